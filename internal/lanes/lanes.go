@@ -1,0 +1,75 @@
+// Package lanes holds the tuned inner loops. They work on sixteen paths at once, laid out so that
+// vector lanes run across the paths and no loop needs a shuffle.
+//
+// Each kernel exists in pure Go, and on amd64 for AVX2 and AVX-512. All agree to within rounding.
+// The build tag purego leaves the assembly out.
+package lanes
+
+import "unsafe"
+
+//go:generate go run -C gen . -out ../kernels_amd64.s -stubs ../kernels_amd64.go -pkg lanes
+
+// Width is the number of paths in a block.
+const Width = 16
+
+// half is the number of complex lanes: a Fourier transform reads a row as 8 real and 8 imaginary parts.
+const half = Width / 2
+
+// Row holds one value for each path of a block.
+type Row = [Width]float64
+
+// kernels is one implementation of the inner loops. Its callers have checked the lengths.
+type kernels struct {
+	name    string
+	normals func(dst []Row, scale []float64, state *[4][half]uint64)
+	radix2  func(rows []Row)
+	radix4  func(rows []Row, twiddles [][6]float64)
+	recur   func(rows []Row, steps []Step, effects *Row)
+	combine func(dst, src []Row, ends, index []int32, weights []float64)
+	dot     func(dst *Row, rows []Row, weights []float64)
+	squares func(dst *Row, rows []Row)
+}
+
+// available lists what this processor can run, the fastest first.
+var available = append(vectorKernels(), portable)
+
+var active = available[0]
+
+// Instructions names the kernels in use.
+func Instructions() string { return active.name }
+
+// Step holds the coefficients of one step of an affine recurrence.
+type Step = struct{ Decay, Drive, Offset, Gain float64 }
+
+// Recur turns noise into paths, in place. rows[0] is the start and rows[k+1] the noise of step k:
+//
+//	rows[k+1] = Decay·rows[k] + Drive·effects + Offset + Gain·rows[k+1]
+func Recur(rows []Row, steps []Step, effects *Row) {
+	if len(steps) > 0 {
+		active.recur(rows[:len(steps)+1], steps, effects)
+	}
+}
+
+// Dot sets dst = Σ weights[k]·rows[k].
+func Dot(dst *Row, rows []Row, weights []float64) {
+	*dst = Row{}
+	if len(weights) > 0 {
+		active.dot(dst, rows[:len(weights)], weights)
+	}
+}
+
+// Squares sets dst = Σ rows[k]².
+func Squares(dst *Row, rows []Row) {
+	*dst = Row{}
+	if len(rows) > 0 {
+		active.squares(dst, rows)
+	}
+}
+
+// Flat views rows as one slice of numbers.
+func Flat(rows []Row) []float64 {
+	if len(rows) == 0 {
+		return nil
+	}
+	return unsafe.Slice(&rows[0][0], len(rows)*Width)
+}

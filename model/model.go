@@ -1,0 +1,79 @@
+// Package model holds what the simulator and the estimators both speak: the coefficients of
+//
+//	dX = (a(X) + φ b(t)) dt + σ(t) dW^H
+//
+// and observed paths.
+package model
+
+import (
+	"math"
+
+	"github.com/fracdens/fracdens/internal/fault"
+)
+
+// Model is the equation that all subjects share. What is left at its zero value is unknown to
+// estimator.Fit, which estimates Hurst and a constant Sigma; everywhere else a nil Sigma is 1.
+type Model struct {
+	// A is the drift, a function of x. Nil is 0.
+	A *Coefficient
+	// B multiplies the random effect, and is a function of t. Nil is 1.
+	B *Coefficient
+	// Sigma scales the fractional noise, and is a function of t.
+	Sigma *Coefficient
+	// Hurst is the index H of the noise, in (0, 1).
+	Hurst float64
+	// Noise is the standard deviation of independent errors of measurement.
+	Noise float64
+}
+
+// WithDefaults returns the model with a = 0, b = 1 and σ = 1 in the place of nil.
+func (m Model) WithDefaults() Model {
+	if m.A == nil {
+		m.A = Constant(0)
+	}
+	if m.B == nil {
+		m.B = Constant(1)
+	}
+	if m.Sigma == nil {
+		m.Sigma = Constant(1)
+	}
+	return m
+}
+
+// Validate checks what can be checked without data. It allows unknowns.
+func (m Model) Validate() error {
+	if m.Hurst != 0 && !(m.Hurst > 0 && m.Hurst < 1) {
+		return fault.Invalid("/model/hurst", "hurst is %g; it must lie strictly between 0 and 1", m.Hurst)
+	}
+	if !(m.Noise >= 0) || math.IsInf(m.Noise, 0) {
+		return fault.Invalid("/model/noise", "noise is %g; a standard deviation must be 0 or more", m.Noise)
+	}
+	m = m.WithDefaults()
+	if names := m.B.Parameters(); len(names) > 0 {
+		return fault.Invalid("/model/b", "b holds the name %s, but only a and sigma may have parameters; write its value", fault.Quote(names[0]))
+	}
+	if b, ok := m.B.Constant(); ok && b == 0 {
+		return fault.Invalid("/model/b", "b is zero throughout, so the effect leaves no trace; leave b out to use 1")
+	}
+	if sigma, ok := m.Sigma.Constant(); ok && !(sigma > 0) {
+		return fault.Invalid("/model/sigma", "sigma is %g; it must be above 0", sigma)
+	}
+	return nil
+}
+
+// At evaluates b and σ at times, and checks that b is finite and σ positive there.
+func (m Model) At(times []float64) (b, sigma []float64, err error) {
+	m = m.WithDefaults()
+	b, sigma = make([]float64, len(times)), make([]float64, len(times))
+	m.B.Eval(b, times)
+	m.Sigma.Eval(sigma, times)
+	for k, t := range times {
+		if b[k]-b[k] != 0 {
+			return nil, nil, fault.Invalid("/model/b", "b is %g at t = %g; %s", b[k], t, m.B.mend("finite"))
+		}
+		if !(sigma[k] > 0) || math.IsInf(sigma[k], 0) {
+			return nil, nil, fault.Invalid("/model/sigma", "sigma is %g at t = %g; %s", sigma[k], t, m.Sigma.mend("finite and above 0"))
+		}
+	}
+	return b, sigma, nil
+}
