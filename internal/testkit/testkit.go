@@ -1,0 +1,70 @@
+// Package testkit holds the few helpers that the tests of several packages share.
+package testkit
+
+import (
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"testing"
+)
+
+// Near fails the test unless got is within tolerance of want. NaN is never near.
+func Near(t testing.TB, what string, got, want, tolerance float64) {
+	t.Helper()
+	if !(math.Abs(got-want) <= tolerance) {
+		t.Errorf("%s is %.10g, want %.10g ± %.3g", what, got, want, tolerance)
+	}
+}
+
+// Must returns value, and panics on an error: for setting up what a test takes for granted.
+func Must[T any](value T, err error) T {
+	Check(err)
+	return value
+}
+
+// Check panics on an error.
+func Check(err error) {
+	if err != nil {
+		panic(err)
+	}
+}
+
+// Root returns a path below the top of the repository.
+func Root(path string) string {
+	_, here, _, _ := runtime.Caller(0)
+	return filepath.Join(filepath.Dir(here), "..", "..", path)
+}
+
+// RealData reads a file of real measurements from ../shared/data, and skips the test without it.
+// Those files have licences of their own, and are not part of the repository.
+func RealData(t testing.TB, name string) []byte {
+	t.Helper()
+	content, err := os.ReadFile(Root("../shared/data/" + name))
+	if err != nil {
+		t.Skipf("no real data: %v", err)
+	}
+	return content
+}
+
+// Tool finds the first of the named programs. Without one it skips the test, or in CI fails it.
+func Tool(t testing.TB, names ...string) string {
+	t.Helper()
+	for _, name := range names {
+		if path, err := exec.LookPath(name); err == nil {
+			return path
+		}
+	}
+	Missing(t, names[0])
+	return ""
+}
+
+// Missing skips a test that lacks something, or in CI fails it.
+func Missing(t testing.TB, what string) {
+	t.Helper()
+	if os.Getenv("CI") != "" {
+		t.Fatalf("CI must install %s", what)
+	}
+	t.Skipf("%s is not installed", what)
+}

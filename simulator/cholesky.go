@@ -1,0 +1,57 @@
+package simulator
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/fbm"
+	"github.com/fracdens/fracdens/internal/lanes"
+	"github.com/fracdens/fracdens/internal/parallel"
+)
+
+// cholesky draws shocks with any covariance, as its lower factor times white noise.
+type cholesky [][]float64
+
+// newCholesky plans shocks that are weighted sums of the increments of fBm over times. Shock j sums
+// the increments from ends[j] up to ends[j+1].
+func newCholesky(ctx context.Context, hurst float64, times, weights []float64, ends []int) (noise, error) {
+	factor := make(cholesky, len(ends)-1)
+	j := 0
+	err := fbm.CovarianceRows(hurst, times, func(k int, covariance []float64) error {
+		if k == ends[j] {
+			factor[j] = make([]float64, j+1)
+		}
+		row := factor[j]
+		for i := range j {
+			row[i] += weights[k] * floats.Dot(weights[ends[i]:ends[i+1]], covariance[ends[i]:ends[i+1]])
+		}
+		row[j] += weights[k] * (2*floats.Dot(weights[ends[j]:k], covariance[ends[j]:k]) + weights[k]*covariance[k])
+		if k+1 < ends[j+1] {
+			return parallel.Yield(ctx)
+		}
+		// Factoring row by row keeps half the matrix, and can be cancelled.
+		for i, above := range factor[:j] {
+			row[i] = (row[i] - floats.Dot(row[:i], above[:i])) / above[i]
+		}
+		if row[j] = math.Sqrt(row[j] - floats.Dot(row[:j], row[:j])); !(row[j] > 0) {
+			return fault.Invalid("/times", "near time %g the times lie too close together for this hurst; drop some of them", times[k])
+		}
+		j++
+		return parallel.Yield(ctx)
+	})
+	return factor, err
+}
+
+func (c cholesky) rows() int { return len(c) }
+
+func (c cholesky) draw(dst []lanes.Row, g *lanes.Generator) {
+	unitWhite(len(c)).draw(dst, g)
+	var shock lanes.Row
+	for j := len(c) - 1; j >= 0; j-- {
+		lanes.Dot(&shock, dst, c[j])
+		dst[j] = shock
+	}
+}

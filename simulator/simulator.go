@@ -1,0 +1,201 @@
+// Package simulator draws paths of dX = (a(X) + φ b(t)) dt + σ(t) dW^H with random effects φ.
+//
+// A subject's path depends on the seed and the subject's index alone: never on how many subjects are
+// drawn, nor on how many cores draw them.
+package simulator
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+	"sync"
+
+	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/lanes"
+	"github.com/fracdens/fracdens/internal/parallel"
+	"github.com/fracdens/fracdens/model"
+)
+
+// Spec says what to simulate.
+type Spec struct {
+	// Model needs Hurst, and may have no parameters.
+	Model model.Model
+	// Times are when the paths are observed. They need not be evenly spaced.
+	Times []float64
+	// X0 is every path's value at the first time.
+	X0      float64
+	Effects *Law
+}
+
+// Simulator is a plan for drawing paths. It is safe for concurrent use.
+type Simulator struct {
+	spec Spec
+	scheme
+	workspaces sync.Pool
+}
+
+// scheme turns random numbers into paths on a grid that contains the observed times.
+type scheme struct {
+	noise noise
+	// step overwrites rows[1:], the noise of each step, with the path that starts at rows[0].
+	step func(rows []lanes.Row, effects *lanes.Row)
+	// times are the grid's, and observed holds the index among them of each observed time.
+	times    []float64
+	observed []int
+}
+
+// The seed's independent uses.
+const (
+	effectStream = iota
+	noiseStream
+	measurementStream
+)
+
+// New checks the spec and plans its simulation.
+func New(ctx context.Context, spec Spec) (*Simulator, error) {
+	spec.Model, spec.Times = spec.Model.WithDefaults(), slices.Clone(spec.Times)
+	if err := spec.validate(); err != nil {
+		return nil, err
+	}
+	plan := planHeun
+	if _, _, affine := spec.Model.A.Affine(); affine {
+		plan = planAffine
+	}
+	scheme, err := plan(ctx, spec)
+	if err != nil {
+		return nil, err
+	}
+	return &Simulator{spec: spec, scheme: scheme}, nil
+}
+
+func (spec Spec) validate() error {
+	switch {
+	case spec.Model.Hurst == 0:
+		return fault.Invalid("/model/hurst", "a simulation needs hurst, strictly between 0 and 1")
+	case spec.Effects == nil:
+		return fault.Invalid("/effects", "a simulation needs the law of the effects")
+	case spec.X0-spec.X0 != 0:
+		return fault.Invalid("/x0", "x0 must be a finite number")
+	}
+	for i, c := range []*model.Coefficient{spec.Model.A, spec.Model.Sigma} {
+		if names := c.Parameters(); len(names) > 0 {
+			return fault.Invalid([]string{"/model/a", "/model/sigma"}[i], "a simulation cannot have the free name %s; write its value", fault.Quote(names[0]))
+		}
+	}
+	if err := spec.Model.Validate(); err != nil {
+		return err
+	}
+	return model.ValidateTimes(spec.Times)
+}
+
+// WorkspaceBytes is the memory that each busy core holds while it draws.
+func (s *Simulator) WorkspaceBytes() int64 { return int64(s.noise.rows()+1) * 8 * lanes.Width }
+
+// Paths draws the subjects' paths, and returns them with their true effects.
+func (s *Simulator) Paths(ctx context.Context, seed uint64, subjects int) ([]model.Path, []float64, error) {
+	paths, effects := make([]model.Path, max(subjects, 0)), make([]float64, max(subjects, 0))
+	err := s.Blocks(ctx, seed, 0, subjects, func(b *model.Block) error {
+		for lane := range b.Count {
+			paths[b.First+lane], effects[b.First+lane] = b.Path(lane, s.spec.Times), b.Effects[lane]
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	return paths, effects, nil
+}
+
+// Blocks draws the subjects from ≤ i < to, where from is a multiple of model.BlockWidth. It calls visit
+// from several goroutines and in no fixed order, and reuses each block once visit returns.
+func (s *Simulator) Blocks(ctx context.Context, seed uint64, from, to int, visit func(*model.Block) error) error {
+	if from < 0 || from%lanes.Width != 0 {
+		return fault.Invalid("", "blocks start at multiples of %d, not at %d", lanes.Width, from)
+	}
+	blocksPerTask := max(1, 8192/s.noise.rows())
+	return parallel.Ranges(ctx, to-from, blocksPerTask*lanes.Width, func(_ context.Context, first, end int) error {
+		w, ok := s.workspaces.Get().(*workspace)
+		if !ok {
+			w = s.newWorkspace()
+		}
+		defer s.workspaces.Put(w)
+		for ; first < end; first += lanes.Width {
+			w.block.First, w.block.Count = from+first, min(lanes.Width, end-first)
+			if err := s.draw(w, seed); err != nil {
+				return err
+			}
+			if err := visit(&w.block); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+type workspace struct {
+	block     model.Block
+	rows      []lanes.Row
+	generator lanes.Generator
+	source    rand.PCG
+}
+
+func (s *scheme) newWorkspace() *workspace {
+	return &workspace{rows: make([]lanes.Row, s.noise.rows()+1)}
+}
+
+func (s *Simulator) draw(w *workspace, seed uint64) error {
+	b, effectSeed := &w.block, lanes.Derive(seed, effectStream)
+	b.Effects = lanes.Row{}
+	for lane := range b.Count {
+		subject := uint64(b.First + lane)
+		w.source.Seed(lanes.Derive(effectSeed, 2*subject), lanes.Derive(effectSeed, 2*subject+1))
+		b.Effects[lane] = s.spec.Effects.draw(&w.source, b.First+lane)
+	}
+	w.generator.Seed(lanes.Derive(seed, noiseStream), b.First/lanes.Width)
+	if err := s.run(w, s.spec.X0); err != nil {
+		return err
+	}
+	if len(s.observed) < len(s.times) {
+		for k, index := range s.observed {
+			w.rows[k] = w.rows[index]
+		}
+	}
+	b.Values = w.rows[:len(s.observed)]
+	if s.spec.Model.Noise > 0 {
+		w.generator.Seed(lanes.Derive(seed, measurementStream), b.First/lanes.Width)
+		addMeasurementError(b.Values, &w.generator, s.spec.Model.Noise)
+	}
+	return nil
+}
+
+// run fills the workspace with paths on the scheme's own grid.
+func (s *scheme) run(w *workspace, x0 float64) error {
+	s.noise.draw(w.rows[1:], &w.generator)
+	rows := w.rows[:len(s.times)]
+	for lane := range rows[0] {
+		rows[0][lane] = x0
+	}
+	s.step(rows, &w.block.Effects)
+	// Once a path has left the finite numbers it never returns, so the last row tells.
+	for lane, end := range rows[len(rows)-1][:w.block.Count] {
+		if end-end != 0 {
+			k := slices.IndexFunc(rows, func(row lanes.Row) bool { return row[lane]-row[lane] != 0 })
+			return fault.New(fault.Diverged, "the path of subject %d blows up, or leaves the domain of a, at time %.6g; shorten the horizon or change a",
+				w.block.First+lane+1, s.times[k]).At("/model/a")
+		}
+	}
+	return nil
+}
+
+func addMeasurementError(rows []lanes.Row, g *lanes.Generator, sd float64) {
+	var errors [64]lanes.Row
+	scale := slices.Repeat([]float64{sd}, len(errors))
+	for part := range slices.Chunk(rows, len(errors)) {
+		g.Normals(errors[:], scale[:len(part)])
+		for k := range part {
+			for lane, e := range &errors[k] {
+				part[k][lane] += e
+			}
+		}
+	}
+}
