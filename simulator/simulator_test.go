@@ -174,7 +174,7 @@ func TestWorkersAndSubjectCountsChangeNoDigit(t *testing.T) {
 // The densities at 1.5 are SciPy 1.10's.
 func TestLawsMatchTheirDensities(t *testing.T) {
 	for name, c := range map[string]struct {
-		law   *Law
+		law     *Law
 		density float64
 	}{
 		"normal":    {Must(Normal(1, 2)), 0.19333405840142465},

@@ -87,11 +87,11 @@ func Lattice(times []float64, limit int) (tick float64, ok bool) {
 		}
 		tick = span / math.Round(span/tick)
 	}
-	return tick, OnLattice(times, tick)
+	return tick, onLattice(times, tick)
 }
 
-// OnLattice reports whether all times lie a whole number of ticks from the first, and no two on one tick.
-func OnLattice(times []float64, tick float64) bool {
+// onLattice reports whether all times lie a whole number of ticks from the first, and no two on one tick.
+func onLattice(times []float64, tick float64) bool {
 	for k, t := range times[1:] {
 		ticks := (t - times[0]) / tick
 		if math.Abs(ticks-math.Round(ticks)) > 1e-7 || t-times[k] < tick/2 {

@@ -22,7 +22,11 @@ func recurAVX2(rows [][16]float64, steps []struct {
 }, effects *[16]float64)
 
 //go:noescape
-func combineAVX2(dst [][16]float64, src [][16]float64, ends []int32, index []int32, weights []float64)
+func filterAVX2(rows [][16]float64, state [][16]float64, taps []struct {
+	Predict float64
+	Decay   float64
+	Gain    float64
+}, scales []float64)
 
 //go:noescape
 func dotAVX2(dst *[16]float64, rows [][16]float64, weights []float64)
@@ -48,7 +52,11 @@ func recurAVX512(rows [][16]float64, steps []struct {
 }, effects *[16]float64)
 
 //go:noescape
-func combineAVX512(dst [][16]float64, src [][16]float64, ends []int32, index []int32, weights []float64)
+func filterAVX512(rows [][16]float64, state [][16]float64, taps []struct {
+	Predict float64
+	Decay   float64
+	Gain    float64
+}, scales []float64)
 
 //go:noescape
 func dotAVX512(dst *[16]float64, rows [][16]float64, weights []float64)

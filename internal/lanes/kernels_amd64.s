@@ -845,55 +845,70 @@ loop8:
 	VZEROUPPER
 	RET
 
-// func combineAVX2(dst [][16]float64, src [][16]float64, ends []int32, index []int32, weights []float64)
+// func filterAVX2(rows [][16]float64, state [][16]float64, taps []struct{Predict float64; Decay float64; Gain float64}, scales []float64)
 // Requires: AVX, FMA3
-TEXT ·combineAVX2(SB), NOSPLIT, $0-120
-	MOVQ dst_base+0(FP), AX
-	MOVQ src_base+24(FP), CX
-	MOVQ ends_base+48(FP), DX
-	MOVQ index_base+72(FP), BX
-	MOVQ weights_base+96(FP), SI
-	XORQ DI, DI
-	MOVQ ends_len+56(FP), R10
+TEXT ·filterAVX2(SB), NOSPLIT, $0-96
+	MOVQ rows_base+0(FP), AX
+	MOVQ taps_base+48(FP), CX
+	MOVQ scales_base+72(FP), DX
+	MOVQ rows_len+8(FP), BX
 
 loop9:
-	VMOVUPD c0000000000000000<>+0(SB), Y0
-	VMOVUPD c0000000000000000<>+0(SB), Y1
-	VMOVUPD c0000000000000000<>+0(SB), Y2
-	VMOVUPD c0000000000000000<>+0(SB), Y3
-	MOVLQSX (DX), R8
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	MOVQ    state_base+24(FP), SI
+	MOVQ    CX, DI
+	MOVQ    state_len+32(FP), R8
 
 loop10:
-	MOVLQSX      (BX)(DI*4), R9
-	SHLQ         $0x07, R9
-	VBROADCASTSD (SI)(DI*8), Y4
-	VFMADD231PD  (CX)(R9*1), Y4, Y0
-	VFMADD231PD  32(CX)(R9*1), Y4, Y1
-	VFMADD231PD  64(CX)(R9*1), Y4, Y2
-	VFMADD231PD  96(CX)(R9*1), Y4, Y3
-	INCQ         DI
-	CMPQ         DI, R8
-	JB           loop10
+	VBROADCASTSD (DI), Y4
+	VFNMADD231PD (SI), Y4, Y0
+	VFNMADD231PD 32(SI), Y4, Y1
+	VFNMADD231PD 64(SI), Y4, Y2
+	VFNMADD231PD 96(SI), Y4, Y3
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000018, DI
+	DECQ         R8
+	JNZ          loop10
+	MOVQ         state_base+24(FP), SI
+	MOVQ         state_len+32(FP), DI
+
+loop11:
+	VBROADCASTSD 8(CX), Y4
+	VBROADCASTSD 16(CX), Y5
+	VMULPD       (SI), Y4, Y6
+	VFMADD231PD  Y5, Y0, Y6
+	VMOVUPD      Y6, (SI)
+	VMULPD       32(SI), Y4, Y6
+	VFMADD231PD  Y5, Y1, Y6
+	VMOVUPD      Y6, 32(SI)
+	VMULPD       64(SI), Y4, Y6
+	VFMADD231PD  Y5, Y2, Y6
+	VMOVUPD      Y6, 64(SI)
+	VMULPD       96(SI), Y4, Y4
+	VFMADD231PD  Y5, Y3, Y4
+	VMOVUPD      Y4, 96(SI)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000018, CX
+	DECQ         DI
+	JNZ          loop11
+	VBROADCASTSD (DX), Y4
+	VMULPD       Y0, Y4, Y0
 	VMOVUPD      Y0, (AX)
-	VMOVUPD      Y1, 32(AX)
-	VMOVUPD      Y2, 64(AX)
-	VMOVUPD      Y3, 96(AX)
+	VMULPD       Y1, Y4, Y0
+	VMOVUPD      Y0, 32(AX)
+	VMULPD       Y2, Y4, Y0
+	VMOVUPD      Y0, 64(AX)
+	VMULPD       Y3, Y4, Y0
+	VMOVUPD      Y0, 96(AX)
 	ADDQ         $0x00000080, AX
-	ADDQ         $0x00000004, DX
-	DECQ         R10
+	ADDQ         $0x00000008, DX
+	DECQ         BX
 	JNZ          loop9
 	VZEROUPPER
 	RET
-
-DATA c0000000000000000<>+0(SB)/8, $0x0000000000000000
-DATA c0000000000000000<>+8(SB)/8, $0x0000000000000000
-DATA c0000000000000000<>+16(SB)/8, $0x0000000000000000
-DATA c0000000000000000<>+24(SB)/8, $0x0000000000000000
-DATA c0000000000000000<>+32(SB)/8, $0x0000000000000000
-DATA c0000000000000000<>+40(SB)/8, $0x0000000000000000
-DATA c0000000000000000<>+48(SB)/8, $0x0000000000000000
-DATA c0000000000000000<>+56(SB)/8, $0x0000000000000000
-GLOBL c0000000000000000<>(SB), RODATA|NOPTR, $64
 
 // func dotAVX2(dst *[16]float64, rows [][16]float64, weights []float64)
 // Requires: AVX, FMA3
@@ -907,7 +922,7 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-56
 	VMOVUPD 96(AX), Y3
 	MOVQ    rows_len+16(FP), BX
 
-loop11:
+loop12:
 	VBROADCASTSD (DX), Y4
 	VFMADD231PD  (CX), Y4, Y0
 	VFMADD231PD  32(CX), Y4, Y1
@@ -916,7 +931,7 @@ loop11:
 	ADDQ         $0x00000080, CX
 	ADDQ         $0x00000008, DX
 	DECQ         BX
-	JNZ          loop11
+	JNZ          loop12
 	VMOVUPD      Y0, (AX)
 	VMOVUPD      Y1, 32(AX)
 	VMOVUPD      Y2, 64(AX)
@@ -935,7 +950,7 @@ TEXT ·squaresAVX2(SB), NOSPLIT, $0-32
 	VMOVUPD 96(AX), Y3
 	MOVQ    rows_len+16(FP), DX
 
-loop12:
+loop13:
 	VMOVUPD     (CX), Y4
 	VMOVUPD     32(CX), Y5
 	VMOVUPD     64(CX), Y6
@@ -946,7 +961,7 @@ loop12:
 	VFMADD231PD Y7, Y7, Y3
 	ADDQ        $0x00000080, CX
 	DECQ        DX
-	JNZ         loop12
+	JNZ         loop13
 	VMOVUPD     Y0, (AX)
 	VMOVUPD     Y1, 32(AX)
 	VMOVUPD     Y2, 64(AX)
@@ -965,7 +980,7 @@ TEXT ·normalsAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD 192(AX), Z3
 	MOVQ    dst_len+8(FP), DX
 
-loop13:
+loop14:
 	VPADDQ      Z3, Z0, Z4
 	VPROLQ      $0x17, Z4, Z4
 	VPADDQ      Z0, Z4, Z4
@@ -1021,7 +1036,7 @@ loop13:
 	VMOVUPD     Z4, 64(CX)
 	ADDQ        $0x00000080, CX
 	DECQ        DX
-	JNZ         loop13
+	JNZ         loop14
 	VMOVUPD     Z0, (AX)
 	VMOVUPD     Z1, 64(AX)
 	VMOVUPD     Z2, 128(AX)
@@ -1030,7 +1045,7 @@ loop13:
 	MOVQ        scale_base+24(FP), CX
 	MOVQ        dst_len+8(FP), DX
 
-loop14:
+loop15:
 	VSQRTPD      (AX), Z0
 	VBROADCASTSD (CX), Z1
 	VMULPD       Z1, Z0, Z0
@@ -1070,7 +1085,7 @@ loop14:
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000008, CX
 	DECQ         DX
-	JNZ          loop14
+	JNZ          loop15
 	VZEROUPPER
 	RET
 
@@ -1081,7 +1096,7 @@ TEXT ·radix2AVX512(SB), NOSPLIT, $0-24
 	MOVQ rows_len+8(FP), CX
 	SHRQ $0x01, CX
 
-loop15:
+loop16:
 	VMOVUPD (AX), Z0
 	VMOVUPD 128(AX), Z1
 	VADDPD  Z1, Z0, Z2
@@ -1096,7 +1111,7 @@ loop15:
 	VMOVUPD Z0, 192(AX)
 	ADDQ    $0x00000100, AX
 	DECQ    CX
-	JNZ     loop15
+	JNZ     loop16
 	VZEROUPPER
 	RET
 
@@ -1111,11 +1126,11 @@ TEXT ·radix4AVX512(SB), NOSPLIT, $0-48
 	SHLQ $0x07, DX
 	LEAQ (DX)(DX*2), BX
 
-loop16:
+loop17:
 	MOVQ twiddles_base+24(FP), SI
 	MOVQ twiddles_len+32(FP), DI
 
-loop17:
+loop18:
 	VMOVUPD      (AX)(DX*2), Z0
 	VMOVUPD      64(AX)(DX*2), Z1
 	VBROADCASTSD (SI), Z2
@@ -1169,10 +1184,10 @@ loop17:
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000030, SI
 	DECQ         DI
-	JNZ          loop17
+	JNZ          loop18
 	ADDQ         BX, AX
 	CMPQ         AX, CX
-	JB           loop16
+	JB           loop17
 	VZEROUPPER
 	RET
 
@@ -1188,7 +1203,7 @@ TEXT ·recurAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD 64(DX), Z3
 	MOVQ    steps_len+32(FP), DX
 
-loop18:
+loop19:
 	ADDQ         $0x00000080, AX
 	VBROADCASTSD (CX), Z4
 	VBROADCASTSD 8(CX), Z5
@@ -1205,41 +1220,58 @@ loop18:
 	VMOVUPD      Z1, 64(AX)
 	ADDQ         $0x00000020, CX
 	DECQ         DX
-	JNZ          loop18
+	JNZ          loop19
 	VZEROUPPER
 	RET
 
-// func combineAVX512(dst [][16]float64, src [][16]float64, ends []int32, index []int32, weights []float64)
+// func filterAVX512(rows [][16]float64, state [][16]float64, taps []struct{Predict float64; Decay float64; Gain float64}, scales []float64)
 // Requires: AVX, AVX512F
-TEXT ·combineAVX512(SB), NOSPLIT, $0-120
-	MOVQ dst_base+0(FP), AX
-	MOVQ src_base+24(FP), CX
-	MOVQ ends_base+48(FP), DX
-	MOVQ index_base+72(FP), BX
-	MOVQ weights_base+96(FP), SI
-	XORQ DI, DI
-	MOVQ ends_len+56(FP), R10
-
-loop19:
-	VMOVUPD c0000000000000000<>+0(SB), Z0
-	VMOVUPD c0000000000000000<>+0(SB), Z1
-	MOVLQSX (DX), R8
+TEXT ·filterAVX512(SB), NOSPLIT, $0-96
+	MOVQ rows_base+0(FP), AX
+	MOVQ taps_base+48(FP), CX
+	MOVQ scales_base+72(FP), DX
+	MOVQ rows_len+8(FP), BX
 
 loop20:
-	MOVLQSX      (BX)(DI*4), R9
-	SHLQ         $0x07, R9
-	VBROADCASTSD (SI)(DI*8), Z2
-	VFMADD231PD  (CX)(R9*1), Z2, Z0
-	VFMADD231PD  64(CX)(R9*1), Z2, Z1
-	INCQ         DI
-	CMPQ         DI, R8
-	JB           loop20
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	MOVQ    state_base+24(FP), SI
+	MOVQ    CX, DI
+	MOVQ    state_len+32(FP), R8
+
+loop21:
+	VBROADCASTSD (DI), Z2
+	VFNMADD231PD (SI), Z2, Z0
+	VFNMADD231PD 64(SI), Z2, Z1
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000018, DI
+	DECQ         R8
+	JNZ          loop21
+	MOVQ         state_base+24(FP), SI
+	MOVQ         state_len+32(FP), DI
+
+loop22:
+	VBROADCASTSD 8(CX), Z2
+	VBROADCASTSD 16(CX), Z3
+	VMULPD       (SI), Z2, Z4
+	VFMADD231PD  Z3, Z0, Z4
+	VMOVUPD      Z4, (SI)
+	VMULPD       64(SI), Z2, Z2
+	VFMADD231PD  Z3, Z1, Z2
+	VMOVUPD      Z2, 64(SI)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000018, CX
+	DECQ         DI
+	JNZ          loop22
+	VBROADCASTSD (DX), Z2
+	VMULPD       Z0, Z2, Z0
 	VMOVUPD      Z0, (AX)
-	VMOVUPD      Z1, 64(AX)
+	VMULPD       Z1, Z2, Z0
+	VMOVUPD      Z0, 64(AX)
 	ADDQ         $0x00000080, AX
-	ADDQ         $0x00000004, DX
-	DECQ         R10
-	JNZ          loop19
+	ADDQ         $0x00000008, DX
+	DECQ         BX
+	JNZ          loop20
 	VZEROUPPER
 	RET
 
@@ -1253,14 +1285,14 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD 64(AX), Z1
 	MOVQ    rows_len+16(FP), BX
 
-loop21:
+loop23:
 	VBROADCASTSD (DX), Z2
 	VFMADD231PD  (CX), Z2, Z0
 	VFMADD231PD  64(CX), Z2, Z1
 	ADDQ         $0x00000080, CX
 	ADDQ         $0x00000008, DX
 	DECQ         BX
-	JNZ          loop21
+	JNZ          loop23
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
 	VZEROUPPER
@@ -1275,14 +1307,14 @@ TEXT ·squaresAVX512(SB), NOSPLIT, $0-32
 	VMOVUPD 64(AX), Z1
 	MOVQ    rows_len+16(FP), DX
 
-loop22:
+loop24:
 	VMOVUPD     (CX), Z2
 	VMOVUPD     64(CX), Z3
 	VFMADD231PD Z2, Z2, Z0
 	VFMADD231PD Z3, Z3, Z1
 	ADDQ        $0x00000080, CX
 	DECQ        DX
-	JNZ         loop22
+	JNZ         loop24
 	VMOVUPD     Z0, (AX)
 	VMOVUPD     Z1, 64(AX)
 	VZEROUPPER

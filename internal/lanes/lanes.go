@@ -25,7 +25,7 @@ type kernels struct {
 	radix2  func(rows []Row)
 	radix4  func(rows []Row, twiddles [][6]float64)
 	recur   func(rows []Row, steps []Step, effects *Row)
-	combine func(dst, src []Row, ends, index []int32, weights []float64)
+	filter  func(rows, state []Row, taps []Tap, scales []float64)
 	dot     func(dst *Row, rows []Row, weights []float64)
 	squares func(dst *Row, rows []Row)
 }

@@ -147,25 +147,32 @@ func TestSumsMatchPlainLoops(t *testing.T) {
 		rng := rand.New(rand.NewPCG(1, 2))
 		for _, n := range []int{0, 1, 2, 3, 17, 255} {
 			src, effects := normals(3, n, n+1), normals(4, n, 1)[0]
-			steps, weights, matrix := make([]Step, n), make([]float64, n), new(Sparse)
+			steps, weights := make([]Step, n), make([]float64, n)
+			filter := Filter{Order: 1 + n%5, Scales: weights}
 			for k := range n {
 				steps[k], weights[k] = Step{Decay: rng.Float64(), Drive: rng.Float64(), Offset: rng.Float64(), Gain: rng.Float64()}, rng.Float64()
-				matrix.Append([]int32{int32(k / 2), int32(k + 1)}, []float64{weights[k], -2})
+				for range filter.Order {
+					filter.Taps = append(filter.Taps, Tap{Predict: rng.Float64() / 3, Decay: rng.Float64(), Gain: rng.Float64()})
+				}
 			}
-			paths, combined := slices.Clone(src), make([]Row, n)
+			paths, filtered := slices.Clone(src), slices.Clone(src[:n])
 			var dot, squares Row
 			Recur(paths, steps, &effects)
-			matrix.Apply(combined, src)
+			filter.Apply(filtered, make([]Row, filter.Order))
 			Dot(&dot, src, weights)
 			Squares(&squares, src[:n])
 			for l := range Width {
 				got, want := []float64{dot[l], squares[l]}, []float64{0, 0}
-				x := src[0][l]
+				x, series := src[0][l], make([]float64, n)
+				for k := range series {
+					series[k] = src[k][l]
+				}
+				filter.ApplyOne(series, make([]float64, filter.Order))
 				for k, s := range steps {
 					want[0] += weights[k] * src[k][l]
 					want[1] += src[k][l] * src[k][l]
 					x = s.Decay*x + s.Drive*effects[l] + s.Offset + s.Gain*src[k+1][l]
-					got, want = append(got, paths[k+1][l], combined[k][l]), append(want, x, weights[k]*src[k/2][l]-2*src[k+1][l])
+					got, want = append(got, paths[k+1][l], filtered[k][l]), append(want, x, series[k])
 				}
 				if !floats.EqualApprox(got, want, 1e-12) {
 					t.Fatalf("n=%d lane %d: %v, want %v", n, l, got, want)

@@ -5,7 +5,7 @@ import (
 	"math/bits"
 )
 
-var portable = kernels{"pure Go", normalsGo, radix2Go, radix4Go, recurGo, combineGo, dotGo, squaresGo}
+var portable = kernels{"pure Go", normalsGo, radix2Go, radix4Go, recurGo, filterGo, dotGo, squaresGo}
 
 func normalsGo(dst []Row, scale []float64, state *[4][half]uint64) {
 	s0, s1, s2, s3 := &state[0], &state[1], &state[2], &state[3]
@@ -89,19 +89,22 @@ func recurGo(rows []Row, steps []Step, effects *Row) {
 	}
 }
 
-func combineGo(dst, src []Row, ends, index []int32, weights []float64) {
-	from := int32(0)
-	for k, to := range ends {
-		for l := 0; l < Width; l += 8 {
-			var s0, s1, s2, s3, s4, s5, s6, s7 float64
-			for j := from; j < to; j++ {
-				w, x := weights[j], (*[8]float64)(src[index[j]][l:])
-				s0, s1, s2, s3 = s0+w*x[0], s1+w*x[1], s2+w*x[2], s3+w*x[3]
-				s4, s5, s6, s7 = s4+w*x[4], s5+w*x[5], s6+w*x[6], s7+w*x[7]
+func filterGo(rows, state []Row, taps []Tap, scales []float64) {
+	for k, scale := range scales {
+		step := taps[k*len(state):][:len(state)]
+		for l := 0; l < Width; l += 4 {
+			row := (*[4]float64)(rows[k][l:])
+			a, b, c, d := row[0], row[1], row[2], row[3]
+			for j := range state {
+				w, s := step[j].Predict, (*[4]float64)(state[j][l:])
+				a, b, c, d = a-w*s[0], b-w*s[1], c-w*s[2], d-w*s[3]
 			}
-			*(*[8]float64)(dst[k][l:]) = [8]float64{s0, s1, s2, s3, s4, s5, s6, s7}
+			for j := range state {
+				decay, gain, s := step[j].Decay, step[j].Gain, (*[4]float64)(state[j][l:])
+				s[0], s[1], s[2], s[3] = decay*s[0]+gain*a, decay*s[1]+gain*b, decay*s[2]+gain*c, decay*s[3]+gain*d
+			}
+			row[0], row[1], row[2], row[3] = scale*a, scale*b, scale*c, scale*d
 		}
-		from = to
 	}
 }
 

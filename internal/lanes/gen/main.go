@@ -32,7 +32,7 @@ func main() {
 		set.radix2()
 		set.radix4()
 		set.recur()
-		set.combine()
+		set.filter()
 		set.dot()
 		set.squares()
 	}

@@ -2,7 +2,6 @@ package main
 
 import (
 	asm "github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
@@ -38,30 +37,37 @@ func (s isa) recur() {
 	end()
 }
 
-func (s isa) combine() {
-	s.begin("combine", "(dst, src [][16]float64, ends, index []int32, weights []float64)")
-	dst, src, ends, index, weights := base("dst"), base("src"), base("ends"), base("index"), base("weights")
-	entry, stop, column := asm.GP64(), asm.GP64(), asm.GP64()
-	asm.XORQ(entry, entry)
-	repeat(length("ends"), func() {
-		var sum []vector
-		for range rowBytes / s.bytes {
-			sum = append(sum, s.load(bits(0)))
+func (s isa) filter() {
+	s.begin("filter", "(rows, state [][16]float64, taps []struct{ Predict, Decay, Gain float64 }, scales []float64)")
+	rows, taps, scales := base("rows"), base("taps"), base("scales")
+	repeat(length("rows"), func() {
+		miss, state, tap := s.loadRow(rows), base("state"), asm.GP64()
+		asm.MOVQ(taps, tap)
+		repeat(length("state"), func() {
+			predict := s.broadcast(at(tap, 0))
+			for i := range miss {
+				asm.VFNMADD231PD(at(state, i*s.bytes), predict, miss[i])
+			}
+			advance(state, rowBytes)
+			advance(tap, 24)
+		})
+		state = base("state")
+		repeat(length("state"), func() {
+			decay, gain := s.broadcast(at(taps, 8)), s.broadcast(at(taps, 16))
+			for i := range miss {
+				next := s.op(asm.VMULPD, decay, at(state, i*s.bytes))
+				asm.VFMADD231PD(gain, miss[i], next)
+				asm.VMOVUPD(next, at(state, i*s.bytes))
+			}
+			advance(state, rowBytes)
+			advance(taps, 24)
+		})
+		scale := s.broadcast(at(scales, 0))
+		for i := range miss {
+			asm.VMOVUPD(s.op(asm.VMULPD, scale, miss[i]), at(rows, i*s.bytes))
 		}
-		asm.MOVLQSX(at(ends, 0), stop)
-		next := label()
-		asm.MOVLQSX(operand.Mem{Base: index, Index: entry, Scale: 4}, column)
-		asm.SHLQ(operand.U8(7), column)
-		weight := s.broadcast(operand.Mem{Base: weights, Index: entry, Scale: 8})
-		for i := range sum {
-			asm.VFMADD231PD(operand.Mem{Base: src, Index: column, Scale: 1, Disp: i * s.bytes}, weight, sum[i])
-		}
-		asm.INCQ(entry)
-		asm.CMPQ(entry, stop)
-		asm.JB(next)
-		s.storeRow(sum, dst)
-		advance(dst, rowBytes)
-		advance(ends, 4)
+		advance(rows, rowBytes)
+		advance(scales, 8)
 	})
 	end()
 }

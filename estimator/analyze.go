@@ -1,0 +1,142 @@
+// Package estimator estimates the density of the random effect φ in
+//
+//	dX = (a(X) + φ b(t)) dt + σ(t) dW^H.
+//
+// Analyze takes paths to fitted parameters and one effect for each subject. Kernel, Histogram, Normal and
+// Deconvolution take a Sample of effects to a Density, and Truth measures a density's risk.
+package estimator
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/parallel"
+	"github.com/fracdens/fracdens/model"
+)
+
+// Warning is a caveat on an answer: a stable Code, and a Message that says what to do next.
+type Warning = fault.Warning
+
+// Options steer Analyze. The zero value fits what the model leaves unknown, and no more.
+type Options struct {
+	// EstimateNoise fits the measurement error too, in the place of Model.Noise.
+	EstimateNoise bool
+	// Diagnose checks the model against the data.
+	Diagnose bool
+	// SuspectDrift and SuspectNoise test whether a drift −λx, or measurement error, was wrongly left out.
+	SuspectDrift, SuspectNoise bool
+}
+
+// Analysis is what the paths say about the model and the effects.
+type Analysis struct {
+	Effects *Effects
+	// Fit and Diagnostics are nil if the model could not be fitted. Effects then has no GLS.
+	Fit         *Fit
+	Diagnostics *Diagnostics
+	Warnings    []Warning
+}
+
+// Analyze fits what the model leaves unknown, and estimates each subject's effect. Data that cannot
+// identify the model is no error: the paper's effects need no fit, so they come with a warning.
+func Analyze(ctx context.Context, paths []model.Path, m model.Model, options Options) (*Analysis, error) {
+	a := new(Analysis)
+	if err := parallel.Do(ctx, func(ctx context.Context) error { return a.run(ctx, paths, m, options) }); err != nil {
+		return nil, err
+	}
+	return a, nil
+}
+
+func (a *Analysis) run(ctx context.Context, paths []model.Path, m model.Model, options Options) error {
+	if err := Validate(ctx, paths, m); err != nil {
+		return err
+	}
+	data, err := newPanel(ctx, paths, m)
+	if err != nil {
+		return err
+	}
+	a.Fit, err = fit(ctx, data, m, options.EstimateNoise)
+	if reason, ok := errors.AsType[unidentified](err); ok {
+		return a.withoutFit(ctx, paths, m, reason)
+	} else if err != nil {
+		return err
+	}
+	a.Warnings = a.Fit.warnings
+	if a.Effects, err = papersEffects(ctx, paths, a.Fit.Model); err != nil {
+		return err
+	}
+	if err := a.Effects.addGLS(paths, a.Fit); err != nil {
+		return err
+	}
+	if options.Diagnose {
+		if a.Diagnostics, err = diagnose(ctx, data, a.Fit, a.Effects); err != nil {
+			return err
+		}
+		a.Warnings = append(a.Warnings, a.Diagnostics.warnings(paths)...)
+	}
+	suspicions, err := suspect(ctx, data, a.Fit, options)
+	a.Warnings = append(suspicions, a.Warnings...)
+	return err
+}
+
+// unidentified is the reason why the data cannot support a fit.
+type unidentified string
+
+func (u unidentified) Error() string { return string(u) }
+
+func (a *Analysis) withoutFit(ctx context.Context, paths []model.Path, m model.Model, reason unidentified) (err error) {
+	consequence := ""
+	if len(m.A.Parameters()) > 0 {
+		consequence = " The drift was taken as 0."
+	}
+	a.Warnings = append(a.Warnings, fault.Warn("fit_failed", "The model could not be fitted: %s. The paper's estimates need no fit and still stand, "+
+		"but they include the noise.%s For more, give hurst, sigma and the drift's parameters, or observe each subject more often.", reason, consequence))
+	a.Effects, err = papersEffects(ctx, paths, knownPart(m))
+	return err
+}
+
+// knownPart drops the coefficients that have parameters.
+func knownPart(m model.Model) model.Model {
+	if len(m.A.Parameters()) > 0 {
+		m.A = nil
+	}
+	if len(m.Sigma.Parameters()) > 0 {
+		m.Sigma = nil
+	}
+	return m
+}
+
+// Validate reports what Analyze would refuse in the paths, or in the known part of the model on them.
+// It makes one pass over the data.
+func Validate(ctx context.Context, paths []model.Path, m model.Model) error {
+	if len(paths) == 0 {
+		return fault.Invalid("/trajectories", "there is no subject with two or more observations")
+	}
+	if err := m.Validate(); err != nil {
+		return err
+	}
+	for _, name := range parameterNames(m) {
+		if name == nameHurst || name == nameNoise || name == nameSigma && m.Sigma == nil {
+			return fault.Invalid("/model", "%s already names a part of the model; give the parameter another name", name)
+		}
+	}
+	return overPaths(ctx, paths, func(from, to int) error {
+		var w paperWeights
+		for i := from; i < to; i++ {
+			if err := paths[i].Validate(); err != nil {
+				return fault.Under(fmt.Sprint("/trajectories/subjects/", i), err)
+			}
+			if _, _, err := w.effects(paths[i], knownPart(m)); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// overPaths spreads ranges of paths over the workers.
+func overPaths(ctx context.Context, paths []model.Path, body func(from, to int) error) error {
+	size := max(1, min(len(paths)/4, 1<<17/max(1, len(paths[0].Values))))
+	return parallel.Ranges(ctx, len(paths), size, func(_ context.Context, from, to int) error { return body(from, to) })
+}

@@ -1,0 +1,196 @@
+package estimator
+
+import (
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/fracdens/fracdens/internal/parallel"
+	. "github.com/fracdens/fracdens/internal/testkit"
+	"github.com/fracdens/fracdens/model"
+	"github.com/fracdens/fracdens/simulator"
+)
+
+var allChecks = Options{Diagnose: true, SuspectDrift: true, SuspectNoise: true}
+
+// A Newton step on the dense likelihood, from our answer, must be under half a standard error.
+func TestFitAgreesWithTheDenseLikelihood(t *testing.T) {
+	for _, truth := range []model.Model{{Hurst: 0.85}, {Hurst: 0.2}, {Hurst: 0.7, Noise: 0.1}, {Hurst: 0.7, Noise: 0.6}} {
+		t.Run(fmt.Sprint(truth.Hurst, truth.Noise), func(t *testing.T) {
+			t.Parallel()
+			truth.A = ofX("-0.5*x")
+			paths, _ := experiment(truth, paperGamma, 20, 15, 150)(1)
+			paths = append(withGaps(paths[:5], 0.3), withDropouts(paths[5:])...)
+			f := Must(Analyze(t.Context(), paths, model.Model{A: ofX("-k*x")}, Options{EstimateNoise: truth.Noise > 0})).Fit
+			data := Must(newPanel(t.Context(), paths, truth))
+			top := Must(f.search.climbFrom(t.Context(), data, f.values))
+			exact := Must(climb(func(points [][]float64) (values []float64, _ error) {
+				for _, x := range points {
+					var summaries []summary
+					for _, path := range paths {
+						_, _, s := dense(path, f.search.bind(f.search.values(x, 1)))
+						summaries = append(summaries, s)
+					}
+					value, _ := data.logLikelihood(summaries, true)
+					values = append(values, value)
+				}
+				return values, nil
+			}, top))
+			for _, name := range []string{"hurst", "k"} {
+				Near(t, name, f.values[name], f.search.values(exact.x, 1)[name], 0.05*parameter(f, name).SE)
+			}
+			Near(t, "log-likelihood", f.LogLikelihood, exact.value, 0.01)
+		})
+	}
+}
+
+// For Brownian motion with a common slope the likelihood is that of independent normals.
+func TestLikelihoodHasItsClosedForm(t *testing.T) {
+	paths := []model.Path{{Times: []float64{0, 1, 2, 3}, Values: []float64{0, 2, 2, 3}}, {Times: []float64{0, 1, 2, 3}, Values: []float64{0, 0, 3, 3}}}
+	f := Must(Analyze(t.Context(), paths, model.Model{Hurst: 0.5}, Options{})).Fit
+	Near(t, "sigma", f.Parameters[0].Value, math.Sqrt(8.0/6), 1e-12)
+	Near(t, "log-likelihood", f.LogLikelihood, -3*(math.Log(2*math.Pi*8/6)+1), 1e-12)
+	Near(t, "AIC", f.AIC, 6-2*f.LogLikelihood, 1e-12)
+}
+
+func TestUnknownsAreRecovered(t *testing.T) {
+	for name, c := range map[string]struct {
+		truth, asked model.Model
+		want         map[string]float64
+	}{
+		"rough":      {model.Model{A: ofX("-0.5*x"), Sigma: ofT("2"), Hurst: 0.3}, model.Model{A: ofX("-k*x")}, map[string]float64{"k": 0.5, "sigma": 2, "hurst": 0.3}},
+		"smooth":     {model.Model{A: ofX("-0.5*x"), Sigma: ofT("2"), Hurst: 0.85}, model.Model{A: ofX("-k*x")}, map[string]float64{"k": 0.5, "sigma": 2, "hurst": 0.85}},
+		"time scale": {model.Model{A: ofX("-x/4"), Hurst: 0.6}, model.Model{A: ofX("-x/tau")}, map[string]float64{"tau": 4}},
+		"saturating": {model.Model{A: ofX("-6*x/(5 + abs(x))"), Hurst: 0.7}, model.Model{A: ofX("-v*x/(k + abs(x))")}, map[string]float64{"v": 6, "k": 5, "hurst": 0.7}},
+		"periodic":   {model.Model{A: ofX("2*sin(0.3*x)"), Hurst: 0.6}, model.Model{A: ofX("c*sin(w*x)")}, map[string]float64{"c": 2, "w": 0.3}},
+		"growing sigma": {model.Model{A: ofX("-0.2*x"), Sigma: ofT("0.02*exp(0.2*t)"), Hurst: 0.7}, model.Model{A: ofX("-k*x"), Sigma: ofT("s*exp(g*t)")},
+			map[string]float64{"s": 0.02, "g": 0.2, "k": 0.2, "hurst": 0.7}},
+		"known noise": {model.Model{Sigma: ofT("3"), Hurst: 0.7, Noise: 0.3}, model.Model{Noise: 0.3}, map[string]float64{"sigma": 3, "hurst": 0.7}},
+		"known sigma": {model.Model{Sigma: ofT("3"), Hurst: 0.2}, model.Model{Sigma: ofT("3")}, map[string]float64{"hurst": 0.2}},
+		"noise":       {model.Model{Hurst: 0.7, Noise: 0.15}, model.Model{}, map[string]float64{"noise": 0.15, "sigma": 1, "hurst": 0.7}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			paths, _ := experiment(c.truth, paperGamma, 300, 10, 200)(2)
+			for _, paths := range [][]model.Path{paths, withGaps(paths[:60], 0.2)} {
+				a := Must(Analyze(t.Context(), paths, c.asked, Options{EstimateNoise: c.want["noise"] > 0}))
+				for name, want := range c.want {
+					p := parameter(a.Fit, name)
+					Near(t, name, p.Value, want, 3.5*p.SE)
+					Near(t, name+"'s error", p.SE, 0, 0.2*want)
+				}
+				if len(a.Warnings) > 0 {
+					t.Error(a.Warnings)
+				}
+			}
+		})
+	}
+}
+
+func TestUnitsDoNotChangeTheFit(t *testing.T) {
+	paths, _ := experiment(model.Model{A: ofX("-0.5*x"), Hurst: 0.7, Noise: 0.1}, paperGamma, 100, 10, 100)(1)
+	scaled := make([]model.Path, len(paths))
+	for i, p := range paths {
+		for k := range p.Times {
+			scaled[i].Times, scaled[i].Values = append(scaled[i].Times, 1.7e9+1e4*p.Times[k]), append(scaled[i].Values, 1e-9*p.Values[k])
+		}
+	}
+	m, options := model.Model{A: ofX("-k*x")}, Options{EstimateNoise: true}
+	want, got := Must(Analyze(t.Context(), paths, m, options)).Fit, Must(Analyze(t.Context(), scaled, m, options)).Fit
+	for name, unit := range map[string]float64{"hurst": 1, "k": 1e-4, "noise": 1e-9} {
+		Near(t, name, parameter(got, name).Value/unit, parameter(want, name).Value, 0.02*parameter(want, name).SE)
+		Near(t, name+"'s error", parameter(got, name).SE/unit/parameter(want, name).SE, 1, 0.02)
+	}
+}
+
+func TestStartingAtEquilibriumDoesNotMislead(t *testing.T) {
+	paths, _ := experiment(model.Model{A: ofX("-0.5*x"), Hurst: 0.5}, paperGamma, 500, 20, 200)(1)
+	for i, p := range paths {
+		paths[i].Times, paths[i].Values = p.Times[100:], p.Values[100:]
+	}
+	a := Must(Analyze(t.Context(), paths, model.Model{A: ofX("-k*x")}, Options{}))
+	Near(t, "k", parameter(a.Fit, "k").Value, 0.5, 0.05)
+	Near(t, "effect sd", Must(a.Effects.GLSSample().Spread()).SD, 0.9*math.Sqrt2, 0.2)
+}
+
+func TestWorkersChangeNoDigitOfTheFit(t *testing.T) {
+	paths, _ := experiment(model.Model{Hurst: 0.7}, paperGamma, 70, 10, 60)(1)
+	paths = append(withGaps(paths[:20], 0.2), withDropouts(paths[20:])...)
+	run := func(workers int) any {
+		a := Must(Analyze(parallel.NewPool(workers).With(t.Context()), paths, model.Model{A: ofX("-k*x")}, allChecks))
+		return []any{a.Fit.Parameters, a.Effects, a.Diagnostics}
+	}
+	if !reflect.DeepEqual(run(1), run(7)) {
+		t.Error("the results differ")
+	}
+}
+
+func TestWarnings(t *testing.T) {
+	draw := func(m model.Model, law *simulator.Law, steps int) []model.Path {
+		paths, _ := experiment(m, law, 200, 10, steps)(1)
+		return paths
+	}
+	plain := model.Model{Hurst: 0.7}
+	jumpy := draw(plain, paperGamma, 100)
+	jumpy[17].Values[50] += 3
+	lines := draw(plain, paperGamma, 10)
+	for i, p := range lines {
+		for k, t := range p.Times {
+			p.Values[k] = float64(i) * t
+		}
+	}
+	for _, c := range []struct {
+		code  string
+		paths []model.Path
+		asked model.Model
+	}{
+		{"drift_suspected", draw(model.Model{A: ofX("-0.5*x"), Hurst: 0.7}, paperGamma, 100), model.Model{}},
+		{"noise_suspected", draw(model.Model{Hurst: 0.7, Noise: 0.15}, paperGamma, 100), model.Model{}},
+		{"poor_fit", draw(plain, paperGamma, 100), model.Model{Hurst: 0.5}},
+		{"outlying_subjects", jumpy, model.Model{}},
+		{"no_heterogeneity", draw(plain, Must(simulator.Values(1)), 100), model.Model{}},
+		{"noise_dominates", draw(plain, Must(simulator.Normal(1, 0.4)), 100), model.Model{}},
+		{"not_identified", draw(plain, paperGamma, 100), model.Model{A: ofX("c - k*x")}},
+		{"not_identified", draw(model.Model{A: ofX("-0.5*x"), Hurst: 0.7}, paperGamma, 100), model.Model{A: ofX("-j*k*x")}},
+		{"parameter_at_bound", draw(model.Model{Hurst: 0.5, Sigma: ofT("1e-6"), Noise: 1}, paperGamma, 100), model.Model{}},
+		{"fit_failed", draw(plain, paperGamma, 1), model.Model{A: ofX("-k*x")}},
+		{"fit_failed", draw(plain, paperGamma, 2), model.Model{}},
+		{"fit_failed", lines, model.Model{}},
+	} {
+		options := allChecks
+		options.SuspectDrift = c.asked.A == nil
+		a := Must(Analyze(t.Context(), c.paths, c.asked, options))
+		if a.Fit != nil {
+			a.Warnings = append(a.Warnings, Must(a.Effects.GLSSample().Spread()).Warnings(a.Fit.Model.Hurst)...)
+		}
+		if !warned(a.Warnings, c.code) || len(a.Effects.Corrected) != len(c.paths) {
+			t.Errorf("want %s, got %v", c.code, a.Warnings)
+		}
+		if c.code == "outlying_subjects" && !slices.Equal(a.Diagnostics.Outliers, []int{17}) {
+			t.Errorf("outliers are %v", a.Diagnostics.Outliers)
+		}
+	}
+}
+
+func TestARightModelLooksRight(t *testing.T) {
+	truth := model.Model{A: ofX("-0.3*x"), B: ofT("1 + t/10"), Sigma: ofT("1 + t/20"), Hurst: 0.8, Noise: 0.1}
+	paths, _ := experiment(truth, paperGamma, 600, 10, 100)(1)
+	a := Must(Analyze(t.Context(), withGaps(paths, 0.2), truth, Options{Diagnose: true}))
+	d := a.Diagnostics
+	if len(a.Warnings) > 0 || len(d.Variogram.Lags) < 5 {
+		t.Errorf("warnings %v, lags %v", a.Warnings, d.Variogram.Lags)
+	}
+	for j, observed := range d.Variogram.Observed {
+		Near(t, "variogram ratio", observed/d.Variogram.Expected[j], 1, 0.02*math.Pow(1.6, float64(j)))
+	}
+	for j, z := range d.QQ.Expected {
+		Near(t, "residual quantile", d.QQ.Observed[j], z, 0.04+0.02*z*z)
+	}
+	mean, sd := stat.MeanStdDev(d.Misfit, nil)
+	Near(t, "mean misfit", mean, 0, 0.15)
+	Near(t, "sd of misfit", sd, 1, 0.1)
+}
