@@ -11,6 +11,7 @@ import (
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/fbm"
 	"github.com/fracdens/fracdens/internal/lanes"
+	"github.com/fracdens/fracdens/internal/memory"
 	"github.com/fracdens/fracdens/internal/parallel"
 	"github.com/fracdens/fracdens/model"
 )
@@ -37,7 +38,7 @@ func planAffine(ctx context.Context, spec Spec) (scheme, error) {
 	if slope != 0 {
 		longest = min(longest, tolerance(m.Hurst)/math.Abs(slope))
 	}
-	g, err := refine(times, longest, m.Hurst)
+	g, err := refine(ctx, times, longest, m.Hurst)
 	if err != nil {
 		return scheme{}, err
 	}
@@ -58,6 +59,9 @@ func planAffine(ctx context.Context, spec Spec) (scheme, error) {
 
 func planStationary(ctx context.Context, spec Spec, z float64) (scheme, error) {
 	m, times := spec.Model, spec.Times
+	if err := memory.Reserve(ctx, int64(len(times))*planBytesPerStep); err != nil {
+		return scheme{}, err
+	}
 	steps, err := affineSteps(ctx, m, times)
 	if err != nil {
 		return scheme{}, err

@@ -8,6 +8,7 @@ import (
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/fbm"
+	"github.com/fracdens/fracdens/internal/memory"
 	"github.com/fracdens/fracdens/model"
 )
 
@@ -16,6 +17,8 @@ const (
 	mostSubsteps       = 1 << 22
 	mostCholeskyShocks = 1 << 12
 	mostDenseSubsteps  = 1 << 15
+	// planBytesPerStep covers the coefficients, the spectrum and the transform that finds it.
+	planBytesPerStep = 200
 )
 
 // grid is a refinement of the observed times.
@@ -27,7 +30,7 @@ type grid struct {
 
 // refine cuts the steps until none is longer than longest. Where a fine even grid contains the times
 // and costs less than a dense factor, it uses that.
-func refine(times []float64, longest, hurst float64) (grid, error) {
+func refine(ctx context.Context, times []float64, longest, hurst float64) (grid, error) {
 	n := len(times) - 1
 	pieces := func(span float64) float64 { return max(1, math.Ceil(span/longest-1e-9)) }
 	cuts, total := make([]float64, n), 0.0
@@ -55,6 +58,9 @@ func refine(times []float64, longest, hurst float64) (grid, error) {
 	if total = floats.Sum(cuts); !(total <= float64(max(n, mostSubsteps))) {
 		return grid{}, fault.New(fault.LimitExceeded, "the drift is so fast that a path needs %.3g substeps, over the fixed limit of %d; shorten the horizon",
 			total, mostSubsteps).At("/model/a")
+	}
+	if err := memory.Reserve(ctx, int64(total)*planBytesPerStep); err != nil {
+		return grid{}, err
 	}
 	g.times, g.observed = make([]float64, 0, int(total)+1), make([]int, 0, n+1)
 	for k, count := range cuts {
@@ -89,6 +95,9 @@ func (g grid) sums(ctx context.Context, hurst float64, weights []float64, ends [
 	if len(ends)-1 > mostCholeskyShocks || g.steps() > mostDenseSubsteps {
 		return nil, fault.New(fault.LimitExceeded, "these uneven times need %d steps with the drift's substeps, over the fixed limit of %d; "+
 			"round the times to multiples of a common step, such as 0.01", g.steps(), mostCholeskyShocks).At("/times")
+	}
+	if err := memory.Reserve(ctx, 4*int64(len(ends)*len(ends))); err != nil {
+		return nil, err
 	}
 	return newCholesky(ctx, hurst, g.times, weights, ends)
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/fracdens/fracdens/internal/lanes"
+	"github.com/fracdens/fracdens/internal/memory"
 	"github.com/fracdens/fracdens/internal/parallel"
 	"github.com/fracdens/fracdens/model"
 )
@@ -30,6 +31,9 @@ func planHeun(ctx context.Context, spec Spec) (scheme, error) {
 		if err != nil && diverged != nil && ctx.Err() == nil {
 			return *diverged, nil // Drawing from it names the time at which a path blows up.
 		} else if err != nil {
+			return scheme{}, err
+		}
+		if err := memory.Reserve(ctx, int64(s.noise.rows())*rowBytes); err != nil {
 			return scheme{}, err
 		}
 		w := s.newWorkspace()
@@ -72,7 +76,7 @@ func steepness(a *model.Coefficient, rows []lanes.Row) (worst float64) {
 
 func heun(ctx context.Context, spec Spec, longest float64) (scheme, error) {
 	m := spec.Model
-	g, err := refine(spec.Times, longest, m.Hurst)
+	g, err := refine(ctx, spec.Times, longest, m.Hurst)
 	if err != nil {
 		return scheme{}, err
 	}

@@ -10,8 +10,11 @@ import (
 	"slices"
 	"sync"
 
+	"golang.org/x/sync/semaphore"
+
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/lanes"
+	"github.com/fracdens/fracdens/internal/memory"
 	"github.com/fracdens/fracdens/internal/parallel"
 	"github.com/fracdens/fracdens/model"
 )
@@ -32,6 +35,7 @@ type Simulator struct {
 	spec Spec
 	scheme
 	workspaces sync.Pool
+	room       *semaphore.Weighted
 }
 
 // scheme turns random numbers into paths on a grid that contains the observed times.
@@ -62,10 +66,14 @@ func New(ctx context.Context, spec Spec) (*Simulator, error) {
 		plan = planAffine
 	}
 	scheme, err := plan(ctx, spec)
+	if err == nil {
+		cores := min(parallel.Workers(ctx), max(1, mostWorkspaceRows/scheme.noise.rows()))
+		err = memory.Reserve(ctx, int64(cores*scheme.noise.rows())*rowBytes)
+	}
 	if err != nil {
 		return nil, err
 	}
-	return &Simulator{spec: spec, scheme: scheme}, nil
+	return &Simulator{spec: spec, scheme: scheme, room: semaphore.NewWeighted(int64(max(1, mostWorkspaceRows/scheme.noise.rows())))}, nil
 }
 
 func (spec Spec) validate() error {
@@ -88,8 +96,11 @@ func (spec Spec) validate() error {
 	return model.ValidateTimes(spec.Times)
 }
 
-// WorkspaceBytes is the memory that each busy core holds while it draws.
-func (s *Simulator) WorkspaceBytes() int64 { return int64(s.noise.rows()+1) * 8 * lanes.Width }
+// Very long paths are drawn on fewer cores, so that the workspaces together stay within a gigabyte.
+const (
+	rowBytes          = 8 * lanes.Width
+	mostWorkspaceRows = 1 << 23
+)
 
 // Paths draws the subjects' paths, and returns them with their true effects.
 func (s *Simulator) Paths(ctx context.Context, seed uint64, subjects int) ([]model.Path, []float64, error) {
@@ -113,7 +124,11 @@ func (s *Simulator) Blocks(ctx context.Context, seed uint64, from, to int, visit
 		return fault.Invalid("", "blocks start at multiples of %d, not at %d", lanes.Width, from)
 	}
 	blocksPerTask := max(1, 8192/s.noise.rows())
-	return parallel.Ranges(ctx, to-from, blocksPerTask*lanes.Width, func(_ context.Context, first, end int) error {
+	return parallel.Ranges(ctx, to-from, blocksPerTask*lanes.Width, func(ctx context.Context, first, end int) error {
+		if err := s.room.Acquire(ctx, 1); err != nil {
+			return err
+		}
+		defer s.room.Release(1)
 		w, ok := s.workspaces.Get().(*workspace)
 		if !ok {
 			w = s.newWorkspace()

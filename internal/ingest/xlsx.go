@@ -1,0 +1,161 @@
+package ingest
+
+import (
+	"bytes"
+	"context"
+	"encoding/csv"
+	"io"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/xuri/excelize/v2"
+
+	"github.com/fracdens/fracdens/internal/fault"
+)
+
+// records turns a source of rows into comma-separated text, so that every format shares the later stages.
+type records struct {
+	next   func() ([]string, error)
+	buffer bytes.Buffer
+	writer *csv.Writer
+	err    error
+}
+
+func (r *records) Read(p []byte) (int, error) {
+	if r.writer == nil {
+		r.writer = csv.NewWriter(&r.buffer)
+	}
+	for r.err == nil && r.buffer.Len() < len(p) {
+		var row []string
+		if row, r.err = r.next(); r.err == nil {
+			r.err = r.writer.Write(row)
+		}
+		r.writer.Flush()
+	}
+	if r.buffer.Len() == 0 {
+		return 0, r.err
+	}
+	return r.buffer.Read(p)
+}
+
+func (r *Reader) readWorkbook(ctx context.Context, name string, content []byte, size int64) error {
+	if err := r.limits.Reserve(3 * size); err != nil {
+		return err
+	}
+	// With equal limits excelize writes no temporary file.
+	book, err := excelize.OpenReader(bytes.NewReader(content), excelize.Options{UnzipSizeLimit: size + 1, UnzipXMLSizeLimit: size + 1})
+	if err != nil {
+		return damagedWorkbook(err)
+	}
+	defer func() { _ = book.Close() }()
+	sheet, err := r.chooseSheet(book)
+	if err != nil {
+		return err
+	}
+	shown, err := firstRows(book, sheet)
+	if err != nil {
+		return err
+	}
+	rows, err := book.Rows(sheet)
+	if err != nil {
+		return damagedWorkbook(err)
+	}
+	properties, _ := book.GetWorkbookProps() // Without them dates count from 1900.
+	from1904 := properties.Date1904 != nil && *properties.Date1904
+
+	// Numbers are read as stored, not as shown. A date is stored as a number too, so only how the first
+	// rows show it tells the two apart; the rows below follow the last word on their column.
+	line, isDate := 0, map[int]bool{}
+	next := func() ([]string, error) {
+		if !rows.Next() {
+			if err := rows.Error(); err != nil {
+				return nil, damagedWorkbook(err)
+			}
+			return nil, io.EOF
+		}
+		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
+		if err != nil {
+			return nil, damagedWorkbook(err)
+		}
+		for j, cell := range cells {
+			serial, err := strconv.ParseFloat(cell, 64)
+			if err == nil && line < len(shown) && j < len(shown[line]) {
+				isDate[j] = shownAsDate.MatchString(shown[line][j])
+			}
+			if err == nil && isDate[j] && serial < 3e6 {
+				cells[j] = serialDate(serial, from1904)
+			}
+		}
+		line++
+		return cells, nil
+	}
+	return r.readTable(ctx, origin{name: name, format: "xlsx", sheet: sheet}, &records{next: next})
+}
+
+var shownAsDate = regexp.MustCompile(`(?i)\d[-/:]\d|\d\.\d+\.\d|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)`)
+
+// serialDate keeps milliseconds, which excelize's own conversion rounds away.
+func serialDate(days float64, from1904 bool) string {
+	epoch := time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)
+	if from1904 {
+		epoch = time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
+	}
+	moment := time.UnixMilli(epoch.UnixMilli() + int64(days*86400e3+0.5)).UTC()
+	if days < 1 {
+		return moment.Format("15:04:05.999")
+	}
+	return moment.Format("2006-01-02T15:04:05.999")
+}
+
+func damagedWorkbook(err error) error {
+	return unreadable(0, 0, "the workbook cannot be read (%.100v); save it again as xlsx or CSV", err)
+}
+
+func firstRows(book *excelize.File, sheet string) (shown [][]string, err error) {
+	rows, err := book.Rows(sheet)
+	for err == nil && len(shown) < 200 && rows.Next() {
+		var cells []string
+		cells, err = rows.Columns()
+		shown = append(shown, cells)
+	}
+	if err != nil {
+		return nil, damagedWorkbook(err)
+	}
+	return shown, nil
+}
+
+// chooseSheet takes the one asked for, or the only one that holds a table of numbers.
+func (r *Reader) chooseSheet(book *excelize.File) (string, error) {
+	sheets := book.GetSheetList()
+	if wanted := string(r.options.Sheet); wanted != "" {
+		if i := slices.IndexFunc(sheets, func(sheet string) bool { return strings.EqualFold(sheet, wanted) }); i >= 0 {
+			return sheets[i], nil
+		}
+		if position, err := strconv.Atoi(wanted); err == nil && position >= 1 && position <= len(sheets) {
+			return sheets[position-1], nil
+		}
+		return "", ambiguous("sheet", sheets, "there is no sheet %s", fault.Quote(wanted))
+	}
+	if len(sheets) == 1 {
+		return sheets[0], nil
+	}
+	tables := slices.DeleteFunc(sheets, func(sheet string) bool {
+		rows, _ := firstRows(book, sheet) // A chart's sheet has none.
+		numbers := 0
+		for _, cell := range slices.Concat(rows...) {
+			if classify(cell) == kindNumber {
+				numbers++
+			}
+		}
+		return numbers < 4
+	})
+	if len(tables) == 0 {
+		return "", unreadable(0, 0, "no sheet of the workbook holds a table of numbers")
+	} else if len(tables) > 1 {
+		return "", ambiguous("sheet", tables, "several sheets hold tables")
+	}
+	return tables[0], nil
+}

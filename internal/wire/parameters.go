@@ -1,0 +1,189 @@
+package wire
+
+import (
+	"maps"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/go-json-experiment/json"
+
+	"github.com/fracdens/fracdens/internal/fault"
+)
+
+// Option is a field of a request that can also be a query parameter, or a flag of the same name.
+type Option struct {
+	Name, Pointer, Help string
+	// convert turns the texts given for it into the field's JSON.
+	convert func(texts []string) any
+}
+
+// Options lists those of a kind of request.
+func Options(kind Kind) []Option {
+	switch kind {
+	case KindEstimate:
+		return slices.Concat(modelOptions("/model"), densityOptions, inputOptions)
+	case KindSimulate:
+		return slices.Concat(modelOptions("/simulation/model"), simulationOptions)
+	}
+	return slices.Concat(modelOptions("/simulation/model"), simulationOptions, densityOptions[:len(densityOptions)-1], studyOptions)
+}
+
+func modelOptions(at string) []Option {
+	return []Option{
+		{"a", at + "/a", "the drift, a formula in x, such as -lambda*x", asText},
+		{"b", at + "/b", "what the effect multiplies, a formula in t (default 1)", asValue},
+		{"sigma", at + "/sigma", "the scale of the noise, a formula in t", asValue},
+		{"hurst", at + "/hurst", "the Hurst index, between 0 and 1", asValue},
+		{"noise", at + "/noise", `the standard deviation of measurement error, or in an estimate "estimate"`, asValue},
+	}
+}
+
+var densityOptions = []Option{
+	{"methods", "/methods", "a list of deconvolution, normal, f1, f2, f3, f4 (default deconvolution,f2)", asList},
+	{"kernel", "/smoothing/kernel", "gaussian, epanechnikov, biweight or triweight", asText},
+	{"order", "/smoothing/order", "the kernel's order: 2, 4 or 6", asValue},
+	{"bandwidth", "/smoothing/bandwidth", "a number, sj, nrd0 or ucv", asValue},
+	{"bin_width", "/smoothing/bin_width", "a number, fd or scott", asValue},
+	{"grid_min", "/grid/min", "the grid's first point", asValue},
+	{"grid_max", "/grid/max", "the grid's last point", asValue},
+	{"grid_points", "/grid/points", "the number of points in the grid", asValue},
+	{"support", "/support", "where the effects must lie, such as 0,1 or 0,inf", asList},
+	{"level", "/level", "the level of bands and intervals (default 0.95)", asValue},
+}
+
+var inputOptions = []Option{
+	{"layout", "/input/layout", "long, rows (a row a subject) or columns (a column a subject)", asText},
+	{"subject", "/input/subject", "the subject's column, by name or by position from 1", asText},
+	{"time", "/input/time", "the time's column", asText},
+	{"value", "/input/value", "the value's column", asText},
+	{"step", "/input/step", "the time between observations, for a file with no times or with frame numbers", asValue},
+	{"time_unit", "/input/time_unit", "the unit that dates are turned into (default days)", asText},
+	{"origin", "/input/origin", `"subject" restarts each subject's clock at 0`, asText},
+	{"where", "/input/where", "keep the rows with column=value; may be repeated", asConditions},
+	{"duplicates", "/input/duplicates", "for values at one time: error, mean, first or last", asText},
+	{"transform", "/input/transform", `"log" takes logarithms of the values`, asText},
+	{"sheet", "/input/sheet", "the workbook's sheet, by name or by position from 1", asText},
+	{"delimiter", "/input/delimiter", "one character, tab or whitespace", asText},
+	{"decimal", "/input/decimal", "the decimal mark: . or ,", asText},
+	{"day_first", "/input/day_first", "true if 01/02/2024 is the first of February", asValue},
+	{"header", "/input/header", "true or false: whether the first row names the columns", asValue},
+}
+
+var simulationOptions = []Option{
+	{"subjects", "/simulation/subjects", "the number of subjects", asValue},
+	{"horizon", "/simulation/horizon", "the last time", asValue},
+	{"steps", "/simulation/steps", "the number of even steps", asValue},
+	{"times", "/simulation/times", "a list of times, in the place of horizon and steps", asList},
+	{"x0", "/simulation/x0", "the starting value (default 0)", asValue},
+	{"seed", "/simulation/seed", "the seed (default: drawn, and returned)", asValue},
+	{"effects", "/simulation/effects", "the law of the effects, such as normal:mean=1,sd=0.9", asLaw},
+}
+
+var studyOptions = []Option{
+	{"replicates", "/replicates", "the number of replicates in each scenario", asValue},
+	{"curves", "/curves", "how many single estimates to return", asValue},
+}
+
+func asText(texts []string) any { return texts[len(texts)-1] }
+
+// asValue takes what is JSON as JSON, and anything else as a string.
+func asValue(texts []string) any {
+	text := strings.TrimSpace(texts[len(texts)-1])
+	switch lower := strings.ToLower(text); {
+	case Raw(text).IsValid():
+		return Raw(text)
+	case lower == "true" || lower == "false": // As Python and R spell them
+		return Raw(lower)
+	}
+	if number, err := strconv.ParseFloat(text, 64); err == nil && number-number == 0 {
+		return Number(number)
+	}
+	return text
+}
+
+func asList(texts []string) any {
+	if strings.HasPrefix(texts[0], "[") {
+		return asValue(texts)
+	}
+	var list []any
+	for entry := range strings.SplitSeq(strings.Join(texts, ","), ",") {
+		if slices.Contains([]string{"", "none", "inf", "-inf"}, strings.ToLower(strings.TrimSpace(entry))) {
+			entry = "null"
+		}
+		list = append(list, asValue([]string{entry}))
+	}
+	return list
+}
+
+func asConditions(texts []string) any {
+	conditions := map[string][]string{}
+	for _, text := range texts {
+		cut := strings.IndexByte(text, '=')
+		if cut < 0 {
+			cut = strings.IndexByte(text, ':')
+		}
+		if cut < 0 || strings.HasPrefix(text, "{") {
+			return asValue(texts)
+		}
+		conditions[text[:cut]] = append(conditions[text[:cut]], text[cut+1:])
+	}
+	return conditions
+}
+
+func asLaw(texts []string) any {
+	if strings.HasPrefix(texts[0], "{") {
+		return asValue(texts)
+	}
+	name, settings, _ := strings.Cut(texts[len(texts)-1], ":")
+	law := map[string]any{"law": name}
+	for _, setting := range strings.FieldsFunc(settings, func(r rune) bool { return r == ',' }) {
+		field, value, _ := strings.Cut(setting, "=")
+		law[strings.TrimSpace(field)] = asValue([]string{value})
+	}
+	return law
+}
+
+// ParseRequest decodes a request, with the parameters laid over its document, which may be empty.
+func ParseRequest(kind Kind, document []byte, parameters url.Values) (request Request, err error) {
+	if len(document) == 0 {
+		document = []byte("{}")
+	}
+	options := Options(kind)
+	for _, name := range slices.Sorted(maps.Keys(parameters)) {
+		i := slices.IndexFunc(options, func(o Option) bool { return o.Name == name })
+		if i < 0 {
+			var known []string
+			for _, o := range options {
+				known = append(known, o.Name)
+			}
+			return request, fault.New(fault.UnknownField, "the parameter %s is unknown; use format, view, %s", fault.Quote(name), strings.Join(known, ", "))
+		}
+		value, err := json.Marshal(options[i].convert(parameters[name]), json.Deterministic(true))
+		if err != nil {
+			return request, fault.Invalid(options[i].Pointer, "the parameter %s is not valid UTF-8", name)
+		}
+		if document, err = set(document, "", strings.Split(options[i].Pointer, "/")[1:], value); err != nil {
+			return request, err
+		}
+	}
+	err = Decode("", document, &request)
+	return request, err
+}
+
+func set(object Raw, pointer string, path []string, value Raw) (_ Raw, err error) {
+	if len(path) == 0 {
+		return value, nil
+	}
+	members := map[string]Raw{}
+	if Given(object) {
+		if err := Decode(pointer, object, &members); err != nil {
+			return nil, err
+		}
+	}
+	if members[path[0]], err = set(members[path[0]], pointer+"/"+path[0], path[1:], value); err != nil {
+		return nil, err
+	}
+	return json.Marshal(members, json.Deterministic(true))
+}

@@ -1,0 +1,152 @@
+// Package wire holds the JSON documents of the API, which openapi.yaml describes.
+package wire
+
+import (
+	"math"
+	"strconv"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/fracdens/fracdens/internal/fault"
+)
+
+// Kind is a kind of request.
+type Kind string
+
+// The kinds, which are also the names of their routes and subcommands.
+const (
+	KindEstimate Kind = "estimate"
+	KindSimulate Kind = "simulate"
+	KindStudy    Kind = "study"
+)
+
+// Raw is a field that has several forms. The service decodes it once it knows which.
+type Raw = jsontext.Value
+
+// Request is a request of any kind, without its trajectories.
+type Request struct {
+	Simulation *Simulation  `json:"simulation,omitzero"`
+	Model      *Model       `json:"model,omitzero"`
+	Methods    Raw          `json:"methods,omitzero"`
+	Smoothing  Smoothing    `json:"smoothing,omitzero"`
+	Grid       Grid         `json:"grid,omitzero"`
+	Support    []*float64   `json:"support,omitzero"`
+	Level      *float64     `json:"level,omitzero"`
+	Input      InputOptions `json:"input,omitzero"`
+	Replicates *Count       `json:"replicates,omitzero"`
+	Scenarios  []Scenario   `json:"scenarios,omitzero"`
+	Curves     Count        `json:"curves,omitzero"`
+	// Effects and Seed are ignored beside trajectories, so that simulate's answer is a valid request.
+	Effects Raw     `json:"effects,omitzero"`
+	Seed    *uint64 `json:"seed,omitzero"`
+}
+
+// Simulation says which paths to draw.
+type Simulation struct {
+	Subjects *Count    `json:"subjects,omitzero"`
+	Horizon  *float64  `json:"horizon,omitzero"`
+	Steps    *Count    `json:"steps,omitzero"`
+	Times    []float64 `json:"times,omitzero"`
+	X0       float64   `json:"x0,omitzero"`
+	Seed     *uint64   `json:"seed,omitzero"`
+	Model    Model     `json:"model"`
+	Effects  Raw       `json:"effects,omitzero"`
+}
+
+// Scenario overrides parts of a study's simulation.
+type Scenario struct {
+	Subjects *Count   `json:"subjects,omitzero"`
+	Horizon  *float64 `json:"horizon,omitzero"`
+	Steps    *Count   `json:"steps,omitzero"`
+	Hurst    *float64 `json:"hurst,omitzero"`
+	Effects  Raw      `json:"effects,omitzero"`
+}
+
+// Model is the equation.
+type Model struct {
+	A     Raw      `json:"a,omitzero"`
+	B     Raw      `json:"b,omitzero"`
+	Sigma Raw      `json:"sigma,omitzero"`
+	Hurst *float64 `json:"hurst,omitzero"`
+	Noise Raw      `json:"noise,omitzero"`
+}
+
+// Method is the long form of an entry of Request.Methods.
+type Method struct {
+	Name    string `json:"name"`
+	Density string `json:"density"`
+	Effects string `json:"effects"`
+	Smoothing
+}
+
+// Smoothing holds the settings of kernel estimates and histograms.
+type Smoothing struct {
+	Kernel    string `json:"kernel,omitzero"`
+	Order     *Count `json:"order,omitzero"`
+	Bandwidth Raw    `json:"bandwidth,omitzero"`
+	BinWidth  Raw    `json:"bin_width,omitzero"`
+}
+
+// Grid says where the densities are evaluated.
+type Grid struct {
+	Min    *float64 `json:"min,omitzero"`
+	Max    *float64 `json:"max,omitzero"`
+	Points *Count   `json:"points,omitzero"`
+}
+
+// InputOptions guide the reading of a file.
+type InputOptions struct {
+	Layout     string           `json:"layout,omitzero"`
+	Subject    Text             `json:"subject,omitzero"`
+	Time       Text             `json:"time,omitzero"`
+	Value      Text             `json:"value,omitzero"`
+	Step       *float64         `json:"step,omitzero"`
+	TimeUnit   string           `json:"time_unit,omitzero"`
+	Origin     string           `json:"origin,omitzero"`
+	Where      map[string]Texts `json:"where,omitzero"`
+	Duplicates string           `json:"duplicates,omitzero"`
+	Transform  string           `json:"transform,omitzero"`
+	Sheet      Text             `json:"sheet,omitzero"`
+	Delimiter  string           `json:"delimiter,omitzero"`
+	Decimal    string           `json:"decimal,omitzero"`
+	DayFirst   *bool            `json:"day_first,omitzero"`
+	Header     *bool            `json:"header,omitzero"`
+}
+
+// Count is a whole number, also when R or Python writes it as 1e+05 or 100.0.
+type Count int
+
+// UnmarshalJSON caps absurd counts, which the limits then refuse.
+func (c *Count) UnmarshalJSON(raw []byte) error {
+	value, err := strconv.ParseFloat(string(raw), 64)
+	if string(raw) != "null" && (err != nil || value != math.Trunc(value)) {
+		return fault.Invalid("", "%s is not a whole number", fault.Quote(string(raw)))
+	}
+	*c = Count(max(-1<<53, min(value, 1<<53)))
+	return nil
+}
+
+// Text is a string, which may also be written as a number or a boolean.
+type Text string
+
+// UnmarshalJSON keeps a number as it was written.
+func (t *Text) UnmarshalJSON(raw []byte) error {
+	if kind := Raw(raw).Kind(); kind == '0' || kind == 't' || kind == 'f' {
+		*t = Text(raw)
+		return nil
+	}
+	return json.Unmarshal(raw, (*string)(t))
+}
+
+// Texts is a list, which may also be written as its one entry.
+type Texts []Text
+
+// UnmarshalJSON takes either form.
+func (t *Texts) UnmarshalJSON(raw []byte) error {
+	if Raw(raw).Kind() == '[' {
+		return json.Unmarshal(raw, (*[]Text)(t))
+	}
+	*t = make(Texts, 1)
+	return (*t)[0].UnmarshalJSON(raw)
+}

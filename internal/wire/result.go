@@ -1,0 +1,202 @@
+package wire
+
+import (
+	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/model"
+)
+
+// Result is an *Estimate, a *Study or a *Simulated.
+type Result interface{ Kind() Kind }
+
+// Estimate answers an estimate request.
+type Estimate struct {
+	Grid        Numbers         `json:"grid"`
+	Densities   []Density       `json:"densities"`
+	Level       float64         `json:"level"`
+	Truth       Numbers         `json:"truth,omitzero"`
+	Seed        *uint64         `json:"seed,omitzero"`
+	Subjects    Subjects        `json:"subjects"`
+	Fit         Fit             `json:"fit"`
+	Diagnostics Diagnostics     `json:"diagnostics"`
+	Input       InputReport     `json:"input"`
+	Preview     []Preview       `json:"preview"`
+	Warnings    []fault.Warning `json:"warnings"`
+}
+
+// Kind is KindEstimate.
+func (*Estimate) Kind() Kind { return KindEstimate }
+
+// Density is one method's estimate.
+type Density struct {
+	Name      string            `json:"name"`
+	Density   string            `json:"density"`
+	Effects   string            `json:"effects"`
+	Values    Numbers           `json:"values"`
+	Lower     Numbers           `json:"lower,omitzero"`
+	Upper     Numbers           `json:"upper,omitzero"`
+	Mean      Number            `json:"mean"`
+	SD        Number            `json:"sd"`
+	Quantiles map[string]Number `json:"quantiles"`
+	Bandwidth float64           `json:"bandwidth,omitzero"`
+	BinWidth  float64           `json:"bin_width,omitzero"`
+	Edges     Numbers           `json:"edges,omitzero"`
+	Heights   Numbers           `json:"heights,omitzero"`
+	ISE       *Number           `json:"ise,omitzero"`
+	L1        *Number           `json:"l1,omitzero"`
+}
+
+// Subjects holds a column for each thing known of a subject.
+type Subjects struct {
+	ID             []string `json:"id"`
+	Points         []int    `json:"points"`
+	Plain          Numbers  `json:"plain"`
+	Corrected      Numbers  `json:"corrected"`
+	GLS            Numbers  `json:"gls,omitzero"`
+	SE             Numbers  `json:"se,omitzero"`
+	PosteriorMean  Numbers  `json:"posterior_mean,omitzero"`
+	PosteriorLower Numbers  `json:"posterior_lower,omitzero"`
+	PosteriorUpper Numbers  `json:"posterior_upper,omitzero"`
+	Misfit         Numbers  `json:"misfit,omitzero"`
+	True           Numbers  `json:"true,omitzero"`
+}
+
+// Fit holds what was estimated of the model. After a failed fit it has only empty parameters.
+type Fit struct {
+	Parameters     map[string]Parameter `json:"parameters"`
+	EffectMean     *Number              `json:"effect_mean,omitzero"`
+	EffectMeanSE   *Number              `json:"effect_mean_se,omitzero"`
+	EffectSD       *Number              `json:"effect_sd,omitzero"`
+	HeterogeneityP *Number              `json:"heterogeneity_p,omitzero"`
+	NoiseShare     *Number              `json:"noise_share,omitzero"`
+	LogLikelihood  *Number              `json:"log_likelihood,omitzero"`
+	AIC            *Number              `json:"aic,omitzero"`
+}
+
+// Parameter is one estimated parameter.
+type Parameter struct {
+	Value   Number `json:"value"`
+	SE      Number `json:"se"`
+	AtBound bool   `json:"at_bound,omitzero"`
+}
+
+// Diagnostics compare the data with the fitted model.
+type Diagnostics struct {
+	Variogram *Variogram `json:"variogram,omitzero"`
+	QQ        *QQ        `json:"qq,omitzero"`
+	Outliers  []string   `json:"outliers,omitzero"`
+}
+
+// Variogram is that of the residuals, beside the model's.
+type Variogram struct {
+	Lags     Numbers `json:"lags"`
+	Observed Numbers `json:"observed"`
+	Expected Numbers `json:"expected"`
+}
+
+// QQ holds quantiles of the whitened residuals, beside the normal ones.
+type QQ struct {
+	Expected       Numbers `json:"expected"`
+	Observed       Numbers `json:"observed"`
+	Skewness       Number  `json:"skewness"`
+	ExcessKurtosis Number  `json:"excess_kurtosis"`
+}
+
+// Preview is a path, thinned for drawing.
+type Preview struct {
+	ID     string  `json:"id"`
+	Times  Numbers `json:"times"`
+	Values Numbers `json:"values"`
+}
+
+// InputReport says how the data was read.
+type InputReport struct {
+	Format     string    `json:"format"`
+	Layout     string    `json:"layout,omitzero"`
+	Files      int       `json:"files,omitzero"`
+	Encoding   string    `json:"encoding,omitzero"`
+	Sheet      string    `json:"sheet,omitzero"`
+	Delimiter  string    `json:"delimiter,omitzero"`
+	Decimal    string    `json:"decimal,omitzero"`
+	Columns    []string  `json:"columns,omitzero"`
+	Subject    string    `json:"subject,omitzero"`
+	Time       string    `json:"time,omitzero"`
+	Value      string    `json:"value,omitzero"`
+	Guessed    []string  `json:"guessed,omitzero"`
+	Step       *float64  `json:"step,omitzero"`
+	TimeUnit   string    `json:"time_unit,omitzero"`
+	TimeOrigin string    `json:"time_origin,omitzero"`
+	Rows       int       `json:"rows,omitzero"`
+	Subjects   int       `json:"subjects"`
+	Points     int       `json:"points"`
+	LeftOut    []LeftOut `json:"left_out"`
+}
+
+// LeftOut counts the rows, values, columns, subjects or files that were not used for one reason.
+type LeftOut struct {
+	What      string   `json:"what"`
+	Reason    string   `json:"reason"`
+	Count     int      `json:"count"`
+	FirstLine int      `json:"first_line,omitzero"`
+	IDs       []string `json:"ids,omitzero"`
+}
+
+// Study answers a study request.
+type Study struct {
+	Seed       uint64           `json:"seed"`
+	Replicates int              `json:"replicates"`
+	Scenarios  []ScenarioResult `json:"scenarios"`
+	Warnings   []fault.Warning  `json:"warnings"`
+}
+
+// Kind is KindStudy.
+func (*Study) Kind() Kind { return KindStudy }
+
+// ScenarioResult holds the risks in one scenario.
+type ScenarioResult struct {
+	Simulation Simulation   `json:"simulation"`
+	Grid       Numbers      `json:"grid"`
+	Truth      Numbers      `json:"truth"`
+	Methods    []MethodRisk `json:"methods"`
+}
+
+// MethodRisk sums up one method's replicates. Lower and Upper are their envelope.
+type MethodRisk struct {
+	Name    string    `json:"name"`
+	Density string    `json:"density"`
+	Effects string    `json:"effects"`
+	MISE    Number    `json:"mise"`
+	MISESE  Number    `json:"mise_se"`
+	L1      Number    `json:"l1"`
+	L1SE    Number    `json:"l1_se"`
+	Mean    Numbers   `json:"mean"`
+	Lower   Numbers   `json:"lower"`
+	Upper   Numbers   `json:"upper"`
+	Curves  []Numbers `json:"curves"`
+}
+
+// Simulated answers a simulate request. Its paths are made as they are written.
+type Simulated struct {
+	Seed           uint64
+	Times, Effects []float64
+	// Batches calls format on runs of paths, in parallel, and passes what it returns to emit in order.
+	Batches func(format func(first int, paths []model.Path) []byte, emit func([]byte) error) error
+}
+
+// Kind is KindSimulate.
+func (*Simulated) Kind() Kind { return KindSimulate }
+
+// Previews thins up to so many of the paths, taken from all over the list.
+func Previews(paths []model.Path, most int) []Preview {
+	const points = 100
+	previews := make([]Preview, min(most, len(paths)))
+	for i := range previews {
+		path := paths[i*len(paths)/len(previews)]
+		p, last := Preview{ID: path.ID}, len(path.Times)-1
+		for k := range min(points, last) + 1 {
+			k = k * last / min(points, last)
+			p.Times, p.Values = append(p.Times, path.Times[k]), append(p.Values, path.Values[k])
+		}
+		previews[i] = p
+	}
+	return previews
+}
