@@ -1,6 +1,9 @@
 package model
 
-import "strconv"
+import (
+	"slices"
+	"strconv"
+)
 
 // BlockWidth is the number of paths in a Block.
 const BlockWidth = 16
@@ -15,11 +18,11 @@ type Block struct {
 	Values [][BlockWidth]float64
 }
 
-// Path copies one lane out. Subjects are numbered from 1.
-func (b *Block) Path(lane int, times []float64) Path {
-	values := make([]float64, len(b.Values))
-	for k := range b.Values {
+// CopyTo sets dst to one lane's path, reusing its Values. Subjects are numbered from 1.
+func (b *Block) CopyTo(dst *Path, lane int, times []float64) {
+	values := slices.Grow(dst.Values[:0], len(b.Values))[:len(b.Values)]
+	for k := range values {
 		values[k] = b.Values[k][lane]
 	}
-	return Path{ID: strconv.Itoa(b.First + lane + 1), Times: times, Values: values}
+	*dst = Path{ID: strconv.Itoa(b.First + lane + 1), Times: times, Values: values}
 }

@@ -107,7 +107,8 @@ func (s *Simulator) Paths(ctx context.Context, seed uint64, subjects int) ([]mod
 	paths, effects := make([]model.Path, max(subjects, 0)), make([]float64, max(subjects, 0))
 	err := s.Blocks(ctx, seed, 0, subjects, func(b *model.Block) error {
 		for lane := range b.Count {
-			paths[b.First+lane], effects[b.First+lane] = b.Path(lane, s.spec.Times), b.Effects[lane]
+			b.CopyTo(&paths[b.First+lane], lane, s.spec.Times)
+			effects[b.First+lane] = b.Effects[lane]
 		}
 		return nil
 	})

@@ -51,7 +51,7 @@ func (r *Reader) open(ctx context.Context, name string, src io.Reader, depth int
 	}
 	switch {
 	case bytes.HasPrefix(head, []byte("\x1f\x8b")):
-		plain, err := Gunzip(in, Limits{Bytes: r.limits.Bytes, Reserve: r.limits.Reserve})
+		plain, err := Gunzip(in, r.limits)
 		if err != nil {
 			return err
 		}
@@ -114,15 +114,14 @@ type limited struct {
 func (l *limited) Read(p []byte) (int, error) {
 	n, err := l.src.Read(p)
 	if *l.unread -= int64(n); *l.unread < 0 {
-		return 0, l.limits.tooManyBytes()
+		return 0, l.limits.TooManyBytes()
 	}
 	return n, err
 }
 
-// Bounded returns a reader that fails beyond limits.Bytes.
-func Bounded(src io.Reader, limits Limits) io.Reader {
-	unread := limits.Bytes
-	return &limited{src, &unread, limits}
+// Bounded returns a reader that fails beyond l.Bytes and some slack.
+func (l Limits) Bounded(src io.Reader, slack int64) io.Reader {
+	return &limited{src, new(l.Bytes + slack), l}
 }
 
 // damaged reports a failure to decompress as the file's fault.
@@ -156,16 +155,16 @@ func Gunzip(src io.Reader, limits Limits) (io.Reader, error) {
 		var n int64
 		n, err = io.CopyN(io.Discard, trial, 1<<20)
 		if size += n; size > limits.Bytes {
-			return nil, limits.tooManyBytes()
+			return nil, limits.TooManyBytes()
 		}
 	}
 	plain, err := gzip.NewReader(io.MultiReader(bytes.NewReader(head), src))
-	return Bounded(damaged{plain}, limits), err
+	return limits.Bounded(damaged{plain}, 0), err
 }
 
 // Spool reads src to its end into memory. What is read back from the result is given up as it goes.
 func Spool(src io.Reader, limits Limits) (*Spooled, error) {
-	s := &Spooled{reserve: limits.Reserve}
+	s, src := &Spooled{reserve: limits.Reserve}, limits.Bounded(src, 0)
 	for size := int64(4096); ; size = min(4*size, 1<<20) {
 		if err := s.reserve(size); err != nil {
 			return nil, err
@@ -212,7 +211,7 @@ func (s *Spooled) Read(p []byte) (int, error) {
 }
 
 func (r *Reader) openZip(ctx context.Context, name string, src io.Reader, depth int) error {
-	spooled, err := Spool(Bounded(src, r.limits), r.limits)
+	spooled, err := Spool(src, r.limits)
 	if err != nil {
 		return err
 	}
@@ -229,7 +228,7 @@ func (r *Reader) openZip(ctx context.Context, name string, src io.Reader, depth 
 	var total uint64
 	for _, file := range archive.File {
 		if total += min(file.UncompressedSize64, 1<<50); total > uint64(r.unread) {
-			return r.limits.tooManyBytes()
+			return r.limits.TooManyBytes()
 		}
 	}
 	has := func(name string) bool {

@@ -159,7 +159,7 @@ func (r *Reader) collect(p *plan, b *batch, lines int) (err error) {
 		}
 		err = r.extend(r.latest, before, times, values)
 	}
-	return cmp.Or(err, r.reserve())
+	return cmp.Or(err, r.settleMemory())
 }
 
 func (r *Reader) collectColumns(p *plan, b *batch) error {
@@ -232,7 +232,7 @@ func (r *Reader) extend(s, before *subject, times, values []float64) error {
 	}
 	s.Values = r.grow(s.Values, values)
 	if r.unreserved > 1<<20 {
-		return r.reserve()
+		return r.settleMemory()
 	}
 	return nil
 }
@@ -247,7 +247,7 @@ func (r *Reader) grow(list, more []float64) []float64 {
 	return append(list, more...)
 }
 
-func (r *Reader) reserve() error {
+func (r *Reader) settleMemory() error {
 	bytes := r.unreserved
 	r.unreserved = 0
 	return r.limits.Reserve(bytes)

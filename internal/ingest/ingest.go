@@ -138,7 +138,8 @@ func ambiguous(option string, candidates []string, format string, args ...any) *
 	return e
 }
 
-func (l Limits) tooManyBytes() error {
+// TooManyBytes is the error for an upload beyond l.Bytes.
+func (l Limits) TooManyBytes() error {
 	return fault.Limit("", "the upload, after decompression,", l.Bytes, "FRACDENS_MAX_UPLOAD_BYTES")
 }
 

@@ -18,12 +18,18 @@ type scanner struct {
 	data []byte
 	pos  int
 	// lines counts those before data.
-	lines int
-	eof   bool
-	err   error
+	lines   int
+	reserve func(int64) error
+	eof     bool
+	err     error
 }
 
-func newScanner(src io.Reader) *scanner { return &scanner{src: src, data: make([]byte, 0, 16<<10)} }
+func newScanner(src io.Reader, reserve func(int64) error) *scanner {
+	return &scanner{src: src, data: make([]byte, 0, 4<<10), reserve: reserve}
+}
+
+// scannerOf reads what is already in memory.
+func scannerOf(data []byte) *scanner { return &scanner{data: data, eof: true} }
 
 // need makes n bytes available from pos, unless the input ends first.
 func (s *scanner) need(n int) {
@@ -32,7 +38,11 @@ func (s *scanner) need(n int) {
 	}
 	s.lines += bytes.Count(s.data[:s.pos], []byte("\n"))
 	rest := s.data[s.pos:]
-	if size := max(2*n, min(chunkSize, 2*len(s.data))); size > cap(s.data) {
+	if size := max(2*n, min(chunkSize, 4*len(s.data))); size > cap(s.data) {
+		if s.stop(s.reserve(int64(size))); s.err != nil {
+			s.eof = true
+			return
+		}
 		s.data = make([]byte, 0, size)
 	}
 	s.data, s.pos = append(s.data[:0], rest...), 0
@@ -117,9 +127,6 @@ func (s *scanner) object(member func(name string)) {
 	}
 }
 
-// longestValue bounds a string, or a part of a request that is not trajectories.
-const longestValue = 16 << 20
-
 // raw returns the next value as written. It is valid until the next read.
 func (s *scanner) raw() []byte {
 	if b := s.peek(); b == 0 || b == ',' || b == ']' || b == '}' || b == ':' {
@@ -134,9 +141,6 @@ func (s *scanner) raw() []byte {
 				s.expected("the rest of a value")
 			}
 			break
-		}
-		if n > longestValue {
-			s.stop(fault.New(fault.LimitExceeded, "a JSON value other than trajectories is over the fixed limit of %d bytes", longestValue))
 		}
 		b := s.data[s.pos+n]
 		if !quoted && depth == 0 && n > 0 && (b <= ' ' || bytes.IndexByte([]byte(",]}:"), b) >= 0 || bytes.IndexByte([]byte(`"]}`), s.data[s.pos+n-1]) >= 0) {

@@ -22,7 +22,7 @@ var requestFields = words("trajectories simulation model methods grid support le
 
 // IsRequest reports whether a body that starts so is a JSON request, and not a file of data.
 func IsRequest(head []byte) bool {
-	s := newScanner(bytes.NewReader(bytes.TrimPrefix(head, []byte("\xef\xbb\xbf"))))
+	s := scannerOf(bytes.TrimPrefix(head, []byte("\xef\xbb\xbf")))
 	if s.peek() != '{' {
 		return false
 	}
@@ -30,7 +30,9 @@ func IsRequest(head []byte) bool {
 	columns := 0
 	s.object(func(name string) {
 		if names = append(names, name); s.peek() == '[' || s.peek() == '{' {
-			columns++
+			if columns++; name == "trajectories" {
+				s.stop(io.EOF) // That settles it.
+			}
 		}
 		s.raw()
 	})
@@ -55,7 +57,7 @@ func (r *Reader) readJSON(ctx context.Context, from origin, src io.Reader) error
 	if err != nil {
 		return err
 	}
-	probe := newScanner(bytes.NewReader(head))
+	probe := scannerOf(head)
 	var names []string
 	flat := true
 	if probe.peek() == '{' {
@@ -65,7 +67,7 @@ func (r *Reader) readJSON(ctx context.Context, from origin, src io.Reader) error
 		})
 	}
 	lines := probe.peek() == '{' || names != nil && flat
-	s := newScanner(in)
+	s := newScanner(in, r.limits.Reserve)
 	t := &jsonTable{scanner: s, limits: r.limits}
 	var rows iter.Seq[[]string]
 	switch has := func(name string) bool { return !lines && slices.Contains(names, name) }; {

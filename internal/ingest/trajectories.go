@@ -25,7 +25,7 @@ func (r *Reader) AddRequest(src io.Reader) (rest []byte, hasTrajectories bool, e
 		return nil, false, err
 	}
 	in, _ = decode(&limited{in, &r.unread, r.limits}, head)
-	s := newScanner(in)
+	s := newScanner(in, r.limits.Reserve)
 	rest = []byte("{")
 	s.object(func(name string) {
 		if name == "trajectories" && !hasTrajectories && s.peek() != 'n' {
@@ -38,8 +38,9 @@ func (r *Reader) AddRequest(src io.Reader) (rest []byte, hasTrajectories bool, e
 				rest = append(rest, ',')
 			}
 			rest, _ = jsontext.AppendQuote(rest, name) // What is not UTF-8 is replaced, and then unknown.
-			if rest = append(append(rest, ':'), value...); len(rest) > longestValue {
-				s.stop(fault.New(fault.LimitExceeded, "the request, without its trajectories, is over the fixed limit of %d bytes", longestValue))
+			// It will be decoded into structures many times its size.
+			if s.stop(r.limits.Reserve(12 * int64(len(name)+len(value)))); s.err == nil {
+				rest = append(append(rest, ':'), value...)
 			}
 		}
 	})
@@ -205,7 +206,7 @@ func (t *trajectoryReader) add(id string, times, values []float64, timesAt, valu
 		return
 	}
 	s, err := t.newSubject(cmp.Or(id, strconv.Itoa(len(t.subjects)+1)))
-	if t.stop(cmp.Or(err, t.reserve())); t.err != nil {
+	if t.stop(cmp.Or(err, t.settleMemory())); t.err != nil {
 		return
 	}
 	if n := len(t.subjects); n < 2 || !sameSlice(times, t.subjects[n-2].Times) {

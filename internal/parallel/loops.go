@@ -96,10 +96,16 @@ func Ranges(ctx context.Context, n, size int, body func(ctx context.Context, fro
 	})
 }
 
-// Ordered produces n results in parallel and consumes them in index order, holding a few for each
-// worker at a time. If the caller holds no worker, none is held while consume runs.
-func Ordered[T any](ctx context.Context, n int, produce func(context.Context, int) (T, error), consume func(T) error) error {
-	window := make([]T, min(n, 8*Workers(ctx)))
+// Window is the most results that Ordered holds at a time.
+func Window(ctx context.Context) int { return 4 * Workers(ctx) }
+
+// Ordered produces n results, together or one at a time, and consumes them in index order. If the caller
+// holds no worker, none is held while consume runs.
+func Ordered[T any](ctx context.Context, n int, together bool, produce func(context.Context, int) (T, error), consume func(T) error) error {
+	window := make([]T, 1)
+	if together {
+		window = make([]T, Window(ctx))
+	}
 	for from := 0; from < n; from += len(window) {
 		results := window[:min(len(window), n-from)]
 		err := For(ctx, len(results), func(ctx context.Context, i int) (err error) {

@@ -44,14 +44,14 @@ type Request struct {
 
 // Simulation says which paths to draw.
 type Simulation struct {
-	Subjects *Count    `json:"subjects,omitzero"`
-	Horizon  *float64  `json:"horizon,omitzero"`
-	Steps    *Count    `json:"steps,omitzero"`
-	Times    []float64 `json:"times,omitzero"`
-	X0       float64   `json:"x0,omitzero"`
-	Seed     *uint64   `json:"seed,omitzero"`
-	Model    Model     `json:"model"`
-	Effects  Raw       `json:"effects,omitzero"`
+	Subjects *Count   `json:"subjects,omitzero"`
+	Horizon  *float64 `json:"horizon,omitzero"`
+	Steps    *Count   `json:"steps,omitzero"`
+	Times    Numbers  `json:"times,omitzero"`
+	X0       float64  `json:"x0,omitzero"`
+	Seed     *uint64  `json:"seed,omitzero"`
+	Model    Model    `json:"model"`
+	Effects  Raw      `json:"effects,omitzero"`
 }
 
 // Scenario overrides parts of a study's simulation.

@@ -1,6 +1,13 @@
 package wire
 
 import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/go-json-experiment/json"
+
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/model"
 )
@@ -185,9 +192,8 @@ type Simulated struct {
 // Kind is KindSimulate.
 func (*Simulated) Kind() Kind { return KindSimulate }
 
-// Previews thins up to so many of the paths, taken from all over the list.
-func Previews(paths []model.Path, most int) []Preview {
-	const points = 100
+// Previews thins up to so many of the paths to so many points each, taken from all over the list.
+func Previews(paths []model.Path, most, points int) []Preview {
 	previews := make([]Preview, min(most, len(paths)))
 	for i := range previews {
 		path := paths[i*len(paths)/len(previews)]
@@ -199,4 +205,39 @@ func Previews(paths []model.Path, most int) []Preview {
 		previews[i] = p
 	}
 	return previews
+}
+
+// Setting is what tells scenarios apart.
+type Setting struct {
+	Law             string
+	Subjects, Steps int
+	Horizon, Hurst  float64
+}
+
+// Setting reads it off the scenario's simulation.
+func (s ScenarioResult) Setting() Setting {
+	sim := s.Simulation
+	setting := Setting{Law: describeLaw(sim.Effects), Subjects: int(*sim.Subjects), Hurst: *sim.Model.Hurst}
+	if n := len(sim.Times); n > 0 {
+		setting.Horizon, setting.Steps = sim.Times[n-1]-sim.Times[0], n-1
+	} else {
+		setting.Horizon, setting.Steps = *sim.Horizon, int(*sim.Steps)
+	}
+	return setting
+}
+
+// describeLaw writes a law as gamma(scale 0.9, shape 2).
+func describeLaw(raw Raw) string {
+	var fields map[string]any
+	_ = json.Unmarshal(raw, &fields) // It was checked when the study began.
+	var numbers []string
+	for _, name := range slices.Sorted(maps.Keys(fields)) {
+		if value, ok := fields[name].(float64); ok {
+			numbers = append(numbers, fmt.Sprintf("%s %.3g", name, value))
+		}
+	}
+	if numbers == nil {
+		return fmt.Sprint(fields["law"])
+	}
+	return fmt.Sprintf("%s(%s)", fields["law"], strings.Join(numbers, ", "))
 }
