@@ -1,0 +1,103 @@
+// Command fracdens estimates how a rate varies between subjects whose noise has memory: as a service, as a
+// worker for one, or on the command line.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"runtime"
+	"runtime/debug"
+	"slices"
+	"syscall"
+
+	"github.com/fracdens/fracdens/internal/lanes"
+	"github.com/fracdens/fracdens/internal/wire"
+)
+
+const usage = `fracdens estimates the density of φ in dX = (a(X) + φ b(t)) dt + σ(t) dW^H.
+
+Usage:
+  fracdens serve                       run the HTTP service, with its page at /
+  fracdens worker                      share the jobs of the services on FRACDENS_NATS_URL
+  fracdens estimate FILE... [flags]    estimate from files, or from a JSON request
+  fracdens simulate [SPEC] [flags]     draw paths
+  fracdens study [SPEC] [flags]        measure the methods' risks by Monte Carlo
+  fracdens healthcheck                 exit with 0 if the service on FRACDENS_ADDR is ready
+  fracdens version
+
+Add --help to estimate, simulate or study for its flags.
+
+Settings, from the environment:
+`
+
+// version is set by the release script.
+var version string
+
+// console is where a command reads and writes.
+type console struct {
+	in       io.Reader
+	out, err io.Writer
+}
+
+// usageError is a mistake on the command line.
+type usageError struct{ error }
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // A second signal ends the process at once.
+	os.Exit(run(ctx, os.Args[1:], console{os.Stdin, os.Stdout, os.Stderr}))
+}
+
+func run(ctx context.Context, args []string, c console) (exitCode int) {
+	err := dispatch(ctx, args, c)
+	if err == nil || errors.Is(err, flag.ErrHelp) {
+		return 0
+	}
+	_, _ = fmt.Fprintln(c.err, "fracdens:", err)
+	if _, ok := errors.AsType[usageError](err); ok {
+		return 2
+	}
+	return 1
+}
+
+func dispatch(ctx context.Context, args []string, c console) error {
+	if len(args) == 0 {
+		return errors.Join(usageError{errors.New("name a command")}, printUsage(c.err))
+	}
+	switch kind := wire.Kind(args[0]); {
+	case kind == wire.KindEstimate || kind == wire.KindSimulate || kind == wire.KindStudy:
+		return compute(ctx, kind, args[1:], c)
+	case slices.ContainsFunc(args, func(arg string) bool { return slices.Contains([]string{"help", "-h", "-help", "--help"}, arg) }):
+		return printUsage(c.out)
+	case args[0] == "version" || args[0] == "--version":
+		_, err := fmt.Fprintf(c.out, "fracdens %s (%s, %s/%s, %s)\n", buildVersion(), runtime.Version(), runtime.GOOS, runtime.GOARCH, lanes.Instructions())
+		return err
+	case !slices.Contains([]string{"serve", "worker", "healthcheck"}, args[0]):
+		return usageError{fmt.Errorf("%q is not a command; see fracdens --help", args[0])}
+	case len(args) > 1:
+		return usageError{fmt.Errorf("%s takes its settings from the environment; see fracdens --help", args[0])}
+	}
+	s, err := loadSettings()
+	if err != nil {
+		return err
+	}
+	if args[0] == "healthcheck" {
+		return healthcheck(ctx, s.Addr)
+	}
+	return serve(ctx, s, args[0] == "worker", c)
+}
+
+func buildVersion() string {
+	if version != "" {
+		return version
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
+		return info.Main.Version
+	}
+	return "devel"
+}

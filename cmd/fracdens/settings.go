@@ -1,0 +1,171 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"math"
+	"net"
+	"os"
+	"path/filepath"
+	"reflect"
+	"runtime"
+	"runtime/debug"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/KimMachineGun/automemlimit/memlimit"
+	"github.com/kelseyhightower/envconfig"
+
+	"github.com/fracdens/fracdens/service"
+)
+
+// settings spell their variables out: with a prefix, envconfig would also read a bare TOKEN or ADDR.
+// A number must be above 0, unless its tag zero says what 0 means.
+type settings struct {
+	Addr            string        `envconfig:"FRACDENS_ADDR" desc:"where to listen"`
+	DataDir         string        `envconfig:"FRACDENS_DATA_DIR" desc:"where embedded NATS keeps jobs" zero:"the user's state folder"`
+	Workers         int           `envconfig:"FRACDENS_WORKERS" desc:"cores that compute at a time" zero:"all"`
+	LogLevel        slog.Level    `envconfig:"FRACDENS_LOG_LEVEL" desc:"debug, info, warn or error" zero:"info"`
+	ClientTimeout   time.Duration `envconfig:"FRACDENS_CLIENT_TIMEOUT" desc:"how long a client may stall"`
+	ShutdownDelay   time.Duration `envconfig:"FRACDENS_SHUTDOWN_DELAY" desc:"how long to go on listening once not ready" zero:"0s"`
+	ShutdownTimeout time.Duration `envconfig:"FRACDENS_SHUTDOWN_TIMEOUT" desc:"how long direct requests then have to finish"`
+
+	Token          string   `envconfig:"FRACDENS_TOKEN" desc:"bearer token for everything under /v1" zero:"none"`
+	AllowedOrigins []string `envconfig:"FRACDENS_ALLOWED_ORIGINS" desc:"other sites whose pages may call, with commas between" zero:"none"`
+	RateLimit      int      `envconfig:"FRACDENS_RATE_LIMIT" desc:"requests a minute for each client" zero:"no limit"`
+	TrustedProxies int      `envconfig:"FRACDENS_TRUSTED_PROXIES" desc:"proxies in front that add to X-Forwarded-For" zero:"none"`
+
+	NATSURL         string        `envconfig:"FRACDENS_NATS_URL" desc:"servers of an outside NATS, with commas between" zero:"embedded"`
+	NATSCredentials string        `envconfig:"FRACDENS_NATS_CREDENTIALS" desc:"its .creds file" zero:"none"`
+	NATSCA          string        `envconfig:"FRACDENS_NATS_CA" desc:"file of the authority that signed its certificate" zero:"the system's"`
+	NATSCert        string        `envconfig:"FRACDENS_NATS_CERT" desc:"file of a client certificate" zero:"none"`
+	NATSKey         string        `envconfig:"FRACDENS_NATS_KEY" desc:"file of that certificate's key" zero:"none"`
+	NATSReplicas    int           `envconfig:"FRACDENS_NATS_REPLICAS" desc:"copies of each stream" zero:"3 in a cluster"`
+	JobRetention    time.Duration `envconfig:"FRACDENS_JOB_RETENTION" desc:"how long a finished job is kept"`
+	JobLease        time.Duration `envconfig:"FRACDENS_JOB_LEASE" desc:"how long a silent worker keeps a shard"`
+	JobWindow       int           `envconfig:"FRACDENS_JOB_WINDOW" desc:"shards of one job that may run at a time"`
+
+	MaxRequests          int   `envconfig:"FRACDENS_MAX_REQUESTS" desc:"requests open at a time"`
+	MaxMemoryBytes       int64 `envconfig:"FRACDENS_MAX_MEMORY_BYTES" desc:"memory that all open work may claim" zero:"half the memory"`
+	MaxStoreBytes        int64 `envconfig:"FRACDENS_MAX_STORE_BYTES" desc:"size of the job store"`
+	MaxUploadBytes       int64 `envconfig:"FRACDENS_MAX_UPLOAD_BYTES" desc:"an upload, after decompression"`
+	MaxSubjects          int   `envconfig:"FRACDENS_MAX_SUBJECTS" desc:"subjects"`
+	MaxSteps             int   `envconfig:"FRACDENS_MAX_STEPS" desc:"steps of one subject"`
+	MaxReturnedPoints    int64 `envconfig:"FRACDENS_MAX_RETURNED_POINTS" desc:"simulated points returned"`
+	MaxDirectPoints      int64 `envconfig:"FRACDENS_MAX_DIRECT_POINTS" desc:"simulated points in a direct request"`
+	MaxJobPoints         int64 `envconfig:"FRACDENS_MAX_JOB_POINTS" desc:"simulated points in a job, or on the command line"`
+	MaxGridPoints        int   `envconfig:"FRACDENS_MAX_GRID_POINTS" desc:"points of a grid"`
+	MaxMethods           int   `envconfig:"FRACDENS_MAX_METHODS" desc:"methods"`
+	MaxBins              int   `envconfig:"FRACDENS_MAX_BINS" desc:"bins of a histogram"`
+	MaxScenarios         int   `envconfig:"FRACDENS_MAX_SCENARIOS" desc:"scenarios of a study"`
+	MaxFormulaLength     int   `envconfig:"FRACDENS_MAX_FORMULA_LENGTH" desc:"bytes of a formula"`
+	MaxFormulaDepth      int   `envconfig:"FRACDENS_MAX_FORMULA_DEPTH" desc:"nesting of a formula"`
+	MaxFormulaParameters int   `envconfig:"FRACDENS_MAX_FORMULA_PARAMETERS" desc:"free parameters"`
+}
+
+func defaultSettings() settings {
+	l, j := service.Limits{}.WithDefaults(), service.Jobs{}.WithDefaults()
+	return settings{
+		Addr: "127.0.0.1:8080", ClientTimeout: 30 * time.Second, ShutdownTimeout: time.Minute,
+		JobRetention: j.Retention, JobLease: j.Lease, JobWindow: j.Window, MaxStoreBytes: j.StoreBytes,
+		MaxRequests: l.Requests, MaxUploadBytes: l.UploadBytes, MaxSubjects: l.Subjects, MaxSteps: l.Steps,
+		MaxReturnedPoints: l.ReturnedPoints, MaxDirectPoints: l.DirectPoints, MaxJobPoints: l.JobPoints,
+		MaxGridPoints: l.GridPoints, MaxMethods: l.Methods, MaxBins: l.Bins, MaxScenarios: l.Scenarios,
+		MaxFormulaLength: l.FormulaLength, MaxFormulaDepth: l.FormulaDepth, MaxFormulaParameters: l.FormulaParameters,
+	}
+}
+
+func loadSettings() (settings, error) {
+	s := defaultSettings()
+	for field := range reflect.TypeFor[settings]().Fields() {
+		if name := field.Tag.Get("envconfig"); os.Getenv(name) == "" {
+			_ = os.Unsetenv(name) // Compose passes what is unset as empty.
+		}
+	}
+	if err := envconfig.Process("", &s); err != nil {
+		if e, ok := errors.AsType[*envconfig.ParseError](err); ok {
+			return s, fmt.Errorf("%s is %q, which is not a valid %s; see fracdens --help", e.KeyName, e.Value, e.TypeName)
+		}
+		return s, err
+	}
+	for field, value := range reflect.ValueOf(s).Fields() {
+		if value.CanInt() && field.Name != "LogLevel" && (value.Int() < 0 || value.Int() == 0 && field.Tag.Get("zero") == "") {
+			return s, fmt.Errorf("%s is %v; it must be above 0", field.Tag.Get("envconfig"), value)
+		}
+	}
+	for i, origin := range s.AllowedOrigins {
+		s.AllowedOrigins[i] = strings.TrimSuffix(strings.TrimSpace(origin), "/")
+	}
+	_, _, err := net.SplitHostPort(s.Addr)
+	switch token := strings.TrimSpace(s.Token); {
+	case err != nil:
+		return s, fmt.Errorf("FRACDENS_ADDR is %q; write it as host:port, such as 127.0.0.1:8080", s.Addr)
+	case (s.NATSCert == "") != (s.NATSKey == ""):
+		return s, errors.New("FRACDENS_NATS_CERT and FRACDENS_NATS_KEY must be set together")
+	case s.JobLease < 100*time.Millisecond:
+		return s, errors.New("FRACDENS_JOB_LEASE must be at least 100ms")
+	case token == "" && s.Token != "":
+		return s, errors.New("FRACDENS_TOKEN is blank; give it a value, or unset it")
+	default:
+		s.Token = token // A secret made from a file often ends in a line feed.
+	}
+	return s, nil
+}
+
+func printUsage(w io.Writer) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	_, _ = io.WriteString(table, usage) // Flush reports a failure.
+	for field, value := range reflect.ValueOf(defaultSettings()).Fields() {
+		_, _ = fmt.Fprintf(table, "  %s\t%s (%s)\n", field.Tag.Get("envconfig"), field.Tag.Get("desc"), cmp.Or(field.Tag.Get("zero"), fmt.Sprint(value)))
+	}
+	return table.Flush()
+}
+
+// service also tells the garbage collector how much memory there is.
+func (s settings) service() service.Config {
+	available := int64(8 << 30)
+	if limit, err := memlimit.ApplyFallback(memlimit.FromCgroup, memlimit.FromSystem)(); err == nil && limit > 0 {
+		available = int64(min(limit, math.MaxInt64))
+	}
+	// Work may claim half. The rest is for garbage not yet collected, and for NATS.
+	soft := min(available/5*4, debug.SetMemoryLimit(-1))
+	budget := cmp.Or(s.MaxMemoryBytes, soft/8*5)
+	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), max(budget/5*8, 128<<20)))
+	return service.Config{Workers: s.Workers, Limits: service.Limits{
+		Requests: s.MaxRequests, MemoryBytes: budget, UploadBytes: s.MaxUploadBytes, Subjects: s.MaxSubjects, Steps: s.MaxSteps,
+		ReturnedPoints: s.MaxReturnedPoints, DirectPoints: s.MaxDirectPoints, JobPoints: s.MaxJobPoints,
+		GridPoints: s.MaxGridPoints, Methods: s.MaxMethods, Bins: s.MaxBins, Scenarios: s.MaxScenarios,
+		FormulaLength: s.MaxFormulaLength, FormulaDepth: s.MaxFormulaDepth, FormulaParameters: s.MaxFormulaParameters,
+	}}
+}
+
+func (s settings) jobs() (*service.Jobs, error) {
+	if s.DataDir == "" && s.NATSURL == "" {
+		state, err := stateFolder()
+		if err != nil {
+			return nil, fmt.Errorf("set FRACDENS_DATA_DIR, since there is no state folder: %w", err)
+		}
+		s.DataDir = filepath.Join(state, "fracdens")
+	}
+	return &service.Jobs{
+		NATSURL: s.NATSURL, DataDir: s.DataDir, NATSCredentials: s.NATSCredentials, NATSCA: s.NATSCA, NATSCert: s.NATSCert, NATSKey: s.NATSKey,
+		NATSReplicas: s.NATSReplicas, Window: s.JobWindow, Retention: s.JobRetention, Lease: s.JobLease, StoreBytes: s.MaxStoreBytes,
+	}, nil
+}
+
+func stateFolder() (string, error) {
+	switch state := os.Getenv("XDG_STATE_HOME"); {
+	case state != "":
+		return state, nil
+	case runtime.GOOS == "windows":
+		return os.UserCacheDir() // The local, not the roaming, application data
+	case runtime.GOOS == "darwin":
+		return os.UserConfigDir()
+	}
+	home, err := os.UserHomeDir()
+	return filepath.Join(home, ".local", "state"), err
+}

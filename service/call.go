@@ -1,0 +1,190 @@
+package service
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"io"
+	"net/url"
+	"sync"
+
+	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/ingest"
+	"github.com/fracdens/fracdens/internal/memory"
+	"github.com/fracdens/fracdens/internal/wire"
+)
+
+// Call is one request, from its first byte to its answer. It holds a place in the queue and the memory it
+// has claimed, but a worker only while it computes.
+type Call struct {
+	service    *Service
+	ctx        context.Context
+	release    func()
+	kind       wire.Kind
+	parameters url.Values
+
+	// request is set once the options are final. Files that come before that wait in memory.
+	request *wire.Request
+	waiting []waitingFile
+	reader  *ingest.Reader
+}
+
+type waitingFile struct {
+	name    string
+	content io.Reader
+}
+
+// Begin admits a request, whose options so far are the parameters. The caller must End it.
+func (s *Service) Begin(ctx context.Context, kind wire.Kind, parameters url.Values) (*Call, error) {
+	if s.open.Add(1) > int64(s.limits.Requests) {
+		s.open.Add(-1)
+		return nil, fault.New(fault.Busy, "the queue is at its limit of %d requests; try again shortly, or raise FRACDENS_MAX_REQUESTS", s.limits.Requests)
+	}
+	c := &Call{service: s, kind: kind, parameters: parameters}
+	c.ctx, c.release = s.enter(ctx)
+	return c, nil
+}
+
+// End gives back what the call holds. Its result must have been written.
+func (c *Call) End() {
+	c.release()
+	c.service.open.Add(-1)
+}
+
+// Limits are those that an upload is read under.
+func (c *Call) Limits() ingest.Limits { return c.service.uploadLimits(c.ctx) }
+
+func (s *Service) uploadLimits(ctx context.Context) ingest.Limits {
+	return ingest.Limits{
+		Bytes: s.limits.UploadBytes, Subjects: s.limits.Subjects, Steps: s.limits.Steps,
+		Reserve: func(bytes int64) error { return memory.Reserve(ctx, bytes) },
+	}
+}
+
+var sniffers = sync.Pool{New: func() any { return bufio.NewReaderSize(nil, ingest.SniffSize) }}
+
+// ReadBody takes the only input, which by its content is a JSON request or a file.
+func (c *Call) ReadBody(name string, body io.Reader) error {
+	in := sniffers.Get().(*bufio.Reader)
+	in.Reset(body)
+	defer func() {
+		in.Reset(nil)
+		sniffers.Put(in)
+	}()
+	head, err := ingest.Peek(in, ingest.SniffSize)
+	if err != nil || len(bytes.TrimSpace(head)) == 0 && len(head) < ingest.SniffSize {
+		return err
+	}
+	if c.kind != wire.KindEstimate || ingest.IsRequest(head) {
+		return c.ReadOptions(in)
+	}
+	if err := c.Settle(); err != nil {
+		return err
+	}
+	return c.ReadFile(name, in)
+}
+
+// ReadOptions takes a JSON request.
+func (c *Call) ReadOptions(document io.Reader) error {
+	if c.request != nil {
+		return fault.New(fault.Malformed, "the options are given twice; send them once")
+	}
+	defer c.service.metrics.stage("read")()
+	reader, err := ingest.NewReader(wire.InputOptions{}, c.Limits())
+	if err != nil {
+		return err
+	}
+	rest, hasTrajectories, err := reader.AddRequest(document)
+	if err != nil {
+		return err
+	}
+	if err := c.settle(rest); err != nil || !hasTrajectories {
+		return err
+	}
+	if c.reader != nil {
+		return fault.Invalid("/trajectories", "there are both trajectories and a file; send one of them")
+	}
+	c.reader = reader
+	return reader.Configure(c.request.Input)
+}
+
+// Settle declares that no more options will come, so that files can be read as they arrive.
+func (c *Call) Settle() error {
+	if c.request != nil {
+		return nil
+	}
+	return c.settle(nil)
+}
+
+func (c *Call) settle(document []byte) error {
+	request, err := wire.ParseRequest(c.kind, document, c.parameters)
+	if err != nil {
+		return err
+	}
+	c.request = &request
+	if c.kind == wire.KindEstimate { // A bad option should not wait for a long upload.
+		if _, err := c.service.newAnalysis(request, false); err != nil {
+			return err
+		}
+	}
+	for _, file := range c.waiting {
+		if err := c.ReadFile(file.name, file.content); err != nil {
+			return err
+		}
+	}
+	c.waiting = nil
+	return nil
+}
+
+// ReadFile takes one file of data.
+func (c *Call) ReadFile(name string, content io.Reader) (err error) {
+	if c.kind != wire.KindEstimate {
+		return fault.New(fault.Malformed, "only an estimate takes files; send a JSON request")
+	}
+	if c.request == nil {
+		content, err = ingest.Spool(content, c.Limits())
+		c.waiting = append(c.waiting, waitingFile{name, content})
+		return err
+	}
+	defer c.service.metrics.stage("read")()
+	if c.reader == nil {
+		if c.reader, err = ingest.NewReader(c.request.Input, c.Limits()); err != nil {
+			return err
+		}
+	}
+	return c.reader.Add(c.ctx, name, content)
+}
+
+// work is a request that has been read whole.
+type work struct {
+	Kind    wire.Kind    `json:"kind"`
+	Request wire.Request `json:"request"`
+	data    *ingest.Data
+}
+
+func (c *Call) finishReading() (w work, err error) {
+	if err := c.Settle(); err != nil {
+		return w, err
+	}
+	w = work{Kind: c.kind, Request: *c.request}
+	if c.reader != nil {
+		if w.data, err = c.reader.Finish(c.ctx); err != nil {
+			return w, err
+		}
+		c.service.metrics.read.Add(float64(w.data.Report.Points))
+	}
+	return w, nil
+}
+
+// Run answers the request. A study reports to progress, which may be nil.
+func (c *Call) Run(progress func(wire.Progress)) (wire.Result, error) {
+	w, err := c.finishReading()
+	if err != nil {
+		return nil, err
+	}
+	t, err := c.service.prepare(w.seeded(), false)
+	if err != nil {
+		return nil, err
+	}
+	return t.run(c.ctx, progress)
+}

@@ -1,0 +1,199 @@
+package service
+
+import (
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"io"
+
+	"github.com/go-json-experiment/json"
+
+	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/ingest"
+	"github.com/fracdens/fracdens/internal/memory"
+	"github.com/fracdens/fracdens/internal/parallel"
+	"github.com/fracdens/fracdens/internal/queue"
+	"github.com/fracdens/fracdens/internal/render"
+	"github.com/fracdens/fracdens/internal/wire"
+	"github.com/fracdens/fracdens/model"
+)
+
+const (
+	// shortJobCost, in simulated points, is a few seconds on one core.
+	shortJobCost = 1e9
+	// blobBytes is what the store's reader or writer holds of a large blob.
+	blobBytes = 32 << 20
+)
+
+// Queue returns the jobs, to look at, cancel and delete.
+func (s *Service) Queue() (*queue.Queue, error) {
+	if s.jobs == nil {
+		return nil, fault.New(fault.JobsUnavailable, "this service keeps no jobs; send the request without Prefer: respond-async")
+	}
+	return s.jobs, nil
+}
+
+// Submit validates the request and makes it a job. With a key, a repeat returns the first job.
+func (c *Call) Submit(key string) (wire.Job, error) {
+	jobs, err := c.service.Queue()
+	if err != nil {
+		return wire.Job{}, err
+	}
+	unseeded, err := c.finishReading()
+	if err != nil {
+		return wire.Job{}, err
+	}
+	input := storedInput{work: unseeded.seeded()}
+	t, err := c.service.prepare(input.work, true)
+	if err == nil {
+		err = t.rehearse(c.ctx)
+	}
+	if err != nil {
+		return wire.Job{}, err
+	}
+	cost, resultBytes := t.size()
+	submission := queue.Submission{Kind: c.kind, Shards: 1, Total: 1, Short: cost <= shortJobCost, ResultBytes: resultBytes, Key: key, InputBytes: input.size()}
+	if study, ok := t.(*studyTask); ok {
+		input.Shards, submission.Shards, submission.Total = study.shards, len(study.shards), study.replicates*len(study.scenarios)
+	}
+	if err := memory.Reserve(c.ctx, min(2*submission.InputBytes, blobBytes)); err != nil {
+		return wire.Job{}, err
+	}
+	if submission.WriteInput = input.write; key != "" {
+		hash := sha256.New()
+		if err := (storedInput{work: unseeded}).write(hash); err != nil {
+			return wire.Job{}, err
+		}
+		submission.Fingerprint = fmt.Sprintf("%x", hash.Sum(nil))
+	}
+	return jobs.Submit(c.ctx, submission)
+}
+
+// runner does a job's work with the code that answers a direct request.
+type runner struct{ *Service }
+
+func (r runner) load(ctx context.Context, in io.Reader) (task, error) {
+	input, err := readInput(ctx, in)
+	if err != nil {
+		return nil, err
+	}
+	t, err := r.prepare(input.work, true)
+	if err != nil {
+		return nil, err
+	}
+	if study, ok := t.(*studyTask); ok {
+		study.shards = input.Shards // As they were when it was accepted, whatever release runs it.
+	}
+	_, resultBytes := t.size()
+	return t, memory.Reserve(ctx, min(2*resultBytes, blobBytes))
+}
+
+func (r runner) Shard(ctx context.Context, in io.Reader, index int, out io.Writer) (int, error) {
+	ctx, release := r.enter(ctx)
+	defer release()
+	t, err := r.load(ctx, in)
+	if err != nil {
+		return 0, err
+	}
+	defer r.metrics.stage("shard")()
+	if study, ok := t.(*studyTask); ok && len(study.shards) > 1 {
+		part, err := study.runShard(ctx, index)
+		if err != nil {
+			return 0, err
+		}
+		r.metrics.shards.Inc()
+		return part.Replicates, wire.Encode(out, part)
+	}
+	result, err := t.run(ctx, nil)
+	if err != nil {
+		return 0, err
+	}
+	r.metrics.shards.Inc()
+	return 0, render.JSON(out, result)
+}
+
+func (r runner) Merge(ctx context.Context, in io.Reader, shard func(int) (io.Reader, error), out io.Writer) error {
+	ctx, release := r.enter(ctx)
+	defer release()
+	t, err := r.load(ctx, in)
+	if err != nil {
+		return err
+	}
+	study := t.(*studyTask)
+	total := study.newTotal()
+	for index := range study.shards {
+		stored, err := shard(index)
+		if err != nil {
+			return err
+		}
+		var part tally
+		if err := json.UnmarshalRead(stored, &part); err != nil {
+			return err
+		}
+		total[part.Scenario].add(&part, study.curves)
+	}
+	return render.JSON(out, study.result(total))
+}
+
+// Load decodes a job's stored result, so that it can be given in another format.
+func (c *Call) Load(stored io.Reader) (wire.Result, error) {
+	limits := c.Limits()
+	limits.Bytes = 1 << 50 // This is no upload.
+	if c.kind == wire.KindSimulate {
+		return loadSimulated(c.ctx, stored, limits)
+	}
+	var result wire.Result = new(wire.Estimate)
+	if c.kind == wire.KindStudy {
+		result = new(wire.Study)
+	}
+	return result, json.UnmarshalRead(reserving{c.ctx, stored}, result)
+}
+
+// reserving claims memory for what is read through it.
+type reserving struct {
+	ctx context.Context
+	src io.Reader
+}
+
+func (r reserving) Read(p []byte) (int, error) {
+	n, err := r.src.Read(p)
+	if refused := memory.Reserve(r.ctx, 2*int64(n)); refused != nil {
+		return 0, refused
+	}
+	return n, err
+}
+
+func loadSimulated(ctx context.Context, stored io.Reader, limits ingest.Limits) (wire.Result, error) {
+	reader, err := ingest.NewReader(wire.InputOptions{}, limits)
+	if err != nil {
+		return nil, err
+	}
+	rest, _, err := reader.AddRequest(stored)
+	if err != nil {
+		return nil, err
+	}
+	data, err := reader.Finish(ctx)
+	if err != nil {
+		return nil, err
+	}
+	var others struct {
+		Effects []float64 `json:"effects"`
+		Seed    uint64    `json:"seed"`
+	}
+	if err := json.Unmarshal(rest, &others); err != nil {
+		return nil, err
+	}
+	batches := func(format func(int, []model.Path) []byte, emit func([]byte) error) (err error) {
+		for first := 0; first < len(data.Paths) && err == nil; first += model.BlockWidth {
+			err = emit(format(first, data.Paths[first:min(len(data.Paths), first+model.BlockWidth)]))
+		}
+		return err
+	}
+	return &wire.Simulated{Seed: others.Seed, Effects: others.Effects, Times: data.Paths[0].Times, Batches: batches}, nil
+}
+
+// Compute runs a step of the answer, such as drawing a plot, on a worker.
+func (c *Call) Compute(step func() error) error {
+	defer c.service.metrics.stage("render")()
+	return parallel.Do(c.ctx, func(context.Context) error { return step() })
+}

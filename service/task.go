@@ -1,0 +1,79 @@
+package service
+
+import (
+	"context"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/wire"
+)
+
+// task is work that has passed every check that needs no computing.
+type task interface {
+	run(ctx context.Context, progress func(wire.Progress)) (wire.Result, error)
+	// rehearse finds the remaining faults that are cheap to find, before a job is accepted.
+	rehearse(ctx context.Context) error
+	// size is the cost in simulated points, and the bytes that the result will take.
+	size() (cost float64, resultBytes int64)
+}
+
+// fieldsOf lists the fields of a request that each kind takes.
+var fieldsOf = map[wire.Kind][]string{
+	wire.KindEstimate: {"simulation", "model", "methods", "smoothing", "grid", "support", "level", "input", "effects", "seed"},
+	wire.KindSimulate: {"simulation"},
+	wire.KindStudy:    {"simulation", "model", "methods", "smoothing", "grid", "support", "replicates", "scenarios", "curves"},
+}
+
+func (s *Service) prepare(w work, asJob bool) (task, error) {
+	for field, value := range reflect.ValueOf(w.Request).Fields() {
+		name := strings.ToLower(field.Name)
+		echoed := name == "effects" || name == "seed"
+		if !value.IsZero() && (!slices.Contains(fieldsOf[w.Kind], name) || (echoed || name == "input") && w.data == nil) {
+			hint := "leave it out"
+			if echoed {
+				hint = "it belongs inside simulation"
+			}
+			return nil, fault.New(fault.UnknownField, "this request has no use for %s; %s", name, hint).At("/" + name)
+		}
+	}
+	switch simulated := w.Request.Simulation != nil; {
+	case w.data != nil && w.Kind != wire.KindEstimate:
+		return nil, fault.New(fault.UnknownField, "only an estimate takes trajectories").At("/trajectories")
+	case w.data != nil && simulated:
+		return nil, fault.Invalid("/simulation", "there are both data and a simulation; send one of them")
+	case w.data == nil && !simulated && w.Kind == wire.KindEstimate:
+		return nil, fault.Invalid("/trajectories", "there is no data; send trajectories, a simulation or a file")
+	case w.data == nil && !simulated:
+		return nil, fault.Invalid("/simulation", "simulation is missing; give subjects, horizon, steps, model and effects")
+	case w.Kind == wire.KindEstimate:
+		return s.newEstimate(w, asJob)
+	case w.Kind == wire.KindSimulate:
+		return s.newSimulate(*w.Request.Simulation)
+	}
+	return s.newStudy(w.Request, asJob)
+}
+
+// seeded draws a seed if there is none. It is short enough for JavaScript and R to hold exactly.
+func (w work) seeded() work {
+	if w.Request.Simulation != nil && w.Request.Simulation.Seed == nil {
+		simulation := *w.Request.Simulation
+		simulation.Seed = new(rand.Uint64N(1e15))
+		w.Request.Simulation = &simulation
+	}
+	return w
+}
+
+// checkPoints holds a request to the limit on simulated points.
+func (s *Service) checkPoints(points float64, asJob bool) error {
+	if points > float64(s.limits.JobPoints) {
+		return fault.Limit("/simulation", "the number of simulated points", s.limits.JobPoints, "FRACDENS_MAX_JOB_POINTS")
+	}
+	if points > float64(s.limits.DirectPoints) && !asJob {
+		return fault.Limit("/simulation", "the number of simulated points in a direct request", s.limits.DirectPoints,
+			"the header Prefer: respond-async, or FRACDENS_MAX_DIRECT_POINTS,")
+	}
+	return nil
+}
