@@ -157,7 +157,10 @@ func (p *deconvolver) average(fits []weightedFit) *Density {
 	heights := func(f *splineFit) []float64 {
 		y := make([]float64, len(points))
 		for k := range points {
-			y[k] = points[k].dot(f.coefficients)
+			// The likelihood saw the spline only in the middle of each cell. Where that is very steep it
+			// could hide a spike between two middles, or beyond the last.
+			before, after := max(0, (k-2)/3), min(len(p.cells)-1, (k+1)/3)
+			y[k] = min(points[k].dot(f.coefficients), 0.1+max(p.cells[before].dot(f.coefficients), p.cells[after].dot(f.coefficients)))
 		}
 		top := floats.Max(y)
 		for k := range y {

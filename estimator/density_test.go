@@ -223,3 +223,42 @@ func TestPosteriorIsConjugateUnderANormalPrior(t *testing.T) {
 		Near(t, "upper end", p.Upper[i], want+1.644854*math.Sqrt(variance), 0.02*math.Sqrt(variance)+1e-12)
 	}
 }
+
+// Whatever the law, the deconvolution blurred again must describe the sample: no mass may escape to a
+// place where no subject is.
+func TestDeconvolutionStaysWithTheData(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 8))
+	shapes := []func() float64{
+		rng.NormFloat64, rng.ExpFloat64, rng.Float64,
+		func() float64 { return rng.NormFloat64() / rng.NormFloat64() },
+		func() float64 { return math.Exp(2 * rng.NormFloat64()) },
+		func() float64 { return float64(rng.IntN(3)) },
+		func() float64 { return 30 * oneIf(rng.IntN(100) == 0) },
+		func() float64 { return rng.NormFloat64() * oneIf(rng.IntN(10) == 0) * 5 },
+	}
+	for trial := range 120 {
+		n, se, sample := []int{20, 60, 400}[trial%3], math.Pow(10, 2.5*rng.Float64()-2), Sample{}
+		for range n {
+			own := se * math.Exp(float64(trial%5)/4*rng.NormFloat64())
+			sample.Values, sample.SE = append(sample.Values, shapes[trial%len(shapes)]()+own*rng.NormFloat64()), append(sample.SE, own)
+		}
+		d, worst := Must(Deconvolution{}.Estimate(t.Context(), sample, Support{})), 0.0
+		sorted := order(sample.Values).values
+		for _, p := range []float64{0.1, 0.3, 0.5, 0.7, 0.9} {
+			// A tenth of the spread is slack for atoms, which a density must smear.
+			below := func(x float64) (share float64) {
+				for k := 1; k < len(d.curve.x); k++ {
+					for _, se := range sample.SE[:20] {
+						share += d.curve.piece(k) * distuv.UnitNormal.CDF((x-(d.curve.x[k]+d.curve.x[k-1])/2)/se) / 20
+					}
+				}
+				return share
+			}
+			x, slack := quantile(sorted, p), (quantile(sorted, 0.95)-quantile(sorted, 0.05))/10
+			worst = max(worst, below(x-slack)-p, p-below(x+slack))
+		}
+		if !(worst < 0.05+1/math.Sqrt(float64(n))) {
+			t.Errorf("trial %d (shape %d, n=%d, se=%.2g): the distributions are %.2f apart; %v", trial, trial%len(shapes), n, se, worst, d.Warnings)
+		}
+	}
+}

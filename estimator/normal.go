@@ -36,6 +36,11 @@ func normalDensity(sample Sample, r Spread, support Support) *Density {
 	} else if !r.varies() {
 		z := sd * sd / r.VarianceSE
 		sd = math.Sqrt(sd*sd + r.VarianceSE*distuv.UnitNormal.Prob(z)/distuv.UnitNormal.CDF(z))
+		if r.tooAlike() { // The errors are then overstated, but the effects vary no more than their estimates.
+			o := order(sample.Values)
+			d.Warnings, sd = o.warnings, min(sd, o.sd)
+			r.MeanSE, r.VarianceSE = min(r.MeanSE, sd), min(r.VarianceSE, sd*sd)
+		}
 	}
 	sd = max(sd, 1e-11*math.Abs(r.Mean))
 	low, high := support.ends()

@@ -20,6 +20,8 @@ type Spread struct {
 	PValue float64
 	// NoiseShare is the part of a typical estimate's variance that is noise.
 	NoiseShare float64
+
+	subjects int
 }
 
 // heterogeneityLevel is where the effects are taken to vary.
@@ -31,7 +33,7 @@ func (s Sample) Spread() (Spread, error) {
 		return Spread{}, err
 	}
 	n := float64(len(s.Values))
-	var r Spread
+	r := Spread{subjects: len(s.Values)}
 	noise := func(int) float64 { return 0 }
 	if s.SE == nil {
 		r.Mean, r.SD = stat.PopMeanStdDev(s.Values, nil)
@@ -90,12 +92,19 @@ func (s Sample) separate(r *Spread) {
 
 func (r Spread) varies() bool { return r.PValue < heterogeneityLevel && r.SD > 0 }
 
+// tooAlike reports whether the estimates agree better than their noise should let them.
+func (r Spread) tooAlike() bool { return r.PValue > 1-falseAlarm && r.subjects > 1 }
+
 // Warnings says whether the noise hides the effects' differences. hurst tells how fast longer paths would help.
 func (r Spread) Warnings(hurst float64) []Warning {
 	switch {
+	case r.tooAlike():
+		return []Warning{fault.Warn("no_heterogeneity", "The effects differ far less than the model's noise alone would make them, so the model overstates that noise, "+
+			"and cannot say whether they truly vary. Look for a missing drift or a wrong b or sigma. Until then rely on f2, not on the deconvolution.")}
 	case !r.varies():
 		return []Warning{fault.Warn("no_heterogeneity", "The effects differ no more than their noise explains (p = %.2g): all subjects may share the effect %.4g. "+
-			"Their standard deviation is probably below %.3g, and the curves show what the data cannot rule out, not a real spread. Longer paths would tell more.",
+			"Their standard deviation is probably below %.3g, and the curves show what the data cannot rule out, not a real spread. "+
+			"This holds only if the model fits. Longer paths would tell more.",
 			r.PValue, r.Mean, math.Sqrt(r.SD*r.SD+2*r.VarianceSE))}
 	case r.NoiseShare > 0.5:
 		factor := math.Pow(r.NoiseShare/(1-r.NoiseShare), 1/(2-2*hurst))

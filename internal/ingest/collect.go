@@ -73,8 +73,11 @@ func (r *Reader) begin(p *plan) {
 		for _, j := range slices.Concat(p.values, p.subject) {
 			used[j] = true
 		}
-		unused := p.names(p.where(func(j int) bool { return !used[j] && !p.isIndex(j) }))
-		r.leaveOut(wire.LeftOut{What: "columns", Reason: "a label, a total or not numbers", Count: len(unused), IDs: unused})
+		unused := p.where(func(j int) bool { return !used[j] && !p.isIndex(j) })
+		r.leaveOut(wire.LeftOut{What: "columns", Reason: "a label, a total or not numbers", Count: len(unused), IDs: p.names(unused)})
+		if i := slices.IndexFunc(unused, func(j int) bool { return len(p.series(j)) > 0 }); i >= 0 {
+			r.warn("columns_left_out", "Column %s holds numbers, but was not read as observations. The input report lists all such columns.", fault.Quote(p.table.name(unused[i])))
+		}
 	}
 	if p.fillDown {
 		r.warn("ids_filled_down", "Each subject is named once, so the rows below a name were taken as that subject's.")

@@ -191,5 +191,10 @@ func (h *heading) isNumericHeader(r *record, below []*record, underWords, hasSte
 	if hasStep {
 		return numbers.counts() && !others(series.whole)
 	}
-	return numbers.even() || numbers.whole() && !others(series.whole) || len(numbers) > 7 && !others(series.monotone)
+	// Times are rounder than measurements, and rise where those mostly do not.
+	digits := func(r *record) float64 {
+		return float64(len(strings.Join(r.cells[min(lead, len(r.cells)):], ""))) / float64(r.numbers())
+	}
+	rounder := !slices.ContainsFunc(spread(below, 20), func(other *record) bool { return digits(other) < digits(r)+1 })
+	return numbers.even() || numbers.whole() && !others(series.whole) || len(numbers) > 7 && !others(series.monotone) || rounder && (lead > 0 || len(numbers) > 4)
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/fracdens/fracdens/internal/fault"
 )
 
-var jsonStart = regexp.MustCompile(`^\s*(\{\s*["}]|\[\s*([\[{"\]\d-]|null|NaN))`)
+var jsonStart = regexp.MustCompile(`^\s*((//|/\*|#|\x60).*\s+)*(\{\s*["}]|\[\s*([\[{"\]\d-]|null|NaN))`)
 
 func looksLikeJSON(head []byte) bool { return jsonStart.Match(head) }
 
@@ -71,6 +71,9 @@ func (r *Reader) readJSON(ctx context.Context, from origin, src io.Reader) error
 	t := &jsonTable{scanner: s, limits: r.limits}
 	var rows iter.Seq[[]string]
 	switch has := func(name string) bool { return !lines && slices.Contains(names, name) }; {
+	case s.peek() != '{' && s.peek() != '[':
+		s.expected("{ or [")
+		return s.err
 	case has("trajectories"):
 		s.object(func(name string) {
 			if name == "trajectories" {

@@ -278,5 +278,8 @@ func (d *detector) hasCoordinates() bool {
 func (d *detector) noTimes() error {
 	e := ambiguous("step", nil, "the file has no times that can be recognised")
 	e.Detail += " to the time between observations, or the option time to the column that holds them"
+	if d.header == nil {
+		e.Detail += ", or header to true if the first row does"
+	}
 	return e
 }

@@ -117,6 +117,9 @@ func (r *Reader) repeated(s *subject, t float64) error {
 	}
 	e := ambiguous("duplicates", []string{"mean", "first", "last"}, "subject %s has repeated times, the first at %s", fault.Quote(s.ID), when)
 	e.Detail += "; or, if the rows measure different things, keep one kind with the option where"
+	if p.layout.name == layoutLong && p.subject == nil {
+		e.Detail += "; no column names the subjects, so the whole file was taken for one"
+	}
 	if s.timesAt != "" {
 		e.Field = s.timesAt
 	}

@@ -4,6 +4,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/fracdens/fracdens/internal/fault"
 )
 
 // wideHeader is the columns whose names are numbers, dates, or one word with a number.
@@ -102,6 +104,11 @@ func (d *detector) fillRows(h wideHeader) error {
 	}
 	if d.values = h.columns; h.areTimes() {
 		d.timeCells = h.numbers
+		for i, j := range h.columns[1:] {
+			if stray := h.columns[i] + 1; stray < j && d.kinds[stray] == kindNumber && d.free(stray) {
+				return unreadable(0, stray+1, "the header %s stands among the times, but is not one; mend it, or take the column out", fault.Quote(d.title(stray)))
+			}
+		}
 		if d.options.Step == nil && h.prefix == "" && seriesOf(h.numbers).counts() && d.isIndex(0) && d.series(0).counts() {
 			d.guessed = append(d.guessed, "layout")
 		}
