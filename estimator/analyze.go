@@ -9,7 +9,6 @@ package estimator
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/parallel"
@@ -48,8 +47,8 @@ func Analyze(ctx context.Context, paths []model.Path, m model.Model, options Opt
 	return a, nil
 }
 
-func (a *Analysis) run(ctx context.Context, paths []model.Path, m model.Model, options Options) error {
-	if err := Validate(ctx, paths, m); err != nil {
+func (a *Analysis) run(ctx context.Context, paths []model.Path, m model.Model, options Options) (err error) {
+	if a.Effects, err = validate(ctx, paths, m); err != nil {
 		return err
 	}
 	data, err := newPanel(ctx, paths, m)
@@ -58,13 +57,16 @@ func (a *Analysis) run(ctx context.Context, paths []model.Path, m model.Model, o
 	}
 	a.Fit, err = fit(ctx, data, m, options.EstimateNoise)
 	if reason, ok := errors.AsType[unidentified](err); ok {
-		return a.withoutFit(ctx, paths, m, reason)
+		a.Warnings = append(a.Warnings, reason.warning(m))
+		return nil
 	} else if err != nil {
 		return err
 	}
 	a.Warnings = a.Fit.warnings
-	if a.Effects, err = papersEffects(ctx, paths, a.Fit.Model); err != nil {
-		return err
+	if len(parameterNames(m)) > 0 {
+		if a.Effects, err = papersEffects(ctx, paths, a.Fit.Model); err != nil {
+			return err
+		}
 	}
 	if err := a.Effects.addGLS(paths, a.Fit); err != nil {
 		return err
@@ -85,15 +87,13 @@ type unidentified string
 
 func (u unidentified) Error() string { return string(u) }
 
-func (a *Analysis) withoutFit(ctx context.Context, paths []model.Path, m model.Model, reason unidentified) (err error) {
+func (u unidentified) warning(m model.Model) Warning {
 	consequence := ""
 	if len(m.A.Parameters()) > 0 {
 		consequence = " The drift was taken as 0."
 	}
-	a.Warnings = append(a.Warnings, fault.Warn("fit_failed", "The model could not be fitted: %s. The paper's estimates need no fit and still stand, "+
-		"but they include the noise.%s For more, give hurst, sigma and the drift's parameters, or observe each subject more often.", reason, consequence))
-	a.Effects, err = papersEffects(ctx, paths, knownPart(m))
-	return err
+	return fault.Warn("fit_failed", "The model could not be fitted: %s. The paper's estimates need no fit and still stand, "+
+		"but they include the noise.%s For more, give hurst, sigma and the drift's parameters, or observe each subject more often.", u, consequence)
 }
 
 // knownPart drops the coefficients that have parameters.
@@ -110,33 +110,22 @@ func knownPart(m model.Model) model.Model {
 // Validate reports what Analyze would refuse in the paths, or in the known part of the model on them.
 // It makes one pass over the data.
 func Validate(ctx context.Context, paths []model.Path, m model.Model) error {
+	_, err := validate(ctx, paths, m)
+	return err
+}
+
+// validate returns the paper's effects under the known part of the model, since computing them is the check.
+func validate(ctx context.Context, paths []model.Path, m model.Model) (*Effects, error) {
 	if len(paths) == 0 {
-		return fault.Invalid("/trajectories", "there is no subject with two or more observations")
+		return nil, fault.Invalid("/trajectories", "there is no subject with two or more observations")
 	}
 	if err := m.Validate(); err != nil {
-		return err
+		return nil, err
 	}
 	for _, name := range parameterNames(m) {
 		if name == nameHurst || name == nameNoise || name == nameSigma && m.Sigma == nil {
-			return fault.Invalid("/model", "%s already names a part of the model; give the parameter another name", name)
+			return nil, fault.Invalid("/model", "%s already names a part of the model; give the parameter another name", name)
 		}
 	}
-	return overPaths(ctx, paths, func(from, to int) error {
-		var w paperWeights
-		for i := from; i < to; i++ {
-			if err := paths[i].Validate(); err != nil {
-				return fault.Under(fmt.Sprint("/trajectories/subjects/", i), err)
-			}
-			if _, _, err := w.effects(paths[i], knownPart(m)); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-}
-
-// overPaths spreads ranges of paths over the workers.
-func overPaths(ctx context.Context, paths []model.Path, body func(from, to int) error) error {
-	size := max(1, min(len(paths)/4, 1<<17/max(1, len(paths[0].Values))))
-	return parallel.Ranges(ctx, len(paths), size, func(_ context.Context, from, to int) error { return body(from, to) })
+	return papersEffects(ctx, paths, knownPart(m))
 }

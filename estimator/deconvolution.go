@@ -137,7 +137,7 @@ func (p *deconvolver) fitAll(ctx context.Context) ([]weightedFit, error) {
 		fits[i].weight /= total
 		fits[min(i+bandLean, len(fits)-1)].bandWeight += fits[i].weight
 	}
-	fits = slices.DeleteFunc(fits, func(f weightedFit) bool { return !(f.weight+f.bandWeight > 1e-6) })
+	fits = slices.DeleteFunc(fits, func(f weightedFit) bool { return !(f.weight+f.bandWeight > 1e-4) })
 	slices.SortStableFunc(fits, func(a, b weightedFit) int { return cmp.Compare(b.weight, a.weight) })
 	return fits, nil
 }
@@ -204,13 +204,12 @@ func (p *deconvolver) logVariances(f *splineFit, points []local) []float64 {
 	var withMean mat.VecDense
 	withMean.MulVec(&covariance, mean)
 	ofMean := mat.Dot(mean, &withMean)
+	full := mat.DenseCopyOf(&covariance)
 	variances := make([]float64, len(points))
 	for k, point := range points {
 		v := ofMean - 2*point.dot(withMean.RawVector().Data)
 		for a, va := range point.values {
-			for b, vb := range point.values {
-				v += va * vb * covariance.At(point.first+a, point.first+b)
-			}
+			v += va * point.dot(full.RawRowView(point.first+a))
 		}
 		variances[k] = max(0, v)
 	}

@@ -1,13 +1,16 @@
 package estimator
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/parallel"
 	"github.com/fracdens/fracdens/model"
 )
 
@@ -38,18 +41,32 @@ func (e *Effects) GLSSample() Sample {
 
 func papersEffects(ctx context.Context, paths []model.Path, m model.Model) (*Effects, error) {
 	e := &Effects{Plain: make([]float64, len(paths)), Corrected: make([]float64, len(paths))}
-	return e, overPaths(ctx, paths, func(from, to int) (err error) {
+	return e, parallel.Ranges(ctx, len(paths), pathsPerTask(len(paths[0].Values)), func(_ context.Context, from, to int) (err error) {
 		var w paperWeights
 		for i := from; i < to && err == nil; i++ {
-			e.Plain[i], e.Corrected[i], err = w.effects(paths[i], m)
+			// Times already seen are valid, and a value that is not finite shows in the effect.
+			p := paths[i]
+			if len(p.Times) < 2 || len(p.Values) != len(p.Times) || !sameTimes(p.Times, w.times) {
+				err = p.Validate()
+			}
+			if err == nil {
+				e.Plain[i], e.Corrected[i], err = w.effects(p, m)
+			}
+			if err != nil {
+				err = cmp.Or(fault.Under(fmt.Sprint("/trajectories/subjects/", i), p.Validate()), err)
+			}
 		}
 		return err
 	})
 }
 
+// pathsPerTask makes a task worth a worker's while.
+func pathsPerTask(points int) int { return 1 + 1<<16/(8+points) }
+
 // paperWeights holds w / w·d for the times it saw last.
 type paperWeights struct {
 	times, weights, drift []float64
+	pathWeights
 }
 
 func (w *paperWeights) prepare(times []float64, m model.Model) error {
@@ -71,7 +88,7 @@ func (w *paperWeights) prepare(times []float64, m model.Model) error {
 			times[0], times[len(times)-1])
 	}
 	floats.Scale(1/total, b)
-	w.times, w.weights = times, b
+	w.times, w.weights, w.pathWeights = times, b, newPathWeights(times, b)
 	return nil
 }
 
@@ -87,11 +104,9 @@ func (w *paperWeights) effects(p model.Path, m model.Model) (plain, corrected fl
 	if m.A != nil {
 		w.drift = resize(w.drift, len(x))
 		m.A.Eval(w.drift, x)
-		for k, weight := range w.weights {
-			pushed += weight * (w.drift[k] + w.drift[k+1]) * (t[k+1] - t[k])
-		}
+		pushed = floats.Dot(w.onDrift, w.drift)
 	}
-	if corrected = plain - pushed/2; math.Abs(corrected) < largestEffect && math.Abs(plain) < largestEffect {
+	if corrected = plain - pushed; math.Abs(corrected) < largestEffect && math.Abs(plain) < largestEffect {
 		return plain, corrected, nil
 	}
 	if k := slices.IndexFunc(w.drift, func(a float64) bool { return !finite(a) }); k >= 0 {

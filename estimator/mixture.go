@@ -48,6 +48,10 @@ type mixture struct {
 	*splines
 	rows  []mixtureRow
 	count float64
+
+	// Room for score, which is called about a hundred times.
+	scores, surplus   []float64
+	squared, observed *mat.SymDense
 }
 
 // mixtureRow is an observation's mean likelihood over each cell from first on, up to a factor.
@@ -58,14 +62,15 @@ type mixtureRow struct {
 }
 
 func newMixture(s *splines, observations []observation, by shift) *mixture {
-	m := &mixture{splines: s}
+	n := s.size()
+	m := &mixture{splines: s, scores: make([]float64, n*len(observations)), surplus: make([]float64, len(s.cells)), squared: mat.NewSymDense(n, nil), observed: mat.NewSymDense(n, nil)}
 	low, high := s.edges[0], s.edges[len(s.edges)-1]
 	for _, o := range observations {
 		se := max(o.se*math.Exp(by.logSE), 1e-9)
 		g := min(high+5*se, max(low-5*se, o.value+by.at(o.value)))
 		from, _ := slices.BinarySearch(s.edges, g-8*se)
 		to, _ := slices.BinarySearch(s.edges, g+8*se)
-		row := mixtureRow{first: min(max(from-1, 0), len(s.cells)-1), count: o.count}
+		row := mixtureRow{first: min(max(from-1, 0), len(s.cells)-1), count: o.count, likelihood: make([]float64, 0, to-from+2)}
 		tail := func(j int) float64 { return math.Erfc(math.Abs(s.edges[j]-g) / (se * math.Sqrt2)) }
 		before := tail(row.first)
 		for j := row.first; j < max(min(to, len(s.cells)), row.first+1); j++ {
@@ -113,21 +118,27 @@ func (m *mixture) meanBasis(f *splineFit) []float64 {
 // positive definite, and else the sum of the squared scores.
 func (m *mixture) score(f *splineFit, rho float64) (gradient *mat.VecDense, ok bool) {
 	n, mean := m.size(), m.meanBasis(f)
-	sum, scores := make([]float64, n), make([]float64, n*len(m.rows))
-	surplus := floats.ScaleTo(make([]float64, len(m.cells)), m.count, f.masses)
+	sum, scores, squared, observed := make([]float64, n), m.scores, m.squared, m.observed
+	surplus := floats.ScaleTo(m.surplus, m.count, f.masses)
+	clear(scores)
 	for i, row := range m.rows {
 		score, total := scores[i*n:(i+1)*n], floats.Dot(row.likelihood, f.masses[row.first:row.first+len(row.likelihood)])
-		for offset, likelihood := range row.likelihood {
-			j := row.first + offset
-			posterior := likelihood * f.masses[j] / total
-			m.cells[j].addTo(score, posterior)
-			surplus[j] -= row.count * posterior
+		// The cells of one interval share their four splines, so their sums stay in registers.
+		for from, end := row.first, row.first+len(row.likelihood); from < end; {
+			to := min(end, (from/cellsPerInterval+1)*cellsPerInterval)
+			var a, b, c, d float64
+			for j, share := from, 1/total; j < to; j++ {
+				posterior, v := row.likelihood[j-row.first]*f.masses[j]*share, &m.cells[j].values
+				a, b, c, d = a+posterior*v[0], b+posterior*v[1], c+posterior*v[2], d+posterior*v[3]
+				surplus[j] -= row.count * posterior
+			}
+			(&local{m.cells[from].first, [4]float64{a, b, c, d}}).addTo(score, 1)
+			from = to
 		}
 		floats.Sub(score, mean)
 		floats.AddScaled(sum, row.count, score)
 		floats.Scale(math.Sqrt(row.count), score)
 	}
-	squared := mat.NewSymDense(n, nil)
 	squared.ScaleSym(rho, m.penalty)
 	blas64.Syrk(blas.Trans, 1, blas64.General{Rows: len(m.rows), Cols: n, Stride: n, Data: scores}, 1, squared.RawSymmetric())
 	// Adding a constant to log f changes nothing, so that direction gets an arbitrary curvature.
@@ -136,7 +147,6 @@ func (m *mixture) score(f *splineFit, rho float64) (gradient *mat.VecDense, ok b
 		squared.SetSym(i, i, squared.At(i, i)+1e-8)
 	}
 
-	observed := mat.NewSymDense(n, nil)
 	observed.RankTwo(squared, 1, mat.NewVecDense(n, mean), mat.NewVecDense(n, sum))
 	raw := observed.RawSymmetric().Data
 	for j, cell := range m.cells {

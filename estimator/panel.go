@@ -48,10 +48,10 @@ func (c *cohort) step(k int) float64 {
 func newPanel(ctx context.Context, paths []model.Path, m model.Model) (*panel, error) {
 	p := &panel{paths: paths, model: m, slopes: make([]float64, len(paths))}
 	p.group()
-	type totals struct{ logSteps, squares, magnitude float64 }
-	sums := make([]totals, len(p.cohorts))
-	err := parallel.For(ctx, len(p.cohorts), func(_ context.Context, index int) error {
-		c, sum := &p.cohorts[index], &sums[index]
+	logSteps := make([]float64, len(p.cohorts))
+	squares, magnitudes := make([]float64, len(paths)), make([]float64, len(paths))
+	err := parallel.For(ctx, len(p.cohorts), func(ctx context.Context, index int) error {
+		c := &p.cohorts[index]
 		slices.SortFunc(c.members, func(i, j int) int { return cmp.Or(len(paths[j].Times)-len(paths[i].Times), i-j) })
 		c.midpoints = midpoints(c.times)
 		b, _, err := model.Model{B: m.B}.At(c.midpoints)
@@ -62,13 +62,14 @@ func newPanel(ctx context.Context, paths []model.Path, m model.Model) (*panel, e
 		for k := range b {
 			step := c.step(k)
 			c.design[k] *= step
-			sum.logSteps, c.shortest = sum.logSteps+math.Log(step), min(c.shortest, step)
+			logSteps[index], c.shortest = logSteps[index]+math.Log(step), min(c.shortest, step)
 		}
-		for _, i := range c.members {
-			slope, squares, magnitude := roughFit(paths[i].Values, c.design)
-			p.slopes[i], sum.squares, sum.magnitude = slope, sum.squares+squares, max(sum.magnitude, magnitude)
-		}
-		return nil
+		return parallel.Ranges(ctx, len(c.members), pathsPerTask(len(b)), func(_ context.Context, from, to int) error {
+			for _, i := range c.members[from:to] {
+				p.slopes[i], squares[i], magnitudes[i] = roughFit(paths[i].Values, c.design)
+			}
+			return nil
+		})
 	})
 	if err != nil {
 		return nil, err
@@ -76,13 +77,20 @@ func newPanel(ctx context.Context, paths []model.Path, m model.Model) (*panel, e
 	for _, path := range paths {
 		p.increments += len(path.Times) - 1
 	}
-	for index, sum := range sums {
-		p.gridSteps += p.cohorts[index].steps()
-		p.typicalStep, p.jitter = p.typicalStep+sum.logSteps, p.jitter+sum.squares
-		p.magnitude = max(p.magnitude, sum.magnitude)
+	for _, c := range p.cohorts {
+		p.gridSteps += c.steps()
 	}
-	p.typicalStep, p.jitter = math.Exp(p.typicalStep/float64(p.gridSteps)), math.Sqrt(p.jitter/float64(p.increments))
+	p.typicalStep, p.jitter = math.Exp(sum(logSteps)/float64(p.gridSteps)), math.Sqrt(sum(squares)/float64(p.increments))
+	p.magnitude = slices.Max(magnitudes)
 	return p, nil
+}
+
+// sum adds in order. floats.Sum groups its terms by their address, which would let a digit vary between runs.
+func sum(values []float64) (total float64) {
+	for _, v := range values {
+		total += v
+	}
+	return total
 }
 
 // roughFit regresses the increments of x on the design.

@@ -24,7 +24,7 @@ func (d *Density) Posterior(ctx context.Context, sample Sample, level float64) (
 	z := distuv.UnitNormal.Quantile((1 + level) / 2)
 	bulk := d.curve.quantiles(1e-9, 1-1e-9)
 	low, high := d.curve.x[0], d.curve.x[len(d.curve.x)-1]
-	return p, parallel.Ranges(ctx, n, 1024, func(_ context.Context, from, to int) error {
+	return p, parallel.Ranges(ctx, n, 128, func(_ context.Context, from, to int) error {
 		const nodes = 72
 		local := curve{make([]float64, nodes), make([]float64, nodes)}
 		for i := from; i < to; i++ {
@@ -50,10 +50,16 @@ func (d *Density) Posterior(ctx context.Context, sample Sample, level float64) (
 // weigh sets dst to the density times the likelihood of an estimate g, up to a factor, and returns its mass.
 func (d *Density) weigh(dst curve, window Grid, g, se float64) float64 {
 	least := math.Pow((min(window.Max, max(window.Min, g))-g)/se, 2)
+	k, step := 0, window.step()
 	for j := range dst.x {
-		dst.x[j] = window.at(j)
-		u := (dst.x[j] - g) / se
-		dst.y[j] = max(0, d.curve.at(dst.x[j])) * math.Exp(min(0, least-u*u)/2)
+		x := min(window.Max, window.Min+float64(j)*step)
+		for stride := 256; stride > 0; stride /= 4 { // The nodes rise, so the search goes on from the last.
+			for k+stride < len(d.curve.x) && d.curve.x[k+stride-1] < x {
+				k += stride
+			}
+		}
+		u := (x - g) / se
+		dst.x[j], dst.y[j] = x, max(0, d.curve.within(max(k, 1), x))*math.Exp(min(0, least-u*u)/2)
 	}
 	return dst.mass()
 }

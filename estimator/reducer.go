@@ -50,7 +50,7 @@ func NewReducer(ctx context.Context, m model.Model, times []float64) (*Reducer, 
 	if err := w.prepare(times, m); err != nil {
 		return nil, err
 	}
-	r := &Reducer{drift: m.A, paper: newPathWeights(times, w.weights)}
+	r := &Reducer{drift: m.A, paper: w.pathWeights}
 	if m.Hurst == 0 {
 		return r, nil
 	}

@@ -116,7 +116,7 @@ func (s *splines) masses(dst, coefficients []float64) float64 {
 	for j, v := range dst {
 		dst[j] = math.Exp(max(v-top, -300)) // The floor keeps a far outlier's likelihood above 0.
 	}
-	total := floats.Sum(dst)
+	total := sum(dst)
 	floats.Scale(1/total, dst)
 	return top + math.Log(total)
 }

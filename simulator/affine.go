@@ -159,10 +159,11 @@ func drive(m model.Model, slope, from, to float64) (float64, error) {
 		if err != nil {
 			return 0, err
 		}
+		sum := 0.0
 		for i, t := range times {
 			terms[i] *= width * nodeWeights[i%len(nodes)] * math.Exp(slope*(to-t))
+			sum += terms[i]
 		}
-		sum := floats.Sum(terms)
 		if math.Abs(sum-previous) <= 1e-9*floats.Norm(terms, 1) || panels > 1000 {
 			return sum, nil
 		}

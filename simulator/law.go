@@ -126,7 +126,7 @@ func Mixture(weights []float64, components []*Law) (*Law, error) {
 			return nil, fault.Under(fmt.Sprint("/components/", i), err)
 		}
 	}
-	components, weights = slices.Clone(components), floats.ScaleTo(make([]float64, len(weights)), 1/floats.Sum(weights), weights)
+	components, weights = slices.Clone(components), floats.ScaleTo(make([]float64, len(weights)), 1/floats.Norm(weights, 1), weights)
 	blend := func(f func(*Law, float64) float64) func(float64) float64 {
 		return func(x float64) (sum float64) {
 			for i, component := range components {

@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"runtime"
 	"time"
 
 	"github.com/fracdens/fracdens/api"
@@ -23,6 +24,9 @@ func serve(ctx context.Context, s settings, workerOnly bool, c console) (err err
 	if isTerminal(c.err) {
 		log = slog.New(slog.NewTextHandler(c.err, options))
 	}
+	// The idle heap is so small that it would be collected after every request or two. These pages are never
+	// touched, so they take no memory, but they make the collector wait for that much garbage.
+	defer runtime.KeepAlive(make([]byte, 32<<20))
 	config := s.service()
 	config.Log = log
 	if config.Jobs, err = s.jobs(); err != nil {

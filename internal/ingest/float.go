@@ -13,9 +13,11 @@ import (
 // The result is correctly rounded. strconv gives the same, but needs the number's end found first and
 // takes its digits one by one, which together cost three times as much; reading a large file is little else.
 func scanFloat(s []byte, point byte) (value float64, n int) {
-	i := 0
-	if len(s) > 0 && (s[0] == '-' || s[0] == '+') {
-		i++
+	i, sign := 0, uint64(0)
+	if len(s) > 0 && s[0] == '-' {
+		i, sign = 1, 1<<63
+	} else if len(s) > 0 && s[0] == '+' {
+		i = 1
 	}
 	start := i
 	var mantissa uint64
@@ -26,18 +28,14 @@ func scanFloat(s []byte, point byte) (value float64, n int) {
 	if i < len(s) && s[i] == point {
 		i++
 		fraction := i
-		for i+8 <= len(s) {
+		for i < len(s) && s[i]-'0' <= 9 {
+			if i+8 > len(s) || s[i+1]-'0' > 9 {
+				mantissa, i = mantissa*10+uint64(s[i]-'0'), i+1
+				continue
+			}
 			word := binary.LittleEndian.Uint64(s[i:]) ^ 0x3030303030303030
-			count := bits.TrailingZeros64((word|(word+0x7676767676767676))&0x8080808080808080) / 8
-			if count > 0 {
-				mantissa = mantissa*wholePowers[count] + eightDigits(word<<(64-8*count))
-			}
-			if i += count; count < 8 {
-				break
-			}
-		}
-		for ; i < len(s) && s[i]-'0' <= 9; i++ {
-			mantissa = mantissa*10 + uint64(s[i]-'0')
+			count := bits.TrailingZeros64((word|(word+0x7676767676767676))&0x8080808080808080) >> 3
+			mantissa, i = mantissa*wholePowers[count]+eightDigits(word<<((64-8*count)&63)), i+count
 		}
 		digits, exponent = digits+i-fraction, fraction-i
 	}
@@ -57,18 +55,15 @@ func scanFloat(s []byte, point byte) (value float64, n int) {
 		}
 	}
 	ok := digits <= 19
-	if ok && mantissa < 1<<53 && -22 <= exponent && exponent <= 0 {
-		value = float64(mantissa) / exactPowers[-exponent] // Both are exact, so one division rounds once.
+	if ok && digits <= 15 && -22 <= exponent && exponent <= 0 {
+		value = float64(int64(mantissa)) / exactPowers[-exponent] // Both are exact, so one division rounds once.
 	} else if ok {
 		value, ok = eiselLemire(mantissa, exponent)
 	}
 	if !ok {
 		return slowFloat(s[:i], point)
 	}
-	if s[0] == '-' {
-		value = -value
-	}
-	return value, i
+	return math.Float64frombits(math.Float64bits(value) | sign), i
 }
 
 func scanExponent(s []byte) (power, n int) {
@@ -104,9 +99,9 @@ func slowFloat(s []byte, point byte) (float64, int) {
 
 // eightDigits joins eight digit values, the first in the lowest byte, pair by pair.
 func eightDigits(word uint64) uint64 {
-	word = (word*10 + word>>8) & 0x00ff00ff00ff00ff
-	word = (word*100 + word>>16) & 0x0000ffff0000ffff
-	return (word*10000 + word>>32) & 0xffffffff
+	word = word * (10<<8 + 1) >> 8 & 0x00ff00ff00ff00ff
+	word = word * (100<<16 + 1) >> 16 & 0x0000ffff0000ffff
+	return word * (10000<<32 + 1) >> 32
 }
 
 var (

@@ -121,7 +121,7 @@ func TestAnyDialectReadsBack(t *testing.T) {
 
 func checkFloat(t *testing.T, written string) {
 	want, err := strconv.ParseFloat(written, 64)
-	for _, after := range []string{"", ",12345678"} {
+	for _, after := range []string{"", strings.Repeat(",12345678", 6)} {
 		if got, n := scanFloat([]byte(written+after), '.'); n == len(written) && n > 0 && (err != nil || math.Float64bits(got) != math.Float64bits(want)) {
 			t.Fatalf("%q is %v, want %v (%v)", written, got, want, err)
 		} else if n != len(written) && err == nil && strings.Trim(written, "0123456789+-.eE") == "" {
