@@ -1,0 +1,923 @@
+openapi: 3.0.3
+info:
+  title: fracdens
+  version: "1"
+  license: {name: MIT}
+  description: >-
+    Estimates the density of the random effect φ in `dX = (a(X) + φ b(t)) dt + σ(t) dW^H`, from uploaded trajectories
+    or from a simulation. Any POST becomes a job with the header `Prefer: respond-async`. Errors are RFC 9457 problems.
+    An unknown field in a request is an error; an answer may gain fields. JSON never holds NaN or infinity: what does
+    not exist is `null` or absent. A query parameter overrides the field of the same meaning in the body.
+security:
+  - {}
+  - token: []
+paths:
+  /v1/estimate:
+    post:
+      operationId: estimate
+      summary: Estimate the density of the effects
+      description: >-
+        The body is a JSON request, a file with its options in the query, or a multipart form. Its content tells which,
+        whatever the Content-Type. It may be compressed, as a file or with `Content-Encoding: gzip`.
+      parameters:
+        - $ref: "#/components/parameters/format"
+        - $ref: "#/components/parameters/view"
+        - $ref: "#/components/parameters/prefer"
+        - $ref: "#/components/parameters/idempotency_key"
+        - $ref: "#/components/parameters/a"
+        - $ref: "#/components/parameters/b"
+        - $ref: "#/components/parameters/sigma"
+        - $ref: "#/components/parameters/hurst"
+        - $ref: "#/components/parameters/noise"
+        - $ref: "#/components/parameters/methods"
+        - $ref: "#/components/parameters/kernel"
+        - $ref: "#/components/parameters/order"
+        - $ref: "#/components/parameters/bandwidth"
+        - $ref: "#/components/parameters/bin_width"
+        - $ref: "#/components/parameters/grid_min"
+        - $ref: "#/components/parameters/grid_max"
+        - $ref: "#/components/parameters/grid_points"
+        - $ref: "#/components/parameters/support"
+        - $ref: "#/components/parameters/level"
+        - $ref: "#/components/parameters/layout"
+        - $ref: "#/components/parameters/subject"
+        - $ref: "#/components/parameters/time"
+        - $ref: "#/components/parameters/value"
+        - $ref: "#/components/parameters/step"
+        - $ref: "#/components/parameters/time_unit"
+        - $ref: "#/components/parameters/origin"
+        - $ref: "#/components/parameters/where"
+        - $ref: "#/components/parameters/duplicates"
+        - $ref: "#/components/parameters/transform"
+        - $ref: "#/components/parameters/sheet"
+        - $ref: "#/components/parameters/delimiter"
+        - $ref: "#/components/parameters/decimal"
+        - $ref: "#/components/parameters/day_first"
+        - $ref: "#/components/parameters/header"
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/EstimateRequest"}
+            examples:
+              trajectories:
+                summary: Three subjects, with a known model
+                value:
+                  trajectories: {times: [0, 0.5, 1], values: [[0, 0.7, 1.1], [0, 0.2, null], [0, 1, 1.6]], ids: [a, b, c]}
+                  model: {a: "-0.1*x", sigma: "1 + 0.1*t", hurst: 0.75}
+                  methods: [f2, {density: kernel, effects: plain, kernel: epanechnikov, bandwidth: 0.2}]
+                  grid: {min: -2, max: 5, points: 64}
+              subjects:
+                summary: Subjects with times of their own
+                value:
+                  trajectories:
+                    subjects: [{id: a, times: [0, 1, 3], values: [0, 2, 5]}, {id: b, times: [1, 2], values: [4, 4.5]}]
+                  methods: [f1, f3]
+              simulation:
+                summary: A simulation, with H, σ and λ fitted
+                value:
+                  simulation:
+                    {subjects: 200, horizon: 10, steps: 100, seed: 1, model: {a: "-0.5*x", hurst: 0.7}, effects: {law: gamma, shape: 2, scale: 0.9}}
+                  model: {a: "-lambda*x"}
+                  support: [0, null]
+          multipart/form-data:
+            schema: {$ref: "#/components/schemas/Upload"}
+          text/csv:
+            schema: {type: string}
+            example: "id,time,value\na,0,0\na,1,1.2\nb,0,0\nb,1,0.7\n"
+          application/octet-stream:
+            schema: {type: string, format: binary}
+      responses:
+        "200":
+          description: The estimate, or a view of it.
+          content:
+            application/json:
+              schema:
+                oneOf: [{$ref: "#/components/schemas/Estimate"}, {$ref: "#/components/schemas/Rows"}]
+            text/csv: {schema: {type: string}}
+            image/svg+xml: {schema: {type: string}}
+            image/png: {schema: {type: string, format: binary}}
+        "202": {$ref: "#/components/responses/Accepted"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/simulate:
+    post:
+      operationId: simulate
+      summary: Draw paths
+      description: The answer is streamed, and is itself a valid request to estimate. As `csv` it is a long table.
+      parameters:
+        - $ref: "#/components/parameters/format"
+        - $ref: "#/components/parameters/view"
+        - $ref: "#/components/parameters/prefer"
+        - $ref: "#/components/parameters/idempotency_key"
+        - $ref: "#/components/parameters/a"
+        - $ref: "#/components/parameters/b"
+        - $ref: "#/components/parameters/sigma"
+        - $ref: "#/components/parameters/hurst"
+        - $ref: "#/components/parameters/noise"
+        - $ref: "#/components/parameters/subjects"
+        - $ref: "#/components/parameters/horizon"
+        - $ref: "#/components/parameters/steps"
+        - $ref: "#/components/parameters/times"
+        - $ref: "#/components/parameters/x0"
+        - $ref: "#/components/parameters/seed"
+        - $ref: "#/components/parameters/effects"
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/SimulateRequest"}
+            examples:
+              langevin:
+                summary: The paper's Langevin equation
+                value:
+                  simulation:
+                    {subjects: 3, horizon: 10, steps: 5, seed: 1, model: {a: "-0.003*x", hurst: 0.75}, effects: {law: normal, mean: 1, sd: 0.9}}
+              uneven:
+                summary: Uneven times, a table for b, and two groups
+                value:
+                  simulation:
+                    subjects: 4
+                    times: [0, 0.1, 1, 2.5]
+                    model: {a: "-x^3", b: {times: [0, 3], values: [1, 2]}, hurst: 0.3, noise: 0.1}
+                    effects: {law: mixture, components: [{weight: 2, law: uniform, min: 0, max: 1}, {law: t, df: 4, location: 3}]}
+      responses:
+        "200":
+          description: The paths, or a view of them.
+          content:
+            application/json:
+              schema:
+                oneOf: [{$ref: "#/components/schemas/Simulated"}, {$ref: "#/components/schemas/Rows"}]
+            text/csv: {schema: {type: string}}
+            image/svg+xml: {schema: {type: string}}
+            image/png: {schema: {type: string, format: binary}}
+        "202": {$ref: "#/components/responses/Accepted"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/study:
+    post:
+      operationId: study
+      summary: Measure the methods' risks by Monte Carlo
+      description: Each replicate simulates whole paths, and estimates from them. A job gives the same digits as a direct request.
+      parameters:
+        - $ref: "#/components/parameters/format"
+        - $ref: "#/components/parameters/view"
+        - $ref: "#/components/parameters/prefer"
+        - $ref: "#/components/parameters/idempotency_key"
+        - $ref: "#/components/parameters/a"
+        - $ref: "#/components/parameters/b"
+        - $ref: "#/components/parameters/sigma"
+        - $ref: "#/components/parameters/hurst"
+        - $ref: "#/components/parameters/noise"
+        - $ref: "#/components/parameters/subjects"
+        - $ref: "#/components/parameters/horizon"
+        - $ref: "#/components/parameters/steps"
+        - $ref: "#/components/parameters/times"
+        - $ref: "#/components/parameters/x0"
+        - $ref: "#/components/parameters/seed"
+        - $ref: "#/components/parameters/effects"
+        - $ref: "#/components/parameters/methods"
+        - $ref: "#/components/parameters/kernel"
+        - $ref: "#/components/parameters/order"
+        - $ref: "#/components/parameters/bandwidth"
+        - $ref: "#/components/parameters/bin_width"
+        - $ref: "#/components/parameters/grid_min"
+        - $ref: "#/components/parameters/grid_max"
+        - $ref: "#/components/parameters/grid_points"
+        - $ref: "#/components/parameters/support"
+        - $ref: "#/components/parameters/replicates"
+        - $ref: "#/components/parameters/curves"
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/StudyRequest"}
+            examples:
+              horizons:
+                summary: Two methods at two horizons
+                value:
+                  simulation: {subjects: 200, steps: 50, seed: 1, model: {hurst: 0.75}, effects: {law: normal, mean: 1, sd: 0.9}}
+                  scenarios: [{horizon: 10}, {horizon: 100}]
+                  replicates: 5
+                  methods: [f2, deconvolution]
+                  curves: 2
+      responses:
+        "200":
+          description: The risks, or a view of them.
+          content:
+            application/json:
+              schema:
+                oneOf: [{$ref: "#/components/schemas/Study"}, {$ref: "#/components/schemas/Rows"}]
+            text/csv: {schema: {type: string}}
+            image/svg+xml: {schema: {type: string}}
+            image/png: {schema: {type: string, format: binary}}
+        "202": {$ref: "#/components/responses/Accepted"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/jobs:
+    get:
+      operationId: listJobs
+      summary: List the jobs, the newest first
+      parameters:
+        - {name: limit, in: query, description: How many to return., schema: {type: integer, minimum: 1, maximum: 1000, default: 50}}
+        - {name: after, in: query, description: The `next` of the page before., schema: {type: string}}
+        - {name: state, in: query, description: Only the jobs in this state., schema: {$ref: "#/components/schemas/JobState"}}
+      responses:
+        "200":
+          description: A page of jobs.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/JobPage"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/jobs/{id}:
+    get:
+      operationId: getJob
+      summary: Get a job's state and progress
+      parameters:
+        - $ref: "#/components/parameters/id"
+      responses:
+        "200": {$ref: "#/components/responses/Job"}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      operationId: deleteJob
+      summary: Stop a job, and remove it with its result
+      parameters:
+        - $ref: "#/components/parameters/id"
+      responses:
+        "204": {description: The job is gone.}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/jobs/{id}/cancel:
+    post:
+      operationId: cancelJob
+      summary: Stop a job
+      description: A job that has finished stays as it is.
+      parameters:
+        - $ref: "#/components/parameters/id"
+      responses:
+        "200": {$ref: "#/components/responses/Job"}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/jobs/{id}/result:
+    get:
+      operationId: getJobResult
+      summary: Get a job's result
+      description: It is what the direct request would have answered, in any format. Until the job has succeeded the answer is 409.
+      parameters:
+        - $ref: "#/components/parameters/id"
+        - $ref: "#/components/parameters/format"
+        - $ref: "#/components/parameters/view"
+      responses:
+        "200":
+          description: The result, or a view of it.
+          content:
+            application/json:
+              schema:
+                oneOf:
+                  - $ref: "#/components/schemas/Estimate"
+                  - $ref: "#/components/schemas/Simulated"
+                  - $ref: "#/components/schemas/Study"
+                  - $ref: "#/components/schemas/Rows"
+            text/csv: {schema: {type: string}}
+            image/svg+xml: {schema: {type: string}}
+            image/png: {schema: {type: string, format: binary}}
+        default: {$ref: "#/components/responses/Problem"}
+  /v1/jobs/{id}/events:
+    get:
+      operationId: watchJob
+      summary: Follow a job by server-sent events
+      description: Each event's data is the job. One comes at once, then at each change and at least every 10 seconds. The stream ends when the job has finished.
+      parameters:
+        - $ref: "#/components/parameters/id"
+      responses:
+        "200":
+          description: The stream.
+          content:
+            text/event-stream:
+              schema: {type: string}
+              example: 'data: {"id":"w4hbtkz2c6mf3xqjy5nrd7vgea","kind":"study","state":"running","progress":{"done":61,"total":600},"created_at":"2026-01-05T10:00:00Z"}'
+        default: {$ref: "#/components/responses/Problem"}
+  /healthz:
+    get:
+      operationId: health
+      summary: Say that the process is alive
+      security: []
+      responses:
+        "200": {$ref: "#/components/responses/Probe"}
+  /readyz:
+    get:
+      operationId: ready
+      summary: Say whether it takes requests
+      description: It answers 503 from the start of a shutdown. It stays ready while NATS is away, since direct requests still work.
+      security: []
+      responses:
+        "200": {$ref: "#/components/responses/Probe"}
+        default: {$ref: "#/components/responses/Problem"}
+  /metrics:
+    get:
+      operationId: metrics
+      summary: Get the Prometheus metrics
+      security: []
+      responses:
+        "200":
+          description: The metrics.
+          content:
+            "text/plain": {schema: {type: string}}
+  /:
+    get:
+      operationId: page
+      summary: Get the page
+      security: []
+      responses:
+        "200":
+          description: The file.
+          content:
+            "text/html": {schema: {type: string}}
+  /reference:
+    get:
+      operationId: reference
+      summary: Get this reference as a page
+      security: []
+      responses:
+        "200":
+          description: The file.
+          content:
+            "text/html": {schema: {type: string}}
+  /openapi.yaml:
+    get:
+      operationId: specification
+      summary: Get this reference as OpenAPI
+      security: []
+      responses:
+        "200":
+          description: The file.
+          content:
+            "application/yaml": {schema: {type: string}}
+  /assets/{name}:
+    get:
+      operationId: asset
+      summary: Get a script, style or icon of the page
+      security: []
+      parameters:
+        - $ref: "#/components/parameters/name"
+      responses:
+        "200":
+          description: The file.
+          content:
+            "*/*": {schema: {type: string}}
+        default: {$ref: "#/components/responses/Problem"}
+  /examples/{name}:
+    get:
+      operationId: example
+      summary: Get a data file or spec from the examples folder
+      security: []
+      parameters:
+        - $ref: "#/components/parameters/name"
+      responses:
+        "200":
+          description: The file.
+          content:
+            "*/*": {schema: {type: string}}
+        default: {$ref: "#/components/responses/Problem"}
+components:
+  securitySchemes:
+    token: {type: http, scheme: bearer, description: Needed under /v1 if FRACDENS_TOKEN is set.}
+  parameters:
+    id: {name: id, in: path, required: true, description: The job's id., schema: {type: string}}
+    name: {name: name, in: path, required: true, description: The file's name., schema: {type: string}}
+    prefer: {name: Prefer, in: header, description: Makes the request a job., schema: {type: string, enum: [respond-async]}}
+    idempotency_key:
+      name: Idempotency-Key
+      in: header
+      description: With `Prefer`, a repeat of the request returns the first job. Another request with the same key is refused.
+      schema: {type: string}
+    format:
+      name: format
+      in: query
+      description: "`rows` is a flat JSON array. Without this parameter, `Accept` decides."
+      schema: {type: string, enum: [json, rows, csv, svg, png]}
+    view:
+      name: view
+      in: query
+      description: >-
+        Which table or plot. An estimate has `densities` (the default) and `subjects`, as tables also `parameters`, and as plots also
+        `paths` and `diagnostics`. A study has `risks` (the default table) and `densities` (the default plot). A simulation has
+        `paths`, and as a table also `subjects`.
+      schema: {type: string, enum: [densities, subjects, parameters, paths, diagnostics, risks]}
+    a: {name: a, in: query, description: "The model's `a`. In a URL, write + as %2B. With simulate and study, this and the next four set the simulation's model.", schema: {type: string}}
+    b: {name: b, in: query, description: "The model's `b`.", schema: {type: string}}
+    sigma: {name: sigma, in: query, description: "The model's `sigma`.", schema: {type: string}}
+    hurst: {name: hurst, in: query, description: "The model's `hurst`.", schema: {type: number}}
+    noise: {name: noise, in: query, description: "The model's `noise`.", schema: {type: string}}
+    methods: {name: methods, in: query, description: "`methods`, as names with commas between, or as a JSON array.", schema: {type: string}}
+    kernel: {name: kernel, in: query, description: "`smoothing.kernel`.", schema: {type: string}}
+    order: {name: order, in: query, description: "`smoothing.order`.", schema: {type: integer}}
+    bandwidth: {name: bandwidth, in: query, description: "`smoothing.bandwidth`.", schema: {type: string}}
+    bin_width: {name: bin_width, in: query, description: "`smoothing.bin_width`.", schema: {type: string}}
+    grid_min: {name: grid_min, in: query, description: "`grid.min`.", schema: {type: number}}
+    grid_max: {name: grid_max, in: query, description: "`grid.max`.", schema: {type: number}}
+    grid_points: {name: grid_points, in: query, description: "`grid.points`.", schema: {type: integer}}
+    support: {name: support, in: query, description: "`support`, such as `0,1` or `0,inf`.", schema: {type: string}}
+    level: {name: level, in: query, description: "`level`.", schema: {type: number}}
+    layout: {name: layout, in: query, description: "`input.layout`.", schema: {type: string}}
+    subject: {name: subject, in: query, description: "`input.subject`.", schema: {type: string}}
+    time: {name: time, in: query, description: "`input.time`.", schema: {type: string}}
+    value: {name: value, in: query, description: "`input.value`.", schema: {type: string}}
+    step: {name: step, in: query, description: "`input.step`.", schema: {type: number}}
+    time_unit: {name: time_unit, in: query, description: "`input.time_unit`.", schema: {type: string}}
+    origin: {name: origin, in: query, description: "`input.origin`.", schema: {type: string}}
+    where: {name: where, in: query, description: "`input.where`, as `column=value`. It may be repeated.", schema: {type: string}}
+    duplicates: {name: duplicates, in: query, description: "`input.duplicates`.", schema: {type: string}}
+    transform: {name: transform, in: query, description: "`input.transform`.", schema: {type: string}}
+    sheet: {name: sheet, in: query, description: "`input.sheet`.", schema: {type: string}}
+    delimiter: {name: delimiter, in: query, description: "`input.delimiter`.", schema: {type: string}}
+    decimal: {name: decimal, in: query, description: "`input.decimal`.", schema: {type: string}}
+    day_first: {name: day_first, in: query, description: "`input.day_first`.", schema: {type: boolean}}
+    header: {name: header, in: query, description: "`input.header`.", schema: {type: boolean}}
+    subjects: {name: subjects, in: query, description: "`simulation.subjects`.", schema: {type: integer}}
+    horizon: {name: horizon, in: query, description: "`simulation.horizon`.", schema: {type: number}}
+    steps: {name: steps, in: query, description: "`simulation.steps`.", schema: {type: integer}}
+    times: {name: times, in: query, description: "`simulation.times`, with commas between.", schema: {type: string}}
+    x0: {name: x0, in: query, description: "`simulation.x0`.", schema: {type: number}}
+    seed: {name: seed, in: query, description: "`simulation.seed`.", schema: {type: integer}}
+    effects: {name: effects, in: query, description: "`simulation.effects`, as JSON or as `normal:mean=1,sd=0.9`.", schema: {type: string}}
+    replicates: {name: replicates, in: query, description: "`replicates`.", schema: {type: integer}}
+    curves: {name: curves, in: query, description: "`curves`.", schema: {type: integer}}
+  responses:
+    Accepted:
+      description: The request was valid, and is stored as a job that survives any crash.
+      headers:
+        Location: {description: The job's path., required: true, schema: {type: string}}
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Job"}
+    Job:
+      description: The job.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Job"}
+    Probe:
+      description: All is well.
+      content:
+        application/json:
+          schema: {type: object, required: [status], properties: {status: {type: string, enum: [ok]}}}
+    Problem:
+      description: What is wrong, where, and how to mend it. With 429 and 503 comes `Retry-After`.
+      content:
+        application/problem+json:
+          schema: {$ref: "#/components/schemas/Problem"}
+  schemas:
+    EstimateRequest:
+      description: It needs `trajectories` or `simulation`, unless it is the options of a file.
+      type: object
+      additionalProperties: false
+      properties:
+        trajectories: {$ref: "#/components/schemas/Trajectories"}
+        simulation: {$ref: "#/components/schemas/Simulation"}
+        model: {$ref: "#/components/schemas/Model"}
+        methods: {$ref: "#/components/schemas/Methods"}
+        smoothing: {$ref: "#/components/schemas/Smoothing"}
+        grid: {$ref: "#/components/schemas/Grid"}
+        support: {$ref: "#/components/schemas/Support"}
+        level: {type: number, default: 0.95, description: "The level of bands and intervals, between 0 and 1."}
+        input: {$ref: "#/components/schemas/InputOptions"}
+        effects: {type: array, items: {type: number}, description: "Ignored beside `trajectories`, so that simulate's answer is a request."}
+        seed: {type: integer, description: Ignored likewise.}
+    Upload:
+      description: The parts may come in any order. Files that come before the options wait in memory, so send the options first.
+      type: object
+      required: [file]
+      properties:
+        options: {type: string, description: "An EstimateRequest without the data, as JSON."}
+        file: {type: array, items: {type: string, format: binary}, description: "One or more files. One that names no subjects is itself a subject."}
+    SimulateRequest:
+      type: object
+      additionalProperties: false
+      properties:
+        simulation: {$ref: "#/components/schemas/Simulation"}
+    StudyRequest:
+      description: It needs `simulation` and `replicates`. Without a `model` of its own, the simulation's is taken as known.
+      type: object
+      additionalProperties: false
+      properties:
+        simulation: {$ref: "#/components/schemas/Simulation"}
+        replicates: {type: integer, minimum: 1, description: How many in each scenario.}
+        scenarios: {type: array, items: {$ref: "#/components/schemas/Scenario"}, description: The default is the simulation as it stands.}
+        methods: {$ref: "#/components/schemas/Methods"}
+        model: {$ref: "#/components/schemas/Model"}
+        smoothing: {$ref: "#/components/schemas/Smoothing"}
+        grid: {$ref: "#/components/schemas/Grid"}
+        support: {$ref: "#/components/schemas/Support"}
+        curves: {type: integer, minimum: 0, default: 0, description: How many single estimates to return for each method.}
+    Scenario:
+      description: What it gives overrides the study's simulation.
+      type: object
+      additionalProperties: false
+      properties:
+        subjects: {type: integer}
+        horizon: {type: number}
+        steps: {type: integer}
+        hurst: {type: number}
+        effects: {$ref: "#/components/schemas/Law"}
+    Trajectories:
+      description: Either `times` and `values`, or `subjects`. Times may come in any order, but must not repeat.
+      type: object
+      additionalProperties: false
+      properties:
+        times: {type: array, items: {type: number}, description: Shared by all subjects.}
+        values: {type: array, items: {$ref: "#/components/schemas/Numbers"}, description: "A row for each subject, with `null` for a missed observation."}
+        ids: {type: array, items: {$ref: "#/components/schemas/Text"}, description: "The default is 1, 2, 3 and so on."}
+        subjects: {type: array, items: {$ref: "#/components/schemas/Trajectory"}}
+    Trajectory:
+      type: object
+      additionalProperties: false
+      required: [times, values]
+      properties:
+        id: {$ref: "#/components/schemas/Text"}
+        times: {type: array, items: {type: number}}
+        values: {$ref: "#/components/schemas/Numbers"}
+    Model:
+      description: >-
+        Any name in `a` or `sigma` but the variable and `pi` is a parameter to estimate. A simulation's model can have none, needs
+        `hurst`, and has a `sigma` of 1 unless given.
+      type: object
+      additionalProperties: false
+      properties:
+        a: {oneOf: [{type: string}, {type: number}], description: "The drift, a formula in x. Left out, it is taken as 0, and tested."}
+        b: {allOf: [{$ref: "#/components/schemas/TimeFunction"}], description: What the effect multiplies. The default is 1.}
+        sigma: {allOf: [{$ref: "#/components/schemas/TimeFunction"}], description: "The scale of the noise, above 0. Left out, a constant is estimated."}
+        hurst: {type: number, description: "Strictly between 0 and 1. Left out, it is estimated."}
+        noise:
+          oneOf: [{type: number, minimum: 0}, {type: string, enum: [estimate]}]
+          description: The standard deviation of measurement error. Left out, it is taken as 0, and tested.
+    TimeFunction:
+      description: A formula in t, a number, or a table.
+      oneOf: [{type: string}, {type: number}, {$ref: "#/components/schemas/Table"}]
+    Table:
+      description: Points joined by straight lines. They must cover all the times.
+      type: object
+      additionalProperties: false
+      required: [times, values]
+      properties:
+        times: {type: array, items: {type: number}}
+        values: {type: array, items: {type: number}}
+    Simulation:
+      description: It needs `subjects`, `model`, `effects`, and either `horizon` and `steps`, or `times`.
+      type: object
+      additionalProperties: false
+      properties:
+        subjects: {type: integer, minimum: 1, description: "With the law `values`, the default is their number."}
+        horizon: {type: number, description: The last time. The first is 0.}
+        steps: {type: integer, minimum: 1, description: A path has one point more.}
+        times: {type: array, items: {type: number}, description: "Rising, and not necessarily even."}
+        x0: {type: number, default: 0, description: The starting value.}
+        seed: {type: integer, minimum: 0, description: "Left out, one is drawn and returned."}
+        model: {$ref: "#/components/schemas/Model"}
+        effects: {$ref: "#/components/schemas/Law"}
+    Law:
+      description: The law of the effects. Each takes only its own fields.
+      type: object
+      additionalProperties: false
+      required: [law]
+      properties:
+        law: {type: string, enum: [normal, gamma, beta, uniform, lognormal, t, constant, values, mixture]}
+        mean: {type: number, description: "normal; default 0."}
+        sd: {type: number, description: normal.}
+        shape: {type: number, description: gamma.}
+        scale: {type: number, description: "gamma and t; default 1."}
+        alpha: {type: number, description: beta.}
+        beta: {type: number, description: beta.}
+        min: {type: number, description: "beta and uniform; default 0."}
+        max: {type: number, description: "beta and uniform; default 1."}
+        meanlog: {type: number, description: "lognormal; default 0."}
+        sdlog: {type: number, description: lognormal.}
+        df: {type: number, description: t.}
+        location: {type: number, description: "t; default 0."}
+        value: {type: number, description: constant.}
+        values: {type: array, items: {type: number}, description: "values: handed out in order, and again from the start if they run out."}
+        components: {type: array, maxItems: 64, items: {$ref: "#/components/schemas/Law"}, description: "mixture: laws that are not mixtures, each with a `weight`."}
+        weight: {type: number, description: "A component's share, in any unit; default 1."}
+    Methods:
+      description: >-
+        The default is `deconvolution` and `f2`. `f1` and `f2` are kernel estimates, and `f3` and `f4` histograms, on the plain and
+        on the corrected effects.
+      type: array
+      items:
+        oneOf: [{type: string, enum: [deconvolution, normal, f1, f2, f3, f4]}, {$ref: "#/components/schemas/Method"}]
+    Method:
+      type: object
+      additionalProperties: false
+      properties:
+        density: {type: string, enum: [kernel, histogram, deconvolution, normal], description: Needed unless `name` is that of a method.}
+        effects:
+          type: string
+          enum: [plain, corrected, gls, "true"]
+          description: The default is `corrected` for a kernel or histogram, and else `gls`. `true` is for simulations.
+        name: {type: string, description: "What the answer calls it. A repeated name gets _2, _3 and so on."}
+        kernel: &kernel {type: string, enum: [gaussian, epanechnikov, biweight, triweight], description: The default is `gaussian`.}
+        order: &order {type: integer, enum: [2, 4, 6], description: "The default is 2. A higher order goes below zero."}
+        bandwidth: &bandwidth
+          oneOf: [{type: number}, {type: string, enum: [sj, nrd0, ucv]}, {$ref: "#/components/schemas/PaperBandwidth"}]
+          description: The default is `sj`.
+        bin_width: &bin_width
+          oneOf: [{type: number}, {type: string, enum: [fd, scott]}]
+          description: The default is `fd`.
+    Smoothing:
+      description: Defaults for all the methods.
+      type: object
+      additionalProperties: false
+      properties:
+        kernel: *kernel
+        order: *order
+        bandwidth: *bandwidth
+        bin_width: *bin_width
+    PaperBandwidth:
+      description: The paper's α N^(−1/(2β+1)).
+      type: object
+      additionalProperties: false
+      required: [alpha, beta]
+      properties:
+        alpha: {type: number}
+        beta: {type: number}
+    Grid:
+      description: Evenly spaced, with both ends. What is left out is chosen to hold the mass and to resolve the narrowest curve.
+      type: object
+      additionalProperties: false
+      properties:
+        min: {type: number}
+        max: {type: number}
+        points: {type: integer, minimum: 2}
+    Support:
+      description: The lower and upper end of where the effects can lie, with `null` for an open end.
+      type: array
+      minItems: 2
+      maxItems: 2
+      items: {type: number, nullable: true}
+    InputOptions:
+      description: Needed only where a file is ambiguous. A column is given by its name, or by its position from 1.
+      type: object
+      additionalProperties: false
+      properties:
+        layout: {type: string, enum: [long, rows, columns], description: "A row an observation, a row a subject, or a column a subject."}
+        subject: {allOf: [{$ref: "#/components/schemas/Text"}], description: "The subject's column, or several as `cage+rat`."}
+        time: {allOf: [{$ref: "#/components/schemas/Text"}], description: The time's column.}
+        value: {allOf: [{$ref: "#/components/schemas/Text"}], description: "The value's column. In the rows layout, the word that its columns begin with."}
+        step: {type: number, description: "The time between observations, where the file has no times, or frame numbers."}
+        time_unit: {type: string, description: "For dates: milliseconds, seconds, minutes, hours, days (the default), weeks, months or years."}
+        origin: {type: string, enum: [subject], description: Restarts each subject's clock at 0.}
+        where:
+          type: object
+          additionalProperties: {oneOf: [{$ref: "#/components/schemas/Text"}, {type: boolean}, {type: array, items: {$ref: "#/components/schemas/Text"}}]}
+          description: Keeps the rows whose column has the value, or one of the values.
+        duplicates: {type: string, enum: [error, mean, first, last], description: What to do with several values at one time. The default is `error`.}
+        transform: {type: string, enum: [log], description: Takes the logarithm of the values.}
+        sheet: {allOf: [{$ref: "#/components/schemas/Text"}], description: The workbook's sheet.}
+        delimiter: {type: string, description: "One character, `tab` or `whitespace`."}
+        decimal: {type: string, enum: [".", ","], description: The decimal mark.}
+        day_first: {type: boolean, description: Whether 01/02/2024 is the first of February.}
+        header: {type: boolean, description: Whether the first row names the columns.}
+    Text:
+      description: A number is taken as text.
+      oneOf: [{type: string}, {type: number}]
+    Numbers:
+      type: array
+      items: {type: number, nullable: true}
+    Estimate:
+      type: object
+      required: [grid, densities, level, subjects, fit, diagnostics, input, preview, warnings]
+      properties:
+        grid: {$ref: "#/components/schemas/Numbers"}
+        densities: {type: array, items: {$ref: "#/components/schemas/Density"}, description: In the order of `methods`.}
+        level: {type: number, description: That of the bands and intervals.}
+        truth: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "From a simulation whose law has one: the true density on the grid."}
+        seed: {type: integer, description: From a simulation.}
+        subjects: {$ref: "#/components/schemas/Subjects"}
+        fit: {$ref: "#/components/schemas/Fit"}
+        diagnostics: {$ref: "#/components/schemas/Diagnostics"}
+        input: {$ref: "#/components/schemas/InputReport"}
+        preview: {type: array, items: {$ref: "#/components/schemas/Trajectory"}, description: "Up to 12 of the paths, thinned for drawing."}
+        warnings: {type: array, items: {$ref: "#/components/schemas/Warning"}}
+      example:
+        grid: [0, 1, 2]
+        densities: [{name: f2, density: kernel, effects: corrected, values: [0.2, 0.5, 0.2], mean: 1, sd: 0.8, quantiles: {"0.5": 1}, bandwidth: 0.4}]
+        level: 0.95
+        subjects: {id: [a, b], points: [11, 9], plain: [0.4, 1.3], corrected: [0.5, 1.5]}
+        fit: {parameters: {hurst: {value: 0.71, se: 0.08}}}
+        diagnostics: {}
+        input: {format: text, layout: long, subjects: 2, points: 20, left_out: []}
+        preview: []
+        warnings: []
+    Density:
+      type: object
+      required: [name, density, effects, values, mean, sd, quantiles]
+      properties:
+        name: {type: string}
+        density: {type: string, description: What was carried out. It differs from what was asked only with the warning `method_replaced`.}
+        effects: {type: string, description: Likewise.}
+        values: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: On the grid.}
+        lower: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "A pointwise band at `level`. A kernel estimate's is for the smoothed density. A histogram has none."}
+        upper: {$ref: "#/components/schemas/Numbers"}
+        mean: {type: number, nullable: true, description: "Of the whole density, whatever the grid."}
+        sd: {type: number, nullable: true}
+        quantiles:
+          {type: object, additionalProperties: {type: number, nullable: true}, description: "At 0.025, 0.05, 0.25, 0.5, 0.75, 0.95 and 0.975."}
+        bandwidth: {type: number, description: A kernel estimate's h.}
+        bin_width: {type: number, description: A histogram's h.}
+        edges: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "A histogram's, cut at the support."}
+        heights: {$ref: "#/components/schemas/Numbers"}
+        ise: {type: number, nullable: true, description: "With `truth`: the integrated squared error over the whole line; null if it is infinite."}
+        l1: {type: number, nullable: true, description: "With `truth`: the integrated absolute error."}
+    Subjects:
+      description: Columns of equal length, for a data frame. Those from `gls` to `misfit` need a fit.
+      type: object
+      required: [id, points, plain, corrected]
+      properties:
+        id: {type: array, items: {type: string}}
+        points: {type: array, items: {type: integer}, description: The number of observations.}
+        plain: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: The paper's estimate for an unknown drift.}
+        corrected: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: The paper's estimate for a known drift.}
+        gls: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: The maximum-likelihood estimate from the subject's own data.}
+        se: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "Its standard error, given the model."}
+        posterior_mean: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "Under the deconvolution if one was asked for, and else under the fitted normal law."}
+        posterior_lower: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: An interval at `level`.}
+        posterior_upper: {$ref: "#/components/schemas/Numbers"}
+        misfit: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "A standard normal score: high if the path is rougher than the model allows, low if smoother."}
+        "true": {allOf: [{$ref: "#/components/schemas/Numbers"}], description: From a simulation.}
+    Fit:
+      description: After the warning `fit_failed` it has only empty `parameters`.
+      type: object
+      required: [parameters]
+      properties:
+        parameters: {type: object, additionalProperties: {$ref: "#/components/schemas/Parameter"}, description: "What was estimated: `hurst`, `sigma`, `noise` and the free names."}
+        effect_mean: {type: number, nullable: true}
+        effect_mean_se: {type: number, nullable: true}
+        effect_sd: {type: number, nullable: true, description: "Of the true effects, without their noise. It can be 0."}
+        heterogeneity_p: {type: number, nullable: true, description: The chance of effects this far apart if all were equal.}
+        noise_share: {type: number, nullable: true, description: The part of the estimated effects' variance that is noise.}
+        log_likelihood: {type: number, nullable: true}
+        aic: {type: number, nullable: true, description: For comparing models on the same data. Lower is better.}
+    Parameter:
+      type: object
+      required: [value, se]
+      properties:
+        value: {type: number}
+        se: {type: number, nullable: true, description: "Null on a bound, or if it cannot be told from other parameters."}
+        at_bound: {type: boolean}
+    Diagnostics:
+      description: Empty without a fit, and for a known-model simulation of over about two million points, whose paths are not kept.
+      type: object
+      properties:
+        variogram: {$ref: "#/components/schemas/Variogram"}
+        qq: {$ref: "#/components/schemas/QQ"}
+        outliers: {type: array, items: {type: string}, description: "The subjects whose misfit is beyond chance, the worst first."}
+    Variogram:
+      description: The mean square of the residuals, in units of σ, summed over 1, 2, 4 and more steps.
+      type: object
+      required: [lags, observed, expected]
+      properties:
+        lags: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: In units of time.}
+        observed: {$ref: "#/components/schemas/Numbers"}
+        expected: {$ref: "#/components/schemas/Numbers"}
+    QQ:
+      description: Quantiles of the whitened residuals, which are standard normal under the model.
+      type: object
+      required: [expected, observed, skewness, excess_kurtosis]
+      properties:
+        expected: {$ref: "#/components/schemas/Numbers"}
+        observed: {$ref: "#/components/schemas/Numbers"}
+        skewness: {type: number, nullable: true}
+        excess_kurtosis: {type: number, nullable: true}
+    InputReport:
+      description: How the data was read. With several files, the first one's choices are shown.
+      type: object
+      required: [format, subjects, points, left_out]
+      properties:
+        format: {type: string, enum: [text, xlsx, json, simulation]}
+        layout: {type: string, enum: [long, rows, columns, trajectories]}
+        files: {type: integer}
+        encoding: {type: string, enum: [utf-8, utf-16, windows-1252]}
+        sheet: {type: string}
+        delimiter: {type: string}
+        decimal: {type: string}
+        columns: {type: array, items: {type: string}, description: The first 200. One with no name has its position.}
+        subject: {type: string}
+        time: {type: string}
+        value: {type: string}
+        guessed: {type: array, items: {type: string}, description: "The choices that rest on the cells, not on names or options."}
+        step: {type: number}
+        time_unit: {type: string, description: If the times were dates.}
+        time_origin: {type: string, description: The date that became time 0.}
+        rows: {type: integer, description: "Those below the header, but for comments and empty ones."}
+        subjects: {type: integer}
+        points: {type: integer}
+        left_out: {type: array, items: {$ref: "#/components/schemas/LeftOut"}}
+    LeftOut:
+      type: object
+      required: [what, reason, count]
+      properties:
+        what: {type: string, enum: [rows, values, columns, subjects, files]}
+        reason: {type: string}
+        count: {type: integer}
+        first_line: {type: integer}
+        ids: {type: array, items: {type: string}, description: "The first 1,000 subjects, columns or files."}
+    Warning:
+      type: object
+      required: [code, message]
+      properties:
+        code: {type: string, description: Stable. docs/methods.md and docs/files.md list the codes.}
+        message: {type: string, description: "What it means, and what to do next."}
+    Simulated:
+      type: object
+      required: [trajectories, effects, seed]
+      properties:
+        trajectories: {$ref: "#/components/schemas/Trajectories"}
+        effects: {type: array, items: {type: number}, description: Each subject's true φ.}
+        seed: {type: integer}
+      example: {trajectories: {ids: ["1"], times: [0, 1], values: [[0, 1.3]]}, effects: [0.9], seed: 1}
+    Study:
+      type: object
+      required: [seed, replicates, scenarios, warnings]
+      properties:
+        seed: {type: integer}
+        replicates: {type: integer}
+        scenarios: {type: array, items: {$ref: "#/components/schemas/ScenarioResult"}}
+        warnings: {type: array, items: {$ref: "#/components/schemas/Warning"}, description: Each says in how many replicates it was raised.}
+    ScenarioResult:
+      type: object
+      required: [simulation, grid, truth, methods]
+      properties:
+        simulation: {$ref: "#/components/schemas/Simulation"}
+        grid: {$ref: "#/components/schemas/Numbers"}
+        truth: {$ref: "#/components/schemas/Numbers"}
+        methods: {type: array, items: {$ref: "#/components/schemas/MethodRisk"}}
+    MethodRisk:
+      type: object
+      required: [name, density, effects, mise, mise_se, l1, l1_se, mean, lower, upper, curves]
+      properties:
+        name: {type: string}
+        density: {type: string}
+        effects: {type: string}
+        mise: {type: number, nullable: true, description: "Over the whole line, whatever the grid."}
+        mise_se: {type: number, nullable: true, description: Null for one replicate.}
+        l1: {type: number, nullable: true}
+        l1_se: {type: number, nullable: true}
+        mean: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: The mean curve.}
+        lower: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "The envelope: the least of all replicates at each point."}
+        upper: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: The greatest.}
+        curves: {type: array, items: {$ref: "#/components/schemas/Numbers"}, description: The first replicates.}
+    Rows:
+      description: A table, as one flat object for each row. docs/api.md lists each view's columns.
+      type: array
+      items: {type: object, additionalProperties: true}
+      example: [{method: f2, x: 0.5, density: 0.31, lower: 0.27, upper: 0.35, truth: null}]
+    JobState:
+      type: string
+      enum: [queued, running, succeeded, failed, cancelled]
+    Job:
+      type: object
+      required: [id, kind, state, progress, created_at]
+      properties:
+        id: {type: string, description: 130 random bits.}
+        kind: {type: string, enum: [estimate, simulate, study]}
+        state: {$ref: "#/components/schemas/JobState"}
+        progress: {$ref: "#/components/schemas/Progress"}
+        created_at: {type: string, format: date-time}
+        started_at: {type: string, format: date-time}
+        finished_at: {type: string, format: date-time}
+        expires_at: {type: string, format: date-time, description: When the finished job will be removed.}
+        error: {allOf: [{$ref: "#/components/schemas/Problem"}], description: Why it failed.}
+      example: {id: w4hbtkz2c6mf3xqjy5nrd7vgea, kind: study, state: queued, progress: {done: 0, total: 600}, created_at: "2026-01-05T10:00:00Z"}
+    Progress:
+      description: A study counts its replicates over all scenarios. Any other job has a total of 1.
+      type: object
+      required: [done, total]
+      properties:
+        done: {type: integer}
+        total: {type: integer}
+    JobPage:
+      type: object
+      required: [jobs]
+      properties:
+        jobs: {type: array, items: {$ref: "#/components/schemas/Job"}}
+        next: {type: string, description: "If there are more jobs, the `after` that gets them."}
+    Problem:
+      type: object
+      required: [type, title, status, code, detail]
+      properties:
+        type: {type: string}
+        title: {type: string}
+        status: {type: integer}
+        code:
+          type: string
+          enum:
+            [malformed_request, unknown_field, invalid_value, unreadable_file, ambiguous_input, path_diverged, limit_exceeded, timeout,
+             unauthorized, origin_not_allowed, not_found, method_not_allowed, not_acceptable, job_not_finished, job_failed,
+             idempotency_key_reused, rate_limited, busy, jobs_unavailable, store_full, internal]
+        detail: {type: string, description: "The place, the fault and the mend."}
+        field: {type: string, description: "A JSON Pointer to the field that is wrong, or to the option that settles an ambiguity."}
+        file: {type: string}
+        line: {type: integer}
+        column: {type: integer, description: "Counts cells, from 1."}
+        candidates: {type: array, items: {type: string}, description: Values to choose from for `field`.}
+        request_id: {type: string, description: "As in the header `X-Request-Id`, and in the log."}
+      example:
+        type: about:blank
+        title: Unprocessable Entity
+        status: 422
+        code: ambiguous_input
+        detail: '/input/value: several columns could hold the value; set the option value to one of "x", "y"'
+        field: /input/value
+        candidates: [x, "y"]

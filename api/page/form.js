@@ -1,0 +1,126 @@
+// Turns the form into a request and back, and puts a problem beside its field.
+
+import { find, make } from './dom.js';
+
+/** @typedef {HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement} Control */
+
+const form = find('#form', HTMLFormElement);
+const controls = /** @type {Control[]} */ ([...form.querySelectorAll('[data-field]')]);
+const methods = [...find('#methods', HTMLElement).querySelectorAll('input')];
+const known = find('#model-known', HTMLInputElement);
+const simulated = find('[name=source][value=simulation]', HTMLInputElement);
+const question = find('#question', HTMLElement);
+
+/** Shows the parts of the form that apply. */
+export function refresh() {
+  find('#from-file', HTMLElement).hidden = simulated.checked;
+  find('#from-simulation', HTMLElement).hidden = !simulated.checked;
+  find('#known', HTMLElement).hidden = !simulated.checked;
+  find('#model', HTMLElement).hidden = simulated.checked && known.checked;
+}
+
+/**
+ * What is not a number is sent as it is, for the service to name the fault.
+ * @param {Control} control
+ * @returns {unknown}
+ */
+function valueOf(control) {
+  const text = control.value.trim();
+  if ('text' in control.dataset) return text;
+  if (control.dataset.field === '/support') return text.split(',').map((end) => (/^\s*(-?inf|null)?\s*$/i.test(end) ? null : parsed(end)));
+  const condition = control.dataset.field === '/input/where' && /^(.*?)=(.*)$/.exec(text);
+  return condition ? { [condition[1].trim()]: condition[2].trim() } : parsed(text);
+}
+
+/**
+ * @param {string} text
+ * @returns {unknown}
+ */
+function parsed(text) {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return Number.isFinite(Number(text)) ? Number(text) : text;
+  }
+}
+
+/**
+ * @param {File[]} files
+ * @returns {import('./client.js').Request}
+ */
+export function read(files) {
+  /** @type {Record<string, any>} */
+  const options = simulated.checked && !known.checked ? { model: {} } : {};
+  for (const control of controls.filter((c) => c.value.trim() && !c.closest('[hidden]'))) {
+    const path = String(control.dataset.field).split('/').slice(1);
+    const last = String(path.pop());
+    path.reduce((object, name) => (object[name] ??= {}), options)[last] = valueOf(control);
+  }
+  options.methods = methods.filter((box) => box.checked).map((box) => box.value);
+  if ('replicates' in options) options.curves = 15;
+  return { kind: 'replicates' in options ? 'study' : 'estimate', options, files: simulated.checked ? [] : files.map((file) => file.name) };
+}
+
+/** @param {Record<string, any>} options */
+export function fill(options) {
+  form.reset();
+  simulated.checked = 'simulation' in options;
+  if (!simulated.checked) find('[name=source][value=file]', HTMLInputElement).checked = true;
+  known.checked = !('model' in options);
+  for (const control of controls) {
+    const value = String(control.dataset.field).split('/').slice(1).reduce((object, name) => object?.[name], options);
+    if (value === undefined) continue;
+    if (control.dataset.field === '/support') control.value = value.map(String).join(', ');
+    else control.value = typeof value === 'string' ? value : JSON.stringify(value);
+  }
+  for (const box of methods) box.checked = options.methods?.includes(box.value) ?? box.defaultChecked;
+  const law = find('#law', HTMLSelectElement);
+  law.selectedIndex = Math.max(0, [...law.options].findIndex((option) => JSON.parse(option.value).law === options.simulation?.effects?.law));
+  refresh();
+}
+
+/** Forgets the answers about one file, which would mislead for the next. */
+export function forgetInput() {
+  for (const control of controls.filter((c) => c.dataset.field?.startsWith('/input/'))) control.value = '';
+}
+
+export function clearProblems() {
+  question.replaceChildren();
+  for (const message of form.querySelectorAll('.error')) message.remove();
+  for (const control of form.querySelectorAll('[aria-invalid]')) control.removeAttribute('aria-invalid');
+}
+
+/** @param {import('./client.js').Problem} problem */
+export function showProblem(problem) {
+  const field = problem.field ?? '';
+  const text = field ? problem.detail.replace(`${field}: `, '') : problem.detail;
+  const own = controls.find((c) => !c.closest('[hidden]') && (`${field}/`.startsWith(`${c.dataset.field}/`) || field === '/model' && c.dataset.field === '/model/a'));
+  if (own && problem.candidates) return ask(own, text, problem.candidates);
+
+  let place = field.startsWith('/methods') ? '/methods' : '';
+  if (problem.code === 'unauthorized') place = 'token';
+  else if (!simulated.checked && (problem.code === 'unreadable_file' || field === '/trajectories')) place = 'file';
+  const control = own ?? find(`[data-place="${place}"]`, HTMLElement);
+  find('#access', HTMLElement).hidden &&= place !== 'token';
+  control.closest('details')?.setAttribute('open', '');
+  (control.closest('label') ?? control).after(make('p', { className: 'error', id: 'problem', role: 'alert' }, place === 'token' ? 'Enter the token, and estimate again.' : text));
+  control.setAttribute('aria-invalid', 'true');
+  control.setAttribute('aria-describedby', 'problem');
+  control.focus();
+}
+
+/**
+ * Settles an ambiguity by a choice from a list.
+ * @param {Control} control
+ * @param {string} text
+ * @param {string[]} candidates
+ */
+function ask(control, text, candidates) {
+  const known = control instanceof HTMLSelectElement ? [...control.options] : [];
+  const options = candidates.map((value) => make('option', { value }, known.find((option) => option.value === value)?.text ?? value));
+  const list = make('select', { id: 'answer' }, ...options);
+  const go = make('button', { id: 'settle', onclick: () => void (control.value = list.value) }, 'Use this');
+  const name = control.closest('label')?.firstChild?.textContent ?? '';
+  question.replaceChildren(make('p', { role: 'alert' }, `${text.split('; set the option')[0]}.`), make('label', {}, name, list), make('p', {}, go));
+  list.focus();
+}
