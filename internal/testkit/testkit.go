@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"testing"
+	"time"
 )
 
 // Near fails the test unless got is within tolerance of want. NaN is never near.
@@ -67,4 +68,14 @@ func Missing(t testing.TB, what string) {
 		t.Fatalf("CI must install %s", what)
 	}
 	t.Skipf("%s is not installed", what)
+}
+
+// Eventually waits for a condition. Its minute is only there to end a test that would hang.
+func Eventually(t testing.TB, what string, holds func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(time.Minute); !holds(); time.Sleep(10 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("gave up waiting for %s", what)
+		}
+	}
 }

@@ -1,0 +1,177 @@
+package api
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+
+	. "github.com/fracdens/fracdens/internal/testkit"
+	"github.com/fracdens/fracdens/internal/wire"
+)
+
+var screenshots = flag.String("screenshots", "", "a folder for pictures of the page")
+
+// tab is the page in a real browser. A script error, or a breach of its security policy, fails the test.
+type tab struct {
+	*site
+	ctx context.Context
+}
+
+func openPage(t *testing.T, config Config) *tab {
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(Tool(t, "chromium", "chromium-browser", "google-chrome")),
+		chromedp.DisableGPU, chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.WindowSize(1280, 900))
+	if os.Geteuid() == 0 {
+		options = append(options, chromedp.NoSandbox) // Chromium does not start as root otherwise.
+	}
+	b := &tab{site: start(t, withJobs(t), config)}
+	ctx, expire := context.WithTimeout(context.Background(), 3*time.Minute)
+	ctx, closeBrowser := chromedp.NewExecAllocator(ctx, options...)
+	b.ctx, _ = chromedp.NewContext(ctx)
+	b.steps(chromedp.Navigate("about:blank"))
+	messages, done := chromedp.Console(b.ctx), make(chan struct{})
+	go func() {
+		defer close(done)
+		for message, err := range messages {
+			if err == nil && (message.Type == chromedp.ConsoleException || strings.Contains(message.Text, "Content Security")) {
+				t.Error("the console says:", message.Text)
+			}
+		}
+	}()
+	t.Cleanup(func() {
+		_ = chromedp.Cancel(b.ctx)
+		closeBrowser()
+		expire()
+		<-done
+	})
+	b.steps(chromedp.Navigate(b.URL))
+	return b
+}
+
+func (b *tab) steps(steps ...chromedp.Action[chromedp.Void]) {
+	b.Helper()
+	if err := chromedp.Do(b.ctx, steps...); err != nil {
+		b.Fatal(err)
+	}
+}
+
+func (b *tab) until(condition string) {
+	b.Helper()
+	Eventually(b.T, condition, func() bool {
+		holds, err := chromedp.Run(b.ctx, chromedp.Evaluate[bool]("(($) => Boolean("+condition+"))((s) => document.querySelector(s))"))
+		return err == nil && holds
+	})
+}
+
+func (b *tab) says(selector, text string) {
+	b.Helper()
+	b.until(fmt.Sprintf("$(%q)?.innerText.includes(%q)", selector, text))
+}
+
+func (b *tab) upload(name, content string) {
+	path := filepath.Join(b.TempDir(), name)
+	Check(os.WriteFile(path, []byte(content), 0o600))
+	b.steps(chromedp.SetUploadFiles(chromedp.CSS("#files"), []string{path}))
+}
+
+func (b *tab) click(selector string)       { b.steps(chromedp.Click(chromedp.CSS(selector))) }
+func (b *tab) enter(selector, keys string) { b.steps(chromedp.SendKeys(chromedp.CSS(selector), keys)) }
+
+func (b *tab) plotted() {
+	b.Helper()
+	b.until("document.images.length > 1 && [...document.images].every((image) => image.naturalWidth > 0)")
+}
+
+func (b *tab) photograph(name string) {
+	if *screenshots != "" {
+		Check(os.WriteFile(filepath.Join(*screenshots, name+".png"), Must(chromedp.Run(b.ctx, chromedp.FullScreenshot(100))), 0o600))
+	}
+}
+
+func TestPageTakesAnUploadToAPlot(t *testing.T) {
+	b := openPage(t, Config{})
+	b.photograph("empty")
+	b.upload("paths.csv", string(Must(os.ReadFile(Root("examples/example.csv")))))
+	b.plotted()
+	b.says(".warnings", "-lambda*x")
+	b.says("#result", "120 subjects with 4,920 observations")
+
+	b.enter(`[data-field="/model/a"]`, "-lambda*"+kb.Enter)
+	b.says(`label:has([data-field="/model/a"]) + .error`, "does not parse")
+	b.photograph("error")
+	b.steps(chromedp.KeyEvent(kb.End + "x" + kb.Enter)) // The field at fault has the focus.
+	b.says("#result", "lambda\t0.31")
+	b.until(`!$('.warnings') && $('#as-curl').textContent.includes('"a":"-lambda*x"') && $('#as-python').textContent.includes('paths.csv')`)
+
+	b.steps(chromedp.EmulateViewport(360, 740), chromedp.Reload())
+	b.plotted()
+	b.until(`document.documentElement.scrollWidth <= 360 && $('[data-field="/model/a"]').value === '-lambda*x'`)
+	b.photograph("phone")
+}
+
+func TestPageAsksAboutAnAmbiguousFileAndKeepsTextAsText(t *testing.T) {
+	b := openPage(t, Config{})
+	const markup = "<img src=x onerror=alert(1)>"
+	b.upload("tracks.csv", "particle,frame,x,<b>y\n"+markup+",0,0,0\n"+markup+",1,1,5\nb,0,0,0\nb,1,2,7\n")
+	b.says("#question", "everal columns could hold the value")
+	b.steps(chromedp.KeyEvent(kb.ArrowDown + kb.Tab + kb.Enter))
+	b.says("#result", "value column: <b>y")
+	b.says("#result", markup+"\t2\t5")
+	b.until(`!$('#result b') && !$('img[src=x]')`)
+}
+
+func TestPageShowsProgressSurvivesAReloadAndCancels(t *testing.T) {
+	b := openPage(t, Config{})
+	b.click("[name=source][value=simulation]")
+	b.enter(`[data-field="/replicates"]`, "100000"+kb.Enter)
+	b.until("$('#progress').value > 0 && $('#progress').max === 100000")
+	b.steps(chromedp.Reload())
+	b.says("#status", "of 100000 replicates")
+	b.photograph("progress")
+	b.click("#cancel")
+	b.says("#notice", "Cancelled")
+	if jobs := decoded[wire.JobPage](t, b.get("/v1/jobs")).Jobs; len(jobs) != 1 || jobs[0].State != wire.Cancelled {
+		t.Error(jobs)
+	}
+}
+
+func TestPageAsksForTheToken(t *testing.T) {
+	b := openPage(t, Config{Token: "sesame"})
+	b.click("#example-groups")
+	b.says("#access", "Enter the token")
+	b.steps(chromedp.KeyEvent("sesame" + kb.Enter))
+	b.plotted()
+	b.until("$('#as-curl').textContent.includes('$FRACDENS_TOKEN') && !document.body.textContent.includes('sesame')")
+	b.photograph("simulation")
+	b.steps(chromedp.Click(chromedp.CSS("nav a")))
+	b.says("#Problem", "candidates")
+	b.photograph("reference")
+}
+
+func TestPageWithRealData(t *testing.T) {
+	neuron, tracks := string(RealData(t, "neuronal.csv")), string(RealData(t, "trackmate.csv"))
+	b := openPage(t, Config{})
+	b.upload("trackmate.csv", tracks)
+	b.says("#question", "POSITION_X")
+	b.photograph("question")
+	b.click("#settle")
+	b.plotted()
+	b.says("#result", "subject column: TRACK_ID")
+	b.photograph("tracker")
+
+	b.enter(`[data-field="/model/a"]`, "-lambda*x")
+	b.enter(`[data-field="/model/hurst"]`, "0.5")
+	b.upload("neuronal.csv", neuron)
+	b.says(`label:has([data-field="/input/step"]) + .error`, "no times")
+	b.steps(chromedp.KeyEvent("0.00015" + kb.Enter))
+	b.says("#result", "lambda\t37.69")
+	b.plotted()
+	b.photograph("neuron")
+}
