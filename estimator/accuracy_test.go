@@ -75,14 +75,14 @@ func BenchmarkGainOverF1(b *testing.B) {
 }
 
 func BenchmarkIntervalCoverage(b *testing.B) {
-	const replicates = 400
-	for _, truth := range []model.Model{{Hurst: 0.3}, {Hurst: 0.7}, {Hurst: 0.85}, {Hurst: 0.7, Noise: 0.1}} {
+	const replicates = 600
+	for setting, truth := range []model.Model{{Hurst: 0.3}, {Hurst: 0.7}, {Hurst: 0.85}, {Hurst: 0.7, Noise: 0.1}} {
 		b.Run(fmt.Sprintf("H=%v,noise=%v", truth.Hurst, truth.Noise), func(b *testing.B) {
 			truth.A = ofX("-0.5*x")
 			want := map[string]float64{"hurst": truth.Hurst, "sigma": 1, "lambda": 0.5, "noise": truth.Noise}
 			draw, covered := experiment(truth, paperGamma, 200, 10, 100), map[string]float64{}
 			for seed := range replicates {
-				paths, effects := draw(seed)
+				paths, effects := draw(setting*replicates + seed)
 				a := Must(Analyze(b.Context(), withDropouts(paths), model.Model{A: ofX("-lambda*x")}, Options{EstimateNoise: truth.Noise > 0}))
 				for _, p := range a.Fit.Parameters {
 					covered[p.Name] += oneIf(math.Abs(p.Value-want[p.Name]) < 1.96*p.SE)

@@ -110,10 +110,6 @@ type weightedFit struct {
 	rho, weight, bandWeight float64
 }
 
-// bandLean is by how many half decades the band's fits are rougher than the estimate's. The smoothing that
-// is best overall flattens sharp peaks and edges, and a band at that smoothing misses them too often.
-const bandLean = 2
-
 // fitAll returns the fits that the evidence does not rule out, the best first.
 func (p *deconvolver) fitAll(ctx context.Context) ([]weightedFit, error) {
 	var fits []weightedFit
@@ -135,7 +131,10 @@ func (p *deconvolver) fitAll(ctx context.Context) ([]weightedFit, error) {
 	}
 	for i := range fits {
 		fits[i].weight /= total
-		fits[min(i+bandLean, len(fits)-1)].bandWeight += fits[i].weight
+		// The smoothing that is best overall flattens sharp peaks and edges, and a band at that smoothing
+		// misses them too often. So the band's fits are rougher, by a half and by a whole decade.
+		fits[min(i+1, len(fits)-1)].bandWeight += fits[i].weight / 2
+		fits[min(i+2, len(fits)-1)].bandWeight += fits[i].weight / 2
 	}
 	fits = slices.DeleteFunc(fits, func(f weightedFit) bool { return !(f.weight+f.bandWeight > 1e-4) })
 	slices.SortStableFunc(fits, func(a, b weightedFit) int { return cmp.Compare(b.weight, a.weight) })

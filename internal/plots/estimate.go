@@ -53,7 +53,7 @@ func densities(r *wire.Estimate) *figure {
 		top = 1
 	}
 	floor := min(0, p.Y.Min)
-	p.Y.Max = min(max(p.Y.Max, top), 1.6*top) * 1.03
+	p.Y.Max = min(max(p.Y.Max, top), 2*top) * 1.03
 	height := 0.04 * p.Y.Max
 	f.explain("subjects' estimates", addDots(p, effects, slices.Repeat([]float64{floor - height}, len(effects)), faint(black, 110), 4, bar{}))
 	p.Y.Min, p.X.Min, p.X.Max = floor-2*height, r.Grid[0], r.Grid[len(r.Grid)-1]
@@ -116,7 +116,9 @@ func subjects(r *wire.Estimate) *figure {
 		radius, p.Y.Tick.Marker, p.Y.Label.Text, f.height = 2.4, plot.ConstantTicks(names), "subject", max(160, 60+12*vg.Length(shown))
 	}
 	ownDots := addDots(p, own, ranks, palette[1], radius, draw.PlusGlyph{})
-	if dots := addDots(p, means, ranks, palette[0], radius, draw.CircleGlyph{}); own == nil {
+	dots := addDots(p, means, ranks, palette[0], radius, draw.CircleGlyph{})
+	dots, ownDots = new(*dots), new(*ownDots) // The legend's are larger.
+	if dots.Radius, ownDots.Radius = 2.4, 3; own == nil {
 		f.explain(name, dots)
 	} else {
 		f.explain(name, interval, dots)

@@ -2,6 +2,7 @@
 package plots
 
 import (
+	"bytes"
 	"image/color"
 	"io"
 	"math"
@@ -111,7 +112,7 @@ func (f *figure) write(w io.Writer, format string) error {
 	// The keys flow like words.
 	places, at := make([]vg.Point, len(f.keys)), vg.Point{X: 5 * margin}
 	for i, k := range f.keys {
-		length := keyThumb + 22 + lettering.Width(k.label)
+		length := keyThumb + 16 + 1.15*lettering.Width(k.label) // An SVG's viewer may have only a wider font.
 		if at.X+length > width && at.X > 5*margin {
 			at = vg.Point{X: 5 * margin, Y: at.Y + keyHeight}
 		}
@@ -142,7 +143,15 @@ func (f *figure) write(w io.Writer, format string) error {
 	}
 	lettering.Color, lettering.Font = grey, sans(9)
 	page.FillText(lettering, vg.Point{X: 5 * margin, Y: margin + keyHeight/2}, f.note)
-	_, err := canvas.WriteTo(w)
+	var picture bytes.Buffer
+	if _, err := canvas.WriteTo(&picture); err != nil {
+		return err
+	}
+	content := picture.Bytes()
+	if format == "svg" { // Most systems lack Liberation Sans, but have a font with the same widths.
+		content = bytes.ReplaceAll(content, []byte("font-family:Liberation Sans"), []byte("font-family:Liberation Sans,Arial,Helvetica,sans-serif"))
+	}
+	_, err := w.Write(content)
 	return err
 }
 

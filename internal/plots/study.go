@@ -49,7 +49,7 @@ func replicates(r *wire.Study) *figure {
 	}
 	for index, title := range titles(r)[:min(len(r.Scenarios), mostPanels)] {
 		s, p := r.Scenarios[index], f.panel(title, "effect φ", "density")
-		f.keys = nil
+		f.keys, p.Y.Min = nil, 0
 		var bold []func()
 		for i, m := range s.Methods {
 			colour := palette[(i+2)%len(palette)]
@@ -92,7 +92,7 @@ func replicates(r *wire.Study) *figure {
 func risks(r *wire.Study) *figure {
 	f, p := onePanel("mean integrated squared error", "")
 	scenarios := r.Scenarios[:min(len(r.Scenarios), 4*mostPanels)]
-	f.width, f.height = 600, 70+22*vg.Length(len(scenarios))
+	f.width, f.height = 600, 70+26*vg.Length(len(scenarios))
 	var names []plot.Tick
 	for i, title := range titles(r)[:len(scenarios)] {
 		names = append(names, plot.Tick{Value: -float64(i), Label: title})
@@ -103,7 +103,7 @@ func risks(r *wire.Study) *figure {
 		var x, y []float64
 		for i, s := range scenarios {
 			if s.Methods[j].MISE > 0 {
-				x, y = append(x, float64(s.Methods[j].MISE)), append(y, -float64(i))
+				x, y = append(x, float64(s.Methods[j].MISE)), append(y, 0.3-float64(i)-0.6*(float64(j)+0.5)/float64(len(s.Methods)))
 			}
 		}
 		f.explain(label(m.Name), addDots(p, x, y, palette[j%len(palette)], 3.2, shapes[j%len(shapes)]))

@@ -52,24 +52,36 @@ func (q *Queue) takeOne(ctx context.Context, runner Runner, lane string) error {
 	if err != nil {
 		return err
 	}
-	wait, cancel := context.WithTimeout(ctx, 5*time.Second)
-	message, err := s.lanes[lane].Next(jetstream.FetchContext(wait))
-	cancel()
-	switch {
-	case errors.Is(err, nats.ErrTimeout), errors.Is(err, context.DeadlineExceeded):
-		return nil
-	case errors.Is(err, nats.ErrNoResponders), errors.Is(err, jetstream.ErrConsumerDeleted):
-		_, err = q.create(ctx) // NATS may have come back empty.
-		return errors.Join(errAway, err)
-	case err != nil:
+	batch, err := s.lanes[lane].Fetch(1, jetstream.FetchMaxWait(5*time.Second))
+	if err != nil {
 		return err
 	}
-	tokens := strings.Split(message.Subject(), ".")
-	a := attempt{Queue: q, store: s, runner: runner, message: message, id: tokens[len(tokens)-2]}
-	if a.shard, err = strconv.Atoi(tokens[len(tokens)-1]); err != nil {
-		return message.Term()
+	handle := func(message jetstream.Msg) (err error) {
+		tokens := strings.Split(message.Subject(), ".")
+		a := attempt{Queue: q, store: s, runner: runner, message: message, id: tokens[len(tokens)-2]}
+		if a.shard, err = strconv.Atoi(tokens[len(tokens)-1]); err != nil {
+			return message.Term()
+		}
+		return a.settle(ctx, a.run(ctx))
 	}
-	return a.settle(ctx, a.run(ctx))
+	select {
+	case message, delivered := <-batch.Messages():
+		if delivered {
+			return handle(message)
+		}
+	case <-ctx.Done():
+		go func() { // A request for work cannot be withdrawn, so what it still brings is handed back too.
+			for message := range batch.Messages() {
+				_ = handle(message) // At worst its lease runs out.
+			}
+		}()
+		return nil
+	}
+	if err = batch.Error(); errors.Is(err, nats.ErrNoResponders) || errors.Is(err, jetstream.ErrConsumerDeleted) {
+		_, createErr := q.create(ctx) // NATS may have come back empty.
+		return errors.Join(err, createErr)
+	}
+	return err
 }
 
 // attempt is one delivery of a shard.
@@ -86,6 +98,9 @@ type attempt struct {
 
 // run stores the shard's result before it records it, so a crash at any point at worst repeats the work.
 func (a *attempt) run(ctx context.Context) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	r, err := a.update(ctx, a.store, a.id, func(r *record) bool {
 		queued := r.Job.State == wire.Queued
 		if queued {
@@ -207,7 +222,7 @@ func (a *attempt) settle(ctx context.Context, err error) error {
 			r.Returned++
 			return true
 		})
-		return errors.Join(err, a.message.Nak())
+		return errors.Join(err, a.message.NakWithDelay(500*time.Millisecond)) // Not at once, or this process may get it again.
 	case storeFailed, fault.As(err) == nil && a.deliveries < mostErrors:
 		a.config.Log.Warn("a shard will be tried again", "job", a.id, "shard", a.shard, "error", err)
 		return a.message.NakWithDelay(time.Duration(max(1, a.deliveries)) * a.config.Lease / 10)

@@ -1,0 +1,112 @@
+package main
+
+import (
+	"image/png"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"reflect"
+	"regexp"
+	"strings"
+	"testing"
+
+	. "github.com/fracdens/fracdens/internal/testkit"
+	"github.com/fracdens/fracdens/internal/wire"
+)
+
+func TestTheCommandLineGivesTheServersAnswers(t *testing.T) {
+	server := launch(t, "serve", "FRACDENS_DATA_DIR="+t.TempDir())
+	_, paths, _ := command(t, "", "simulate", "--subjects=30", "--horizon", "5", "--steps=20", "--hurst=0.7", "--seed=1", "--effects=gamma:shape=2", "--format=csv")
+	if paths != server.post("/v1/simulate?subjects=30&horizon=5&steps=20&hurst=0.7&seed=1&effects=gamma:shape=2&format=csv", "") {
+		t.Error("the simulations differ")
+	}
+	plot := filepath.Join(t.TempDir(), "plot.png")
+	if _, got, _ := command(t, paths, "estimate", "-", "--a", "-k*x", "--support=0,inf", "--plot", plot); got != server.post("/v1/estimate?a=-k*x&support=0,inf", paths) {
+		t.Error("the estimates differ")
+	}
+	Must(png.Decode(strings.NewReader(string(Must(os.ReadFile(plot))))))
+
+	t.Setenv("FRACDENS_ADDR", strings.TrimPrefix(server.url, "http://"))
+	ready, _, _ := command(t, "", "healthcheck")
+	server.kill()
+	if gone, _, _ := command(t, "", "healthcheck"); ready != 0 || gone != 1 {
+		t.Error("healthcheck exits with", ready, "and then", gone)
+	}
+}
+
+func TestMessagesAndExitCodes(t *testing.T) {
+	for _, c := range []struct {
+		args, setting string
+		exitCode      int
+		want          string
+	}{
+		{"estimate " + Root("examples/example.csv") + " --a=-lambda*x --format=text", "", 0, "lambda       0.3133"},
+		{"study " + Root("examples/paper-study.json") + " --replicates=2 --subjects=50 --steps=10 --format=text", "", 0, "histogram_true"},
+		{"estimate - --format=csv", "", 0, "Warning (fit_failed)"},
+		{"estimate - --hurst=2", "", 1, "/model/hurst"},
+		{"estimate missing.csv", "", 1, "missing.csv"},
+		{"estimate - --hurts=2", "", 2, "hurts"},
+		{"estimate - --plot=a.gif", "", 2, ".svg or .png"},
+		{"estimate --help", "", 0, "--day_first"},
+		{"frobnicate", "", 2, "--help"},
+		{"version", "", 0, "fracdens "},
+		{"serve --help", "", 0, "FRACDENS_MAX_UPLOAD_BYTES"},
+		{"serve", "FRACDENS_WORKERS=many", 1, `FRACDENS_WORKERS is "many"`},
+		{"serve", "FRACDENS_MAX_STEPS=0", 1, "FRACDENS_MAX_STEPS is 0"},
+		{"serve", "FRACDENS_ADDR=8080", 1, "host:port"},
+		{"worker", "FRACDENS_WORKERS=", 1, "FRACDENS_NATS_URL"},
+		{"estimate -", "FRACDENS_MAX_SUBJECTS=1", 1, "limit of 1; FRACDENS_MAX_SUBJECTS"},
+	} {
+		t.Run(c.want, func(t *testing.T) {
+			if name, value, ok := strings.Cut(c.setting, "="); ok {
+				t.Setenv(name, value)
+			}
+			if exitCode, stdout, stderr := command(t, smallFile, strings.Fields(c.args)...); exitCode != c.exitCode || !strings.Contains(stdout+stderr, c.want) {
+				t.Errorf("%s: exit %d\n%s%s", c.args, exitCode, stdout, stderr)
+			}
+		})
+	}
+}
+
+// The slopes are those of the paper's Corollary 3.3, and of its histogram's L1 risk.
+func TestTheExampleShowsThePapersRates(t *testing.T) {
+	spec := regexp.MustCompile(`,\s*\{"subjects": (16|64)000.*?\}`).ReplaceAllString(string(Must(os.ReadFile(Root("examples/rates-study.json")))), "")
+	_, out, _ := command(t, spec, "study", "-", "--replicates=100")
+	scenarios := decode[wire.Study](out).Scenarios
+	first, last := scenarios[0].Methods, scenarios[2].Methods
+	Near(t, "the fall in MISE over 16 times the subjects", float64(last[0].MISE/first[0].MISE), 0.109, 0.03)
+	Near(t, "the fall in L1", float64(last[1].L1/first[1].L1), 0.397, 0.04)
+}
+
+func TestEverySettingIsDocumentedAndNoOtherIsNamed(t *testing.T) {
+	known, page := map[string]bool{}, string(Must(os.ReadFile(Root("docs/settings.md"))))
+	for field := range reflect.TypeFor[settings]().Fields() {
+		name := field.Tag.Get("envconfig")
+		if known[name] = true; !strings.Contains(page, "`"+name+"`") {
+			t.Errorf("docs/settings.md lacks %s", name)
+		}
+	}
+	for _, pattern := range []string{"*.md", "Dockerfile", "docs/*.md", "deploy/*.yaml", "deploy/*/*.yaml", "api/*.go", "service/*.go", "estimator/*.go", "internal/*/*.go"} {
+		for _, file := range Must(filepath.Glob(Root(pattern))) {
+			for _, name := range regexp.MustCompile(`FRACDENS_[A-Z_]*[A-Z]\b`).FindAllString(string(Must(os.ReadFile(file))), -1) {
+				if !known[name] {
+					t.Errorf("%s names %s", file, name)
+				}
+			}
+		}
+	}
+}
+
+func TestTheNotebookRuns(t *testing.T) {
+	jupyter := Tool(t, "jupyter-nbconvert")
+	if python := filepath.Join(filepath.Dir(jupyter), "python3"); exec.Command(python, "-c", "import ipykernel, matplotlib, pandas, requests").Run() != nil {
+		Missing(t, "ipykernel, matplotlib, pandas and requests")
+	}
+	server := launch(t, "serve", "FRACDENS_DATA_DIR="+t.TempDir())
+	cmd := exec.CommandContext(t.Context(), jupyter, "--to=notebook", "--execute", "--stdout", Root("examples/tour.ipynb"))
+	cmd.Env = append(os.Environ(), "FRACDENS_URL="+server.url, "PATH="+filepath.Dir(jupyter)+string(os.PathListSeparator)+os.Getenv("PATH"))
+	out, err := cmd.CombinedOutput()
+	if err != nil || strings.Count(string(out), `"image/png"`) != 2 || !strings.Contains(string(out), "0.3133") || !strings.Contains(string(out), "mise_se") {
+		t.Errorf("%v\n%.3000s", err, out)
+	}
+}

@@ -1,0 +1,8 @@
+//go:build !race
+
+package main
+
+const (
+	underRaceDetector = false
+	studyReplicates   = 40
+)
