@@ -165,7 +165,9 @@ func (f *Fit) addErrors(ctx context.Context, data *panel, top summit) error {
 			for name, value := range e.values {
 				variances[name] += math.Pow((value-f.found.values[name])/nudge, 2)
 			}
-			f.shifts = append(f.shifts, shiftBetween(f.found.summaries, e.summaries, math.Log(e.scale/f.found.scale)).times(1/nudge))
+			if s := shiftBetween(f.found.summaries, e.summaries, math.Log(e.scale/f.found.scale)).times(1 / nudge); finite(s.offset + s.stretch + s.logSE) {
+				f.shifts = append(f.shifts, s)
+			}
 		}
 	})
 	if s.profilesScale() {

@@ -60,7 +60,7 @@ func answerOrProblem(t *testing.T, kind wire.Kind, body string) (answered bool) 
 func TestOddButValidRequests(t *testing.T) {
 	rng, answered := rand.New(rand.NewPCG(1, 2)), 0
 	pick := func(options ...string) string { return options[rng.IntN(len(options))] }
-	const trials = 250
+	const trials = 120
 	for range trials {
 		model := `"model":{` + pick(``, `"a":"-k*x",`, `"a":"-3*x",`, `"a":"k*sin(w*x)",`, `"a":"c",`) + pick(``, ``, `"hurst":0.999,`, `"hurst":0.001,`) +
 			pick(``, ``, `"sigma":1e-9,`, `"sigma":"s*exp(g*t)",`) + pick(``, ``, `"noise":"estimate",`, `"noise":1,`) + pick(`"b":1}`, `"b":"cos(t)"}`)

@@ -73,7 +73,7 @@ func findHeader(all []*record, declared *bool, hasStep bool) heading {
 	h.start = all[first]
 	h.kinds = columnKinds(h.rows)
 	// R's write.table gives the row names no header.
-	if h.header != nil && len(h.rows) > 0 && h.header[len(h.header)-1] != "" && !slices.ContainsFunc(spread(h.rows, 60), func(r *record) bool {
+	if h.header != nil && h.width() > 0 && h.header[len(h.header)-1] != "" && !slices.ContainsFunc(spread(h.rows, 60), func(r *record) bool {
 		return len(r.cells) != len(h.header)+1 || r.cells[len(h.header)] == ""
 	}) && h.unique(0) {
 		h.header = slices.Insert(slices.Clone(h.header), 0, "")

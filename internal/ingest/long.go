@@ -75,6 +75,9 @@ func (d *detector) subjectCandidates() []int {
 	} else if !slices.ContainsFunc(shaped, separates) {
 		shaped = slices.DeleteFunc(shaped, func(j int) bool { return d.kinds[j] != kindText })
 	}
+	if best := lowest(named, rankOf); d.time != none && !slices.ContainsFunc(shaped, separates) && slices.ContainsFunc(best, separates) && rankOf(best[0]) <= 1 {
+		return best // The rows run by time, and the sample has not yet come to any subject's second.
+	}
 	if len(shaped) == 0 && d.time != none {
 		return slices.DeleteFunc(lowest(named, rankOf), func(j int) bool { return d.kinds[j] != kindText && !d.series(j).whole() })
 	}

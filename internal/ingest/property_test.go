@@ -147,30 +147,53 @@ func FuzzFloat(f *testing.F) {
 	f.Fuzz(checkFloat)
 }
 
-// Whatever the bytes, the reader returns valid paths or an error fit for a user.
+var queries = []string{"", "step=1", "value=2", "layout=rows&step=1", "layout=columns", "subject=1&time=2", "header=true", "header=false&duplicates=mean", "layout=long&step=2", "decimal=,"}
+
+// Tables of telling words reach corners of the layout's rules that random bytes do not.
+func TestJumbledTablesNeverPanic(t *testing.T) {
+	cells := strings.Split(`||0|1|2|3|1.5|2,5|NA|a|b|id|time|value|x|y|V1|V2|t0|t1|2024-01-02|01/02/2024|12:30|#|#ID|Total|frame|date|MDV|"|day_1|X|index|DV|AMT|C`, "|")
+	rng := rand.New(rand.NewPCG(5, 6))
+	for range 10000 {
+		width, delimiter, file := 1+rng.IntN(5), string(",; \t"[rng.IntN(4)]), ""
+		for line := range 1 + rng.IntN(6) {
+			row := make([]string, max(0, width+rng.IntN(12)/11-rng.IntN(12)/11))
+			for j := range row {
+				if row[j] = cells[rng.IntN(len(cells))]; line > 0 && rng.IntN(4) > 0 {
+					row[j] = cells[rng.IntN(11)]
+				}
+			}
+			file += strings.Join(row, delimiter) + "\n"
+		}
+		validOrRefused(t, file, uint8(rng.IntN(len(queries))))
+	}
+}
+
 func FuzzRead(f *testing.F) {
-	queries := []string{"", "step=1", "value=2", "layout=rows&step=1", "layout=columns", "subject=1&time=2", "header=true", "header=false&duplicates=mean", "layout=long&step=2", "decimal=,"}
 	for i, c := range readable {
 		f.Add(strings.ReplaceAll(c.content, "|", "\n"), uint8(i%2))
 	}
-	f.Fuzz(func(t *testing.T, content string, query uint8) {
-		limits := Limits{Bytes: 1 << 20, Subjects: 1000, Steps: 1000}
-		data, err := readWithin(limits, strings.NewReader(content), queries[int(query)%len(queries)])
-		if _, _, requestErr := Must(NewReader(wire.InputOptions{}, limits)).AddRequest(strings.NewReader(content)); requestErr != nil && fault.As(requestErr) == nil {
-			t.Fatal(requestErr)
+	f.Add("#ID date 2024-01-02 time\n DV 0 0\nC NA NA time\n", uint8(4))
+	f.Fuzz(validOrRefused)
+}
+
+// Whatever the bytes, the reader returns valid paths or an error fit for a user.
+func validOrRefused(t *testing.T, content string, query uint8) {
+	limits := Limits{Bytes: 1 << 20, Subjects: 1000, Steps: 1000}
+	data, err := readWithin(limits, strings.NewReader(content), queries[int(query)%len(queries)])
+	if _, _, requestErr := Must(NewReader(wire.InputOptions{}, limits)).AddRequest(strings.NewReader(content)); requestErr != nil && fault.As(requestErr) == nil {
+		t.Fatal(requestErr)
+	}
+	if IsRequest([]byte(content)); err != nil {
+		if fault.As(err) == nil {
+			t.Fatal(err)
 		}
-		if IsRequest([]byte(content)); err != nil {
-			if fault.As(err) == nil {
-				t.Fatal(err)
-			}
-			return
+		return
+	}
+	for _, path := range data.Paths {
+		if len(path.Times) != len(path.Values) || len(path.Times) < 2 || !slices.IsSorted(path.Times) || slices.ContainsFunc(path.Values, math.IsNaN) {
+			t.Fatalf("invalid path %v", path)
 		}
-		for _, path := range data.Paths {
-			if len(path.Times) != len(path.Values) || len(path.Times) < 2 || !slices.IsSorted(path.Times) || slices.ContainsFunc(path.Values, math.IsNaN) {
-				t.Fatalf("invalid path %v", path)
-			}
-		}
-	})
+	}
 }
 
 // B/point is the memory that the paths keep.
