@@ -1,0 +1,37 @@
+groups:
+  - name: fracdens
+    rules:
+      - alert: FracdensDown
+        expr: up{job="fracdens"} == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations: {summary: The process does not answer.}
+      - alert: FracdensInternalErrors
+        # The series of a status does not exist until its first answer, which increase would miss.
+        expr: >-
+          sum by (instance) (increase(fracdens_requests_total{code="500"}[10m]) > 0
+          or (fracdens_requests_total{code="500"} unless fracdens_requests_total{code="500"} offset 10m))
+        labels: {severity: warning}
+        annotations: {summary: Requests hit a bug. The log has the cause under their request_id.}
+      - alert: FracdensOverloaded
+        expr: >-
+          sum by (instance) (rate(fracdens_requests_total{route=~"/v1.*",code="503"}[5m]))
+          / sum by (instance) (rate(fracdens_requests_total{route=~"/v1.*"}[5m])) > 0.05
+        for: 10m
+        labels: {severity: warning}
+        annotations: {summary: Over 5% of requests are refused. Add processes or memory.}
+      - alert: FracdensJobStoreDown
+        expr: fracdens_job_store_up == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations: {summary: "NATS cannot be reached, so jobs are refused."}
+      - alert: FracdensJobStoreFull
+        expr: >-
+          sum by (instance) (increase(fracdens_requests_total{code="507"}[10m]) > 0
+          or (fracdens_requests_total{code="507"} unless fracdens_requests_total{code="507"} offset 10m))
+        labels: {severity: warning}
+        annotations: {summary: "New jobs are refused. Delete old ones, or raise FRACDENS_MAX_STORE_BYTES."}
+      - alert: FracdensJobsFailing
+        expr: sum(increase(fracdens_jobs_total{state="failed"}[30m])) > 5
+        labels: {severity: warning}
+        annotations: {summary: Many jobs fail. Each one's error says why.}
