@@ -22,7 +22,7 @@ func TestAShardedStudyHasTheDigitsOfTheDirectRequest(t *testing.T) {
 	config := withJobs(t)
 	config.Jobs.Window = 3
 	s := start(t, config, Config{})
-	study := "{" + smallSim + `,"replicates":70,"curves":40,"methods":["deconvolution","f3"],"scenarios":[{"subjects":15},{"hurst":0.2}]}`
+	study := "{" + smallSim + `,"replicates":70,"curves":65,"methods":["deconvolution","f3"],"scenarios":[{"subjects":15},{"hurst":0.2}]}`
 	id := s.submit("/v1/study", study)
 	events := strings.Split(strings.TrimSpace(s.get("/v1/jobs/"+id+"/events").text), "\n\n")
 	if last := events[len(events)-1]; len(events) < 2 || !strings.HasPrefix(last, "data: {") || !strings.Contains(last, `"succeeded","progress":{"done":140,"total":140}`) {
@@ -31,7 +31,7 @@ func TestAShardedStudyHasTheDigitsOfTheDirectRequest(t *testing.T) {
 	if s.get("/v1/jobs/"+id+"/result").text != s.post("/v1/study", study).text {
 		t.Error("the results differ")
 	}
-	s.awaitMetric("fracdens_shards_total 6")
+	s.awaitMetric("fracdens_shards_total 4")
 	s.awaitMetric(`fracdens_jobs_total{kind="study",state="succeeded"} 1`)
 }
 

@@ -1,6 +1,7 @@
 package estimator
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -82,7 +83,15 @@ func (s *search) start(values map[string]float64) []float64 {
 				x[j] = free.start / free.size
 			}
 		case label == nameHurst && known:
-			x[j] = math.Asin(0.98 * min(1, max(-1, (value-0.5)/hurstReach)))
+			x[j] = math.Asin(min(1, max(-1, (value-0.5)/hurstReach)))
+		case label == nameSigma && known:
+			x[j] = math.Log(value * math.Pow(s.step, cmp.Or(s.model.Hurst, values[nameHurst])) / s.jitter)
+		case label == nameNoise && known:
+			unit := s.jitter
+			if sigma, ok := values[nameSigma]; ok && s.profilesScale() {
+				unit = sigma * math.Pow(s.step, cmp.Or(s.model.Hurst, values[nameHurst]))
+			}
+			x[j] = math.Asinh(value / unit)
 		case label == nameNoise:
 			x[j] = 0.3
 		}

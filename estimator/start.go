@@ -56,6 +56,7 @@ func (f *Fit) startingValues(ctx context.Context, data *panel) ([]map[string]flo
 		return nil, err
 	}
 	delete(values, nameSigma)
+	delete(values, nameNoise) // Both were in units of a σ of 1.
 	for _, free := range ofDrift {
 		if !slices.Contains(s.model.Sigma.Parameters(), free.name) {
 			s.names = append(s.names, free)

@@ -65,24 +65,22 @@ func (f *Fit) challenge(ctx context.Context, data *panel, wider *search, thresho
 	}
 	null := f.found
 	if part != data || null.summaries == nil {
-		if null, err = f.search.best(ctx, part, f.values); err != nil || null.summaries == nil {
+		if null, err = f.search.best(ctx, part, f.search.start(f.values)); err != nil || null.summaries == nil {
 			return nil, err
 		}
 	}
+	x := wider.start(null.values)
 	if addsNoise { // If a little of it does not help, the maximum is at none.
-		x := wider.start(null.values)
 		for j, label := range wider.labels() {
 			if label == nameNoise {
-				x[j] = 0.03
-			} else if label == nameHurst {
-				x[j] = math.Asin(min(1, max(-1, (null.values[label]-0.5)/hurstReach)))
+				x[j] = math.Pow(float64(part.increments), -0.25) // About a standard error
 			}
 		}
 		if little, err := wider.at(ctx, part, x); err != nil || little.logLikelihood <= null.logLikelihood {
 			return nil, err
 		}
 	}
-	other, err := wider.best(ctx, part, null.values)
+	other, err := wider.best(ctx, part, x)
 	if err != nil || !(2*(other.logLikelihood-null.logLikelihood) > threshold) {
 		return nil, err
 	}
@@ -98,8 +96,8 @@ func (f *Fit) challenge(ctx context.Context, data *panel, wider *search, thresho
 	return other.values, nil
 }
 
-func (s *search) best(ctx context.Context, data *panel, start map[string]float64) (evaluation, error) {
-	top, err := s.climbFrom(ctx, data, start)
+func (s *search) best(ctx context.Context, data *panel, start []float64) (evaluation, error) {
+	top, err := climb(s.objective(ctx, data), guess(start, float64(data.increments)))
 	if err != nil {
 		return evaluation{}, err
 	}

@@ -34,8 +34,8 @@ type shard struct {
 }
 
 const (
-	// shardCost, in simulated points, is about a fifth of a second on one core.
-	shardCost  = 6.4e7
+	// shardCost, in simulated points, is about a third of a second on one core.
+	shardCost  = 1.28e8
 	mostShards = 4096
 	// mostStudyNumbers bounds the curves in an answer.
 	mostStudyNumbers = 2e7

@@ -36,6 +36,11 @@ def densities(effects: Any) -> Any:
     return np.convolve(binned, weights / weights.sum(), "same"), np.histogram(effects, "fd", density=True)
 
 
+def keep_freed_memory() -> None:
+    """glibc gives large blocks back to the system until it has seen a larger one, which doubles NumPy's time."""
+    np.empty(30 << 20, np.uint8)
+
+
 def pushes(rng: Any, phi: Any, scale: Any, step: float) -> Any:
     """What noise and effect add in each step, for a block of paths. One transform serves two."""
     white = rng.standard_normal(((len(phi) + 1) // 2, 2 * len(scale))).view(complex)
@@ -76,6 +81,7 @@ def upload(content: bytes, subjects: int) -> Any:
 
 
 def main() -> None:
+    keep_freed_memory()
     with multiprocessing.Pool(os.cpu_count()) as pool:
         for line in sys.stdin:
             task = json.loads(line)

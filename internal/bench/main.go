@@ -48,6 +48,7 @@ func medians(contenders ...func() time.Duration) (middle []time.Duration) {
 	runs := make([][]time.Duration, len(contenders))
 	for range 8 {
 		for i, contender := range contenders {
+			time.Sleep(200 * time.Millisecond) // The other's threads may still spin, or collect garbage.
 			runs[i] = append(runs[i], contender())
 		}
 	}
@@ -141,7 +142,7 @@ func (b bench) atScale() {
 		{"CSV, 1,000 × 10,000, all unknown", fitAll, table(1000, 10000), false},
 		{"Simulation, 100,000 × 1,000", "/v1/estimate", func() string { return simulation(100000, 1000) }, false},
 		{"Simulation, 1,000,000 × 1,000", "/v1/estimate", func() string { return simulation(1000000, 1000) }, false},
-		{"CSV as a job, all unknown", fitAll, table(17000, 1000), true},
+		{"CSV as a job, all unknown", fitAll, table(17300, 1000), true},
 	} {
 		body, s := c.body(), b.start()
 		run := s.timer(c.path, body)

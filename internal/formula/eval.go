@@ -32,9 +32,21 @@ func (n *node) eval(dst, x []float64, s *stack) {
 		n.evalLeaf(dst, x)
 		return
 	}
+	if n.linearPart != nil {
+		n.linearPart.eval(dst, x, s)
+		for i, v := range dst {
+			dst[i] = n.factor*v + n.value
+		}
+		return
+	}
 	n.args[0].eval(dst, x, s)
 	var rest [2][]float64
+	used := s.used
 	for i, arg := range n.args[1:] {
+		if arg.op == opVariable {
+			rest[i] = x
+			continue
+		}
 		if s.used == len(s.levels) {
 			s.levels = append(s.levels, new([span]float64))
 		}
@@ -43,7 +55,7 @@ func (n *node) eval(dst, x []float64, s *stack) {
 		arg.eval(rest[i], x, s)
 	}
 	n.apply(dst, rest[0], rest[1])
-	s.used -= len(n.args) - 1
+	s.used = used
 }
 
 func (n *node) evalLeaf(dst, x []float64) {
@@ -96,7 +108,26 @@ func (n *node) bind(values map[string]float64) *node {
 	case n.op == "^" && power == 3:
 		return &node{op: "cube", apply: cube, args: bound.args[:1]}
 	}
+	bound.fuse()
 	return bound
+}
+
+// fuse notes that the node is factor·linearPart + value, if it is a sum or product with a number. One pass
+// then does the work of two, or of four for a product within a sum.
+func (n *node) fuse() {
+	k := slices.IndexFunc(n.args, func(arg *node) bool { return arg.op == opNumber })
+	if k < 0 || n.op != "*" && n.op != "+" {
+		return
+	}
+	number, other := n.args[k].value, n.args[1-k]
+	switch {
+	case n.op == "*":
+		n.linearPart, n.factor = other, number
+	case other.op == "*" && other.linearPart != nil:
+		n.linearPart, n.factor, n.value = other.linearPart, other.factor, number
+	default:
+		n.linearPart, n.factor, n.value = other, 1, number
+	}
 }
 
 // Affine reports whether f(x) = intercept + slope·x, judging by the formula's structure.

@@ -30,6 +30,9 @@ type node struct {
 	name  string
 	args  []*node
 	apply operation
+	// If linearPart is set, the node is also factor·linearPart + value.
+	linearPart *node
+	factor     float64
 }
 
 const (
