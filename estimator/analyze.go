@@ -9,6 +9,7 @@ package estimator
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/parallel"
@@ -71,14 +72,16 @@ func (a *Analysis) run(ctx context.Context, paths []model.Path, m model.Model, o
 	if err := a.Effects.addGLS(paths, a.Fit); err != nil {
 		return err
 	}
-	if options.Diagnose {
-		if a.Diagnostics, err = diagnose(ctx, data, a.Fit, a.Effects); err != nil {
-			return err
+	var suspicions []Warning
+	err = parallel.For(ctx, 2, func(ctx context.Context, i int) (err error) {
+		if i == 0 {
+			suspicions, err = suspect(ctx, data, a.Fit, options)
+		} else if options.Diagnose {
+			a.Diagnostics, err = diagnose(ctx, data, a.Fit, a.Effects)
 		}
-		a.Warnings = append(a.Warnings, a.Diagnostics.warnings(paths)...)
-	}
-	suspicions, err := suspect(ctx, data, a.Fit, options)
-	a.Warnings = append(suspicions, a.Warnings...)
+		return err
+	})
+	a.Warnings = slices.Concat(suspicions, a.Warnings, a.Diagnostics.warnings(paths))
 	return err
 }
 

@@ -7,7 +7,8 @@ import "github.com/fracdens/fracdens/model"
 type covariance struct {
 	*cohort
 	hurst float64
-	sigma []float64
+	// sigma is σ(mₖ), and inverse its reciprocal.
+	sigma, inverse []float64
 	// early and late are nil without measurement error.
 	early, late []float64
 }
@@ -18,7 +19,10 @@ func newCovariance(c *cohort, m model.Model) (*covariance, error) {
 	if err != nil {
 		return nil, err
 	}
-	v := &covariance{cohort: c, hurst: m.Hurst, sigma: sigma}
+	v := &covariance{cohort: c, hurst: m.Hurst, sigma: sigma, inverse: make([]float64, len(sigma))}
+	for k, s := range sigma {
+		v.inverse[k] = 1 / s
+	}
 	if m.Noise > 0 {
 		v.early, v.late = make([]float64, len(sigma)), make([]float64, len(sigma))
 		slope := noiseSlope(m)

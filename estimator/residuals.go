@@ -16,12 +16,12 @@ type residuals struct{ drift, nudged, nudgedDrift []float64 }
 func (r *residuals) compute(dst []float64, stride int, v *covariance, a *model.Coefficient, x []float64, first int, effect float64) float64 {
 	x = x[first:]
 	n := len(x) - 1
-	design, sigma := v.design[first:][:n], v.sigma[first:][:n]
+	design, inverse := v.design[first:][:n], v.inverse[first:][:n]
 	intercept, slope, affine := a.Affine()
 	if affine && v.even {
 		push, pull := intercept*v.step(0), slope*v.step(0)/2
 		for k, after := range x[1:] {
-			dst[k*stride] = (after - x[k] - push - pull*(x[k]+after) - effect*design[k]) / sigma[k]
+			dst[k*stride] = (after - x[k] - push - pull*(x[k]+after) - effect*design[k]) * inverse[k]
 		}
 		return float64(n) * math.Log1p(-pull)
 	}
@@ -38,7 +38,7 @@ func (r *residuals) compute(dst []float64, stride int, v *covariance, a *model.C
 	logJacobian, product := 0.0, 1.0
 	for k := range n {
 		half := v.step(first+k) / 2
-		dst[k*stride] = (x[k+1] - x[k] - half*(r.drift[k]+r.drift[k+1]) - effect*design[k]) / sigma[k]
+		dst[k*stride] = (x[k+1] - x[k] - half*(r.drift[k]+r.drift[k+1]) - effect*design[k]) * inverse[k]
 		if !affine {
 			slope = (r.nudgedDrift[k+1] - r.drift[k+1]) / (r.nudged[k+1] - x[k+1])
 		}

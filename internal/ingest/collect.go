@@ -21,9 +21,10 @@ type collector struct {
 	files    []*plan
 	// byID finds the current file's subjects, by their id as written and as understood.
 	byID map[string]*subject
-	// latest is the subject of the row before. In the columns layout, columns holds the file's subjects.
-	latest  *subject
-	columns []*subject
+	// latest is the subject of the last row, and before the one before it. In the columns layout, columns
+	// holds the file's subjects.
+	latest, before *subject
+	columns        []*subject
 	// unreserved is memory taken that Limits.Reserve has not yet heard of.
 	unreserved int64
 	base       time.Time
@@ -135,23 +136,26 @@ func (r *Reader) subjectFor(p *plan, written []byte) (s *subject, err error) {
 }
 
 // collect adds a batch, whose lines come after so many.
-func (r *Reader) collect(p *plan, b *batch, lines int) (err error) {
+func (r *Reader) collect(p *plan, b *batch, lines int) error {
 	r.data.Report.Rows += b.rows
 	for _, item := range b.leftOut {
 		item.FirstLine += lines
 		r.leaveOut(item)
 	}
 	if p.layout.name == layoutColumns {
-		err = r.collectColumns(p, b)
+		return cmp.Or(r.collectColumns(p, b), r.settleMemory())
 	}
-	for i := 0; i < len(b.runs) && err == nil && p.layout.name != layoutColumns; i++ {
+	for i := range b.runs {
 		from, to := b.runs[i], run{len(b.ids), len(b.values)}
 		if i+1 < len(b.runs) {
 			to = b.runs[i+1]
 		}
-		before := r.latest
-		if r.latest, err = r.subjectFor(p, b.ids[from.idStart:to.idStart]); err != nil {
+		s, err := r.subjectFor(p, b.ids[from.idStart:to.idStart])
+		if err != nil {
 			return err
+		}
+		if s != r.latest {
+			r.before, r.latest = r.latest, s
 		}
 		times, values := b.times[from.start:to.start], b.values[from.start:to.start]
 		if p.layout.name == layoutLong && p.time == none {
@@ -160,9 +164,11 @@ func (r *Reader) collect(p *plan, b *batch, lines int) (err error) {
 		if b.repeatLine > 0 && r.firstRepeat.subject == nil && len(slices.Compact(slices.Clone(times))) < len(times) {
 			r.firstRepeat.subject, r.firstRepeat.line = r.latest, lines+b.repeatLine
 		}
-		err = r.extend(r.latest, before, times, values)
+		if err := r.extend(s, r.before, times, values); err != nil {
+			return err
+		}
 	}
-	return cmp.Or(err, r.settleMemory())
+	return r.settleMemory()
 }
 
 func (r *Reader) collectColumns(p *plan, b *batch) error {
@@ -242,6 +248,10 @@ func (r *Reader) extend(s, before *subject, times, values []float64) error {
 
 // grow leaves less room to spare than append would.
 func (r *Reader) grow(list, more []float64) []float64 {
+	if cap(list) == 0 { // Clone need not clear the memory first.
+		r.unreserved += 8 * int64(len(more))
+		return slices.Clone(more)
+	}
 	if want := len(list) + len(more); want > cap(list) {
 		size := want + min(len(list), len(list)/4+4)
 		r.unreserved += 8 * int64(size-cap(list))

@@ -55,7 +55,7 @@ func (r *Reader) finish(ctx context.Context) error {
 			r.leaveOut(wire.LeftOut{What: "subjects", Reason: "fewer than two observations", Count: 1, IDs: []string{s.ID}})
 			continue
 		}
-		if !slices.Equal(s.Times, before) {
+		if !sameSlice(s.Times, before) && !slices.Equal(s.Times, before) {
 			before, shifted = s.Times, s.Times
 			if r.options.Origin != "" {
 				earliest = s.Times[0]

@@ -8,6 +8,8 @@ type plainReader struct {
 	roles []role
 	// stops marks the bytes that end an unquoted cell.
 	stops [256]bool
+	// patience counts down the rows to read before scanRun is tried. It is negative if that cannot serve.
+	patience int
 }
 
 type role uint8
@@ -30,6 +32,10 @@ func newPlainReader(p *plan) *plainReader {
 		r.roles[j] = roleSubject
 	}
 	r.stops[p.delimiter], r.stops['\n'], r.stops['\r'], r.stops['"'], r.stops['\t'] = true, true, true, true, true
+	// Between spaces an empty cell is no cell, and the kernel would see that only in the columns that it reads.
+	if scanRun == nil || p.subject == nil || p.width() > 32 || p.delimiter == whitespace && p.width() > 3 {
+		r.patience = -1
+	}
 	return r
 }
 
@@ -85,7 +91,8 @@ func (r *plainReader) read(b *batch) {
 		if !endsLine(data[pos]) {
 			return
 		}
-		if !entered || string(id) != string(current) {
+		continues := entered && string(id) == string(current)
+		if !continues {
 			if p.subject != nil && !p.isID(id) {
 				return
 			}
@@ -95,5 +102,10 @@ func (r *plainReader) read(b *batch) {
 		b.pos, b.rows = pos, b.rows+1
 		b.skipLine()
 		b.observe(t*p.scale, value, b.line)
+		if r.patience > 0 {
+			r.patience--
+		} else if continues && r.patience == 0 && r.readRun(b, id) == 0 {
+			r.patience = 16
+		}
 	}
 }

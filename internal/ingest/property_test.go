@@ -230,3 +230,47 @@ func BenchmarkRead(b *testing.B) {
 		}
 	}
 }
+
+// The kernel must give strconv's bits, and leave to the careful reader whatever is not a plain row.
+func TestTheVectorKernelChangesNothing(t *testing.T) {
+	rng, kernel := rand.New(rand.NewPCG(1, 2)), scanRun
+	defer func() { scanRun = kernel }()
+	odd := []string{"", "-", ".", "-.", "1.2.3", "1e5", "+1", "--1", "1-", " 1", "NA", `"1"`, "0", "-0", "-0.000", "5.", ".5", "9007199254740993", "18446744073709551616",
+		"18439999999999999999", "0.000000000000000000000001", "00000000000000000000000001", "1:", "1/"}
+	for trial := range 200 {
+		delimiter, end, order := string(",;\t "[trial%4]), []string{"\n", "\r\n"}[trial/4%2], rng.Perm(3+trial/8%2)
+		var file strings.Builder
+		var want []float64
+		write := func(cells ...string) {
+			for j, from := range order {
+				file.WriteString(strings.Repeat(delimiter, min(j, 1)) + cells[from])
+			}
+			file.WriteString(end)
+		}
+		write("id", "time", "value", "note")
+		for k := range 1500 {
+			value := strconv.FormatFloat(rng.NormFloat64()*math.Pow(10, float64(rng.IntN(24)-8)), 'f', rng.IntN(20)-1, 64)
+			if k == 1400 || k%50 == 7 {
+				if value = odd[rng.IntN(len(odd))]; k != 1400 {
+					value = odd[12+rng.IntN(10)]
+				}
+			}
+			if k < 1000 {
+				want = append(want, Must(strconv.ParseFloat(value, 64)))
+			}
+			write(fmt.Sprint("s", k/1000, strings.Repeat("x", trial%35)), fmt.Sprint(float64(k)/8), value, []string{"n", "n", "n", `"q"`}[k%97%4*(k%3/2)])
+			if k%301 == 300 {
+				file.WriteString("#")
+				write("s0", "0", "0", "n")
+			}
+		}
+		scanRun = kernel
+		data, err := read(file.String(), "decimal=.")
+		if scanRun = nil; describe(data, err) != describe(read(file.String(), "decimal=.")) {
+			t.Fatalf("trial %d differs with the kernel: %.200s", trial, describe(data, err))
+		}
+		if err == nil && !slices.EqualFunc(data.Paths[0].Values, want, func(a, b float64) bool { return math.Float64bits(a) == math.Float64bits(b) }) {
+			t.Fatalf("trial %d differs from strconv", trial)
+		}
+	}
+}

@@ -29,6 +29,9 @@ type batch struct {
 	leftOut       []wire.LeftOut
 	// repeatLine is the first line that has the time of the line before, for one subject.
 	repeatLine int
+	// seen holds for the decimal mark seenMark.
+	seen     *seenTimes
+	seenMark byte
 }
 
 // run is consecutive observations of one subject. They, and the id, end where the next run's begin.

@@ -1,9 +1,10 @@
-// Command gen writes the assembly kernels of package lanes. Each is described once, for any vector
+// Command gen writes the assembly kernels of packages lanes and ingest. Each of lanes' is described once, for any vector
 // width, and mirrors its namesake in portable.go. It is a module of its own to keep avo out of the
 // product's dependencies.
 package main
 
 import (
+	"flag"
 	"fmt"
 	"math"
 
@@ -26,7 +27,14 @@ type isa struct {
 type vector = reg.VecVirtual
 
 func main() {
+	rows := flag.Bool("rows", false, "write the kernel of package ingest")
+	flag.Parse()
 	asm.ConstraintExpr("!purego")
+	defer asm.Generate()
+	if *rows {
+		scanRun()
+		return
+	}
 	for _, set := range []isa{{"AVX2", 32}, {"AVX512", 64}} {
 		set.normals()
 		set.radix2()
@@ -36,7 +44,6 @@ func main() {
 		set.dot()
 		set.squares()
 	}
-	asm.Generate()
 }
 
 func (s isa) begin(name, signature string) {
