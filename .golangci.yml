@@ -5,5 +5,7 @@ linters:
   settings:
     staticcheck:
       dot-import-whitelist: [github.com/fracdens/fracdens/internal/testkit]
+issues:
+  max-same-issues: 0
 formatters:
   enable: [gofmt]

@@ -118,7 +118,7 @@ func TestBadRequestsNameTheirField(t *testing.T) {
 		{"estimate", data + `,"model":{"hurst":0}`, fault.InvalidValue, "/model/hurst"},
 		{"estimate", data + `,"model":{"hurst":"high"}`, fault.InvalidValue, "/model/hurst"},
 		{"estimate", data + `,"model":{"hurts":0.7}`, fault.UnknownField, "/model/hurts"},
-		{"estimate", data + `,"modle":{}`, fault.UnknownField, "/modle"},
+		{"estimate", data + `,"models":{}`, fault.UnknownField, "/models"},
 		{"estimate", data + `,"replicates":3`, fault.UnknownField, "/replicates"},
 		{"estimate", data + `,"model":{"sigma":"1 - t"}`, fault.InvalidValue, "/model/sigma"},
 		{"estimate", data + `,"model":{"sigma":{"times":[0,1],"values":[1,1]}}`, fault.InvalidValue, "/model/sigma"},

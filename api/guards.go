@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"crypto/subtle"
 	"fmt"
+	"net"
 	"net/http"
 	"slices"
 	"strings"
@@ -76,8 +77,8 @@ func checkOrigin(protection *http.CrossOriginProtection, r *http.Request) error 
 }
 
 func clientKey(r *http.Request) (string, error) {
-	peer, err := httprate.KeyByIP(r)
-	return cmp.Or(httprate.CanonicalizeIP(middleware.GetClientIP(r.Context())), peer), err
+	peer, _, _ := net.SplitHostPort(r.RemoteAddr) // Clients with no address share one allowance.
+	return httprate.CanonicalizeIP(cmp.Or(middleware.GetClientIP(r.Context()), peer)), nil
 }
 
 // checkToken compares hashes, so that not even the token's length shows in the time taken.

@@ -117,7 +117,8 @@ func (s *site) request(ctx context.Context, method, path string, body io.Reader,
 func (s *site) do(method, path, body string, headers ...string) reply {
 	s.Helper()
 	request := s.request(s.Context(), method, path, strings.NewReader(body), headers...)
-	response := Must(s.Client().Do(request))
+	response, err := s.Client().Do(request)
+	Check(err)
 	r := reply{response, string(Must(io.ReadAll(response.Body)))}
 	Check(response.Body.Close())
 	_, router := contract()

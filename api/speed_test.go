@@ -47,7 +47,8 @@ func BenchmarkRequests(b *testing.B) {
 		b.Run(c.name, func(b *testing.B) {
 			b.ReportAllocs()
 			for b.Loop() {
-				response := Must(http.Post(server.URL+"/v1/"+c.path, "", bytes.NewReader(c.body)))
+				response, err := http.Post(server.URL+"/v1/"+c.path, "", bytes.NewReader(c.body))
+				Check(err)
 				if Must(io.Copy(io.Discard, response.Body)); response.Body.Close() != nil || response.StatusCode != http.StatusOK {
 					b.Fatal(response.Status)
 				}

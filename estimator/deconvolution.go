@@ -75,7 +75,7 @@ func newDeconvolver(sample Sample, spread Spread, support Support) *deconvolver 
 	typical, centre := quantile(slices.Sorted(slices.Values(errors)), 0.5), quantile(slices.Sorted(slices.Values(sample.Values)), 0.5)
 	pulled := make([]float64, len(errors))
 	for i, g := range sample.Values {
-		pulled[i] = (g - centre) * math.Sqrt((spread.SD*spread.SD+typical*typical)/(spread.SD*spread.SD+math.Pow(max(typical, errors[i]), 2)))
+		pulled[i] = (g - centre) * math.Sqrt((spread.SD*spread.SD+typical*typical)/(spread.SD*spread.SD+square(max(typical, errors[i]))))
 	}
 	o := order(pulled)
 	p := &deconvolver{centre: centre, unit: o.scale(1.349)}
@@ -101,7 +101,7 @@ func newDeconvolver(sample Sample, spread Spread, support Support) *deconvolver 
 	for _, s := range sample.shifts {
 		p.shifts = append(p.shifts, shift{s.at(centre) / p.unit, s.stretch, s.logSE})
 	}
-	p.start = basis.parabola(mean/p.unit, math.Pow(max(spread.SD, (to-from)/20)/p.unit, 2))
+	p.start = basis.parabola(mean/p.unit, square(max(spread.SD, (to-from)/20)/p.unit))
 	return p
 }
 
@@ -186,7 +186,7 @@ func (p *deconvolver) average(fits []weightedFit) *Density {
 	for _, s := range p.shifts {
 		if moved := newMixture(p.splines, p.observations, s).maximize(fits[0].coefficients, fits[0].rho); moved != nil {
 			for k, y := range heights(moved) {
-				variance[k] += 4 * math.Pow(math.Sqrt(y)-math.Sqrt(best[k]), 2)
+				variance[k] += 4 * square(math.Sqrt(y)-math.Sqrt(best[k]))
 			}
 		}
 	}

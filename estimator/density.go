@@ -49,7 +49,7 @@ func (d *Density) Band(g Grid, level float64) (lower, upper []float64) {
 	lower, upper = d.On(g), g.Values()
 	for j, f := range lower {
 		root, reach := math.Sqrt(max(f, 0)), z*math.Sqrt(max(0, d.variance(upper[j], f)))/2
-		lower[j], upper[j] = min(f, math.Pow(max(0, root-reach), 2)), max(f, (root+reach)*(root+reach))
+		lower[j], upper[j] = min(f, square(max(0, root-reach))), max(f, (root+reach)*(root+reach))
 	}
 	return lower, upper
 }

@@ -59,7 +59,7 @@ func TestKernelEstimatesAreThePlainSums(t *testing.T) {
 		{"gaussian", 6}:     func(u float64) float64 { return (15 - 10*u*u + u*u*u*u) / 8 * phi(u) },
 		{"epanechnikov", 2}: func(u float64) float64 { return 0.75 * inside(u) },
 		{"epanechnikov", 4}: func(u float64) float64 { return 15.0 / 8 * (1 - 7*u*u/3) * 0.75 * inside(u) },
-		{"biweight", 2}:     func(u float64) float64 { return 15.0 / 16 * math.Pow(inside(u), 2) },
+		{"biweight", 2}:     func(u float64) float64 { return 15.0 / 16 * square(inside(u)) },
 		{"triweight", 2}:    func(u float64) float64 { return 35.0 / 32 * math.Pow(inside(u), 3) },
 	} {
 		for n, tolerance := range map[int]float64{50: 1e-5, 5000: 1e-4} {
@@ -173,7 +173,7 @@ func TestRisksHaveTheirClosedForms(t *testing.T) {
 		squared float64
 	}{
 		{Must(simulator.Uniform(0, 4)), 0.25}, {Must(simulator.Gamma(1, 1)), 0.5}, {Must(simulator.StudentT(1, 0, 1)), 0.5 / math.Pi},
-		{Must(simulator.Gamma(0.8, 1)), math.Gamma(0.6) / math.Pow(2, 0.6) / math.Pow(math.Gamma(0.8), 2)},
+		{Must(simulator.Gamma(0.8, 1)), math.Gamma(0.6) / math.Pow(2, 0.6) / square(math.Gamma(0.8))},
 		{Must(simulator.Mixture([]float64{1, 1}, []*simulator.Law{Must(simulator.Uniform(0, 1)), Must(simulator.Normal(50, 0.01))})), 0.25 + 12.5/math.SqrtPi},
 	} {
 		ise, l1 := NewTruth(c.law).Risk(far)

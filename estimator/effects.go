@@ -131,6 +131,8 @@ func midpoints(times []float64) []float64 {
 	return middle
 }
 
+func square(x float64) float64 { return x * x }
+
 func finite(x float64) bool { return x-x == 0 }
 
 // resize returns a slice of length n with arbitrary contents, reusing s if it can.

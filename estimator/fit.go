@@ -163,7 +163,7 @@ func (f *Fit) addErrors(ctx context.Context, data *panel, top summit) error {
 			f.found = e
 		} else if e.summaries != nil && f.found.summaries != nil {
 			for name, value := range e.values {
-				variances[name] += math.Pow((value-f.found.values[name])/nudge, 2)
+				variances[name] += square((value - f.found.values[name]) / nudge)
 			}
 			if s := shiftBetween(f.found.summaries, e.summaries, math.Log(e.scale/f.found.scale)).times(1 / nudge); finite(s.offset + s.stretch + s.logSE) {
 				f.shifts = append(f.shifts, s)
@@ -173,8 +173,8 @@ func (f *Fit) addErrors(ctx context.Context, data *panel, top summit) error {
 	if s.profilesScale() {
 		relative := 1 / math.Sqrt(2*float64(data.increments-len(data.paths)))
 		f.shifts = append(f.shifts, shift{logSE: relative})
-		variances[nameSigma] += math.Pow(relative*f.values[nameSigma], 2)
-		variances[nameNoise] += math.Pow(relative*f.values[nameNoise], 2)
+		variances[nameSigma] += square(relative * f.values[nameSigma])
+		variances[nameNoise] += square(relative * f.values[nameNoise])
 	}
 	for _, name := range slices.Concat([]string{nameHurst, nameSigma, nameNoise}, parameterNames(s.model)) {
 		value, estimated := f.values[name]
@@ -197,7 +197,7 @@ func (f *Fit) troubles(top summit) (vague []string, atBound map[string]bool, err
 	for i, label := range labels {
 		variance := 0.0
 		for j, curvature := range top.curvatures {
-			variance += math.Pow(top.axes.At(i, j), 2) / max(math.Abs(curvature), flatCurvature/100)
+			variance += square(top.axes.At(i, j)) / max(math.Abs(curvature), flatCurvature/100)
 		}
 		switch named := i >= len(labels)-len(f.search.names); {
 		case variance > 1/flatCurvature && named:

@@ -75,7 +75,7 @@ func (k Kernel) Estimate(sample Sample, support Support) (*Density, error) {
 		variance := max(roughness/s.h-f, 0.1*roughness/s.h) / o.n()
 		for _, shift := range sample.shifts {
 			moved := d.curve.at(min(s.high, max(s.low, x-shift.at(x)))) * math.Exp(min(-shift.stretch, 5))
-			variance += 4 * math.Pow(math.Sqrt(max(moved, 0))-math.Sqrt(max(d.curve.at(x), 0)), 2)
+			variance += 4 * square(math.Sqrt(max(moved, 0))-math.Sqrt(max(d.curve.at(x), 0)))
 		}
 		return variance
 	}

@@ -106,6 +106,6 @@ func (k *kernelShape) relativeBandwidth(n float64) float64 {
 	}
 	r := float64(k.order)
 	normalRoughness := math.Gamma(2*r+1) / (math.Pow(2, 2*r+1) * math.Gamma(r+1) * math.SqrtPi)
-	best := math.Pow(math.Pow(math.Gamma(r+1)/k.moment, 2)*k.roughness/(2*r*normalRoughness*n), 1/(2*r+1))
+	best := math.Pow(square(math.Gamma(r+1)/k.moment)*k.roughness/(2*r*normalRoughness*n), 1/(2*r+1))
 	return best / math.Pow(4/(3*n), 0.2)
 }

@@ -56,7 +56,7 @@ func normalDensity(sample Sample, r Spread, support Support) *Density {
 	d.detail = min(reach/28, (high-low)/16)
 	d.variance = func(x, f float64) float64 {
 		z := (x - r.Mean) / sd
-		return f * (math.Pow(z*r.MeanSE/sd, 2) + math.Pow((z*z-1)*r.VarianceSE/(2*sd*sd), 2))
+		return f * (square(z*r.MeanSE/sd) + square((z*z-1)*r.VarianceSE/(2*sd*sd)))
 	}
 	return d
 }

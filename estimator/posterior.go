@@ -49,7 +49,7 @@ func (d *Density) Posterior(ctx context.Context, sample Sample, level float64) (
 
 // weigh sets dst to the density times the likelihood of an estimate g, up to a factor, and returns its mass.
 func (d *Density) weigh(dst curve, window Grid, g, se float64) float64 {
-	least := math.Pow((min(window.Max, max(window.Min, g))-g)/se, 2)
+	least := square((min(window.Max, max(window.Min, g)) - g) / se)
 	k, step := 0, window.step()
 	for j := range dst.x {
 		x := min(window.Max, window.Min+float64(j)*step)

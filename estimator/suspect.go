@@ -87,7 +87,7 @@ func (f *Fit) challenge(ctx context.Context, data *panel, wider *search, thresho
 	effects, moves := make([]float64, len(null.summaries)), 0.0
 	for i, s := range null.summaries {
 		effects[i] = s.gls
-		moves += math.Pow(other.summaries[i].gls-s.gls, 2)
+		moves += square(other.summaries[i].gls - s.gls)
 	}
 	change := shiftBetween(null.summaries, other.summaries, math.Log(other.scale/null.scale))
 	if math.Abs(change.logSE) < 0.05 && moves/float64(len(effects)) < 0.05*0.05*stat.PopVariance(effects, nil) {

@@ -236,6 +236,9 @@ func (r *Reader) openZip(ctx context.Context, name string, src io.Reader, depth 
 	}
 	if has("[Content_Types].xml") {
 		r.unread -= int64(total)
+		if err := checkSheets(archive); err != nil {
+			return err
+		}
 		return r.readWorkbook(ctx, name, content, int64(total))
 	}
 	if has("mimetype") && has("content.xml") {

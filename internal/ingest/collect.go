@@ -52,24 +52,24 @@ func (r *Reader) begin(p *plan) {
 	if report.Files++; report.Files > 1 {
 		return
 	}
-	report.Format, report.Encoding, report.Sheet, report.Layout = p.from.format, p.from.encoding, p.from.sheet, p.layout.name
+	report.Format, report.Encoding, report.Sheet, report.Layout = p.from.format, p.from.encoding, p.from.sheet, p.shape
 	if p.from.format == "text" {
 		report.Delimiter, report.Decimal = delimiterName(p.delimiter), string(rune(cmp.Or(p.point, '.')))
 	}
 	report.Columns = p.names(p.where(func(j int) bool { return j < 200 }))
 	report.Subject, report.Step = strings.Join(p.names(p.subject), "+"), r.options.Step
 	if p.time != none {
-		report.Time = p.table.name(p.time)
+		report.Time = p.name(p.time)
 	}
-	if p.layout.name == layoutLong {
-		report.Value = p.table.name(p.values[0])
+	if p.shape == layoutLong {
+		report.Value = p.name(p.values[0])
 	}
 	if report.Guessed = p.guessed; slices.Contains(p.guessed, "layout") {
 		r.warn("layout_guessed", "Rows and columns are both numbered, so each row was taken for a subject and the header for the times. If that is wrong, set layout and step.")
 	} else if slices.Contains(p.guessed, "time") {
 		r.warn("layout_guessed", "Column %s was taken for the time, by its numbers and not by its name. If that is wrong, set layout and time, or step.", fault.Quote(report.Time))
 	}
-	if p.layout.name != layoutLong {
+	if p.shape != layoutLong {
 		used := map[int]bool{p.time: true, p.clock: true}
 		for _, j := range slices.Concat(p.values, p.subject) {
 			used[j] = true
@@ -77,7 +77,7 @@ func (r *Reader) begin(p *plan) {
 		unused := p.where(func(j int) bool { return !used[j] && !p.isIndex(j) })
 		r.leaveOut(wire.LeftOut{What: "columns", Reason: "a label, a total or not numbers", Count: len(unused), IDs: p.names(unused)})
 		if i := slices.IndexFunc(unused, func(j int) bool { return len(p.series(j)) > 0 }); i >= 0 {
-			r.warn("columns_left_out", "Column %s holds numbers, but was not read as observations. The input report lists all such columns.", fault.Quote(p.table.name(unused[i])))
+			r.warn("columns_left_out", "Column %s holds numbers, but was not read as observations. The input report lists all such columns.", fault.Quote(p.name(unused[i])))
 		}
 	}
 	if p.fillDown {
@@ -104,7 +104,7 @@ func stem(name string) string {
 }
 
 func (r *Reader) subjectFor(p *plan, written []byte) (s *subject, err error) {
-	if len(written) == 0 && p.layout.name == layoutRows {
+	if len(written) == 0 && p.shape == layoutRows {
 		if p.subject != nil {
 			return r.newSubject("(row " + strconv.Itoa(len(r.subjects)+1) + ")")
 		}
@@ -142,7 +142,7 @@ func (r *Reader) collect(p *plan, b *batch, lines int) error {
 		item.FirstLine += lines
 		r.leaveOut(item)
 	}
-	if p.layout.name == layoutColumns {
+	if p.shape == layoutColumns {
 		return cmp.Or(r.collectColumns(p, b), r.settleMemory())
 	}
 	for i := range b.runs {
@@ -158,7 +158,7 @@ func (r *Reader) collect(p *plan, b *batch, lines int) error {
 			r.before, r.latest = r.latest, s
 		}
 		times, values := b.times[from.start:to.start], b.values[from.start:to.start]
-		if p.layout.name == layoutLong && p.time == none {
+		if p.shape == layoutLong && p.time == none {
 			times, values = r.place(r.latest, times, values, p.scale, true)
 		}
 		if b.repeatLine > 0 && r.firstRepeat.subject == nil && len(slices.Compact(slices.Clone(times))) < len(times) {
@@ -173,7 +173,7 @@ func (r *Reader) collect(p *plan, b *batch, lines int) error {
 
 func (r *Reader) collectColumns(p *plan, b *batch) error {
 	for _, j := range p.values[len(r.columns):] {
-		id := subjectID(p.table.name(j))
+		id := subjectID(p.name(j))
 		if p.header == nil {
 			id = strconv.Itoa(len(r.columns) + 1)
 		}

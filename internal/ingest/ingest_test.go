@@ -192,8 +192,22 @@ func TestFiles(t *testing.T) {
 		if !strings.HasPrefix(c.content, "PK") && !strings.HasPrefix(c.content, "\x1f") {
 			c.content = strings.ReplaceAll(c.content, "|", "\n")
 		}
-		if got := describe(read(c.content, c.query)); got != c.want && !(strings.Contains(c.want, "_") && strings.HasPrefix(got, c.want)) {
+		if got := describe(read(c.content, c.query)); got != c.want && (!strings.Contains(c.want, "_") || !strings.HasPrefix(got, c.want)) {
 			t.Errorf("%s:\n got %s\nwant %s", c.name, got, c.want)
+		}
+	}
+}
+
+// Some programs write sheets that are not well-formed. Half of one must not pass for the whole.
+func TestADamagedSheetIsRefused(t *testing.T) {
+	content := workbook([][]any{{"id", "time", "value"}, {"a", 0, 1}, {"a", 1, 2}, {"a", 2, 3}, {"a", 3, 77}})
+	for _, damage := range [][2]string{{`<row r="5"`, `<<row r="5"`}, {`<v>77`, "<v>\x0177"}, {`r="C5"`, `r="5C"`}, {`</sheetData>`, `</row>`}, {`<row r="5"`, `<row r="99999999"`}} {
+		var files []string
+		for _, file := range Must(zip.NewReader(strings.NewReader(content), int64(len(content)))).File {
+			files = append(files, file.Name, strings.Replace(string(Must(io.ReadAll(Must(file.Open())))), damage[0], damage[1], 1))
+		}
+		if got := describe(read(zipped(files...), "")); !strings.HasPrefix(got, "unreadable_file") && got != "a[0 1 2 3][1 2 3 77]" {
+			t.Errorf("with %q: %s", damage[1], got)
 		}
 	}
 }

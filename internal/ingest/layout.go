@@ -20,7 +20,7 @@ const (
 
 // layout says which column is what.
 type layout struct {
-	name string
+	shape string
 	// subject is empty if a row's number or the file's name is the id. clock holds a date's time of day.
 	subject     []int
 	time, clock int
@@ -49,21 +49,21 @@ type detector struct {
 }
 
 func detectLayout(t table, options wire.InputOptions) (layout, error) {
-	d := &detector{table: t, options: options, layout: layout{name: options.Layout, time: none, clock: none}}
+	d := &detector{table: t, options: options, layout: layout{shape: options.Layout, time: none, clock: none}}
 	err := cmp.Or(d.applyFilters(), d.resolveOptions())
 	if err != nil {
 		return layout{}, err
 	}
 	header := d.readHeader()
-	if d.time == none && d.layout.name != layoutRows && (d.layout.name != "" || !d.headerHoldsTimes(header)) {
+	if d.time == none && d.shape != layoutRows && (d.shape != "" || !d.headerHoldsTimes(header)) {
 		if err := d.findTimeByName(); err != nil {
 			return layout{}, err
 		}
 	}
-	if d.layout.name == "" {
-		d.layout.name = d.chooseLayout(header)
+	if d.shape == "" {
+		d.shape = d.chooseLayout(header)
 	}
-	switch d.layout.name {
+	switch d.shape {
 	case layoutRows:
 		err = d.fillRows(header)
 	case layoutColumns:
@@ -131,7 +131,7 @@ func (d *detector) applyFilters() error {
 		wanted := d.options.Where[name]
 		d.filters = append(d.filters, filter{j, func(cell string) bool {
 			return slices.ContainsFunc(wanted, func(w wire.Text) bool { return sameCell(cell, string(w)) })
-		}, "where: " + d.table.name(j) + " does not match", true})
+		}, "where: " + d.name(j) + " does not match", true})
 	}
 	isZero := func(cell string) bool { return isMissing(cell) || sameCell(cell, "0") }
 	keyed := func(wanted string) []int {

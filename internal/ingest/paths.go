@@ -117,7 +117,7 @@ func (r *Reader) repeated(s *subject, t float64) error {
 	}
 	e := ambiguous("duplicates", []string{"mean", "first", "last"}, "subject %s has repeated times, the first at %s", fault.Quote(s.ID), when)
 	e.Detail += "; or, if the rows measure different things, keep one kind with the option where"
-	if p.layout.name == layoutLong && p.subject == nil {
+	if p.shape == layoutLong && p.subject == nil {
 		e.Detail += "; no column names the subjects, so the whole file was taken for one"
 	}
 	if s.timesAt != "" {
@@ -142,9 +142,9 @@ func (r *Reader) joinFiles() error {
 	shared, overlap := "", false
 	for _, s := range r.subjects {
 		for _, other := range byID[s.ID][max(0, len(byID[s.ID])-8):] {
-			shared, overlap = s.ID, overlap || r.files[s.file].subject == nil && r.files[s.file].layout.name != layoutColumns || len(s.Times) > 0 && len(other.Times) > 0 &&
+			shared, overlap = s.ID, overlap || r.files[s.file].subject == nil && r.files[s.file].shape != layoutColumns || len(s.Times) > 0 && len(other.Times) > 0 &&
 				slices.Min(s.Times) <= slices.Max(other.Times) && slices.Min(other.Times) <= slices.Max(s.Times)
-			if p := r.files[s.file]; p.layout.name == layoutColumns && len(p.values) > 1 && r.options.Layout == "" {
+			if p := r.files[s.file]; p.shape == layoutColumns && len(p.values) > 1 && r.options.Layout == "" {
 				return ambiguous("value", p.names(p.values), "each file seems to be one subject, and several of its columns could hold the value")
 			}
 		}

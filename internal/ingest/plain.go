@@ -23,7 +23,7 @@ const (
 
 // newPlainReader returns nil if no row of the plan can be plain.
 func newPlainReader(p *plan) *plainReader {
-	if p.layout.name != layoutLong || p.time == none || p.dates != nil || len(p.subject) > 1 || p.filters != nil || p.logarithm || p.point == p.delimiter {
+	if p.shape != layoutLong || p.time == none || p.dates != nil || len(p.subject) > 1 || p.filters != nil || p.logarithm || p.point == p.delimiter {
 		return nil
 	}
 	r := &plainReader{roles: make([]role, p.width())}

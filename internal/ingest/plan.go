@@ -100,7 +100,7 @@ func (r *Reader) sample(ctx context.Context, from origin, chunks *chunker) (p *p
 			p, err = r.plan(from, head)
 			return err
 		})
-		settled := err == nil && (i > 0 || len(p.guessed) == 0 && p.point != 0 && p.layout.name == layoutLong && (p.subject != nil || p.header == nil))
+		settled := err == nil && (i > 0 || len(p.guessed) == 0 && p.point != 0 && p.shape == layoutLong && (p.subject != nil || p.header == nil))
 		if settled || chunks.err != nil || ctx.Err() != nil {
 			break
 		}
@@ -142,7 +142,7 @@ func (r *Reader) plan(from origin, head []byte) (*plan, error) {
 		j := p.subject[0]
 		p.numericIDs = p.kinds[j] == kindNumber
 		different, rows := p.distinct(j)
-		p.fillDown = p.layout.name == layoutLong && different == rows && 2*rows <= len(p.rows) && p.rows[0].cell(j) != ""
+		p.fillDown = p.shape == layoutLong && different == rows && 2*rows <= len(p.rows) && p.rows[0].cell(j) != ""
 	}
 	return p, cmp.Or(r.planNumbers(p), r.planTimes(p))
 }

@@ -170,7 +170,10 @@ func TestJumbledTablesNeverPanic(t *testing.T) {
 
 func FuzzRead(f *testing.F) {
 	for i, c := range readable {
-		f.Add(strings.ReplaceAll(c.content, "|", "\n"), uint8(i%2))
+		if !strings.HasPrefix(c.content, "PK") && !strings.HasPrefix(c.content, "\x1f") {
+			c.content = strings.ReplaceAll(c.content, "|", "\n")
+		}
+		f.Add(c.content, uint8(i%2))
 	}
 	f.Add("#ID date 2024-01-02 time\n DV 0 0\nC NA NA time\n", uint8(4))
 	f.Fuzz(validOrRefused)
@@ -204,9 +207,10 @@ func BenchmarkRead(b *testing.B) {
 				rng, file := rand.New(rand.NewPCG(1, 2)), []byte("id,time,value\n")
 				for n := range points {
 					id, at := n/1000, float64(n%1000)/10
-					if order == "by time" {
+					switch order {
+					case "by time":
 						id, at = n%(points/1000), float64(n/(points/1000))/10
-					} else if order == "own times" {
+					case "own times":
 						at = float64(n%1000*100+rng.IntN(90)) / 1000
 					}
 					file = fmt.Appendf(file, "%d,%v,%v\n", id, at, 50*rng.NormFloat64())

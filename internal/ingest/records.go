@@ -2,8 +2,6 @@ package ingest
 
 import (
 	"bytes"
-	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -40,7 +38,7 @@ type run struct{ idStart, start int }
 var batches = sync.Pool{New: func() any { return new(batch) }}
 
 func (b *batch) parse(p *plan) {
-	b.splitter = splitter{data: b.data, delimiter: p.delimiter, mostCells: p.mostCells, cells: b.splitter.cells}
+	b.splitter = splitter{data: b.data, delimiter: p.delimiter, mostCells: p.mostCells, cells: b.cells}
 	b.cellParser = cellParser{plan: p}
 	b.times, b.values, b.runs, b.ids, b.rows, b.leftOut, b.repeatLine, b.err = b.times[:0], b.values[:0], b.runs[:0], b.ids[:0], 0, nil, 0, nil
 	plain := newPlainReader(p)
@@ -65,7 +63,7 @@ func (b *batch) skip(what, reason string, line int) {
 
 // enter starts a run, unless the last one has this id.
 func (b *batch) enter(id []byte) {
-	if n := len(b.runs); n == 0 || b.plan.layout.name == layoutRows || !bytes.Equal(b.ids[b.runs[n-1].idStart:], id) {
+	if n := len(b.runs); n == 0 || b.plan.shape == layoutRows || !bytes.Equal(b.ids[b.runs[n-1].idStart:], id) {
 		b.runs, b.ids = append(b.runs, run{len(b.ids), len(b.values)}), append(b.ids, id...)
 	}
 }
@@ -111,7 +109,7 @@ func (b *batch) record() error {
 		filled--
 	}
 	// Where a row's place gives its time, a row of bare separators is a missed observation.
-	if filled == 0 && (p.layout.name != layoutColumns || p.time != none || len(cells) < 2) {
+	if filled == 0 && (p.shape != layoutColumns || p.time != none || len(cells) < 2) {
 		b.skip("rows", "empty", line)
 		return nil
 	}
@@ -120,8 +118,8 @@ func (b *batch) record() error {
 		b.skip("rows", reason, line)
 		return nil
 	}
-	ragged := p.layout.name == layoutRows && p.header == nil
-	if !ragged && (filled > p.width() && (p.header != nil || p.layout.name == layoutColumns || p.delimiter == ',') || p.delimiter == whitespace && len(cells) < p.width() && p.layout.name != layoutRows) {
+	ragged := p.shape == layoutRows && p.header == nil
+	if !ragged && (filled > p.width() && (p.header != nil || p.shape == layoutColumns || p.delimiter == ',') || p.delimiter == whitespace && len(cells) < p.width() && p.shape != layoutRows) {
 		return unreadable(line, 0, "the row has %d cells, but the table has %d columns; quote the cells that hold the delimiter, and write NA in gaps", filled, p.width())
 	}
 	id, named := b.subjectOf(cells)
@@ -137,7 +135,7 @@ func (b *batch) record() error {
 		b.skip("rows", "no subject", line)
 		return nil
 	}
-	switch p.layout.name {
+	switch p.shape {
 	case layoutLong:
 		return b.longRow(cells, id, line)
 	case layoutRows:
@@ -156,10 +154,10 @@ func (b *batch) notData(cells row) string {
 	if len(cells) > 1 && p.header != nil && strings.EqualFold(first, p.title(0)) && strings.EqualFold(text(cells[1]), p.title(1)) && (first != "" || p.title(1) != "") {
 		return "repeats the header"
 	}
-	if len(first) < 12 && totalNames[strings.ToLower(strings.Trim(first, ": "))] && (p.layout.name != layoutLong || !slices.Contains(p.subject, 0)) {
+	if len(first) < 12 && totalNames[strings.ToLower(strings.Trim(first, ": "))] && (p.shape != layoutLong || !slices.Contains(p.subject, 0)) {
 		return "total"
 	}
-	if len(cells) == 1 && p.width() > 1 && classify(first) == kindText && (p.layout.name != layoutRows && !slices.Contains(p.subject, 0) || strings.Contains(first, ": ")) {
+	if len(cells) == 1 && p.width() > 1 && classify(first) == kindText && (p.shape != layoutRows && !slices.Contains(p.subject, 0) || strings.Contains(first, ": ")) {
 		return "note"
 	}
 	return ""
@@ -174,7 +172,7 @@ func (b *batch) subjectOf(cells row) (id []byte, named bool) {
 			id = slices.Concat(id, []byte("/"), cells.at(j))
 		}
 	}
-	return id, p.subject == nil || p.isID(id) || len(id) == 0 && (p.fillDown || p.layout.name == layoutRows && slices.ContainsFunc(cells, isNumber))
+	return id, p.subject == nil || p.isID(id) || len(id) == 0 && (p.fillDown || p.shape == layoutRows && slices.ContainsFunc(cells, isNumber))
 }
 
 func isNumber(cell []byte) bool { return classify(text(cell)) == kindNumber }
@@ -273,7 +271,7 @@ func (b *batch) timeOf(cells row, line int) (float64, error) {
 	}
 	t, err := b.parseTime(cell)
 	if err != nil {
-		return 0, unreadable(line, p.time+1, "in column %s, %v", fault.Quote(p.table.name(p.time)), err)
+		return 0, unreadable(line, p.time+1, "in column %s, %v", fault.Quote(p.name(p.time)), err)
 	}
 	return t, nil
 }
@@ -289,7 +287,7 @@ func (b *batch) value(cells row, j, line int) (float64, error) {
 		}
 		var err error
 		if value, err = b.parseNumber(cell); err != nil {
-			return 0, unreadable(line, j+1, "in column %s, %v", fault.Quote(b.plan.table.name(j)), err)
+			return 0, unreadable(line, j+1, "in column %s, %v", fault.Quote(b.plan.name(j)), err)
 		}
 	}
 	if !b.plan.logarithm {
@@ -299,46 +297,4 @@ func (b *batch) value(cells row, j, line int) (float64, error) {
 		return 0, unreadable(line, j+1, "%g has no logarithm; leave out transform, or write NA there", value).At("/input/transform")
 	}
 	return math.Log(value), nil
-}
-
-// cellParser reads numbers and times in a plan's conventions.
-type cellParser struct {
-	plan  *plan
-	dates dateParser
-}
-
-func (c *cellParser) mark() byte { return cmp.Or(c.plan.point, '.') }
-
-func (c *cellParser) parseNumber(cell string) (float64, error) {
-	point := c.plan.point
-	if point == 0 { // The sample had only whole numbers, so this cell must speak for itself.
-		var evidence decimalEvidence
-		evidence.add(cell)
-		var err error
-		if point, err = evidence.mark(c.plan.delimiter); err != nil {
-			return 0, fmt.Errorf("%s", fault.As(err).Detail)
-		} else if point == 0 {
-			point = '.'
-		}
-	}
-	if value, ok := parseNumber(cell, point); ok {
-		return value, nil
-	}
-	if _, ok := anyNumber(cell); ok {
-		return 0, fmt.Errorf("%s does not have the decimal mark %q of the other numbers; mend it, or set the option decimal", fault.Quote(cell), point)
-	}
-	return 0, fmt.Errorf("%s is not a finite number; mend it, or write NA for a missing value", fault.Quote(cell))
-}
-
-func (c *cellParser) parseTime(cell string) (float64, error) {
-	if c.plan.dates == nil {
-		t, err := c.parseNumber(cell)
-		return t * c.plan.scale, err
-	}
-	c.dates.dateStyle = *c.plan.dates
-	moment, ok := c.dates.parse(cell)
-	if !ok {
-		return 0, fmt.Errorf("%s is not a date like the others; write it as 2024-01-31, or set the option day_first", fault.Quote(cell))
-	}
-	return secondsSince(moment, c.plan.base), nil
 }

@@ -82,7 +82,7 @@ type trajectoryReader struct {
 }
 
 func (r *Reader) readTrajectories(s *scanner, file string) {
-	r.files = append(r.files, &plan{from: origin{name: file, format: "json"}, layout: layout{name: "trajectories"}})
+	r.files = append(r.files, &plan{from: origin{name: file, format: "json"}, layout: layout{shape: "trajectories"}})
 	if r.data.Report.Layout == "" {
 		r.data.Report.Format, r.data.Report.Layout = "json", "trajectories"
 	}

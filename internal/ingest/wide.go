@@ -144,7 +144,7 @@ func (d *detector) fillRows(h wideHeader) error {
 	if i := slices.IndexFunc(labels, func(j int) bool { return d.unique(j) }); i >= 0 && (len(labels) == 1 || subjectRank(d.title(labels[0])) == unranked) {
 		d.subject = labels[i : i+1]
 	} else if len(labels) > 1 { // One country has a row for each indicator, say.
-		return ambiguous("where", nil, "the labels in column %q repeat, so the rows may hold different quantities; name the subject's column, or keep one kind of row", d.table.name(labels[0]))
+		return ambiguous("where", nil, "the labels in column %q repeat, so the rows may hold different quantities; name the subject's column, or keep one kind of row", d.name(labels[0]))
 	}
 	d.guessed = append(d.guessed, "subject")
 	return nil

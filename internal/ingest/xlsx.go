@@ -1,9 +1,11 @@
 package ingest
 
 import (
+	"archive/zip"
 	"bytes"
 	"context"
 	"encoding/csv"
+	"encoding/xml"
 	"io"
 	"regexp"
 	"slices"
@@ -39,6 +41,23 @@ func (r *records) Read(p []byte) (int, error) {
 		return 0, r.err
 	}
 	return r.buffer.Read(p)
+}
+
+// checkSheets is needed because excelize takes a fault in a sheet's XML for the sheet's end.
+func checkSheets(archive *zip.Reader) error {
+	for _, file := range archive.File {
+		if !strings.Contains(file.Name, "worksheets") || !strings.HasSuffix(file.Name, ".xml") {
+			continue
+		}
+		sheet, err := file.Open()
+		for decoder := xml.NewDecoder(sheet); err == nil; {
+			_, err = decoder.Token()
+		}
+		if err != io.EOF {
+			return damagedWorkbook(err)
+		}
+	}
+	return nil
 }
 
 func (r *Reader) readWorkbook(ctx context.Context, name string, content []byte, size int64) error {

@@ -128,9 +128,10 @@ func Stream[T any](ctx context.Context, next func() (T, error), process func(T),
 	ctx, own := seatOf(ctx)
 	type pending struct {
 		item T
-		done chan error
+		err  error
+		done chan struct{}
 	}
-	var line []pending
+	var line []*pending
 	defer func() {
 		for _, p := range line {
 			<-p.done
@@ -140,8 +141,8 @@ func Stream[T any](ctx context.Context, next func() (T, error), process func(T),
 		for len(line) > length {
 			first := line[0]
 			line = line[1:]
-			if err := <-first.done; err != nil {
-				return err
+			if <-first.done; first.err != nil {
+				return first.err
 			}
 			if err := consume(first.item); err != nil {
 				return err
@@ -156,10 +157,11 @@ func Stream[T any](ctx context.Context, next func() (T, error), process func(T),
 		} else if err != nil {
 			return err
 		}
-		done := make(chan error, 1)
-		line = append(line, pending{item, done})
+		p := &pending{item: item, done: make(chan struct{})}
+		line = append(line, p)
 		go func() {
-			done <- Do(own.pool.With(ctx), func(ctx context.Context) error {
+			defer close(p.done)
+			p.err = Do(own.pool.With(ctx), func(ctx context.Context) error {
 				process(item)
 				return ctx.Err()
 			})
