@@ -6,7 +6,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"testing"
 	"time"
 )
@@ -32,11 +31,20 @@ func Check(err error) {
 	}
 }
 
+// top is found from the working folder, since -trimpath hides where the source is.
+var top = func() string {
+	folder := Must(os.Getwd())
+	for folder != filepath.Dir(folder) {
+		if _, err := os.Stat(filepath.Join(folder, "go.mod")); err == nil {
+			break
+		}
+		folder = filepath.Dir(folder)
+	}
+	return folder
+}()
+
 // Root returns a path below the top of the repository.
-func Root(path string) string {
-	_, here, _, _ := runtime.Caller(0)
-	return filepath.Join(filepath.Dir(here), "..", "..", path)
-}
+func Root(path string) string { return filepath.Join(top, path) }
 
 // RealData reads a file of real measurements from ../shared/data, and skips the test without it.
 // Those files have licences of their own, and are not part of the repository.
