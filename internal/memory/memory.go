@@ -4,6 +4,7 @@ package memory
 import (
 	"context"
 	"sync"
+	"time"
 
 	"github.com/fracdens/fracdens/internal/fault"
 )
@@ -12,6 +13,8 @@ import (
 type Budget struct {
 	mu         sync.Mutex
 	size, used int64
+	// leaving is the part of used that refused work holds, and is about to give back.
+	leaving int64
 }
 
 // NewBudget returns a budget of size bytes.
@@ -28,6 +31,8 @@ type account struct {
 	budget *Budget
 	parent *account
 	held   int64
+	// refused is set on outermost accounts alone.
+	refused bool
 }
 
 type accountKey struct{}
@@ -55,12 +60,18 @@ func (a *account) open(ctx context.Context) (context.Context, func()) {
 
 func (a *account) add(bytes int64) {
 	for a.budget.used += bytes; a != nil; a = a.parent {
-		a.held += bytes
+		if a.held += bytes; a.refused {
+			a.budget.leaving += bytes
+		}
 	}
 }
 
-// Reserve claims bytes, or with a negative number gives them back. It never waits, because two requests
-// that each held half could wait for ever. Without an account it allows anything.
+// patience bounds the wait for refused work to leave, which may be held up by its client.
+const patience, pause = 2 * time.Second, 2 * time.Millisecond
+
+// Reserve claims bytes, or with a negative number gives them back. Without an account it allows anything.
+// It never waits for running work, because two requests that each held half could wait for ever. It does
+// wait for refused work, or else a crowd that filled the budget together would all be refused together.
 func Reserve(ctx context.Context, bytes int64) error {
 	a, ok := ctx.Value(accountKey{}).(*account)
 	if !ok {
@@ -72,12 +83,26 @@ func Reserve(ctx context.Context, bytes int64) error {
 	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	switch {
-	case bytes > b.size-top.held:
-		return fault.Limit("", "the memory that this request needs, in bytes,", b.size, "FRACDENS_MAX_MEMORY_BYTES")
-	case bytes > b.size-b.used:
-		return fault.New(fault.Busy, "other requests hold the memory that this one needs; try again shortly")
+	for waited := time.Duration(0); bytes > b.size-b.used; waited += pause {
+		if bytes > b.size-top.held {
+			top.refuse()
+			return fault.Limit("", "the memory that this request needs, in bytes,", b.size, "FRACDENS_MAX_MEMORY_BYTES")
+		}
+		if top.refused || bytes > b.size-b.used+b.leaving || waited >= patience || ctx.Err() != nil {
+			top.refuse()
+			return fault.New(fault.Busy, "other requests hold the memory that this one needs; try again shortly")
+		}
+		b.mu.Unlock()
+		time.Sleep(pause)
+		b.mu.Lock()
 	}
 	a.add(max(bytes, -a.held))
 	return nil
+}
+
+func (a *account) refuse() {
+	if !a.refused {
+		a.refused = true
+		a.budget.leaving += a.held
+	}
 }
