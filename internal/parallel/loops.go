@@ -1,8 +1,9 @@
+// This file holds the loops whose number of iterations is known at the start.
+
 package parallel
 
 import (
 	"context"
-	"io"
 	"sync"
 	"sync/atomic"
 )
@@ -11,75 +12,86 @@ import (
 // the lowest index, so the outcome does not depend on the number of workers.
 func For(ctx context.Context, n int, body func(ctx context.Context, i int) error) error {
 	return Do(ctx, func(ctx context.Context) error {
-		_, own := seatOf(ctx)
+		_, caller := stateOf(ctx)
 		l := &loop{n: int64(n), body: body}
 		for {
 			if err := Yield(ctx); err != nil {
-				l.fail(l.n, err)
+				l.fail(l.n, err) // Past every index, so that an iteration's own error comes first.
 				break
 			}
-			l.recruit(ctx, own.pool)
-			if !l.step(ctx) {
+			l.forkOnIdleWorkers(ctx, caller.pool)
+			if !l.runNext(ctx) {
 				break
 			}
 		}
-		if l.helpers.Load() > 0 {
-			own.leave() // A helper may be waiting for this very worker.
+		if l.forks.Load() > 0 {
+			caller.release() // A fork that has yielded may be waiting for this very worker.
 		}
-		l.done.Wait()
+		l.join.Wait()
 		if l.err != nil {
 			return l.err
 		}
-		return own.take(ctx)
+		return caller.acquire(ctx)
 	})
 }
 
+// loop is one call of For. Its iterations are run by the caller, and by goroutines forked onto idle workers.
 type loop struct {
-	n             int64
-	body          func(context.Context, int) error
-	next, helpers atomic.Int64
-	done          sync.WaitGroup
+	n     int64
+	body  func(context.Context, int) error
+	next  atomic.Int64   // the first index that has not been started
+	forks atomic.Int64   // forked goroutines that still run
+	join  sync.WaitGroup // waits for them
 
-	mu       sync.Mutex
-	err      error
+	mu       sync.Mutex // guards what follows
+	err      error      // that of the lowest index that has failed
 	errIndex int64
 }
 
-func (l *loop) recruit(ctx context.Context, pool *Pool) {
-	for l.n-l.next.Load() > l.helpers.Load()+1 && pool.Busy() < pool.size {
-		helper := &seat{pool: pool}
-		if !helper.try() {
+// needsFork reports whether more iterations are left than there are goroutines to run them.
+func (l *loop) needsFork() bool {
+	left := l.n - l.next.Load()
+	return left > l.forks.Load()+1
+}
+
+// forkOnIdleWorkers never waits. A fork ends when it must yield, and the caller forks again once a worker is idle.
+func (l *loop) forkOnIdleWorkers(ctx context.Context, pool *Pool) {
+	for l.needsFork() && pool.Busy() < pool.size {
+		fork := &taskState{pool: pool}
+		if !fork.tryAcquire() {
 			return
 		}
-		l.helpers.Add(1)
-		l.done.Go(func() {
-			defer l.helpers.Add(-1)
-			defer helper.leave()
-			ctx := context.WithValue(ctx, seatKey{}, helper)
-			for ctx.Err() == nil && !helper.turnIsOver() && l.step(ctx) {
-				l.recruit(ctx, pool)
+		l.forks.Add(1)
+		l.join.Go(func() {
+			defer l.forks.Add(-1)
+			defer fork.release()
+			ctx := context.WithValue(ctx, taskKey{}, fork)
+			for ctx.Err() == nil && !fork.mustYield() && l.runNext(ctx) {
+				l.forkOnIdleWorkers(ctx, pool)
 			}
 		})
 	}
 }
 
-// step runs the next item, and reports whether to go on.
-func (l *loop) step(ctx context.Context) bool {
+// runNext runs one iteration, and reports whether to go on.
+func (l *loop) runNext(ctx context.Context) bool {
 	i := l.next.Add(1) - 1
 	if i >= l.n {
 		return false
 	}
-	var err error
-	func() {
-		defer catch(&err)
-		err = l.body(ctx, int(i))
-	}()
+	err := l.call(ctx, int(i))
 	if err != nil {
 		l.fail(i, err)
 	}
 	return err == nil
 }
 
+func (l *loop) call(ctx context.Context, i int) (err error) {
+	defer recoverInto(&err)
+	return l.body(ctx, i)
+}
+
+// fail records the error of iteration i, and lets no more iterations start.
 func (l *loop) fail(i int64, err error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -96,12 +108,17 @@ func Ranges(ctx context.Context, n, size int, body func(ctx context.Context, fro
 	})
 }
 
+// resultsPerWorker keeps the workers of Ordered busy when some results take longer than others.
+const resultsPerWorker = 4
+
 // Window is the most results that Ordered holds at a time.
-func Window(ctx context.Context) int { return 4 * Workers(ctx) }
+func Window(ctx context.Context) int { return resultsPerWorker * Workers(ctx) }
 
 // Ordered produces n results, together or one at a time, and consumes them in index order. If the caller
 // holds no worker, none is held while consume runs.
-func Ordered[T any](ctx context.Context, n int, together bool, produce func(context.Context, int) (T, error), consume func(T) error) error {
+func Ordered[T any](
+	ctx context.Context, n int, together bool, produce func(context.Context, int) (T, error), consume func(T) error,
+) error {
 	window := make([]T, 1)
 	if together {
 		window = make([]T, Window(ctx))
@@ -112,62 +129,14 @@ func Ordered[T any](ctx context.Context, n int, together bool, produce func(cont
 			results[i], err = produce(ctx, from+i)
 			return err
 		})
-		for i := 0; err == nil && i < len(results); i++ {
-			err = consume(results[i])
-		}
 		if err != nil {
 			return err
 		}
-	}
-	return nil
-}
-
-// Stream takes items from next until io.EOF, processes them on the workers while more arrive, and
-// consumes them in order. The caller must hold no worker: next may wait on a slow client.
-func Stream[T any](ctx context.Context, next func() (T, error), process func(T), consume func(T) error) error {
-	ctx, own := seatOf(ctx)
-	type pending struct {
-		item T
-		err  error
-		done chan struct{}
-	}
-	var line []*pending
-	defer func() {
-		for _, p := range line {
-			<-p.done
-		}
-	}()
-	drainTo := func(length int) error {
-		for len(line) > length {
-			first := line[0]
-			line = line[1:]
-			if <-first.done; first.err != nil {
-				return first.err
-			}
-			if err := consume(first.item); err != nil {
+		for _, result := range results {
+			if err := consume(result); err != nil {
 				return err
 			}
 		}
-		return nil
 	}
-	for {
-		item, err := next()
-		if err == io.EOF {
-			return drainTo(0)
-		} else if err != nil {
-			return err
-		}
-		p := &pending{item: item, done: make(chan struct{})}
-		line = append(line, p)
-		go func() {
-			defer close(p.done)
-			p.err = Do(own.pool.With(ctx), func(ctx context.Context) error {
-				process(item)
-				return ctx.Err()
-			})
-		}()
-		if err := drainTo(min(2*own.pool.size, 16)); err != nil {
-			return err
-		}
-	}
+	return nil
 }

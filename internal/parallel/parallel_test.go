@@ -13,47 +13,59 @@ import (
 )
 
 func TestNestedLoopsOfManyTasksKeepToThePool(t *testing.T) {
-	pool := NewPool(3)
-	var running, most, items atomic.Int64
+	const workers, taskCount, outer, inner = 3, 8, 20, 50
+	pool := NewPool(workers)
+	var running, iterations atomic.Int64
+	iterate := func(context.Context, int) error {
+		defer running.Add(-1)
+		iterations.Add(1)
+		if now := running.Add(1); now > workers {
+			return fmt.Errorf("%d iterations ran at once", now)
+		}
+		return nil
+	}
 	var tasks sync.WaitGroup
-	for range 8 {
+	for range taskCount {
 		tasks.Go(func() {
-			if err := For(pool.With(t.Context()), 20, func(ctx context.Context, _ int) error {
-				return For(ctx, 50, func(context.Context, int) error {
-					if now := running.Add(1); now > most.Load() {
-						most.Store(now)
-					}
-					items.Add(1)
-					running.Add(-1)
-					return nil
-				})
-			}); err != nil {
+			err := For(pool.With(t.Context()), outer, func(ctx context.Context, _ int) error {
+				return For(ctx, inner, iterate)
+			})
+			if err != nil {
 				t.Error(err)
 			}
 		})
 	}
-	if tasks.Wait(); most.Load() > 3 || items.Load() != 8000 || pool.Busy()+pool.Waiting() != 0 {
-		t.Errorf("%d at once, %d items, %d left busy", most.Load(), items.Load(), pool.Busy())
+	tasks.Wait()
+	if iterations.Load() != taskCount*outer*inner || pool.Busy()+pool.Waiting() != 0 {
+		t.Errorf("%d iterations, %d workers left busy", iterations.Load(), pool.Busy())
 	}
 }
 
-// The loop ends only once all its items run together, and the long task only once the short one has run.
+// The loop ends only once all its iterations run together, and the long task only once the short one has run.
 func TestOneTaskTakesAllWorkersAndGivesWay(t *testing.T) {
-	pool := NewPool(4)
+	const workers = 4
+	pool := NewPool(workers)
 	var together sync.WaitGroup
-	var passed atomic.Bool
-	together.Add(4)
+	var shortTaskRan atomic.Bool
+	together.Add(workers)
 	go func() {
 		together.Wait()
-		_ = Do(pool.With(t.Context()), func(context.Context) error { passed.Store(true); return nil })
+		_ = Do(pool.With(t.Context()), func(context.Context) error {
+			shortTaskRan.Store(true)
+			return nil
+		})
 	}()
-	if err := For(pool.With(t.Context()), 4, func(ctx context.Context, _ int) (err error) {
+	err := For(pool.With(t.Context()), workers, func(ctx context.Context, _ int) error {
 		together.Done()
-		for together.Wait(); !passed.Load() && err == nil; {
-			err = Yield(ctx)
+		together.Wait()
+		for !shortTaskRan.Load() {
+			if err := Yield(ctx); err != nil {
+				return err
+			}
 		}
-		return err
-	}); err != nil {
+		return nil
+	})
+	if err != nil {
 		t.Error(err)
 	}
 }
@@ -75,23 +87,55 @@ func TestAPanicFailsOneTaskAndTheFirstErrorWins(t *testing.T) {
 
 func TestCancellingStopsALoop(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
-	if err := For(ctx, 1<<30, func(context.Context, int) error { cancel(); return nil }); !errors.Is(err, context.Canceled) {
+	err := For(ctx, 1<<30, func(context.Context, int) error {
+		cancel()
+		return nil
+	})
+	if !errors.Is(err, context.Canceled) {
 		t.Error(err)
 	}
 }
 
-func TestResultsComeInOrder(t *testing.T) {
-	var ordered, streamed []int
-	ctx, next := NewPool(3).With(t.Context()), 0
-	err := errors.Join(
-		Ordered(ctx, 99, true, func(_ context.Context, i int) (int, error) { return -i, nil }, func(i int) error { ordered = append(ordered, -i); return nil }),
-		Stream(ctx, func() (*int, error) {
-			if next++; next > 99 {
-				return nil, io.EOF
-			}
-			return new(next), nil
-		}, func(i *int) { *i-- }, func(i *int) error { streamed = append(streamed, *i); return nil }))
-	if err != nil || len(ordered) != 99 || !slices.IsSorted(ordered) || !slices.Equal(ordered, streamed) {
-		t.Error(err, ordered, streamed)
+// countTo returns 1, 2, …, n.
+func countTo(n int) (numbers []int) {
+	for i := range n {
+		numbers = append(numbers, i+1)
+	}
+	return numbers
+}
+
+func TestOrderedConsumesInOrder(t *testing.T) {
+	const n = 99
+	var got []int
+	produce := func(_ context.Context, i int) (int, error) { return i + 1, nil }
+	consume := func(result int) error {
+		got = append(got, result)
+		return nil
+	}
+	err := Ordered(NewPool(3).With(t.Context()), n, true, produce, consume)
+	if err != nil || !slices.Equal(got, countTo(n)) {
+		t.Error(err, got)
+	}
+}
+
+func TestStreamConsumesInOrder(t *testing.T) {
+	const n = 99
+	var got []int
+	read := 0
+	next := func() (*int, error) {
+		if read == n {
+			return nil, io.EOF
+		}
+		read++
+		return new(-read), nil
+	}
+	process := func(item *int) { *item = -*item }
+	consume := func(item *int) error {
+		got = append(got, *item)
+		return nil
+	}
+	err := Stream(NewPool(3).With(t.Context()), next, process, consume)
+	if err != nil || !slices.Equal(got, countTo(n)) {
+		t.Error(err, got)
 	}
 }

@@ -1,8 +1,8 @@
 // Package parallel shares a fixed number of workers between tasks.
 //
-// A task runs on one worker. Its loops borrow the idle ones, and it goes to the back of the line
-// whenever it has had its turn while others wait. So one task alone uses every core, and a long task
-// delays a short one by a few turns at most.
+// A task runs on one worker, and its loops borrow the idle ones. Once it has used up its time slice while other
+// tasks wait, it releases the worker and joins the back of the queue. So one task alone uses every core, and a long
+// task delays a short one by a few time slices at most.
 package parallel
 
 import (
@@ -16,118 +16,127 @@ import (
 	"golang.org/x/sync/semaphore"
 )
 
-const turn = 20 * time.Millisecond
+// timeSlice is how long a task may keep a worker while others wait.
+const timeSlice = 20 * time.Millisecond
 
-// Pool is a set of workers.
+// Pool is a set of workers. A worker is a permit to compute, and not a goroutine.
 type Pool struct {
-	size          int
-	slots         *semaphore.Weighted
-	busy, waiting atomic.Int64
+	size    int
+	permits *semaphore.Weighted // one for each worker, granted in the order asked for
+	busy    atomic.Int64        // workers in use
+	waiting atomic.Int64        // tasks in the queue for a worker
 }
 
 // NewPool returns a pool of size workers.
 func NewPool(size int) *Pool {
-	return &Pool{size: size, slots: semaphore.NewWeighted(int64(size))}
+	return &Pool{size: size, permits: semaphore.NewWeighted(int64(size))}
 }
 
 // Busy is the number of workers in use.
 func (p *Pool) Busy() int { return int(p.busy.Load()) }
 
-// Waiting is the number of tasks in line for a worker.
+// Waiting is the number of tasks in the queue for a worker.
 func (p *Pool) Waiting() int { return int(p.waiting.Load()) }
-
-// seat is one goroutine's place in a pool. A context that holds one must stay with that goroutine.
-type seat struct {
-	pool  *Pool
-	held  bool
-	since time.Time
-}
-
-type seatKey struct{}
 
 // With returns a context whose work runs on the pool. It holds no worker yet.
 func (p *Pool) With(ctx context.Context) context.Context {
-	return context.WithValue(ctx, seatKey{}, &seat{pool: p})
-}
-
-// seatOf gives callers without a pool, such as users of the Go libraries, one of their own.
-func seatOf(ctx context.Context) (context.Context, *seat) {
-	if s, ok := ctx.Value(seatKey{}).(*seat); ok {
-		return ctx, s
-	}
-	return seatOf(NewPool(runtime.GOMAXPROCS(0)).With(ctx))
+	return context.WithValue(ctx, taskKey{}, &taskState{pool: p})
 }
 
 // Workers is the size of the context's pool.
 func Workers(ctx context.Context) int {
-	_, s := seatOf(ctx)
-	return s.pool.size
-}
-
-func (s *seat) try() bool {
-	if !s.pool.slots.TryAcquire(1) {
-		return false
-	}
-	s.sit()
-	return true
-}
-
-func (s *seat) sit() {
-	s.pool.busy.Add(1)
-	s.held, s.since = true, time.Now()
-}
-
-func (s *seat) take(ctx context.Context) error {
-	if s.held || s.try() {
-		return nil
-	}
-	s.pool.waiting.Add(1)
-	defer s.pool.waiting.Add(-1)
-	if err := s.pool.slots.Acquire(ctx, 1); err != nil {
-		return err
-	}
-	s.sit()
-	return nil
-}
-
-func (s *seat) leave() {
-	if s.held {
-		s.held = false
-		s.pool.busy.Add(-1)
-		s.pool.slots.Release(1)
-	}
-}
-
-func (s *seat) turnIsOver() bool {
-	return s.pool.waiting.Load() > 0 && time.Since(s.since) > turn
+	_, state := stateOf(ctx)
+	return state.pool.size
 }
 
 // Do waits for a worker and runs task on it. A panic becomes an error.
 func Do(ctx context.Context, task func(context.Context) error) (err error) {
-	ctx, s := seatOf(ctx)
-	if !s.held {
-		if err := s.take(ctx); err != nil {
+	ctx, state := stateOf(ctx)
+	if !state.hasWorker {
+		if err := state.acquire(ctx); err != nil {
 			return err
 		}
-		defer s.leave()
+		defer state.release()
 	}
-	defer catch(&err)
+	defer recoverInto(&err)
 	return task(ctx)
 }
 
-// Yield lets waiting tasks run if the caller has had its turn, and reports cancellation.
+// Yield lets waiting tasks run if the caller has used up its time slice, and reports cancellation.
 // Long serial loops call it.
 func Yield(ctx context.Context) error {
-	if s, ok := ctx.Value(seatKey{}).(*seat); ok && s.held && s.turnIsOver() {
-		s.leave()
-		if err := s.take(ctx); err != nil {
+	state, onPool := ctx.Value(taskKey{}).(*taskState)
+	if onPool && state.hasWorker && state.mustYield() {
+		state.release()
+		if err := state.acquire(ctx); err != nil {
 			return err
 		}
 	}
 	return ctx.Err()
 }
 
-func catch(err *error) {
+// taskState is what one goroutine holds of a pool. It has no lock, so a context that carries one must stay with
+// that goroutine.
+type taskState struct {
+	pool       *Pool
+	hasWorker  bool
+	acquiredAt time.Time // when the time slice began
+}
+
+type taskKey struct{}
+
+// stateOf gives callers without a pool, such as users of the Go libraries, one of their own.
+func stateOf(ctx context.Context) (context.Context, *taskState) {
+	if state, ok := ctx.Value(taskKey{}).(*taskState); ok {
+		return ctx, state
+	}
+	return stateOf(NewPool(runtime.GOMAXPROCS(0)).With(ctx))
+}
+
+// tryAcquire takes a worker if one is idle and no task waits for it.
+func (s *taskState) tryAcquire() bool {
+	if !s.pool.permits.TryAcquire(1) {
+		return false
+	}
+	s.startTimeSlice()
+	return true
+}
+
+// acquire waits for a worker, unless the task has one.
+func (s *taskState) acquire(ctx context.Context) error {
+	if s.hasWorker || s.tryAcquire() {
+		return nil
+	}
+	s.pool.waiting.Add(1)
+	defer s.pool.waiting.Add(-1)
+	if err := s.pool.permits.Acquire(ctx, 1); err != nil {
+		return err
+	}
+	s.startTimeSlice()
+	return nil
+}
+
+func (s *taskState) startTimeSlice() {
+	s.pool.busy.Add(1)
+	s.hasWorker = true
+	s.acquiredAt = time.Now()
+}
+
+// release gives the worker back, if the task has one.
+func (s *taskState) release() {
+	if s.hasWorker {
+		s.hasWorker = false
+		s.pool.busy.Add(-1)
+		s.pool.permits.Release(1)
+	}
+}
+
+func (s *taskState) mustYield() bool {
+	return s.pool.waiting.Load() > 0 && time.Since(s.acquiredAt) > timeSlice
+}
+
+// recoverInto, when deferred, turns a panic into an error that holds its stack.
+func recoverInto(err *error) {
 	if value := recover(); value != nil {
 		*err = fmt.Errorf("panic: %v\n%s", value, debug.Stack())
 	}
