@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fracdens/fracdens/internal/fbm"
+	"github.com/fracdens/fracdens/internal/oracle"
 	. "github.com/fracdens/fracdens/internal/testkit"
 	"github.com/fracdens/fracdens/model"
 	"github.com/fracdens/fracdens/simulator"
@@ -44,11 +45,11 @@ func TestEffectsFollowTheFormulas(t *testing.T) {
 				paths := randomWalks([]int{2, 3, 200, 7, 60, 60, 33}, grid)
 				e := Must(Analyze(t.Context(), paths, m, Options{})).Effects
 				for i, path := range paths {
-					plain, corrected, want := dense(path, m)
-					Near(t, "plain", e.Plain[i], plain, 1e-11)
-					Near(t, "corrected", e.Corrected[i], corrected, 1e-11)
-					Near(t, "gls", e.GLS[i], want.gls, 1e-8)
-					Near(t, "se", e.SE[i], 1/math.Sqrt(want.information), 1e-8)
+					want := oracle.Effects(path, m)
+					Near(t, "plain", e.Plain[i], want.Plain, 1e-11)
+					Near(t, "corrected", e.Corrected[i], want.Corrected, 1e-11)
+					Near(t, "gls", e.GLS[i], want.GLS, 1e-8)
+					Near(t, "se", e.SE[i], 1/math.Sqrt(want.Information), 1e-8)
 				}
 			})
 		}
@@ -62,10 +63,10 @@ func TestTheCoarsestWhitenerIsCloseToDense(t *testing.T) {
 		for _, noise := range []float64{0, 0.1, 3} {
 			m := model.Model{Hurst: hurst, Noise: noise, B: ofT("1 + t/100")}.WithDefaults()
 			got := Must(Must(newPanel(t.Context(), paths, m)).summarize(t.Context(), accuracyFor(1), m))[0][0]
-			_, _, want := dense(paths[0], m)
+			want := oracle.Effects(paths[0], m)
 			what := fmt.Sprintf("H=%v noise=%v: ", hurst, noise)
-			Near(t, what+"se ratio", math.Sqrt(got.information/want.information), 1, 0.002)
-			Near(t, what+"squares ratio", got.squares/want.squares, 1, 0.002)
+			Near(t, what+"se ratio", math.Sqrt(got.information/want.Information), 1, 0.002)
+			Near(t, what+"squares ratio", got.squares/want.Squares, 1, 0.002)
 		}
 	}
 }

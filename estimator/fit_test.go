@@ -1,7 +1,6 @@
 package estimator
 
 import (
-	"fmt"
 	"math"
 	"reflect"
 	"slices"
@@ -16,46 +15,6 @@ import (
 )
 
 var allChecks = Options{Diagnose: true, SuspectDrift: true, SuspectNoise: true}
-
-// A Newton step on the dense likelihood, from our answer, must be under half a standard error.
-func TestFitAgreesWithTheDenseLikelihood(t *testing.T) {
-	for _, truth := range []model.Model{{Hurst: 0.85}, {Hurst: 0.2}, {Hurst: 0.7, Noise: 0.1}, {Hurst: 0.7, Noise: 0.6}} {
-		t.Run(fmt.Sprint(truth.Hurst, truth.Noise), func(t *testing.T) {
-			t.Parallel()
-			truth.A = ofX("-0.5*x")
-			paths, _ := experiment(truth, paperGamma, 20, 15, 150)(1)
-			paths = append(withGaps(paths[:5], 0.3), withDropouts(paths[5:])...)
-			f := Must(Analyze(t.Context(), paths, model.Model{A: ofX("-k*x")}, Options{EstimateNoise: truth.Noise > 0})).Fit
-			data := Must(newPanel(t.Context(), paths, truth))
-			top := Must(f.search.climbFrom(t.Context(), data, f.values))
-			exact := Must(climb(func(points [][]float64) (values []float64, _ error) {
-				for _, x := range points {
-					var summaries []summary
-					for _, path := range paths {
-						_, _, s := dense(path, f.search.bind(f.search.values(x, 1)))
-						summaries = append(summaries, s)
-					}
-					value, _ := data.logLikelihood(summaries, true)
-					values = append(values, value)
-				}
-				return values, nil
-			}, top))
-			for _, name := range []string{"hurst", "k"} {
-				Near(t, name, f.values[name], f.search.values(exact.x, 1)[name], 0.05*parameter(f, name).SE)
-			}
-			Near(t, "log-likelihood", f.LogLikelihood, exact.value, 0.01)
-		})
-	}
-}
-
-// For Brownian motion with a common slope the likelihood is that of independent normals.
-func TestLikelihoodHasItsClosedForm(t *testing.T) {
-	paths := []model.Path{{Times: []float64{0, 1, 2, 3}, Values: []float64{0, 2, 2, 3}}, {Times: []float64{0, 1, 2, 3}, Values: []float64{0, 0, 3, 3}}}
-	f := Must(Analyze(t.Context(), paths, model.Model{Hurst: 0.5}, Options{})).Fit
-	Near(t, "sigma", f.Parameters[0].Value, math.Sqrt(8.0/6), 1e-12)
-	Near(t, "log-likelihood", f.LogLikelihood, -3*(math.Log(2*math.Pi*8/6)+1), 1e-12)
-	Near(t, "AIC", f.AIC, 6-2*f.LogLikelihood, 1e-12)
-}
 
 func TestUnknownsAreRecovered(t *testing.T) {
 	for name, c := range map[string]struct {

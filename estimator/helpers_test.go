@@ -6,8 +6,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/fracdens/fracdens/internal/fbm"
 	. "github.com/fracdens/fracdens/internal/testkit"
 	"github.com/fracdens/fracdens/model"
@@ -62,45 +60,4 @@ func parameter(f *Fit, name string) Parameter {
 
 func warned(warnings []Warning, code string) bool {
 	return slices.ContainsFunc(warnings, func(w Warning) bool { return w.Code == code })
-}
-
-// dense states the formulas of docs/methods.md naively, for one path and an affine or noiseless model.
-func dense(p model.Path, m model.Model) (plain, corrected float64, s summary) {
-	m = m.WithDefaults()
-	at := func(c *model.Coefficient, x float64) float64 {
-		out := []float64{0}
-		c.Eval(out, []float64{x})
-		return out[0]
-	}
-	t, x, n := p.Times, p.Values, len(p.Times)-1
-	power := func(a, b float64) float64 { return math.Pow(math.Abs(a-b), 2*m.Hurst) }
-	d, y, w, dx, sigma := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
-	leak := mat.NewDense(n, n+1, nil)
-	for k := range n {
-		step, mid := t[k+1]-t[k], (t[k]+t[k+1])/2
-		sigma[k], d[k], dx[k] = at(m.Sigma, mid), at(m.B, mid)*step, x[k+1]-x[k]
-		w[k], y[k] = at(m.B, mid)/(sigma[k]*sigma[k]), dx[k]-(at(m.A, x[k])+at(m.A, x[k+1]))/2*step
-		slope := (at(m.A, x[k+1]+1e-5) - at(m.A, x[k+1]-1e-5)) / 2e-5
-		leak.Set(k, k, -m.Noise*(1+slope*step/2))
-		leak.Set(k, k+1, m.Noise*(1-slope*step/2))
-		s.logVolume -= 2 * math.Log(1-slope*step/2)
-	}
-	c := mat.NewSymDense(n, nil)
-	c.SymOuterK(1, leak)
-	for j := range n {
-		for k := j; k < n; k++ {
-			c.SetSym(j, k, c.At(j, k)+sigma[j]*sigma[k]*(power(t[j+1], t[k])+power(t[j], t[k+1])-power(t[j], t[k])-power(t[j+1], t[k+1]))/2)
-		}
-	}
-	var factor mat.Cholesky
-	factor.Factorize(c)
-	vector := func(v []float64) *mat.VecDense { return mat.NewVecDense(n, v) }
-	var cd, cy mat.VecDense
-	Check(factor.SolveVecTo(&cd, vector(d)))
-	Check(factor.SolveVecTo(&cy, vector(y)))
-	s.information, s.logVolume = mat.Dot(&cd, vector(d)), s.logVolume+factor.LogDet()
-	s.gls = mat.Dot(&cd, vector(y)) / s.information
-	s.squares = mat.Dot(&cy, vector(y)) - s.gls*s.gls*s.information
-	wd := mat.Dot(vector(w), vector(d))
-	return mat.Dot(vector(w), vector(dx)) / wd, mat.Dot(vector(w), vector(y)) / wd, s
 }
