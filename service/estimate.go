@@ -48,9 +48,9 @@ func (t *estimateTask) size() (float64, int64) {
 	return cost + 500*float64(subjects), 200*int64(subjects) + 60*int64(len(t.methods)*max(t.grid.Points, 512))
 }
 
-func (t *estimateTask) rehearse(ctx context.Context) error {
+func (t *estimateTask) precheck(ctx context.Context) error {
 	if t.data == nil {
-		return t.simulation.rehearse(ctx)
+		return t.simulation.precheck(ctx)
 	}
 	return estimator.Validate(ctx, t.data.Paths, t.equationFor(nil).Model)
 }

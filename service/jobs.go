@@ -9,13 +9,10 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"github.com/fracdens/fracdens/internal/fault"
-	"github.com/fracdens/fracdens/internal/ingest"
 	"github.com/fracdens/fracdens/internal/memory"
-	"github.com/fracdens/fracdens/internal/parallel"
 	"github.com/fracdens/fracdens/internal/queue"
 	"github.com/fracdens/fracdens/internal/render"
 	"github.com/fracdens/fracdens/internal/wire"
-	"github.com/fracdens/fracdens/model"
 )
 
 const (
@@ -46,7 +43,7 @@ func (c *Call) Submit(key string) (wire.Job, error) {
 	input := storedInput{work: unseeded.seeded()}
 	t, err := c.service.prepare(input.work, true)
 	if err == nil {
-		err = t.rehearse(c.ctx)
+		err = t.precheck(c.ctx)
 	}
 	if err != nil {
 		return wire.Job{}, err
@@ -133,67 +130,4 @@ func (r runner) Merge(ctx context.Context, in io.Reader, shard func(int) (io.Rea
 		total[part.Scenario].add(&part, study.curves)
 	}
 	return render.JSON(out, study.result(total))
-}
-
-// Load decodes a job's stored result, so that it can be given in another format.
-func (c *Call) Load(stored io.Reader) (wire.Result, error) {
-	limits := c.Limits()
-	limits.Bytes = 1 << 50 // This is no upload.
-	if c.kind == wire.KindSimulate {
-		return loadSimulated(c.ctx, stored, limits)
-	}
-	var result wire.Result = new(wire.Estimate)
-	if c.kind == wire.KindStudy {
-		result = new(wire.Study)
-	}
-	return result, json.UnmarshalRead(reserving{c.ctx, stored}, result)
-}
-
-// reserving claims memory for what is read through it.
-type reserving struct {
-	ctx context.Context
-	src io.Reader
-}
-
-func (r reserving) Read(p []byte) (int, error) {
-	n, err := r.src.Read(p)
-	if refused := memory.Reserve(r.ctx, 2*int64(n)); refused != nil {
-		return 0, refused
-	}
-	return n, err
-}
-
-func loadSimulated(ctx context.Context, stored io.Reader, limits ingest.Limits) (wire.Result, error) {
-	reader, err := ingest.NewReader(wire.InputOptions{}, limits)
-	if err != nil {
-		return nil, err
-	}
-	rest, _, err := reader.AddRequest(stored)
-	if err != nil {
-		return nil, err
-	}
-	data, err := reader.Finish(ctx)
-	if err != nil {
-		return nil, err
-	}
-	var others struct {
-		Effects []float64 `json:"effects"`
-		Seed    uint64    `json:"seed"`
-	}
-	if err := json.Unmarshal(rest, &others); err != nil {
-		return nil, err
-	}
-	batches := func(format func(int, []model.Path) []byte, emit func([]byte) error) (err error) {
-		for first := 0; first < len(data.Paths) && err == nil; first += model.BlockWidth {
-			err = emit(format(first, data.Paths[first:min(len(data.Paths), first+model.BlockWidth)]))
-		}
-		return err
-	}
-	return &wire.Simulated{Seed: others.Seed, Effects: others.Effects, Times: data.Paths[0].Times, Batches: batches}, nil
-}
-
-// Compute runs a step of the answer, such as drawing a plot, on a worker.
-func (c *Call) Compute(step func() error) error {
-	defer c.service.metrics.stage("render")()
-	return parallel.Do(c.ctx, func(context.Context) error { return step() })
 }

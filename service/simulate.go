@@ -84,7 +84,7 @@ func (sim *simulation) plan(ctx context.Context) (*simulator.Simulator, []float6
 	return drawer, times, fault.Under("/simulation", err)
 }
 
-func (sim *simulation) rehearse(ctx context.Context) error {
+func (sim *simulation) precheck(ctx context.Context) error {
 	ctx, release := memory.Scope(ctx)
 	defer release()
 	return parallel.Do(ctx, func(ctx context.Context) error {

@@ -150,9 +150,9 @@ func (t *studyTask) size() (cost float64, resultBytes int64) {
 	return cost, 24 * int64(t.numbers()+float64(3*len(t.shards)*len(t.methods)*t.grid.Points))
 }
 
-func (t *studyTask) rehearse(ctx context.Context) error {
+func (t *studyTask) precheck(ctx context.Context) error {
 	for i, sim := range t.scenarios {
-		if err := sim.rehearse(ctx); err != nil {
+		if err := sim.precheck(ctx); err != nil {
 			return t.placeInScenario(i, err)
 		}
 	}

@@ -3,9 +3,6 @@ package service
 import (
 	"context"
 	"math/rand/v2"
-	"reflect"
-	"slices"
-	"strings"
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/wire"
@@ -14,30 +11,15 @@ import (
 // task is work that has passed every check that needs no computing.
 type task interface {
 	run(ctx context.Context, progress func(wire.Progress)) (wire.Result, error)
-	// rehearse finds the remaining faults that are cheap to find, before a job is accepted.
-	rehearse(ctx context.Context) error
+	// precheck finds the remaining faults that are cheap to find, before a job is accepted.
+	precheck(ctx context.Context) error
 	// size is the cost in simulated points, and the bytes that the result will take.
 	size() (cost float64, resultBytes int64)
 }
 
-// fieldsOf lists the fields of a request that each kind takes.
-var fieldsOf = map[wire.Kind][]string{
-	wire.KindEstimate: {"simulation", "model", "methods", "smoothing", "grid", "support", "level", "input", "effects", "seed"},
-	wire.KindSimulate: {"simulation"},
-	wire.KindStudy:    {"simulation", "model", "methods", "smoothing", "grid", "support", "replicates", "scenarios", "curves"},
-}
-
 func (s *Service) prepare(w work, asJob bool) (task, error) {
-	for field, value := range reflect.ValueOf(w.Request).Fields() {
-		name := strings.ToLower(field.Name)
-		echoed := name == "effects" || name == "seed"
-		if !value.IsZero() && (!slices.Contains(fieldsOf[w.Kind], name) || (echoed || name == "input") && w.data == nil) {
-			hint := "leave it out"
-			if echoed {
-				hint = "it belongs inside simulation"
-			}
-			return nil, fault.New(fault.UnknownField, "this request has no use for %s; %s", name, hint).At("/" + name)
-		}
+	if err := w.Request.CheckFields(w.Kind, w.data != nil); err != nil {
+		return nil, err
 	}
 	switch simulated := w.Request.Simulation != nil; {
 	case w.data != nil && w.Kind != wire.KindEstimate:

@@ -6,7 +6,6 @@ import (
 	"math"
 	"reflect"
 	"strconv"
-	"strings"
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
@@ -30,24 +29,12 @@ func Decode(pointer string, raw []byte, into any) error {
 	pointer += string(semantic.JSONPointer)
 	if errors.Is(err, json.ErrUnknownName) {
 		return fault.New(fault.UnknownField, "the field %s is unknown; the fields here are %s",
-			fault.Quote(semantic.JSONPointer.LastToken()), strings.Join(fieldNames(semantic.GoType), ", ")).At(pointer)
+			fault.Quote(semantic.JSONPointer.LastToken()), listFields(semantic.GoType)).At(pointer)
 	}
 	if own := fault.As(err); own != nil {
 		return own.At(pointer)
 	}
 	return fault.Invalid(pointer, "this must be %s", describe(semantic.GoType))
-}
-
-func fieldNames(t reflect.Type) (names []string) {
-	if t == reflect.TypeFor[Request]() {
-		return []string{"trajectories, simulation, model, methods, smoothing, grid, support, level, input; in a study also replicates, scenarios, curves"}
-	}
-	for _, field := range reflect.VisibleFields(t) {
-		if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); name != "" {
-			names = append(names, name)
-		}
-	}
-	return names
 }
 
 func describe(t reflect.Type) string {

@@ -54,15 +54,29 @@ type Problem struct {
 }
 
 var statuses = map[fault.Code]int{
-	fault.Malformed: http.StatusBadRequest, fault.UnknownField: http.StatusBadRequest,
-	fault.InvalidValue: http.StatusUnprocessableEntity, fault.Unreadable: http.StatusUnprocessableEntity,
-	fault.Ambiguous: http.StatusUnprocessableEntity, fault.Diverged: http.StatusUnprocessableEntity, fault.KeyReused: http.StatusUnprocessableEntity,
-	fault.LimitExceeded: http.StatusRequestEntityTooLarge, fault.Timeout: http.StatusRequestTimeout,
-	fault.Unauthorized: http.StatusUnauthorized, fault.Forbidden: http.StatusForbidden, fault.NotFound: http.StatusNotFound,
-	fault.WrongMethod: http.StatusMethodNotAllowed, fault.NotAcceptable: http.StatusNotAcceptable,
-	fault.NotFinished: http.StatusConflict, fault.JobFailed: http.StatusConflict, fault.RateLimited: http.StatusTooManyRequests,
-	fault.Busy: http.StatusServiceUnavailable, fault.JobsUnavailable: http.StatusServiceUnavailable, fault.StoreFull: http.StatusInsufficientStorage,
-	fault.Internal: http.StatusInternalServerError,
+	fault.Malformed:            http.StatusBadRequest,
+	fault.UnknownField:         http.StatusBadRequest,
+	fault.Unauthorized:         http.StatusUnauthorized,
+	fault.Forbidden:            http.StatusForbidden,
+	fault.HostNotAllowed:       http.StatusForbidden,
+	fault.NotFound:             http.StatusNotFound,
+	fault.WrongMethod:          http.StatusMethodNotAllowed,
+	fault.NotAcceptable:        http.StatusNotAcceptable,
+	fault.Timeout:              http.StatusRequestTimeout,
+	fault.NotFinished:          http.StatusConflict,
+	fault.JobFailed:            http.StatusConflict,
+	fault.LimitExceeded:        http.StatusRequestEntityTooLarge,
+	fault.UnsupportedMediaType: http.StatusUnsupportedMediaType,
+	fault.InvalidValue:         http.StatusUnprocessableEntity,
+	fault.Unreadable:           http.StatusUnprocessableEntity,
+	fault.Ambiguous:            http.StatusUnprocessableEntity,
+	fault.Diverged:             http.StatusUnprocessableEntity,
+	fault.KeyReused:            http.StatusUnprocessableEntity,
+	fault.RateLimited:          http.StatusTooManyRequests,
+	fault.Internal:             http.StatusInternalServerError,
+	fault.Busy:                 http.StatusServiceUnavailable,
+	fault.JobsUnavailable:      http.StatusServiceUnavailable,
+	fault.StoreFull:            http.StatusInsufficientStorage,
 }
 
 // NewProblem shows the text of a fault.Error alone: any other error may hold a path or a stack.

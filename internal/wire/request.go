@@ -24,22 +24,26 @@ const (
 // Raw is a field that has several forms. The service decodes it once it knows which.
 type Raw = jsontext.Value
 
-// Request is a request of any kind, without its trajectories.
+// Request is a request of any kind, without its trajectories. It is the one declaration of a request's fields:
+// fields.go derives every list of them from the tags.
+//
+//   - kinds lists the kinds of request that take the field.
+//   - beside:"data" marks a field that needs trajectories or a file.
+//   - beside:"echo" marks one that is ignored beside trajectories, so that simulate's answer is a valid request.
 type Request struct {
-	Simulation *Simulation  `json:"simulation,omitzero"`
-	Model      *Model       `json:"model,omitzero"`
-	Methods    Raw          `json:"methods,omitzero"`
-	Smoothing  Smoothing    `json:"smoothing,omitzero"`
-	Grid       Grid         `json:"grid,omitzero"`
-	Support    []*float64   `json:"support,omitzero"`
-	Level      *float64     `json:"level,omitzero"`
-	Input      InputOptions `json:"input,omitzero"`
-	Replicates *Count       `json:"replicates,omitzero"`
-	Scenarios  []Scenario   `json:"scenarios,omitzero"`
-	Curves     Count        `json:"curves,omitzero"`
-	// Effects and Seed are ignored beside trajectories, so that simulate's answer is a valid request.
-	Effects Raw     `json:"effects,omitzero"`
-	Seed    *uint64 `json:"seed,omitzero"`
+	Simulation *Simulation  `json:"simulation,omitzero" kinds:"estimate simulate study"`
+	Model      *Model       `json:"model,omitzero" kinds:"estimate study"`
+	Methods    Raw          `json:"methods,omitzero" kinds:"estimate study"`
+	Smoothing  Smoothing    `json:"smoothing,omitzero" kinds:"estimate study"`
+	Grid       Grid         `json:"grid,omitzero" kinds:"estimate study"`
+	Support    []*float64   `json:"support,omitzero" kinds:"estimate study"`
+	Level      *float64     `json:"level,omitzero" kinds:"estimate"`
+	Input      InputOptions `json:"input,omitzero" kinds:"estimate" beside:"data"`
+	Replicates *Count       `json:"replicates,omitzero" kinds:"study"`
+	Scenarios  []Scenario   `json:"scenarios,omitzero" kinds:"study"`
+	Curves     Count        `json:"curves,omitzero" kinds:"study"`
+	Effects    Raw          `json:"effects,omitzero" kinds:"estimate" beside:"echo"`
+	Seed       *uint64      `json:"seed,omitzero" kinds:"estimate" beside:"echo"`
 }
 
 // Simulation says which paths to draw.
