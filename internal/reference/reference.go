@@ -14,7 +14,10 @@ import (
 //go:embed reference.html
 var source string
 
-var page = template.Must(template.New("").Funcs(template.FuncMap{"upper": strings.ToUpper, "base": path.Base, "prose": prose}).Parse(source))
+var (
+	functions = template.FuncMap{"upper": strings.ToUpper, "base": path.Base, "prose": prose}
+	page      = template.Must(template.New("").Funcs(functions).Parse(source))
+)
 
 // Write renders the specification as HTML.
 func Write(w io.Writer, spec []byte) error {
@@ -28,8 +31,9 @@ func Write(w io.Writer, spec []byte) error {
 
 // node is a part of the specification, for the template. One that does not exist is empty.
 type node struct {
-	Key        string
-	yaml, root *yaml.Node
+	Key  string     // in the mapping that holds it, if one does
+	yaml *yaml.Node // nil if it does not exist
+	root *yaml.Node // the whole specification, where a $ref starts
 }
 
 // Entries lists a mapping's values with their keys, or a sequence's, in the order written.
@@ -39,11 +43,12 @@ func (n node) Entries() (entries []node) {
 	}
 	for i := 0; i < len(n.yaml.Content); i++ {
 		entry := node{root: n.root}
-		if n.yaml.Kind == yaml.MappingNode {
+		if n.yaml.Kind == yaml.MappingNode { // Its content is keys and values in turn.
 			entry.Key = n.yaml.Content[i].Value
 			i++
 		}
-		if entry.yaml = n.yaml.Content[i]; entry.yaml.Alias != nil {
+		entry.yaml = n.yaml.Content[i]
+		if entry.yaml.Alias != nil {
 			entry.yaml = entry.yaml.Alias
 		}
 		entries = append(entries, entry)
@@ -67,10 +72,11 @@ func (n node) At(keys ...string) node {
 
 // Text is the scalar under the keys.
 func (n node) Text(keys ...string) string {
-	if n = n.At(keys...); n.yaml == nil {
+	found := n.At(keys...)
+	if found.yaml == nil {
 		return ""
 	}
-	return n.yaml.Value
+	return found.yaml.Value
 }
 
 // Resolved follows a $ref.
@@ -95,9 +101,11 @@ func (n node) Has(text string) bool {
 func (n node) JSON() string {
 	var parts []string
 	for _, entry := range n.Entries() {
-		if parts = append(parts, entry.JSON()); entry.Key != "" {
-			parts[len(parts)-1] = `"` + entry.Key + `": ` + parts[len(parts)-1]
+		part := entry.JSON()
+		if entry.Key != "" {
+			part = `"` + entry.Key + `": ` + part
 		}
+		parts = append(parts, part)
 	}
 	switch {
 	case n.yaml == nil:
@@ -112,10 +120,16 @@ func (n node) JSON() string {
 	return n.yaml.Value
 }
 
-// prose splits a description at its backticks: every second piece is code.
-func prose(text string) (pieces []struct{ Text, Code string }) {
-	for parts := append(strings.Split(text, "`"), ""); len(parts) >= 2; parts = parts[2:] {
-		pieces = append(pieces, struct{ Text, Code string }{parts[0], parts[1]})
+// phrase is some plain text, and the code that follows it.
+type phrase struct{ Text, Code string }
+
+// prose splits a description at its backticks, which stand around code.
+func prose(text string) (phrases []phrase) {
+	for text != "" {
+		var p phrase
+		p.Text, text, _ = strings.Cut(text, "`")
+		p.Code, text, _ = strings.Cut(text, "`")
+		phrases = append(phrases, p)
 	}
-	return pieces
+	return phrases
 }
