@@ -99,7 +99,7 @@ func accepted(header string) (format string) {
 }
 
 func writeResult(w http.ResponseWriter, call *service.Call, output render.Output, result wire.Result) error {
-	write, err := output.Prepare(result, call.Compute)
+	write, err := call.Render(output, result)
 	if err != nil {
 		return err
 	}

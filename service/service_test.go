@@ -33,7 +33,7 @@ func answerOrProblem(t *testing.T, kind wire.Kind, body string) (answered bool) 
 	}
 	for _, view := range []string{"densities", "subjects", "diagnostics", "paths", "risks"} {
 		if output, unknown := render.Choose(kind, "svg", view); err == nil && unknown == nil {
-			_, err = output.Prepare(result, call.Compute)
+			_, err = call.Render(output, result)
 		}
 	}
 	if err == nil {

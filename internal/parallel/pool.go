@@ -75,6 +75,20 @@ func Yield(ctx context.Context) error {
 	return ctx.Err()
 }
 
+// WithoutWorker lets other tasks have the caller's worker while wait runs, as when it writes to a slow client.
+// After an error the caller has no worker, and must return.
+func WithoutWorker(ctx context.Context, wait func() error) error {
+	state, onPool := ctx.Value(taskKey{}).(*taskState)
+	if !onPool || !state.hasWorker {
+		return wait()
+	}
+	state.release()
+	if err := wait(); err != nil {
+		return err
+	}
+	return state.acquire(ctx)
+}
+
 // taskState is what one goroutine holds of a pool. It has no lock, so a context that carries one must stay with
 // that goroutine.
 type taskState struct {

@@ -1,7 +1,10 @@
+// This file builds the views of a study: the replicates' densities, and the methods' risks.
+
 package plots
 
 import (
 	"fmt"
+	"image/color"
 	"slices"
 	"strings"
 
@@ -13,104 +16,142 @@ import (
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
-const mostPanels = 36
+const (
+	maxPanels   = 36
+	maxRiskRows = 144
+	// A figure shows about curvesPerFigure replicates, shared evenly between its panels and methods.
+	curvesPerFigure    = 1000
+	maxCurvesPerMethod = 100
+)
 
-// titles name each scenario by what sets it apart.
+// titles name each scenario by its horizon and its Hurst index, and by whatever else sets it apart.
 func titles(r *wire.Study) []string {
-	parts := make([][]string, len(r.Scenarios))
+	type part struct {
+		text     string
+		isAlways bool
+	}
+	scenarios := make([][]part, len(r.Scenarios))
 	for i, scenario := range r.Scenarios {
 		s := scenario.Setting()
-		parts[i] = []string{s.Law, fmt.Sprintf("T = %.4g", s.Horizon), fmt.Sprintf("H = %.4g", s.Hurst), fmt.Sprint("N = ", s.Subjects), fmt.Sprint(s.Steps, " steps")}
+		scenarios[i] = []part{
+			{text: s.Law},
+			{text: fmt.Sprintf("T = %.4g", s.Horizon), isAlways: true},
+			{text: fmt.Sprintf("H = %.4g", s.Hurst), isAlways: true},
+			{text: fmt.Sprint("N = ", s.Subjects)},
+			{text: fmt.Sprint(s.Steps, " steps")},
+		}
 	}
-	names := make([]string, len(parts))
-	for i, own := range parts {
-		var telling []string
-		for j, part := range own {
-			if j == 1 || j == 2 || len(parts) == 1 || slices.ContainsFunc(parts, func(other []string) bool { return other[j] != part }) {
-				telling = append(telling, part)
+	names := make([]string, len(scenarios))
+	for i, parts := range scenarios {
+		var shown []string
+		for j, own := range parts {
+			varies := slices.ContainsFunc(scenarios, func(other []part) bool { return other[j] != own })
+			if own.isAlways || varies || len(scenarios) == 1 {
+				shown = append(shown, own.text)
 			}
 		}
-		names[i] = strings.Join(telling, ", ")
+		names[i] = strings.Join(shown, ", ")
 	}
 	return names
 }
 
 // replicates follows the paper's figures: a panel for each scenario, thin lines for the replicates, the
 // truth in bold, and one estimate from the true effects, which no real study sees.
-func replicates(r *wire.Study) *figure {
-	f := &figure{columns: min(3, len(r.Scenarios)), width: 270, height: 205}
-	if len(r.Scenarios) == 4 {
+func replicates(f *figure, r *wire.Study) {
+	f.columns = min(3, len(r.Scenarios))
+	f.panelWidth, f.panelHeight = 270, 205
+	switch len(r.Scenarios) {
+	case 1:
+		f.panelWidth, f.panelHeight = singlePanelWidth, singlePanelHeight
+	case 4:
 		f.columns = 2
-	} else if len(r.Scenarios) == 1 {
-		f.width, f.height = 520, 310
 	}
-	if len(r.Scenarios) > mostPanels {
-		f.note = fmt.Sprintf("The first %d of %d scenarios.", mostPanels, len(r.Scenarios))
+	panels := min(len(r.Scenarios), maxPanels)
+	if panels < len(r.Scenarios) {
+		f.note = fmt.Sprintf("The first %d of %d scenarios.", panels, len(r.Scenarios))
 	}
-	for index, title := range titles(r)[:min(len(r.Scenarios), mostPanels)] {
-		s, p := r.Scenarios[index], f.panel(title, "effect φ", "density")
-		f.keys, p.Y.Min = nil, 0
-		var bold []func()
-		for i, m := range s.Methods {
-			colour := palette[(i+2)%len(palette)]
-			if i == 1 {
-				colour = palette[0]
-			}
-			line := func(y []float64, style draw.LineStyle) *plotter.Line {
-				l := addLine(p, s.Grid, y, style)
-				if m.Density == "histogram" {
-					l.StepStyle = plotter.MidStep
-				}
-				return l
-			}
-			switch curves := m.Curves[:min(len(m.Curves), 1+1000/min(len(r.Scenarios), mostPanels)/len(s.Methods), 100)]; {
-			case len(curves) > 0 && m.Effects == "true":
-				bold = append(bold, func() {
-					f.explain(label(m.Name)+", one replicate", line(curves[0], draw.LineStyle{Color: colour, Width: 1.7}))
-				})
-			case len(curves) > 0:
-				for _, curve := range curves {
-					line(curve, draw.LineStyle{Color: faint(colour, 150), Width: 0.45})
-				}
-				f.explain(fmt.Sprintf("%s, %d replicates", label(m.Name), len(curves)), &plotter.Line{LineStyle: draw.LineStyle{Color: colour, Width: 0.8}})
-			default:
-				band := addBand(p, s.Grid, m.Lower, m.Upper, faint(colour, 40))
-				bold = append(bold, func() {
-					f.explain(label(m.Name)+", mean and envelope", band, line(m.Mean, draw.LineStyle{Color: colour, Width: 1.3, Dashes: style(i).Dashes}))
-				})
-			}
-		}
-		for _, add := range bold {
-			add()
-		}
-		f.explain("truth", addLine(p, s.Grid, s.Truth, draw.LineStyle{Color: black, Width: 1.8}))
+	for i, title := range titles(r)[:panels] {
+		scenario := r.Scenarios[i]
+		maxCurves := min(1+curvesPerFigure/panels/len(scenario.Methods), maxCurvesPerMethod)
+		f.legend = nil // Every panel has the same entries.
+		addScenario(f.addPanel(title, "effect φ", "density"), scenario, maxCurves)
 	}
-	return f
 }
 
-// risks shows each method's MISE in each scenario.
-func risks(r *wire.Study) *figure {
-	f, p := onePanel("mean integrated squared error", "")
-	scenarios := r.Scenarios[:min(len(r.Scenarios), 4*mostPanels)]
-	f.width, f.height = 600, 70+26*vg.Length(len(scenarios))
-	var names []plot.Tick
-	for i, title := range titles(r)[:len(scenarios)] {
-		names = append(names, plot.Tick{Value: -float64(i), Label: title})
+func addScenario(p panel, s wire.ScenarioResult, maxCurves int) {
+	f := p.figure
+	p.Y.Min = 0
+	var addBoldLines []func() // They come last, so that no thin line covers them.
+	for i, m := range s.Methods {
+		name, colour := label(m.Name), methodColour(i)
+		addCurve := func(y []float64, style draw.LineStyle) *plotter.Line {
+			line := p.addLine(s.Grid, y, style)
+			if m.Density == "histogram" {
+				line.StepStyle = plotter.MidStep
+			}
+			return line
+		}
+		curves := m.Curves[:min(len(m.Curves), maxCurves)]
+		switch {
+		case len(curves) == 0:
+			band := p.addBand(s.Grid, m.Lower, m.Upper, translucent(colour, 40))
+			addBoldLines = append(addBoldLines, func() {
+				mean := addCurve(m.Mean, draw.LineStyle{Color: colour, Width: 1.3, Dashes: seriesDashes(i)})
+				f.addToLegend(name+", mean and envelope", band, mean)
+			})
+		case m.Effects == "true":
+			addBoldLines = append(addBoldLines, func() {
+				f.addToLegend(name+", one replicate", addCurve(curves[0], draw.LineStyle{Color: colour, Width: 1.7}))
+			})
+		default:
+			for _, curve := range curves {
+				addCurve(curve, draw.LineStyle{Color: translucent(colour, 150), Width: 0.45})
+			}
+			thumbnail := &plotter.Line{LineStyle: draw.LineStyle{Color: colour, Width: 0.8}}
+			f.addToLegend(fmt.Sprintf("%s, %d replicates", name, len(curves)), thumbnail)
+		}
 	}
-	p.Add(&plotter.Grid{Horizontal: draw.LineStyle{Color: faint(grey, 60), Width: 0.5}})
-	shapes := []draw.GlyphDrawer{draw.CircleGlyph{}, draw.CrossGlyph{}, draw.PyramidGlyph{}, draw.PlusGlyph{}, draw.BoxGlyph{}, draw.RingGlyph{}, draw.TriangleGlyph{}}
+	for _, add := range addBoldLines {
+		add()
+	}
+	f.addToLegend("truth", p.addLine(s.Grid, s.Truth, draw.LineStyle{Color: black, Width: 1.8}))
+}
+
+// methodColour starts with green and blue.
+func methodColour(i int) color.NRGBA {
+	if i == 1 {
+		return blue
+	}
+	return seriesColour(i + 2)
+}
+
+// risks shows each method's MISE, in a row for each scenario. Row i is at the height −i.
+func risks(f *figure, r *wire.Study) {
+	const axisHeight, rowHeight = 70, 26
+	const spread = 0.6 // The share of a row over which its methods are spread, so that none hides another
+	scenarios := r.Scenarios[:min(len(r.Scenarios), maxRiskRows)]
+	p := f.singlePanel("mean integrated squared error", "")
+	f.panelWidth = 600
+	f.panelHeight = axisHeight + rowHeight*vg.Length(len(scenarios))
+	p.Add(&plotter.Grid{Horizontal: draw.LineStyle{Color: translucent(grey, 60), Width: 0.5}})
 	for j, m := range scenarios[0].Methods {
 		var x, y []float64
 		for i, s := range scenarios {
-			if s.Methods[j].MISE > 0 {
-				x, y = append(x, float64(s.Methods[j].MISE)), append(y, 0.3-float64(i)-0.6*(float64(j)+0.5)/float64(len(s.Methods)))
+			if mise := float64(s.Methods[j].MISE); mise > 0 {
+				x = append(x, mise)
+				y = append(y, spread/2-float64(i)-spread*(float64(j)+0.5)/float64(len(s.Methods)))
 			}
 		}
-		f.explain(label(m.Name), addDots(p, x, y, palette[j%len(palette)], 3.2, shapes[j%len(shapes)]))
+		style := draw.GlyphStyle{Color: seriesColour(j), Radius: 3.2, Shape: seriesGlyph(j)}
+		f.addToLegend(label(m.Name), p.addDots(x, y, style))
 	}
-	if p.X.Min <= p.X.Max {
+	if hasDots := p.X.Min <= p.X.Max; hasDots {
 		useLogScale(&p.X)
 	}
-	p.Y.Tick.Marker, p.Y.Min, p.Y.Max = plot.ConstantTicks(names), 0.4-float64(len(scenarios)), 0.6
-	return f
+	var names plot.ConstantTicks
+	for i, title := range titles(r)[:len(scenarios)] {
+		names = append(names, plot.Tick{Value: -float64(i), Label: title})
+	}
+	p.Y.Tick.Marker = names
+	p.Y.Min, p.Y.Max = 0.4-float64(len(scenarios)), 0.6
 }

@@ -2,29 +2,39 @@
 package render
 
 import (
-	"bytes"
 	"cmp"
+	"context"
 	"io"
 	"slices"
 	"strings"
 
 	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/memory"
+	"github.com/fracdens/fracdens/internal/parallel"
 	"github.com/fracdens/fracdens/internal/plots"
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
 // ContentTypes gives each format's media type.
 var ContentTypes = map[string]string{
-	"json": "application/json", "rows": "application/json", "csv": "text/csv; charset=utf-8", "svg": "image/svg+xml", "png": "image/png",
+	"json": "application/json",
+	"rows": "application/json",
+	"csv":  "text/csv; charset=utf-8",
+	"svg":  "image/svg+xml",
+	"png":  "image/png",
 }
 
 // The views of each kind of result, the default first.
 var (
 	tableViews = map[wire.Kind][]string{
-		wire.KindEstimate: {"densities", "subjects", "parameters"}, wire.KindStudy: {"risks", "densities"}, wire.KindSimulate: {"paths", "subjects"},
+		wire.KindEstimate: {"densities", "subjects", "parameters"},
+		wire.KindStudy:    {"risks", "densities"},
+		wire.KindSimulate: {"paths", "subjects"},
 	}
 	plotViews = map[wire.Kind][]string{
-		wire.KindEstimate: {"densities", "subjects", "paths", "diagnostics"}, wire.KindStudy: {"densities", "risks"}, wire.KindSimulate: {"paths"},
+		wire.KindEstimate: {"densities", "subjects", "paths", "diagnostics"},
+		wire.KindStudy:    {"densities", "risks"},
+		wire.KindSimulate: {"paths"},
 	}
 )
 
@@ -33,7 +43,7 @@ type Output struct{ Format, View string }
 
 // Choose checks a format and a view before any work is done. Either may be empty.
 func Choose(kind wire.Kind, format, view string) (Output, error) {
-	o := Output{cmp.Or(format, "json"), view}
+	o := Output{Format: cmp.Or(format, "json"), View: view}
 	views := tableViews[kind]
 	switch {
 	case ContentTypes[o.Format] == "":
@@ -43,8 +53,10 @@ func Choose(kind wire.Kind, format, view string) (Output, error) {
 	case o.IsPlot():
 		views = plotViews[kind]
 	}
-	if o.View = cmp.Or(view, views[0]); !slices.Contains(views, o.View) {
-		return o, fault.Invalid("", "%s is not a view of this result as %s; use %s", fault.Quote(view), o.Format, strings.Join(views, ", "))
+	o.View = cmp.Or(view, views[0])
+	if !slices.Contains(views, o.View) {
+		return o, fault.Invalid("", "%s is not a view of this result as %s; use %s",
+			fault.Quote(view), o.Format, strings.Join(views, ", "))
 	}
 	return o, nil
 }
@@ -52,27 +64,52 @@ func Choose(kind wire.Kind, format, view string) (Output, error) {
 // IsPlot reports whether the output is a picture.
 func (o Output) IsPlot() bool { return o.Format == "svg" || o.Format == "png" }
 
-// Prepare returns the function that writes the result. Whatever could still go wrong but the writing has
-// by then happened: a plot is drawn, through compute.
-func (o Output) Prepare(result wire.Result, compute func(step func() error) error) (func(io.Writer) error, error) {
-	if o.Format == "json" {
-		return func(w io.Writer) error { return JSON(w, result) }, nil
+// Prepare returns the function that writes the result. A plot has by then been drawn, and text is made as it is
+// written. Both are work for the context's pool and memory account, and stop when the context ends.
+func (o Output) Prepare(ctx context.Context, result wire.Result) (write func(io.Writer) error, err error) {
+	if o.IsPlot() {
+		return o.preparePlot(ctx, result)
 	}
-	if !o.IsPlot() {
-		return func(w io.Writer) error { return writeTable(w, result, o) }, nil
-	}
-	var picture bytes.Buffer
-	err := compute(func() error { return plots.Draw(&picture, result, o.View, o.Format) })
 	return func(w io.Writer) error {
-		_, err := picture.WriteTo(w)
+		return writeInChunks(ctx, w, func(w io.Writer) error { return o.writeText(ctx, w, result) })
+	}, nil
+}
+
+func (o Output) preparePlot(ctx context.Context, result wire.Result) (write func(io.Writer) error, err error) {
+	var picture []byte
+	err = parallel.Do(ctx, func(ctx context.Context) (err error) {
+		picture, err = plots.Draw(ctx, result, o.View, o.Format)
 		return err
-	}, err
+	})
+	if err != nil {
+		return nil, err
+	}
+	if err := memory.Reserve(ctx, int64(cap(picture))); err != nil { // A slow client may keep it here for long.
+		return nil, err
+	}
+	return func(w io.Writer) error {
+		_, err := w.Write(picture)
+		return err
+	}, nil
+}
+
+func (o Output) writeText(ctx context.Context, w io.Writer, result wire.Result) error {
+	if o.Format == "json" {
+		return JSON(w, result)
+	}
+	if simulated, ok := result.(*wire.Simulated); ok && o.View == "paths" {
+		return writePathsAsTable(ctx, w, simulated, o.Format)
+	}
+	if o.Format == "csv" {
+		return tableOf(result, o.View).writeCSV(w)
+	}
+	return tableOf(result, o.View).writeJSON(w)
 }
 
 // JSON writes the whole result.
 func JSON(w io.Writer, result wire.Result) error {
 	if simulated, ok := result.(*wire.Simulated); ok {
-		return pathsAsJSON(w, simulated)
+		return writePathsAsJSON(w, simulated)
 	}
 	return wire.Encode(w, result)
 }

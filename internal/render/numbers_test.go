@@ -21,7 +21,8 @@ func TestNumbersReadBackToTheBit(t *testing.T) {
 	}
 	for _, want := range values {
 		text := appendExact([]byte("x"), want)[1:]
-		if got, err := strconv.ParseFloat(string(text), 64); err != nil || got != want || !jsontext.Value(text).IsValid() {
+		got, err := strconv.ParseFloat(string(text), 64)
+		if err != nil || got != want || !jsontext.Value(text).IsValid() {
 			t.Fatalf("%v was written as %s", want, text)
 		}
 	}

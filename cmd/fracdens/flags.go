@@ -1,0 +1,99 @@
+// This file parses the command lines of estimate, simulate and study.
+
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"net/url"
+	"path/filepath"
+	"strings"
+
+	"github.com/fracdens/fracdens/internal/render"
+	"github.com/fracdens/fracdens/internal/wire"
+)
+
+// invocation is a parsed command line.
+type invocation struct {
+	kind         wire.Kind
+	files        []string   // of data, or a JSON request
+	parameters   url.Values // the flags that are the API's query parameters
+	optionsFile  string
+	format, view string
+	plotFile     string
+}
+
+func parseInvocation(kind wire.Kind, args []string, c console) (*invocation, error) {
+	v := &invocation{kind: kind, parameters: url.Values{}}
+	flags := v.flagSet()
+	for { // Flags may follow the files, but Parse stops at each of those.
+		err := flags.Parse(args)
+		if errors.Is(err, flag.ErrHelp) {
+			printFlags(c.out, flags)
+			return nil, err
+		}
+		if err != nil {
+			return nil, usageError{fmt.Errorf("%w; see fracdens %s --help", err, kind)}
+		}
+		if flags.NArg() == 0 {
+			break
+		}
+		v.files = append(v.files, flags.Arg(0))
+		args = flags.Args()[1:]
+	}
+	if v.format == "" && isTerminal(c.out) {
+		v.format = "text"
+	}
+	if kind == wire.KindEstimate && v.files == nil && v.optionsFile == "" {
+		return nil, usageError{errors.New("name the file to estimate from; see fracdens estimate --help")}
+	}
+	return v, nil
+}
+
+// flagSet returns flags that fill the invocation in.
+func (v *invocation) flagSet() *flag.FlagSet {
+	flags := flag.NewFlagSet(string(v.kind), flag.ContinueOnError)
+	flags.SetOutput(io.Discard)
+	flags.StringVar(&v.format, "format", "",
+		"text (the default on a terminal), json (the default elsewhere), rows, csv, svg or png")
+	flags.StringVar(&v.view, "view", "",
+		"which table or plot, such as densities, subjects, paths, diagnostics or risks")
+	flags.StringVar(&v.plotFile, "plot", "", "also draw the result into this .svg or .png file")
+	flags.StringVar(&v.optionsFile, "options", "", "a file with the request as JSON, which the flags override")
+	for _, option := range wire.Options(v.kind) {
+		flags.Func(option.Name, option.Help, func(value string) error {
+			v.parameters.Add(option.Name, value)
+			return nil
+		})
+	}
+	return flags
+}
+
+func printFlags(w io.Writer, flags *flag.FlagSet) {
+	_, _ = fmt.Fprintf(w, "Usage: fracdens %s [FILE...] [flags]\n\n", flags.Name())
+	_, _ = fmt.Fprintln(w, "The file - is the standard input. The flags are the API's query parameters:")
+	flags.VisitAll(func(f *flag.Flag) { _, _ = fmt.Fprintf(w, "  --%-12s %s\n", f.Name, f.Usage) })
+}
+
+// outputs checks the formats before any work is done.
+func (v *invocation) outputs() (printed, plotted render.Output, err error) {
+	printedView := v.view
+	if v.plotFile != "" {
+		ending := strings.ToLower(strings.TrimPrefix(filepath.Ext(v.plotFile), "."))
+		if ending != "svg" && ending != "png" {
+			return printed, plotted, errors.New("--plot needs a file that ends in .svg or .png")
+		}
+		if plotted, err = render.Choose(v.kind, ending, v.view); err != nil {
+			return printed, plotted, err
+		}
+		if v.format != "csv" && v.format != "rows" { // The view is then the plot's alone.
+			printedView = ""
+		}
+	}
+	if v.format != "text" {
+		printed, err = render.Choose(v.kind, v.format, printedView)
+	}
+	return printed, plotted, err
+}

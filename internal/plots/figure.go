@@ -1,0 +1,150 @@
+// This file lays a figure out: its panels, its legend and its note. Lengths are in points, of which an inch has 72.
+
+package plots
+
+import (
+	"image/color"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// figure is panels in a grid, with one legend below them, where it hides no data.
+type figure struct {
+	*task
+	panels                  []panel
+	columns                 int
+	panelWidth, panelHeight vg.Length
+	legend                  []legendEntry
+	note                    string // a line below the legend
+	points                  int    // in all the panels' lines, dots and bands
+}
+
+// legendEntry is a label, after thumbnails that are drawn over each other.
+type legendEntry struct {
+	label      string
+	thumbnails []plot.Thumbnailer
+}
+
+const (
+	singlePanelWidth, singlePanelHeight = 520, 310
+
+	margin            = 10 // around the figure
+	columnGap, rowGap = 14, 12
+	overhang          = 4 // beyond the margin, to the right of the panels and below them
+
+	footerIndent                    = 5 * margin
+	footerLineHeight                = 16
+	thumbnailWidth, thumbnailHeight = 26, 10
+	labelGap                        = 5  // between a thumbnail and its label
+	entryGap                        = 11 // between a label and the next thumbnail
+	// widerFont is room to spare in a label, since an SVG's viewer may have only a wider font.
+	widerFont = 1.15
+)
+
+// singlePanel gives the figure its only panel.
+func (f *figure) singlePanel(xLabel, yLabel string) panel {
+	f.columns = 1
+	f.panelWidth, f.panelHeight = singlePanelWidth, singlePanelHeight
+	return f.addPanel("", xLabel, yLabel)
+}
+
+func (f *figure) addPanel(title, xLabel, yLabel string) panel {
+	p := panel{Plot: plot.New(), figure: f}
+	p.Title.Text = title
+	p.Title.TextStyle.Font = sans(10.5)
+	p.Title.Padding = 5
+	p.X.Label.Text, p.Y.Label.Text = xLabel, yLabel
+	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
+		axis.Padding = 3
+		axis.Label.TextStyle.Font = sans(11)
+		axis.Label.Padding = 4
+		axis.Tick.Label.Font = sans(9.5)
+		axis.Tick.Marker = roundTicks{}
+		axis.Tick.Length = 4
+	}
+	f.panels = append(f.panels, p)
+	return p
+}
+
+func (f *figure) addToLegend(label string, thumbnails ...plot.Thumbnailer) {
+	f.legend = append(f.legend, legendEntry{label, thumbnails})
+}
+
+// layout is where a figure's parts go.
+type layout struct {
+	width, height vg.Length
+	rows          int        // of panels
+	footerHeight  vg.Length  // of the legend, the note and the margin below them
+	entries       []vg.Point // where each entry of the legend starts: X from the left, Y down from the footer's top
+}
+
+func (f *figure) layOut() layout {
+	l := layout{
+		width: f.panelWidth*vg.Length(f.columns) + 2*margin,
+		rows:  (len(f.panels) + f.columns - 1) / f.columns,
+	}
+	// The entries wrap like words.
+	lettering := footerLettering(10, color.Black)
+	next := vg.Point{X: footerIndent}
+	for _, entry := range f.legend {
+		length := thumbnailWidth + labelGap + entryGap + widerFont*lettering.Width(entry.label)
+		if next.X+length > l.width && next.X > footerIndent {
+			next = vg.Point{X: footerIndent, Y: next.Y + footerLineHeight}
+		}
+		l.entries = append(l.entries, next)
+		next.X += length
+	}
+	l.footerHeight = next.Y + margin
+	if len(f.legend) > 0 {
+		l.footerHeight += footerLineHeight
+	}
+	if f.note != "" {
+		l.footerHeight += footerLineHeight
+	}
+	l.height = f.panelHeight*vg.Length(l.rows) + margin + l.footerHeight
+	return l
+}
+
+func footerLettering(size vg.Length, colour color.Color) text.Style {
+	lettering := plot.NewLegend().TextStyle
+	lettering.Font = sans(size)
+	lettering.Color = colour
+	lettering.YAlign = draw.YCenter
+	return lettering
+}
+
+func (f *figure) draw(canvas vg.Canvas, l layout) {
+	page := draw.NewCanvas(canvas, l.width, l.height)
+	page.SetColor(color.White)
+	page.Fill(page.Path())
+	tiles := draw.Tiles{
+		Rows: l.rows, Cols: f.columns,
+		PadX: columnGap, PadY: rowGap,
+		PadLeft: margin, PadRight: margin + overhang,
+		PadTop: margin, PadBottom: l.footerHeight + overhang,
+	}
+	for i, p := range f.panels {
+		if !f.proceed() {
+			return
+		}
+		p.Draw(tiles.At(page, i%f.columns, i/f.columns))
+	}
+	for i, entry := range f.legend {
+		entry.draw(page, vg.Point{X: l.entries[i].X, Y: l.footerHeight - l.entries[i].Y - footerLineHeight/2})
+	}
+	page.FillText(footerLettering(9, grey), vg.Point{X: footerIndent, Y: margin + footerLineHeight/2}, f.note)
+}
+
+// draw starts at the middle of the entry's left edge.
+func (e legendEntry) draw(page draw.Canvas, start vg.Point) {
+	box := draw.Canvas{Canvas: page.Canvas}
+	box.Min = vg.Point{X: start.X, Y: start.Y - thumbnailHeight/2}
+	box.Max = vg.Point{X: start.X + thumbnailWidth, Y: start.Y + thumbnailHeight/2}
+	for _, thumbnail := range e.thumbnails {
+		thumbnail.Thumbnail(&box)
+	}
+	page.FillText(footerLettering(10, color.Black), vg.Point{X: box.Max.X + labelGap, Y: start.Y}, e.label)
+}

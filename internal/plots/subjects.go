@@ -1,0 +1,86 @@
+// This file builds the view of an estimate's subjects, ranked by their effect.
+
+package plots
+
+import (
+	"fmt"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/fracdens/fracdens/internal/wire"
+)
+
+const (
+	maxShownSubjects = 300
+	maxNamedSubjects = 40
+
+	// Dots are large beside names, and in the legend.
+	smallDot, largeDot = 1.1, 2.4
+)
+
+// subjects ranks them by their effect, and names them if they are few.
+func subjects(f *figure, r *wire.Estimate) {
+	s := r.Subjects
+	hasPosterior := s.PosteriorMean != nil
+	effects := s.Corrected
+	if hasPosterior {
+		effects = s.PosteriorMean
+	}
+	p := f.singlePanel("effect φ", "subject, by rank")
+	ranks := spreadRanks(len(effects), maxShownSubjects)
+	if len(ranks) < len(effects) {
+		f.note = fmt.Sprintf("%d of the %d subjects, evenly spread over the ranks.", len(ranks), len(effects))
+	}
+
+	var heights, shownEffects, ownEstimates []float64
+	var names []plot.Tick
+	intervalStyle := draw.LineStyle{Color: translucent(skyBlue, 200), Width: 0.9}
+	for k, i := range indicesAtRanks(f.task, effects, ranks) {
+		y := float64(ranks[k] + 1)
+		heights = append(heights, y)
+		shownEffects = append(shownEffects, effects[i])
+		names = append(names, plot.Tick{Value: y, Label: label(s.ID[i])})
+		if hasPosterior {
+			ownEstimates = append(ownEstimates, s.GLS[i])
+			p.addLine([]float64{s.PosteriorLower[i], s.PosteriorUpper[i]}, []float64{y, y}, intervalStyle)
+		}
+	}
+	radius := vg.Length(smallDot)
+	if len(ranks) <= maxNamedSubjects {
+		const minHeight, axisHeight, rowHeight = 160, 60, 12
+		radius = largeDot
+		p.Y.Tick.Marker = plot.ConstantTicks(names)
+		p.Y.Label.Text = "subject"
+		f.panelHeight = max(minHeight, axisHeight+rowHeight*vg.Length(len(ranks)))
+	}
+	plus := draw.GlyphStyle{Color: vermillion, Radius: radius, Shape: draw.PlusGlyph{}}
+	dot := draw.GlyphStyle{Color: blue, Radius: radius, Shape: draw.CircleGlyph{}}
+	p.addDots(ownEstimates, heights, plus)
+	p.addDots(shownEffects, heights, dot)
+	p.Y.Min, p.Y.Max = 0.4, float64(len(effects))+0.6
+
+	if !hasPosterior {
+		f.addToLegend("corrected effect", glyphThumbnail(dot, largeDot))
+		return
+	}
+	posterior := fmt.Sprintf("posterior mean, with its %.4g%% interval", 100*r.Level)
+	f.addToLegend(posterior, &plotter.Line{LineStyle: intervalStyle}, glyphThumbnail(dot, largeDot))
+	f.addToLegend("its own data alone (gls)", glyphThumbnail(plus, 3))
+}
+
+func glyphThumbnail(style draw.GlyphStyle, radius vg.Length) plot.Thumbnailer {
+	style.Radius = radius
+	return &plotter.Scatter{GlyphStyle: style}
+}
+
+// spreadRanks returns up to most of the ranks 0 to n−1, evenly spread from the first to the last.
+func spreadRanks(n, most int) []int {
+	ranks := make([]int, min(n, most))
+	for k := range ranks {
+		ranks[k] = k * (n - 1) / max(1, len(ranks)-1)
+	}
+	return ranks
+}
