@@ -53,50 +53,68 @@ func main() {
 	os.Exit(run(ctx, os.Args[1:], console{os.Stdin, os.Stdout, os.Stderr}))
 }
 
+// The exit codes
+const (
+	exitOK = iota
+	exitFailed
+	exitUsage
+)
+
 func run(ctx context.Context, args []string, c console) (exitCode int) {
 	err := dispatch(ctx, args, c)
 	if err == nil || errors.Is(err, flag.ErrHelp) {
-		return 0
+		return exitOK
 	}
 	_, _ = fmt.Fprintln(c.err, "fracdens:", err)
 	if _, ok := errors.AsType[usageError](err); ok {
-		return 2
+		return exitUsage
 	}
-	return 1
+	return exitFailed
 }
 
 func dispatch(ctx context.Context, args []string, c console) error {
 	if len(args) == 0 {
 		return errors.Join(usageError{errors.New("name a command")}, printUsage(c.err))
 	}
-	switch kind := wire.Kind(args[0]); {
+	name := args[0]
+	switch kind := wire.Kind(name); {
 	case kind == wire.KindEstimate || kind == wire.KindSimulate || kind == wire.KindStudy:
 		return compute(ctx, kind, args[1:], c)
-	case slices.ContainsFunc(args, func(arg string) bool { return slices.Contains([]string{"help", "-h", "-help", "--help"}, arg) }):
+	case slices.ContainsFunc(args, asksForHelp):
 		return printUsage(c.out)
-	case args[0] == "version" || args[0] == "--version":
-		_, err := fmt.Fprintf(c.out, "fracdens %s (%s, %s/%s, %s)\n", buildVersion(), runtime.Version(), runtime.GOOS, runtime.GOARCH, lanes.Instructions())
-		return err
-	case !slices.Contains([]string{"serve", "worker", "healthcheck"}, args[0]):
-		return usageError{fmt.Errorf("%q is not a command; see fracdens --help", args[0])}
+	case name == "version" || name == "--version":
+		return printVersion(c.out)
+	case !slices.Contains([]string{"serve", "worker", "healthcheck"}, name):
+		return usageError{fmt.Errorf("%q is not a command; see fracdens --help", name)}
 	case len(args) > 1:
-		return usageError{fmt.Errorf("%s takes its settings from the environment; see fracdens --help", args[0])}
+		return usageError{fmt.Errorf("%s takes its settings from the environment; see fracdens --help", name)}
 	}
 	s, err := loadSettings()
 	if err != nil {
 		return err
 	}
-	if args[0] == "healthcheck" {
+	if name == "healthcheck" {
 		return healthcheck(ctx, s.Addr)
 	}
-	return serve(ctx, s, args[0] == "worker", c)
+	return serve(ctx, s, name == "worker", c)
+}
+
+func asksForHelp(arg string) bool {
+	return slices.Contains([]string{"help", "-h", "-help", "--help"}, arg)
+}
+
+func printVersion(w io.Writer) error {
+	_, err := fmt.Fprintf(w, "fracdens %s (%s, %s/%s, %s)\n",
+		buildVersion(), runtime.Version(), runtime.GOOS, runtime.GOARCH, lanes.Instructions())
+	return err
 }
 
 func buildVersion() string {
 	if version != "" {
 		return version
 	}
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
+	info, ok := debug.ReadBuildInfo()
+	if ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
 		return info.Main.Version
 	}
 	return "devel"

@@ -1,3 +1,5 @@
+// This file declares the settings, reads them from the environment, and checks them.
+
 package main
 
 import (
@@ -6,18 +8,12 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
-	"math"
 	"net"
 	"os"
-	"path/filepath"
 	"reflect"
-	"runtime"
-	"runtime/debug"
 	"strings"
-	"text/tabwriter"
 	"time"
 
-	"github.com/KimMachineGun/automemlimit/memlimit"
 	"github.com/kelseyhightower/envconfig"
 
 	"github.com/fracdens/fracdens/service"
@@ -67,15 +63,36 @@ type settings struct {
 	MaxFormulaParameters int   `envconfig:"FRACDENS_MAX_FORMULA_PARAMETERS" desc:"free parameters"`
 }
 
+// minJobLease leaves a worker time to renew its lease.
+const minJobLease = 100 * time.Millisecond
+
 func defaultSettings() settings {
-	l, j := service.Limits{}.WithDefaults(), service.Jobs{}.WithDefaults()
+	limits := service.Limits{}.WithDefaults()
+	jobs := service.Jobs{}.WithDefaults()
 	return settings{
-		Addr: "127.0.0.1:8080", ClientTimeout: 30 * time.Second, ShutdownTimeout: time.Minute,
-		JobRetention: j.Retention, JobLease: j.Lease, JobWindow: j.Window, MaxStoreBytes: j.StoreBytes,
-		MaxRequests: l.Requests, MaxUploadBytes: l.UploadBytes, MaxSubjects: l.Subjects, MaxSteps: l.Steps,
-		MaxReturnedPoints: l.ReturnedPoints, MaxDirectPoints: l.DirectPoints, MaxJobPoints: l.JobPoints,
-		MaxGridPoints: l.GridPoints, MaxMethods: l.Methods, MaxBins: l.Bins, MaxScenarios: l.Scenarios,
-		MaxFormulaLength: l.FormulaLength, MaxFormulaDepth: l.FormulaDepth, MaxFormulaParameters: l.FormulaParameters,
+		Addr:            "127.0.0.1:8080",
+		ClientTimeout:   30 * time.Second,
+		ShutdownTimeout: time.Minute,
+
+		JobRetention:  jobs.Retention,
+		JobLease:      jobs.Lease,
+		JobWindow:     jobs.Window,
+		MaxStoreBytes: jobs.StoreBytes,
+
+		MaxRequests:          limits.Requests,
+		MaxUploadBytes:       limits.UploadBytes,
+		MaxSubjects:          limits.Subjects,
+		MaxSteps:             limits.Steps,
+		MaxReturnedPoints:    limits.ReturnedPoints,
+		MaxDirectPoints:      limits.DirectPoints,
+		MaxJobPoints:         limits.JobPoints,
+		MaxGridPoints:        limits.GridPoints,
+		MaxMethods:           limits.Methods,
+		MaxBins:              limits.Bins,
+		MaxScenarios:         limits.Scenarios,
+		MaxFormulaLength:     limits.FormulaLength,
+		MaxFormulaDepth:      limits.FormulaDepth,
+		MaxFormulaParameters: limits.FormulaParameters,
 	}
 }
 
@@ -86,86 +103,54 @@ func loadSettings() (settings, error) {
 			_ = os.Unsetenv(name) // Compose passes what is unset as empty.
 		}
 	}
-	if err := envconfig.Process("", &s); err != nil {
-		if e, ok := errors.AsType[*envconfig.ParseError](err); ok {
-			return s, fmt.Errorf("%s is %q, which is not a valid %s; see fracdens --help", e.KeyName, e.Value, e.TypeName)
-		}
-		return s, err
+	err := envconfig.Process("", &s)
+	if e, ok := errors.AsType[*envconfig.ParseError](err); ok {
+		return s, fmt.Errorf("%s is %q, which is not a valid %s; see fracdens --help", e.KeyName, e.Value, e.TypeName)
 	}
-	for field, value := range reflect.ValueOf(s).Fields() {
-		if value.CanInt() && field.Name != "LogLevel" && (value.Int() < 0 || value.Int() == 0 && field.Tag.Get("zero") == "") {
-			return s, fmt.Errorf("%s is %v; it must be above 0", field.Tag.Get("envconfig"), value)
-		}
+	if err := cmp.Or(err, s.checkNumbers(), s.checkOthers()); err != nil {
+		return s, err
 	}
 	for i, origin := range s.AllowedOrigins {
 		s.AllowedOrigins[i] = strings.TrimSuffix(strings.TrimSpace(origin), "/")
 	}
-	_, _, err := net.SplitHostPort(s.Addr)
-	switch token := strings.TrimSpace(s.Token); {
-	case err != nil:
-		return s, fmt.Errorf("FRACDENS_ADDR is %q; write it as host:port, such as 127.0.0.1:8080", s.Addr)
-	case (s.NATSCert == "") != (s.NATSKey == ""):
-		return s, errors.New("FRACDENS_NATS_CERT and FRACDENS_NATS_KEY must be set together")
-	case s.JobLease < 100*time.Millisecond:
-		return s, errors.New("FRACDENS_JOB_LEASE must be at least 100ms")
-	case token == "" && s.Token != "":
-		return s, errors.New("FRACDENS_TOKEN is blank; give it a value, or unset it")
-	default:
-		s.Token = token // A secret made from a file often ends in a line feed.
-	}
+	s.Token = strings.TrimSpace(s.Token) // A secret made from a file often ends in a line feed.
 	return s, nil
 }
 
+func (s settings) checkNumbers() error {
+	for field, value := range reflect.ValueOf(s).Fields() {
+		if !value.CanInt() || field.Type == reflect.TypeFor[slog.Level]() {
+			continue
+		}
+		mayBeZero := field.Tag.Get("zero") != ""
+		if value.Int() < 0 || value.Int() == 0 && !mayBeZero {
+			return fmt.Errorf("%s is %v; it must be above 0", field.Tag.Get("envconfig"), value)
+		}
+	}
+	return nil
+}
+
+func (s settings) checkOthers() error {
+	if _, _, err := net.SplitHostPort(s.Addr); err != nil {
+		return fmt.Errorf("FRACDENS_ADDR is %q; write it as host:port, such as 127.0.0.1:8080", s.Addr)
+	}
+	switch {
+	case (s.NATSCert == "") != (s.NATSKey == ""):
+		return errors.New("FRACDENS_NATS_CERT and FRACDENS_NATS_KEY must be set together")
+	case s.JobLease < minJobLease:
+		return fmt.Errorf("FRACDENS_JOB_LEASE must be at least %v", minJobLease)
+	case s.Token != "" && strings.TrimSpace(s.Token) == "":
+		return errors.New("FRACDENS_TOKEN is blank; give it a value, or unset it")
+	}
+	return nil
+}
+
 func printUsage(w io.Writer) error {
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	table := newTable(w)
 	_, _ = io.WriteString(table, usage) // Flush reports a failure.
 	for field, value := range reflect.ValueOf(defaultSettings()).Fields() {
-		_, _ = fmt.Fprintf(table, "  %s\t%s (%s)\n", field.Tag.Get("envconfig"), field.Tag.Get("desc"), cmp.Or(field.Tag.Get("zero"), fmt.Sprint(value)))
+		byDefault := cmp.Or(field.Tag.Get("zero"), fmt.Sprint(value))
+		_, _ = fmt.Fprintf(table, "  %s\t%s (%s)\n", field.Tag.Get("envconfig"), field.Tag.Get("desc"), byDefault)
 	}
 	return table.Flush()
-}
-
-// service also tells the garbage collector how much memory there is.
-func (s settings) service() service.Config {
-	available := int64(8 << 30)
-	if limit, err := memlimit.ApplyFallback(memlimit.FromCgroup, memlimit.FromSystem)(); err == nil && limit > 0 {
-		available = int64(min(limit, math.MaxInt64))
-	}
-	// Work may claim half. The rest is for garbage not yet collected, and for NATS.
-	soft := min(available/5*4, debug.SetMemoryLimit(-1))
-	budget := cmp.Or(s.MaxMemoryBytes, soft/8*5)
-	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), max(budget/5*8, 128<<20)))
-	return service.Config{Workers: s.Workers, Limits: service.Limits{
-		Requests: s.MaxRequests, MemoryBytes: budget, UploadBytes: s.MaxUploadBytes, Subjects: s.MaxSubjects, Steps: s.MaxSteps,
-		ReturnedPoints: s.MaxReturnedPoints, DirectPoints: s.MaxDirectPoints, JobPoints: s.MaxJobPoints,
-		GridPoints: s.MaxGridPoints, Methods: s.MaxMethods, Bins: s.MaxBins, Scenarios: s.MaxScenarios,
-		FormulaLength: s.MaxFormulaLength, FormulaDepth: s.MaxFormulaDepth, FormulaParameters: s.MaxFormulaParameters,
-	}}
-}
-
-func (s settings) jobs() (*service.Jobs, error) {
-	if s.DataDir == "" && s.NATSURL == "" {
-		state, err := stateFolder()
-		if err != nil {
-			return nil, fmt.Errorf("set FRACDENS_DATA_DIR, since there is no state folder: %w", err)
-		}
-		s.DataDir = filepath.Join(state, "fracdens")
-	}
-	return &service.Jobs{
-		NATSURL: s.NATSURL, DataDir: s.DataDir, NATSCredentials: s.NATSCredentials, NATSCA: s.NATSCA, NATSCert: s.NATSCert, NATSKey: s.NATSKey,
-		NATSReplicas: s.NATSReplicas, Window: s.JobWindow, Retention: s.JobRetention, Lease: s.JobLease, StoreBytes: s.MaxStoreBytes,
-	}, nil
-}
-
-func stateFolder() (string, error) {
-	switch state := os.Getenv("XDG_STATE_HOME"); {
-	case state != "":
-		return state, nil
-	case runtime.GOOS == "windows":
-		return os.UserCacheDir() // The local, not the roaming, application data
-	case runtime.GOOS == "darwin":
-		return os.UserConfigDir()
-	}
-	home, err := os.UserHomeDir()
-	return filepath.Join(home, ".local", "state"), err
 }

@@ -1,9 +1,12 @@
+// This file writes a result for a person at a terminal.
+
 package main
 
 import (
 	"fmt"
 	"io"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -16,78 +19,117 @@ import (
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
-// summarize writes a result for a person at a terminal.
-func summarize(w io.Writer, result wire.Result) error {
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	line := func(cells ...any) {
-		texts := make([]string, len(cells))
-		for i, cell := range cells {
-			texts[i] = show(cell)
-		}
-		_, _ = fmt.Fprintln(table, strings.Join(texts, "\t")) // Flush reports a failure.
+// newTable aligns the cells that tabs divide.
+func newTable(w io.Writer) *tabwriter.Writer {
+	const gap = 2
+	return tabwriter.NewWriter(w, 0, 0, gap, ' ', 0)
+}
+
+// summary is lines of aligned cells. Its Flush reports any failure to write.
+type summary struct{ *tabwriter.Writer }
+
+func (s summary) line(cells ...any) {
+	texts := make([]string, len(cells))
+	for i, cell := range cells {
+		texts[i] = show(cell)
 	}
+	_, _ = fmt.Fprintln(s, strings.Join(texts, "\t"))
+}
+
+// linef writes a line of one cell.
+func (s summary) linef(format string, args ...any) { s.line(fmt.Sprintf(format, args...)) }
+
+func summarize(w io.Writer, result wire.Result) error {
+	s := summary{newTable(w)}
 	switch r := result.(type) {
 	case *wire.Estimate:
-		summarizeEstimate(line, r)
+		s.input(r)
+		s.fit(r.Fit)
+		s.densities(r)
 	case *wire.Study:
-		line(fmt.Sprintf("%d replicates of each scenario, seed %d", r.Replicates, r.Seed))
-		for _, scenario := range r.Scenarios {
-			s := scenario.Setting()
-			line()
-			line(fmt.Sprintf("%s, N = %d, T = %.4g, %d steps, H = %.4g", s.Law, s.Subjects, s.Horizon, s.Steps, s.Hurst))
-			line("  method", "MISE", "±", "L1", "±")
-			for _, m := range scenario.Methods {
-				line("  "+m.Name, m.MISE, m.MISESE, m.L1, m.L1SE)
-			}
-		}
+		s.study(r)
 	case *wire.Simulated:
-		mean, sd := stat.PopMeanStdDev(r.Effects, nil)
-		line(fmt.Sprintf("Drew %d paths of %d points, with seed %d. Their effects have mean %.4g and sd %.4g.", len(r.Effects), len(r.Times), r.Seed, mean, sd))
-		line("For the paths, add --format csv or --format json.")
+		s.simulation(r)
 	}
-	if warningsOf(result) != nil {
-		line()
+	warnings := warningsOf(result)
+	if len(warnings) > 0 {
+		s.line()
 	}
-	err := table.Flush()
-	printWarnings(w, warningsOf(result))
+	err := s.Flush()
+	printWarnings(w, warnings)
 	return err
 }
 
-func summarizeEstimate(line func(...any), r *wire.Estimate) {
+func (s summary) input(r *wire.Estimate) {
 	in := r.Input
 	read := fmt.Sprintf("%d subjects, %d points", in.Subjects, in.Points)
-	for _, part := range [][2]string{{"layout", in.Layout}, {"subject", in.Subject}, {"time", in.Time}, {"value", in.Value}, {"time unit", in.TimeUnit}} {
-		if part[1] != "" {
-			read += "; " + part[0] + ": " + part[1]
+	for _, part := range []struct{ name, value string }{
+		{"layout", in.Layout},
+		{"subject", in.Subject},
+		{"time", in.Time},
+		{"value", in.Value},
+		{"time unit", in.TimeUnit},
+	} {
+		if part.value != "" {
+			read += "; " + part.name + ": " + part.value
 		}
 	}
 	if r.Seed != nil {
 		read += fmt.Sprint("; seed: ", *r.Seed)
 	}
-	line(read)
-	for _, l := range in.LeftOut {
-		line(fmt.Sprintf("Left out: %d %s (%s)", l.Count, l.What, l.Reason))
-	}
-	if r.Fit.EffectMean != nil {
-		line()
-		line("parameter", "estimate", "standard error")
-		for _, name := range slices.Sorted(maps.Keys(r.Fit.Parameters)) {
-			line(name, r.Fit.Parameters[name].Value, r.Fit.Parameters[name].SE)
-		}
-		line("effect mean", *r.Fit.EffectMean, *r.Fit.EffectMeanSE)
-		line("effect sd", *r.Fit.EffectSD, "")
-	}
-	line()
-	line("density", "mean", "sd", "5%", "median", "95%", fmt.Sprintf("from %.3g to %.3g", r.Grid[0], r.Grid[len(r.Grid)-1]))
-	for _, d := range r.Densities {
-		line(d.Name, d.Mean, d.SD, d.Quantiles["0.05"], d.Quantiles["0.5"], d.Quantiles["0.95"], sparkline(d.Values))
+	s.line(read)
+	for _, left := range in.LeftOut {
+		s.linef("Left out: %d %s (%s)", left.Count, left.What, left.Reason)
 	}
 }
 
-// show keeps a user's text from steering the terminal.
+func (s summary) fit(fit wire.Fit) {
+	if fit.EffectMean == nil {
+		return
+	}
+	s.line()
+	s.line("parameter", "estimate", "standard error")
+	for _, name := range slices.Sorted(maps.Keys(fit.Parameters)) {
+		s.line(name, fit.Parameters[name].Value, fit.Parameters[name].SE)
+	}
+	s.line("effect mean", *fit.EffectMean, *fit.EffectMeanSE)
+	s.line("effect sd", *fit.EffectSD, "")
+}
+
+func (s summary) densities(r *wire.Estimate) {
+	span := fmt.Sprintf("from %.3g to %.3g", r.Grid[0], r.Grid[len(r.Grid)-1])
+	s.line()
+	s.line("density", "mean", "sd", "5%", "median", "95%", span)
+	for _, d := range r.Densities {
+		s.line(d.Name, d.Mean, d.SD, d.Quantiles["0.05"], d.Quantiles["0.5"], d.Quantiles["0.95"], sparkline(d.Values))
+	}
+}
+
+func (s summary) study(r *wire.Study) {
+	s.linef("%d replicates of each scenario, seed %d", r.Replicates, r.Seed)
+	for _, scenario := range r.Scenarios {
+		setting := scenario.Setting()
+		s.line()
+		s.linef("%s, N = %d, T = %.4g, %d steps, H = %.4g",
+			setting.Law, setting.Subjects, setting.Horizon, setting.Steps, setting.Hurst)
+		s.line("  method", "MISE", "±", "L1", "±")
+		for _, m := range scenario.Methods {
+			s.line("  "+m.Name, m.MISE, m.MISESE, m.L1, m.L1SE)
+		}
+	}
+}
+
+func (s summary) simulation(r *wire.Simulated) {
+	mean, sd := stat.PopMeanStdDev(r.Effects, nil)
+	s.linef("Drew %d paths of %d points, with seed %d. Their effects have mean %.4g and sd %.4g.",
+		len(r.Effects), len(r.Times), r.Seed, mean, sd)
+	s.line("For the paths, add --format csv or --format json.")
+}
+
+// show rounds a number, and keeps a user's text from steering the terminal.
 func show(cell any) string {
 	if n, ok := cell.(wire.Number); ok {
-		if n-n != 0 {
+		if math.IsNaN(float64(n)) || math.IsInf(float64(n), 0) {
 			return "–"
 		}
 		return fmt.Sprintf("%.4g", n)
@@ -100,26 +142,30 @@ func show(cell any) string {
 	}, fmt.Sprint(cell))
 }
 
+// sparkline draws a curve in one line of text: each bar is the highest of a run of values.
 func sparkline(values []float64) string {
 	const width = 32
-	bars, top := []rune(" ▁▂▃▄▅▆▇█"), floats.Max(values)
+	bars := []rune(" ▁▂▃▄▅▆▇█")
+	peak := floats.Max(values)
+	if !(peak > 0) {
+		return ""
+	}
 	var line []rune
-	for part := range slices.Chunk(values, (len(values)+width-1)/width) {
-		if top > 0 {
-			line = append(line, bars[int(max(0, floats.Max(part)/top)*8+0.5)])
-		}
+	for run := range slices.Chunk(values, (len(values)+width-1)/width) {
+		height := max(0, floats.Max(run)/peak) * float64(len(bars)-1)
+		line = append(line, bars[int(height+0.5)])
 	}
 	return string(line)
 }
 
-func warningsOf(result wire.Result) (warnings []fault.Warning) {
+func warningsOf(result wire.Result) []fault.Warning {
 	switch r := result.(type) {
 	case *wire.Estimate:
-		warnings = append(warnings, r.Warnings...)
+		return r.Warnings
 	case *wire.Study:
-		warnings = append(warnings, r.Warnings...)
+		return r.Warnings
 	}
-	return warnings
+	return nil
 }
 
 func printWarnings(w io.Writer, warnings []fault.Warning) {
