@@ -3,7 +3,11 @@
 //	dX = (a(X) + φ b(t)) dt + σ(t) dW^H.
 //
 // Analyze takes paths to fitted parameters and one effect for each subject. Kernel, Histogram, Normal and
-// Deconvolution take a Sample of effects to a Density, and Truth measures a density's risk.
+// Deconvolution take a Sample of effects to a Density, and Truth measures a density's risk. Input that is
+// refused gives a *model.Error.
+//
+// "The paper" is El Omari, El Maroufy and Fuchs, "Nonparametric estimation for fractional diffusion processes
+// with random effects".
 package estimator
 
 import (
@@ -12,7 +16,9 @@ import (
 	"slices"
 
 	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/mixed"
 	"github.com/fracdens/fracdens/internal/parallel"
+	"github.com/fracdens/fracdens/internal/reject"
 	"github.com/fracdens/fracdens/model"
 )
 
@@ -41,6 +47,9 @@ type Analysis struct {
 // Analyze fits what the model leaves unknown, and estimates each subject's effect. Data that cannot
 // identify the model is no error: the paper's effects need no fit, so they come with a warning.
 func Analyze(ctx context.Context, paths []model.Path, m model.Model, options Options) (*Analysis, error) {
+	if err := reserveForFit(ctx, paths); err != nil {
+		return nil, err
+	}
 	a := new(Analysis)
 	if err := parallel.Do(ctx, func(ctx context.Context) error { return a.run(ctx, paths, m, options) }); err != nil {
 		return nil, err
@@ -52,62 +61,52 @@ func (a *Analysis) run(ctx context.Context, paths []model.Path, m model.Model, o
 	if a.Effects, err = validate(ctx, paths, m); err != nil {
 		return err
 	}
-	data, err := newPanel(ctx, paths, m)
+	data, err := mixed.NewPanel(ctx, paths, m)
 	if err != nil {
 		return err
 	}
-	a.Fit, err = fit(ctx, data, m, options.EstimateNoise)
-	if reason, ok := errors.AsType[unidentified](err); ok {
-		a.Warnings = append(a.Warnings, reason.warning(m))
+	fit, err := data.Fit(ctx, options.EstimateNoise)
+	if reason, ok := errors.AsType[mixed.Unidentified](err); ok {
+		a.Warnings = []Warning{failedFit(reason, m)}
 		return nil
 	} else if err != nil {
 		return err
 	}
-	a.Warnings = a.Fit.warnings
-	if len(parameterNames(m)) > 0 {
-		if a.Effects, err = papersEffects(ctx, paths, a.Fit.Model); err != nil {
+	a.Fit = newFit(fit)
+	if len(mixed.FreeNames(m)) > 0 {
+		if a.Effects, err = papersEffects(ctx, paths, fit.Model); err != nil {
 			return err
 		}
 	}
-	if err := a.Effects.addGLS(paths, a.Fit); err != nil {
+	if err := a.Effects.addGLS(paths, fit); err != nil {
 		return err
 	}
-	var suspicions []Warning
-	err = parallel.For(ctx, 2, func(ctx context.Context, i int) (err error) {
-		if i == 0 {
-			suspicions, err = suspect(ctx, data, a.Fit, options)
-		} else if options.Diagnose {
-			a.Diagnostics, err = diagnose(ctx, data, a.Fit, a.Effects)
+
+	var ofDrift, ofNoise []Warning
+	err = parallel.For(ctx, 3, func(ctx context.Context, check int) (err error) {
+		switch {
+		case check == 0 && options.SuspectDrift:
+			ofDrift, err = fit.SuspectDrift(ctx)
+		case check == 1 && options.SuspectNoise:
+			ofNoise, err = fit.SuspectNoise(ctx)
+		case check == 2 && options.Diagnose:
+			a.Diagnostics, err = diagnose(ctx, data, fit)
 		}
 		return err
 	})
-	a.Warnings = slices.Concat(suspicions, a.Warnings, a.Diagnostics.warnings(paths))
+	a.Warnings = slices.Concat(ofDrift, ofNoise, fit.Warnings, a.Diagnostics.warnings(paths))
 	return err
 }
 
-// unidentified is the reason why the data cannot support a fit.
-type unidentified string
-
-func (u unidentified) Error() string { return string(u) }
-
-func (u unidentified) warning(m model.Model) Warning {
+func failedFit(reason mixed.Unidentified, m model.Model) Warning {
 	consequence := ""
 	if len(m.A.Parameters()) > 0 {
 		consequence = " The drift was taken as 0."
 	}
-	return fault.Warn("fit_failed", "The model could not be fitted: %s. The paper's estimates need no fit and still stand, "+
-		"but they include the noise.%s For more, give hurst, sigma and the drift's parameters, or observe each subject more often.", u, consequence)
-}
-
-// knownPart drops the coefficients that have parameters.
-func knownPart(m model.Model) model.Model {
-	if len(m.A.Parameters()) > 0 {
-		m.A = nil
-	}
-	if len(m.Sigma.Parameters()) > 0 {
-		m.Sigma = nil
-	}
-	return m
+	return fault.Warn("fit_failed", "The model could not be fitted: %s. "+
+		"The paper's estimates need no fit and still stand, but they include the noise.%s "+
+		"For more, give hurst, sigma and the drift's parameters, or observe each subject more often.",
+		reason, consequence)
 }
 
 // Validate reports what Analyze would refuse in the paths, or in the known part of the model on them.
@@ -120,15 +119,28 @@ func Validate(ctx context.Context, paths []model.Path, m model.Model) error {
 // validate returns the paper's effects under the known part of the model, since computing them is the check.
 func validate(ctx context.Context, paths []model.Path, m model.Model) (*Effects, error) {
 	if len(paths) == 0 {
-		return nil, fault.Invalid("/trajectories", "there is no subject with two or more observations")
+		return nil, reject.Invalid("Paths", "there is no subject with two or more observations")
 	}
 	if err := m.Validate(); err != nil {
 		return nil, err
 	}
-	for _, name := range parameterNames(m) {
-		if name == nameHurst || name == nameNoise || name == nameSigma && m.Sigma == nil {
-			return nil, fault.Invalid("/model", "%s already names a part of the model; give the parameter another name", name)
+	for _, name := range mixed.FreeNames(m) {
+		sigmaIsTaken := m.Sigma == nil
+		if name == mixed.NameHurst || name == mixed.NameNoise || name == mixed.NameSigma && sigmaIsTaken {
+			return nil, reject.Invalid("Model",
+				"%s already names a part of the model; give the parameter another name", name)
 		}
 	}
 	return papersEffects(ctx, paths, knownPart(m))
+}
+
+// knownPart drops the coefficients that have parameters.
+func knownPart(m model.Model) model.Model {
+	if len(m.A.Parameters()) > 0 {
+		m.A = nil
+	}
+	if len(m.Sigma.Parameters()) > 0 {
+		m.Sigma = nil
+	}
+	return m
 }

@@ -1,6 +1,7 @@
 package estimator
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -11,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/integrate"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/numeric"
 	. "github.com/fracdens/fracdens/internal/testkit"
 	"github.com/fracdens/fracdens/model"
 	"github.com/fracdens/fracdens/simulator"
@@ -59,7 +60,7 @@ func TestKernelEstimatesAreThePlainSums(t *testing.T) {
 		{"gaussian", 6}:     func(u float64) float64 { return (15 - 10*u*u + u*u*u*u) / 8 * phi(u) },
 		{"epanechnikov", 2}: func(u float64) float64 { return 0.75 * inside(u) },
 		{"epanechnikov", 4}: func(u float64) float64 { return 15.0 / 8 * (1 - 7*u*u/3) * 0.75 * inside(u) },
-		{"biweight", 2}:     func(u float64) float64 { return 15.0 / 16 * square(inside(u)) },
+		{"biweight", 2}:     func(u float64) float64 { return 15.0 / 16 * numeric.Square(inside(u)) },
 		{"triweight", 2}:    func(u float64) float64 { return 35.0 / 32 * math.Pow(inside(u), 3) },
 	} {
 		for n, tolerance := range map[int]float64{50: 1e-5, 5000: 1e-4} {
@@ -88,7 +89,7 @@ func TestHistogramBinsAreThePapers(t *testing.T) {
 	eight := Sample{Values: []float64{1, 2, 3, 4, 5, 6, 7, 8}}
 	Near(t, "fd", Must(Histogram{}.Estimate(eight, Support{})).BinWidth, 3.5, 1e-12)
 	Near(t, "scott", Must(Histogram{Rule: "scott"}.Estimate(eight, Support{})).BinWidth, 1.75*math.Sqrt(6), 1e-12)
-	if _, err := (Histogram{BinWidth: 1e-9}).Estimate(eight, Support{}); !fault.Is(err, fault.LimitExceeded) {
+	if _, err := (Histogram{BinWidth: 1e-9}).Estimate(eight, Support{}); !errors.Is(err, model.ErrLimit) {
 		t.Errorf("got %v for a billion bins", err)
 	}
 }
@@ -114,11 +115,11 @@ func TestAwkwardSamplesStillGiveADensity(t *testing.T) {
 			for name, d := range everyEstimate(withErrors(values, se), Support{}) {
 				grid, warnings := open.Complete(d)
 				what := fmt.Sprint(name, " of ", values[max(0, len(values)-5):], " ± ", se)
-				Near(t, "mass of "+what, d.curve.mass(), 1, 0.002)
+				Near(t, "mass of "+what, d.curve.Mass(), 1, 0.002)
 				if len(warnings) == 0 {
 					Near(t, "mass on the grid of "+what, integrate.Trapezoidal(grid.Values(), d.On(grid)), 1, 0.02)
 				}
-				if lower, upper := d.Band(grid, 0.95); !finite(floats.Sum(lower) + floats.Sum(upper)) {
+				if lower, upper := d.Band(grid, 0.95); !numeric.Finite(floats.Sum(lower) + floats.Sum(upper)) {
 					t.Errorf("the band of %s is not finite", what)
 				}
 			}
@@ -149,7 +150,7 @@ func TestNoMassLeavesTheSupport(t *testing.T) {
 	for name, d := range everyEstimate(withErrors(x, 0.01), Support{0, 1}) {
 		values := d.On(Grid{-0.1, 1.1, 121})
 		Near(t, name+" outside", floats.Sum(values[:10])+floats.Sum(values[111:]), 0, 0)
-		Near(t, name+" mass", d.curve.mass(), 1, 0.02)
+		Near(t, name+" mass", d.curve.Mass(), 1, 0.02)
 		for _, v := range values[11:110] {
 			if name != "normal" && name != "histogram" { // The paper's outer bins straddle the ends.
 				Near(t, name+" inside", v, 1, 0.25)
@@ -173,7 +174,7 @@ func TestRisksHaveTheirClosedForms(t *testing.T) {
 		squared float64
 	}{
 		{Must(simulator.Uniform(0, 4)), 0.25}, {Must(simulator.Gamma(1, 1)), 0.5}, {Must(simulator.StudentT(1, 0, 1)), 0.5 / math.Pi},
-		{Must(simulator.Gamma(0.8, 1)), math.Gamma(0.6) / math.Pow(2, 0.6) / square(math.Gamma(0.8))},
+		{Must(simulator.Gamma(0.8, 1)), math.Gamma(0.6) / math.Pow(2, 0.6) / numeric.Square(math.Gamma(0.8))},
 		{Must(simulator.Mixture([]float64{1, 1}, []*simulator.Law{Must(simulator.Uniform(0, 1)), Must(simulator.Normal(50, 0.01))})), 0.25 + 12.5/math.SqrtPi},
 	} {
 		ise, l1 := NewTruth(c.law).Risk(far)
@@ -247,14 +248,14 @@ func TestDeconvolutionStaysWithTheData(t *testing.T) {
 		for _, p := range []float64{0.1, 0.3, 0.5, 0.7, 0.9} {
 			// A tenth of the spread is slack for atoms, which a density must smear.
 			below := func(x float64) (share float64) {
-				for k := 1; k < len(d.curve.x); k++ {
+				for k := 1; k < len(d.curve.X); k++ {
 					for _, se := range sample.SE[:20] {
-						share += d.curve.piece(k) * distuv.UnitNormal.CDF((x-(d.curve.x[k]+d.curve.x[k-1])/2)/se) / 20
+						share += d.curve.PieceMass(k) * distuv.UnitNormal.CDF((x-(d.curve.X[k]+d.curve.X[k-1])/2)/se) / 20
 					}
 				}
 				return share
 			}
-			x, slack := quantile(sorted, p), (quantile(sorted, 0.95)-quantile(sorted, 0.05))/10
+			x, slack := numeric.Quantile(sorted, p), (numeric.Quantile(sorted, 0.95)-numeric.Quantile(sorted, 0.05))/10
 			worst = max(worst, below(x-slack)-p, p-below(x+slack))
 		}
 		if !(worst < 0.05+1/math.Sqrt(float64(n))) {

@@ -7,12 +7,12 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/mixed"
 	"github.com/fracdens/fracdens/internal/parallel"
+	"github.com/fracdens/fracdens/internal/quote"
 	"github.com/fracdens/fracdens/model"
 )
 
@@ -27,114 +27,105 @@ type Diagnostics struct {
 	Outliers []int
 }
 
-// QQ summarises the whitened residuals, which are standard normal under the model.
-type QQ struct {
-	Expected, Observed       []float64
-	Skewness, ExcessKurtosis float64
-}
-
 // falseAlarm is the chance of each diagnostic warning on data that follow the model.
 const falseAlarm = 0.001
 
-func diagnose(ctx context.Context, data *panel, f *Fit, e *Effects) (*Diagnostics, error) {
-	if data.increments == len(data.paths) {
+// diagnose returns nil if no subject has a residual to spare.
+func diagnose(ctx context.Context, data *mixed.Panel, fit *mixed.Fit) (*Diagnostics, error) {
+	if data.Increments == len(data.Paths) {
 		return nil, nil
 	}
-	d := &Diagnostics{Misfit: make([]float64, len(data.paths))}
-	cut := falseAlarm / 2 / float64(len(data.paths))
-	for i, s := range f.summaries {
-		chi := distuv.ChiSquared{K: float64(len(data.paths[i].Values) - 2)}
-		squares := s.squares / (f.scale * f.scale)
-		d.Misfit[i] = (math.Cbrt(squares/chi.K) - 1 + 2/(9*chi.K)) / math.Sqrt(2/(9*chi.K)) // Wilson and Hilferty
-		if math.Abs(d.Misfit[i]) > 3 && min(chi.CDF(squares), chi.Survival(squares)) < cut {
-			d.Outliers = append(d.Outliers, i)
-		}
-	}
-	slices.SortStableFunc(d.Outliers, func(i, j int) int { return cmp.Compare(math.Abs(d.Misfit[j]), math.Abs(d.Misfit[i])) })
+	d := new(Diagnostics)
+	d.scoreSubjects(data.Paths, fit)
 
-	// Evenly spread subjects stand for a large panel.
-	const variogramSteps, qqSteps = 100_000, 10_000
-	stride := max(1, min(data.increments/variogramSteps, len(data.paths)/100))
-	var lags variogramSums
-	var white []float64
-	var r residuals
-	seen, qqStride := 0, max(1, data.increments/stride/qqSteps)
-	for index := range data.cohorts {
-		var v *covariance
-		var design []float64
-		var chosen []chosenResiduals
-		for _, i := range data.cohorts[index].members {
-			x := data.paths[i].Values
-			if seen++; seen%stride != 0 || len(x) < 3 {
-				continue
-			}
-			if v == nil {
-				var err error
-				if v, err = newCovariance(&data.cohorts[index], f.Model); err != nil {
-					return nil, err
-				}
-				design = cumulate(v.scaledDesign())
-			}
-			y := make([]float64, len(x)-1)
-			r.compute(y, 1, v, f.Model.A, x, 0, e.GLS[i])
-			if lags.subjects%qqStride == 0 {
-				chosen = append(chosen, chosenResiduals{y[:min(len(y), segment)], e.SE[i]})
-			}
-			lags.add(v, cumulate(y), design, e.SE[i])
-		}
-		var err error
-		if white, err = appendWhitened(white, v, chosen); err == nil {
-			err = parallel.Yield(ctx)
-		}
-		if err != nil {
+	c := newResidualChecks(data, fit)
+	for i := range data.Cohorts {
+		if err := cmp.Or(c.addCohort(&data.Cohorts[i]), parallel.Yield(ctx)); err != nil {
 			return nil, err
 		}
 	}
-	d.Variogram, d.QQ = lags.finish(f.Model.Hurst), newQQ(white)
+	d.Variogram = c.variogram.finish(fit.Model.Hurst)
+	d.QQ = newQQ(c.whitened)
 	return d, nil
 }
 
-type chosenResiduals struct {
-	y  []float64
-	se float64
-}
-
-// appendWhitened rescales each whitened residual for the share of its variance that went into the effect.
-func appendWhitened(white []float64, v *covariance, chosen []chosenResiduals) ([]float64, error) {
-	if len(chosen) == 0 {
-		return white, nil
-	}
-	w := newWhitener(v, accuracyFor(segment))
-	defer w.release()
-	if err := w.advance(); err != nil {
-		return nil, err
-	}
-	design := v.scaledDesign()[:w.end]
-	w.ApplyOne(design, make([]float64, w.Order))
-	for _, c := range chosen {
-		w.ApplyOne(c.y, make([]float64, w.Order))
-		for k, e := range c.y {
-			if rest := 1 - design[k]*design[k]*c.se*c.se; rest > 0.05 {
-				white = append(white, e/math.Sqrt(rest))
-			}
+// scoreSubjects rests on a subject's whitened squares being χ² with ν = steps − 1. Then ∛(χ²/ν) is nearly normal,
+// with mean 1 − 2/(9ν) and variance 2/(9ν) (Wilson and Hilferty 1931).
+func (d *Diagnostics) scoreSubjects(paths []model.Path, fit *mixed.Fit) {
+	d.Misfit = make([]float64, len(paths))
+	eachTail := falseAlarm / 2 / float64(len(paths)) // Bonferroni
+	for i, s := range fit.Statistics {
+		chi := distuv.ChiSquared{K: float64(len(paths[i].Values) - 2)}
+		squares := s.Squares / (fit.Scale * fit.Scale)
+		variance := 2 / (9 * chi.K)
+		d.Misfit[i] = (math.Cbrt(squares/chi.K) - 1 + variance) / math.Sqrt(variance)
+		worthTesting := math.Abs(d.Misfit[i]) > 3
+		if worthTesting && min(chi.CDF(squares), chi.Survival(squares)) < eachTail {
+			d.Outliers = append(d.Outliers, i)
 		}
 	}
-	return white, nil
+	slices.SortStableFunc(d.Outliers, func(i, j int) int {
+		return cmp.Compare(math.Abs(d.Misfit[j]), math.Abs(d.Misfit[i]))
+	})
 }
 
-func newQQ(white []float64) QQ {
-	qq := QQ{Skewness: math.NaN(), ExcessKurtosis: math.NaN()}
-	if len(white) < 4 {
-		return qq
+// residualChecks gathers the variogram and the whitened residuals. Evenly spread subjects stand for a large panel.
+type residualChecks struct {
+	paths []model.Path
+	fit   *mixed.Fit
+	// One subject in stride enters the variogram, and of those one in qqStride is whitened.
+	stride, qqStride int
+	seen             int
+
+	variogram variogramSums
+	whitened  []float64
+}
+
+func newResidualChecks(data *mixed.Panel, fit *mixed.Fit) *residualChecks {
+	const variogramSteps, qqSteps, fewestSubjects = 100_000, 10_000, 100
+	c := &residualChecks{paths: data.Paths, fit: fit}
+	c.stride = max(1, min(data.Increments/variogramSteps, len(data.Paths)/fewestSubjects))
+	c.qqStride = max(1, data.Increments/c.stride/qqSteps)
+	return c
+}
+
+func (c *residualChecks) addCohort(cohort *mixed.Cohort) error {
+	var chosen []int
+	for _, i := range cohort.Members {
+		c.seen++
+		if c.seen%c.stride == 0 && len(c.paths[i].Values) > 2 {
+			chosen = append(chosen, i)
+		}
 	}
-	slices.Sort(white)
-	reach := min(3.2, distuv.UnitNormal.Quantile(1-1/float64(len(white))))
-	qq.Expected = floats.Span(make([]float64, 33), -reach, reach)
-	for _, z := range qq.Expected {
-		qq.Observed = append(qq.Observed, quantile(white, distuv.UnitNormal.CDF(z)))
+	if len(chosen) == 0 {
+		return nil
 	}
-	qq.Skewness, qq.ExcessKurtosis = stat.Skew(white, nil), stat.ExKurtosis(white, nil)
-	return qq
+	covariance, err := cohort.Covariance(c.fit.Model)
+	if err != nil {
+		return err
+	}
+	design := covariance.Scaled(cohort.Design)
+	expected := newExpectedVariogram(covariance, design)
+	residuals := mixed.Residuals{Cohort: cohort, Covariance: covariance}
+	var forQQ []subjectResiduals
+	for _, i := range chosen {
+		own := subjectResiduals{
+			values: residuals.Of(c.paths[i].Values, c.fit.Model.A, c.fit.Statistics[i].GLS),
+			se:     c.fit.SE(i),
+		}
+		if c.variogram.subjects%c.qqStride == 0 {
+			forQQ = append(forQQ, own)
+		}
+		c.variogram.add(own, expected)
+	}
+	c.whitened, err = appendWhitened(c.whitened, covariance, design, forQQ)
+	return err
+}
+
+// subjectResiduals are (yₖ − gls·dₖ)/σ(mₖ), with the standard error of gls.
+type subjectResiduals struct {
+	values []float64
+	se     float64
 }
 
 func (d *Diagnostics) warnings(paths []model.Path) (warnings []Warning) {
@@ -142,18 +133,22 @@ func (d *Diagnostics) warnings(paths []model.Path) (warnings []Warning) {
 		return nil
 	}
 	if j := d.Variogram.worst; j >= 0 {
-		warnings = append(warnings, fault.Warn("poor_fit", "Over a lag of %.3g the paths vary %.2g times as much as the model expects, so the standard errors "+
-			"and the deconvolution may be off. Look at the variogram: a gap at short lags points to measurement noise, and at long lags to a missing drift or a wrong b.",
+		warnings = append(warnings, fault.Warn("poor_fit",
+			"Over a lag of %.3g the paths vary %.2g times as much as the model expects, "+
+				"so the standard errors and the deconvolution may be off. Look at the variogram: "+
+				"a gap at short lags points to measurement noise, and at long lags to a missing drift or a wrong b.",
 			d.Variogram.Lags[j], d.Variogram.Observed[j]/d.Variogram.Expected[j]))
 	}
 	if len(d.Outliers) > 0 {
-		var ids []string
+		var worst []string
 		for _, i := range d.Outliers[:min(3, len(d.Outliers))] {
-			ids = append(ids, fault.Quote(paths[i].ID))
+			worst = append(worst, quote.Text(paths[i].ID))
 		}
-		warnings = append(warnings, fault.Warn("outlying_subjects", "%d of %d subjects are much noisier or quieter than the model allows, above all %s. "+
-			"Look at their paths for jumps and errors. If they are many, the subjects do not share one sigma: analyse like with like.",
-			len(d.Outliers), len(paths), strings.Join(ids, ", ")))
+		warnings = append(warnings, fault.Warn("outlying_subjects",
+			"%d of %d subjects are much noisier or quieter than the model allows, above all %s. "+
+				"Look at their paths for jumps and errors. "+
+				"If they are many, the subjects do not share one sigma: analyse like with like.",
+			len(d.Outliers), len(paths), strings.Join(worst, ", ")))
 	}
 	return warnings
 }

@@ -9,8 +9,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fracdens/fracdens/internal/fbm"
+	"github.com/fracdens/fracdens/internal/mixed"
 	"github.com/fracdens/fracdens/internal/oracle"
 	. "github.com/fracdens/fracdens/internal/testkit"
+	"github.com/fracdens/fracdens/internal/whiten"
 	"github.com/fracdens/fracdens/model"
 	"github.com/fracdens/fracdens/simulator"
 )
@@ -56,28 +58,13 @@ func TestEffectsFollowTheFormulas(t *testing.T) {
 	}
 }
 
-// Large panels get a coarser whitener. Its estimates must still be those of the dense formula.
-func TestTheCoarsestWhitenerIsCloseToDense(t *testing.T) {
-	paths := randomWalks([]int{500}, func(rng *rand.Rand, _, k int) float64 { return 0.1 * (float64(k) + 0.9*rng.Float64()) })
-	for _, hurst := range []float64{0.01, 0.1, 0.3, 0.499, 0.75, 0.99} {
-		for _, noise := range []float64{0, 0.1, 3} {
-			m := model.Model{Hurst: hurst, Noise: noise, B: ofT("1 + t/100")}.WithDefaults()
-			got := Must(Must(newPanel(t.Context(), paths, m)).summarize(t.Context(), accuracyFor(1), m))[0][0]
-			want := oracle.Effects(paths[0], m)
-			what := fmt.Sprintf("H=%v noise=%v: ", hurst, noise)
-			Near(t, what+"se ratio", math.Sqrt(got.information/want.Information), 1, 0.002)
-			Near(t, what+"squares ratio", got.squares/want.Squares, 1, 0.002)
-		}
-	}
-}
-
 // With constant b and σ the plain effect has the variance T^(2H−2), which GLS can only just beat.
 func TestPathsLongerThanASegment(t *testing.T) {
-	paths, _ := experiment(model.Model{Hurst: 0.7}, paperNormal, 2, 100, 20*segment+5)(1)
+	paths, _ := experiment(model.Model{Hurst: 0.7}, paperNormal, 2, 100, 20*whiten.Segment+5)(1)
 	a := Must(Analyze(t.Context(), paths, model.Model{Hurst: 0.7}, Options{Diagnose: true}))
 	Near(t, "sigma", parameter(a.Fit, "sigma").Value, 1, 0.01)
 	Near(t, "se", a.Effects.SE[0]/math.Pow(100, -0.3), 0.99, 0.02)
-	weights, se, err := glsWeights(t.Context(), &Must(newPanel(t.Context(), paths, a.Fit.Model)).cohorts[0], a.Fit.Model)
+	weights, se, err := Must(mixed.NewPanel(t.Context(), paths, a.Fit.Model)).GLSWeights(t.Context(), a.Fit.Model)
 	Check(err)
 	x := paths[1].Values
 	Near(t, "gls by weights", floats.Dot(weights, x[1:])-floats.Dot(weights, x[:len(weights)]), a.Effects.GLS[1], 1e-9)

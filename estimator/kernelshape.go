@@ -6,15 +6,21 @@ import (
 
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/fracdens/fracdens/internal/numeric"
 )
 
 // shapePowers gives p in (1 − u²)^p. The Gaussian has none.
 var shapePowers = map[string]int{"gaussian": 0, "epanechnikov": 1, "biweight": 2, "triweight": 3}
 
-// kernelShape is a base kernel, times the polynomial in u² that makes its moments below the order vanish.
+// kernelShape is a base kernel, times the polynomial in u² that makes its moments below the order vanish:
+//
+//	K(u) = (c₀ + c₁u² + c₂u⁴)·base(u),   ∫K = 1,   ∫uʲK = 0 for 0 < j < order.
 type kernelShape struct {
+	// power is p in the base (1 − u²)^p, or 0 for exp(−u²/2).
 	power, order int
-	polynomial   [3]float64
+	// polynomial holds c₀, c₁ and c₂.
+	polynomial [3]float64
 	// reach is where it ends, or for the Gaussian falls to 10⁻¹⁰ of its peak.
 	reach float64
 	// roughness is ∫K², and moment ∫u^order K.
@@ -42,14 +48,16 @@ func newKernelShape(power, order int) *kernelShape {
 		k.reach = 6.8
 	}
 	moment := func(p int) float64 {
-		return quad.Fixed(func(u float64) float64 { return math.Pow(u, float64(p)) * k.at(u) }, -k.reach, k.reach, 64, nil, 0)
+		integrand := func(u float64) float64 { return math.Pow(u, float64(p)) * k.at(u) }
+		return quad.Fixed(integrand, -k.reach, k.reach, 64, nil, 0)
 	}
 	n := order / 2
 	moments, target := mat.NewDense(n, n, nil), mat.NewVecDense(n, nil)
 	moments.Apply(func(i, j int, _ float64) float64 { return moment(2 * (i + j)) }, moments)
 	target.SetVec(0, 1)
 	_ = mat.NewVecDense(n, k.polynomial[:n]).SolveVec(moments, target) // A matrix of moments is positive definite.
-	k.roughness, k.moment = k.overlap(0), moment(order)
+	k.roughness = k.overlap(0)
+	k.moment = moment(order)
 	return k
 }
 
@@ -65,7 +73,8 @@ func (k *kernelShape) addTo(dst []float64, weight, u, step float64) {
 	if k.power > 0 {
 		for j := range dst {
 			v := u + float64(j)*step
-			base, value := max(0, 1-v*v), weight*(c[0]+v*v*(c[1]+v*v*c[2]))
+			base := max(0, 1-v*v)
+			value := weight * (c[0] + v*v*(c[1]+v*v*c[2]))
 			for range k.power {
 				value *= base
 			}
@@ -74,19 +83,23 @@ func (k *kernelShape) addTo(dst []float64, weight, u, step float64) {
 		return
 	}
 	// On an even grid the ratio of neighbouring Gaussian values changes by a constant factor.
-	value, ratio, change := weight*math.Exp(-u*u/2), math.Exp(-step*(u+step/2)), math.Exp(-step*step)
+	value := weight * math.Exp(-u*u/2)
+	ratio := math.Exp(-step * (u + step/2))
+	change := math.Exp(-step * step)
 	if k.order == 2 {
 		value *= c[0]
 		for j := range dst {
 			dst[j] += value
-			value, ratio = value*ratio, ratio*change
+			value *= ratio
+			ratio *= change
 		}
 		return
 	}
 	for j := range dst {
 		v := u + float64(j)*step
 		dst[j] += value * (c[0] + v*v*(c[1]+v*v*c[2]))
-		value, ratio = value*ratio, ratio*change
+		value *= ratio
+		ratio *= change
 	}
 }
 
@@ -95,17 +108,22 @@ func (k *kernelShape) overlap(distance float64) float64 {
 	if distance >= 2*k.reach {
 		return 0
 	}
-	return quad.Fixed(func(u float64) float64 { return k.at(u) * k.at(u-distance) }, distance-k.reach, k.reach, 48, nil, 0)
+	product := func(u float64) float64 { return k.at(u) * k.at(u-distance) }
+	return quad.Fixed(product, distance-k.reach, k.reach, 48, nil, 0)
 }
 
 // relativeBandwidth is the best bandwidth for n normal points, over the best for the plain Gaussian kernel.
 // At order 2 it is the ratio of canonical bandwidths; at a higher order it also brings that order's rate in n.
+// For a kernel of order r, the asymptotic MISE is least at
+//
+//	h^(2r+1) = (r!/∫uʳK)²·∫K² / (2r·n·∫(f⁽ʳ⁾)²).
 func (k *kernelShape) relativeBandwidth(n float64) float64 {
 	if k.power == 0 && k.order == 2 {
 		return 1
 	}
 	r := float64(k.order)
 	normalRoughness := math.Gamma(2*r+1) / (math.Pow(2, 2*r+1) * math.Gamma(r+1) * math.SqrtPi)
-	best := math.Pow(square(math.Gamma(r+1)/k.moment)*k.roughness/(2*r*normalRoughness*n), 1/(2*r+1))
+	ofKernel := numeric.Square(math.Gamma(r+1)/k.moment) * k.roughness
+	best := math.Pow(ofKernel/(2*r*normalRoughness*n), 1/(2*r+1))
 	return best / math.Pow(4/(3*n), 0.2)
 }

@@ -1,5 +1,9 @@
 package estimator
 
+// The mean μ and variance ω² of the true effects, from estimates gᵢ ~ N(μ, ω² + seᵢ²), as in a random-effects
+// meta-analysis. With weights wᵢ = 1/(ω² + seᵢ²), the variances of their estimates are 1/Σwᵢ and 2/Σwᵢ².
+// Whether ω is 0 is tested by Cochran's (1954) Q = Σ((gᵢ − ḡ)/seᵢ)².
+
 import (
 	"fmt"
 	"math"
@@ -8,6 +12,8 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/mixed"
+	"github.com/fracdens/fracdens/internal/numeric"
 )
 
 // Spread describes the effects behind a sample, with the noise of their estimates taken out.
@@ -24,7 +30,7 @@ type Spread struct {
 	subjects int
 }
 
-// heterogeneityLevel is where the effects are taken to vary.
+// heterogeneityLevel is the PValue below which the effects are taken to vary.
 const heterogeneityLevel = 0.01
 
 // Spread fits the mean and standard deviation of the true effects.
@@ -32,61 +38,80 @@ func (s Sample) Spread() (Spread, error) {
 	if err := s.validate(); err != nil {
 		return Spread{}, err
 	}
-	n := float64(len(s.Values))
 	r := Spread{subjects: len(s.Values)}
-	noise := func(int) float64 { return 0 }
 	if s.SE == nil {
 		r.Mean, r.SD = stat.PopMeanStdDev(s.Values, nil)
 	} else {
-		noise = func(i int) float64 { return s.SE[i] * s.SE[i] }
-		s.separate(&r)
+		centre := s.precisionWeightedMean()
+		r.Mean, r.SD = s.fitPopulation(centre)
+		r.PValue = s.testEquality(centre)
 	}
-	variance := r.SD * r.SD
-	var once, twice float64
-	for i := range s.Values {
-		weight := 1 / (noise(i) + variance)
-		once, twice = once+weight, twice+weight*weight
-	}
-	typicalNoise := max(0, n/once-variance)
-	r.NoiseShare, r.MeanSE, r.VarianceSE = typicalNoise*once/n, math.Sqrt(1/once), math.Sqrt(2/twice)
-	for _, shift := range s.shifts {
-		r.MeanSE = math.Hypot(r.MeanSE, shift.at(r.Mean))
-		r.VarianceSE = math.Hypot(r.VarianceSE, 2*shift.stretch*n/once-2*shift.logSE*typicalNoise)
-	}
+	s.addErrors(&r)
 	return r, nil
 }
 
-func (s Sample) separate(r *Spread) {
-	starts, weights := s.starts, make([]float64, len(s.Values))
-	if starts == nil {
-		starts = make([]float64, len(s.Values))
-	}
+func (s Sample) precisionWeightedMean() float64 {
+	weights := make([]float64, len(s.Values))
 	for i, se := range s.SE {
 		weights[i] = 1 / (se * se)
 	}
-	centre, chi := stat.Mean(s.Values, weights), 0.0
-	pool := newPopulation(centre, starts[0])
-	for i, g := range s.Values {
-		pool.add(g, s.SE[i]*s.SE[i], starts[i])
-		chi += weights[i] * (g - centre) * (g - centre)
-	}
-	best := pool.fit()
-	meanStart, varianceStart := stat.PopMeanVariance(starts, nil)
-	r.Mean = centre + best.intercept + best.slope*(meanStart-starts[0])
-	r.SD = math.Sqrt(best.spread + best.slope*best.slope*varianceStart)
+	return stat.Mean(s.Values, weights)
+}
 
-	// Errors that were themselves estimated turn χ² into F.
-	freedom, wobble := float64(len(s.Values)-1), 0.0
+func (s Sample) fitPopulation(centre float64) (mean, sd float64) {
+	starts := s.starts
+	if starts == nil {
+		starts = make([]float64, len(s.Values))
+	}
+	population := mixed.NewPopulation(centre, starts[0])
+	for i, g := range s.Values {
+		population.Add(g, s.SE[i]*s.SE[i], starts[i])
+	}
+	atFirstStart, slope, variance := population.Regression()
+	meanStart, startVariance := stat.PopMeanVariance(starts, nil)
+	return atFirstStart + slope*(meanStart-starts[0]), math.Sqrt(variance + slope*slope*startVariance)
+}
+
+// testEquality returns the p-value of Q. That is χ², or if the errors were themselves estimated, F.
+func (s Sample) testEquality(centre float64) float64 {
+	q, freedom := 0.0, float64(len(s.Values)-1)
+	for i, g := range s.Values {
+		q += 1 / (s.SE[i] * s.SE[i]) * (g - centre) * (g - centre)
+	}
+	// One over the errors' degrees of freedom is twice the variance of their logarithm, relative to the effects.
+	inverseFreedom := 0.0
 	for _, shift := range s.shifts {
-		wobble += 2 * (shift.logSE - shift.stretch) * (shift.logSE - shift.stretch)
+		inverseFreedom += 2 * numeric.Square(shift.LogSE-shift.Stretch)
 	}
 	switch {
 	case freedom == 0:
-		r.PValue = 1
-	case wobble*freedom < 1e-3:
-		r.PValue = distuv.ChiSquared{K: freedom}.Survival(chi)
-	default:
-		r.PValue = distuv.F{D1: freedom, D2: max(1, 1/wobble)}.Survival(chi / freedom)
+		return 1
+	case inverseFreedom*freedom < 1e-3:
+		return distuv.ChiSquared{K: freedom}.Survival(q)
+	}
+	return distuv.F{D1: freedom, D2: max(1, 1/inverseFreedom)}.Survival(q / freedom)
+}
+
+// addErrors sets what follows from r's Mean and SD.
+func (s Sample) addErrors(r *Spread) {
+	n, variance := float64(len(s.Values)), r.SD*r.SD
+	var weights, squaredWeights float64
+	for i := range s.Values {
+		noise := 0.0
+		if s.SE != nil {
+			noise = s.SE[i] * s.SE[i]
+		}
+		weight := 1 / (noise + variance)
+		weights += weight
+		squaredWeights += weight * weight
+	}
+	typicalNoise := max(0, n/weights-variance)
+	r.NoiseShare = typicalNoise * weights / n
+	r.MeanSE = math.Sqrt(1 / weights)
+	r.VarianceSE = math.Sqrt(2 / squaredWeights)
+	for _, shift := range s.shifts {
+		r.MeanSE = math.Hypot(r.MeanSE, shift.At(r.Mean))
+		r.VarianceSE = math.Hypot(r.VarianceSE, 2*shift.Stretch*n/weights-2*shift.LogSE*typicalNoise)
 	}
 }
 
@@ -99,21 +124,31 @@ func (r Spread) tooAlike() bool { return r.PValue > 1-falseAlarm && r.subjects >
 func (r Spread) Warnings(hurst float64) []Warning {
 	switch {
 	case r.tooAlike():
-		return []Warning{fault.Warn("no_heterogeneity", "The effects differ far less than the model's noise alone would make them, so the model overstates that noise, "+
-			"and cannot say whether they truly vary. Look for a missing drift or a wrong b or sigma. Until then rely on f2, not on the deconvolution.")}
+		return []Warning{fault.Warn("no_heterogeneity",
+			"The effects differ far less than the model's noise alone would make them, "+
+				"so the model overstates that noise, and cannot say whether they truly vary. "+
+				"Look for a missing drift or a wrong b or sigma. Until then rely on f2, not on the deconvolution.")}
 	case !r.varies():
-		return []Warning{fault.Warn("no_heterogeneity", "The effects differ no more than their noise explains (p = %.2g): all subjects may share the effect %.4g. "+
-			"Their standard deviation is probably below %.3g, and the curves show what the data cannot rule out, not a real spread. "+
-			"This holds only if the model fits. Longer paths would tell more.",
+		return []Warning{fault.Warn("no_heterogeneity",
+			"The effects differ no more than their noise explains (p = %.2g): all subjects may share the effect %.4g. "+
+				"Their standard deviation is probably below %.3g, "+
+				"and the curves show what the data cannot rule out, not a real spread. "+
+				"This holds only if the model fits. Longer paths would tell more.",
 			r.PValue, r.Mean, math.Sqrt(r.SD*r.SD+2*r.VarianceSE))}
 	case r.NoiseShare > 0.5:
-		factor := math.Pow(r.NoiseShare/(1-r.NoiseShare), 1/(2-2*hurst))
-		advice := "With memory this long no practical horizon would mend that, so add subjects"
-		if factor < 1e4 {
-			advice = fmt.Sprintf("Paths about %.3g times as long would bring that down to half", math.Ceil(10*factor)/10)
-		}
-		return []Warning{fault.Warn("noise_dominates", "Noise makes up %.0f%% of the variance of the estimated effects, so f1 to f4 are much too wide, "+
-			"and the deconvolution can show little detail. %s.", 100*r.NoiseShare, advice)}
+		return []Warning{fault.Warn("noise_dominates",
+			"Noise makes up %.0f%% of the variance of the estimated effects, so f1 to f4 are much too wide, "+
+				"and the deconvolution can show little detail. %s.", 100*r.NoiseShare, r.horizonAdvice(hurst))}
 	}
 	return nil
+}
+
+// horizonAdvice rests on the noise's variance falling as T^(2H−2).
+func (r Spread) horizonAdvice(hurst float64) string {
+	const longestPractical = 1e4
+	factor := math.Pow(r.NoiseShare/(1-r.NoiseShare), 1/(2-2*hurst))
+	if !(factor < longestPractical) {
+		return "With memory this long no practical horizon would mend that, so add subjects"
+	}
+	return fmt.Sprintf("Paths about %.3g times as long would bring that down to half", math.Ceil(10*factor)/10)
 }

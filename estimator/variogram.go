@@ -1,11 +1,19 @@
 package estimator
 
+// The sum of the residuals over a window that spans a time u has, under the model, the variance
+//
+//	u^2H + measurement error − (se·Σd)².
+//
+// The last term is what the subject's fitted effect has taken out of it.
+
 import (
 	"math"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/fracdens/fracdens/internal/fbm"
+	"github.com/fracdens/fracdens/internal/numeric"
+	"github.com/fracdens/fracdens/internal/whiten"
 )
 
 // Variogram is the mean square of the residuals, in units of σ(t), summed over 1, 2, 4, … steps.
@@ -19,79 +27,123 @@ type Variogram struct {
 	worst int
 }
 
+// expectedVariogram gives the variance above for one cohort.
+type expectedVariogram struct {
+	*whiten.Covariance
+	// design holds running sums of the scaled design.
+	design []float64
+	// innerErrors holds running sums of the variance that a point inside a window adds. It is nil without
+	// measurement error.
+	innerErrors []float64
+	// span and fractional remember the last u and u^2H.
+	span, fractional float64
+}
+
+func newExpectedVariogram(c *whiten.Covariance, design []float64) *expectedVariogram {
+	e := &expectedVariogram{Covariance: c, design: numeric.RunningSums(design)}
+	if c.Early != nil {
+		e.innerErrors = make([]float64, c.Steps())
+		for k := 1; k < c.Steps(); k++ {
+			e.innerErrors[k] = e.innerErrors[k-1] + numeric.Square(c.Late[k-1]-c.Early[k])
+		}
+	}
+	return e
+}
+
+// over returns the variance for the steps from ≤ k < to, and sets e.span and e.fractional.
+func (e *expectedVariogram) over(from, to int, se float64) float64 {
+	if span := e.Times[to] - e.Times[from]; math.Abs(span-e.span) > 1e-9*span {
+		e.span, e.fractional = span, fbm.Variance(e.Hurst, span)
+	}
+	variance := e.fractional - numeric.Square(se*(e.design[to]-e.design[from]))
+	if e.innerErrors != nil {
+		atEnds := numeric.Square(e.Early[from]) + numeric.Square(e.Late[to-1])
+		variance += atEnds + e.innerErrors[to-1] - e.innerErrors[from]
+	}
+	return variance
+}
+
+// variogramSums has an entry for each lag.
 type variogramSums struct {
 	subjects int
 	lags     []lagSums
 }
 
-// lagSums holds sums over windows. The ratio of observed to expected is also summed subject by subject,
-// because subjects are independent and windows are not.
+// lagSums holds sums over the windows of one lag.
 type lagSums struct {
-	windows, span, expected, ratio float64
-	subjects, rr, rw, ww           float64
-	// disjoint counts windows that do not overlap.
-	disjoint float64
+	// ratios sums the observed square over the expected one.
+	windows, spans, expected, ratios float64
+	// spareWindows counts each subject's windows but one, which its effect has used up.
+	spareWindows float64
+	// Subjects are independent and windows are not, so the scatter comes from each subject's own sum of ratios r
+	// and count of windows w. These hold Σ1, Σr², Σrw and Σw².
+	subjects, ratioSquares, products, windowSquares float64
 }
 
-// add takes a subject's running sums of residuals and of the design.
-func (s *variogramSums) add(v *covariance, sums, design []float64, se float64) {
+func (s *variogramSums) add(residuals subjectResiduals, expected *expectedVariogram) {
 	s.subjects++
-	n := len(sums) - 1
-	var leaks []float64 // Running sums of the measurement error that the points inside a window leave.
-	if v.early != nil {
-		leaks = make([]float64, n)
-		for k := 1; k < n; k++ {
-			leaks[k] = leaks[k-1] + (v.late[k-1]-v.early[k])*(v.late[k-1]-v.early[k])
-		}
-	}
-	for level, lag := 0, 1; 2*lag <= n; level, lag = level+1, 2*lag {
+	sums := numeric.RunningSums(residuals.values)
+	for level, lag := 0, 1; 2*lag <= len(residuals.values); level, lag = level+1, 2*lag {
 		if level == len(s.lags) {
 			s.lags = append(s.lags, lagSums{})
 		}
-		l := &s.lags[level]
-		var ratio, windows, span, power float64
-		for from, to := 0, lag; to <= n; from, to = from+lag, to+lag {
-			if now := v.times[to] - v.times[from]; math.Abs(now-span) > 1e-9*now {
-				span, power = now, fbm.Variance(v.hurst, now)
-			}
-			fitted := se * (design[to] - design[from])
-			expected := power - fitted*fitted
-			if leaks != nil {
-				expected += v.early[from]*v.early[from] + v.late[to-1]*v.late[to-1] + leaks[to-1] - leaks[from]
-			}
-			if expected > 1e-3*power {
-				windows++
-				ratio += (sums[to] - sums[from]) * (sums[to] - sums[from]) / expected
-				l.span, l.expected = l.span+span, l.expected+expected
-			}
-		}
-		l.windows, l.ratio, l.disjoint = l.windows+windows, l.ratio+ratio, l.disjoint+max(0, windows-1)
-		l.subjects, l.rr, l.rw, l.ww = l.subjects+1, l.rr+ratio*ratio, l.rw+ratio*windows, l.ww+windows*windows
+		s.lags[level].add(sums, lag, residuals.se, expected)
 	}
 }
 
-func (s *variogramSums) finish(hurst float64) Variogram {
-	v, gap := Variogram{worst: -1}, math.Log(1.1)
-	for _, l := range s.lags {
-		if l.disjoint == 0 {
+// add takes one subject's running sums of residuals.
+func (l *lagSums) add(sums []float64, lag int, se float64, expected *expectedVariogram) {
+	var ratios, windows float64
+	for from, to := 0, lag; to < len(sums); from, to = from+lag, to+lag {
+		variance := expected.over(from, to, se)
+		if !(variance > 1e-3*expected.fractional) { // The effect has taken nearly all of it.
 			continue
 		}
-		ratio := l.ratio / l.windows
-		v.Lags, v.Expected = append(v.Lags, l.span/l.windows), append(v.Expected, l.expected/l.windows)
-		v.Observed = append(v.Observed, ratio*l.expected/l.windows)
+		windows++
+		ratios += numeric.Square(sums[to]-sums[from]) / variance
+		l.spans += expected.span
+		l.expected += variance
+	}
+	l.windows += windows
+	l.ratios += ratios
+	l.spareWindows += max(0, windows-1)
+	l.subjects++
+	l.ratioSquares += ratios * ratios
+	l.products += ratios * windows
+	l.windowSquares += windows * windows
+}
 
-		// The ratio is about χ²/ν. Few subjects say little of ν, so then theory bounds it: long memory makes windows alike.
-		freedom := l.disjoint
-		if l.subjects < 50 {
-			freedom = l.subjects * math.Pow(l.disjoint/l.subjects, min(1, 3.5*(1-hurst))) / 1.5
+func (s *variogramSums) finish(hurst float64) Variogram {
+	v := Variogram{worst: -1}
+	worstGap := math.Log(1.1)
+	for _, l := range s.lags {
+		if l.spareWindows == 0 {
+			continue
 		}
-		if scatter := (l.rr - 2*ratio*l.rw + ratio*ratio*l.ww) / (l.ratio * l.ratio); scatter > 0 {
-			freedom = min(freedom, 2/scatter)
-		}
-		chi := distuv.ChiSquared{K: freedom}
-		if size := math.Abs(math.Log(ratio)); size > gap && 2*min(chi.CDF(ratio*freedom), chi.Survival(ratio*freedom)) < falseAlarm/float64(len(s.lags)) {
-			v.worst, gap = len(v.Lags)-1, size
+		v.Lags = append(v.Lags, l.spans/l.windows)
+		v.Expected = append(v.Expected, l.expected/l.windows)
+		v.Observed = append(v.Observed, l.meanRatio()*l.expected/l.windows)
+		gap := math.Abs(math.Log(l.meanRatio()))
+		if gap > worstGap && l.pValue(hurst) < falseAlarm/float64(len(s.lags)) {
+			v.worst, worstGap = len(v.Lags)-1, gap
 		}
 	}
 	return v
+}
+
+func (l lagSums) meanRatio() float64 { return l.ratios / l.windows }
+
+// pValue takes the mean ratio for χ²/ν, with ν from its scatter between subjects (Satterthwaite 1946).
+func (l lagSums) pValue(hurst float64) float64 {
+	const fewSubjects = 50
+	ratio, freedom := l.meanRatio(), l.spareWindows
+	if l.subjects < fewSubjects { // Their scatter says little, so theory bounds ν: long memory makes windows alike.
+		freedom = l.subjects * math.Pow(l.spareWindows/l.subjects, min(1, 3.5*(1-hurst))) / 1.5
+	}
+	scatter := l.ratioSquares - 2*ratio*l.products + ratio*ratio*l.windowSquares
+	if relativeVariance := scatter / (l.ratios * l.ratios); relativeVariance > 0 {
+		freedom = min(freedom, 2/relativeVariance)
+	}
+	chi := distuv.ChiSquared{K: freedom}
+	return 2 * min(chi.CDF(ratio*freedom), chi.Survival(ratio*freedom))
 }

@@ -27,7 +27,7 @@ func OfT(source string) (*Coefficient, error) { return parse(source, "t") }
 func parse(source, variable string) (*Coefficient, error) {
 	f, err := formula.Parse(source, variable)
 	if err != nil {
-		return nil, err
+		return nil, invalid("", "%v", err)
 	}
 	return &Coefficient{formula: f}, nil
 }
@@ -93,9 +93,11 @@ func (c *Coefficient) Constant() (value float64, ok bool) {
 	return intercept, ok && slope == 0
 }
 
-func (c *Coefficient) mend(requirement string) string {
+// advice says how to make the coefficient meet a requirement.
+func (c *Coefficient) advice(requirement string) string {
 	if c.formula == nil {
-		return fmt.Sprintf("the table, which runs from %g to %g, must cover every time and be %s", c.times[0], c.times[len(c.times)-1], requirement)
+		return fmt.Sprintf("the table, which runs from %g to %g, must cover every time and be %s",
+			c.times[0], c.times[len(c.times)-1], requirement)
 	}
 	return "it must be " + requirement + " at every time"
 }

@@ -8,11 +8,12 @@ package model
 import (
 	"math"
 
-	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/numeric"
+	"github.com/fracdens/fracdens/internal/quote"
 )
 
 // Model is the equation that all subjects share. What is left at its zero value is unknown to
-// estimator.Fit, which estimates Hurst and a constant Sigma; everywhere else a nil Sigma is 1.
+// estimator.Analyze, which estimates Hurst and a constant Sigma; everywhere else a nil Sigma is 1.
 type Model struct {
 	// A is the drift, a function of x. Nil is 0.
 	A *Coefficient
@@ -43,20 +44,21 @@ func (m Model) WithDefaults() Model {
 // Validate checks what can be checked without data. It allows unknowns.
 func (m Model) Validate() error {
 	if m.Hurst != 0 && !(m.Hurst > 0 && m.Hurst < 1) {
-		return fault.Invalid("/model/hurst", "hurst is %g; it must lie strictly between 0 and 1", m.Hurst)
+		return invalid("Model.Hurst", "hurst is %g; it must lie strictly between 0 and 1", m.Hurst)
 	}
 	if !(m.Noise >= 0) || math.IsInf(m.Noise, 0) {
-		return fault.Invalid("/model/noise", "noise is %g; a standard deviation must be 0 or more", m.Noise)
+		return invalid("Model.Noise", "noise is %g; a standard deviation must be 0 or more", m.Noise)
 	}
 	m = m.WithDefaults()
 	if names := m.B.Parameters(); len(names) > 0 {
-		return fault.Invalid("/model/b", "b holds the name %s, but only a and sigma may have parameters; write its value", fault.Quote(names[0]))
+		return invalid("Model.B", "b holds the name %s, but only a and sigma may have parameters; write its value",
+			quote.Text(names[0]))
 	}
 	if b, ok := m.B.Constant(); ok && b == 0 {
-		return fault.Invalid("/model/b", "b is zero throughout, so the effect leaves no trace; leave b out to use 1")
+		return invalid("Model.B", "b is zero throughout, so the effect leaves no trace; leave b out to use 1")
 	}
 	if sigma, ok := m.Sigma.Constant(); ok && !(sigma > 0) {
-		return fault.Invalid("/model/sigma", "sigma is %g; it must be above 0", sigma)
+		return invalid("Model.Sigma", "sigma is %g; it must be above 0", sigma)
 	}
 	return nil
 }
@@ -68,11 +70,12 @@ func (m Model) At(times []float64) (b, sigma []float64, err error) {
 	m.B.Eval(b, times)
 	m.Sigma.Eval(sigma, times)
 	for k, t := range times {
-		if b[k]-b[k] != 0 {
-			return nil, nil, fault.Invalid("/model/b", "b is %g at t = %g; %s", b[k], t, m.B.mend("finite"))
+		if !numeric.Finite(b[k]) {
+			return nil, nil, invalid("Model.B", "b is %g at t = %g; %s", b[k], t, m.B.advice("finite"))
 		}
 		if !(sigma[k] > 0) || math.IsInf(sigma[k], 0) {
-			return nil, nil, fault.Invalid("/model/sigma", "sigma is %g at t = %g; %s", sigma[k], t, m.Sigma.mend("finite and above 0"))
+			return nil, nil, invalid("Model.Sigma", "sigma is %g at t = %g; %s",
+				sigma[k], t, m.Sigma.advice("finite and above 0"))
 		}
 	}
 	return b, sigma, nil

@@ -2,9 +2,6 @@ package service
 
 import (
 	"context"
-	"fmt"
-	"math"
-	"slices"
 	"strconv"
 
 	"github.com/fracdens/fracdens/estimator"
@@ -23,12 +20,10 @@ type estimateTask struct {
 	simulation *simulation
 }
 
-// mostKeptPoints is the size up to which a simulation with a known model is kept whole, for its diagnostics.
-const mostKeptPoints = 2e6
-
 func (s *Service) newEstimate(w work, asJob bool) (_ task, err error) {
 	t := &estimateTask{service: s, data: w.data}
-	if t.analysis, err = s.newAnalysis(w.Request, false); err != nil || w.data != nil {
+	t.analysis, err = s.newAnalysis(w.Request, false)
+	if err != nil || w.data != nil {
 		return t, err
 	}
 	if t.simulation, err = s.parseSimulation(*w.Request.Simulation); err != nil {
@@ -37,15 +32,20 @@ func (s *Service) newEstimate(w work, asJob bool) (_ task, err error) {
 	return t, s.checkPoints(t.simulation.points(), asJob)
 }
 
-func (t *estimateTask) size() (float64, int64) {
-	const fitCost = 40
-	subjects, cost := 0, 0.0
+func (t *estimateTask) size() (cost float64, resultBytes int64) {
+	const costPerSubject, bytesPerSubject, bytesPerGridPoint, usualGridPoints = 500, 200, 60, 512
+	e := t.equationFor(t.simulation)
+	var subjects int
 	if t.data != nil {
-		subjects, cost = len(t.data.Paths), fitCost*float64(t.data.Report.Points)
-	} else if subjects, cost = t.simulation.subjects, t.simulation.points(); !t.equationFor(t.simulation).known() {
-		cost *= fitCost
+		subjects, cost = len(t.data.Paths), e.fitCost()*float64(t.data.Report.Points)
+	} else {
+		subjects, cost = t.simulation.subjects, t.simulation.points()
+		if !e.known() {
+			cost *= e.fitCost()
+		}
 	}
-	return cost + 500*float64(subjects), 200*int64(subjects) + 60*int64(len(t.methods)*max(t.grid.Points, 512))
+	gridPoints := len(t.methods) * max(t.grid.Points, usualGridPoints)
+	return cost + costPerSubject*float64(subjects), bytesPerSubject*int64(subjects) + bytesPerGridPoint*int64(gridPoints)
 }
 
 func (t *estimateTask) precheck(ctx context.Context) error {
@@ -63,7 +63,7 @@ func (t *estimateTask) run(ctx context.Context, _ func(wire.Progress)) (wire.Res
 			return err
 		}
 		defer t.service.metrics.stage("densities")()
-		t.describeSubjects(result, o)
+		t.addSubjects(result, o)
 		prior, err := t.addDensities(ctx, result, o)
 		if err != nil {
 			return err
@@ -80,24 +80,21 @@ func (t *estimateTask) run(ctx context.Context, _ func(wire.Progress)) (wire.Res
 func (t *estimateTask) observe(ctx context.Context) (*observed, error) {
 	defer t.service.metrics.stage("effects")()
 	e := t.equationFor(t.simulation)
-	options := estimator.Options{EstimateNoise: e.estimateNoise, Diagnose: true, SuspectDrift: e.A == nil, SuspectNoise: !e.noiseGiven}
+	options := estimator.Options{
+		EstimateNoise: e.estimateNoise,
+		Diagnose:      true,
+		SuspectDrift:  e.A == nil,
+		SuspectNoise:  !e.noiseGiven,
+	}
 	if t.data != nil {
-		paths, distinct, longest := t.data.Paths, 0, 0
-		for i, path := range paths {
-			if longest = max(longest, len(path.Times)); i == 0 || &path.Times[0] != &paths[i-1].Times[0] {
-				distinct += len(path.Times)
-			}
-		}
-		if err := reserveForFit(ctx, len(paths), distinct, longest); err != nil {
-			return nil, err
-		}
-		analysis, err := estimator.Analyze(ctx, paths, e.Model, options)
-		return &observed{Analysis: analysis, paths: paths}, err
+		analysis, err := estimator.Analyze(ctx, t.data.Paths, e.Model, options)
+		return &observed{Analysis: analysis, paths: t.data.Paths}, err
 	}
-	x, err := newExperiment(ctx, t.simulation, e, e.known() && t.simulation.points()+20*float64(t.simulation.subjects) > mostKeptPoints, true)
-	if err == nil {
-		err = x.reserve(ctx, 1)
-	}
+
+	// A small simulation with a known model is kept whole all the same, for its diagnostics.
+	const mostKeptPoints, pointsPerSubject = 2e6, 20
+	large := t.simulation.points()+pointsPerSubject*float64(t.simulation.subjects) > mostKeptPoints
+	x, err := newExperiment(ctx, t.simulation, e, e.known() && large, true)
 	if err != nil {
 		return nil, t.place(err)
 	}
@@ -108,59 +105,58 @@ func (t *estimateTask) observe(ctx context.Context) (*observed, error) {
 	return o, t.place(err)
 }
 
-func (t *estimateTask) describeSubjects(r *wire.Estimate, o *observed) {
+func (t *estimateTask) addSubjects(r *wire.Estimate, o *observed) {
 	e := o.Effects
 	n := len(e.Plain)
-	r.Subjects = wire.Subjects{ID: make([]string, n), Points: make([]int, n), Plain: e.Plain, Corrected: e.Corrected, GLS: e.GLS, SE: e.SE, True: o.trueEffects}
-	for i := range n {
-		if t.data != nil {
-			r.Subjects.ID[i], r.Subjects.Points[i] = o.paths[i].ID, len(o.paths[i].Times)
-		} else {
-			r.Subjects.ID[i], r.Subjects.Points[i] = strconv.Itoa(i+1), t.simulation.steps+1
-		}
-	}
+	ids, points := make([]string, n), make([]int, n)
 	if t.data != nil {
+		for i, path := range o.paths {
+			ids[i], points[i] = path.ID, len(path.Times)
+		}
 		r.Input = t.data.Report
 		addWarnings(r, t.data.Warnings)
 	} else {
-		r.Seed = t.simulation.given.Seed
-		r.Input = wire.InputReport{Format: "simulation", Subjects: n, Points: n * (t.simulation.steps + 1), LeftOut: []wire.LeftOut{}}
-	}
-	r.Preview = wire.Previews(o.paths, 12, 150)
-	addWarnings(r, o.Warnings)
-}
-
-func addWarnings(r *wire.Estimate, warnings []fault.Warning) {
-	for _, w := range warnings {
-		if !slices.Contains(r.Warnings, w) {
-			r.Warnings = append(r.Warnings, w)
+		each := t.simulation.steps + 1
+		for i := range n {
+			ids[i], points[i] = strconv.Itoa(i+1), each
 		}
+		r.Seed = t.simulation.given.Seed
+		r.Input = wire.InputReport{Format: "simulation", Subjects: n, Points: n * each, LeftOut: []wire.LeftOut{}}
 	}
+	r.Subjects = wire.Subjects{
+		ID: ids, Points: points, Plain: e.Plain, Corrected: e.Corrected, GLS: e.GLS, SE: e.SE, True: o.trueEffects,
+	}
+	const previewPaths, previewPoints = 12, 150
+	r.Preview = wire.Previews(o.paths, previewPaths, previewPoints)
+	addWarnings(r, o.Warnings)
 }
 
 // addDensities returns the one best suited as a prior for the subjects, or nil.
 func (t *estimateTask) addDensities(ctx context.Context, r *wire.Estimate, o *observed) (prior *estimator.Density, err error) {
-	const bytesPerGridPoint = 40
-	if err := memory.Reserve(ctx, int64(len(t.methods))*(densityBytesPerSubject*int64(len(r.Subjects.ID))+bytesPerGridPoint*int64(t.grid.Points))); err != nil {
+	each := estimator.DensityBytes(len(r.Subjects.ID), t.grid.Points)
+	if err := memory.Reserve(ctx, int64(len(t.methods))*each); err != nil {
 		return nil, err
 	}
 	densities, used := make([]*estimator.Density, len(t.methods)), make([]method, len(t.methods))
-	if err := parallel.For(ctx, len(t.methods), func(ctx context.Context, i int) (err error) {
+	err = parallel.For(ctx, len(t.methods), func(ctx context.Context, i int) (err error) {
 		densities[i], used[i], err = t.methods[i].estimate(ctx, o, t.support)
 		return err
-	}); err != nil {
+	})
+	if err != nil {
 		return nil, err
 	}
-	grid, warnings := t.grid.Complete(densities...)
+
+	grid, gridWarnings := t.grid.Complete(densities...)
 	grid.Points = min(grid.Points, t.service.limits.GridPoints)
 	r.Grid = grid.Values()
-	var known *estimator.Truth
+	var truth *estimator.Truth
 	if t.simulation != nil && t.simulation.law.HasDensity() {
-		known, r.Truth = estimator.NewTruth(t.simulation.law), truthOn(r.Grid, t.simulation)
+		truth = estimator.NewTruth(t.simulation.law)
+		r.Truth = truthOn(r.Grid, t.simulation)
 	}
 	r.Densities = make([]wire.Density, len(densities))
 	err = parallel.For(ctx, len(densities), func(_ context.Context, i int) error {
-		r.Densities[i] = describeDensity(densities[i], used[i], grid, t.level, known)
+		r.Densities[i] = describeDensity(densities[i], used[i], grid, t.level, truth)
 		return nil
 	})
 	for i, d := range densities {
@@ -169,36 +165,9 @@ func (t *estimateTask) addDensities(ctx context.Context, r *wire.Estimate, o *ob
 			prior = d
 		}
 	}
-	addWarnings(r, warnings)
+	addWarnings(r, gridWarnings)
 	return prior, err
 }
-
-func truthOn(grid []float64, sim *simulation) wire.Numbers {
-	values := make(wire.Numbers, len(grid))
-	for j, x := range grid {
-		values[j] = sim.law.Density(x)
-	}
-	return values
-}
-
-func describeDensity(d *estimator.Density, m method, grid estimator.Grid, level float64, known *estimator.Truth) wire.Density {
-	mean, sd := d.Moments()
-	out := wire.Density{
-		Name: m.name, Density: m.density, Effects: m.effects, Values: d.On(grid), Mean: wire.Number(mean), SD: wire.Number(sd),
-		Quantiles: map[string]wire.Number{}, Bandwidth: d.Bandwidth, BinWidth: d.BinWidth, Edges: d.Edges, Heights: d.Heights,
-	}
-	out.Lower, out.Upper = d.Band(grid, level)
-	for _, p := range []float64{0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975} {
-		out.Quantiles[fmt.Sprint(p)] = wire.Number(d.Quantile(p))
-	}
-	if known != nil {
-		ise, l1 := known.Risk(d)
-		out.ISE, out.L1 = number(ise), number(l1)
-	}
-	return out
-}
-
-func number(value float64) *wire.Number { return new(wire.Number(value)) }
 
 func (t *estimateTask) addFit(ctx context.Context, r *wire.Estimate, o *observed, prior *estimator.Density) error {
 	r.Fit.Parameters = map[string]wire.Parameter{}
@@ -206,22 +175,12 @@ func (t *estimateTask) addFit(ctx context.Context, r *wire.Estimate, o *observed
 		return nil
 	}
 	hurst := t.equationFor(t.simulation).Hurst
-	if f := o.Fit; f != nil {
-		hurst, r.Fit.LogLikelihood, r.Fit.AIC = f.Model.Hurst, number(f.LogLikelihood), number(f.AIC)
-		for _, p := range f.Parameters {
-			r.Fit.Parameters[p.Name] = wire.Parameter{Value: wire.Number(p.Value), SE: wire.Number(p.SE), AtBound: p.AtBound}
-		}
+	if o.Fit != nil {
+		hurst = o.Fit.Model.Hurst
+		describeFit(r, o.Fit)
 	}
-	if d := o.Diagnostics; d != nil {
-		r.Subjects.Misfit = d.Misfit
-		r.Diagnostics = wire.Diagnostics{
-			Variogram: &wire.Variogram{Lags: d.Variogram.Lags, Observed: d.Variogram.Observed, Expected: d.Variogram.Expected},
-			QQ:        &wire.QQ{Expected: d.QQ.Expected, Observed: d.QQ.Observed, Skewness: wire.Number(d.QQ.Skewness), ExcessKurtosis: wire.Number(d.QQ.ExcessKurtosis)},
-			Outliers:  []string{},
-		}
-		for _, i := range d.Outliers {
-			r.Diagnostics.Outliers = append(r.Diagnostics.Outliers, r.Subjects.ID[i])
-		}
+	if o.Diagnostics != nil {
+		describeDiagnostics(r, o.Diagnostics)
 	}
 
 	sample := o.Effects.GLSSample()
@@ -229,8 +188,7 @@ func (t *estimateTask) addFit(ctx context.Context, r *wire.Estimate, o *observed
 	if err != nil {
 		return err
 	}
-	r.Fit.EffectMean, r.Fit.EffectMeanSE, r.Fit.EffectSD = number(spread.Mean), number(spread.MeanSE), number(spread.SD)
-	r.Fit.HeterogeneityP, r.Fit.NoiseShare = number(spread.PValue), number(math.Min(1, spread.NoiseShare))
+	describeSpread(r, spread)
 	if len(sample.Values) > 1 {
 		addWarnings(r, spread.Warnings(hurst))
 	}
@@ -241,7 +199,8 @@ func (t *estimateTask) addFit(ctx context.Context, r *wire.Estimate, o *observed
 	}
 	posterior, err := prior.Posterior(ctx, sample, t.level)
 	if err == nil {
-		r.Subjects.PosteriorMean, r.Subjects.PosteriorLower, r.Subjects.PosteriorUpper = posterior.Mean, posterior.Lower, posterior.Upper
+		r.Subjects.PosteriorMean = posterior.Mean
+		r.Subjects.PosteriorLower, r.Subjects.PosteriorUpper = posterior.Lower, posterior.Upper
 	}
 	return err
 }

@@ -20,20 +20,33 @@ type lawField struct {
 
 var required = math.NaN()
 
-// simpleLaws are those given by a few numbers.
-var simpleLaws = map[string]struct {
+// simpleLaw is one given by a few numbers.
+type simpleLaw struct {
 	fields []lawField
 	make   func(v []float64) (*simulator.Law, error)
-}{
-	"normal":    {[]lawField{{"mean", 0}, {"sd", required}}, func(v []float64) (*simulator.Law, error) { return simulator.Normal(v[0], v[1]) }},
-	"gamma":     {[]lawField{{"shape", required}, {"scale", 1}}, func(v []float64) (*simulator.Law, error) { return simulator.Gamma(v[0], v[1]) }},
-	"uniform":   {[]lawField{{"min", 0}, {"max", 1}}, func(v []float64) (*simulator.Law, error) { return simulator.Uniform(v[0], v[1]) }},
-	"lognormal": {[]lawField{{"meanlog", 0}, {"sdlog", required}}, func(v []float64) (*simulator.Law, error) { return simulator.LogNormal(v[0], v[1]) }},
-	"constant":  {[]lawField{{"value", required}}, func(v []float64) (*simulator.Law, error) { return simulator.Values(v[0]) }},
-	"t": {[]lawField{{"df", required}, {"location", 0}, {"scale", 1}},
-		func(v []float64) (*simulator.Law, error) { return simulator.StudentT(v[0], v[1], v[2]) }},
-	"beta": {[]lawField{{"alpha", required}, {"beta", required}, {"min", 0}, {"max", 1}},
-		func(v []float64) (*simulator.Law, error) { return simulator.Beta(v[0], v[1], v[2], v[3]) }},
+}
+
+func ofTwo(make func(a, b float64) (*simulator.Law, error), a, b lawField) simpleLaw {
+	return simpleLaw{[]lawField{a, b}, func(v []float64) (*simulator.Law, error) { return make(v[0], v[1]) }}
+}
+
+var simpleLaws = map[string]simpleLaw{
+	"normal":    ofTwo(simulator.Normal, lawField{"mean", 0}, lawField{"sd", required}),
+	"gamma":     ofTwo(simulator.Gamma, lawField{"shape", required}, lawField{"scale", 1}),
+	"uniform":   ofTwo(simulator.Uniform, lawField{"min", 0}, lawField{"max", 1}),
+	"lognormal": ofTwo(simulator.LogNormal, lawField{"meanlog", 0}, lawField{"sdlog", required}),
+	"constant": {
+		[]lawField{{"value", required}},
+		func(v []float64) (*simulator.Law, error) { return simulator.Values(v[0]) },
+	},
+	"t": {
+		[]lawField{{"df", required}, {"location", 0}, {"scale", 1}},
+		func(v []float64) (*simulator.Law, error) { return simulator.StudentT(v[0], v[1], v[2]) },
+	},
+	"beta": {
+		[]lawField{{"alpha", required}, {"beta", required}, {"min", 0}, {"max", 1}},
+		func(v []float64) (*simulator.Law, error) { return simulator.Beta(v[0], v[1], v[2], v[3]) },
+	},
 }
 
 // mostComponents bounds the cost of a mixture's density.
@@ -63,11 +76,13 @@ func parseLawFields(fields map[string]wire.Raw, inMixture bool) (law *simulator.
 	case name == "mixture" && !inMixture:
 		known = append(known, "components")
 	default:
-		return nil, 0, fault.Invalid("/law", "law must be %s, values, or a mixture of those", strings.Join(slices.Sorted(maps.Keys(simpleLaws)), ", "))
+		return nil, 0, fault.Invalid("/law", "law must be %s, values, or a mixture of those",
+			strings.Join(slices.Sorted(maps.Keys(simpleLaws)), ", "))
 	}
 	for _, field := range slices.Sorted(maps.Keys(fields)) {
 		if !slices.Contains(known, field) {
-			return nil, 0, fault.New(fault.UnknownField, "the field %s is unknown; the law %s has %s", fault.Quote(field), name, strings.Join(known[1:], ", ")).At("/" + field)
+			return nil, 0, fault.New(fault.UnknownField, "the field %s is unknown; the law %s has %s",
+				fault.Quote(field), name, strings.Join(known[1:], ", ")).At("/" + field)
 		}
 	}
 	if isSimple {
@@ -113,12 +128,14 @@ func parseMixture(list wire.Raw) (*simulator.Law, error) {
 		return nil, err
 	}
 	if len(components) > mostComponents {
-		return nil, fault.New(fault.LimitExceeded, "the number of components is over the fixed limit of %d", mostComponents).At("/components")
+		return nil, fault.New(fault.LimitExceeded,
+			"the number of components is over the fixed limit of %d", mostComponents).At("/components")
 	}
 	weights, laws := make([]float64, len(components)), make([]*simulator.Law, len(components))
 	for i, fields := range components {
 		var err error
-		if weights[i], err = numberIn(fields, lawField{"weight", 1}); err == nil {
+		weights[i], err = numberIn(fields, lawField{"weight", 1})
+		if err == nil {
 			delete(fields, "weight")
 			laws[i], _, err = parseLawFields(fields, true)
 		}
@@ -127,15 +144,4 @@ func parseMixture(list wire.Raw) (*simulator.Law, error) {
 		}
 	}
 	return simulator.Mixture(weights, laws)
-}
-
-// orNaN keeps a null from being read as 0.
-func orNaN(list []*float64) []float64 {
-	values := make([]float64, len(list))
-	for i, value := range list {
-		if values[i] = math.NaN(); value != nil {
-			values[i] = *value
-		}
-	}
-	return values
 }

@@ -1,12 +1,13 @@
 package service
 
 import (
-	"cmp"
 	"strconv"
 	"strings"
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/formula"
+	"github.com/fracdens/fracdens/internal/mixed"
+	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/wire"
 	"github.com/fracdens/fracdens/model"
 )
@@ -19,10 +20,32 @@ type equation struct {
 
 // known reports whether nothing is left to fit.
 func (e equation) known() bool {
-	return e.Hurst != 0 && e.Sigma != nil && !e.estimateNoise && !e.hasParameters()
+	return e.Hurst != 0 && e.Sigma != nil && !e.estimateNoise && e.freeNames() == 0
 }
 
-func (e equation) hasParameters() bool { return len(e.A.Parameters())+len(e.Sigma.Parameters()) > 0 }
+func (e equation) freeNames() int { return len(mixed.FreeNames(e.Model)) }
+
+// fitCost is about what fitting one point costs, in simulated points. Each step of the search evaluates the
+// likelihood at (n+1)(n+2)/2 points for n unknowns, and a drift that bends takes more and dearer steps.
+func (e equation) fitCost() float64 {
+	const leastCost, perEvaluation, bendingFactor = 40, 7, 5
+	n := e.freeNames()
+	if e.Hurst == 0 {
+		n++
+	}
+	if e.estimateNoise {
+		n++
+	}
+	cost := float64(max(leastCost, perEvaluation*(n+1)*(n+2)/2))
+	anyValues := map[string]float64{}
+	for i, name := range e.A.Parameters() {
+		anyValues[name] = 1.1 + float64(i)
+	}
+	if _, _, affine := e.WithDefaults().A.Bind(anyValues).Affine(); !affine {
+		cost *= bendingFactor
+	}
+	return cost
+}
 
 func (s *Service) parseModel(given wire.Model) (e equation, err error) {
 	if e.A, err = s.parseCoefficient("/model/a", given.A, "x"); err != nil {
@@ -34,63 +57,74 @@ func (s *Service) parseModel(given wire.Model) (e equation, err error) {
 	if e.Sigma, err = s.parseCoefficient("/model/sigma", given.Sigma, "t"); err != nil {
 		return e, err
 	}
-	if given.Hurst != nil {
-		if e.Hurst = *given.Hurst; e.Hurst == 0 {
-			return e, fault.Invalid("/model/hurst", "hurst is 0; it must lie strictly between 0 and 1, or be left out to be estimated")
-		}
+	e.Hurst = valueOr(given.Hurst, 0)
+	if given.Hurst != nil && e.Hurst == 0 { // The model would take it for unknown.
+		return e, fault.Invalid("/model/hurst",
+			"hurst is 0; it must lie strictly between 0 and 1, or be left out to be estimated")
 	}
-	if e.noiseGiven = wire.Given(given.Noise); e.noiseGiven {
-		if e.estimateNoise = string(given.Noise) == `"estimate"`; !e.estimateNoise && wire.Decode("", given.Noise, &e.Noise) != nil {
-			return e, fault.Invalid("/model/noise", `noise must be a standard deviation, or "estimate"`)
-		}
+	e.noiseGiven = wire.Given(given.Noise)
+	e.estimateNoise = string(given.Noise) == `"estimate"`
+	if e.noiseGiven && !e.estimateNoise && wire.Decode("", given.Noise, &e.Noise) != nil {
+		return e, fault.Invalid("/model/noise", `noise must be a standard deviation, or "estimate"`)
 	}
-	names := map[string]bool{}
-	for _, name := range append(e.A.Parameters(), e.Sigma.Parameters()...) {
-		names[name] = true
-	}
-	if len(names) > s.limits.FormulaParameters {
-		return e, fault.Limit("/model", "the number of free parameters", int64(s.limits.FormulaParameters), "FRACDENS_MAX_FORMULA_PARAMETERS")
+	if limit := s.limits.FormulaParameters; e.freeNames() > limit {
+		return e, fault.Limit("/model", "the number of free parameters", int64(limit), "FRACDENS_MAX_FORMULA_PARAMETERS")
 	}
 	return e, e.Validate()
 }
 
+// parseCoefficient reads a number, a formula in the variable, or for t also a table.
 func (s *Service) parseCoefficient(pointer string, raw wire.Raw, variable string) (*model.Coefficient, error) {
-	var source string
-	switch kind := raw.Kind(); {
+	switch {
 	case !wire.Given(raw):
 		return nil, nil
-	case kind == '0':
+	case raw.Kind() == '0':
 		var value float64
 		err := wire.Decode(pointer, raw, &value)
 		return model.Constant(value), err
-	case kind == '{' && variable == "t":
-		var table struct {
-			Times  []*float64 `json:"times"`
-			Values []*float64 `json:"values"`
-		}
-		if err := wire.Decode(pointer, raw, &table); err != nil {
-			return nil, err
-		}
-		c, err := model.Table(orNaN(table.Times), orNaN(table.Values))
-		return c, fault.Under(pointer, err)
-	case wire.Decode(pointer, raw, &source) != nil:
-		return nil, fault.Invalid(pointer, "this must be a formula in %s, or a number", variable)
-	case len(source) > s.limits.FormulaLength:
-		return nil, fault.Limit(pointer, "the formula's length", int64(s.limits.FormulaLength), "FRACDENS_MAX_FORMULA_LENGTH")
+	case raw.Kind() == '{' && variable == "t":
+		return parseTable(pointer, raw)
 	}
-	if value, err := strconv.ParseFloat(strings.TrimSpace(source), 64); err == nil && value-value == 0 {
+	var source string
+	if wire.Decode(pointer, raw, &source) != nil {
+		return nil, fault.Invalid(pointer, "this must be a formula in %s, or a number", variable)
+	}
+	c, err := s.parseFormula(source, variable)
+	return c, fault.Under(pointer, err)
+}
+
+func parseTable(pointer string, raw wire.Raw) (*model.Coefficient, error) {
+	var table struct {
+		Times  []*float64 `json:"times"`
+		Values []*float64 `json:"values"`
+	}
+	if err := wire.Decode(pointer, raw, &table); err != nil {
+		return nil, err
+	}
+	c, err := model.Table(orNaN(table.Times), orNaN(table.Values))
+	return c, fault.Under(pointer, err)
+}
+
+func (s *Service) parseFormula(source, variable string) (*model.Coefficient, error) {
+	if limit := s.limits.FormulaLength; len(source) > limit {
+		return nil, fault.Limit("", "the formula's length", int64(limit), "FRACDENS_MAX_FORMULA_LENGTH")
+	}
+	if value, err := strconv.ParseFloat(strings.TrimSpace(source), 64); err == nil && numeric.Finite(value) {
 		return model.Constant(value), nil
 	}
 	parsed, err := formula.Parse(source, variable)
-	if e := fault.As(err); e != nil && strings.Contains(source, " ") && !strings.Contains(source, "+") {
-		e.Detail += "; in a URL, write + as %2B"
-	} else if err == nil && parsed.Depth() > s.limits.FormulaDepth {
-		return nil, fault.Limit(pointer, "the formula's depth", int64(s.limits.FormulaDepth), "FRACDENS_MAX_FORMULA_DEPTH")
+	if err != nil {
+		hint := ""
+		if strings.Contains(source, " ") && !strings.Contains(source, "+") {
+			hint = "; in a URL, write + as %2B"
+		}
+		return nil, fault.Invalid("", "%v%s", err, hint)
 	}
-	parse := model.OfT
+	if limit := s.limits.FormulaDepth; parsed.Depth() > limit {
+		return nil, fault.Limit("", "the formula's depth", int64(limit), "FRACDENS_MAX_FORMULA_DEPTH")
+	}
 	if variable == "x" {
-		parse = model.OfX
+		return model.OfX(source)
 	}
-	c, parseErr := parse(source)
-	return c, fault.Under(pointer, cmp.Or(err, parseErr))
+	return model.OfT(source)
 }

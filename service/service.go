@@ -92,7 +92,8 @@ type Service struct {
 func New(config Config) (*Service, error) {
 	workers := cmp.Or(config.Workers, runtime.GOMAXPROCS(0))
 	s := &Service{limits: config.Limits.WithDefaults(), pool: parallel.NewPool(workers), stopWorking: func() {}}
-	s.memory, s.metrics = memory.NewBudget(s.limits.MemoryBytes), newMetrics(s, workers)
+	s.memory = memory.NewBudget(s.limits.MemoryBytes, "FRACDENS_MAX_MEMORY_BYTES")
+	s.metrics = newMetrics(s, workers)
 	if config.Jobs == nil {
 		return s, nil
 	}

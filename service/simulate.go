@@ -32,9 +32,10 @@ func (s *Service) fillSimulation(sim *simulation) (err error) {
 	case given.Times != nil && (given.Horizon != nil || given.Steps != nil):
 		return fault.Invalid("/times", "give either times, or horizon and steps")
 	case given.Times != nil:
-		if sim.steps, err = len(given.Times)-1, model.ValidateTimes(given.Times); err != nil {
+		if err := model.ValidateTimes(given.Times); err != nil {
 			return err
 		}
+		sim.steps = len(given.Times) - 1
 	case given.Horizon == nil || !(*given.Horizon > 1e-100 && *given.Horizon < 1e100):
 		return fault.Invalid("/horizon", "a simulation needs a horizon above 0 and of moderate size, or times")
 	case given.Steps == nil || *given.Steps < 1:
@@ -52,7 +53,8 @@ func (s *Service) fillSimulation(sim *simulation) (err error) {
 		sim.subjects = int(*given.Subjects)
 	}
 	e, err := s.parseModel(given.Model)
-	switch sim.model = e.WithDefaults(); {
+	sim.model = e.WithDefaults()
+	switch {
 	case err != nil:
 		return err
 	case sim.subjects < 1:
@@ -73,14 +75,16 @@ func (sim *simulation) seed() uint64 { return *sim.given.Seed }
 
 // plan claims the memory that drawing will take.
 func (sim *simulation) plan(ctx context.Context) (*simulator.Simulator, []float64, error) {
-	if err := memory.Reserve(ctx, 64*int64(sim.steps)); err != nil {
+	const bytesPerStep = 64
+	if err := memory.Reserve(ctx, bytesPerStep*int64(sim.steps)); err != nil {
 		return nil, nil, err
 	}
 	times := []float64(sim.given.Times)
 	if times == nil {
 		times = fbm.EvenTimes(0, *sim.given.Horizon, sim.steps)
 	}
-	drawer, err := simulator.New(ctx, simulator.Spec{Model: sim.model, Times: times, X0: sim.given.X0, Effects: sim.law})
+	spec := simulator.Spec{Model: sim.model, Times: times, X0: sim.given.X0, Effects: sim.law}
+	drawer, err := simulator.New(ctx, spec)
 	return drawer, times, fault.Under("/simulation", err)
 }
 
@@ -103,14 +107,15 @@ func (s *Service) newSimulate(given wire.Simulation) (task, error) {
 	if err != nil {
 		return nil, err
 	}
-	if sim.points() > float64(s.limits.ReturnedPoints) {
-		return nil, fault.Limit("/simulation", "the number of points to return", s.limits.ReturnedPoints, "FRACDENS_MAX_RETURNED_POINTS")
+	if limit := s.limits.ReturnedPoints; sim.points() > float64(limit) {
+		return nil, fault.Limit("/simulation", "the number of points to return", limit, "FRACDENS_MAX_RETURNED_POINTS")
 	}
 	return simulateTask{sim, s}, nil
 }
 
-func (t simulateTask) size() (float64, int64) {
-	return 20 * t.points(), int64(20*t.points()) + 50*int64(t.subjects)
+func (t simulateTask) size() (cost float64, resultBytes int64) {
+	const costPerPoint, bytesPerPoint, bytesPerSubject = 20, 20, 50
+	return costPerPoint * t.points(), int64(bytesPerPoint*t.points()) + bytesPerSubject*int64(t.subjects)
 }
 
 // run draws the paths twice: now, so that a blow-up is an error and not half an answer, and again while
@@ -146,7 +151,8 @@ func (t simulateTask) run(ctx context.Context, _ func(wire.Progress)) (wire.Resu
 	t.service.metrics.simulated.Add(t.points())
 	var spare sync.Pool
 	result.Batches = func(format func(first int, paths []model.Path) []byte, emit func([]byte) error) error {
-		return parallel.Ordered(ctx, (t.subjects+batch-1)/batch, inParallel, func(ctx context.Context, i int) ([]byte, error) {
+		batches := (t.subjects + batch - 1) / batch
+		return parallel.Ordered(ctx, batches, inParallel, func(ctx context.Context, i int) ([]byte, error) {
 			first := i * batch
 			kept, ok := spare.Get().(*[]model.Path)
 			if !ok {

@@ -7,11 +7,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/fracdens/fracdens/estimator"
 	"github.com/fracdens/fracdens/internal/fault"
-	"github.com/fracdens/fracdens/internal/lanes"
-	"github.com/fracdens/fracdens/internal/memory"
-	"github.com/fracdens/fracdens/internal/parallel"
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
@@ -54,31 +50,54 @@ func (s *Service) newStudy(request wire.Request, asJob bool) (_ task, err error)
 	case t.curves < 0:
 		return nil, fault.Invalid("/curves", "curves must be 0 or more")
 	case len(request.Scenarios) > s.limits.Scenarios:
-		return nil, fault.Limit("/scenarios", "the number of scenarios", int64(s.limits.Scenarios), "FRACDENS_MAX_SCENARIOS")
+		return nil, fault.Limit("/scenarios", "the number of scenarios",
+			int64(s.limits.Scenarios), "FRACDENS_MAX_SCENARIOS")
 	}
 	t.replicates = int(*request.Replicates)
 	t.curves = min(t.curves, t.replicates)
-	scenarios, points := request.Scenarios, 0.0
+	if err := t.addScenarios(); err != nil {
+		return nil, err
+	}
+	if t.numbers() > mostStudyNumbers {
+		return nil, fault.New(fault.LimitExceeded, "scenarios × methods × (curves + 3) × grid points "+
+			"is over the fixed limit of %d; ask for fewer", int(mostStudyNumbers)).At("/curves")
+	}
+	if err := s.checkPoints(t.points(), asJob); err != nil {
+		return nil, err
+	}
+	t.cutIntoShards()
+	return t, nil
+}
+
+func (t *studyTask) addScenarios() error {
+	scenarios := t.request.Scenarios
 	if len(scenarios) == 0 {
 		scenarios = []wire.Scenario{{}}
 	}
 	for i, scenario := range scenarios {
-		sim, err := s.parseSimulation(override(*request.Simulation, scenario))
+		sim, err := t.service.parseSimulation(override(*t.request.Simulation, scenario))
 		if err == nil && !sim.law.HasDensity() {
-			err = fault.Invalid("/simulation/effects", "a study measures risks against the true density, so the law must have one")
+			err = fault.Invalid("/simulation/effects",
+				"a study measures risks against the true density, so the law must have one")
 		}
 		if err != nil {
-			return nil, t.placeInScenario(i, err)
+			return t.placeInScenario(i, err)
 		}
-		// A replicate of a few points still has its densities to estimate.
-		t.scenarios, points = append(t.scenarios, sim), points+max(sim.points(), 1e4)*float64(t.replicates)
+		t.scenarios = append(t.scenarios, sim)
 	}
-	if t.numbers() > mostStudyNumbers {
-		return nil, fault.New(fault.LimitExceeded, "scenarios × methods × (curves + 3) × grid points is over the fixed limit of %d; ask for fewer", int(mostStudyNumbers)).At("/curves")
+	return nil
+}
+
+// points is what the study counts as against the limits.
+func (t *studyTask) points() (points float64) {
+	const leastPerReplicate = 1e4 // One of a few points still has its densities to estimate.
+	for _, sim := range t.scenarios {
+		points += max(sim.points(), leastPerReplicate) * float64(t.replicates)
 	}
-	if err := s.checkPoints(points, asJob); err != nil {
-		return nil, err
-	}
+	return points
+}
+
+func (t *studyTask) cutIntoShards() {
 	total, _ := t.size()
 	for i, sim := range t.scenarios {
 		size := int(math.Ceil(max(shardCost, total/mostShards) / t.replicateCost(sim)))
@@ -86,15 +105,17 @@ func (s *Service) newStudy(request wire.Request, asJob bool) (_ task, err error)
 			t.shards = append(t.shards, shard{i, from, min(t.replicates, from+size)})
 		}
 	}
-	return t, nil
 }
 
 func override(base wire.Simulation, s wire.Scenario) wire.Simulation {
 	if s.Horizon != nil && s.Steps != nil {
 		base.Times = nil
 	}
-	base.Subjects, base.Horizon, base.Steps = cmp.Or(s.Subjects, base.Subjects), cmp.Or(s.Horizon, base.Horizon), cmp.Or(s.Steps, base.Steps)
-	if base.Model.Hurst = cmp.Or(s.Hurst, base.Model.Hurst); wire.Given(s.Effects) {
+	base.Subjects = cmp.Or(s.Subjects, base.Subjects)
+	base.Horizon = cmp.Or(s.Horizon, base.Horizon)
+	base.Steps = cmp.Or(s.Steps, base.Steps)
+	base.Model.Hurst = cmp.Or(s.Hurst, base.Model.Hurst)
+	if wire.Given(s.Effects) {
 		base.Effects = s.Effects
 	}
 	return base
@@ -108,7 +129,11 @@ func (t *studyTask) placeInScenario(i int, err error) error {
 	}
 	s := t.request.Scenarios[i]
 	for field, given := range map[string]bool{
-		"/subjects": s.Subjects != nil, "/horizon": s.Horizon != nil, "/steps": s.Steps != nil, "/model/hurst": s.Hurst != nil, "/effects": wire.Given(s.Effects),
+		"/subjects":    s.Subjects != nil,
+		"/horizon":     s.Horizon != nil,
+		"/steps":       s.Steps != nil,
+		"/model/hurst": s.Hurst != nil,
+		"/effects":     wire.Given(s.Effects),
 	} {
 		if rest, ok := strings.CutPrefix(e.Field, "/simulation"+field); ok && given {
 			return e.At(fmt.Sprint("/scenarios/", i, strings.TrimPrefix(field, "/model"), rest))
@@ -122,22 +147,30 @@ func (t *studyTask) needsGLS() bool { return t.uses(func(m method) bool { return
 // needsFit is false where the methods do without what the model leaves unknown.
 func (t *studyTask) needsFit(sim *simulation) bool {
 	e := t.equationFor(sim)
-	return e.hasParameters() || t.needsGLS() && !e.known()
+	return e.freeNames() > 0 || t.needsGLS() && !e.known()
 }
 
+// replicateCost is in simulated points. It decides the shards, and so the order of the sums.
 func (t *studyTask) replicateCost(sim *simulation) float64 {
+	const (
+		fitPerPoint, perFit         = 30, 2e6
+		methodPerSubject, perMethod = 50, 4e4
+		perDeconvolution            = 2e6
+	)
 	cost := sim.points()
 	if t.needsFit(sim) {
-		cost = 30*cost + 2e6
+		cost = fitPerPoint*cost + perFit
 	}
 	for _, m := range t.methods {
-		if cost += 4e4 + 50*float64(sim.subjects); m.density == deconvolution {
-			cost += 2e6
+		cost += perMethod + methodPerSubject*float64(sim.subjects)
+		if m.density == deconvolution {
+			cost += perDeconvolution
 		}
 	}
 	return cost
 }
 
+// numbers counts those in the answer's curves: each method's mean, envelope and single estimates.
 func (t *studyTask) numbers() float64 {
 	return float64(len(t.scenarios)*len(t.methods)*t.grid.Points) * float64(t.curves+3)
 }
@@ -157,111 +190,4 @@ func (t *studyTask) precheck(ctx context.Context) error {
 		}
 	}
 	return nil
-}
-
-// small reports whether every worker can hold a replicate at once.
-func (t *studyTask) small(sim *simulation) bool {
-	return sim.subjects <= 1e5 && sim.steps <= 1e5 && t.grid.Points <= 4096 && (!t.needsFit(sim) || sim.points() <= 2e6)
-}
-
-func (t *studyTask) run(ctx context.Context, progress func(wire.Progress)) (wire.Result, error) {
-	defer t.service.metrics.stage("study")()
-	if err := memory.Reserve(ctx, 16*int64(t.numbers())); err != nil {
-		return nil, err
-	}
-	allSmall := true
-	for _, sim := range t.scenarios {
-		allSmall = allSmall && t.small(sim)
-	}
-	total := t.newTotal()
-	done := wire.Progress{Total: t.replicates * len(t.scenarios)}
-	err := parallel.Ordered(ctx, len(t.shards), allSmall, t.runShard, func(part *tally) error {
-		total[part.Scenario].add(part, t.curves)
-		if done.Done += part.Replicates; progress != nil {
-			progress(done)
-		}
-		return nil
-	})
-	if err != nil {
-		return nil, err
-	}
-	return t.result(total), nil
-}
-
-func (t *studyTask) runShard(ctx context.Context, index int) (*tally, error) {
-	ctx, release := memory.Scope(ctx)
-	defer release()
-	part := t.shards[index]
-	sim, sum := t.scenarios[part.Scenario], &tally{Scenario: part.Scenario}
-	err := parallel.Do(ctx, func(ctx context.Context) error {
-		x, err := newExperiment(ctx, sim, t.equationFor(sim), !t.needsFit(sim), t.needsGLS())
-		if err != nil {
-			return err
-		}
-		atOnce := 1
-		if t.small(sim) {
-			atOnce = min(parallel.Workers(ctx), part.To-part.From)
-		}
-		if err := x.reserve(ctx, atOnce); err != nil {
-			return err
-		}
-		known, grid := estimator.NewTruth(sim.law), t.gridFor(sim)
-		seed := lanes.Derive(sim.seed(), uint64(part.Scenario))
-		return parallel.Ordered(ctx, part.To-part.From, t.small(sim), func(ctx context.Context, i int) (*tally, error) {
-			return t.replicate(ctx, x, lanes.Derive(seed, uint64(part.From+i)), known, grid)
-		}, func(one *tally) error {
-			sum.add(one, t.curves-part.From)
-			return nil
-		})
-	})
-	return sum, t.placeInScenario(part.Scenario, t.place(err))
-}
-
-func (t *studyTask) replicate(ctx context.Context, x *experiment, seed uint64, known *estimator.Truth, grid estimator.Grid) (*tally, error) {
-	o, err := x.observe(ctx, seed, estimator.Options{}, false)
-	if err != nil {
-		return nil, err
-	}
-	one := &tally{Replicates: 1, Methods: make([]methodTally, len(t.methods))}
-	one.note(o.Warnings)
-	for i, m := range t.methods {
-		d, _, err := m.estimate(ctx, o, t.support)
-		if err != nil {
-			return nil, err
-		}
-		ise, l1 := known.Risk(d)
-		one.Methods[i] = single(ise, l1, d.On(grid))
-		one.note(d.Warnings)
-	}
-	t.service.metrics.simulated.Add(x.points())
-	t.service.metrics.subjects.Add(float64(x.subjects))
-	return one, nil
-}
-
-// gridFor must be the same in every shard, so it comes from the law and the size of the noise, not from draws.
-func (t *studyTask) gridFor(sim *simulation) estimator.Grid {
-	first, last := 0.0, 0.0
-	if times := sim.given.Times; times != nil {
-		first, last = times[0], times[sim.steps]
-	} else {
-		last = *sim.given.Horizon
-	}
-	blur := 0.0
-	if b, sigma, err := sim.model.At([]float64{first + 0.3*(last-first), first + 0.7*(last-first)}); err == nil && b[0] != 0 {
-		blur = math.Hypot(sigma[0], sigma[1]) / math.Hypot(b[0], b[1]) * math.Pow(last-first, sim.model.Hurst-1)
-	}
-	quartiles := sim.law.Quantile(0.75) - sim.law.Quantile(0.25)
-	pad := 2*min(blur, 5*quartiles) + quartiles/4
-	low := max(sim.law.Quantile(0.001), sim.law.Quantile(0.02)-3*quartiles) - pad
-	high := min(sim.law.Quantile(0.999), sim.law.Quantile(0.98)+3*quartiles) + pad
-	grid := t.grid
-	if math.IsNaN(grid.Min) {
-		if grid.Min = low; low >= grid.Max {
-			grid.Min = grid.Max - (high - low)
-		}
-	}
-	if math.IsNaN(grid.Max) {
-		grid.Max = max(high, grid.Min+(high-low)/10)
-	}
-	return grid
 }

@@ -22,8 +22,9 @@ type tally struct {
 }
 
 type methodTally struct {
-	ISE    moments        `json:"ise"`
-	L1     moments        `json:"l1"`
+	ISE moments `json:"ise"`
+	L1  moments `json:"l1"`
+	// Sum, Lower and Upper are the sum and the envelope of the curves. Curves holds the first few.
 	Sum    wire.Numbers   `json:"sum"`
 	Lower  wire.Numbers   `json:"lower"`
 	Upper  wire.Numbers   `json:"upper"`
@@ -40,7 +41,10 @@ type moments struct {
 	Squares wire.Number `json:"squares"`
 }
 
-func (m *moments) add(other moments) { m.Sum, m.Squares = m.Sum+other.Sum, m.Squares+other.Squares }
+func (m *moments) add(other moments) {
+	m.Sum += other.Sum
+	m.Squares += other.Squares
+}
 
 // meanAndError has a NaN for the error of one replicate.
 func (m moments) meanAndError(count int) (mean, se wire.Number) {
@@ -77,7 +81,11 @@ func (t *tally) count(code string, w warningTally) {
 func (t *tally) add(next *tally, curves int) {
 	for i, other := range next.Methods {
 		if t.Replicates == 0 {
-			t.Methods = append(t.Methods, methodTally{Sum: make(wire.Numbers, len(other.Sum)), Lower: slices.Clone(other.Lower), Upper: slices.Clone(other.Upper)})
+			t.Methods = append(t.Methods, methodTally{
+				Sum:   make(wire.Numbers, len(other.Sum)),
+				Lower: slices.Clone(other.Lower),
+				Upper: slices.Clone(other.Upper),
+			})
 		}
 		m := &t.Methods[i]
 		m.ISE.add(other.ISE)
@@ -105,7 +113,8 @@ func (t *studyTask) result(total []tally) *wire.Study {
 		for j, m := range total[i].Methods {
 			floats.Scale(1/float64(t.replicates), m.Sum)
 			risk := wire.MethodRisk{
-				Name: t.methods[j].name, Density: t.methods[j].density, Effects: t.methods[j].effects, Mean: m.Sum, Lower: m.Lower, Upper: m.Upper, Curves: m.Curves,
+				Name: t.methods[j].name, Density: t.methods[j].density, Effects: t.methods[j].effects,
+				Mean: m.Sum, Lower: m.Lower, Upper: m.Upper, Curves: m.Curves,
 			}
 			risk.MISE, risk.MISESE = m.ISE.meanAndError(t.replicates)
 			risk.L1, risk.L1SE = m.L1.meanAndError(t.replicates)
@@ -116,7 +125,8 @@ func (t *studyTask) result(total []tally) *wire.Study {
 	}
 	for _, code := range slices.Sorted(maps.Keys(all.Warnings)) {
 		w := all.Warnings[code]
-		result.Warnings = append(result.Warnings, fault.Warn(code, "In %d of %d replicates. The first: %s", w.Count, t.replicates*len(t.scenarios), w.Message))
+		result.Warnings = append(result.Warnings, fault.Warn(code, "In %d of %d replicates. The first: %s",
+			w.Count, t.replicates*len(t.scenarios), w.Message))
 	}
 	return result
 }

@@ -29,7 +29,8 @@ func (s *Service) prepare(w work, asJob bool) (task, error) {
 	case w.data == nil && !simulated && w.Kind == wire.KindEstimate:
 		return nil, fault.Invalid("/trajectories", "there is no data; send trajectories, a simulation or a file")
 	case w.data == nil && !simulated:
-		return nil, fault.Invalid("/simulation", "simulation is missing; give subjects, horizon, steps, model and effects")
+		return nil, fault.Invalid("/simulation",
+			"simulation is missing; give subjects, horizon, steps, model and effects")
 	case w.Kind == wire.KindEstimate:
 		return s.newEstimate(w, asJob)
 	case w.Kind == wire.KindSimulate:
@@ -50,8 +51,8 @@ func (w work) seeded() work {
 
 // checkPoints holds a request to the limit on simulated points.
 func (s *Service) checkPoints(points float64, asJob bool) error {
-	if points > float64(s.limits.JobPoints) {
-		return fault.Limit("/simulation", "the number of simulated points", s.limits.JobPoints, "FRACDENS_MAX_JOB_POINTS")
+	if limit := s.limits.JobPoints; points > float64(limit) {
+		return fault.Limit("/simulation", "the number of simulated points", limit, "FRACDENS_MAX_JOB_POINTS")
 	}
 	if points > float64(s.limits.DirectPoints) && !asJob {
 		return fault.Limit("/simulation", "the number of simulated points in a direct request", s.limits.DirectPoints,

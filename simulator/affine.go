@@ -1,6 +1,7 @@
 package simulator
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -8,11 +9,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
 
-	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/fbm"
 	"github.com/fracdens/fracdens/internal/lanes"
 	"github.com/fracdens/fracdens/internal/memory"
+	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/parallel"
+	"github.com/fracdens/fracdens/internal/reject"
 	"github.com/fracdens/fracdens/model"
 )
 
@@ -25,8 +27,8 @@ import (
 func planAffine(ctx context.Context, spec Spec) (scheme, error) {
 	m, times := spec.Model, spec.Times
 	intercept, slope, _ := m.A.Affine()
-	if sum := intercept + slope; sum-sum != 0 {
-		return scheme{}, fault.Invalid("/model/a", "a is not a finite number; look for a division by zero")
+	if !numeric.Finite(intercept + slope) {
+		return scheme{}, reject.Invalid("Model.A", "a is not a finite number; look for a division by zero")
 	}
 	longest := resolving(m.Sigma, times, m.Hurst)
 	if z := slope * (times[1] - times[0]); math.IsInf(longest, 1) && z < 1 && fbm.Even(times) {
@@ -70,7 +72,10 @@ func planStationary(ctx context.Context, spec Spec, z float64) (scheme, error) {
 	var shocks noise
 	if m.Hurst == 0.5 {
 		shocks, scale = unitWhite(len(steps)), scale*math.Sqrt(meanExp(2*z))
-	} else if shocks, err = newCirculant(len(steps), filteredAutocovariance(m.Hurst, z)); err != nil {
+	} else {
+		shocks, err = newCirculant(len(steps), filteredAutocovariance(m.Hurst, z))
+	}
+	if err != nil {
 		return scheme{}, err
 	}
 	for k := range steps {
@@ -105,7 +110,7 @@ func recurrence(shocks noise, steps []lanes.Step, times []float64, observed []in
 // affineSteps returns the deterministic part of each step, with σ at its midpoint as the gain.
 func affineSteps(ctx context.Context, m model.Model, times []float64) ([]lanes.Step, error) {
 	intercept, slope, _ := m.A.Affine()
-	b, sigma, err := m.At(midpoints(times))
+	b, sigma, err := m.At(numeric.Midpoints(times))
 	if err != nil {
 		return nil, err
 	}
@@ -114,14 +119,18 @@ func affineSteps(ctx context.Context, m model.Model, times []float64) ([]lanes.S
 	for k := range steps {
 		span := times[k+1] - times[k]
 		integral := span * meanExp(slope*span)
-		steps[k] = lanes.Step{Decay: math.Exp(slope * span), Drive: b[k] * integral, Offset: intercept * integral, Gain: sigma[k]}
-		if !constant {
-			if steps[k].Drive, err = drive(m, slope, times[k], times[k+1]); err == nil {
-				err = parallel.Yield(ctx)
-			}
-			if err != nil {
-				return nil, err
-			}
+		steps[k] = lanes.Step{
+			Decay:  math.Exp(slope * span),
+			Drive:  b[k] * integral,
+			Offset: intercept * integral,
+			Gain:   sigma[k],
+		}
+		if constant {
+			continue
+		}
+		steps[k].Drive, err = drive(m, slope, times[k], times[k+1])
+		if err := cmp.Or(err, parallel.Yield(ctx)); err != nil {
+			return nil, err
 		}
 	}
 	return steps, nil

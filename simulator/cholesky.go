@@ -6,10 +6,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/fbm"
 	"github.com/fracdens/fracdens/internal/lanes"
 	"github.com/fracdens/fracdens/internal/parallel"
+	"github.com/fracdens/fracdens/internal/reject"
 )
 
 // cholesky draws shocks with any covariance, as its lower factor times white noise.
@@ -28,7 +28,8 @@ func newCholesky(ctx context.Context, hurst float64, times, weights []float64, e
 		for i := range j {
 			row[i] += weights[k] * floats.Dot(weights[ends[i]:ends[i+1]], covariance[ends[i]:ends[i+1]])
 		}
-		row[j] += weights[k] * (2*floats.Dot(weights[ends[j]:k], covariance[ends[j]:k]) + weights[k]*covariance[k])
+		withEarlier := floats.Dot(weights[ends[j]:k], covariance[ends[j]:k])
+		row[j] += weights[k] * (2*withEarlier + weights[k]*covariance[k])
 		if k+1 < ends[j+1] {
 			return parallel.Yield(ctx)
 		}
@@ -36,8 +37,10 @@ func newCholesky(ctx context.Context, hurst float64, times, weights []float64, e
 		for i, above := range factor[:j] {
 			row[i] = (row[i] - floats.Dot(row[:i], above[:i])) / above[i]
 		}
-		if row[j] = math.Sqrt(row[j] - floats.Dot(row[:j], row[:j])); !(row[j] > 0) {
-			return fault.Invalid("/times", "near time %g the times lie too close together for this hurst; drop some of them", times[k])
+		row[j] = math.Sqrt(row[j] - floats.Dot(row[:j], row[:j]))
+		if !(row[j] > 0) {
+			return reject.Invalid("Times", "near time %g the times lie too close together for this hurst; "+
+				"drop some of them", times[k])
 		}
 		j++
 		return parallel.Yield(ctx)

@@ -6,9 +6,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/fbm"
 	"github.com/fracdens/fracdens/internal/memory"
+	"github.com/fracdens/fracdens/internal/numeric"
+	"github.com/fracdens/fracdens/internal/reject"
 	"github.com/fracdens/fracdens/model"
 )
 
@@ -23,7 +24,8 @@ const (
 
 // grid is a refinement of the observed times.
 type grid struct {
-	times    []float64
+	times []float64
+	// observed holds the index in times of each observed time.
 	observed []int
 	even     bool
 }
@@ -55,9 +57,10 @@ func refine(ctx context.Context, times []float64, longest, hurst float64) (grid,
 			}
 		}
 	}
-	if total = floats.Sum(cuts); !(total <= float64(max(n, mostSubsteps))) {
-		return grid{}, fault.New(fault.LimitExceeded, "the drift is so fast that a path needs %.3g substeps, over the fixed limit of %d; shorten the horizon",
-			total, mostSubsteps).At("/model/a")
+	total = floats.Sum(cuts)
+	if !(total <= float64(max(n, mostSubsteps))) {
+		return grid{}, reject.Limit("Model.A", "the drift is so fast that a path needs %.3g substeps, "+
+			"over the fixed limit of %d; shorten the horizon", total, mostSubsteps)
 	}
 	if err := memory.Reserve(ctx, int64(total)*planBytesPerStep); err != nil {
 		return grid{}, err
@@ -69,7 +72,8 @@ func refine(ctx context.Context, times []float64, longest, hurst float64) (grid,
 			g.times = append(g.times, times[k]+(times[k+1]-times[k])*i/count)
 		}
 	}
-	g.observed, g.times = append(g.observed, len(g.times)), append(g.times, times[n])
+	g.observed = append(g.observed, len(g.times))
+	g.times = append(g.times, times[n])
 	return g, nil
 }
 
@@ -93,8 +97,9 @@ func (g grid) increments(ctx context.Context, hurst float64) (noise, error) {
 // sums plans weighted sums of the increments between ends.
 func (g grid) sums(ctx context.Context, hurst float64, weights []float64, ends []int) (noise, error) {
 	if len(ends)-1 > mostCholeskyShocks || g.steps() > mostDenseSubsteps {
-		return nil, fault.New(fault.LimitExceeded, "these uneven times need %d steps with the drift's substeps, over the fixed limit of %d; "+
-			"round the times to multiples of a common step, such as 0.01", g.steps(), mostCholeskyShocks).At("/times")
+		return nil, reject.Limit("Times", "these uneven times need %d steps with the drift's substeps, "+
+			"over the fixed limit of %d; round the times to multiples of a common step, such as 0.01",
+			g.steps(), mostCholeskyShocks)
 	}
 	if err := memory.Reserve(ctx, 4*int64(len(ends)*len(ends))); err != nil {
 		return nil, err
@@ -108,14 +113,6 @@ func indices(n int) []int {
 		all[i] = i
 	}
 	return all
-}
-
-func midpoints(times []float64) []float64 {
-	middle := make([]float64, len(times)-1)
-	for k := range middle {
-		middle[k] = (times[k] + times[k+1]) / 2
-	}
-	return middle
 }
 
 func longestStep(times []float64) (longest float64) {
@@ -135,7 +132,7 @@ func resolving(c *model.Coefficient, times []float64, hurst float64) float64 {
 		return math.Inf(1)
 	}
 	// An odd count of probes does not fall into step with a periodic coefficient.
-	probes := midpoints(fbm.EvenTimes(times[0], times[len(times)-1], min(8*len(times)+1001, 1<<20+1)))
+	probes := numeric.Midpoints(fbm.EvenTimes(times[0], times[len(times)-1], min(8*len(times)+1001, 1<<20+1)))
 	values := make([]float64, len(probes))
 	c.Eval(values, probes)
 	slope := floats.Distance(values[1:], values[:len(values)-1], 2) / (probes[1] - probes[0])

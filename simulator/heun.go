@@ -6,6 +6,7 @@ import (
 
 	"github.com/fracdens/fracdens/internal/lanes"
 	"github.com/fracdens/fracdens/internal/memory"
+	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/parallel"
 	"github.com/fracdens/fracdens/model"
 )
@@ -39,9 +40,12 @@ func planHeun(ctx context.Context, spec Spec) (scheme, error) {
 		w := s.newWorkspace()
 		w.block.Count, w.block.Effects = lanes.Width, effects
 		w.generator.Seed(0, 0)
+		// excess is how many times too long the substeps are. After a blow-up it is a guess.
 		excess := 4.0
-		if diverged = &s; s.run(w, spec.X0) == nil {
-			diverged, excess = nil, steepness(m.A, w.rows[:len(s.times)])*longestStep(s.times)/tolerance(m.Hurst)
+		diverged = &s
+		if s.run(w, spec.X0) == nil {
+			diverged = nil
+			excess = steepness(m.A, w.rows[:len(s.times)]) * longestStep(s.times) / tolerance(m.Hurst)
 		}
 		if excess <= 1 || round == mostPilotRounds {
 			return s, nil
@@ -80,7 +84,7 @@ func heun(ctx context.Context, spec Spec, longest float64) (scheme, error) {
 	if err != nil {
 		return scheme{}, err
 	}
-	drives, gains, err := m.At(midpoints(g.times))
+	drives, gains, err := m.At(numeric.Midpoints(g.times))
 	if err != nil {
 		return scheme{}, err
 	}

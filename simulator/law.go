@@ -9,7 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/numeric"
+	"github.com/fracdens/fracdens/internal/reject"
 )
 
 // Law is a distribution of the random effect.
@@ -49,11 +50,11 @@ var unbounded = math.Inf(-1)
 
 func checked(law *Law, parameters ...parameter) (*Law, error) {
 	for _, p := range parameters {
-		if p.value-p.value != 0 {
-			return nil, fault.Invalid("/"+p.name, "%s is %g; it must be a finite number", p.name, p.value)
+		if !numeric.Finite(p.value) {
+			return nil, reject.Invalid(p.name, "%s is %g; it must be a finite number", p.name, p.value)
 		}
 		if p.value <= p.above {
-			return nil, fault.Invalid("/"+p.name, "%s is %g; it must be above %g", p.name, p.value, p.above)
+			return nil, reject.Invalid(p.name, "%s is %g; it must be above %g", p.name, p.value, p.above)
 		}
 	}
 	return law, nil
@@ -67,14 +68,19 @@ func Normal(mean, sd float64) (*Law, error) {
 
 // Gamma is the gamma law, whose mean is shape·scale.
 func Gamma(shape, scale float64) (*Law, error) {
-	law := scaled(0, scale, func(src rand.Source) distuv.Gamma { return distuv.Gamma{Alpha: shape, Beta: 1, Src: src} })
+	law := scaled(0, scale, func(src rand.Source) distuv.Gamma {
+		return distuv.Gamma{Alpha: shape, Beta: 1, Src: src}
+	})
 	return checked(law, parameter{"shape", shape, 0}, parameter{"scale", scale, 0})
 }
 
 // Beta is the beta law, stretched over [low, high].
 func Beta(alpha, beta, low, high float64) (*Law, error) {
-	law := scaled(low, high-low, func(src rand.Source) distuv.Beta { return distuv.Beta{Alpha: alpha, Beta: beta, Src: src} })
-	return checked(law, parameter{"alpha", alpha, 0}, parameter{"beta", beta, 0}, parameter{"min", low, unbounded}, parameter{"max", high, low})
+	law := scaled(low, high-low, func(src rand.Source) distuv.Beta {
+		return distuv.Beta{Alpha: alpha, Beta: beta, Src: src}
+	})
+	return checked(law, parameter{"alpha", alpha, 0}, parameter{"beta", beta, 0},
+		parameter{"min", low, unbounded}, parameter{"max", high, low})
 }
 
 // Uniform is the flat law on [low, high].
@@ -85,7 +91,9 @@ func Uniform(low, high float64) (*Law, error) {
 
 // LogNormal is the law whose logarithm is Normal(meanlog, sdlog).
 func LogNormal(meanlog, sdlog float64) (*Law, error) {
-	law := scaled(0, 1, func(src rand.Source) distuv.LogNormal { return distuv.LogNormal{Mu: meanlog, Sigma: sdlog, Src: src} })
+	law := scaled(0, 1, func(src rand.Source) distuv.LogNormal {
+		return distuv.LogNormal{Mu: meanlog, Sigma: sdlog, Src: src}
+	})
 	cdf := law.cdf
 	law.cdf = func(x float64) float64 { return cdf(max(x, 0)) }
 	return checked(law, parameter{"meanlog", meanlog, unbounded}, parameter{"sdlog", sdlog, 0})
@@ -93,19 +101,22 @@ func LogNormal(meanlog, sdlog float64) (*Law, error) {
 
 // StudentT is the law of location + scale·T, where T has df degrees of freedom.
 func StudentT(df, location, scale float64) (*Law, error) {
-	law := scaled(location, scale, func(src rand.Source) distuv.StudentsT { return distuv.StudentsT{Sigma: 1, Nu: df, Src: src} })
-	return checked(law, parameter{"df", df, 0}, parameter{"location", location, unbounded}, parameter{"scale", scale, 0})
+	law := scaled(location, scale, func(src rand.Source) distuv.StudentsT {
+		return distuv.StudentsT{Sigma: 1, Nu: df, Src: src}
+	})
+	return checked(law, parameter{"df", df, 0},
+		parameter{"location", location, unbounded}, parameter{"scale", scale, 0})
 }
 
 // Values hands out the given effects in order, and starts over when they run out. It has no density.
 func Values(values ...float64) (*Law, error) {
 	if len(values) == 0 {
-		return nil, fault.Invalid("/values", "values is empty; give at least one effect")
+		return nil, reject.Invalid("values", "values is empty; give at least one effect")
 	}
 	values = slices.Clone(values)
 	for i, v := range values {
-		if v-v != 0 {
-			return nil, fault.Invalid(fmt.Sprint("/values/", i), "the effect is %g; it must be a finite number", v)
+		if !numeric.Finite(v) {
+			return nil, reject.Invalid(fmt.Sprintf("values[%d]", i), "the effect is %g; it must be a finite number", v)
 		}
 	}
 	return &Law{
@@ -119,14 +130,15 @@ func Values(values ...float64) (*Law, error) {
 // Mixture draws from each component with a chance in proportion to its weight.
 func Mixture(weights []float64, components []*Law) (*Law, error) {
 	if len(components) == 0 || len(weights) != len(components) {
-		return nil, fault.Invalid("/components", "a mixture needs at least one component, and a weight for each")
+		return nil, reject.Invalid("components", "a mixture needs at least one component, and a weight for each")
 	}
 	for i, w := range weights {
 		if _, err := checked(nil, parameter{"weight", w, 0}); err != nil {
-			return nil, fault.Under(fmt.Sprint("/components/", i), err)
+			return nil, reject.Within(fmt.Sprintf("components[%d]", i), err)
 		}
 	}
-	components, weights = slices.Clone(components), floats.ScaleTo(make([]float64, len(weights)), 1/floats.Norm(weights, 1), weights)
+	components = slices.Clone(components)
+	weights = floats.ScaleTo(make([]float64, len(weights)), 1/floats.Norm(weights, 1), weights)
 	blend := func(f func(*Law, float64) float64) func(float64) float64 {
 		return func(x float64) (sum float64) {
 			for i, component := range components {

@@ -5,6 +5,7 @@
 package simulator
 
 import (
+	"cmp"
 	"context"
 	"math/rand/v2"
 	"slices"
@@ -12,10 +13,12 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
-	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/lanes"
 	"github.com/fracdens/fracdens/internal/memory"
+	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/parallel"
+	"github.com/fracdens/fracdens/internal/quote"
+	"github.com/fracdens/fracdens/internal/reject"
 	"github.com/fracdens/fracdens/model"
 )
 
@@ -35,7 +38,8 @@ type Simulator struct {
 	spec Spec
 	scheme
 	workspaces sync.Pool
-	room       *semaphore.Weighted
+	// room bounds the workspaces in use.
+	room *semaphore.Weighted
 }
 
 // scheme turns random numbers into paths on a grid that contains the observed times.
@@ -66,34 +70,40 @@ func New(ctx context.Context, spec Spec) (*Simulator, error) {
 		plan = planAffine
 	}
 	scheme, err := plan(ctx, spec)
-	if err == nil {
-		cores := min(parallel.Workers(ctx), max(1, mostWorkspaceRows/scheme.noise.rows()))
-		err = memory.Reserve(ctx, int64(cores*scheme.noise.rows())*rowBytes)
-	}
 	if err != nil {
 		return nil, err
 	}
-	return &Simulator{spec: spec, scheme: scheme, room: semaphore.NewWeighted(int64(max(1, mostWorkspaceRows/scheme.noise.rows())))}, nil
+	atOnce := max(1, mostWorkspaceRows/scheme.noise.rows())
+	cores := min(parallel.Workers(ctx), atOnce)
+	if err := memory.Reserve(ctx, int64(cores*scheme.noise.rows())*rowBytes); err != nil {
+		return nil, err
+	}
+	return &Simulator{spec: spec, scheme: scheme, room: semaphore.NewWeighted(int64(atOnce))}, nil
 }
 
 func (spec Spec) validate() error {
 	switch {
 	case spec.Model.Hurst == 0:
-		return fault.Invalid("/model/hurst", "a simulation needs hurst, strictly between 0 and 1")
+		return reject.Invalid("Model.Hurst", "a simulation needs hurst, strictly between 0 and 1")
 	case spec.Effects == nil:
-		return fault.Invalid("/effects", "a simulation needs the law of the effects")
-	case spec.X0-spec.X0 != 0:
-		return fault.Invalid("/x0", "x0 must be a finite number")
+		return reject.Invalid("Effects", "a simulation needs the law of the effects")
+	case !numeric.Finite(spec.X0):
+		return reject.Invalid("X0", "x0 must be a finite number")
 	}
-	for i, c := range []*model.Coefficient{spec.Model.A, spec.Model.Sigma} {
-		if names := c.Parameters(); len(names) > 0 {
-			return fault.Invalid([]string{"/model/a", "/model/sigma"}[i], "a simulation cannot have the free name %s; write its value", fault.Quote(names[0]))
-		}
+	if err := cmp.Or(withoutNames("Model.A", spec.Model.A), withoutNames("Model.Sigma", spec.Model.Sigma)); err != nil {
+		return err
 	}
 	if err := spec.Model.Validate(); err != nil {
 		return err
 	}
 	return model.ValidateTimes(spec.Times)
+}
+
+func withoutNames(field string, c *model.Coefficient) error {
+	if names := c.Parameters(); len(names) > 0 {
+		return reject.Invalid(field, "a simulation cannot have the free name %s; write its value", quote.Text(names[0]))
+	}
+	return nil
 }
 
 // Very long paths are drawn on fewer cores, so that the workspaces together stay within a gigabyte.
@@ -104,7 +114,13 @@ const (
 
 // Paths draws the subjects' paths, and returns them with their true effects.
 func (s *Simulator) Paths(ctx context.Context, seed uint64, subjects int) ([]model.Path, []float64, error) {
-	paths, effects := make([]model.Path, max(subjects, 0)), make([]float64, max(subjects, 0))
+	const bytesPerPoint = 9 // With what the allocator adds
+	subjects = max(subjects, 0)
+	points := float64(subjects) * float64(len(s.spec.Times)-1)
+	if err := memory.Reserve(ctx, int64(min(bytesPerPoint*points, 1e18))); err != nil {
+		return nil, nil, err
+	}
+	paths, effects := make([]model.Path, subjects), make([]float64, subjects)
 	err := s.Blocks(ctx, seed, 0, subjects, func(b *model.Block) error {
 		for lane := range b.Count {
 			b.CopyTo(&paths[b.First+lane], lane, s.spec.Times)
@@ -122,7 +138,7 @@ func (s *Simulator) Paths(ctx context.Context, seed uint64, subjects int) ([]mod
 // from several goroutines and in no fixed order, and reuses each block once visit returns.
 func (s *Simulator) Blocks(ctx context.Context, seed uint64, from, to int, visit func(*model.Block) error) error {
 	if from < 0 || from%lanes.Width != 0 {
-		return fault.Invalid("", "blocks start at multiples of %d, not at %d", lanes.Width, from)
+		return reject.Invalid("", "blocks start at multiples of %d, not at %d", lanes.Width, from)
 	}
 	blocksPerTask := max(1, 8192/s.noise.rows())
 	return parallel.Ranges(ctx, to-from, blocksPerTask*lanes.Width, func(ctx context.Context, first, end int) error {
@@ -194,10 +210,10 @@ func (s *scheme) run(w *workspace, x0 float64) error {
 	s.step(rows, &w.block.Effects)
 	// Once a path has left the finite numbers it never returns, so the last row tells.
 	for lane, end := range rows[len(rows)-1][:w.block.Count] {
-		if end-end != 0 {
-			k := slices.IndexFunc(rows, func(row lanes.Row) bool { return row[lane]-row[lane] != 0 })
-			return fault.New(fault.Diverged, "the path of subject %d blows up, or leaves the domain of a, at time %.6g; shorten the horizon or change a",
-				w.block.First+lane+1, s.times[k]).At("/model/a")
+		if !numeric.Finite(end) {
+			k := slices.IndexFunc(rows, func(row lanes.Row) bool { return !numeric.Finite(row[lane]) })
+			return reject.Diverged("Model.A", "the path of subject %d blows up, or leaves the domain of a, "+
+				"at time %.6g; shorten the horizon or change a", w.block.First+lane+1, s.times[k])
 		}
 	}
 	return nil

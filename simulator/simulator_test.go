@@ -2,6 +2,7 @@ package simulator
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -12,7 +13,6 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/fbm"
 	"github.com/fracdens/fracdens/internal/parallel"
 	. "github.com/fracdens/fracdens/internal/testkit"
@@ -151,7 +151,7 @@ func TestMeasurementErrorIsAdded(t *testing.T) {
 
 func TestABlowUpNamesItsTime(t *testing.T) {
 	s := Must(New(t.Context(), Spec{Model: equation("x^2", "1", "1e-9", 0.7), Times: fbm.EvenTimes(0, 2, 10), X0: 0.8, Effects: Must(Values(0))}))
-	if _, _, err := s.Paths(t.Context(), 1, 3); !fault.Is(err, fault.Diverged) || !strings.Contains(err.Error(), "time 1.25") {
+	if _, _, err := s.Paths(t.Context(), 1, 3); !errors.Is(err, model.ErrDiverged) || !strings.Contains(err.Error(), "time 1.25") {
 		t.Errorf("got %v, want a blow-up at 1/0.8", err)
 	}
 }

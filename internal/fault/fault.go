@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-	"unicode/utf8"
+
+	"github.com/fracdens/fracdens/internal/quote"
+	"github.com/fracdens/fracdens/model"
 )
 
 // Code is the stable name of a kind of error.
@@ -91,8 +93,11 @@ func Limit(field, what string, limit int64, setting string) *Error {
 	return New(LimitExceeded, "%s is over the limit of %d; %s lifts it", what, limit, setting).At(field)
 }
 
-// As returns the Error in err's chain, or nil.
+// As returns the Error in err's chain, or nil. An error of the Go libraries is restated as one.
 func As(err error) *Error {
+	if e, ok := errors.AsType[*model.Error](err); ok {
+		return fromLibrary(e)
+	}
 	e, _ := errors.AsType[*Error](err)
 	return e
 }
@@ -115,13 +120,7 @@ func Under(prefix string, err error) error {
 }
 
 // Quote makes a user's text fit for a message: short, and with no control characters.
-func Quote(text string) string {
-	const most = 80
-	if utf8.RuneCountInString(text) > most {
-		return fmt.Sprintf("%.*q…", most, text)
-	}
-	return fmt.Sprintf("%q", text)
-}
+func Quote(text string) string { return quote.Text(text) }
 
 // Warning is a caveat on an answer that was given all the same.
 type Warning struct {

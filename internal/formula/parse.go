@@ -13,7 +13,7 @@ import (
 	"github.com/expr-lang/expr/file"
 	"github.com/expr-lang/expr/parser"
 
-	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/quote"
 )
 
 // Formula is a function of one variable that may hold free names. It is safe for concurrent use.
@@ -43,18 +43,18 @@ const (
 	opChoose   = "ifelse"
 )
 
-// Parse compiles source as a function of variable, which is "x" or "t".
+// Parse compiles source as a function of variable, which is "x" or "t". Its errors are fit for a user.
 func Parse(source, variable string) (*Formula, error) {
 	if strings.Contains(source, "//") || strings.Contains(source, "/*") {
 		// The parser would drop what follows as a comment.
-		return nil, fault.Invalid("", "// and /* are not arithmetic; for a whole quotient write floor(a/b)")
+		return nil, errors.New("// and /* are not arithmetic; for a whole quotient write floor(a/b)")
 	}
 	tree, err := parser.Parse(source)
 	if err != nil {
 		if syntax, ok := errors.AsType[*file.Error](err); ok {
 			err = fmt.Errorf("%.100s at character %d", syntax.Message, syntax.Column+1)
 		}
-		return nil, fault.Invalid("", "the formula does not parse (%v); write it like -0.5*%s + sin(%[2]s)", err, variable)
+		return nil, fmt.Errorf("the formula does not parse (%v); write it like -0.5*%s + sin(%[2]s)", err, variable)
 	}
 	c := compiler{variable: variable}
 	root, err := c.compile(tree.Node)
@@ -128,7 +128,9 @@ func (c *compiler) compile(tree ast.Node) (*node, error) {
 		}
 		return c.call(n.Operator, n.Node)
 	case *ast.BinaryNode:
-		if base, ok := n.Left.(*ast.IdentifierNode); ok && base.Value == "e" && (n.Operator == "^" || n.Operator == "**") {
+		base, isName := n.Left.(*ast.IdentifierNode)
+		isPower := n.Operator == "^" || n.Operator == "**"
+		if isPower && isName && base.Value == "e" {
 			return c.call("exp", n.Right)
 		}
 		return c.call(n.Operator, n.Left, n.Right)
@@ -141,7 +143,7 @@ func (c *compiler) compile(tree ast.Node) (*node, error) {
 			return c.call(callee.Value, n.Arguments...)
 		}
 	}
-	return nil, fault.Invalid("", "only arithmetic on numbers and %s is allowed in a formula", c.variable)
+	return nil, fmt.Errorf("only arithmetic on numbers and %s is allowed in a formula", c.variable)
 }
 
 func (c *compiler) identifier(name string) (*node, error) {
@@ -151,9 +153,9 @@ func (c *compiler) identifier(name string) (*node, error) {
 	case name == "pi" || name == "π":
 		return number(math.Pi), nil
 	case slices.Contains([]string{"x", "X", "t", "phi", "φ"}, name):
-		return nil, fault.Invalid("", "this coefficient is a function of %s alone, so it cannot hold %s", c.variable, name)
+		return nil, fmt.Errorf("this coefficient is a function of %s alone, so it cannot hold %s", c.variable, name)
 	case slices.Contains([]string{"nan", "inf", "na"}, strings.ToLower(name)):
-		return nil, fault.Invalid("", "%s is not a finite number", name)
+		return nil, fmt.Errorf("%s is not a finite number", name)
 	}
 	if !slices.Contains(c.names, name) {
 		c.names = append(c.names, name)
@@ -170,11 +172,11 @@ func (c *compiler) call(op string, args ...ast.Node) (*node, error) {
 	}
 	known, ok := operations[op]
 	if !ok {
-		return nil, fault.Invalid("", "%s is not known; the functions are %s, min, max, pow and ifelse",
-			fault.Quote(op), strings.Join(slices.Sorted(maps.Keys(functions)), ", "))
+		return nil, fmt.Errorf("%s is not known; the functions are %s, min, max, pow and ifelse",
+			quote.Text(op), strings.Join(slices.Sorted(maps.Keys(functions)), ", "))
 	}
 	if len(args) != known.arity {
-		return nil, fault.Invalid("", "%s takes %d argument(s), not %d", op, known.arity, len(args))
+		return nil, fmt.Errorf("%s takes %d argument(s), not %d", op, known.arity, len(args))
 	}
 	n := &node{op: op, apply: known.apply}
 	for _, arg := range args {

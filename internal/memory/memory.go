@@ -15,10 +15,12 @@ type Budget struct {
 	size, used int64
 	// leaving is the part of used that refused work holds, and is about to give back.
 	leaving int64
+	// setting names what lifts the size, for the message to work that could never fit.
+	setting string
 }
 
-// NewBudget returns a budget of size bytes.
-func NewBudget(size int64) *Budget { return &Budget{size: size} }
+// NewBudget returns a budget of size bytes, which the named setting lifts.
+func NewBudget(size int64, setting string) *Budget { return &Budget{size: size, setting: setting} }
 
 // Used is the number of bytes reserved.
 func (b *Budget) Used() int64 {
@@ -59,8 +61,10 @@ func (a *account) open(ctx context.Context) (context.Context, func()) {
 }
 
 func (a *account) add(bytes int64) {
-	for a.budget.used += bytes; a != nil; a = a.parent {
-		if a.held += bytes; a.refused {
+	a.budget.used += bytes
+	for ; a != nil; a = a.parent {
+		a.held += bytes
+		if a.refused {
 			a.budget.leaving += bytes
 		}
 	}
@@ -86,7 +90,7 @@ func Reserve(ctx context.Context, bytes int64) error {
 	for waited := time.Duration(0); bytes > b.size-b.used; waited += pause {
 		if bytes > b.size-top.held {
 			top.refuse()
-			return fault.Limit("", "the memory that this request needs, in bytes,", b.size, "FRACDENS_MAX_MEMORY_BYTES")
+			return fault.Limit("", "the memory that this request needs, in bytes,", b.size, b.setting)
 		}
 		if top.refused || bytes > b.size-b.used+b.leaving || waited >= patience || ctx.Err() != nil {
 			top.refuse()

@@ -18,7 +18,7 @@ func isBusy(err error) bool {
 func TestOfTwoThatFillTheBudgetOneIsServed(t *testing.T) {
 	for leavesAfter, served := range map[time.Duration]bool{patience / 2: true, 2 * patience: false} {
 		synctest.Test(t, func(t *testing.T) {
-			budget := NewBudget(100)
+			budget := NewBudget(100, "a setting")
 			first, endFirst := budget.Open(t.Context())
 			second, endSecond := budget.Open(t.Context())
 			inner, _ := Scope(first)

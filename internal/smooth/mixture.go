@@ -1,4 +1,4 @@
-package estimator
+package smooth
 
 import (
 	"math"
@@ -8,12 +8,14 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/fracdens/fracdens/internal/mixed"
 )
 
 // observation is count subjects with about the same estimate and error.
 type observation struct{ value, se, count float64 }
 
-// binObservations pools subjects whose errors agree to a tenth, and whose estimates agree to a sixth of
+// binObservations pools subjects whose errors agree to a tenth, and whose estimates agree to a half of
 // their error or to a cell. The scatter within a pool is known noise that its mean has lost, so it is
 // put back by splitting the pool in two.
 func binObservations(values, errors []float64, cell float64) []observation {
@@ -61,13 +63,13 @@ type mixtureRow struct {
 	count      float64
 }
 
-func newMixture(s *splines, observations []observation, by shift) *mixture {
+func newMixture(s *splines, observations []observation, by mixed.Shift) *mixture {
 	n := s.size()
 	m := &mixture{splines: s, scores: make([]float64, n*len(observations)), surplus: make([]float64, len(s.cells)), squared: mat.NewSymDense(n, nil), observed: mat.NewSymDense(n, nil)}
 	low, high := s.edges[0], s.edges[len(s.edges)-1]
 	for _, o := range observations {
-		se := max(o.se*math.Exp(by.logSE), 1e-9)
-		g := min(high+5*se, max(low-5*se, o.value+by.at(o.value)))
+		se := max(o.se*math.Exp(by.LogSE), 1e-9)
+		g := min(high+5*se, max(low-5*se, o.value+by.At(o.value)))
 		from, _ := slices.BinarySearch(s.edges, g-8*se)
 		to, _ := slices.BinarySearch(s.edges, g+8*se)
 		row := mixtureRow{first: min(max(from-1, 0), len(s.cells)-1), count: o.count, likelihood: make([]float64, 0, to-from+2)}

@@ -1,4 +1,4 @@
-package estimator
+package smooth
 
 import (
 	"math"
@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/fracdens/fracdens/internal/numeric"
 )
 
 // splines is a basis of cubic B-splines, with the cells on which a density made of them is integrated.
@@ -51,7 +53,7 @@ func newSplines(low, bulkLow, bulkHigh, high float64) *splines {
 	if high-bulkHigh < 2*width {
 		bulkHigh = high
 	}
-	breaks := Grid{bulkLow, bulkHigh, bulkIntervals + 1}.Values()
+	breaks := numeric.Span(bulkLow, bulkHigh, bulkIntervals+1)
 	for _, side := range [][2]float64{{bulkLow, low}, {bulkHigh, high}} {
 		reach := math.Log1p(math.Abs(side[1]-side[0]) / (2 * width))
 		for j, count := 1.0, min(12, math.Ceil(reach/0.4)); j <= count; j++ {
@@ -64,7 +66,7 @@ func newSplines(low, bulkLow, bulkHigh, high float64) *splines {
 	s := &splines{knots: slices.Concat([]float64{low - 3*before, low - 2*before, low - before}, breaks, []float64{high + after, high + 2*after, high + 3*after})}
 	s.penalty = mat.NewSymDense(s.size(), nil)
 	for k := range last {
-		s.edges = append(s.edges, Grid{breaks[k], breaks[k+1], cellsPerInterval + 1}.Values()[:cellsPerInterval]...)
+		s.edges = append(s.edges, numeric.Span(breaks[k], breaks[k+1], cellsPerInterval+1)[:cellsPerInterval]...)
 		// A cubic's third difference over thirds of its interval, scaled to whole intervals.
 		difference := make([]float64, s.size())
 		for j, weight := range []float64{-27, 81, -81, 27} {
@@ -74,7 +76,7 @@ func newSplines(low, bulkLow, bulkHigh, high float64) *splines {
 		s.penalty.SymRankOne(s.penalty, 1, mat.NewVecDense(s.size(), difference))
 	}
 	s.edges = append(s.edges, breaks[last])
-	for j, middle := range midpoints(s.edges) {
+	for j, middle := range numeric.Midpoints(s.edges) {
 		s.cells, s.logWidths = append(s.cells, s.within(j/cellsPerInterval, middle)), append(s.logWidths, math.Log(s.edges[j+1]-s.edges[j]))
 	}
 	return s
@@ -116,7 +118,7 @@ func (s *splines) masses(dst, coefficients []float64) float64 {
 	for j, v := range dst {
 		dst[j] = math.Exp(max(v-top, -300)) // The floor keeps a far outlier's likelihood above 0.
 	}
-	total := sum(dst)
+	total := numeric.Sum(dst)
 	floats.Scale(1/total, dst)
 	return top + math.Log(total)
 }

@@ -1,0 +1,115 @@
+// Package mixed fits the mixed-effects model
+//
+//	yᵢ = φᵢ·dᵢ + noise,   noise ~ N(0, Cᵢ),   φᵢ Gaussian,
+//
+// where for subject i, on steps Δₖ with midpoints mₖ, the residuals are yₖ = ΔXₖ − ½(a(Xₖ) + a(Xₖ₊₁))Δₖ and the
+// design is dₖ = b(mₖ)Δₖ. Data runs one way:
+//
+//	Panel → each subject's Statistics → Population → Fit
+package mixed
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/fracdens/fracdens/internal/numeric"
+	"github.com/fracdens/fracdens/internal/parallel"
+	"github.com/fracdens/fracdens/internal/whiten"
+	"github.com/fracdens/fracdens/model"
+)
+
+// Panel is the paths, grouped so that each covariance matrix is factored once.
+type Panel struct {
+	Paths   []model.Path
+	Cohorts []Cohort
+	// Increments counts the steps of all paths, and gridSteps those of all cohorts.
+	Increments, gridSteps int
+
+	// model holds what is known.
+	model model.Model
+	// typicalStep is the geometric mean of the cohorts' steps.
+	typicalStep float64
+	// roughEffects come from ordinary least squares. Taking them off first keeps sums of squares from cancelling.
+	roughEffects []float64
+	// roughSD is the root mean square of the increments, less their rough effects.
+	roughSD float64
+	// magnitude is the largest |X| at the first, middle or last time of a path. It tells the size of rounding errors.
+	magnitude float64
+}
+
+// NewPanel takes valid paths, and a model that may have unknowns.
+func NewPanel(ctx context.Context, paths []model.Path, m model.Model) (*Panel, error) {
+	p := &Panel{Paths: paths, Cohorts: groupByTimes(paths, m), model: m, roughEffects: make([]float64, len(paths))}
+	logSteps := make([]float64, len(p.Cohorts))
+	squares := make([]float64, len(paths))
+	err := parallel.For(ctx, len(p.Cohorts), func(ctx context.Context, index int) error {
+		c := &p.Cohorts[index]
+		if err := c.complete(paths, m.B); err != nil {
+			return err
+		}
+		for k := range c.Steps() {
+			logSteps[index] += math.Log(c.Step(k))
+		}
+		return parallel.Ranges(ctx, len(c.Members), PathsPerTask(c.Steps()), func(_ context.Context, from, to int) error {
+			for _, i := range c.Members[from:to] {
+				p.roughEffects[i], squares[i] = regressIncrements(paths[i].Values, c.Design)
+			}
+			return nil
+		})
+	})
+	if err != nil {
+		return nil, err
+	}
+	for _, path := range paths {
+		x := path.Values
+		p.Increments += len(x) - 1
+		p.magnitude = max(p.magnitude, math.Abs(x[0]), math.Abs(x[len(x)/2]), math.Abs(x[len(x)-1]))
+	}
+	for i := range p.Cohorts {
+		p.gridSteps += p.Cohorts[i].Steps()
+	}
+	p.typicalStep = math.Exp(numeric.Sum(logSteps) / float64(p.gridSteps))
+	p.roughSD = math.Sqrt(numeric.Sum(squares) / float64(p.Increments))
+	return p, nil
+}
+
+// PathsPerTask is how many paths of so many points make a task worth a worker's while.
+func PathsPerTask(points int) int { return 1 + 1<<16/(8+points) }
+
+// regressIncrements fits ΔX = slope·design, and returns the sum of squares that is left.
+func regressIncrements(x, design []float64) (slope, squares float64) {
+	design = design[:len(x)-1]
+	var cross, designSquares float64
+	for k, d := range design {
+		cross += d * (x[k+1] - x[k])
+		designSquares += d * d
+	}
+	slope = cross / designSquares
+	for k, d := range design {
+		rest := x[k+1] - x[k] - slope*d
+		squares += rest * rest
+	}
+	return slope, squares
+}
+
+// hasNoise is false for paths that are straight to within rounding.
+func (p *Panel) hasNoise() bool { return p.roughSD > 1e-13*p.magnitude }
+
+// startsDiffer reports whether the first observations are not all the same.
+func (p *Panel) startsDiffer() bool {
+	return slices.ContainsFunc(p.Paths, func(path model.Path) bool { return path.Values[0] != p.Paths[0].Values[0] })
+}
+
+// searchAccuracy is enough to find the maximum of the likelihood.
+func (p *Panel) searchAccuracy() whiten.Accuracy { return whiten.AccuracyFor(p.Increments) }
+
+// finalAccuracy is that of the reported effects. Only many subjects with times of their own make full
+// accuracy dear, and then a thousandth of a standard error is close enough.
+func (p *Panel) finalAccuracy() whiten.Accuracy {
+	const mostStepsAtFullAccuracy = 250_000
+	if p.gridSteps > mostStepsAtFullAccuracy {
+		return p.searchAccuracy()
+	}
+	return whiten.FullAccuracy
+}

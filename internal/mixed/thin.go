@@ -1,0 +1,52 @@
+package mixed
+
+import (
+	"context"
+
+	"github.com/fracdens/fracdens/internal/numeric"
+	"github.com/fracdens/fracdens/model"
+)
+
+// shortening is a way to keep one part in k of a path's times or values.
+type shortening func(series []float64, k int) []float64
+
+// keepStart keeps the short steps, which show H and measurement error.
+func keepStart(series []float64, k int) []float64 { return series[:len(series)/k] }
+
+// keepEveryKth keeps the long span, which shows a drift.
+func keepEveryKth(series []float64, k int) (kept []float64) {
+	for i := 0; i < len(series); i += k {
+		kept = append(kept, series[i])
+	}
+	return kept
+}
+
+// cost is that of one evaluation of the likelihood, in units of one increment's share.
+func (p *Panel) cost() int {
+	const perGridStep = 20 // For the filter's taps
+	return p.Increments + perGridStep*p.gridSteps
+}
+
+// thin returns a part of the panel that costs about budget, or the panel itself if it costs less than
+// twice that. It drops subjects first, and then shortens their paths.
+func (p *Panel) thin(ctx context.Context, budget int, shorten shortening) (*Panel, error) {
+	const fewestSubjects, fewestPoints = 32, 200
+	excess := p.cost() / budget
+	if excess < 2 {
+		return p, nil
+	}
+	stride := max(1, min(excess, len(p.Paths)/fewestSubjects))
+	var paths []model.Path
+	for i := stride / 2; i < len(p.Paths); i += stride {
+		path := p.Paths[i]
+		if k := min(excess/stride, len(path.Times)/fewestPoints); k > 1 {
+			path.Times, path.Values = shorten(path.Times, k), shorten(path.Values, k)
+		}
+		paths = append(paths, path)
+	}
+	part, err := NewPanel(ctx, paths, p.model)
+	if err == nil && !numeric.Finite(part.roughSD) { // b is zero on all that is left of some path.
+		return p, nil
+	}
+	return part, err
+}

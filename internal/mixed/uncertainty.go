@@ -1,0 +1,128 @@
+package mixed
+
+// Standard errors by the delta method. With the coordinates' covariance written as LLᵀ, the variance of
+// anything that depends on them is the sum of its squared derivatives along the columns of L.
+
+import (
+	"context"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fracdens/fracdens/internal/numeric"
+	"github.com/fracdens/fracdens/internal/optimize"
+)
+
+// addParameters sets f.Parameters and f.Shifts.
+func (f *Fit) addParameters(ctx context.Context, maximum optimize.Result) error {
+	doubts, err := f.findDoubts(maximum)
+	if err != nil {
+		return err
+	}
+	variances, err := f.propagate(ctx, maximum)
+	if err != nil {
+		return err
+	}
+	if f.search.profilesScale() { // Given the rest, the scale's square is χ².
+		relativeError := 1 / math.Sqrt(2*float64(f.data.Increments-len(f.data.Paths)))
+		f.Shifts = append(f.Shifts, Shift{LogSE: relativeError})
+		variances[NameSigma] += numeric.Square(relativeError * f.values[NameSigma])
+		variances[NameNoise] += numeric.Square(relativeError * f.values[NameNoise])
+	}
+	for _, name := range slices.Concat([]string{NameHurst, NameSigma, NameNoise}, FreeNames(f.search.model)) {
+		value, estimated := f.values[name]
+		listed := slices.ContainsFunc(f.Parameters, func(p Parameter) bool { return p.Name == name })
+		if !estimated || listed {
+			continue
+		}
+		p := Parameter{Name: name, Value: value, SE: math.Sqrt(variances[name])}
+		p.AtBound = slices.Contains(doubts.atBound, name)
+		if _, held := f.search.held[name]; held || p.AtBound || slices.Contains(doubts.flat, name) {
+			p.SE = math.NaN()
+		}
+		f.Parameters = append(f.Parameters, p)
+	}
+	return nil
+}
+
+// propagate moves the coordinates a little along each column of L, and watches what follows: the parameters,
+// whose variances it returns, and the effects, whose moves become f.Shifts.
+func (f *Fit) propagate(ctx context.Context, maximum optimize.Result) (variances values, err error) {
+	const h = 0.01 // In standard errors
+	variances = values{}
+	x := maximum.X
+	if len(x) == 0 {
+		return variances, nil
+	}
+	points := [][]float64{x}
+	factor := maximum.CovarianceFactor(optimize.FlatCurvature)
+	for j := range x {
+		points = append(points, floats.AddScaledTo(make([]float64, len(x)), x, h, mat.Col(nil, j, factor)))
+	}
+	return variances, f.search.evaluate(ctx, f.data, points, func(i int, moved evaluation) {
+		if i == 0 {
+			f.found = moved
+			return
+		}
+		if !moved.exists() || !f.found.exists() {
+			return
+		}
+		for name, value := range moved.values {
+			variances[name] += numeric.Square((value - f.found.values[name]) / h)
+		}
+		if shift := shiftBetween(f.found, moved).times(1 / h); shift.isFinite() {
+			f.Shifts = append(f.Shifts, shift)
+		}
+	})
+}
+
+// doubts names the parameters that have no standard error.
+type doubts struct {
+	// flat are those along which the likelihood hardly changes.
+	flat, atBound []string
+}
+
+// findDoubts also warns of them.
+func (f *Fit) findDoubts(maximum optimize.Result) (d doubts, err error) {
+	isFlat := func(i int) bool { return maximum.Variance(i) > 1/optimize.FlatCurvature }
+	ofNoise := f.search.ofNoise()
+	for i, label := range ofNoise {
+		switch {
+		case isFlat(i) && label == NameHurst:
+			return d, Unidentified("the data say nothing about hurst")
+		case isFlat(i): // The noise is flat only where it leaves no room for σ.
+			d.flat = append(d.flat, NameSigma)
+		case label == NameHurst && math.Abs(f.values[label]-0.5) > hurstReach-0.003:
+			d.atBound = append(d.atBound, label)
+			f.warnOfHurstAtBound()
+		case label == NameNoise && numeric.Square(maximum.X[i]) < 0.02*maximum.Variance(i):
+			d.atBound = append(d.atBound, label)
+			f.warn("parameter_at_bound", "The measurement noise is estimated at 0, its bound. You can leave noise out.")
+		}
+	}
+	for j, free := range f.search.names {
+		if isFlat(len(ofNoise) + j) {
+			d.flat = append(d.flat, free.name)
+		}
+	}
+	if len(d.flat) > 0 {
+		f.warn("not_identified", "The data say next to nothing about %s. Give a value for it, or simplify the model.",
+			strings.Join(d.flat, " and "))
+	}
+	return d, nil
+}
+
+func (f *Fit) warnOfHurstAtBound() {
+	hurst := f.values[NameHurst]
+	advice := "The paths are smoother than this noise can be: " +
+		"their trend is probably missing from a or b, or needs the log transform"
+	if hurst < 0.5 {
+		advice = "The paths scatter about their trend without wandering: " +
+			`set noise to "estimate", or add a drift such as -lambda*x`
+	}
+	f.warn("parameter_at_bound", "hurst ended on its bound of %.2f, "+
+		"so the standard errors and the deconvolution are not to be trusted. %s.", hurst, advice)
+}

@@ -1,0 +1,28 @@
+package mixed
+
+import (
+	"context"
+	"math"
+
+	"github.com/fracdens/fracdens/internal/whiten"
+	"github.com/fracdens/fracdens/model"
+)
+
+// GLSWeights returns w = C⁻¹d / dᵀC⁻¹d, so that w·y is a subject's effect, and that effect's standard error.
+// The panel must have one cohort, and the model nothing unknown.
+func (p *Panel) GLSWeights(ctx context.Context, m model.Model) (weights []float64, se float64, err error) {
+	cohort := &p.Cohorts[0]
+	covariance, err := cohort.Covariance(m)
+	if err != nil {
+		return nil, 0, err
+	}
+	weights = covariance.Scaled(cohort.Design)
+	information, err := whiten.Solve(ctx, covariance, p.finalAccuracy(), weights)
+	if err != nil {
+		return nil, 0, err
+	}
+	for k := range weights {
+		weights[k] /= covariance.Sigma[k] * information
+	}
+	return weights, 1 / math.Sqrt(information), nil
+}

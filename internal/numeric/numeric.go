@@ -1,0 +1,70 @@
+// Package numeric holds the small steps of arithmetic that several packages take.
+package numeric
+
+import (
+	"math"
+	"slices"
+)
+
+// Finite reports whether x is neither NaN nor infinite.
+func Finite(x float64) bool { return x-x == 0 }
+
+// Square returns x².
+func Square(x float64) float64 { return x * x }
+
+// Sum adds in order. floats.Sum groups its terms by their address, which would let a digit vary between runs.
+func Sum(values []float64) (total float64) {
+	for _, v := range values {
+		total += v
+	}
+	return total
+}
+
+// RunningSums returns 0 and then the sum of the increments so far, after each.
+func RunningSums(increments []float64) []float64 {
+	sums := make([]float64, len(increments)+1)
+	for k, v := range increments {
+		sums[k+1] = sums[k] + v
+	}
+	return sums
+}
+
+// Midpoints returns the middle of each step between points.
+func Midpoints(points []float64) []float64 {
+	middle := make([]float64, len(points)-1)
+	for k := range middle {
+		middle[k] = (points[k] + points[k+1]) / 2
+	}
+	return middle
+}
+
+// Span returns n evenly spaced points. The first is exactly from, and the last exactly to.
+func Span(from, to float64, n int) []float64 {
+	points, step := make([]float64, n), (to-from)/float64(n-1)
+	for j := range points {
+		points[j] = from + float64(j)*step
+	}
+	if n > 0 {
+		points[n-1] = to
+	}
+	return points
+}
+
+// Clamp returns the point of [low, high] that is nearest to x.
+func Clamp(x, low, high float64) float64 { return min(high, max(low, x)) }
+
+// Quantile interpolates between sorted values as R does by default (type 7), which gonum cannot.
+func Quantile(sorted []float64, p float64) float64 {
+	whole, part := math.Modf(p * float64(len(sorted)-1))
+	below := int(whole)
+	above := min(below+1, len(sorted)-1)
+	return sorted[below] + part*(sorted[above]-sorted[below])
+}
+
+// Resize returns a slice of length n with arbitrary contents, reusing s if it can.
+func Resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+
+// Same reports whether two lists that are not empty are equal. It is quick if they share their memory.
+func Same(a, b []float64) bool {
+	return len(a) == len(b) && (&a[0] == &b[0] || slices.Equal(a, b))
+}

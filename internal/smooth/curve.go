@@ -1,0 +1,123 @@
+package smooth
+
+import (
+	"math"
+	"slices"
+)
+
+// Curve joins points by straight lines, and is 0 outside them. X never falls, and a repeated X is a jump.
+// Its integrals are exact.
+type Curve struct{ X, Y []float64 }
+
+// Add appends a point.
+func (c *Curve) Add(x, y float64) {
+	c.X = append(c.X, x)
+	c.Y = append(c.Y, y)
+}
+
+// At evaluates the curve.
+func (c Curve) At(x float64) float64 {
+	k, found := slices.BinarySearch(c.X, x)
+	if found {
+		return c.Y[k]
+	}
+	return c.OnPiece(k, x)
+}
+
+// OnPiece evaluates the line that ends at point k.
+func (c Curve) OnPiece(k int, x float64) float64 {
+	if k == 0 || k == len(c.X) {
+		return 0
+	}
+	share := (x - c.X[k-1]) / (c.X[k] - c.X[k-1])
+	return c.Y[k-1] + (c.Y[k]-c.Y[k-1])*share
+}
+
+// PieceMass is the area under the line that ends at point k.
+func (c Curve) PieceMass(k int) float64 { return (c.Y[k-1] + c.Y[k]) / 2 * (c.X[k] - c.X[k-1]) }
+
+// Mass is the area under the curve.
+func (c Curve) Mass() (sum float64) {
+	for k := 1; k < len(c.X); k++ {
+		sum += c.PieceMass(k)
+	}
+	return sum
+}
+
+// Absolute returns the curve through the absolute values of the points.
+func (c Curve) Absolute() Curve {
+	y := make([]float64, len(c.Y))
+	for k, v := range c.Y {
+		y[k] = math.Abs(v)
+	}
+	return Curve{c.X, y}
+}
+
+// Moments returns the mean and standard deviation of the curve, scaled to a mass of 1.
+func (c Curve) Moments() (mean, sd float64) {
+	origin := c.X[len(c.X)/2] // Moments about a far point would cancel.
+	var first, second float64
+	for k := 1; k < len(c.X); k++ {
+		a, b := c.X[k-1]-origin, c.X[k]-origin
+		ya, yb := c.Y[k-1], c.Y[k]
+		first += (b - a) * (ya*(2*a+b) + yb*(a+2*b)) / 6
+		second += (b - a) * (ya*(3*a*a+2*a*b+b*b) + yb*(a*a+2*a*b+3*b*b)) / 12
+	}
+	mass := c.Mass()
+	first /= mass
+	return origin + first, math.Sqrt(max(0, second/mass-first*first))
+}
+
+// Quantiles returns the points below which lie rising shares of the mass. They are NaN if there is no mass.
+func (c Curve) Quantiles(shares ...float64) []float64 {
+	mass := c.Mass()
+	points := make([]float64, len(shares))
+	k, below := 1, 0.0
+	for i, share := range shares {
+		for ; k < len(c.X)-1 && below+c.PieceMass(k) < share*mass; k++ {
+			below += c.PieceMass(k)
+		}
+		width, rest := c.X[k]-c.X[k-1], share*mass-below
+		points[i] = c.X[k-1]
+		if rest > 0 && width > 0 {
+			// The share u of the width solves start·u + rise·u²/2 = rest. This form of the root does not cancel.
+			start, rise := c.Y[k-1]*width, (c.Y[k]-c.Y[k-1])*width
+			points[i] += width * min(1, 2*rest/(start+math.Sqrt(max(0, start*start+2*rise*rest))))
+		} else if !(mass > 0) {
+			points[i] = math.NaN()
+		}
+	}
+	return points
+}
+
+// Distance integrates the squared and the absolute difference of two curves.
+func (c Curve) Distance(other Curve) (squared, absolute float64) {
+	from := min(c.X[0], other.X[0])
+	// Between neighbouring points of either curve, the difference is a line from a to b.
+	for i, j := 0, 0; i < len(c.X) || j < len(other.X); {
+		ownIsNext := j == len(other.X) || i < len(c.X) && c.X[i] <= other.X[j]
+		var to float64
+		if ownIsNext {
+			to = c.X[i]
+		} else {
+			to = other.X[j]
+		}
+		if width := to - from; width > 0 {
+			a := c.OnPiece(i, from) - other.OnPiece(j, from)
+			b := c.OnPiece(i, to) - other.OnPiece(j, to)
+			squared += width * (a*a + a*b + b*b) / 3
+			if a*b >= 0 {
+				absolute += width * math.Abs(a+b) / 2
+			} else {
+				absolute += width * (a*a + b*b) / (2 * math.Abs(a-b))
+			}
+		}
+		from = to
+		if ownIsNext {
+			i++
+		} else {
+			j++
+		}
+	}
+	return squared, absolute
+}
