@@ -1,3 +1,5 @@
+// This file starts the contenders as processes, and times what they do.
+
 package main
 
 import (
@@ -26,7 +28,8 @@ type server struct {
 
 func (b bench) start() *server {
 	s := &server{cmd: exec.Command(b.binary, "serve")}
-	s.cmd.Env = append(os.Environ(), "FRACDENS_ADDR=127.0.0.1:0", "FRACDENS_DATA_DIR="+must(os.MkdirTemp(b.folder, "data")))
+	data := must(os.MkdirTemp(b.folder, "data"))
+	s.cmd.Env = append(os.Environ(), "FRACDENS_ADDR=127.0.0.1:0", "FRACDENS_DATA_DIR="+data)
 	logged := bufio.NewReader(must(s.cmd.StderrPipe()))
 	check(s.cmd.Start())
 	var listening struct{ URL string }
@@ -36,16 +39,21 @@ func (b bench) start() *server {
 	return s
 }
 
-func (s *server) stop() { _, _ = s.cmd.Process.Kill(), s.cmd.Wait() }
+func (s *server) stop() {
+	_ = s.cmd.Process.Kill()
+	_ = s.cmd.Wait()
+}
 
 // send copies the answer to out. A request with no body is a GET.
 func (s *server) send(out io.Writer, path, body, prefer string) {
 	request := must(http.NewRequest(http.MethodPost, s.url+path, strings.NewReader(body)))
-	if request.Header.Set("Prefer", prefer); body == "" {
+	request.Header.Set("Prefer", prefer)
+	if body == "" {
 		request.Method = http.MethodGet
 	}
 	response, err := http.DefaultClient.Do(request)
-	if check(err); response.StatusCode >= http.StatusBadRequest {
+	check(err)
+	if response.StatusCode >= http.StatusBadRequest {
 		log.Panicf("%s: %s", path, must(io.ReadAll(response.Body)))
 	}
 	must(io.Copy(out, response.Body))
@@ -58,7 +66,7 @@ func (s *server) fetch(path, body string) string {
 	return answer.String()
 }
 
-func (s *server) timer(path, body string) func() time.Duration {
+func (s *server) timer(path, body string) contender {
 	return func() time.Duration {
 		began := time.Now()
 		s.send(io.Discard, path, body, "")
@@ -66,22 +74,26 @@ func (s *server) timer(path, body string) func() time.Duration {
 	}
 }
 
-// job times a request as a job, from sending it to having its result.
-func (s *server) job(path, body string, pause time.Duration) time.Duration {
-	var accepted bytes.Buffer
-	var job wire.Job
-	began := time.Now()
-	s.send(&accepted, path, body, "respond-async")
-	for check(json.Unmarshal(accepted.Bytes(), &job)); !job.Finished(); {
-		time.Sleep(pause)
-		check(json.Unmarshal([]byte(s.fetch("/v1/jobs/"+job.ID, "")), &job))
+// jobTimer times a request as a job, from sending it to having its result.
+func (s *server) jobTimer(path, body string, pollPeriod time.Duration) contender {
+	return func() time.Duration {
+		var accepted bytes.Buffer
+		var job wire.Job
+		began := time.Now()
+		s.send(&accepted, path, body, "respond-async")
+		check(json.Unmarshal(accepted.Bytes(), &job))
+		for !job.Finished() {
+			time.Sleep(pollPeriod)
+			check(json.Unmarshal([]byte(s.fetch("/v1/jobs/"+job.ID, "")), &job))
+		}
+		s.send(io.Discard, "/v1/jobs/"+job.ID+"/result", "", "")
+		return time.Since(began)
 	}
-	s.send(io.Discard, "/v1/jobs/"+job.ID+"/result", "", "")
-	return time.Since(began)
 }
 
 func (s *server) metric(name string) float64 {
-	return must(strconv.ParseFloat(regexp.MustCompile(`(?m)^fracdens_` + name + ` (.*)$`).FindStringSubmatch(s.fetch("/metrics", ""))[1], 64))
+	match := regexp.MustCompile(`(?m)^fracdens_` + name + ` (.*)$`).FindStringSubmatch(s.fetch("/metrics", ""))
+	return must(strconv.ParseFloat(match[1], 64))
 }
 
 // peak is the most resident memory so far, which only Linux tells.
@@ -90,26 +102,33 @@ func (s *server) peak() string {
 	if err != nil {
 		return "unknown"
 	}
-	return fmt.Sprint(must(strconv.Atoi(string(regexp.MustCompile(`VmHWM:\s*(\d+)`).FindSubmatch(status)[1])))*1024/1e6, " MB")
+	match := regexp.MustCompile(`VmHWM:\s*(\d+)`).FindSubmatch(status)
+	kibibytes := must(strconv.Atoi(string(match[1])))
+	return fmt.Sprint(kibibytes*1024/1e6, " MB")
 }
 
 // baseline is baseline.py, waiting for tasks.
 type baseline struct {
 	cmd     *exec.Cmd
-	tasks   io.WriteCloser
-	seconds *bufio.Reader
+	tasks   io.WriteCloser // takes a task as a line of JSON
+	seconds *bufio.Reader  // gives a line with the time that each took
 }
 
 func startBaseline() *baseline {
 	b := &baseline{cmd: exec.Command(*python, "internal/bench/baseline.py")}
-	b.cmd.Stderr, b.tasks, b.seconds = os.Stderr, must(b.cmd.StdinPipe()), bufio.NewReader(must(b.cmd.StdoutPipe()))
+	b.cmd.Stderr = os.Stderr
+	b.tasks = must(b.cmd.StdinPipe())
+	b.seconds = bufio.NewReader(must(b.cmd.StdoutPipe()))
 	check(b.cmd.Start())
 	return b
 }
 
-func (b *baseline) stop() { _, _ = b.tasks.Close(), b.cmd.Wait() }
+func (b *baseline) stop() {
+	_ = b.tasks.Close()
+	_ = b.cmd.Wait()
+}
 
-func (b *baseline) timer(task map[string]any) func() time.Duration {
+func (b *baseline) timer(task map[string]any) contender {
 	return func() time.Duration {
 		check(json.NewEncoder(b.tasks).Encode(task))
 		return must(time.ParseDuration(strings.TrimSpace(must(b.seconds.ReadString('\n'))) + "s"))
