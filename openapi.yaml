@@ -18,7 +18,8 @@ paths:
       summary: Estimate the density of the effects
       description: >-
         The body is a JSON request, a file with its options in the query, or a multipart form. Its content tells which,
-        whatever the Content-Type. It may be compressed, as a file or with `Content-Encoding: gzip`.
+        whatever the Content-Type. It may be compressed, as a file or with `Content-Encoding: gzip`. Any other encoding
+        gets 415.
       parameters:
         - $ref: "#/components/parameters/format"
         - $ref: "#/components/parameters/view"
@@ -382,12 +383,14 @@ components:
     idempotency_key:
       name: Idempotency-Key
       in: header
-      description: With `Prefer`, a repeat of the request returns the first job. Another request with the same key is refused.
+      description: >-
+        With `Prefer`, a repeat of the request returns the first job. Another request with the same key is refused.
+        The key is the same with or without double quotes around it.
       schema: {type: string}
     format:
       name: format
       in: query
-      description: "`rows` is a flat JSON array. Without this parameter, `Accept` decides."
+      description: "`rows` is a flat JSON array. Without this parameter, `Accept` decides, and `q=0` there refuses a type."
       schema: {type: string, enum: [json, rows, csv, svg, png]}
     view:
       name: view
@@ -904,8 +907,9 @@ components:
           type: string
           enum:
             [malformed_request, unknown_field, invalid_value, unreadable_file, ambiguous_input, path_diverged, limit_exceeded, timeout,
-             unauthorized, origin_not_allowed, not_found, method_not_allowed, not_acceptable, job_not_finished, job_failed,
-             idempotency_key_reused, rate_limited, busy, jobs_unavailable, store_full, internal]
+             unauthorized, origin_not_allowed, host_not_allowed, not_found, method_not_allowed, not_acceptable,
+             unsupported_media_type, job_not_finished, job_failed, idempotency_key_reused, rate_limited, busy,
+             jobs_unavailable, store_full, internal]
         detail: {type: string, description: "The place, the fault and the mend."}
         field: {type: string, description: "A JSON Pointer to the field that is wrong, or to the option that settles an ambiguity."}
         file: {type: string}

@@ -11,8 +11,6 @@ import (
 	"github.com/go-chi/chi/v5"
 	"github.com/go-chi/chi/v5/middleware"
 	"github.com/prometheus/client_golang/prometheus"
-	"github.com/prometheus/client_golang/prometheus/collectors"
-	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/fracdens/fracdens/internal/fault"
@@ -24,8 +22,13 @@ import (
 type Config struct {
 	// Token, if set, must come as a bearer token with everything under /v1.
 	Token string
-	// AllowedOrigins lists the sites, such as "https://example.org", whose pages may call /v1. "*" is any.
+	// AllowedOrigins lists the sites, such as "https://example.org", whose pages may call /v1. A * stands for any
+	// text, as in "https://*.example.org", and "*" is any site.
 	AllowedOrigins []string
+	// AllowedHosts lists the names, such as "stats.example.org" or "*.example.org", at which a browser may reach
+	// anything but the probes. That stops a site from pointing its own name at the service (DNS rebinding).
+	// Any list admits localhost and IP addresses too. With no list, the Host header is not checked.
+	AllowedHosts []string
 	// RateLimit is how many requests under /v1 a client may make in a minute, or 0 for any number.
 	RateLimit int
 	// TrustedProxies is how many proxies stand in front and add to X-Forwarded-For. With 0 it is ignored.
@@ -34,16 +37,18 @@ type Config struct {
 	ClientTimeout time.Duration
 	// ProbesOnly serves nothing but the probes and the metrics, as a worker does.
 	ProbesOnly bool
-	Log        *slog.Logger
+	// Log gets a line for each request. The default is slog's.
+	Log *slog.Logger
 }
+
+const defaultClientTimeout = 30 * time.Second
 
 // Handler is the service's http.Handler.
 type Handler struct {
-	config   Config
-	service  *service.Service
-	router   chi.Router
-	requests *prometheus.CounterVec
-	duration *prometheus.HistogramVec
+	config  Config
+	service *service.Service
+	router  chi.Router
+	metrics requestMetrics
 	// serving ends when the handler drains.
 	serving context.Context
 	drain   func()
@@ -53,56 +58,70 @@ type Handler struct {
 
 // NewHandler routes requests to the service.
 func NewHandler(s *service.Service, config Config) (*Handler, error) {
-	config.Log, config.ClientTimeout = cmp.Or(config.Log, slog.Default()), cmp.Or(config.ClientTimeout, 30*time.Second)
-	h := &Handler{config: config, service: s, router: chi.NewRouter(), streams: make(chan struct{}, mostStreams)}
+	config.Log = cmp.Or(config.Log, slog.Default())
+	config.ClientTimeout = cmp.Or(config.ClientTimeout, defaultClientTimeout)
+	h := &Handler{
+		config:  config,
+		service: s,
+		router:  chi.NewRouter(),
+		metrics: newRequestMetrics(),
+		streams: make(chan struct{}, maxStreams),
+	}
 	h.serving, h.drain = context.WithCancel(context.Background())
-	guards, err := h.guards()
+	hosts, err := parseHosts(config.AllowedHosts)
 	if err != nil {
 		return nil, err
 	}
-	registry := prometheus.NewRegistry()
-	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
-	h.requests = promauto.With(registry).NewCounterVec(prometheus.CounterOpts{
-		Name: "fracdens_requests_total", Help: "Requests answered. Code 499 is a client that hung up.",
-	}, []string{"route", "method", "code"})
-	h.duration = promauto.With(registry).NewHistogramVec(prometheus.HistogramOpts{
-		Name: "fracdens_request_duration_seconds", Help: "Time from a request's headers to the end of its answer.", Buckets: prometheus.ExponentialBuckets(0.002, 2, 17),
-	}, []string{"route"})
+	origins, err := parseOrigins(config.AllowedOrigins)
+	if err != nil {
+		return nil, err
+	}
 
-	r := h.router
-	r.Use(h.observe, middleware.GetHead)
-	r.NotFound(h.handle(func(http.ResponseWriter, *http.Request) error {
-		return fault.New(fault.NotFound, "there is no such route; /reference lists them")
-	}))
-	r.MethodNotAllowed(h.handle(h.wrongMethod))
-	r.Get("/healthz", func(w http.ResponseWriter, _ *http.Request) { _ = writeJSON(w, http.StatusOK, probe{"ok"}) })
-	r.Get("/readyz", h.handle(h.ready))
-	r.Get("/metrics", promhttp.HandlerFor(prometheus.Gatherers{registry, s.Metrics()}, promhttp.HandlerOpts{}).ServeHTTP)
+	h.router.Use(h.observe, middleware.GetHead)
+	h.router.NotFound(h.handle(noSuchRoute))
+	h.router.MethodNotAllowed(h.handle(h.wrongMethod))
+	// The probes tell nothing, and some monitors send a browser's headers.
+	h.router.Get("/healthz", h.handle(healthy))
+	h.router.Get("/readyz", h.handle(h.ready))
+
+	guarded := h.router.With(h.guard(hosts.check))
+	allMetrics := prometheus.Gatherers{h.metrics.registry, s.Metrics()}
+	guarded.Get("/metrics", promhttp.HandlerFor(allMetrics, promhttp.HandlerOpts{}).ServeHTTP)
 	if config.ProbesOnly {
 		return h, nil
 	}
-	r.Route("/v1", func(r chi.Router) {
-		r.Use(guards...)
-		for _, kind := range []wire.Kind{wire.KindEstimate, wire.KindSimulate, wire.KindStudy} {
-			r.Post("/"+string(kind), h.handle(h.compute(kind)))
-		}
-		r.Get("/jobs", h.withJobs(h.listJobs))
-		r.Get("/jobs/{id}", h.withJobs(h.getJob))
-		r.Delete("/jobs/{id}", h.withJobs(h.deleteJob))
-		r.Post("/jobs/{id}/cancel", h.withJobs(h.cancelJob))
-		r.Get("/jobs/{id}/result", h.withJobs(h.jobResult))
-		r.Get("/jobs/{id}/events", h.withJobs(h.jobEvents))
+	guarded.Route("/v1", func(r chi.Router) {
+		r.Use(h.guards(origins)...)
+		h.routeV1(r)
 	})
-	return h, h.routePage()
+	return h, h.routePage(guarded)
 }
 
+func (h *Handler) routeV1(r chi.Router) {
+	for _, kind := range []wire.Kind{wire.KindEstimate, wire.KindSimulate, wire.KindStudy} {
+		r.Post("/"+string(kind), h.handle(h.compute(kind)))
+	}
+	r.Get("/jobs", h.withJobs(h.listJobs))
+	r.Get("/jobs/{id}", h.withJobs(h.getJob))
+	r.Delete("/jobs/{id}", h.withJobs(h.deleteJob))
+	r.Post("/jobs/{id}/cancel", h.withJobs(h.cancelJob))
+	r.Get("/jobs/{id}/result", h.withJobs(h.jobResult))
+	r.Get("/jobs/{id}/events", h.withJobs(h.jobEvents))
+}
+
+// ServeHTTP answers one request.
 func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) { h.router.ServeHTTP(w, r) }
 
 // Drain turns readiness off and ends the streams of events. Other requests are still answered.
 func (h *Handler) Drain() { h.drain() }
 
+// probe is the answer of /healthz and /readyz.
 type probe struct {
 	Status string `json:"status"`
+}
+
+func healthy(w http.ResponseWriter, _ *http.Request) error {
+	return writeJSON(w, http.StatusOK, probe{"ok"})
 }
 
 // ready ignores NATS, since direct requests work without it.
@@ -111,6 +130,10 @@ func (h *Handler) ready(w http.ResponseWriter, _ *http.Request) error {
 		return fault.New(fault.Busy, "the service is shutting down")
 	}
 	return writeJSON(w, http.StatusOK, probe{"ok"})
+}
+
+func noSuchRoute(http.ResponseWriter, *http.Request) error {
+	return fault.New(fault.NotFound, "there is no such route; /reference lists them")
 }
 
 func (h *Handler) wrongMethod(w http.ResponseWriter, r *http.Request) error {

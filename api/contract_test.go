@@ -17,10 +17,11 @@ import (
 func TestRoutesAndParametersAreThoseOfTheSpecification(t *testing.T) {
 	spec, _ := contract()
 	var served, described []string
-	Check(chi.Walk(plainSite(t).handler.router, func(method, route string, _ http.Handler, _ ...func(http.Handler) http.Handler) error {
+	note := func(method, route string, _ http.Handler, _ ...func(http.Handler) http.Handler) error {
 		served = append(served, method+" "+route)
 		return nil
-	}))
+	}
+	Check(chi.Walk(plainSite(t).handler.router, note))
 	for path, item := range spec.Paths.Map() {
 		for method := range item.Operations() {
 			described = append(described, method+" "+path)
@@ -52,16 +53,20 @@ func TestEveryExampleWorksDirectlyAndAsAJob(t *testing.T) {
 			if name == "uneven" {
 				body = strings.Replace(body, `"subjects"`, `"seed":1,"subjects"`, 1)
 			}
-			request := s.request(t.Context(), http.MethodPost, path+"?format=csv", strings.NewReader(body), "Content-Type", "application/json")
+			request := s.request(t.Context(), http.MethodPost, path+"?format=csv", strings.NewReader(body))
+			request.Header.Set("Content-Type", "application/json")
 			route, parameters, err := router.FindRoute(request)
 			Check(err)
-			Check(openapi3filter.ValidateRequest(t.Context(), &openapi3filter.RequestValidationInput{Request: request, PathParams: parameters, Route: route,
-				Options: &openapi3filter.Options{AuthenticationFunc: openapi3filter.NoopAuthenticationFunc}}))
+			Check(openapi3filter.ValidateRequest(t.Context(), &openapi3filter.RequestValidationInput{
+				Request: request, PathParams: parameters, Route: route,
+				Options: &openapi3filter.Options{AuthenticationFunc: openapi3filter.NoopAuthenticationFunc},
+			}))
 
 			accepted := s.post(path, body, async...)
 			s.await(decoded[wire.Job](t, accepted).ID, wire.Succeeded)
 			for _, format := range []string{"json", "rows", "csv", "svg"} {
-				direct, stored := s.post(path+"?format="+format, body), s.get(accepted.Header.Get("Location")+"/result?format="+format)
+				direct := s.post(path+"?format="+format, body)
+				stored := s.get(accepted.Header.Get("Location") + "/result?format=" + format)
 				if direct.StatusCode != http.StatusOK || direct.text != stored.text {
 					t.Errorf("%s as %s: directly %.200s\nas a job %.200s", name, format, direct.text, stored.text)
 				}
@@ -73,10 +78,20 @@ func TestEveryExampleWorksDirectlyAndAsAJob(t *testing.T) {
 func TestFilesOfThePage(t *testing.T) {
 	s := plainSite(t)
 	for path, want := range map[string]string{
-		"/": "<title>fracdens", "/assets/app.js": "import", "/reference": `<a href="#Simulation">`, "/openapi.yaml": "openapi:",
-		"/examples/example.csv": "id,time,value", "/healthz": "ok", "/readyz": "ok", "/assets/..%2fapi.go": "not_found", "/nowhere": "not_found",
+		"/":                     "<title>fracdens",
+		"/assets/app.js":        "import",
+		"/reference":            `<a href="#Simulation">`,
+		"/openapi.yaml":         "openapi:",
+		"/examples/example.csv": "id,time,value",
+		"/healthz":              "ok",
+		"/readyz":               "ok",
+		"/assets/..%2fapi.go":   "not_found",
+		"/nowhere":              "not_found",
+		"/v1/nowhere":           "not_found",
 	} {
-		if r := s.get(path); !strings.Contains(r.text, want) || !strings.HasPrefix(r.Header.Get("Content-Security-Policy"), "default-src 'none'") {
+		r := s.get(path)
+		policy := r.Header.Get("Content-Security-Policy")
+		if !strings.Contains(r.text, want) || !strings.HasPrefix(policy, "default-src 'none'") {
 			t.Errorf("%s gave %.100s", path, r.text)
 		}
 	}

@@ -1,58 +1,41 @@
+// This file puts the guards of /v1 in order, and holds the rate limit and the token. docs/access.md describes them.
+
 package api
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"crypto/subtle"
-	"fmt"
 	"net"
 	"net/http"
-	"slices"
+	"net/netip"
 	"strings"
 	"time"
 
 	"github.com/go-chi/chi/v5"
 	"github.com/go-chi/chi/v5/middleware"
-	"github.com/go-chi/cors"
 	"github.com/go-chi/httprate"
 
 	"github.com/fracdens/fracdens/internal/fault"
 )
 
 // guards stand before everything under /v1. The rate limit comes before the token, so it slows guessing too.
-func (h *Handler) guards() (guards chi.Middlewares, err error) {
-	c := h.config
-	if !slices.Contains(c.AllowedOrigins, "*") {
-		protection := http.NewCrossOriginProtection()
-		for _, origin := range c.AllowedOrigins {
-			if err := protection.AddTrustedOrigin(origin); err != nil {
-				return nil, fmt.Errorf("FRACDENS_ALLOWED_ORIGINS: %w", err)
-			}
-		}
-		guards = append(guards, h.guard(func(_ http.ResponseWriter, r *http.Request) error { return checkOrigin(protection, r) }))
+func (h *Handler) guards(origins allowedOrigins) chi.Middlewares {
+	guards := chi.Middlewares{h.guard(origins.check)}
+	if len(h.config.AllowedOrigins) > 0 {
+		guards = append(guards, origins.corsHeaders())
 	}
-	if len(c.AllowedOrigins) > 0 {
-		guards = append(guards, cors.Handler(cors.Options{
-			AllowedOrigins: c.AllowedOrigins, AllowedMethods: []string{http.MethodGet, http.MethodPost, http.MethodDelete}, MaxAge: 600,
-			AllowedHeaders: []string{"Accept", "Authorization", "Content-Type", "Content-Encoding", "Prefer", "Idempotency-Key", "X-Request-Id"},
-			ExposedHeaders: []string{"Location", "Retry-After", "X-Request-Id"},
-		}))
+	if h.config.RateLimit > 0 {
+		refuse := httprate.WithLimitHandler(h.handle(h.overRateLimit))
+		guards = append(guards, httprate.LimitBy(h.config.RateLimit, time.Minute, h.clientKey, refuse))
 	}
-	if c.RateLimit > 0 {
-		if c.TrustedProxies > 0 {
-			guards = append(guards, middleware.ClientIPFromXFFTrustedProxies(c.TrustedProxies))
-		}
-		guards = append(guards, httprate.LimitBy(c.RateLimit, time.Minute, clientKey, httprate.WithLimitHandler(h.handle(func(http.ResponseWriter, *http.Request) error {
-			return fault.New(fault.RateLimited, "this client is over the limit of %d requests a minute; wait, or raise FRACDENS_RATE_LIMIT", c.RateLimit)
-		}))))
-	}
-	if c.Token != "" {
+	if h.config.Token != "" {
 		guards = append(guards, h.guard(h.checkToken))
 	}
-	return guards, nil
+	return guards
 }
 
-func (h *Handler) guard(check func(http.ResponseWriter, *http.Request) error) func(http.Handler) http.Handler {
+// guard passes a request on unless check returns an error.
+func (h *Handler) guard(check handlerFunc) func(http.Handler) http.Handler {
 	return func(next http.Handler) http.Handler {
 		return h.handle(func(w http.ResponseWriter, r *http.Request) error {
 			err := check(w, r)
@@ -64,27 +47,52 @@ func (h *Handler) guard(check func(http.ResponseWriter, *http.Request) error) fu
 	}
 }
 
-// checkOrigin holds reads to the rule that net/http has for writes. A person may still follow a link to a result.
-func checkOrigin(protection *http.CrossOriginProtection, r *http.Request) error {
-	asWrite := *r
-	if r.Method != http.MethodGet || r.Header.Get("Sec-Fetch-Dest") != "document" {
-		asWrite.Method = http.MethodPost
-	}
-	if protection.Check(&asWrite) != nil {
-		return fault.New(fault.Forbidden, "pages of other sites may not call this service; add the site to FRACDENS_ALLOWED_ORIGINS")
-	}
-	return nil
+func (h *Handler) overRateLimit(http.ResponseWriter, *http.Request) error {
+	return fault.New(fault.RateLimited,
+		"this client is over the limit of %d requests a minute; wait, or raise FRACDENS_RATE_LIMIT", h.config.RateLimit)
 }
 
-func clientKey(r *http.Request) (string, error) {
-	peer, _, _ := net.SplitHostPort(r.RemoteAddr) // Clients with no address share one allowance.
-	return httprate.CanonicalizeIP(cmp.Or(middleware.GetClientIP(r.Context()), peer)), nil
+// clientKey names an allowance: an IPv4 address, or an IPv6 network of 64 bits.
+func (h *Handler) clientKey(r *http.Request) (string, error) {
+	client := h.forwardedAddress(r)
+	if !client.IsValid() {
+		client = parseAddress(r.RemoteAddr) // Clients with no address share one allowance.
+	}
+	return httprate.CanonicalizeIP(client.String()), nil
+}
+
+// forwardedAddress is the client as the outermost trusted proxy saw it. Each proxy appends its peer to
+// X-Forwarded-For, so whatever stands before that entry is the client's own claim.
+func (h *Handler) forwardedAddress(r *http.Request) netip.Addr {
+	if h.config.TrustedProxies > 0 {
+		chain := listHeader(r, "X-Forwarded-For")
+		if outermost := len(chain) - h.config.TrustedProxies; outermost >= 0 {
+			return parseAddress(chain[outermost])
+		}
+	}
+	// A program that embeds the handler may have found the client with chi's middleware.
+	return middleware.GetClientIPAddr(r.Context())
+}
+
+// parseAddress takes an IP address with or without a port. Anything else gives an invalid one.
+func parseAddress(text string) netip.Addr {
+	address, _ := netip.ParseAddr(withoutPort(text))
+	return address.Unmap().WithZone("")
+}
+
+// withoutPort also drops the brackets of an IPv6 address.
+func withoutPort(hostPort string) string {
+	if host, _, err := net.SplitHostPort(hostPort); err == nil {
+		return host
+	}
+	return strings.TrimSuffix(strings.TrimPrefix(hostPort, "["), "]")
 }
 
 // checkToken compares hashes, so that not even the token's length shows in the time taken.
 func (h *Handler) checkToken(w http.ResponseWriter, r *http.Request) error {
 	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
-	got, want := sha256.Sum256([]byte(strings.TrimSpace(token))), sha256.Sum256([]byte(h.config.Token))
+	got := sha256.Sum256([]byte(strings.TrimSpace(token)))
+	want := sha256.Sum256([]byte(h.config.Token))
 	if subtle.ConstantTimeCompare(got[:], want[:]) == 1 && strings.EqualFold(scheme, "Bearer") {
 		return nil
 	}

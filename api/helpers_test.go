@@ -2,12 +2,15 @@ package api
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"io"
 	"log/slog"
 	"mime/multipart"
 	"net/http"
 	"net/http/httptest"
+	"regexp"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -33,8 +36,11 @@ var contract = sync.OnceValues(func() (*openapi3.T, routers.Router) {
 			schema.Value.AdditionalProperties.Has = new(false)
 		}
 	}
-	for _, text := range []string{"image/svg+xml", "image/png", "text/html", "text/event-stream", "text/javascript", "text/css", "application/yaml"} {
-		openapi3filter.RegisterBodyDecoder(text, openapi3filter.FileBodyDecoder)
+	for _, opaque := range []string{
+		"image/svg+xml", "image/png", "text/html", "text/event-stream", "text/javascript", "text/css",
+		"application/yaml",
+	} {
+		openapi3filter.RegisterBodyDecoder(opaque, openapi3filter.FileBodyDecoder)
 	}
 	return spec, Must(legacy.NewRouter(spec))
 })
@@ -106,11 +112,13 @@ func decoded[T any](t *testing.T, r reply) (value T) {
 
 var async = []string{"Prefer", "respond-async"}
 
+// request takes pairs of a header's name and its value.
 func (s *site) request(ctx context.Context, method, path string, body io.Reader, headers ...string) *http.Request {
 	request := Must(http.NewRequestWithContext(ctx, method, s.URL+path, body))
 	for i := 0; i < len(headers); i += 2 {
-		request.Header.Set(headers[i], headers[i+1])
+		request.Header.Add(headers[i], headers[i+1])
 	}
+	request.Host = cmp.Or(request.Header.Get("Host"), request.Host)
 	return request
 }
 
@@ -121,16 +129,27 @@ func (s *site) do(method, path, body string, headers ...string) reply {
 	Check(err)
 	r := reply{response, string(Must(io.ReadAll(response.Body)))}
 	Check(response.Body.Close())
-	_, router := contract()
-	if route, parameters, err := router.FindRoute(request); err == nil && !strings.HasPrefix(path, "/examples") {
-		if err := openapi3filter.ValidateResponse(s.Context(), &openapi3filter.ResponseValidationInput{
-			RequestValidationInput: &openapi3filter.RequestValidationInput{Request: request, PathParams: parameters, Route: route},
-			Status:                 r.StatusCode, Header: r.Header, Body: io.NopCloser(strings.NewReader(r.text)), Options: &openapi3filter.Options{IncludeResponseStatus: true},
-		}); err != nil {
-			s.Errorf("%s %s breaks openapi.yaml: %.600v", method, path, err)
-		}
+	if err := checkContract(request, r); err != nil {
+		s.Errorf("%s %s breaks openapi.yaml: %.600v", method, path, err)
 	}
 	return r
+}
+
+// checkContract passes over the routes that the specification lacks, and the examples, whose types vary.
+func checkContract(request *http.Request, r reply) error {
+	_, router := contract()
+	route, parameters, err := router.FindRoute(request)
+	if err != nil || strings.HasPrefix(request.URL.Path, "/examples") {
+		return nil
+	}
+	asked := &openapi3filter.RequestValidationInput{Request: request, PathParams: parameters, Route: route}
+	return openapi3filter.ValidateResponse(request.Context(), &openapi3filter.ResponseValidationInput{
+		RequestValidationInput: asked,
+		Status:                 r.StatusCode,
+		Header:                 r.Header,
+		Body:                   io.NopCloser(strings.NewReader(r.text)),
+		Options:                &openapi3filter.Options{IncludeResponseStatus: true},
+	})
 }
 
 func (s *site) get(path string, headers ...string) reply {
@@ -176,10 +195,18 @@ func (s *site) awaitMetric(line string) {
 	Eventually(s.T, line, func() bool { return strings.Contains(s.get("/metrics").text, "\n"+line+"\n") })
 }
 
+func (s *site) metric(name string) float64 {
+	match := regexp.MustCompile(`(?m)^` + name + ` (.*)$`).FindStringSubmatch(s.get("/metrics").text)
+	return Must(strconv.ParseFloat(match[1], 64))
+}
+
 const (
 	smallFile = "id,time,value\na,0,0\na,1,1\nb,0,0\nb,2,6\n"
-	smallSim  = `"simulation":{"subjects":60,"horizon":10,"steps":20,"seed":1,"model":{"hurst":0.7},"effects":{"law":"gamma","shape":2}}`
+	smallSim  = `"simulation":{"subjects":60,"horizon":10,"steps":20,"seed":1,` +
+		`"model":{"hurst":0.7},"effects":{"law":"gamma","shape":2}}`
 	// endlessStudy would take minutes.
-	endlessStudy = `{"simulation":{"subjects":1000,"horizon":10,"steps":1000,"model":{"a":"sin(x)","hurst":0.7},"effects":{"law":"normal","sd":1}},"replicates":4000}`
-	shortTimeout = 300 * time.Millisecond
+	endlessStudy = `{"simulation":{"subjects":1000,"horizon":10,"steps":1000,` +
+		`"model":{"a":"sin(x)","hurst":0.7},"effects":{"law":"normal","sd":1}},"replicates":4000}`
+	// shortTimeout is still more than a loaded machine keeps a goroutine waiting.
+	shortTimeout = time.Second
 )

@@ -13,6 +13,7 @@ import (
 
 	"github.com/fracdens/fracdens/internal/fault"
 	. "github.com/fracdens/fracdens/internal/testkit"
+	"github.com/fracdens/fracdens/internal/wire"
 	"github.com/fracdens/fracdens/service"
 )
 
@@ -35,22 +36,25 @@ func TestALongRequestUsesEveryWorkerButStarvesNobody(t *testing.T) {
 	s.estimate("", smallFile)
 	s.awaitMetric("fracdens_requests_open 1")
 	hangUp()
-	for _, line := range []string{"fracdens_workers_busy 0", "fracdens_memory_reserved_bytes 0", `fracdens_requests_total{code="499",method="POST",route="/v1/study"} 1`, "fracdens_points_read_total 4"} {
-		s.awaitMetric(line)
-	}
+	s.awaitMetric(`fracdens_requests_total{code="499",method="POST",route="/v1/study"} 1`)
+	s.awaitMetric("fracdens_workers_busy 0")
+	s.awaitMetric("fracdens_memory_reserved_bytes 0")
+	s.awaitMetric("fracdens_points_read_total 4")
 }
 
 func TestAFullQueueRefusesUntilThereIsRoom(t *testing.T) {
 	s := start(t, service.Config{Limits: service.Limits{Requests: 1}}, Config{})
 	hangUp := s.occupy(strings.NewReader(endlessStudy), "/v1/study")
 	s.awaitMetric("fracdens_requests_open 1")
-	if r := s.post("/v1/estimate", smallFile); r.StatusCode != http.StatusServiceUnavailable || r.Header.Get("Retry-After") == "" {
+	r := s.post("/v1/estimate", smallFile)
+	if r.StatusCode != http.StatusServiceUnavailable || r.Header.Get("Retry-After") == "" {
 		t.Error(r.Status, r.Header)
 	}
 	hangUp()
 	s.awaitMetric("fracdens_requests_open 0")
+	before := s.metric("fracdens_subjects_estimated_total") // The study may have finished some replicates.
 	s.estimate("", smallFile)
-	s.awaitMetric("fracdens_subjects_estimated_total 2")
+	Near(t, "the subjects estimated", s.metric("fracdens_subjects_estimated_total")-before, 2, 0)
 }
 
 func TestWorkIsAdmittedByItsMemory(t *testing.T) {
@@ -58,14 +62,15 @@ func TestWorkIsAdmittedByItsMemory(t *testing.T) {
 	sized := func(subjects int) string {
 		return "{" + strings.Replace(smallSim, "60", fmt.Sprint(subjects), 1) + `,"methods":"f3"}`
 	}
-	if p := s.post("/v1/estimate", sized(1e6)).problem(); p.Status != http.StatusRequestEntityTooLarge || !strings.Contains(p.Detail, "FRACDENS_MAX_MEMORY_BYTES") {
+	p := s.post("/v1/estimate", sized(1e6)).problem()
+	if p.Status != http.StatusRequestEntityTooLarge || !strings.Contains(p.Detail, "FRACDENS_MAX_MEMORY_BYTES") {
 		t.Error(p)
 	}
 	// A file whose options have not come yet waits in memory.
 	body, headers := form("big.csv", strings.Repeat("1,2,3\n", 4<<20))
 	stalled, _ := io.Pipe()
 	hangUp := s.occupy(io.MultiReader(strings.NewReader(body[:len(body)-100]), stalled), "/v1/estimate", headers...)
-	Eventually(t, "the upload to be held", func() bool { return strings.Contains(s.get("/metrics").text, "fracdens_memory_reserved_bytes 2.5") })
+	Eventually(t, "the upload to be held", func() bool { return s.metric("fracdens_memory_reserved_bytes") >= 25e6 })
 	if p := s.post("/v1/estimate", sized(10000)).problem(); p.Code != fault.Busy {
 		t.Error(p)
 	}
@@ -76,6 +81,7 @@ func TestWorkIsAdmittedByItsMemory(t *testing.T) {
 }
 
 func TestSlowClientsTimeOutAndHoldNoWorker(t *testing.T) {
+	t.Parallel()
 	s := start(t, service.Config{Workers: 1}, Config{ClientTimeout: shortTimeout})
 	dial := func(request string) net.Conn {
 		conn := Must(net.Dial("tcp", s.Listener.Addr().String()))
@@ -91,7 +97,8 @@ func TestSlowClientsTimeOutAndHoldNoWorker(t *testing.T) {
 			time.Sleep(shortTimeout / 10)
 		}
 	}()
-	dial("POST /v1/simulate?subjects=5000&steps=1000&horizon=1&hurst=0.5&effects=normal:sd=1 HTTP/1.1\r\nHost: x\r\n\r\n") // It never reads.
+	const longAnswer = "/v1/simulate?subjects=5000&steps=1000&horizon=1&hurst=0.5&effects=normal:sd=1"
+	dial("POST " + longAnswer + " HTTP/1.1\r\nHost: x\r\n\r\n") // It never reads.
 	s.estimate("", smallFile)
 	for _, conn := range []net.Conn{stalled, trickling} {
 		if status := Must(bufio.NewReader(conn).ReadString('\n')); !strings.Contains(status, "408") {
@@ -102,62 +109,33 @@ func TestSlowClientsTimeOutAndHoldNoWorker(t *testing.T) {
 	s.awaitMetric("fracdens_requests_open 0")
 }
 
-func TestComputingIsNoStall(t *testing.T) {
-	s := start(t, service.Config{Workers: 1}, Config{ClientTimeout: 50 * time.Millisecond})
-	if r := s.post("/v1/study?replicates=6", endlessStudy); r.StatusCode != http.StatusOK {
-		t.Error(r.text)
-	}
+// The only worker is kept from the request for longer than its client may stall.
+func TestWaitingForAWorkerIsNoStall(t *testing.T) {
+	t.Parallel()
+	s := start(t, service.Config{Workers: 1}, Config{ClientTimeout: shortTimeout})
+	other := Must(s.handler.service.Begin(t.Context(), wire.KindStudy, nil))
+	hasWorker := make(chan struct{})
+	go func() {
+		defer other.End()
+		_ = other.Compute(func() error {
+			close(hasWorker)
+			time.Sleep(2 * shortTimeout)
+			return nil
+		})
+	}()
+	<-hasWorker
+	s.estimate("", smallFile)
 }
 
 func TestAPanicShowsNothingOfTheProgram(t *testing.T) {
 	s := plainSite(t)
 	s.handler.router.Get("/bug", func(http.ResponseWriter, *http.Request) { panic("at /secret/path.go") })
 	r := s.get("/bug")
-	if r.problem().Code != fault.Internal || strings.Contains(r.text, ".go") || !strings.Contains(s.log.String(), "/secret/path.go") || !strings.Contains(s.log.String(), r.problem().RequestID) {
+	if r.problem().Code != fault.Internal || strings.Contains(r.text, ".go") {
 		t.Error(r.text)
 	}
-}
-
-func TestTheTokenGuardsEverythingUnderV1(t *testing.T) {
-	const token = "s3cret-token"
-	s := start(t, withJobs(t), Config{Token: token})
-	for _, header := range []string{"", "Bearer", "Bearer wrong", "Bearer " + token + "x", "Basic " + token} {
-		for _, r := range []reply{s.post("/v1/estimate", smallFile, "Authorization", header), s.get("/v1/jobs", "Authorization", header), s.get("/v1/other")} {
-			if r.StatusCode != http.StatusUnauthorized || r.Header.Get("WWW-Authenticate") == "" {
-				t.Errorf("%q gave %s", header, r.Status)
-			}
-		}
-	}
-	s.estimate("", smallFile, "Authorization", "bearer "+token)
-	if s.get("/readyz").StatusCode != http.StatusOK || s.get("/").StatusCode != http.StatusOK || strings.Contains(s.log.String(), token) {
-		t.Error("the probes need the token, or the log holds it")
-	}
-}
-
-func TestOtherSitesAreRefusedUnlessListed(t *testing.T) {
-	s := start(t, withJobs(t), Config{AllowedOrigins: []string{"https://friend.example"}})
-	for origin, want := range map[string]int{"": 200, s.URL: 200, "https://friend.example": 200, "https://other.example": 403, "null": 403} {
-		for _, r := range []reply{s.post("/v1/estimate", smallFile, "Origin", origin), s.get("/v1/jobs", "Origin", origin)} {
-			if allowed := r.Header.Get("Access-Control-Allow-Origin"); r.StatusCode != want || (allowed != "") != strings.Contains(origin, "friend") {
-				t.Errorf("%q gave %s, allowing %q", origin, r.Status, allowed)
-			}
-		}
-	}
-	preflight := s.do(http.MethodOptions, "/v1/estimate", "", "Origin", "https://friend.example", "Access-Control-Request-Method", "POST", "Access-Control-Request-Headers", "prefer")
-	if preflight.Header.Get("Access-Control-Allow-Headers") != "Prefer" || s.get("/v1/jobs", "Sec-Fetch-Site", "cross-site").StatusCode != http.StatusForbidden {
-		t.Error(preflight.Header)
-	}
-}
-
-func TestForwardedAddressesCountOnlyWhenTrusted(t *testing.T) {
-	for proxies, want := range []string{"200 429 429", "200 200 429"} {
-		s := start(t, service.Config{}, Config{RateLimit: 1, TrustedProxies: proxies})
-		var got []string
-		for _, chain := range []string{"192.0.2.1", "192.0.2.2", "192.0.2.9, 192.0.2.2"} {
-			got = append(got, fmt.Sprint(s.post("/v1/estimate", smallFile, "X-Forwarded-For", chain).StatusCode))
-		}
-		if strings.Join(got, " ") != want {
-			t.Errorf("with %d proxies: %v", proxies, got)
-		}
+	log := s.log.String()
+	if !strings.Contains(log, "/secret/path.go") || !strings.Contains(log, r.problem().RequestID) {
+		t.Error(log)
 	}
 }

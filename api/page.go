@@ -1,3 +1,5 @@
+// This file serves the page, the examples and the reference, which are all built into the program.
+
 package api
 
 import (
@@ -18,35 +20,31 @@ import (
 var pageFiles embed.FS
 
 // pagePolicy lets the page load its own files, and show the plots that it has fetched.
-const pagePolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; connect-src 'self'; " +
-	"base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"
+const pagePolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; " +
+	"connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; " +
+	"require-trusted-types-for 'script'"
 
 // contentTypes does not depend on the system's table, which a bare container lacks and Windows gets wrong.
 var contentTypes = map[string]string{
-	".html": "text/html; charset=utf-8", ".js": "text/javascript; charset=utf-8", ".css": "text/css; charset=utf-8", ".svg": "image/svg+xml",
-	".yaml": "application/yaml", ".json": "application/json", ".csv": "text/csv; charset=utf-8",
+	".html": "text/html; charset=utf-8",
+	".js":   "text/javascript; charset=utf-8",
+	".css":  "text/css; charset=utf-8",
+	".csv":  "text/csv; charset=utf-8",
+	".svg":  "image/svg+xml",
+	".yaml": "application/yaml",
+	".json": "application/json",
 }
 
-func (h *Handler) routePage() error {
+func (h *Handler) routePage(r chi.Router) error {
 	spec, err := fracdens.Files.ReadFile("openapi.yaml")
 	if err != nil {
 		return err
 	}
-	file := func(files fs.FS, folder, fixed string) http.HandlerFunc {
-		return h.handle(func(w http.ResponseWriter, r *http.Request) error {
-			name := folder + fixed + chi.URLParam(r, "name")
-			content, err := fs.ReadFile(files, name)
-			if err != nil {
-				return fault.New(fault.NotFound, "there is no such file")
-			}
-			return writeFile(w, name, content)
-		})
-	}
-	h.router.Get("/", file(pageFiles, "page/", "index.html"))
-	h.router.Get("/assets/{name}", file(pageFiles, "page/", ""))
-	h.router.Get("/examples/{name}", file(fracdens.Files, "examples/", ""))
-	h.router.Get("/openapi.yaml", file(fracdens.Files, "", "openapi.yaml"))
-	h.router.Get("/reference", h.handle(func(w http.ResponseWriter, _ *http.Request) error {
+	r.Get("/", h.serveFile(pageFiles, "page/index.html"))
+	r.Get("/assets/{name}", h.serveFile(pageFiles, "page/"))
+	r.Get("/examples/{name}", h.serveFile(fracdens.Files, "examples/"))
+	r.Get("/openapi.yaml", h.serveFile(fracdens.Files, "openapi.yaml"))
+	r.Get("/reference", h.handle(func(w http.ResponseWriter, _ *http.Request) error {
 		var page bytes.Buffer
 		if err := reference.Write(&page, spec); err != nil {
 			return err
@@ -54,6 +52,18 @@ func (h *Handler) routePage() error {
 		return writeFile(w, "reference.html", page.Bytes())
 	}))
 	return nil
+}
+
+// serveFile serves the file whose name is the prefix, followed by the route's {name} if it has one.
+func (h *Handler) serveFile(files fs.FS, prefix string) http.HandlerFunc {
+	return h.handle(func(w http.ResponseWriter, r *http.Request) error {
+		name := prefix + chi.URLParam(r, "name")
+		content, err := fs.ReadFile(files, name)
+		if err != nil {
+			return fault.New(fault.NotFound, "there is no such file")
+		}
+		return writeFile(w, name, content)
+	})
 }
 
 func writeFile(w http.ResponseWriter, name string, content []byte) error {

@@ -4,8 +4,12 @@ import (
 	"context"
 	"flag"
 	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -25,9 +29,14 @@ type tab struct {
 	ctx context.Context
 }
 
-func openPage(t *testing.T, config Config) *tab {
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(Tool(t, "chromium", "chromium-browser", "google-chrome")),
-		chromedp.DisableGPU, chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.WindowSize(1280, 900))
+func openPage(t *testing.T, config Config, more ...chromedp.ExecAllocatorOption) *tab {
+	options := slices.Concat(chromedp.DefaultExecAllocatorOptions[:], more, []chromedp.ExecAllocatorOption{
+		chromedp.ExecPath(Tool(t, "chromium", "chromium-browser", "google-chrome")),
+		chromedp.DisableGPU,
+		chromedp.Flag("disable-quic", true),
+		chromedp.Flag("disable-component-update", true),
+		chromedp.WindowSize(1280, 900),
+	})
 	if os.Geteuid() == 0 {
 		options = append(options, chromedp.NoSandbox) // Chromium does not start as root otherwise.
 	}
@@ -40,7 +49,10 @@ func openPage(t *testing.T, config Config) *tab {
 	go func() {
 		defer close(done)
 		for message, err := range messages {
-			if err == nil && (message.Type == chromedp.ConsoleException || strings.Contains(message.Text, "Content Security")) {
+			if err != nil {
+				continue
+			}
+			if message.Type == chromedp.ConsoleException || strings.Contains(message.Text, "Content Security") {
 				t.Error("the console says:", message.Text)
 			}
 		}
@@ -64,8 +76,9 @@ func (b *tab) steps(steps ...chromedp.Action[chromedp.Void]) {
 
 func (b *tab) until(condition string) {
 	b.Helper()
+	script := "(($) => Boolean(" + condition + "))((s) => document.querySelector(s))"
 	Eventually(b.T, condition, func() bool {
-		holds, err := chromedp.Run(b.ctx, chromedp.Evaluate[bool]("(($) => Boolean("+condition+"))((s) => document.querySelector(s))"))
+		holds, err := chromedp.Run(b.ctx, chromedp.Evaluate[bool](script))
 		return err == nil && holds
 	})
 }
@@ -91,7 +104,8 @@ func (b *tab) plotted() {
 
 func (b *tab) photograph(name string) {
 	if *screenshots != "" {
-		Check(os.WriteFile(filepath.Join(*screenshots, name+".png"), Must(chromedp.Run(b.ctx, chromedp.FullScreenshot(100))), 0o600))
+		picture := Must(chromedp.Run(b.ctx, chromedp.FullScreenshot(100)))
+		Check(os.WriteFile(filepath.Join(*screenshots, name+".png"), picture, 0o600))
 	}
 }
 
@@ -108,7 +122,8 @@ func TestPageTakesAnUploadToAPlot(t *testing.T) {
 	b.photograph("error")
 	b.steps(chromedp.KeyEvent(kb.End + "x" + kb.Enter)) // The field at fault has the focus.
 	b.says("#result", "lambda\t0.31")
-	b.until(`!$('.warnings') && $('#as-curl').textContent.includes('"a":"-lambda*x"') && $('#as-python').textContent.includes('paths.csv')`)
+	b.until(`!$('.warnings') && $('#as-curl').textContent.includes('"a":"-lambda*x"')`)
+	b.until(`$('#as-python').textContent.includes('paths.csv')`)
 
 	b.steps(chromedp.EmulateViewport(360, 740), chromedp.Reload())
 	b.plotted()
@@ -148,11 +163,55 @@ func TestPageAsksForTheToken(t *testing.T) {
 	b.says("#access", "Enter the token")
 	b.steps(chromedp.KeyEvent("sesame" + kb.Enter))
 	b.plotted()
-	b.until("$('#as-curl').textContent.includes('$FRACDENS_TOKEN') && !document.body.textContent.includes('sesame')")
+	b.until("$('#as-curl').textContent.includes('$FRACDENS_TOKEN')")
+	b.until("!document.body.textContent.includes('sesame')")
 	b.photograph("simulation")
 	b.steps(chromedp.Click(chromedp.CSS("nav a")))
 	b.says("#Problem", "candidates")
 	b.photograph("reference")
+}
+
+// reboundScript lists and deletes jobs while it blanks or forges every header that a script might, and gives the
+// statuses.
+const reboundScript = `(async () => {
+	const names = ['Accept', 'Accept-Language', 'Accept-Encoding', 'User-Agent', 'Origin', 'Referer', 'Host'];
+	const blank = Object.fromEntries(names.map((name) => [name, '']));
+	const asProgram = {'Host': 'localhost', 'User-Agent': 'node', 'Accept-Language': '*', 'Sec-Fetch-Mode': 'cors',
+		'Accept-Encoding': 'gzip,br', 'X-Forwarded-For': '127.0.0.1', 'X-Forwarded-Host': 'localhost'};
+	const statuses = new Set();
+	for (const headers of [{}, blank, asProgram, {...asProgram, Range: 'bytes=0-'}]) {
+		for (const [method, path] of [['GET', '/v1/jobs'], ['DELETE', '/v1/jobs/none']]) {
+			statuses.add((await fetch(path, {method, headers, referrerPolicy: 'no-referrer'})).status);
+		}
+	}
+	window.statuses = [...statuses].join(' ');
+})(), true`
+
+func TestPageOfAReboundNameIsRefused(t *testing.T) {
+	for name, languages := range map[string]string{"with languages": "en", "with none": ""} {
+		t.Run(name, func(t *testing.T) {
+			b := openPage(t, Config{AllowedHosts: []string{"listed.example"}},
+				chromedp.Flag("accept-lang", languages),
+				chromedp.Flag("no-proxy-server", true),
+				chromedp.Flag("host-resolver-rules", "MAP *.example 127.0.0.1"))
+			// The site has served a page of its own, and its name now leads to the service.
+			site := http.NewServeMux()
+			site.Handle("/", b.handler)
+			site.HandleFunc("/own", func(w http.ResponseWriter, _ *http.Request) { Must(io.WriteString(w, "<p>")) })
+			server := httptest.NewServer(site)
+			t.Cleanup(server.Close)
+			for host, want := range map[string]string{
+				"rebound.example": "403", "listed.example": "200 404", "localhost": "200 404",
+			} {
+				b.steps(chromedp.Navigate(strings.Replace(server.URL, "127.0.0.1", host, 1) + "/own"))
+				Must(chromedp.Run(b.ctx, chromedp.Evaluate[bool](reboundScript)))
+				b.until("window.statuses")
+				if got := Must(chromedp.Run(b.ctx, chromedp.Evaluate[string]("window.statuses"))); got != want {
+					t.Errorf("at %s the statuses are %s, want %s", host, got, want)
+				}
+			}
+		})
+	}
 }
 
 func TestPageWithRealData(t *testing.T) {

@@ -6,10 +6,12 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"net"
 	"os"
 	"path/filepath"
 	"runtime"
 	"runtime/debug"
+	"slices"
 
 	"github.com/KimMachineGun/automemlimit/memlimit"
 
@@ -62,14 +64,26 @@ func (s settings) divideMemory() (budget int64) {
 	return budget
 }
 
-func (s settings) api() api.Config {
+func (s settings) api(onLoopback bool) api.Config {
 	return api.Config{
 		Token:          s.Token,
 		AllowedOrigins: s.AllowedOrigins,
+		AllowedHosts:   s.browserHosts(onLoopback),
 		RateLimit:      s.RateLimit,
 		TrustedProxies: s.TrustedProxies,
 		ClientTimeout:  s.ClientTimeout,
 	}
+}
+
+// browserHosts returns no list, and so no check, unless one is given or loopback is all that guards the service.
+// Whatever name it was told to listen on is its own.
+func (s settings) browserHosts(onLoopback bool) []string {
+	reliesOnLoopback := onLoopback && s.Token == ""
+	if len(s.AllowedHosts) == 0 && !reliesOnLoopback {
+		return nil
+	}
+	ownName, _, _ := net.SplitHostPort(s.Addr) // The settings were checked.
+	return slices.Concat(s.AllowedHosts, []string{cmp.Or(ownName, "localhost")})
 }
 
 func (s settings) jobs() (*service.Jobs, error) {

@@ -16,12 +16,17 @@ import (
 
 func TestTheCommandLineGivesTheServersAnswers(t *testing.T) {
 	server := launch(t, "serve", "FRACDENS_DATA_DIR="+t.TempDir())
-	_, paths, _ := command(t, "", "simulate", "--subjects=30", "--horizon", "5", "--steps=20", "--hurst=0.7", "--seed=1", "--effects=gamma:shape=2", "--format=csv")
-	if paths != server.post("/v1/simulate?subjects=30&horizon=5&steps=20&hurst=0.7&seed=1&effects=gamma:shape=2&format=csv", "") {
+	const (
+		flags = "--subjects=30 --horizon 5 --steps=20 --hurst=0.7 --seed=1 --effects=gamma:shape=2 --format=csv"
+		query = "?subjects=30&horizon=5&steps=20&hurst=0.7&seed=1&effects=gamma:shape=2&format=csv"
+	)
+	_, paths, _ := command(t, "", strings.Fields("simulate "+flags)...)
+	if paths != server.post("/v1/simulate"+query, "") {
 		t.Error("the simulations differ")
 	}
 	plot := filepath.Join(t.TempDir(), "plot.png")
-	if _, got, _ := command(t, paths, "estimate", "-", "--a", "-k*x", "--support=0,inf", "--plot", plot); got != server.post("/v1/estimate?a=-k*x&support=0,inf", paths) {
+	_, got, _ := command(t, paths, "estimate", "-", "--a", "-k*x", "--support=0,inf", "--plot", plot)
+	if got != server.post("/v1/estimate?a=-k*x&support=0,inf", paths) {
 		t.Error("the estimates differ")
 	}
 	Must(png.Decode(strings.NewReader(string(Must(os.ReadFile(plot))))))
@@ -41,7 +46,8 @@ func TestMessagesAndExitCodes(t *testing.T) {
 		want          string
 	}{
 		{"estimate " + Root("examples/example.csv") + " --a=-lambda*x --format=text", "", 0, "lambda       0.3133"},
-		{"study " + Root("examples/paper-study.json") + " --replicates=2 --subjects=50 --steps=10 --format=text", "", 0, "histogram_true"},
+		{"study " + Root("examples/paper-study.json") + " --replicates=2 --subjects=50 --steps=10 --format=text",
+			"", 0, "histogram_true"},
 		{"estimate - --format=csv", "", 0, "Warning (fit_failed)"},
 		{"estimate - --hurst=2", "", 1, "/model/hurst"},
 		{"estimate missing.csv", "", 1, "missing.csv"},
@@ -61,7 +67,8 @@ func TestMessagesAndExitCodes(t *testing.T) {
 			if name, value, ok := strings.Cut(c.setting, "="); ok {
 				t.Setenv(name, value)
 			}
-			if exitCode, stdout, stderr := command(t, smallFile, strings.Fields(c.args)...); exitCode != c.exitCode || !strings.Contains(stdout+stderr, c.want) {
+			exitCode, stdout, stderr := command(t, smallFile, strings.Fields(c.args)...)
+			if exitCode != c.exitCode || !strings.Contains(stdout+stderr, c.want) {
 				t.Errorf("%s: exit %d\n%s%s", c.args, exitCode, stdout, stderr)
 			}
 		})
@@ -70,7 +77,8 @@ func TestMessagesAndExitCodes(t *testing.T) {
 
 // The slopes are those of the paper's Corollary 3.3, and of its histogram's L1 risk.
 func TestTheExampleShowsThePapersRates(t *testing.T) {
-	spec := regexp.MustCompile(`,\s*\{"subjects": (16|64)000.*?\}`).ReplaceAllString(string(Must(os.ReadFile(Root("examples/rates-study.json")))), "")
+	largeScenarios := regexp.MustCompile(`,\s*\{"subjects": (16|64)000.*?\}`)
+	spec := largeScenarios.ReplaceAllString(string(Must(os.ReadFile(Root("examples/rates-study.json")))), "")
 	_, out, _ := command(t, spec, "study", "-", "--replicates=100")
 	scenarios := decode[wire.Study](out).Scenarios
 	first, last := scenarios[0].Methods, scenarios[2].Methods
@@ -79,16 +87,22 @@ func TestTheExampleShowsThePapersRates(t *testing.T) {
 }
 
 func TestEverySettingIsDocumentedAndNoOtherIsNamed(t *testing.T) {
-	known, page := map[string]bool{}, string(Must(os.ReadFile(Root("docs/settings.md"))))
+	known := map[string]bool{}
+	page := string(Must(os.ReadFile(Root("docs/settings.md"))))
 	for field := range reflect.TypeFor[settings]().Fields() {
 		name := field.Tag.Get("envconfig")
-		if known[name] = true; !strings.Contains(page, "`"+name+"`") {
+		known[name] = true
+		if !strings.Contains(page, "`"+name+"`") {
 			t.Errorf("docs/settings.md lacks %s", name)
 		}
 	}
-	for _, pattern := range []string{"*.md", "Dockerfile", "docs/*.md", "deploy/*.yaml", "deploy/*/*.yaml", "api/*.go", "service/*.go", "estimator/*.go", "internal/*/*.go"} {
+	settingName := regexp.MustCompile(`FRACDENS_[A-Z_]*[A-Z]\b`)
+	for _, pattern := range []string{
+		"*.md", "Dockerfile", "docs/*.md", "deploy/*.yaml", "deploy/*/*.yaml",
+		"api/*.go", "service/*.go", "estimator/*.go", "internal/*/*.go",
+	} {
 		for _, file := range Must(filepath.Glob(Root(pattern))) {
-			for _, name := range regexp.MustCompile(`FRACDENS_[A-Z_]*[A-Z]\b`).FindAllString(string(Must(os.ReadFile(file))), -1) {
+			for _, name := range settingName.FindAllString(string(Must(os.ReadFile(file))), -1) {
 				if !known[name] {
 					t.Errorf("%s names %s", file, name)
 				}
@@ -99,14 +113,19 @@ func TestEverySettingIsDocumentedAndNoOtherIsNamed(t *testing.T) {
 
 func TestTheNotebookRuns(t *testing.T) {
 	jupyter := Tool(t, "jupyter-nbconvert")
-	if python := filepath.Join(filepath.Dir(jupyter), "python3"); exec.Command(python, "-c", "import ipykernel, matplotlib, pandas, requests").Run() != nil {
+	python := filepath.Join(filepath.Dir(jupyter), "python3")
+	if exec.Command(python, "-c", "import ipykernel, matplotlib, pandas, requests").Run() != nil {
 		Missing(t, "ipykernel, matplotlib, pandas and requests")
 	}
 	server := launch(t, "serve", "FRACDENS_DATA_DIR="+t.TempDir())
-	cmd := exec.CommandContext(t.Context(), jupyter, "--to=notebook", "--execute", "--stdout", Root("examples/tour.ipynb"))
-	cmd.Env = append(os.Environ(), "FRACDENS_URL="+server.url, "PATH="+filepath.Dir(jupyter)+string(os.PathListSeparator)+os.Getenv("PATH"))
-	out, err := cmd.CombinedOutput()
-	if err != nil || strings.Count(string(out), `"image/png"`) != 2 || !strings.Contains(string(out), "0.3133") || !strings.Contains(string(out), "mise_se") {
+	notebook := Root("examples/tour.ipynb")
+	cmd := exec.CommandContext(t.Context(), jupyter, "--to=notebook", "--execute", "--stdout", notebook)
+	searchPath := filepath.Dir(jupyter) + string(os.PathListSeparator) + os.Getenv("PATH")
+	cmd.Env = append(os.Environ(), "FRACDENS_URL="+server.url, "PATH="+searchPath)
+	output, err := cmd.CombinedOutput()
+	out := string(output)
+	hasFigures := strings.Contains(out, "0.3133") && strings.Contains(out, "mise_se")
+	if err != nil || strings.Count(out, `"image/png"`) != 2 || !hasFigures {
 		t.Errorf("%v\n%.3000s", err, out)
 	}
 }

@@ -55,7 +55,7 @@ func serve(ctx context.Context, s settings, workerOnly bool, c console) (err err
 	defer func() { _ = listener.Close() }() // The server closes it, if it gets as far as to start.
 	onLoopback := listener.Addr().(*net.TCPAddr).IP.IsLoopback()
 
-	apiConfig := s.api()
+	apiConfig := s.api(onLoopback)
 	apiConfig.ProbesOnly = workerOnly
 	apiConfig.Log = log
 	handler, err := api.NewHandler(svc, apiConfig)

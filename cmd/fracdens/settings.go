@@ -32,6 +32,7 @@ type settings struct {
 
 	Token          string   `envconfig:"FRACDENS_TOKEN" desc:"bearer token for everything under /v1" zero:"none"`
 	AllowedOrigins []string `envconfig:"FRACDENS_ALLOWED_ORIGINS" desc:"other sites whose pages may call, with commas between" zero:"none"`
+	AllowedHosts   []string `envconfig:"FRACDENS_ALLOWED_HOSTS" desc:"other names at which a browser may call, with commas between" zero:"none on loopback with no token, else any"`
 	RateLimit      int      `envconfig:"FRACDENS_RATE_LIMIT" desc:"requests a minute for each client" zero:"no limit"`
 	TrustedProxies int      `envconfig:"FRACDENS_TRUSTED_PROXIES" desc:"proxies in front that add to X-Forwarded-For" zero:"none"`
 
@@ -112,6 +113,9 @@ func loadSettings() (settings, error) {
 	}
 	for i, origin := range s.AllowedOrigins {
 		s.AllowedOrigins[i] = strings.TrimSuffix(strings.TrimSpace(origin), "/")
+	}
+	for i, host := range s.AllowedHosts {
+		s.AllowedHosts[i] = strings.TrimSpace(host)
 	}
 	s.Token = strings.TrimSpace(s.Token) // A secret made from a file often ends in a line feed.
 	return s, nil
