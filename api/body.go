@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/fracdens/fracdens/internal/fault"
-	"github.com/fracdens/fracdens/internal/ingest"
+	"github.com/fracdens/fracdens/internal/ingest/format"
 	"github.com/fracdens/fracdens/service"
 )
 
@@ -23,7 +23,7 @@ func readBody(call *service.Call, r *http.Request) (err error) {
 	content := limits.Bounded(r.Body, multipartOverhead)
 	switch encoding := strings.ToLower(r.Header.Get("Content-Encoding")); encoding {
 	case "gzip", "x-gzip":
-		if content, err = ingest.Gunzip(content, call.Limits()); err != nil {
+		if content, err = format.Gunzip(content, call.Limits()); err != nil {
 			return err
 		}
 	case "", "identity":

@@ -10,6 +10,7 @@ import (
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/ingest"
+	"github.com/fracdens/fracdens/internal/ingest/format"
 	"github.com/fracdens/fracdens/internal/memory"
 	"github.com/fracdens/fracdens/internal/wire"
 )
@@ -56,12 +57,19 @@ func (c *Call) Limits() ingest.Limits { return c.service.uploadLimits(c.ctx) }
 
 func (s *Service) uploadLimits(ctx context.Context) ingest.Limits {
 	return ingest.Limits{
-		Bytes: s.limits.UploadBytes, Subjects: s.limits.Subjects, Steps: s.limits.Steps,
+		Bytes:    s.limits.UploadBytes,
+		Subjects: s.limits.Subjects,
+		Steps:    s.limits.Steps,
+		Settings: format.SettingNames{
+			Bytes:    "FRACDENS_MAX_UPLOAD_BYTES",
+			Subjects: "FRACDENS_MAX_SUBJECTS",
+			Steps:    "FRACDENS_MAX_STEPS",
+		},
 		Reserve: func(bytes int64) error { return memory.Reserve(ctx, bytes) },
 	}
 }
 
-var sniffers = sync.Pool{New: func() any { return bufio.NewReaderSize(nil, ingest.SniffSize) }}
+var sniffers = sync.Pool{New: func() any { return bufio.NewReaderSize(nil, format.SniffSize) }}
 
 // ReadBody takes the only input, which by its content is a JSON request or a file.
 func (c *Call) ReadBody(name string, body io.Reader) error {
@@ -71,11 +79,11 @@ func (c *Call) ReadBody(name string, body io.Reader) error {
 		in.Reset(nil)
 		sniffers.Put(in)
 	}()
-	head, err := ingest.Peek(in, ingest.SniffSize)
-	if err != nil || len(bytes.TrimSpace(head)) == 0 && len(head) < ingest.SniffSize {
+	head, err := format.Peek(in, format.SniffSize)
+	if err != nil || len(bytes.TrimSpace(head)) == 0 && len(head) < format.SniffSize {
 		return err
 	}
-	if c.kind != wire.KindEstimate || ingest.IsRequest(head) {
+	if c.kind != wire.KindEstimate || format.IsRequest(head) {
 		return c.ReadOptions(in)
 	}
 	if err := c.Settle(); err != nil {
@@ -142,7 +150,7 @@ func (c *Call) ReadFile(name string, content io.Reader) (err error) {
 		return fault.New(fault.Malformed, "only an estimate takes files; send a JSON request")
 	}
 	if c.request == nil {
-		content, err = ingest.Spool(content, c.Limits())
+		content, err = format.Spool(content, c.Limits())
 		c.waiting = append(c.waiting, waitingFile{name, content})
 		return err
 	}

@@ -2,198 +2,23 @@ package ingest
 
 import (
 	"archive/zip"
-	"bytes"
-	"compress/gzip"
-	"context"
 	"fmt"
 	"io"
-	"net/url"
-	"slices"
+	"reflect"
 	"strings"
 	"testing"
-	"time"
-
-	"github.com/xuri/excelize/v2"
 
 	"github.com/fracdens/fracdens/internal/fault"
 	. "github.com/fracdens/fracdens/internal/testkit"
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
-var testLimits = Limits{Bytes: 64 << 20, Subjects: 1e5, Steps: 1e6}
-
-func readWithin(limits Limits, content io.Reader, query string) (*Data, error) {
-	request := Must(wire.ParseRequest(wire.KindEstimate, nil, Must(url.ParseQuery(query))))
-	r, err := NewReader(request.Input, limits)
-	if err == nil {
-		err = r.Add(context.Background(), "file.csv", content)
-	}
-	if err != nil {
-		return nil, err
-	}
-	return r.Finish(context.Background())
-}
-
-func read(content, query string) (*Data, error) {
-	return readWithin(testLimits, strings.NewReader(content), query)
-}
-
-// describe writes paths as "id[times][values]", or the error.
-func describe(data *Data, err error) string {
-	if err != nil {
-		return fmt.Sprint(wire.NewProblem(err).Code, ": ", err)
-	}
-	var paths []string
-	for _, p := range data.Paths {
-		paths = append(paths, fmt.Sprint(p.ID, fmt.Sprint(p.Times), fmt.Sprint(p.Values)))
-	}
-	slices.Sort(paths)
-	return strings.Join(paths, " ")
-}
-
-func zipped(files ...string) string {
-	var buffer bytes.Buffer
-	w := zip.NewWriter(&buffer)
-	for i := 0; i < len(files); i += 2 {
-		Must(io.WriteString(Must(w.Create(files[i])), files[i+1]))
-	}
-	Check(w.Close())
-	return buffer.String()
-}
-
-func gzipped(content string) string {
-	var buffer bytes.Buffer
-	w := gzip.NewWriter(&buffer)
-	Must(io.WriteString(w, content))
-	Check(w.Close())
-	return buffer.String()
-}
-
-func workbook(sheets ...[][]any) string {
-	book := excelize.NewFile()
-	for i, rows := range sheets {
-		name := fmt.Sprint("Sheet", i+1)
-		Must(book.NewSheet(name))
-		for k, row := range rows {
-			Check(book.SetSheetRow(name, fmt.Sprint("A", k+1), &row))
-		}
-	}
-	return Must(book.WriteToBuffer()).String()
-}
-
-const (
-	clean    = "id,time,value\na,0,1.5\na,1,2.5\na,2,2\nb,0,3\nb,1,-1\nb,2,4.25\n"
-	named    = "a[0 1 2][1.5 2.5 2] b[0 1 2][3 -1 4.25]"
-	numbered = "1[0 1 2][1.5 2.5 2] 2[0 1 2][3 -1 4.25]"
-)
-
-func day(d int) time.Time { return time.Date(2024, 2, 28+d, 0, 0, 0, 0, time.UTC) }
-
-// In these cases a bar stands for a line end.
-var readable = []struct{ name, content, query, want string }{
-	{"long", clean, "", named},
-	{"any order, extra columns", "Value,note,ID, Time (s)|4.25,x,b,2|1.5,,a,0|-1,\"y, z\",b,1|2,,a,2|3,,b,0|2.5,,a,1", "", named},
-	{"no header", "a 0 1.5|a 1 2.5|a  2\t2|b 0 3|b 1 -1|b 2 4.25", "", named},
-	{"no header, numbers", "1,0,1.5|1,1,2.5|1,2,2|2,0,3|2,1,-1|2,2,4.25", "", numbered},
-	{"unknown names", "Gewicht;Tier;Messung;Futter|1,5;1;0;7|2,5;1;1;7|2;1;2;7|3;2;0;8|-1;2;1;8|4,25;2;2;8", "", numbered},
-	{"savetxt", "# id t x|1.000000e+00 0 1.5|1.000000e+00 1 2.5|1.000000e+00 2 2|2.000000e+00 0 3|2.000000e+00 1 -1|2.000000e+00 2 4.25", "", numbered},
-	{"write.table", `"rat" "day" "mass"|"1" "a" 0 1.5|"2" "a" 1 2.5|"3" "a" 2 2|"4" "b" 0 3|"5" "b" 1 -1|"6" "b" 2 4.25`, "", named},
-	{"no times", "id,value|a,1.5|a,2.5|a,2|b,3|b,NA|b,4.25", "step=2", "a[0 2 4][1.5 2.5 2] b[0 4][3 4.25]"},
-	{"ids given once", "id,time,value|a,0,1.5|,1,2.5|,2,2|b,0,3|,1,-1|,2,4.25", "", named},
-	{"ids with a hash", "id,time,value|#1,0,1|#1,1,2|#2,0,3|#2,1,5", "", "#1[0 1][1 2] #2[0 1][3 5]"},
-	{"one id with a hash", `id,time,value|a,0,1|a,1,2|#a,2,9|"#2",0,3|"#2",1,5`, "", "#2[0 1][3 5] a[0 1][1 2]"},
-	{"comments and repeats", "# it's \"quoted|id,time,value|a,0,1.5|# pause|a,1,2.5|a,2,2||id,time,value|b,0,3|b,1,-1|b,2,4.25|,,|Source: us", "", named},
-	{"metadata", "Exported,2024-01-05|Version,2|Operator,Ann||id,time,value|,s,mV|" + clean[14:], "", named},
-	{"two columns name the subject", "cage,rat,day,mass|A,1,0,1|A,1,1,2|B,1,0,3|B,1,1,5", "subject=cage%2Brat", "A/1[0 1][1 2] B/1[0 1][3 5]"},
-	{"one subject", "time,value|0,1|1,3", "", "file[0 1][1 3]"},
-	{"thousands", "id,time,value|a,0,\"1,234.5\"|a,1,\"12,000\"|a,2,−3", "", "a[0 1 2][1234.5 12000 -3]"},
-	{"European thousands", "id;time;value|a;0;1.234,5|a;1;12\u00a0000|a;2;1.000", "", "a[0 1 2][1234.5 12000 1000]"},
-	{"mean of repeats, log, origin", "id,time,value|a,5,1|a,5,1|a,7,1", "duplicates=mean&transform=log&origin=subject", "a[0 2][0 0]"},
-
-	{"rows", "id,0,1,2|a,1.5,2.5,2|b,3,-1,4.25", "", named},
-	{"rows, numbered ids", "rat,0,1,2|1,1.5,2.5,2|2,3,-1,4.25", "", numbered},
-	{"rows, an unknown label", "Probe,0,1,2|a,1.5,2.5,2|b,3,-1,4.25", "", named},
-	{"rows, an unknown label, uneven", "Probe,0,0.5,4|a,1.25,2.25,2.75", "", "a[0 0.5 4][1.25 2.25 2.75]"},
-	{"rows from pandas", ",0,1,2|a,1.5,2.5,2|b,3,-1,4.25", "step=0.5", "a[0 0.5 1][1.5 2.5 2] b[0 0.5 1][3 -1 4.25]"},
-	{"rows, times alone", "0,1,2|1.5,2.5,2|3,-1,4.25", "", numbered},
-	{"rows from R", `"","V1","V2","V3"|"1",1.5,2.5,2|"2",3,-1,4.25`, "step=1", numbered},
-	{"rows, worded times", "group,id,age,day_0,day_1,day_2|x,a,31,1.5,2.5,2|x,b,40,3,-1,4.25", "", named},
-	{"rows, dates", "id,2024-02-28,2024-02-29,2024-03-01|a,1.5,2.5,2|b,3,-1,4.25|Total,4.5,1.5,6.25", "", named},
-	{"bare matrix, ragged", "1.5 2.5 2 7|3 -1|0 NA 1 2 3", "step=1", "1[0 1 2 3][1.5 2.5 2 7] 2[0 1][3 -1] 3[0 2 3 4][0 1 2 3]"},
-	{"bare matrix from zero", "0,1.5,2.5|0,3,-1", "step=1", "1[0 1 2][0 1.5 2.5] 2[0 1 2][0 3 -1]"},
-	{"statistics office", "\ufeff\"Data Source\",\"WDI\",||\"Last Updated Date\",\"2024-06-28\",||" +
-		`"Country Name","Country Code","Indicator Name","1960","1961","1962",|"Korea, Rep.","KOR","GDP","1.5","","2",|"Aruba","ABW","GDP","","","",|"Chad","TCD","GDP","3","..","4",`,
-		"", "Chad[1960 1962][3 4] Korea, Rep.[1960 1962][1.5 2]"},
-
-	{"columns", "time,a,b|0,1.5,3|1,2.5,-1|2,2,4.25", "", named},
-	{"columns, numbered", "time,1,2|0,1.5,3|1,2.5,-1|2,2,4.25", "", numbered},
-	{"columns, no header", "0,1.5,3|1,2.5,-1|2,2,4.25", "", numbered},
-	{"columns, dated index", ",a,b|2024-02-28,1.5,3|2024-02-29,2.5,-1|2024-03-01,2,4.25", "", named},
-	{"columns, timed index", ",0,1|0.0,1.5,3|0.5,2.5,-1|1.0,2,4.25", "", "0[0 0.5 1][1.5 2.5 2] 1[0 0.5 1][3 -1 4.25]"},
-	{"columns, no times", "a,b|1.5,3|2.5,-1|2,4.25", "step=1", named},
-	{"columns, named by kind", "cell1,cell2,cell3|1,2,3|,,|4,5,", "step=1", "cell1[0 2][1 4] cell2[0 2][2 5]"},
-
-	{"TrackMate", "LABEL,ID,TRACK_ID,POSITION_X,POSITION_Y,POSITION_T,FRAME|Label,Spot ID,Track ID,X,Y,T,Frame|Label,Spot ID,Track ID,X,Y,T,Frame|,,,(micron),(micron),(sec),|" +
-		"ID1,1,0,1,9,0,0|ID2,2,0,2,9,1.5,3|ID3,3,None,7,9,0,0|ID4,4,,7,9,0,0|ID5,5,1,3,8,0.5,1|ID6,6,1,5,8,0,0", "value=POSITION_X", "0[0 1.5][1 2] 1[0 0.5][5 3]"},
-	{"trackpy", "frame,y,x,mass,frame,particle|0,9,1,50,0,0.0|2,8,2,51,2,0.0|0,7,3,52,0,1.0|1,6,5,53,1,1", "value=x&step=0.5", "0[0 1][1 2] 1[0 0.5][3 5]"},
-	{"MOSAIC", " ,Trajectory,Frame,x,y,z,m0|1,1,0,1,9,0,2|2,1,2,2,8,0,3|3,2,0,3,7,0,4|4,2,1,5,6,0,5", "value=x", "1[0 2][1 2] 2[0 1][3 5]"},
-	{"NONMEM", "#ID,TIME,AMT,DV,MDV,EVID,WT|1,0,100,0,1,1,70|1,0,.,1.5,0,0,70|1,1,.,2.5,0,0,70|1,1.5,.,.,0,0,70|1,2,.,2,0,0,70|2,0,.,3,0,0,8|2,1,.,-1,0,0,8|2,2,.,4.25,0,0,8|2,3,.,0,1,0,8", "", numbered},
-	{"where", "ID TIME DV DVID|1 0 1 1|1 0 9 2|1 1 2 1.0|1 1 9 2", "where=DVID=1", "1[0 1][1 2]"},
-
-	{"day first", "id,date,value|a,28/02/2024,1|a,01/03/2024,2", "", "a[0 2][1 2]"},
-	{"day first, told", "id,date,value|a,01/02/2024,1|a,02/02/2024,2", "day_first=true", "a[0 1][1 2]"},
-	{"zones", "id,when,value|a,2024-03-31T01:00:00+01:00,1|a,2024-03-31 03:30:00.0+02:00,2", "time_unit=hours", "a[0 1.5][1 2]"},
-	{"date and clock", "ID,DATE,TIME,DV|1,1 Jan 2024,11:00 PM,1|1,2 Jan 2024,12:30 AM,2", "time_unit=min", "1[0 90][1 2]"},
-	{"compact dates", "id,date,value|a,20240131,1|a,20240201,2", "", "a[0 1][1 2]"},
-	{"quarters", "geo,2023-Q4,2024-Q1|NA,1,2|ZA,3,4", "", "NA[0 92][1 2] ZA[0 92][3 4]"},
-
-	{"records", `[{"id":"a","time":0},{"id":"a","time":1,"value":2},{"id":"a","time":2,"value":NaN},{"value":4,"id":"a","time":3}]`, "", "a[1 3][2 4]"},
-	{"JSON Lines", `{"id":"\u00e9","model":"m","date":1709078400000,"value":1}|{"id":"é","model":"m","date":1709251200000,"value":2}`, "", "é[0 2][1 2]"},
-	{"split", `{"columns":[0,1,2],"index":["a","b"],"data":[[1.5,2.5,2],[3,-1,4.25]]}`, "", named},
-	{"by column", `{"id":{"0":"a","1":"a"},"time":{"0":0,"1":1},"value":{"0":5,"1":null,"2":1}}`, "", "unreadable_file"},
-	{"lists", `{"id":["a","a"],"time":[0,1],"value":[5,6]}`, "", "a[0 1][5 6]"},
-	{"matrix", `[[1.5,2.5,2],[3,-1,4.25]]`, "step=1", numbered},
-	{"simulate's answer", `{"trajectories":{"ids":["a","b"],"times":[2,0,1],"values":[[2,1.5,2.5],[4.25,3,-1]]},"seed":1}`, "", named},
-
-	{"gzip", gzipped(clean), "", named},
-	{"a file a subject", zipped("x/", "", "x/a.txt", "0 1.5\n1 2.5\n2 2", "__MACOSX/x/._a.txt", "\x00\x05", "x/.DS_Store", "\x00", "README.txt", "v 1.2", "x/b.csv.gz", gzipped("t,v\n0,3\n1,-1\n2,4.25")), "", named},
-	{"files that number their own", zipped("p.csv", "id,t,x\n1,0,1\n1,1,2", "q.csv", "id,t,x\n1,0,3\n1,1,5"), "", "p.csv/1[0 1][1 2] q.csv/1[0 1][3 5]"},
-	{"a table in parts", zipped("p.csv", "id,t,x\n1,0,1\n1,1,2", "q.csv", "id,t,x\n1,2,3\n1,3,5"), "", "1[0 1 2 3][1 2 3 5]"},
-	{"workbook", workbook([][]any{{"About this study"}}, [][]any{{"Weights"}, {}, {"id", "date", "value"}, {"007", day(0), 0.123456789012345}, {"007", day(2), 2}}), "", "007[0 2][0.123456789012345 2]"},
-	{"workbook, dated header", workbook([][]any{{"id", day(0), day(1), day(2)}, {"a", 1.5, 2.5, 2}, {"b", 3, -1, 4.25}}), "", named},
-
-	{"x or y", "particle,frame,x,y|1,0,1,2|1,1,2,2", "", `ambiguous_input: "file.csv": several columns could hold the value; set the option value to one of "x", "y"`},
-	{"x or y, alone", "t,x,y|0,1,2|1,2,3", "", "ambiguous_input"},
-	{"x or y, in files", zipped("a", "0 1.5 2\n1 2 3", "b", "0 1.5 2\n1 2 3"), "", "ambiguous_input"},
-	{"day or month", "id,date,value|a,01/02/2024,1|a,02/02/2024,2", "", "ambiguous_input"},
-	{"decimal or thousands", "id\ttime\tvalue|a\t0\t1,234|a\t1\t987", "", "ambiguous_input"},
-	{"two sheets", workbook([][]any{{1, 2}, {3, 4}}, [][]any{{1, 2}, {3, 4}}), "", "ambiguous_input"},
-	{"two indicators", "country,indicator,2000,2001|a,gdp,1,2|a,pop,3,4|b,gdp,1,2|b,pop,5,6", "", "ambiguous_input"},
-	{"repeated time", "id,time,value|a,0,1|a,1,2|a,1,3", "", `ambiguous_input: "file.csv", line 4: subject "a" has repeated times, the first at 1`},
-	{"no times at all", `"V1","V2","V3"|1,2,3|4,5,6`, "", "ambiguous_input"},
-	{"a word", clean + "b,3,high", "", `unreadable_file: "file.csv", line 8, column 3: in column "value", "high" is not a finite number`},
-	{"a word in the first row", "id,time,value|a,0,<0.1|a,1,2|a,2,3", "", `unreadable_file: "file.csv", line 2, column 3`},
-	{"a word, no header", "a,0,oops|a,1,3|a,2,2", "", `unreadable_file: "file.csv", line 1, column 3`},
-	{"a word in a wide row", "id,0,1,2|a,1,#DIV/0!,2|b,1,2,3", "", `unreadable_file: "file.csv", line 2, column 3`},
-	{"a word among the times", "id,0,l,2|a,1,2,3", "", `unreadable_file: "file.csv", column 3: the header "l"`},
-	{"rising rows, no times", "a,1.5,2.1,3.3|b,1.2,2.6,3.1", "", "ambiguous_input"},
-	{"JSON with a comment", `// saved|[{"id":"a"}]`, "", "malformed_request"},
-	{"infinity", clean + "b,3,inf", "", "unreadable_file"},
-	{"an unquoted decimal comma", clean + "b,3,1,5", "", `unreadable_file: "file.csv", line 8: the row has 4 cells`},
-	{"an open quote", clean + "\"b,3,1\nb,4,2", "", `unreadable_file: "file.csv", line 8, column 1: a quote is never closed`},
-	{"a contradicting step", clean, "step=5", "invalid_value"},
-	{"no such column", clean, "value=mass", "invalid_value"},
-	{"cut short", gzipped(clean)[:40], "", "unreadable_file"},
-	{"empty", "", "", "unreadable_file"},
-}
-
 func TestFiles(t *testing.T) {
-	for _, c := range readable {
-		if !strings.HasPrefix(c.content, "PK") && !strings.HasPrefix(c.content, "\x1f") {
-			c.content = strings.ReplaceAll(c.content, "|", "\n")
-		}
-		if got := describe(read(c.content, c.query)); got != c.want && (!strings.Contains(c.want, "_") || !strings.HasPrefix(got, c.want)) {
-			t.Errorf("%s:\n got %s\nwant %s", c.name, got, c.want)
+	for _, s := range samples {
+		data, err := read(s.file(), s.query)
+		got := describe(data, err)
+		if got != s.want && (err == nil || !strings.HasPrefix(got, s.want)) {
+			t.Errorf("%s:\n got %s\nwant %s", s.name, got, s.want)
 		}
 	}
 }
@@ -201,24 +26,40 @@ func TestFiles(t *testing.T) {
 // Some programs write sheets that are not well-formed. Half of one must not pass for the whole.
 func TestADamagedSheetIsRefused(t *testing.T) {
 	content := workbook([][]any{{"id", "time", "value"}, {"a", 0, 1}, {"a", 1, 2}, {"a", 2, 3}, {"a", 3, 77}})
-	for _, damage := range [][2]string{{`<row r="5"`, `<<row r="5"`}, {`<v>77`, "<v>\x0177"}, {`r="C5"`, `r="5C"`}, {`</sheetData>`, `</row>`}, {`<row r="5"`, `<row r="99999999"`}} {
+	for _, damage := range []struct{ old, new string }{
+		{`<row r="5"`, `<<row r="5"`},
+		{`<v>77`, "<v>\x0177"},
+		{`r="C5"`, `r="5C"`},
+		{`</sheetData>`, `</row>`},
+		{`<row r="5"`, `<row r="99999999"`},
+	} {
 		var files []string
 		for _, file := range Must(zip.NewReader(strings.NewReader(content), int64(len(content)))).File {
-			files = append(files, file.Name, strings.Replace(string(Must(io.ReadAll(Must(file.Open())))), damage[0], damage[1], 1))
+			part := string(Must(io.ReadAll(Must(file.Open()))))
+			files = append(files, file.Name, strings.Replace(part, damage.old, damage.new, 1))
 		}
-		if got := describe(read(zipped(files...), "")); !strings.HasPrefix(got, "unreadable_file") && got != "a[0 1 2 3][1 2 3 77]" {
-			t.Errorf("with %q: %s", damage[1], got)
+		got := describe(read(zipped(files...), ""))
+		if !strings.HasPrefix(got, "unreadable_file") && got != "a[0 1 2 3][1 2 3 77]" {
+			t.Errorf("with %q: %s", damage.new, got)
 		}
 	}
 }
 
 func TestEverythingLeftOutIsCounted(t *testing.T) {
-	data := Must(read("Title\nid,time,value,MDV\n1,0,1,0\n1,1,2,0\n1,2,NA,0\n1,,3,0\n\n,4,5,0\n2,0,1,0\n3,0,1,1\n#4,0,1,0\n", ""))
-	got := fmt.Sprint(data.Report.LeftOut)
-	want := "[{rows title or further header 1 0 []} {rows no value 1 5 []} {rows no time 1 6 []} {rows empty 1 7 []} {rows no subject 1 8 []} " +
-		"{rows MDV is not 0 1 10 []} {rows " + commentedOut + " 1 11 []} {subjects fewer than two observations 2 0 [2 3]}]"
-	if got != want || len(data.Warnings) != 2 {
-		t.Errorf("got %s with %v", got, data.Warnings)
+	const file = "Title|id,time,value,MDV|1,0,1,0|1,1,2,0|1,2,NA,0|1,,3,0||,4,5,0|2,0,1,0|3,0,1,1|#4,0,1,0|"
+	data := Must(read(sample{content: file}.file(), ""))
+	want := []wire.LeftOut{
+		{What: "rows", Reason: "title or further header", Count: 1},
+		{What: "rows", Reason: "no value", Count: 1, FirstLine: 5},
+		{What: "rows", Reason: "no time", Count: 1, FirstLine: 6},
+		{What: "rows", Reason: "empty", Count: 1, FirstLine: 7},
+		{What: "rows", Reason: "no subject", Count: 1, FirstLine: 8},
+		{What: "rows", Reason: "MDV is not 0", Count: 1, FirstLine: 10},
+		{What: "rows", Reason: commentedData.reason, Count: 1, FirstLine: 11},
+		{What: "subjects", Reason: "fewer than two observations", Count: 2, IDs: []string{"2", "3"}},
+	}
+	if !reflect.DeepEqual(data.Report.LeftOut, want) || len(data.Warnings) != 2 {
+		t.Errorf("got %v with %v", data.Report.LeftOut, data.Warnings)
 	}
 }
 
@@ -236,6 +77,7 @@ func TestLineNumbersHoldAcrossChunks(t *testing.T) {
 	}
 }
 
+// endless repeats its text for ever.
 type endless string
 
 func (e endless) Read(p []byte) (int, error) {
@@ -247,19 +89,28 @@ func (e endless) Read(p []byte) (int, error) {
 }
 
 func TestLimits(t *testing.T) {
-	small, big := Limits{Bytes: 1 << 20, Subjects: 3, Steps: 1000}, strings.Repeat("1,2,3\n", 1<<20)
-	for name, content := range map[string]io.Reader{
-		"an endless line":   endless("1"),
-		"endless cells":     endless("1,"),
-		"endless steps":     io.MultiReader(strings.NewReader("id,time,value\n"), endless("a,1,2\n")),
-		"an endless string": io.MultiReader(strings.NewReader(`[{"id":"`), endless("a")),
-		"gzip":              strings.NewReader(gzipped(big)),
-		"zip":               strings.NewReader(zipped("a.csv", big)),
-		"xlsx":              strings.NewReader(zipped("[Content_Types].xml", "", "xl/worksheets/sheet1.xml", big)),
-		"subjects":          strings.NewReader("id,0,1\na,1,2\nb,1,2\nc,1,2\nd,1,2\n"),
+	small := limitsOf(1<<20, 3, 1000)
+	big := strings.Repeat("1,2,3\n", 1<<20)
+	text := strings.NewReader
+	for _, c := range []struct {
+		name    string
+		content io.Reader
+		setting string
+	}{
+		{"an endless line", endless("1"), "MAX_BYTES"},
+		{"endless cells", endless("1,"), "MAX_BYTES"},
+		{"too many cells", text(strings.Repeat("1,", 3000)), "MAX_STEPS"},
+		{"too many steps", text("id,time,value\n" + strings.Repeat("a,1,2\n", 1002)), "MAX_STEPS"},
+		{"endless steps", io.MultiReader(text("id,time,value\n"), endless("a,1,2\n")), "MAX_"},
+		{"an endless string", io.MultiReader(text(`[{"id":"`), endless("a")), "MAX_BYTES"},
+		{"gzip", text(gzipped(big)), "MAX_BYTES"},
+		{"zip", text(zipped("a.csv", big)), "MAX_BYTES"},
+		{"xlsx", text(zipped("[Content_Types].xml", "", "xl/worksheets/sheet1.xml", big)), "MAX_BYTES"},
+		{"subjects", text("id,0,1\na,1,2\nb,1,2\nc,1,2\nd,1,2\n"), "MAX_SUBJECTS"},
 	} {
-		if _, err := readWithin(small, content, ""); !fault.Is(err, fault.LimitExceeded) || !strings.Contains(err.Error(), "FRACDENS_MAX_") {
-			t.Errorf("%s: got %v", name, err)
+		_, err := readWithin(small, c.content, "")
+		if !fault.Is(err, fault.LimitExceeded) || !strings.Contains(err.Error(), c.setting) {
+			t.Errorf("%s: got %v", c.name, err)
 		}
 	}
 }
@@ -270,8 +121,12 @@ func TestRealFiles(t *testing.T) {
 		name, query, layout string
 		subjects, points    int
 	}{
-		{"neuronal.csv", "step=0.00015", "rows", 240, 480000}, {"telomeres.zip", "value=2", "long", 363, 22800}, {"telomeres.csv", "value=x", "long", 363, 22800},
-		{"trackmate.csv", "value=POSITION_X", "long", 79, 1436}, {"virkler.csv", "", "columns", 68, 68 * 164}, {"chickweight.csv", "", "long", 50, 578},
+		{"neuronal.csv", "step=0.00015", "rows", 240, 480000},
+		{"telomeres.zip", "value=2", "long", 363, 22800},
+		{"telomeres.csv", "value=x", "long", 363, 22800},
+		{"trackmate.csv", "value=POSITION_X", "long", 79, 1436},
+		{"virkler.csv", "", "columns", 68, 68 * 164},
+		{"chickweight.csv", "", "long", 50, 578},
 		{"exchange-rates.csv", "", "long", 34, 17237},
 	} {
 		data, err := read(string(RealData(t, c.name)), c.query)

@@ -1,19 +1,19 @@
 package ingest
 
-import "bytes"
+// This file reads the commonest rows in one pass over their bytes: long, with plain numbers and no spaces. At
+// anything else it stops, and leaves that row to batch.readRecord.
 
-// plainReader takes the commonest rows in one pass over their bytes: long, with plain numbers and no
-// spaces. At anything else it stops, and leaves that row to batch.record.
-type plainReader struct {
-	roles []role
-	// stops marks the bytes that end an unquoted cell.
-	stops [256]bool
-	// patience counts down the rows to read before scanRun is tried. It is negative if that cannot serve.
-	patience int
-}
+import (
+	"bytes"
+
+	"github.com/fracdens/fracdens/internal/ingest/cell"
+	"github.com/fracdens/fracdens/internal/ingest/format"
+	"github.com/fracdens/fracdens/internal/ingest/layout"
+)
 
 type role uint8
 
+// The roles from roleTime on are numbers.
 const (
 	roleOther role = iota
 	roleSubject
@@ -21,91 +21,117 @@ const (
 	roleValue
 )
 
+// kernelPause is how many rows are read without the vector kernel after it has taken none.
+const kernelPause = 16
+
+type plainReader struct {
+	// roles has an entry for each column.
+	roles []role
+	// stops marks the bytes that end an unquoted cell.
+	stops [256]bool
+	// useKernel is set if scanRun can serve, and pause counts down the rows to read before it is tried.
+	useKernel bool
+	pause     int
+}
+
 // newPlainReader returns nil if no row of the plan can be plain.
 func newPlainReader(p *plan) *plainReader {
-	if p.shape != layoutLong || p.time == none || p.dates != nil || len(p.subject) > 1 || p.filters != nil || p.logarithm || p.point == p.delimiter {
+	hasPlainColumns := p.Shape == layout.Long && p.Time != layout.None && len(p.Subject) <= 1
+	hasPlainCells := !p.HasDates && p.Decimal != p.Delimiter
+	isReadAsItIs := p.Filters == nil && !p.logarithm
+	if !hasPlainColumns || !hasPlainCells || !isReadAsItIs {
 		return nil
 	}
-	r := &plainReader{roles: make([]role, p.width())}
-	r.roles[p.time], r.roles[p.values[0]] = roleTime, roleValue
-	for _, j := range p.subject {
+	r := &plainReader{roles: make([]role, p.Width), useKernel: kernelCanRead(p)}
+	r.roles[p.Time] = roleTime
+	r.roles[p.Values[0]] = roleValue
+	for _, j := range p.Subject {
 		r.roles[j] = roleSubject
 	}
-	r.stops[p.delimiter], r.stops['\n'], r.stops['\r'], r.stops['"'], r.stops['\t'] = true, true, true, true, true
-	// Between spaces an empty cell is no cell, and the kernel would see that only in the columns that it reads.
-	if scanRun == nil || p.subject == nil || p.width() > 32 || p.delimiter == whitespace && p.width() > 3 {
-		r.patience = -1
+	for _, stop := range []byte{p.Delimiter, '\n', '\r', '"', '\t'} {
+		r.stops[stop] = true
 	}
 	return r
 }
 
+// mayBeginComment is true of every byte that can, and of a few more.
+func mayBeginComment(b byte) bool { return b < '0' && b != '"' && b != '-' || b == '`' }
+
+// read takes rows for as long as they are plain. A call for each row or cell would show in the time of a large
+// file, so it is one function.
 func (r *plainReader) read(b *batch) {
-	p, data, point, last := b.plan, b.data, b.mark(), len(r.roles)-1
-	var current []byte
-	for entered := false; b.pos < len(data); {
-		pos := b.pos
-		if first := data[pos]; first < '0' && first != '"' && first != '-' || first == '`' {
-			return // It may be a comment.
-		}
+	p, data := b.plan, b.Data
+	mark := p.Mark()
+	lastColumn := len(r.roles) - 1
+	var currentID []byte
+	hasCurrent := false
+	for b.Pos < len(data) && !mayBeginComment(data[b.Pos]) {
+		pos := b.Pos
 		var id []byte
 		var t, value float64
 		for j, role := range r.roles {
 			start := pos
 			switch {
 			case role >= roleTime:
-				number, n := scanFloat(data[pos:], point)
-				if pos += n; n == 0 {
+				number, n := cell.ScanFloat(data[pos:], mark)
+				if n == 0 {
 					return
-				} else if role == roleTime {
+				}
+				pos += n
+				if role == roleTime {
 					t = number
 				} else {
 					value = number
 				}
 			case data[pos] == '"':
-				pos += 2 + bytes.IndexByte(data[pos+1:], '"')
-				if pos < start+2 || bytes.ContainsAny(data[start:pos], "\r\n") {
+				length := bytes.IndexByte(data[pos+1:], '"')
+				pos += length + 2
+				if length < 0 || bytes.ContainsAny(data[start:pos], "\r\n") {
 					return
-				} else if role == roleSubject {
+				}
+				if role == roleSubject {
 					id = data[start+1 : pos-1]
 				}
 			default:
 				for !r.stops[data[pos]] {
 					pos++
 				}
-				if pos == start && p.delimiter == whitespace {
+				if pos == start && p.Delimiter == format.Whitespace {
 					return
-				} else if role == roleSubject {
+				}
+				if role == roleSubject {
 					id = data[start:pos]
 				}
 			}
-			if j < last {
-				if data[pos] != p.delimiter {
-					return
-				}
+			if data[pos] == p.Delimiter { // The last cell may have one too.
 				pos++
+			} else if j < lastColumn {
+				return
 			}
 		}
-		if data[pos] == p.delimiter {
-			pos++
-		}
-		if !endsLine(data[pos]) {
+		if !format.EndsLine(data[pos]) {
 			return
 		}
-		continues := entered && string(id) == string(current)
+
+		continues := hasCurrent && string(id) == string(currentID)
 		if !continues {
-			if p.subject != nil && !p.isID(id) {
+			if p.Subject != nil && !p.isID(id) {
 				return
 			}
 			b.enter(id)
-			current, entered = id, true
+			currentID, hasCurrent = id, true
 		}
-		b.pos, b.rows = pos, b.rows+1
-		b.skipLine()
-		b.observe(t*p.scale, value, b.line)
-		if r.patience > 0 {
-			r.patience--
-		} else if continues && r.patience == 0 && r.readRun(b, id) == 0 {
-			r.patience = 16
+		b.Pos = pos
+		b.SkipLine()
+		b.rows++
+		b.observe(t*p.TimeScale, value, b.Line)
+
+		if r.pause > 0 {
+			r.pause--
+		} else if continues && r.useKernel {
+			if rows := b.readRun(id); rows == 0 {
+				r.pause = kernelPause
+			}
 		}
 	}
 }

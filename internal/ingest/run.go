@@ -1,53 +1,92 @@
 package ingest
 
-//go:generate go run -C ../lanes/gen . -rows -out ../../ingest/rows_amd64.s -stubs ../../ingest/rows_amd64.go -pkg ingest
+// This file calls the vector kernel that reads the rest of a subject's plain rows, at half the cost. Whatever
+// the kernel leaves, the Go code reads.
 
-import "slices"
+//go:generate -command gen go run -C ../lanes/gen .
+//go:generate gen -rows -out ../../ingest/rows_amd64.s -stubs ../../ingest/rows_amd64.go -pkg ingest
+
+import (
+	"slices"
+
+	"github.com/fracdens/fracdens/internal/ingest/cell"
+	"github.com/fracdens/fracdens/internal/ingest/format"
+)
 
 // scanRun reads rows from the one at row, for as long as they have the id and plain decimal numbers, and
-// start within room bytes. A column is given as 1 << its index. It reads up to margin bytes to either side.
+// start within room bytes. A column is given as 1 << its index. It reads up to kernelMargin bytes to either side.
 // It is nil on processors for which there is no such kernel.
-var scanRun func(row *byte, room int, times, values []float64, id *[32]byte,
-	idLength, columns, subjectBit, timeBit, valueBit uint64, delimiter, point byte, powers *[32][2]uint64, seen *seenTimes) (rows, used int)
+var scanRun func(
+	row *byte, room int, times, values []float64, id *kernelID, idLength uint64,
+	columns, subjectBit, timeBit, valueBit uint64, delimiter, point byte, powers *kernelPowers, seen *seenTimes,
+) (rows, used int)
 
-const margin = 128
+const (
+	kernelMargin  = 128
+	kernelColumns = 32
+	// kernelRows is the most rows that one call reads.
+	kernelRows = 4096
+)
 
-// seenTimes is the kernel's table of short times: their text, and their value.
-type seenTimes = [8192][2]uint64
+type (
+	// kernelID is an id, padded with zeros to the width of a vector.
+	kernelID = [32]byte
+	// kernelPowers holds, for each number n of decimals, the leading bits of 10^−n and their exponent.
+	kernelPowers = [32][2]uint64
+	// seenTimes is a hash table of short times: their text, and their value.
+	seenTimes = [8192][2]uint64
+)
 
-// runPowers holds, for each number of decimals, the leading bits of 10^−n and the exponent that goes with them.
-var runPowers = func() (powers [32][2]uint64) {
+var runPowers = func() (powers kernelPowers) {
+	const spareBits = 64 - 53 // Those of the product's high word that a float does not keep
 	for n := range powers {
-		power := leadingBits[mostPower-n]
-		powers[n] = [2]uint64{power.top, uint64(11 + 64 + power.shift + 1074)}
+		power := cell.PowerOfTen(-n)
+		powers[n] = [2]uint64{power.Top, uint64(spareBits + 64 + power.Shift + cell.ExponentBias)}
 	}
 	return powers
 }()
 
-// readRun takes the rest of a subject's rows with vector instructions, at half the cost. Whatever
-// the kernel leaves, the caller reads.
-func (r *plainReader) readRun(b *batch, id []byte) (rows int) {
-	p, room := b.plan, len(b.data)-margin-b.pos
-	var padded [32]byte
-	if room <= 0 || b.pos < margin || copy(padded[:], id) < len(id) {
+// kernelCanRead judges a plan whose rows can be plain. Between spaces an empty cell is no cell, and the kernel
+// would see that only in the three columns that it reads.
+func kernelCanRead(p *plan) bool {
+	mayMissGaps := p.Delimiter == format.Whitespace && p.Width > 3
+	return scanRun != nil && p.Subject != nil && p.Width <= kernelColumns && !mayMissGaps
+}
+
+// readRun goes on with the last run, which has this id, and returns how many rows it took.
+func (b *batch) readRun(id []byte) (rows int) {
+	p := b.plan
+	var padded kernelID
+	room := len(b.Data) - kernelMargin - b.Pos
+	if room <= 0 || b.Pos < kernelMargin || len(id) > len(padded) {
 		return 0
 	}
-	if b.seen == nil || b.seenMark != b.mark() {
-		b.seen, b.seenMark = new(seenTimes), b.mark()
+	copy(padded[:], id)
+	if b.seen == nil || b.seenMark != p.Mark() {
+		b.seen, b.seenMark = new(seenTimes), p.Mark()
 	}
-	const most = 4096
+
 	n := len(b.times)
-	b.times, b.values = slices.Grow(b.times, most), slices.Grow(b.values, most)
-	rows, used := scanRun(&b.data[b.pos], room, b.times[n:n+most], b.values[n:n+most], &padded,
-		uint64(len(id)), uint64(len(r.roles)), 1<<p.subject[0], 1<<p.time, 1<<p.values[0], p.delimiter, b.mark(), &runPowers, b.seen)
-	b.times, b.values = b.times[:n+rows], b.values[:n+rows]
+	b.times = slices.Grow(b.times, kernelRows)
+	b.values = slices.Grow(b.values, kernelRows)
+	rows, used := scanRun(
+		&b.Data[b.Pos], room, b.times[n:n+kernelRows], b.values[n:n+kernelRows], &padded, uint64(len(id)),
+		uint64(p.Width), 1<<p.Subject[0], 1<<p.Time, 1<<p.Values[0], p.Delimiter, p.Mark(), &runPowers, b.seen,
+	)
+	b.times = b.times[:n+rows]
+	b.values = b.values[:n+rows]
+
 	before := b.times[n-1]
 	for k, t := range b.times[n:] {
-		if t *= p.scale; t == before && b.repeatLine == 0 {
-			b.repeatLine = b.line + k + 1
+		t *= p.TimeScale
+		if t == before && b.repeatLine == 0 {
+			b.repeatLine = b.Line + k + 1
 		}
-		b.times[n+k], before = t, t
+		b.times[n+k] = t
+		before = t
 	}
-	b.pos, b.rows, b.line = b.pos+used, b.rows+rows, b.line+rows
+	b.Pos += used
+	b.Line += rows
+	b.rows += rows
 	return rows
 }

@@ -1,12 +1,12 @@
 package ingest
 
+// This file reads paths in JSON: {"times", "values", "ids"} or {"subjects": [{"id", "times", "values"}]}.
+// An error names its place by a JSON Pointer.
+
 import (
-	"bufio"
 	"cmp"
 	"fmt"
-	"io"
 	"math"
-	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,83 +14,58 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/fracdens/fracdens/internal/fault"
-	"github.com/fracdens/fracdens/internal/wire"
+	"github.com/fracdens/fracdens/internal/ingest/cell"
+	"github.com/fracdens/fracdens/internal/ingest/format"
 )
 
-// AddRequest reads the trajectories of a JSON request as they arrive, and returns the rest of it.
-func (r *Reader) AddRequest(src io.Reader) (rest []byte, hasTrajectories bool, err error) {
-	in := bufio.NewReader(src)
-	head, err := Peek(in, 3)
-	if err != nil {
-		return nil, false, err
-	}
-	in, _ = decode(&limited{in, &r.unread, r.limits}, head)
-	s := newScanner(in, r.limits.Reserve)
-	rest = []byte("{")
-	s.object(func(name string) {
-		if name == "trajectories" && !hasTrajectories && s.peek() != 'n' {
-			r.readTrajectories(s, "")
-			hasTrajectories = true
-			return
-		}
-		if value := s.raw(); name != "trajectories" || string(value) != "null" {
-			if len(rest) > 1 {
-				rest = append(rest, ',')
-			}
-			rest, _ = jsontext.AppendQuote(rest, name) // What is not UTF-8 is replaced, and then unknown.
-			// It will be decoded into structures many times its size.
-			if s.stop(r.limits.Reserve(12 * int64(len(name)+len(value)))); s.err == nil {
-				rest = append(append(rest, ':'), value...)
-			}
-		}
-	})
-	if s.peek() != 0 {
-		s.expected("its end")
-	}
-	return append(rest, '}'), hasTrajectories, s.err
+// The memory of a slice and of a string, without their contents.
+const (
+	sliceBytes  = 32
+	stringBytes = 16
+)
+
+// trajectoriesLayout is what the report calls this form.
+const trajectoriesLayout = "trajectories"
+
+// trajectoryReader hands its errors to the scanner, where the first one sticks.
+type trajectoryReader struct {
+	*Reader
+	*format.Scanner
+	// scratch holds the array of numbers that was read last.
+	scratch []float64
 }
 
-// Configure sets options that came after the trajectories. Only those that act on whole paths can apply.
-func (r *Reader) Configure(options wire.InputOptions) error {
-	checked, err := NewReader(options, r.limits)
-	if err != nil {
-		return err
+func (r *Reader) readTrajectories(s *format.Scanner, file string) {
+	p := &plan{origin: format.Origin{File: file, Format: format.JSON}}
+	p.Shape = trajectoriesLayout
+	r.files = append(r.files, p)
+	if r.data.Report.Layout == "" {
+		r.data.Report.Format = format.JSON
+		r.data.Report.Layout = trajectoriesLayout
 	}
-	if r.options = checked.options; !reflect.DeepEqual(options, wire.InputOptions{Origin: options.Origin, Duplicates: options.Duplicates, Transform: options.Transform}) {
-		return fault.Invalid("/input", "with JSON trajectories only origin, duplicates and transform apply; the other options are for files")
-	}
-	return r.transform(r.subjects)
+	first := len(r.subjects)
+	t := &trajectoryReader{Reader: r, Scanner: s}
+	t.read()
+	s.Stop(checkUniqueIDs(r.subjects[first:]))
+	s.Stop(r.transform(r.subjects[first:]))
 }
 
-func (r *Reader) transform(subjects []*subject) error {
+func checkUniqueIDs(subjects []*subject) error {
+	taken := map[string]bool{}
 	for _, s := range subjects {
-		for k := 0; k < len(s.Values) && r.options.Transform != ""; k++ {
-			if s.Values[k] <= 0 {
-				return fault.Invalid("/input/transform", "subject %s has the value %g, which has no logarithm", fault.Quote(s.ID), s.Values[k])
-			}
-			s.Values[k] = math.Log(s.Values[k])
+		if taken[s.ID] {
+			return fault.Invalid("/trajectories", "two subjects have the id %s; give each its own", fault.Quote(s.ID))
 		}
+		taken[s.ID] = true
 	}
 	return nil
 }
 
-// trajectoryReader reads {"times", "values", "ids"} or {"subjects": [{"id", "times", "values"}]}.
-type trajectoryReader struct {
-	*Reader
-	*scanner
-	scratch []float64
-}
-
-func (r *Reader) readTrajectories(s *scanner, file string) {
-	r.files = append(r.files, &plan{from: origin{name: file, format: "json"}, layout: layout{shape: "trajectories"}})
-	if r.data.Report.Layout == "" {
-		r.data.Report.Format, r.data.Report.Layout = "json", "trajectories"
-	}
-	t, first := &trajectoryReader{Reader: r, scanner: s}, len(r.subjects)
+func (t *trajectoryReader) read() {
 	var times []float64
 	var rows [][]float64
 	var ids []string
-	seen := t.members("/trajectories", []string{"times", "values", "ids", "subjects"}, func(name, pointer string) {
+	given := t.members("/trajectories", []string{"times", "values", "ids", "subjects"}, func(name, pointer string) {
 		switch name {
 		case "times":
 			times = t.series(pointer, nil)
@@ -102,97 +77,105 @@ func (r *Reader) readTrajectories(s *scanner, file string) {
 			t.elements(pointer, t.subject)
 		}
 	})
-	switch {
-	case seen["subjects"] && len(seen) > 1, !seen["subjects"] && (!seen["times"] || !seen["values"]):
-		t.stop(fault.Invalid("/trajectories", "trajectories needs either times and values, or subjects"))
-	case seen["ids"] && len(ids) != len(rows):
-		t.stop(fault.Invalid("/trajectories/ids", "there are %d ids for %d rows of values; give one for each", len(ids), len(rows)))
+	isList := given["subjects"] && len(given) == 1
+	isMatrix := given["times"] && given["values"] && !given["subjects"]
+	if !isList && !isMatrix {
+		t.invalid("/trajectories", "trajectories needs either times and values, or subjects")
 	}
-	ids = append(ids, make([]string, max(0, len(rows)-len(ids)))...)
-	for i := 0; i < len(rows) && s.err == nil; i++ {
-		t.add(ids[i], times, rows[i], "/trajectories/times", fmt.Sprint("/trajectories/values/", i))
+	if given["ids"] && len(ids) != len(rows) {
+		t.invalid("/trajectories/ids", "there are %d ids for %d rows of values; give one for each", len(ids), len(rows))
 	}
-	taken := map[string]bool{}
-	for _, subject := range r.subjects[first:] {
-		if taken[subject.ID] {
-			t.stop(fault.Invalid("/trajectories", "two subjects have the id %s; give each its own", fault.Quote(subject.ID)))
+	for i := 0; i < len(rows) && t.Err() == nil; i++ {
+		id := ""
+		if given["ids"] {
+			id = ids[i]
 		}
-		taken[subject.ID] = true
+		t.add(id, times, rows[i], "/trajectories/times", fmt.Sprint("/trajectories/values/", i))
 	}
-	t.stop(r.transform(r.subjects[first:]))
 }
 
+func (t *trajectoryReader) invalid(pointer, message string, args ...any) {
+	t.Stop(fault.Invalid(pointer, message, args...))
+}
+
+// members reads an object with the known fields, and returns those that it has and that are not null.
 func (t *trajectoryReader) members(pointer string, known []string, member func(name, pointer string)) map[string]bool {
-	seen := map[string]bool{}
-	if t.peek() != '{' {
-		t.stop(fault.Invalid(pointer, "this must be an object with the fields %s", strings.Join(known, ", ")))
+	given := map[string]bool{}
+	if t.Peek() != '{' {
+		t.invalid(pointer, "this must be an object with the fields %s", strings.Join(known, ", "))
 	}
-	t.object(func(name string) {
+	t.Object(func(name string) {
 		at := string(jsontext.Pointer(pointer).AppendToken(name))
-		if !slices.Contains(known, name) || seen[name] {
-			t.stop(fault.New(fault.UnknownField, "the field %s is unknown or given twice; the fields here are %s", fault.Quote(name), strings.Join(known, ", ")).At(at))
-		} else if t.peek() == 'n' {
-			t.raw()
-		} else {
-			seen[name] = true
+		switch {
+		case !slices.Contains(known, name) || given[name]:
+			t.Stop(fault.New(fault.UnknownField, "the field %s is unknown or given twice; the fields here are %s",
+				fault.Quote(name), strings.Join(known, ", ")).At(at))
+		case t.AtNull():
+			t.Raw()
+		default:
+			given[name] = true
 			member(name, at)
 		}
 	})
-	return seen
+	return given
 }
 
+// elements reads an array that has an element for each subject.
 func (t *trajectoryReader) elements(pointer string, element func(pointer string)) {
-	if t.peek() != '[' {
-		t.stop(fault.Invalid(pointer, "this must be an array"))
+	if t.Peek() != '[' {
+		t.invalid(pointer, "this must be an array")
 	}
-	t.array(func(i int) {
+	t.Array(func(i int) {
 		if i >= t.limits.Subjects {
-			t.stop(t.limits.tooManySubjects())
+			t.Stop(t.limits.TooManySubjects())
 		}
 		element(pointer + "/" + strconv.Itoa(i))
 	})
 }
 
-// series reads an array of numbers. If it equals same, it returns that, and takes no memory.
-func (t *trajectoryReader) series(pointer string, same []float64) []float64 {
-	if t.peek() != '[' {
-		t.stop(fault.Invalid(pointer, "this must be an array of numbers"))
+// series reads an array of numbers. If it equals likely, it returns that, and takes no memory.
+func (t *trajectoryReader) series(pointer string, likely []float64) []float64 {
+	if t.Peek() != '[' {
+		t.invalid(pointer, "this must be an array of numbers")
 	}
-	var wrong string
-	if t.scratch, wrong = t.numbers(t.scratch[:0], t.limits); wrong != "" {
-		t.stop(fault.Invalid(fmt.Sprint(pointer, "/", len(t.scratch)), "%s is not a finite number; write null for a missed observation", fault.Quote(wrong)))
+	numbers, wrong := t.Numbers(t.scratch)
+	t.scratch = numbers
+	if wrong != "" {
+		t.invalid(fmt.Sprint(pointer, "/", len(numbers)),
+			"%s is not a finite number; write null for a missed observation", fault.Quote(wrong))
 	}
-	if slices.Equal(t.scratch, same) {
-		return same
+	if slices.Equal(numbers, likely) {
+		return likely
 	}
-	t.stop(t.limits.Reserve(8*int64(len(t.scratch)) + 32))
-	return slices.Clip(slices.Clone(t.scratch))
+	t.Reserve(floatBytes*len(numbers) + sliceBytes)
+	return slices.Clip(slices.Clone(numbers))
 }
 
+// id keeps a string as it is, and reads the number 1.0 as 1.
 func (t *trajectoryReader) id(pointer string) string {
-	if b := t.peek(); b != '"' && b != '-' && b-'0' > 9 {
-		t.stop(fault.Invalid(pointer, "an id must be a string or a number"))
+	first := t.Peek()
+	isString := first == '"'
+	isNumber := first == '-' || cell.IsDigit(first)
+	if !isString && !isNumber {
+		t.invalid(pointer, "an id must be a string or a number")
 	}
-	quoted := t.peek() == '"'
-	id := strings.ToValidUTF8(t.scalar(), "\ufffd")
-	if t.stop(t.limits.Reserve(int64(len(id)) + 16)); quoted {
+	id := strings.ToValidUTF8(t.Scalar(), "\ufffd")
+	t.Reserve(len(id) + stringBytes)
+	if isString {
 		return id
 	}
-	return subjectID(id)
+	return cell.ID(id)
 }
 
 func (t *trajectoryReader) subject(pointer string) {
 	var id string
-	var times, values, before []float64
-	if n := len(t.subjects); n > 0 {
-		before = t.subjects[n-1].Times
-	}
+	var times, values []float64
 	t.members(pointer, []string{"id", "times", "values"}, func(name, pointer string) {
 		switch name {
 		case "id":
 			id = t.id(pointer)
 		case "times":
-			times = t.series(pointer, before)
+			times = t.series(pointer, t.lastTimes())
 		case "values":
 			values = t.series(pointer, nil)
 		}
@@ -200,23 +183,37 @@ func (t *trajectoryReader) subject(pointer string) {
 	t.add(id, times, values, pointer+"/times", pointer+"/values")
 }
 
+// lastTimes are those of the subject that was added last.
+func (t *trajectoryReader) lastTimes() []float64 {
+	if len(t.subjects) == 0 {
+		return nil
+	}
+	return t.subjects[len(t.subjects)-1].Times
+}
+
+// add makes a subject, which is numbered if it has no id.
 func (t *trajectoryReader) add(id string, times, values []float64, timesAt, valuesAt string) {
 	if len(times) != len(values) {
-		t.stop(fault.Invalid(valuesAt, "there are %d values for %d times; give one for each, with null for a missed observation", len(values), len(times)))
+		t.invalid(valuesAt, "there are %d values for %d times; give one for each, with null for a missed observation",
+			len(values), len(times))
 		return
 	}
+	timesAreChecked := sameSlice(times, t.lastTimes())
 	s, err := t.newSubject(cmp.Or(id, strconv.Itoa(len(t.subjects)+1)))
-	if t.stop(cmp.Or(err, t.settleMemory())); t.err != nil {
+	t.Stop(err)
+	t.Stop(t.settleMemory())
+	if t.Err() != nil {
 		return
 	}
-	if n := len(t.subjects); n < 2 || !sameSlice(times, t.subjects[n-2].Times) {
+	if !timesAreChecked {
 		if k := slices.IndexFunc(times, math.IsNaN); k >= 0 {
-			t.stop(fault.Invalid(fmt.Sprint(timesAt, "/", k), "a time cannot be missing; leave the observation out"))
+			t.invalid(fmt.Sprint(timesAt, "/", k), "a time cannot be missing; leave the observation out")
 		}
 	}
 	if slices.ContainsFunc(values, math.IsNaN) {
-		t.stop(t.limits.Reserve(8 * int64(len(times))))
-		times, values = t.place(s, slices.Clone(times), values, 0, false)
+		t.Reserve(floatBytes * len(times))
+		times, values = t.dropMissing(slices.Clone(times), values)
 	}
-	s.Times, s.Values, s.timesAt = times, values, timesAt
+	s.Times, s.Values = times, values
+	s.timesAt = timesAt
 }

@@ -1,5 +1,7 @@
 package main
 
+// This file writes the passes of the fast Fourier transform, whose lanes are separate transforms.
+
 import (
 	asm "github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
@@ -20,6 +22,7 @@ func (s isa) radix2() {
 	end()
 }
 
+// butterfly stores a + b and a − b.
 func (s isa) butterfly(a, b vector, sum, difference operand.Mem) {
 	asm.VMOVUPD(s.op(asm.VADDPD, a, b), sum)
 	asm.VMOVUPD(s.op(asm.VSUBPD, a, b), difference)
@@ -27,7 +30,8 @@ func (s isa) butterfly(a, b vector, sum, difference operand.Mem) {
 
 // twiddled multiplies the complex numbers at x by the one at w.
 func (s isa) twiddled(x, w operand.Mem) (re, im vector) {
-	xr, xi, wr, wi := s.load(x), s.load(x.Offset(halfBytes)), s.broadcast(w), s.broadcast(w.Offset(8))
+	xr, xi := s.load(x), s.load(x.Offset(halfBytes))
+	wr, wi := s.broadcast(w), s.broadcast(w.Offset(8))
 	re, im = s.op(asm.VMULPD, xr, wr), s.op(asm.VMULPD, xr, wi)
 	asm.VFNMADD231PD(xi, wi, re)
 	asm.VFMADD231PD(xi, wr, im)
@@ -36,10 +40,11 @@ func (s isa) twiddled(x, w operand.Mem) (re, im vector) {
 
 func (s isa) radix4() {
 	s.begin("radix4", "(rows [][16]float64, twiddles [][6]float64)")
-	rows, last, quarter, threeQuarters := base("rows"), length("rows"), length("twiddles"), asm.GP64()
-	asm.SHLQ(operand.U8(7), last)
+	rows, last := base("rows"), length("rows")
+	quarter, threeQuarters := length("twiddles"), asm.GP64() // Of a group of rows, and soon in bytes
+	asm.SHLQ(operand.U8(rowShift), last)
 	asm.ADDQ(rows, last)
-	asm.SHLQ(operand.U8(7), quarter)
+	asm.SHLQ(operand.U8(rowShift), quarter)
 	asm.LEAQ(operand.Mem{Base: quarter, Index: quarter, Scale: 2}, threeQuarters)
 	group := label()
 	w := base("twiddles")
@@ -51,7 +56,8 @@ func (s isa) radix4() {
 			a, b, c, d := at(rows, offset), part(quarter, 1), part(quarter, 2), part(threeQuarters, 1)
 			cr, ci := s.twiddled(c, at(w, 0))
 			dr, di := s.twiddled(d, at(w, 32))
-			sr, si, tr, ti := s.op(asm.VADDPD, cr, dr), s.op(asm.VADDPD, ci, di), s.op(asm.VSUBPD, cr, dr), s.op(asm.VSUBPD, ci, di)
+			sr, si := s.op(asm.VADDPD, cr, dr), s.op(asm.VADDPD, ci, di)
+			tr, ti := s.op(asm.VSUBPD, cr, dr), s.op(asm.VSUBPD, ci, di)
 			br, bi := s.twiddled(b, at(w, 16))
 			ar, ai := s.load(a), s.load(a.Offset(halfBytes))
 			s.butterfly(s.op(asm.VADDPD, ar, br), sr, a, c)

@@ -1,6 +1,6 @@
-// Command gen writes the assembly kernels of packages lanes and ingest. Each of lanes' is described once, for any vector
-// width, and mirrors its namesake in portable.go. It is a module of its own to keep avo out of the
-// product's dependencies.
+// Command gen writes the assembly kernels of packages lanes and ingest. Each of lanes' is described once, for any
+// vector width, and mirrors its namesake in portable.go. It is a module of its own to keep avo out of the product's
+// dependencies.
 package main
 
 import (
@@ -14,7 +14,9 @@ import (
 )
 
 const (
-	rowBytes  = 128
+	// A row is sixteen floats, one for each lane. As complex numbers, its first half is the real parts.
+	rowShift  = 7
+	rowBytes  = 1 << rowShift
 	halfBytes = rowBytes / 2
 )
 
@@ -46,6 +48,7 @@ func main() {
 	}
 }
 
+// begin starts a kernel, which is named after the instruction set.
 func (s isa) begin(name, signature string) {
 	asm.TEXT(name+s.name, asm.NOSPLIT, "func"+signature)
 	asm.Pragma("noescape")
@@ -56,6 +59,7 @@ func end() {
 	asm.RET()
 }
 
+// base, length and pointer load a slice's address, a slice's length and a pointer from the kernel's arguments.
 func base(name string) reg.Register   { return asm.Load(asm.Param(name).Base(), asm.GP64()) }
 func length(name string) reg.Register { return asm.Load(asm.Param(name).Len(), asm.GP64()) }
 func pointer(name string) reg.Register {
@@ -70,6 +74,7 @@ func advance(address reg.Register, bytes int) { asm.ADDQ(operand.U32(bytes), add
 
 var labels int
 
+// label marks the next instruction.
 func label() operand.LabelRef {
 	labels++
 	name := fmt.Sprint("loop", labels)
@@ -111,6 +116,7 @@ func (s isa) broadcast(from operand.Mem) vector {
 	return out
 }
 
+// constants holds the vectors that have been declared, by their pattern.
 var constants = map[uint64]operand.Mem{}
 
 // bits returns a vector in memory with the pattern in every lane.

@@ -1,5 +1,8 @@
 package main
 
+// This file writes the kernel for normal numbers: random words from xoshiro256++ (Blackman and Vigna 2021),
+// turned into pairs √(−2 log u)·(cos θ, sin θ) as by Box and Muller (1958).
+
 import (
 	"math"
 
@@ -7,6 +10,7 @@ import (
 	"github.com/mmcloughlin/avo/operand"
 )
 
+// The bits of the floats 1, 2⁵² and √½.
 const (
 	one      = 0x3ff << 52
 	twoTo52  = 0x433 << 52
@@ -55,6 +59,7 @@ func (s isa) rotate(v vector, by uint8) vector {
 	return s.op(asm.VORPD, s.op(asm.VPSLLQ, v, operand.U8(by)), s.op(asm.VPSRLQ, v, operand.U8(64-by)))
 }
 
+// xoshiro returns the next word of each lane, and advances the state.
 func (s isa) xoshiro(state [4]vector) vector {
 	out := s.op(asm.VPADDQ, s.rotate(s.op(asm.VPADDQ, state[0], state[3]), 23), state[0])
 	shifted := s.op(asm.VPSLLQ, state[1], operand.U8(17))
@@ -83,23 +88,31 @@ func (s isa) series(z vector, terms int, coefficient func(k float64) float64) ve
 	return sum
 }
 
+// minusTwoLog writes u as m·2^e with √½ ≤ m < √2. Then log m = 2 Σ r^(2k+1)/(2k+1), where r = (m−1)/(m+1).
 func (s isa) minusTwoLog(u vector) vector {
 	shifted := s.op(asm.VPADDQ, u, bits(one-rootHalf))
-	exponent := s.op(asm.VSUBPD, s.op(asm.VORPD, s.op(asm.VPSRLQ, shifted, operand.U8(52)), bits(twoTo52)), float(0x1p52+1023))
+	biased := s.op(asm.VORPD, s.op(asm.VPSRLQ, shifted, operand.U8(52)), bits(twoTo52))
+	exponent := s.op(asm.VSUBPD, biased, float(0x1p52+1023))
 	m := s.op(asm.VPADDQ, s.op(asm.VANDPD, shifted, bits(1<<52-1)), bits(rootHalf))
 	ratio := s.op(asm.VDIVPD, s.op(asm.VSUBPD, m, float(1)), s.op(asm.VADDPD, m, float(1)))
 	out := s.op(asm.VMULPD, exponent, float(-2*math.Ln2))
-	asm.VFMADD231PD(s.series(s.op(asm.VMULPD, ratio, ratio), 10, func(k float64) float64 { return -4 / (2*k + 1) }), ratio, out)
+	sum := s.series(s.op(asm.VMULPD, ratio, ratio), 10, func(k float64) float64 { return -4 / (2*k + 1) })
+	asm.VFMADD231PD(sum, ratio, out)
 	return out
 }
 
+// direction is a uniform point on the unit circle. The word's top bits give half an angle h within ±π/4, whose
+// Taylor series are short, and its lowest bit the sign of the cosine.
 func (s isa) direction(word vector) (cos, sin vector) {
 	unit := s.op(asm.VORPD, s.op(asm.VPSRLQ, word, operand.U8(12)), bits(one))
 	h := s.op(asm.VMULPD, s.op(asm.VSUBPD, unit, float(1.5)), float(math.Pi/2))
 	z := s.op(asm.VMULPD, h, h)
-	sinHalf := s.op(asm.VMULPD, h, s.series(z, 8, func(k float64) float64 { return math.Pow(-1, k) / math.Gamma(2*k+2) }))
+	sinOverH := s.series(z, 8, func(k float64) float64 { return math.Pow(-1, k) / math.Gamma(2*k+2) })
+	sinHalf := s.op(asm.VMULPD, h, sinOverH)
 	cosHalf := s.series(z, 9, func(k float64) float64 { return math.Pow(-1, k) / math.Gamma(2*k+1) })
 	twice := s.op(asm.VADDPD, sinHalf, sinHalf)
-	asm.VFNMADD213PD(float(1), twice, sinHalf)
-	return s.op(asm.VXORPD, sinHalf, s.op(asm.VPSLLQ, word, operand.U8(63))), s.op(asm.VMULPD, twice, cosHalf)
+	cos = sinHalf // The register is overwritten with 1 − 2 sin²h.
+	asm.VFNMADD213PD(float(1), twice, cos)
+	cos = s.op(asm.VXORPD, cos, s.op(asm.VPSLLQ, word, operand.U8(63)))
+	return cos, s.op(asm.VMULPD, twice, cosHalf)
 }

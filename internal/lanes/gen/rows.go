@@ -8,14 +8,28 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
+const (
+	// seenBits is the size of the table of times, as a power of two, and fibonacciHash spreads texts over it.
+	seenBits      = 13
+	fibonacciHash = 0x9e3779b97f4a7c15
+	// longestNumber is the most bytes in a number without its sign: 24 digits and a point.
+	longestNumber = 25
+	// mostAbove1e16 is the largest multiple of 10¹⁶ to which any 16 digits can be added within 64 bits.
+	mostAbove1e16 = 1843
+)
+
 // scanRun is the kernel of package ingest, whose run.go says what it does. It needs AVX2, BMI1 and BMI2.
 // No branch depends on how many digits a number has, so the processor overlaps several rows.
 func scanRun() {
 	asm.TEXT("scanRunAVX2", asm.NOSPLIT, "func(row *byte, room int, times, values []float64, id *[32]byte, "+
-		"idLength, columns, subjectBit, timeBit, valueBit uint64, delimiter, point byte, powers *[32][2]uint64, seen *[8192][2]uint64) (rows, used int)")
+		"idLength, columns, subjectBit, timeBit, valueBit uint64, delimiter, point byte, "+
+		"powers *[32][2]uint64, seen *[8192][2]uint64) (rows, used int)")
 	asm.Pragma("noescape")
 	k := rowKernel{isa: isa{"AVX2", 32}, row: pointer("row"), stop: "stop"}
-	k.delimiter, k.point, k.zero, k.nine = k.splat(argument("delimiter")), k.splat(argument("point")), k.load(bytes('0')), k.load(bytes(9))
+	k.delimiter = k.splat(argument("delimiter"))
+	k.point = k.splat(argument("point"))
+	k.zero = k.load(bytes('0'))
+	k.nine = k.load(bytes(9))
 	count, last := asm.GP64(), asm.GP64()
 	asm.XORQ(count, count)
 	asm.MOVQ(argument("room"), last)
@@ -43,13 +57,17 @@ func scanRun() {
 	end()
 }
 
+// rowKernel holds the registers that the kernel's parts share.
 type rowKernel struct {
 	isa
+	// row is the address of the row being read.
 	row reg.Register
 	// ends has a bit for the byte after each cell of the row.
-	ends                         reg.GPVirtual
+	ends reg.GPVirtual
+	// These have their byte in every place.
 	delimiter, point, zero, nine vector
-	stop                         operand.LabelRef
+	// stop is where to jump to leave the row unread.
+	stop operand.LabelRef
 }
 
 func argument(name string) operand.Mem {
@@ -68,6 +86,7 @@ func (k *rowKernel) splat(b operand.Mem) vector {
 	return out
 }
 
+// mask gathers the top bit of each byte.
 func (k *rowKernel) mask(v vector) reg.GPVirtual {
 	out := asm.GP64()
 	asm.VPMOVMSKB(v, out.As32())
@@ -129,6 +148,7 @@ func (k *rowKernel) cell(bit operand.Mem) (start, end reg.GPVirtual) {
 	return start, end
 }
 
+// sameID stops unless the row's id is the one given.
 func (k *rowKernel) sameID() {
 	start, length := k.cell(argument("subjectBit"))
 	asm.SUBQ(start, length)
@@ -169,8 +189,8 @@ func (k *rowKernel) time() reg.GPVirtual {
 	asm.BZHIQ(slot, k.byteAt(start, 0), text)
 	locate := func() {
 		asm.MOVQ(text, slot)
-		asm.IMULQ(bits(0x9e3779b97f4a7c15), slot)
-		asm.SHRQ(operand.U8(64-13), slot)
+		asm.IMULQ(bits(fibonacciHash), slot)
+		asm.SHRQ(operand.U8(64-seenBits), slot)
 		asm.SHLQ(operand.U8(4), slot)
 		asm.ADDQ(argument("seen"), slot)
 	}
@@ -197,7 +217,7 @@ func (k *rowKernel) number(start, end reg.GPVirtual) reg.GPVirtual {
 	asm.ADDQ(negative, length)
 	asm.NEGQ(length)
 	asm.ADDQ(end, length)
-	asm.CMPQ(length, operand.U8(25))
+	asm.CMPQ(length, operand.U8(longestNumber))
 	asm.JA(k.stop)
 
 	// The cell is loaded so that it ends where the vector does, and the digits before the point move up by one.
@@ -223,7 +243,7 @@ func (k *rowKernel) number(start, end reg.GPVirtual) reg.GPVirtual {
 	asm.VMOVQ(digits.AsX(), mantissa)
 	asm.VEXTRACTI128(operand.U8(1), digits, upper)
 	asm.VMOVQ(upper, low)
-	asm.CMPQ(mantissa, operand.U32(1843)) // More would not fit 64 bits.
+	asm.CMPQ(mantissa, operand.U32(mostAbove1e16))
 	asm.JA(k.stop)
 	asm.IMULQ(bits(1e16), mantissa)
 	asm.ADDQ(low, mantissa)
@@ -233,7 +253,7 @@ func (k *rowKernel) number(start, end reg.GPVirtual) reg.GPVirtual {
 	return number
 }
 
-// round is ingest's eiselLemire, for a mantissa with so many decimals.
+// round is package cell's eiselLemire, for a mantissa with so many decimals.
 func (k *rowKernel) round(mantissa, decimals reg.GPVirtual) reg.GPVirtual {
 	power, zeros, high, exponent, rest := asm.GP64(), asm.GP64(), asm.GP64(), asm.GP64(), asm.GP64()
 	asm.ANDL(operand.U8(31), decimals.As32())

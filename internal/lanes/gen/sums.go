@@ -1,5 +1,7 @@
 package main
 
+// This file writes the kernels that run down the rows: recursions, filters and sums.
+
 import (
 	asm "github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/reg"
@@ -19,7 +21,8 @@ func (s isa) storeRow(row []vector, address reg.Register) {
 }
 
 func (s isa) recur() {
-	s.begin("recur", "(rows [][16]float64, steps []struct{ Decay, Drive, Offset, Gain float64 }, effects *[16]float64)")
+	s.begin("recur",
+		"(rows [][16]float64, steps []struct{ Decay, Drive, Offset, Gain float64 }, effects *[16]float64)")
 	rows, steps := base("rows"), base("steps")
 	x, effects := s.loadRow(rows), s.loadRow(pointer("effects"))
 	repeat(length("steps"), func() {

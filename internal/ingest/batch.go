@@ -1,0 +1,111 @@
+package ingest
+
+// This file holds a batch: one chunk of a table, and the observations that a worker finds in it.
+
+import (
+	"bytes"
+	"sync"
+
+	"github.com/fracdens/fracdens/internal/ingest/cell"
+	"github.com/fracdens/fracdens/internal/ingest/format"
+	"github.com/fracdens/fracdens/internal/ingest/layout"
+	"github.com/fracdens/fracdens/internal/wire"
+)
+
+// batch counts its lines from the chunk's start, since a worker cannot know how many came before.
+type batch struct {
+	format.Splitter
+	plan   *plan
+	parser cell.Parser
+	// isHead marks the chunk that was the sample, which is not recycled.
+	isHead bool
+	err    error
+
+	// times and values run in step, except in the columns layout, which has a row of values for each time.
+	// A value is NaN where it is missing, and kept only if its place gives the time.
+	times, values []float64
+	// runs parts the observations by subject, and ids holds the runs' ids end to end.
+	runs []run
+	ids  []byte
+	// rows counts the records that are neither empty nor comments.
+	rows    int
+	leftOut []wire.LeftOut
+	// repeatLine is the first line that has the subject and the time of the line before, or 0.
+	repeatLine int
+
+	// seen is the vector kernel's table of times, which holds for the decimal mark seenMark.
+	seen     *seenTimes
+	seenMark byte
+}
+
+// run is consecutive observations of one subject. They, and the id, end where the next run's begin.
+type run struct{ idStart, start int }
+
+var batches = sync.Pool{New: func() any { return new(batch) }}
+
+// parse reads all of the chunk in b.Data.
+func (b *batch) parse(p *plan) {
+	b.reset(p)
+	plain := newPlainReader(p)
+	for b.err == nil {
+		if plain != nil {
+			plain.read(b)
+		}
+		if b.Done() {
+			return
+		}
+		b.err = b.readRecord()
+	}
+}
+
+// reset forgets the last chunk, and keeps its memory.
+func (b *batch) reset(p *plan) {
+	*b = batch{
+		Splitter: b.Splitter, isHead: b.isHead,
+		plan: p, parser: cell.NewParser(&p.Conventions),
+		times: b.times[:0], values: b.values[:0], runs: b.runs[:0], ids: b.ids[:0],
+		seen: b.seen, seenMark: b.seenMark,
+	}
+	b.Reset(b.Data, p.Delimiter, p.limits)
+}
+
+// skip counts a row or a value that is left out.
+func (b *batch) skip(kind loss, line int) {
+	for i := range b.leftOut {
+		if b.leftOut[i].Reason == kind.reason {
+			b.leftOut[i].Count++
+			return
+		}
+	}
+	b.leftOut = append(b.leftOut, wire.LeftOut{What: kind.what, Reason: kind.reason, Count: 1, FirstLine: line})
+}
+
+// enter starts a run, unless the last one has this id. In the rows layout each row is a run of its own.
+func (b *batch) enter(id []byte) {
+	n := len(b.runs)
+	continues := n > 0 && b.plan.Shape != layout.Rows && bytes.Equal(b.ids[b.runs[n-1].idStart:], id)
+	if !continues {
+		b.runs = append(b.runs, run{idStart: len(b.ids), start: len(b.values)})
+		b.ids = append(b.ids, id...)
+	}
+}
+
+// observe adds to the last run.
+func (b *batch) observe(t, value float64, line int) {
+	n := len(b.times)
+	if b.repeatLine == 0 && n > b.runs[len(b.runs)-1].start && b.times[n-1] == t {
+		b.repeatLine = line
+	}
+	b.times = append(b.times, t)
+	b.values = append(b.values, value)
+}
+
+// runAt returns the id and the observations of a run.
+func (b *batch) runAt(i int) (id []byte, times, values []float64) {
+	this := b.runs[i]
+	next := run{idStart: len(b.ids), start: len(b.values)}
+	if i+1 < len(b.runs) {
+		next = b.runs[i+1]
+	}
+	return b.ids[this.idStart:next.idStart], b.times[this.start:next.start], b.values[this.start:next.start]
+}

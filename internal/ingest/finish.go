@@ -1,0 +1,181 @@
+package ingest
+
+// This file turns the gathered subjects into paths: sorted by time, with repeated times settled, and with dates
+// counted in the unit asked for.
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/ingest/cell"
+	"github.com/fracdens/fracdens/internal/ingest/layout"
+	"github.com/fracdens/fracdens/internal/ingest/refuse"
+	"github.com/fracdens/fracdens/internal/parallel"
+)
+
+// Finish puts each subject's observations in order, and returns the subjects that have two or more.
+func (r *Reader) Finish(ctx context.Context) (*Data, error) {
+	if err := parallel.Do(ctx, r.finish); err != nil {
+		return nil, err
+	}
+	return &r.data, nil
+}
+
+func (r *Reader) finish(ctx context.Context) error {
+	if err := r.joinFiles(); err != nil {
+		return err
+	}
+	if err := r.sortAll(ctx); err != nil {
+		return err
+	}
+	r.keepPaths(r.chooseClock())
+	r.warnOfSimilarIDs()
+	r.collector = collector{}
+	return r.summarizeLosses()
+}
+
+func (r *Reader) sortAll(ctx context.Context) error {
+	for i, s := range r.subjects {
+		// Sorting gives a subject times of its own, so those that it still shares are in order.
+		if i > 0 && sameSlice(s.Times, r.subjects[i-1].Times) {
+			continue
+		}
+		if err := r.sort(s); err != nil {
+			return err
+		}
+		if err := parallel.Yield(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// sort orders a subject by time, and settles repeated times.
+func (r *Reader) sort(s *subject) error {
+	if len(s.Times) < 2 || cell.Series(s.Times).Rising() {
+		return nil
+	}
+	type observation struct{ time, value float64 }
+	all := make([]observation, len(s.Times))
+	for k := range all {
+		all[k] = observation{s.Times[k], s.Values[k]}
+	}
+	slices.SortStableFunc(all, func(a, b observation) int { return cmp.Compare(a.time, b.time) })
+
+	s.Times = make([]float64, 0, len(all))
+	s.Values = s.Values[:0]
+	var atOneTime []float64
+	for k, o := range all {
+		atOneTime = append(atOneTime, o.value)
+		if k+1 < len(all) && all[k+1].time == o.time {
+			continue
+		}
+		value, ok := oneValue(atOneTime, r.options.Duplicates)
+		if !ok {
+			return r.repeatedTimeError(s, o.time)
+		}
+		r.leaveOut(repeatedTime, len(atOneTime)-1)
+		s.Times = append(s.Times, o.time)
+		s.Values = append(s.Values, value)
+		atOneTime = atOneTime[:0]
+	}
+	return nil
+}
+
+// oneValue applies the option duplicates to the values at one time.
+func oneValue(values []float64, rule string) (value float64, ok bool) {
+	switch {
+	case len(values) == 1 || rule == "first":
+		return values[0], true
+	case rule == "last":
+		return values[len(values)-1], true
+	case rule == "mean":
+		return stat.Mean(values, nil), true
+	}
+	return 0, false
+}
+
+func (r *Reader) repeatedTimeError(s *subject, t float64) error {
+	p := r.files[s.file]
+	when := fmt.Sprint(t)
+	if p.HasDates {
+		when = time.Unix(r.base.Unix()+int64(t), 0).UTC().Format(time.DateTime)
+	}
+	e := refuse.Ambiguous("duplicates", []string{"mean", "first", "last"},
+		"subject %s has repeated times, the first at %s", fault.Quote(s.ID), when)
+	e.Detail += "; or, if the rows measure different things, keep one kind with the option where"
+	if p.Shape == layout.Long && p.Subject == nil {
+		e.Detail += "; no column names the subjects, so the whole file was taken for one"
+	}
+	e.Field = cmp.Or(s.timesAt, e.Field)
+	e.File = p.origin.File
+	if r.firstRepeat.subject == s {
+		e.Line = r.firstRepeat.line
+	}
+	return e
+}
+
+// clock turns a time t, as it was read, into (t − zero)/unit.
+type clock struct{ zero, unit float64 }
+
+// chooseClock leaves plain times as they are. It counts dates from the earliest, and reports that one.
+func (r *Reader) chooseClock() clock {
+	if len(r.files) == 0 || !r.files[0].HasDates {
+		return clock{zero: 0, unit: 1}
+	}
+	earliest := math.Inf(1)
+	for _, s := range r.subjects {
+		if len(s.Times) > 0 {
+			earliest = min(earliest, s.Times[0])
+		}
+	}
+	unit := timeUnitNamed(r.options.TimeUnit)
+	r.data.Report.TimeUnit = unit.name
+	zeroIsOneDate := r.options.Origin == "" && r.files[0].Dates != cell.ClockOnly && !math.IsInf(earliest, 0)
+	if zeroIsOneDate {
+		seconds, fraction := math.Modf(earliest)
+		origin := time.Unix(r.base.Unix()+int64(seconds), int64(r.base.Nanosecond())+int64(fraction*1e9))
+		r.data.Report.TimeOrigin = origin.UTC().Round(time.Microsecond).Format(time.RFC3339Nano)
+	}
+	return clock{zero: earliest, unit: unit.seconds}
+}
+
+// convert does not change times, which may be shared.
+func (c clock) convert(times []float64) []float64 {
+	if c.zero == 0 && c.unit == 1 {
+		return times
+	}
+	converted := make([]float64, len(times))
+	for k, t := range times {
+		converted[k] = (t - c.zero) / c.unit
+	}
+	return converted
+}
+
+// keepPaths takes the subjects that have a step. Neighbours with equal times come to share them.
+func (r *Reader) keepPaths(c clock) {
+	var lastRead, lastConverted []float64
+	for _, s := range r.subjects {
+		if len(s.Times) < 2 {
+			r.leaveOut(tooShort, 1, s.ID)
+			continue
+		}
+		if !sameSlice(s.Times, lastRead) && !slices.Equal(s.Times, lastRead) {
+			if r.options.Origin != "" {
+				c.zero = s.Times[0]
+			}
+			lastRead, lastConverted = s.Times, c.convert(s.Times)
+		}
+		s.Times = lastConverted
+		r.data.Paths = append(r.data.Paths, s.Path)
+		r.data.Report.Points += len(s.Times)
+	}
+	r.data.Report.Subjects = len(r.data.Paths)
+}

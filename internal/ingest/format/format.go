@@ -1,0 +1,148 @@
+// Package format turns the bytes of an upload into tables of cells.
+//
+// An Upload tells each file's format from its content, unpacks what is compressed, and hands every Table that it
+// finds to its Handlers. A table gives a Sample, from which the layout is judged, and then chunks of whole
+// records, which a Splitter cuts into cells. Formats that are not text write their rows as comma-separated text.
+//
+// A new format is a file with a function that calls Handlers.Table, and a case in Upload.open.
+package format
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"io"
+	"strings"
+
+	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/ingest/refuse"
+)
+
+// The formats, by their names in the report.
+const (
+	Text     = "text"
+	JSON     = "json"
+	Workbook = "xlsx"
+)
+
+// Origin says where a table came from.
+type Origin struct {
+	File, Format string
+	// Encoding is empty for a workbook, and Sheet for anything else.
+	Encoding, Sheet string
+	// Bare marks JSON that has no names for its columns.
+	Bare bool
+}
+
+// Handlers receive what an upload holds.
+type Handlers struct {
+	// Table reads a table to its end.
+	Table func(ctx context.Context, table *Table) error
+	// Trajectories reads the scanner's next value, which holds paths as a JSON request does.
+	Trajectories func(s *Scanner, file string)
+	// Document hears of a file in an archive that by its name is not data.
+	Document func(file string)
+}
+
+// Upload opens the files of one request, which share its limits.
+type Upload struct {
+	limits   Limits
+	handlers Handlers
+	// sheet is the name or position of the sheet to read in a workbook, or empty.
+	sheet string
+	// unread is what is left of limits.Bytes.
+	unread int64
+}
+
+// NewUpload returns an upload with no file yet.
+func NewUpload(limits Limits, sheet string, handlers Handlers) *Upload {
+	return &Upload{limits: limits, handlers: handlers, sheet: sheet, unread: limits.Bytes}
+}
+
+const (
+	// signatureSize is how much of a file's start tells its format and its encoding.
+	signatureSize = 512
+	// deepestNesting is the most archives and compressions around one file.
+	deepestNesting = 3
+)
+
+// foreign lists files that people send by mistake, by their first bytes.
+var foreign = []struct{ signature, kind string }{
+	{"\xd0\xcf\x11\xe0", "an old .xls workbook, or one with a password"},
+	{"PAR1", "a Parquet file"},
+	{"ARROW1", "an Arrow file"},
+	{"\x89HDF", "an HDF5 file"},
+	{"MATLAB 5", "a MATLAB file"},
+	{"\x93NUMPY", "a NumPy file"},
+	{"%PDF", "a PDF"},
+	{"X\n\x00\x00", "an R data file"},
+	{"RDX", "an R data file"},
+	{"BZh9", "a bzip2 file"},
+	{"\xfd7zXZ", "an xz file"},
+	{"7z\xbc\xaf", "a 7-Zip archive"},
+	{"<?xml", "XML"},
+	{"<!DOCTYPE", "a web page"},
+	{"<html", "a web page"},
+}
+
+// Add reads one file, or one archive of files. The caller must hold no worker, since src may be slow.
+func (u *Upload) Add(ctx context.Context, name string, src io.Reader) error {
+	return u.add(ctx, name, src, 0)
+}
+
+// add reads a file that lies within depth archives, and names it in an error that names no other.
+func (u *Upload) add(ctx context.Context, name string, src io.Reader, depth int) error {
+	err := u.open(ctx, name, src, depth)
+	if e := fault.As(err); e != nil && e.File == "" && e.Code != fault.Busy {
+		e.File = name
+	}
+	return err
+}
+
+// open finds out what a file is from its content alone.
+func (u *Upload) open(ctx context.Context, name string, src io.Reader, depth int) error {
+	in := bufio.NewReader(src)
+	head, err := Peek(in, signatureSize)
+	if err != nil {
+		return err
+	}
+	if depth > deepestNesting {
+		return refuse.Unreadable("archives are nested too deeply; unpack them")
+	}
+	switch {
+	case isGzip(head):
+		plain, err := Gunzip(in, u.limits)
+		if err != nil {
+			return err
+		}
+		return u.add(ctx, strings.TrimSuffix(name, ".gz"), plain, depth+1)
+	case isZip(head):
+		return u.readZip(ctx, name, in, depth)
+	}
+	for _, file := range foreign {
+		if hasPrefix(head, file.signature) {
+			return refuse.Unreadable("this is %s, which cannot be read; save it as CSV, xlsx or JSON", file.kind)
+		}
+	}
+	return u.readText(ctx, name, in, head)
+}
+
+// readText reads delimited text or JSON, in the encoding that its head shows.
+func (u *Upload) readText(ctx context.Context, name string, src io.Reader, head []byte) error {
+	in, encoding := decode(u.counted(src), head)
+	head, err := Peek(in, signatureSize)
+	if err != nil {
+		return err
+	}
+	if looksLikeJSON(head) {
+		return u.readJSON(ctx, Origin{File: name, Format: JSON, Encoding: encoding}, in)
+	}
+	return u.handlers.Table(ctx, newTable(Origin{File: name, Format: Text, Encoding: encoding}, in, u.limits))
+}
+
+// counted takes what is read from src off the bytes that the upload has left.
+func (u *Upload) counted(src io.Reader) io.Reader {
+	return &limited{src: src, unread: &u.unread, limits: u.limits}
+}
+
+func hasPrefix(data []byte, prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) }

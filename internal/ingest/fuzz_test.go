@@ -1,0 +1,78 @@
+package ingest
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/ingest/format"
+	. "github.com/fracdens/fracdens/internal/testkit"
+	"github.com/fracdens/fracdens/internal/wire"
+)
+
+var queries = []string{
+	"", "step=1", "value=2", "layout=rows&step=1", "layout=columns", "subject=1&time=2", "header=true",
+	"header=false&duplicates=mean", "layout=long&step=2", "decimal=,",
+}
+
+// Tables of telling words reach corners of the layout's rules that random bytes do not.
+func TestJumbledTablesNeverPanic(t *testing.T) {
+	plain := strings.Split("||0|1|2|3|1.5|2,5|NA|a|b", "|")
+	telling := strings.Fields(`id time value x y V1 V2 t0 t1 2024-01-02 01/02/2024 12:30 # #ID Total frame date ` +
+		`MDV " day_1 X index DV AMT C`)
+	all := slices.Concat(plain, telling)
+	rng := rand.New(rand.NewPCG(5, 6))
+	rarely := func() int { return rng.IntN(12) / 11 }
+	for range 10000 {
+		width := 1 + rng.IntN(5)
+		delimiter := string(",; \t"[rng.IntN(4)])
+		file := ""
+		for line := range 1 + rng.IntN(6) {
+			row := make([]string, width+rarely()-rarely())
+			for j := range row {
+				row[j] = all[rng.IntN(len(all))]
+				if line > 0 && rng.IntN(4) > 0 {
+					row[j] = plain[rng.IntN(len(plain))]
+				}
+			}
+			file += strings.Join(row, delimiter) + "\n"
+		}
+		validOrRefused(t, file, uint8(rng.IntN(len(queries))))
+	}
+}
+
+func FuzzRead(f *testing.F) {
+	for i, s := range samples {
+		f.Add(s.file(), uint8(i%2))
+	}
+	f.Add("#ID date 2024-01-02 time\n DV 0 0\nC NA NA time\n", uint8(4))
+	f.Fuzz(validOrRefused)
+}
+
+// Whatever the bytes, the reader returns valid paths or an error fit for a user.
+func validOrRefused(t *testing.T, content string, query uint8) {
+	limits := limitsOf(1<<20, 1000, 1000)
+	checkError := func(err error) {
+		if err != nil && fault.As(err) == nil {
+			t.Fatal(err)
+		}
+	}
+	format.IsRequest([]byte(content)) // It must not panic.
+	_, _, err := Must(NewReader(wire.InputOptions{}, limits)).AddRequest(strings.NewReader(content))
+	checkError(err)
+
+	data, err := readWithin(limits, strings.NewReader(content), queries[int(query)%len(queries)])
+	if err != nil {
+		checkError(err)
+		return
+	}
+	for _, path := range data.Paths {
+		hasSteps := len(path.Times) == len(path.Values) && len(path.Times) >= 2
+		if !hasSteps || !slices.IsSorted(path.Times) || slices.ContainsFunc(path.Values, math.IsNaN) {
+			t.Fatalf("invalid path %v", path)
+		}
+	}
+}

@@ -1,0 +1,94 @@
+package ingest
+
+// This file settles ids that stand in several files. They are one subject continued if their times never overlap.
+// Otherwise each file has numbered its own subjects, and the file's name keeps them apart.
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/ingest/layout"
+	"github.com/fracdens/fracdens/internal/ingest/refuse"
+)
+
+// comparedNamesakes is how many earlier subjects with its id a subject is compared with, to keep the work linear.
+const comparedNamesakes = 8
+
+func (r *Reader) joinFiles() error {
+	if len(r.files) < 2 {
+		return nil
+	}
+	if slices.ContainsFunc(r.files, func(p *plan) bool { return p.HasDates != r.files[0].HasDates }) {
+		return refuse.Unreadable("some files have dates and others plain times; write them all one way")
+	}
+	byID := map[string][]*subject{}
+	sharedID := ""
+	areDifferent := false
+	for _, s := range r.subjects {
+		namesakes := byID[s.ID]
+		byID[s.ID] = append(namesakes, s)
+		if len(namesakes) == 0 {
+			continue
+		}
+		p := r.files[s.file]
+		if p.Shape == layout.Columns && len(p.Values) > 1 && r.options.Layout == "" { // As with x and y in each file
+			return refuse.Ambiguous("value", p.Header.Names(p.Values),
+				"each file seems to be one subject, and several of its columns could hold the value")
+		}
+		sharedID = s.ID
+		idIsMadeUp := p.Subject == nil && p.Shape != layout.Columns // From a row's number or the file's name
+		recent := namesakes[max(0, len(namesakes)-comparedNamesakes):]
+		areDifferent = areDifferent || idIsMadeUp || slices.ContainsFunc(recent, s.overlaps)
+	}
+	switch {
+	case areDifferent:
+		r.warn("ids_prefixed", "Ids such as %s stand in several files at the same times, "+
+			"so they were taken for different subjects and named after their files.", fault.Quote(sharedID))
+		r.nameAfterFiles()
+	case sharedID != "":
+		r.warn("subjects_joined", "Ids such as %s stand in several files at different times, "+
+			"so each was taken for one subject.", fault.Quote(sharedID))
+		r.joinNamesakes(byID)
+	}
+	return nil
+}
+
+// overlaps reports whether two subjects' spans of time meet.
+func (s *subject) overlaps(other *subject) bool {
+	if len(s.Times) == 0 || len(other.Times) == 0 {
+		return false
+	}
+	return slices.Min(s.Times) <= slices.Max(other.Times) && slices.Min(other.Times) <= slices.Max(s.Times)
+}
+
+func (r *Reader) nameAfterFiles() {
+	taken := map[string]bool{}
+	for _, s := range r.subjects {
+		file := r.files[s.file].origin.File
+		if s.ID == stem(file) {
+			s.ID = file
+		} else {
+			s.ID = file + "/" + s.ID
+		}
+		if taken[s.ID] {
+			s.ID += fmt.Sprintf(" (file %d)", s.file+1)
+		}
+		taken[s.ID] = true
+	}
+}
+
+// joinNamesakes moves the observations of all subjects with one id to the first of them.
+func (r *Reader) joinNamesakes(byID map[string][]*subject) {
+	var joined []*subject
+	for _, s := range r.subjects {
+		first := byID[s.ID][0]
+		if s == first {
+			joined = append(joined, s)
+			continue
+		}
+		first.Times = append(slices.Clip(first.Times), s.Times...) // The array may be shared.
+		first.Values = append(first.Values, s.Values...)
+	}
+	r.subjects = joined
+}

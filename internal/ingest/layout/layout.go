@@ -1,0 +1,152 @@
+// Package layout judges from a sample of a table which column is what.
+//
+// Detect finds the header, then the shape and the role of each column, and last how numbers and times are
+// written. Options come first, then the names of the columns, and only then the look of their cells. Where two
+// readings remain, it refuses and names the option that settles them.
+//
+// What a field calls its columns is data, in a file named field_*.go.
+package layout
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/fracdens/fracdens/internal/ingest/cell"
+	"github.com/fracdens/fracdens/internal/ingest/format"
+	"github.com/fracdens/fracdens/internal/wire"
+)
+
+// The shapes of a table, by their names in the option layout.
+const (
+	// Long has a row for each observation.
+	Long = "long"
+	// Rows has a row for each subject.
+	Rows = "rows"
+	// Columns has a column for each subject.
+	Columns = "columns"
+)
+
+// None stands for a column, or a row, that the table does not have.
+const None = -1
+
+// The choices that can be guessed, by their names in the report.
+const (
+	GuessedLayout  = "layout"
+	GuessedSubject = "subject"
+	GuessedTime    = "time"
+	GuessedValue   = "value"
+)
+
+// Roles say which column is what. Columns count from 0.
+type Roles struct {
+	Shape string
+	// Subject lists the columns that together are the id. It is empty if a row's number, a column's name or the
+	// file's name is the id.
+	Subject []int
+	// Time is None if the header or a row's place gives the time. Clock holds a date's time of day, or is None.
+	Time, Clock int
+	// Values has one column in the long shape.
+	Values []int
+	// Filters must all keep a row for it to be read.
+	Filters []Filter
+	// Guessed lists the choices that rest on the cells, not on names or options.
+	Guessed []string
+}
+
+// Layout is all that is needed to read a table's rows, in any order.
+type Layout struct {
+	Roles
+	cell.Conventions
+	Header Header
+	// Width is the number of columns.
+	Width int
+	// HeaderTimes are the times of the value columns in the rows shape, or nil if the header has none.
+	HeaderTimes []float64
+	// MarksAreIDs is set if a row that begins like a comment is data, as with the id #12.
+	MarksAreIDs bool
+	// NumericIDs makes NA a missing id, and not a name.
+	NumericIDs bool
+	// FillDown gives a row with no id that of the row above.
+	FillDown bool
+}
+
+// Finding is a layout, with what else the sample showed. It keeps the sample in memory.
+type Finding struct {
+	Layout
+	// Start is the record at which reading begins.
+	Start format.Record
+	// Skipped counts the title lines and further header rows above it.
+	Skipped int
+
+	sample table
+}
+
+// ErrNoData says that a sample has no row with a number.
+var ErrNoData = errors.New("no data")
+
+// Detect judges a sample. Dates count from *base, which the first table of an upload that has dates sets.
+func Detect(sample format.Sample, options wire.InputOptions, base *time.Time) (*Finding, error) {
+	hasHeader := options.Header
+	if sample.Format == format.JSON {
+		hasHeader = new(!sample.Bare)
+	}
+	h := findHeader(recordsOf(sample), hasHeader, options.Step != nil)
+	if len(h.rows) == 0 || h.width() == 0 {
+		return nil, ErrNoData
+	}
+	d := newDetector(h.table, options)
+	if err := d.findRoles(); err != nil {
+		return nil, err
+	}
+	f := &Finding{Start: h.start.Record, Skipped: h.skipped, sample: h.table}
+	f.Layout = Layout{
+		Roles:       d.Roles,
+		Conventions: cell.Conventions{Delimiter: sample.Delimiter, TimeScale: 1},
+		Header:      h.header,
+		Width:       h.width(),
+		MarksAreIDs: h.marksAreIDs || sample.Format != format.Text,
+	}
+	f.judgeIDs()
+	s := speller{Finding: f, options: options, headerTimes: d.headerTimes, isJSON: sample.Format == format.JSON}
+	if err := cmp.Or(s.findDecimal(), s.findTimes(base)); err != nil {
+		return nil, err
+	}
+	return f, nil
+}
+
+// judgeIDs sees how a single column of ids is written.
+func (f *Finding) judgeIDs() {
+	if len(f.Subject) != 1 {
+		return
+	}
+	j, t := f.Subject[0], &f.sample
+	f.NumericIDs = t.kinds[j] == cell.KindNumber
+
+	// In a sheet typed by hand, or one with merged cells, an id stands only on its subject's first row.
+	different, rowsWithID := t.distinct(j)
+	eachStandsOnce := different == rowsWithID
+	mostRowsHaveNone := 2*rowsWithID <= len(t.rows)
+	f.FillDown = f.Shape == Long && eachStandsOnce && mostRowsHaveNone && t.rows[0].cell(j) != ""
+}
+
+// Certain reports whether a larger sample could not change the layout: a long table, known by its names, that
+// has shown its decimal mark.
+func (f *Finding) Certain() bool {
+	subjectIsSettled := f.Subject != nil || f.Header == nil
+	return f.Shape == Long && len(f.Guessed) == 0 && f.Decimal != 0 && subjectIsSettled
+}
+
+// Unused lists the columns that have no role and are no row names, and the first of them that holds numbers, or
+// None.
+func (f *Finding) Unused() (columns []int, withNumbers int) {
+	used := setOf(slices.Concat(f.Subject, f.Values, []int{f.Time, f.Clock}))
+	columns = f.sample.columnsWhere(func(j int) bool { return !used[j] && !f.sample.isIndex(j) })
+	for _, j := range columns {
+		if len(f.sample.series(j)) > 0 {
+			return columns, j
+		}
+	}
+	return columns, None
+}

@@ -1,0 +1,77 @@
+package layout
+
+// This file holds one row of a sample, with the kinds of its cells.
+
+import (
+	"github.com/fracdens/fracdens/internal/ingest/cell"
+	"github.com/fracdens/fracdens/internal/ingest/format"
+)
+
+type record struct {
+	format.Record
+	// kinds is filled when first asked for, since most records of a large sample never are.
+	kinds []cell.Kind
+}
+
+// recordsOf keeps as comments only what can be one. JSON has none, and in a workbook a row with a number is data.
+func recordsOf(sample format.Sample) []*record {
+	records := make([]*record, len(sample.Records))
+	for i, row := range sample.Records {
+		r := &record{Record: row}
+		if r.Commented && sample.Format != format.Text {
+			r.Commented = sample.Format == format.Workbook && !r.hasNumbers()
+		}
+		records[i] = r
+	}
+	return records
+}
+
+// cell is empty beyond the record's end.
+func (r *record) cell(j int) string {
+	if j < len(r.Cells) {
+		return r.Cells[j]
+	}
+	return ""
+}
+
+// cellsFrom returns the cells from column j on.
+func (r *record) cellsFrom(j int) []string { return r.Cells[min(j, len(r.Cells)):] }
+
+func (r *record) kind(j int) cell.Kind {
+	if j >= len(r.Cells) {
+		return cell.KindMissing
+	}
+	if r.kinds == nil {
+		r.kinds = make([]cell.Kind, len(r.Cells))
+		for j, text := range r.Cells {
+			r.kinds[j] = cell.Classify(text)
+		}
+	}
+	return r.kinds[j]
+}
+
+// count is the number of columns whose cell passes a test.
+func (r *record) count(test func(j int) bool) (n int) {
+	for j := range r.Cells {
+		if test(j) {
+			n++
+		}
+	}
+	return n
+}
+
+// numbers counts the cells that are numbers or dates.
+func (r *record) numbers() int { return r.count(func(j int) bool { return r.kind(j).Numeric() }) }
+
+func (r *record) hasNumbers() bool { return r.numbers() > 0 }
+
+// filled counts the cells that are not empty.
+func (r *record) filled() int { return r.count(func(j int) bool { return r.Cells[j] != "" }) }
+
+// spread returns about n records from all over the list, or all if there are under twice as many.
+func spread(records []*record, n int) (some []*record) {
+	for i := 0; i < len(records); i += max(1, len(records)/n) {
+		some = append(some, records[i])
+	}
+	return some
+}

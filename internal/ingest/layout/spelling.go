@@ -1,0 +1,179 @@
+package layout
+
+// This file settles how a table writes its numbers and times, once its columns have their roles.
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/ingest/cell"
+	"github.com/fracdens/fracdens/internal/ingest/refuse"
+	"github.com/fracdens/fracdens/internal/wire"
+)
+
+const (
+	// enoughEvidence is how many values, and how many times, settle the decimal mark.
+	enoughEvidence = 200
+	// Eight digits are a date only between these years.
+	earliestYear, latestYear = 1801, 2199
+)
+
+// speller fills in the conventions of a finding.
+type speller struct {
+	*Finding
+	options wire.InputOptions
+	// headerTimes holds the time of each value column as the header writes it, or is nil.
+	headerTimes []string
+	isJSON      bool
+}
+
+// timeCells are the sample's times, from their column or the header.
+func (s *speller) timeCells() []string {
+	if s.Time != None {
+		return s.sample.cells(s.Time)
+	}
+	return s.headerTimes
+}
+
+func (s *speller) findDecimal() (err error) {
+	if s.options.Decimal != "" {
+		s.Decimal = s.options.Decimal[0]
+		return nil
+	}
+	var evidence cell.DecimalEvidence
+	for _, r := range s.sample.rows {
+		if evidence.Decisive() >= enoughEvidence {
+			break
+		}
+		for _, j := range s.Values {
+			evidence.AddValue(r.cell(j))
+		}
+	}
+	times := s.timeCells()
+	for _, text := range times[:min(len(times), enoughEvidence)] {
+		evidence.AddTime(text)
+	}
+	s.Decimal, err = evidence.Mark(s.Delimiter)
+	return err
+}
+
+func (s *speller) findTimes(base *time.Time) error {
+	cells := s.timeCells()
+	if err := s.findDates(cells); err != nil {
+		return err
+	}
+	if s.HasDates {
+		if base.IsZero() {
+			*base, _ = s.Dates.Parse(cells[0])
+		}
+		s.Base = *base
+	} else if s.options.TimeUnit != "" {
+		return fault.Invalid("/input/time_unit",
+			"time_unit converts dates, but the times here are plain numbers; leave it out")
+	}
+	if s.options.Step != nil {
+		if err := s.applyStep(*s.options.Step, cells); err != nil {
+			return err
+		}
+	}
+	return s.parseHeaderTimes()
+}
+
+// findDates sees whether the times are dates: evident ones, or those that look like numbers.
+func (s *speller) findDates(cells []string) (err error) {
+	if len(cells) == 0 {
+		return nil
+	}
+	inHeader := s.Time == None
+	kind := cell.Classify(cells[0])
+	namedAsDate := false
+	if !inHeader {
+		kind = s.sample.kinds[s.Time]
+		namedAsDate = speaksOfDates(s.Header.Title(s.Time))
+	}
+	switch {
+	case kind == cell.KindDate:
+		s.Dates, err = cell.ChooseDateStyle(cells, s.options.DayFirst)
+	case (namedAsDate || inHeader) && every(cells, isCompactDate):
+		s.Dates = cell.Compact
+	case s.isJSON && areEpochMilliseconds(cells, namedAsDate):
+		s.Dates = cell.Epoch
+	default:
+		return nil
+	}
+	s.HasDates = true
+	return err
+}
+
+// speaksOfDates knows names such as visit_date, timestamp_ms and created_at.
+func speaksOfDates(title string) bool {
+	name := strings.ToLower(title)
+	return strings.Contains(name, "date") || strings.HasPrefix(name, "timestamp") || strings.HasSuffix(name, "_at")
+}
+
+func isCompactDate(text string) bool {
+	date, ok := cell.Compact.Parse(text)
+	return ok && date.Year() >= earliestYear && date.Year() <= latestYear
+}
+
+// areEpochMilliseconds knows the dates that pandas writes into JSON. From 1973 on they have 12 or 13 digits.
+// Earlier ones are known only under a telling name, by the zeros that whole days end in.
+func areEpochMilliseconds(cells []string, namedAsDate bool) bool {
+	numbers := cell.SeriesOf(cells)
+	if len(numbers) < len(cells) || !numbers.Whole() {
+		return false
+	}
+	isRecent := func(text string) bool { return len(text) == 12 || len(text) == 13 }
+	isRound := func(text string) bool { return text == "0" || strings.HasSuffix(text, "00000") }
+	return every(cells, isRecent) || namedAsDate && every(cells, isRound)
+}
+
+func every(cells []string, test func(text string) bool) bool {
+	return !slices.ContainsFunc(cells, func(text string) bool { return !test(text) })
+}
+
+// applyStep scales times that only count. A file's own times stay, and must agree with the step.
+func (s *speller) applyStep(step float64, cells []string) error {
+	times := cell.SeriesOf(cells)
+	slices.Sort(times)
+	times = slices.Compact(times)
+	if len(cells) == 0 || !s.HasDates && s.countsFrames(times) {
+		s.TimeScale = step
+		return nil
+	}
+	disagrees := len(times) > 1 && math.Abs(times[1]-times[0]-step) > cell.StepTolerance*step
+	if s.HasDates || disagrees {
+		return fault.Invalid("/input/step", "the file has times of its own, which step contradicts; "+
+			"step is for files with frame numbers or no times")
+	}
+	return nil
+}
+
+// countsFrames judges the sorted, different times. Frames may have gaps if their column is called so, or has no
+// name. In a header, or in a column called t, they must count from 0 or 1.
+func (s *speller) countsFrames(times cell.Series) bool {
+	if s.Time == None {
+		return times.Counts()
+	}
+	name := key(s.Header.Title(s.Time))
+	if name == "" || s.sample.timeRank(s.Time) == rankFrame {
+		return times.Whole()
+	}
+	return name == "t" && times.Counts()
+}
+
+func (s *speller) parseHeaderTimes() error {
+	parser := cell.NewParser(&s.Conventions)
+	for i, text := range s.headerTimes {
+		t, err := parser.Time(text)
+		if err != nil {
+			headerLine := s.sample.rows[0].Line - 1
+			return refuse.UnreadableAt(headerLine, s.Values[i]+1, "in the header, %v", err)
+		}
+		s.HeaderTimes = append(s.HeaderTimes, t)
+	}
+	return nil
+}

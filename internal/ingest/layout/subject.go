@@ -1,0 +1,133 @@
+package layout
+
+// This file finds the column that names the subjects of a long table. A subject's label repeats, but never at
+// one time.
+
+import (
+	"slices"
+
+	"github.com/fracdens/fracdens/internal/ingest/refuse"
+)
+
+// findSubject leaves Subject empty if the file is one subject.
+func (d *detector) findSubject() error {
+	found := d.subjectCandidates()
+	if len(found) == 0 {
+		return d.checkSingleSubject()
+	}
+	if !d.groupAlike(found) {
+		return d.severalCould("subject", found)
+	}
+	d.Subject = found[:1]
+	if !d.namedAsSubject(found[0]) {
+		d.guess(GuessedSubject)
+	}
+	return nil
+}
+
+// checkSingleSubject refuses a file whose times repeat, if it has a column to spare that might explain them.
+func (d *detector) checkSingleSubject() error {
+	timesRepeat := d.Time != None && d.Clock == None && d.repeats(d.Time)
+	if !timesRepeat || d.options.Duplicates != "" {
+		return nil
+	}
+	others := d.columnsWhere(d.hasNoRole)
+	if len(others)+len(d.Values) <= 1 {
+		return nil
+	}
+	return refuse.Ambiguous("subject", d.header.Names(others), "times repeat, but no column plainly names the subject")
+}
+
+// groupAlike reports whether the columns part the rows in the same way, as a name and a code for the same
+// subjects do. They are then no real choice.
+func (d *detector) groupAlike(columns []int) bool {
+	together, _ := d.distinct(columns...)
+	for _, j := range columns {
+		if alone, _ := d.distinct(j); alone != together {
+			return false
+		}
+	}
+	return true
+}
+
+// subjectCandidates lists the columns that could name the subjects: by their name if any can, and else by
+// their cells.
+func (d *detector) subjectCandidates() []int {
+	if d.Subject != nil {
+		if d.unique(d.Subject...) {
+			return []int{}
+		}
+		return d.Subject
+	}
+	usable := d.firstColumnsWhere(d.hasNoRole)
+	named := those(usable, d.namedAsSubject)
+	if found := d.subjectsByName(named); found != nil {
+		return found
+	}
+	shaped := those(usable, d.looksLikeLabels)
+	if d.Time == None {
+		return preferring(those(shaped, d.isTextOrInBlocks), d.isText)
+	}
+	if separating := those(shaped, d.separatesTimes); separating != nil {
+		return preferring(separating, d.isText)
+	}
+
+	// No column both repeats and separates the times.
+	best := bestRanked(named, d.subjectRank)
+	if slices.ContainsFunc(best, d.separatesTimes) && d.namedAsID(best[0]) {
+		return best // The rows run by time, and the sample has not yet come to any subject's second.
+	}
+	if labels := those(shaped, d.isText); labels != nil {
+		return labels
+	}
+	return slices.DeleteFunc(best, func(j int) bool { return !d.isText(j) && !d.isWhole(j) })
+}
+
+// subjectsByName returns the best of the named columns if their cells bear the name out, and else nil.
+func (d *detector) subjectsByName(named []int) []int {
+	best := bestRanked(named, d.subjectRank)
+	isOnlyTrackID := len(best) == 1 && d.subjectRank(best[0]) == rankTrackID
+	if isOnlyTrackID && (d.Time != None || d.repeats(best[0])) {
+		return best
+	}
+	// A column called id may number the rows, and one called region may group the subjects.
+	best = bestRanked(preferring(preferring(named, d.repeats), d.separatesTimes), d.subjectRank)
+	if best == nil || !d.repeats(best[0]) {
+		return nil
+	}
+	if d.namedAsID(best[0]) || d.separatesTimes(best[0]) {
+		return best
+	}
+	return nil
+}
+
+// separatesTimes reports whether no label of a column has the same time twice.
+func (d *detector) separatesTimes(j int) bool {
+	if d.Time == None || d.unique(j, d.Time) {
+		return true
+	}
+	return d.Clock != None && d.unique(j, d.Time, d.Clock)
+}
+
+// looksLikeLabels is true of text that repeats, and of several whole numbers that on average stand twice.
+func (d *detector) looksLikeLabels(j int) bool {
+	if d.namedAsValue(j) || d.namedAsTime(j) || d.namedAsCoordinate(j) || d.isDate(j) {
+		return false
+	}
+	different, rows := d.distinct(j)
+	if different == rows {
+		return false
+	}
+	return d.isText(j) || different > 1 && 2*different <= rows && d.isWhole(j)
+}
+
+// isTextOrInBlocks is for a file with no times, where only a subject's rows standing together tell its number
+// from a measured count.
+func (d *detector) isTextOrInBlocks(j int) bool {
+	if d.isText(j) {
+		return true
+	}
+	different, _ := d.distinct(j)
+	blocks := len(slices.Compact(d.cells(j)))
+	return blocks <= different
+}

@@ -1,0 +1,142 @@
+package ingest
+
+// This file reads the times and values of a row of data, in each of the three layouts.
+
+import (
+	"math"
+	"strings"
+
+	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/ingest/cell"
+	"github.com/fracdens/fracdens/internal/ingest/layout"
+	"github.com/fracdens/fracdens/internal/ingest/refuse"
+)
+
+// readObservation reads a row of the long layout.
+func (b *batch) readObservation(cells row, id []byte, line int) error {
+	p := b.plan
+	b.enter(id)
+	value, err := b.valueIn(cells, p.Values[0], line)
+	if err != nil {
+		return err
+	}
+	if p.Time == layout.None { // The time is filled in when the subject's earlier rows are known.
+		b.times = append(b.times, 0)
+		b.values = append(b.values, value)
+		return nil
+	}
+	if math.IsNaN(value) {
+		b.skip(noValue, line)
+		return nil
+	}
+	t, err := b.timeIn(cells, line)
+	if err == nil && !math.IsNaN(t) {
+		b.observe(t, value, line)
+	}
+	return err
+}
+
+// readSubjectRow reads a row of the rows layout. With no header, its values run to its own end.
+func (b *batch) readSubjectRow(cells row, id []byte, line int) error {
+	p := b.plan
+	b.enter(id)
+	count := len(p.Values)
+	if p.Header == nil {
+		count = len(cells) - p.Values[0]
+	}
+	for k := range count {
+		j := p.Values[0] + k
+		if p.Header != nil {
+			j = p.Values[k]
+		}
+		t := float64(k) * p.TimeScale
+		if p.HeaderTimes != nil {
+			t = p.HeaderTimes[k]
+		}
+		value, err := b.valueIn(cells, j, line)
+		if err != nil {
+			return err
+		}
+		if math.IsNaN(value) {
+			b.skip(missingValue, line)
+		} else {
+			b.observe(t, value, line)
+		}
+	}
+	return nil
+}
+
+// readTimeRow reads a row of the columns layout.
+func (b *batch) readTimeRow(cells row, line int) (err error) {
+	t := 0.0
+	if b.plan.Time != layout.None {
+		t, err = b.timeIn(cells, line)
+		if err != nil || math.IsNaN(t) {
+			return err
+		}
+	}
+	b.times = append(b.times, t)
+	for _, j := range b.plan.Values {
+		value, err := b.valueIn(cells, j, line)
+		if err != nil {
+			return err
+		}
+		b.values = append(b.values, value)
+	}
+	return nil
+}
+
+// timeIn is NaN, and the row counted as left out, if the time is missing.
+func (b *batch) timeIn(cells row, line int) (float64, error) {
+	p := b.plan
+	raw := cells.at(p.Time)
+	if !p.HasDates {
+		t, n := cell.ScanFloat(raw, p.Mark())
+		if n > 0 && n == len(raw) {
+			return t * p.TimeScale, nil
+		}
+	}
+	text := cell.Text(raw)
+	if cell.IsMissing(text) {
+		b.skip(noTime, line)
+		return math.NaN(), nil
+	}
+	if p.Clock != layout.None {
+		date := strings.TrimSuffix(text, "T00:00:00") // A workbook's dates come with their midnight.
+		text = date + " " + cell.Text(cells.at(p.Clock))
+	}
+	t, err := b.parser.Time(text)
+	if err != nil {
+		return 0, p.badCell(line, p.Time, err)
+	}
+	return t, nil
+}
+
+// valueIn is NaN if the cell in column j is missing.
+func (b *batch) valueIn(cells row, j, line int) (float64, error) {
+	raw := cells.at(j)
+	value, n := cell.ScanFloat(raw, b.plan.Mark())
+	if n == 0 || n < len(raw) {
+		text := cell.Text(raw)
+		if cell.IsMissing(text) {
+			return math.NaN(), nil
+		}
+		var err error
+		value, err = b.parser.Number(text)
+		if err != nil {
+			return 0, b.plan.badCell(line, j, err)
+		}
+	}
+	if !b.plan.logarithm {
+		return value, nil
+	}
+	if value <= 0 {
+		e := refuse.UnreadableAt(line, j+1, "%g has no logarithm; leave out transform, or write NA there", value)
+		return 0, e.At("/input/transform")
+	}
+	return math.Log(value), nil
+}
+
+func (p *plan) badCell(line, j int, err error) error {
+	return refuse.UnreadableAt(line, j+1, "in column %s, %v", fault.Quote(p.Header.Name(j)), err)
+}

@@ -1,0 +1,182 @@
+package ingest
+
+// This file reads one record of any layout and spelling: whether it is data at all, and whose.
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+
+	"github.com/fracdens/fracdens/internal/ingest/cell"
+	"github.com/fracdens/fracdens/internal/ingest/format"
+	"github.com/fracdens/fracdens/internal/ingest/layout"
+	"github.com/fracdens/fracdens/internal/ingest/refuse"
+)
+
+// row is a record's cells.
+type row [][]byte
+
+// at is empty beyond the row's end.
+func (r row) at(j int) []byte {
+	if j < len(r) {
+		return r[j]
+	}
+	return nil
+}
+
+// trimmed drops the empty cells at the end, and the Ctrl-Z that ends a file from DOS.
+func (r row) trimmed() row {
+	for len(r) > 0 && len(bytes.Trim(r[len(r)-1], " \x1a")) == 0 {
+		r = r[:len(r)-1]
+	}
+	return r
+}
+
+func (b *batch) readRecord() error {
+	p := b.plan
+	line := b.Line + 1
+	if !p.MarksAreIDs && b.AtComment() {
+		b.skipComment(line)
+		return nil
+	}
+	cells, err := b.Next()
+	if err != nil {
+		return err
+	}
+	filled := row(cells).trimmed()
+	// Where a row's place gives its time, a row of bare separators is a missed observation.
+	keepsItsPlace := p.Time == layout.None && p.Shape == layout.Columns && len(cells) > 1
+	if len(filled) == 0 && !keepsItsPlace {
+		b.skip(emptyRow, line)
+		return nil
+	}
+	b.rows++
+	if kind, isAside := p.asideIn(filled); isAside {
+		b.skip(kind, line)
+		return nil
+	}
+	if p.hasTooMany(len(filled)) || p.hasTooFew(len(cells)) {
+		return refuse.UnreadableAt(line, 0, "the row has %d cells, but the table has %d columns; "+
+			"quote the cells that hold the delimiter, and write NA in gaps", len(filled), p.Width)
+	}
+
+	id, hasSubject := p.subjectIn(cells)
+	if filter := p.filterAgainst(cells); filter != nil {
+		b.skip(loss{"rows", filter.Reason}, line)
+		if hasSubject && !filter.Asked {
+			b.enter(id) // So that a subject with only doses is reported as left out.
+		}
+		return nil
+	}
+	if !hasSubject {
+		b.skip(noSubject, line)
+		return nil
+	}
+	switch p.Shape {
+	case layout.Long:
+		return b.readObservation(cells, id, line)
+	case layout.Rows:
+		return b.readSubjectRow(filled, id, line)
+	}
+	return b.readTimeRow(cells, line)
+}
+
+// skipComment counts apart a comment that looks like a row, since its mark may be part of an id.
+func (b *batch) skipComment(line int) {
+	start := b.Pos
+	b.SkipLine()
+	comment := b.Data[start:b.Pos]
+	hasAllCells := bytes.Count(comment, []byte{b.plan.Delimiter}) >= b.plan.Width-1
+	if hasAllCells && !format.IsBlank(comment[1]) && bytes.ContainsAny(comment, cell.Digits) {
+		b.skip(commentedData, line)
+	} else {
+		b.skip(commentRow, line)
+	}
+}
+
+func beginsWithDigit(raw []byte) bool { return len(raw) > 0 && cell.IsDigit(raw[0]) }
+
+// asideIn recognises what people put between and below the rows.
+func (p *plan) asideIn(cells row) (kind loss, isAside bool) {
+	if len(cells) == 0 || beginsWithDigit(cells[0]) {
+		return loss{}, false
+	}
+	first := cell.Text(cells[0])
+	firstIsID := slices.Contains(p.Subject, 0)
+	if p.repeatsHeader(first, cells) {
+		return headerRow, true
+	}
+	mayBeCalledTotal := p.Shape == layout.Long && firstIsID
+	if !mayBeCalledTotal && layout.IsTotal(first) {
+		return totalRow, true
+	}
+	// A word alone is a note, unless it may be a subject with no values. "Source: us" never is.
+	isWordAlone := len(cells) == 1 && p.Width > 1 && cell.Classify(first) == cell.KindText
+	mayBeSubject := p.Shape == layout.Rows || firstIsID
+	return noteRow, isWordAlone && (!mayBeSubject || strings.Contains(first, ": "))
+}
+
+// repeatsHeader is for files that were joined end to end. first is the text of the first cell.
+func (p *plan) repeatsHeader(first string, cells row) bool {
+	if len(cells) < 2 || !strings.EqualFold(first, p.Header.Title(0)) {
+		return false
+	}
+	hasTitles := first != "" || p.Header.Title(1) != ""
+	return hasTitles && strings.EqualFold(cell.Text(cells[1]), p.Header.Title(1))
+}
+
+// hasTooMany reports whether a row's cells cannot be matched to the columns. With no header, a subject's row may
+// have any length, and an observation may have a remark after it, unless that could be the rest of a number with
+// a decimal comma.
+func (p *plan) hasTooMany(cells int) bool {
+	if cells <= p.Width {
+		return false
+	}
+	if p.Header != nil || p.Shape == layout.Columns {
+		return true
+	}
+	return p.Shape == layout.Long && p.Delimiter == ','
+}
+
+// hasTooFew is for whitespace, where a short row does not show which cell it lacks.
+func (p *plan) hasTooFew(cells int) bool {
+	return cells < p.Width && p.Delimiter == format.Whitespace && p.Shape != layout.Rows
+}
+
+// filterAgainst returns the first filter that drops a row, or nil.
+func (p *plan) filterAgainst(cells row) *layout.Filter {
+	for i := range p.Filters {
+		filter := &p.Filters[i]
+		if !filter.Keep(cell.Text(cells.at(filter.Column))) {
+			return filter
+		}
+	}
+	return nil
+}
+
+// subjectIn returns a row's id as written, and whether the row belongs to a subject. It may do so with no id.
+func (p *plan) subjectIn(cells row) (id []byte, hasSubject bool) {
+	if p.Subject == nil {
+		return nil, true
+	}
+	id = cells.at(p.Subject[0])
+	for _, j := range p.Subject[1:] {
+		id = slices.Concat(id, []byte("/"), cells.at(j))
+	}
+	if len(id) > 0 {
+		return id, p.isID(id)
+	}
+	isUnlabelledRow := p.Shape == layout.Rows && slices.ContainsFunc(cells, isNumber)
+	return id, p.FillDown || isUnlabelledRow
+}
+
+func isNumber(raw []byte) bool { return cell.Classify(cell.Text(raw)) == cell.KindNumber }
+
+// isID takes NA for a name, as Namibia's is, unless the other ids are numbers.
+func (p *plan) isID(id []byte) bool {
+	if beginsWithDigit(id) {
+		return true
+	}
+	name := cell.Text(id)
+	return !cell.IsMissing(name) || name == "NA" && !p.NumericIDs
+}

@@ -1,0 +1,115 @@
+package ingest
+
+// This file reads one table: a sample for its layout, and then all its rows, chunk by chunk on the workers.
+
+import (
+	"context"
+	"errors"
+
+	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/ingest/format"
+	"github.com/fracdens/fracdens/internal/ingest/layout"
+	"github.com/fracdens/fracdens/internal/ingest/refuse"
+	"github.com/fracdens/fracdens/internal/parallel"
+)
+
+// plan is how one file is read. The workers share it, and none changes it.
+type plan struct {
+	layout.Layout
+	origin format.Origin
+	limits Limits
+	// logarithm is set if the values are to be replaced by their logarithms.
+	logarithm bool
+}
+
+// headSizes are the sizes of the sample. The second serves if the first leaves a doubt, and the third if both
+// end in an error.
+var headSizes = []int{16 << 10, 1 << 20, 4 << 20}
+
+// sampleGrowth is the memory of a sample for each byte of its text, since each cell becomes a string.
+const sampleGrowth = 40
+
+func (r *Reader) readTable(ctx context.Context, table *format.Table) error {
+	found, head, err := r.findLayout(ctx, table)
+	if errors.Is(err, layout.ErrNoData) {
+		r.leaveOut(noNumbers, 1, table.File)
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	p := &plan{Layout: found.Layout, origin: table.Origin, limits: r.limits, logarithm: r.options.Transform == "log"}
+	r.beginFile(p)
+	r.reportLayout(p, found)
+	return r.readRows(ctx, p, table, head[found.Start.Offset:], found.Start.Line-1)
+}
+
+// findLayout reads the head of a table, and more of it for as long as that could change the layout.
+func (r *Reader) findLayout(ctx context.Context, table *format.Table) (found *layout.Finding, head []byte, err error) {
+	var reserved int64
+	defer func() { _ = r.limits.Reserve(-reserved) }() // Giving back never fails.
+	for attempt, size := range headSizes {
+		head, err = table.GrowHead(size)
+		if err != nil {
+			return nil, nil, err
+		}
+		needed := sampleGrowth * int64(len(head))
+		if err := r.limits.Reserve(needed - reserved); err != nil {
+			return nil, nil, err
+		}
+		reserved = needed
+		found, err = r.judgeHead(ctx, table)
+		isSettled := err == nil && (attempt > 0 || found.Certain())
+		if isSettled || table.Ended() || ctx.Err() != nil {
+			break
+		}
+	}
+	if errors.Is(err, layout.ErrNoData) && !table.Ended() {
+		err = refuse.Unreadable("the first %d bytes hold no row with a number; take out what stands above the table",
+			len(head))
+	}
+	return found, head, err
+}
+
+func (r *Reader) judgeHead(ctx context.Context, table *format.Table) (found *layout.Finding, err error) {
+	err = parallel.Do(ctx, func(context.Context) error {
+		sample, err := table.Sample(r.options.Delimiter, r.options.Decimal)
+		if err != nil {
+			return err
+		}
+		found, err = layout.Detect(sample, r.options, &r.base)
+		return err
+	})
+	return found, err
+}
+
+// readRows reads the rows in head, which has linesBefore lines above it, and then the rest of the table.
+func (r *Reader) readRows(ctx context.Context, p *plan, table *format.Table, head []byte, linesBefore int) error {
+	next := func() (b *batch, err error) {
+		b = batches.Get().(*batch)
+		b.isHead = head != nil
+		if b.isHead {
+			b.Data, head = head, nil
+		} else {
+			b.Data, err = table.Next()
+		}
+		return b, err
+	}
+	parse := func(b *batch) { b.parse(p) }
+	collect := func(b *batch) error {
+		defer batches.Put(b)
+		if !b.isHead {
+			defer table.Recycle(b.Data)
+		}
+		if e := fault.As(b.err); e != nil && e.Line > 0 {
+			e.Line += linesBefore
+		}
+		if b.err != nil {
+			return b.err
+		}
+		err := r.collect(b, linesBefore)
+		linesBefore += b.Line
+		return err
+	}
+	return parallel.Stream(ctx, next, parse, collect)
+}
