@@ -64,14 +64,28 @@ async function attempt(work) {
 async function follow(id, signal) {
   const path = `v1/jobs/${id}`;
   for (let pause = 50; ; pause = Math.min(1.5 * pause, 1000)) {
-    const job = await call(path, { signal }).then((response) => response.json(), (error) => {
-      if (error instanceof Refusal && ['unreachable', 'jobs_unavailable', 'rate_limited'].includes(error.problem.code)) return { state: 'unknown' };
-      throw error;
-    });
+    const job = await call(path, { signal }).then(
+      (response) => response.json(),
+      (error) => {
+        if (
+          error instanceof Refusal &&
+          ['unreachable', 'jobs_unavailable', 'rate_limited'].includes(error.problem.code)
+        )
+          return { state: 'unknown' };
+        throw error;
+      },
+    );
     if (job.state === 'succeeded') break;
     if (job.state === 'failed') throw new Refusal(job.error);
     if (job.state === 'cancelled') return showNotice('Cancelled.');
-    showProgress(job.state === 'unknown' ? 'Waiting for the service to come back…' : job.state === 'queued' ? 'Waiting for a worker…' : 'Working…', job.progress);
+    showProgress(
+      job.state === 'unknown'
+        ? 'Waiting for the service to come back…'
+        : job.state === 'queued'
+          ? 'Waiting for a worker…'
+          : 'Working…',
+      job.progress,
+    );
     await new Promise((resolve) => setTimeout(resolve, pause));
   }
   const result = await (await call(`${path}/result`, { signal })).json();
@@ -84,7 +98,8 @@ async function follow(id, signal) {
 /** @param {import('./client.js').Request} request */
 function run(request) {
   const unfinished = !working.hidden && jobInAddress();
-  if (unfinished) call(`v1/jobs/${unfinished}/cancel`, { method: 'POST' }).catch(() => {}); // It would only waste the workers.
+  // A job left running would only waste the workers.
+  if (unfinished) call(`v1/jobs/${unfinished}/cancel`, { method: 'POST' }).catch(() => {});
   history.replaceState(null, '', location.pathname);
   return attempt(async (signal) => {
     if (!('simulation' in request.options) && request.files.length === 0) {

@@ -28,10 +28,17 @@ export async function call(path, init = {}) {
     response = await fetch(path, { ...init, headers });
   } catch (error) {
     if (init.signal?.aborted) throw error;
-    throw new Refusal({ code: 'unreachable', detail: 'The service cannot be reached, or the file has changed since it was chosen. Try again.' });
+    throw new Refusal({
+      code: 'unreachable',
+      detail: 'The service cannot be reached, or the file has changed since it was chosen. Try again.',
+    });
   }
   if (response.ok) return response;
-  throw new Refusal(await response.json().catch(() => ({ code: 'unreachable', detail: `The service answered ${response.status}. Try again.` })));
+  throw new Refusal(
+    await response
+      .json()
+      .catch(() => ({ code: 'unreachable', detail: `The service answered ${response.status}. Try again.` })),
+  );
 }
 
 /**
@@ -45,7 +52,12 @@ export async function submit(request, files, signal) {
   const body = new FormData();
   body.append('options', JSON.stringify(request.options));
   for (const file of files) body.append('file', file);
-  const response = await call(`v1/${request.kind}`, { method: 'POST', headers: { Prefer: 'respond-async' }, body, signal });
+  const response = await call(`v1/${request.kind}`, {
+    method: 'POST',
+    headers: { Prefer: 'respond-async' },
+    body,
+    signal,
+  });
   return (await response.json()).id;
 }
 
@@ -67,19 +79,31 @@ export function asCode(request) {
   const curl = [`curl ${quoted(url)}`];
   if (token()) curl.push('-H "Authorization: Bearer $FRACDENS_TOKEN"');
   if (request.files.length === 0) curl.push(`--data ${quoted(options)}`);
-  else curl.push(`--form-string ${quoted(`options=${options}`)}`, ...request.files.map((name) => `-F ${quoted(`file=@"${name.replace(/["\\]/g, '\\$&')}"`)}`));
+  else
+    curl.push(
+      `--form-string ${quoted(`options=${options}`)}`,
+      ...request.files.map((name) => `-F ${quoted(`file=@"${name.replace(/["\\]/g, '\\$&')}"`)}`),
+    );
 
   // A JSON string is a Python string too. Outside the strings only three words differ.
   /** @type {Record<string, string>} */
   const words = { null: 'None', true: 'True', false: 'False' };
-  const literal = JSON.stringify(request.options, null, 4).replace(/"(?:[^"\\]|\\.)*"|null|true|false/g, (word) => words[word] ?? word);
+  const literal = JSON.stringify(request.options, null, 4).replace(
+    /"(?:[^"\\]|\\.)*"|null|true|false/g,
+    (word) => words[word] ?? word,
+  );
   const parts = request.files.map((name) => `("file", open(${JSON.stringify(name)}, "rb"))`);
   const imports = [...(parts.length ? ['json'] : []), ...(token() ? ['os'] : []), 'requests'];
   const python = [
-    ...imports.map((name) => `import ${name}`), '', `options = ${literal}`, 'response = requests.post(', `    ${JSON.stringify(url)},`,
+    ...imports.map((name) => `import ${name}`),
+    '',
+    `options = ${literal}`,
+    'response = requests.post(',
+    `    ${JSON.stringify(url)},`,
     parts.length ? `    files=[("options", (None, json.dumps(options))), ${parts.join(', ')}],` : '    json=options,',
     ...(token() ? ['    headers={"Authorization": "Bearer " + os.environ["FRACDENS_TOKEN"]},'] : []),
-    ')', 'result = response.json()',
+    ')',
+    'result = response.json()',
   ];
   return { curl: curl.join(' \\\n  '), python: python.join('\n') };
 }

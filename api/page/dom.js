@@ -56,6 +56,15 @@ export function table(names, rows) {
   const classes = names.map((_, j) => (typeof rows[0]?.[j] === 'string' ? '' : 'number'));
   const head = make('tr', {}, ...names.map((name, j) => make('th', { className: classes[j], scope: 'col' }, name)));
   const body = rows.map((row) =>
-    make('tr', {}, ...row.map((cell, j) => make('td', { className: classes[j] }, typeof cell === 'string' ? cell : digits(cell)))));
-  return make('div', { className: rows.length > 14 ? 'scroll long' : 'scroll', tabIndex: 0 }, make('table', {}, head, ...body));
+    make(
+      'tr',
+      {},
+      ...row.map((cell, j) => make('td', { className: classes[j] }, typeof cell === 'string' ? cell : digits(cell))),
+    ),
+  );
+  return make(
+    'div',
+    { className: rows.length > 14 ? 'scroll long' : 'scroll', tabIndex: 0 },
+    make('table', {}, head, ...body),
+  );
 }

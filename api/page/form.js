@@ -27,7 +27,8 @@ export function refresh() {
 function valueOf(control) {
   const text = control.value.trim();
   if ('text' in control.dataset) return text;
-  if (control.dataset.field === '/support') return text.split(',').map((end) => (/^\s*(-?inf|null)?\s*$/i.test(end) ? null : parsed(end)));
+  if (control.dataset.field === '/support')
+    return text.split(',').map((end) => (/^\s*(-?inf|null)?\s*$/i.test(end) ? null : parsed(end)));
   const condition = control.dataset.field === '/input/where' && /^(.*?)=(.*)$/.exec(text);
   return condition ? { [condition[1].trim()]: condition[2].trim() } : parsed(text);
 }
@@ -58,7 +59,11 @@ export function read(files) {
   }
   options.methods = methods.filter((box) => box.checked).map((box) => box.value);
   if ('replicates' in options) options.curves = 15;
-  return { kind: 'replicates' in options ? 'study' : 'estimate', options, files: simulated.checked ? [] : files.map((file) => file.name) };
+  return {
+    kind: 'replicates' in options ? 'study' : 'estimate',
+    options,
+    files: simulated.checked ? [] : files.map((file) => file.name),
+  };
 }
 
 /** @param {Record<string, any>} options */
@@ -68,14 +73,20 @@ export function fill(options) {
   if (!simulated.checked) find('[name=source][value=file]', HTMLInputElement).checked = true;
   known.checked = !('model' in options);
   for (const control of controls) {
-    const value = String(control.dataset.field).split('/').slice(1).reduce((object, name) => object?.[name], options);
+    const value = String(control.dataset.field)
+      .split('/')
+      .slice(1)
+      .reduce((object, name) => object?.[name], options);
     if (value === undefined) continue;
     if (control.dataset.field === '/support') control.value = value.map(String).join(', ');
     else control.value = typeof value === 'string' ? value : JSON.stringify(value);
   }
   for (const box of methods) box.checked = options.methods?.includes(box.value) ?? box.defaultChecked;
   const law = find('#law', HTMLSelectElement);
-  law.selectedIndex = Math.max(0, [...law.options].findIndex((option) => JSON.parse(option.value).law === options.simulation?.effects?.law));
+  law.selectedIndex = Math.max(
+    0,
+    [...law.options].findIndex((option) => JSON.parse(option.value).law === options.simulation?.effects?.law),
+  );
   refresh();
 }
 
@@ -94,7 +105,11 @@ export function clearProblems() {
 export function showProblem(problem) {
   const field = problem.field ?? '';
   const text = field ? problem.detail.replace(`${field}: `, '') : problem.detail;
-  const own = controls.find((c) => !c.closest('[hidden]') && (`${field}/`.startsWith(`${c.dataset.field}/`) || field === '/model' && c.dataset.field === '/model/a'));
+  const own = controls.find(
+    (c) =>
+      !c.closest('[hidden]') &&
+      (`${field}/`.startsWith(`${c.dataset.field}/`) || (field === '/model' && c.dataset.field === '/model/a')),
+  );
   if (own && problem.candidates) return ask(own, text, problem.candidates);
 
   let place = field.startsWith('/methods') ? '/methods' : '';
@@ -103,7 +118,13 @@ export function showProblem(problem) {
   const control = own ?? find(`[data-place="${place}"]`, HTMLElement);
   find('#access', HTMLElement).hidden &&= place !== 'token';
   control.closest('details')?.setAttribute('open', '');
-  (control.closest('label') ?? control).after(make('p', { className: 'error', id: 'problem', role: 'alert' }, place === 'token' ? 'Enter the token, and estimate again.' : text));
+  (control.closest('label') ?? control).after(
+    make(
+      'p',
+      { className: 'error', id: 'problem', role: 'alert' },
+      place === 'token' ? 'Enter the token, and estimate again.' : text,
+    ),
+  );
   control.setAttribute('aria-invalid', 'true');
   control.setAttribute('aria-describedby', 'problem');
   control.focus();
@@ -117,10 +138,16 @@ export function showProblem(problem) {
  */
 function ask(control, text, candidates) {
   const known = control instanceof HTMLSelectElement ? [...control.options] : [];
-  const options = candidates.map((value) => make('option', { value }, known.find((option) => option.value === value)?.text ?? value));
+  const options = candidates.map((value) =>
+    make('option', { value }, known.find((option) => option.value === value)?.text ?? value),
+  );
   const list = make('select', { id: 'answer' }, ...options);
   const go = make('button', { id: 'settle', onclick: () => void (control.value = list.value) }, 'Use this');
   const name = control.closest('label')?.firstChild?.textContent ?? '';
-  question.replaceChildren(make('p', { role: 'alert' }, `${text.split('; set the option')[0]}.`), make('label', {}, name, list), make('p', {}, go));
+  question.replaceChildren(
+    make('p', { role: 'alert' }, `${text.split('; set the option')[0]}.`),
+    make('label', {}, name, list),
+    make('p', {}, go),
+  );
   list.focus();
 }
