@@ -1,3 +1,5 @@
+// This file hands a request's body to its call: plain or compressed, whole or in the parts of a form.
+
 package api
 
 import (
@@ -14,61 +16,90 @@ import (
 	"github.com/fracdens/fracdens/service"
 )
 
+const (
+	// multipartOverhead is room for the parts' headers, beyond the limit on the files themselves.
+	multipartOverhead = 1 << 20
+	// longestBlankOptions is the most white space that a form's empty field for the options may hold.
+	longestBlankOptions = 63
+)
+
 // readBody trusts Content-Type only for multipart, since curl labels everything else as a form.
-func readBody(call *service.Call, r *http.Request) (err error) {
+func readBody(w http.ResponseWriter, call *service.Call, r *http.Request) error {
 	limits := call.Limits()
 	if r.ContentLength > limits.Bytes+multipartOverhead {
 		return limits.TooManyBytes()
 	}
+	isGzip, err := isGzipEncoded(w, r)
+	if err != nil {
+		return err
+	}
 	content := limits.Bounded(r.Body, multipartOverhead)
-	switch encoding := strings.ToLower(r.Header.Get("Content-Encoding")); encoding {
-	case "gzip", "x-gzip":
-		if content, err = format.Gunzip(content, call.Limits()); err != nil {
+	if isGzip {
+		content, err = format.Gunzip(content, limits)
+		if err != nil {
 			return err
 		}
-	case "", "identity":
-	default:
-		return fault.New(fault.Malformed, "the Content-Encoding %s is not known; use gzip", fault.Quote(encoding))
 	}
-	if mediaType, parameters, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); mediaType == "multipart/form-data" {
+	mediaType, parameters, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
+	if mediaType == "multipart/form-data" {
 		err = readParts(call, multipart.NewReader(content, parameters["boundary"]))
 	} else {
 		err = call.ReadBody("", content)
 	}
-	if err == nil { // The server notices a hang-up only once the body has been read to its end.
-		_, err = io.Copy(io.Discard, content)
+	if err != nil {
+		return err
 	}
+	_, err = io.Copy(io.Discard, content) // The server notices a hang-up only once the body has been read to its end.
 	return err
 }
 
-// multipartOverhead is room for the parts' headers, beyond the limit on the files themselves.
-const multipartOverhead = 1 << 20
+// isGzipEncoded refuses any other encoding, and says which it takes (RFC 9110, section 15.5.16).
+func isGzipEncoded(w http.ResponseWriter, r *http.Request) (bool, error) {
+	encoding := strings.ToLower(r.Header.Get("Content-Encoding"))
+	switch encoding {
+	case "gzip", "x-gzip":
+		return true, nil
+	case "", "identity":
+		return false, nil
+	}
+	w.Header().Set("Accept-Encoding", "gzip")
+	return false, fault.New(fault.UnsupportedMediaType, "the Content-Encoding %s is not known; use gzip",
+		fault.Quote(encoding))
+}
 
 func readParts(call *service.Call, parts *multipart.Reader) error {
 	for {
 		part, err := parts.NextPart()
 		if err == io.EOF {
 			return nil
-		} else if err != nil {
-			return brokenParts(err)
-		}
-		switch name := strings.TrimSuffix(part.FormName(), "[]"); name {
-		case "file", "files":
-			err = call.ReadFile(part.FileName(), partReader{part})
-		case "options":
-			options := bufio.NewReaderSize(partReader{part}, 64)
-			if head, _ := options.Peek(64); len(bytes.TrimSpace(head)) > 0 || len(head) == 64 { // A form may leave it empty.
-				err = call.ReadOptions(options)
-			}
-		default:
-			err = fault.New(fault.UnknownField, "the part %s is unknown; send parts named file, and one named options with JSON", fault.Quote(name))
 		}
 		if err != nil {
+			return brokenParts(err)
+		}
+		if err := readPart(call, part); err != nil {
 			return err
 		}
 	}
 }
 
+func readPart(call *service.Call, part *multipart.Part) error {
+	name := strings.TrimSuffix(part.FormName(), "[]")
+	switch name {
+	case "file", "files":
+		return call.ReadFile(part.FileName(), partReader{part})
+	case "options":
+		options := bufio.NewReader(partReader{part})
+		head, _ := options.Peek(longestBlankOptions + 1) // An error comes again with the next read.
+		if len(head) <= longestBlankOptions && len(bytes.TrimSpace(head)) == 0 {
+			return nil
+		}
+		return call.ReadOptions(options)
+	}
+	return fault.New(fault.UnknownField,
+		"the part %s is unknown; send parts named file, and one named options with JSON", fault.Quote(name))
+}
+
+// partReader reports a form that breaks off as the request's fault.
 type partReader struct{ part io.Reader }
 
 func (p partReader) Read(into []byte) (int, error) {
@@ -83,5 +114,6 @@ func brokenParts(err error) error {
 	if own := fault.As(err); own != nil {
 		return own
 	}
-	return fault.New(fault.Malformed, "the multipart body does not parse (%.100v); let the client library build it, with its own Content-Type", err)
+	return fault.New(fault.Malformed, "the multipart body does not parse (%.100v); "+
+		"let the client library build it, with its own Content-Type", err)
 }

@@ -24,7 +24,7 @@ func (h *Handler) compute(kind wire.Kind) handlerFunc {
 			return err
 		}
 		defer call.End()
-		if err := readBody(call, r); err != nil {
+		if err := readBody(w, call, r); err != nil {
 			return err
 		}
 		if !prefersAsync(r) {
