@@ -35,7 +35,7 @@ func readBody(w http.ResponseWriter, call *service.Call, r *http.Request) error 
 	}
 	content := limits.Bounded(r.Body, multipartOverhead)
 	if isGzip {
-		content, err = format.Gunzip(content, limits)
+		content, err = call.Gunzip(content)
 		if err != nil {
 			return err
 		}
@@ -113,6 +113,9 @@ func (p partReader) Read(into []byte) (int, error) {
 func brokenParts(err error) error {
 	if own := fault.As(err); own != nil {
 		return own
+	}
+	if !format.IsDamage(err) {
+		return err
 	}
 	return fault.New(fault.Malformed, "the multipart body does not parse (%.100v); "+
 		"let the client library build it, with its own Content-Type", err)

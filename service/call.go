@@ -1,3 +1,5 @@
+// This file takes a request in: its options and its files, in whatever order they come.
+
 package service
 
 import (
@@ -12,6 +14,7 @@ import (
 	"github.com/fracdens/fracdens/internal/ingest"
 	"github.com/fracdens/fracdens/internal/ingest/format"
 	"github.com/fracdens/fracdens/internal/memory"
+	"github.com/fracdens/fracdens/internal/parallel"
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
@@ -39,7 +42,8 @@ type waitingFile struct {
 func (s *Service) Begin(ctx context.Context, kind wire.Kind, parameters url.Values) (*Call, error) {
 	if s.open.Add(1) > int64(s.limits.Requests) {
 		s.open.Add(-1)
-		return nil, fault.New(fault.Busy, "the queue is at its limit of %d requests; try again shortly, or raise FRACDENS_MAX_REQUESTS", s.limits.Requests)
+		return nil, fault.New(fault.Busy, "the queue is at its limit of %d requests; "+
+			"try again shortly, or raise FRACDENS_MAX_REQUESTS", s.limits.Requests)
 	}
 	c := &Call{service: s, kind: kind, parameters: parameters}
 	c.ctx, c.release = s.enter(ctx)
@@ -69,6 +73,11 @@ func (s *Service) uploadLimits(ctx context.Context) ingest.Limits {
 	}
 }
 
+// Gunzip returns the content of a compressed body. Decompressing takes a worker, and waiting for body does not.
+func (c *Call) Gunzip(body io.Reader) (io.Reader, error) {
+	return format.Gunzip(c.ctx, body, c.Limits())
+}
+
 var sniffers = sync.Pool{New: func() any { return bufio.NewReaderSize(nil, format.SniffSize) }}
 
 // ReadBody takes the only input, which by its content is a JSON request or a file.
@@ -80,7 +89,8 @@ func (c *Call) ReadBody(name string, body io.Reader) error {
 		sniffers.Put(in)
 	}()
 	head, err := format.Peek(in, format.SniffSize)
-	if err != nil || len(bytes.TrimSpace(head)) == 0 && len(head) < format.SniffSize {
+	isBlank := len(bytes.TrimSpace(head)) == 0 && len(head) < format.SniffSize
+	if err != nil || isBlank {
 		return err
 	}
 	if c.kind != wire.KindEstimate || format.IsRequest(head) {
@@ -102,18 +112,25 @@ func (c *Call) ReadOptions(document io.Reader) error {
 	if err != nil {
 		return err
 	}
-	rest, hasTrajectories, err := reader.AddRequest(document)
+	rest, hasTrajectories, err := reader.AddRequest(c.ctx, document)
 	if err != nil {
 		return err
 	}
-	if err := c.settle(rest); err != nil || !hasTrajectories {
+	if err := c.onWorker(func() error { return c.parse(rest) }); err != nil {
+		return err
+	}
+	if err := c.readWaiting(); err != nil || !hasTrajectories {
 		return err
 	}
 	if c.reader != nil {
 		return fault.Invalid("/trajectories", "there are both trajectories and a file; send one of them")
 	}
 	c.reader = reader
-	return reader.Configure(c.request.Input)
+	return reader.Configure(c.ctx, c.request.Input)
+}
+
+func (c *Call) onWorker(step func() error) error {
+	return parallel.Do(c.ctx, func(context.Context) error { return step() })
 }
 
 // Settle declares that no more options will come, so that files can be read as they arrive.
@@ -121,10 +138,14 @@ func (c *Call) Settle() error {
 	if c.request != nil {
 		return nil
 	}
-	return c.settle(nil)
+	if err := c.parse(nil); err != nil {
+		return err
+	}
+	return c.readWaiting()
 }
 
-func (c *Call) settle(document []byte) error {
+// parse makes the request from the parameters and a document, which may be nil.
+func (c *Call) parse(document []byte) error {
 	request, err := wire.ParseRequest(c.kind, document, c.parameters)
 	if err != nil {
 		return err
@@ -135,6 +156,11 @@ func (c *Call) settle(document []byte) error {
 			return err
 		}
 	}
+	return nil
+}
+
+// readWaiting reads the files that came before the options.
+func (c *Call) readWaiting() error {
 	for _, file := range c.waiting {
 		if err := c.ReadFile(file.name, file.content); err != nil {
 			return err
@@ -156,7 +182,8 @@ func (c *Call) ReadFile(name string, content io.Reader) (err error) {
 	}
 	defer c.service.metrics.stage("read")()
 	if c.reader == nil {
-		if c.reader, err = ingest.NewReader(c.request.Input, c.Limits()); err != nil {
+		c.reader, err = ingest.NewReader(c.request.Input, c.Limits())
+		if err != nil {
 			return err
 		}
 	}
@@ -176,7 +203,8 @@ func (c *Call) finishReading() (w work, err error) {
 	}
 	w = work{Kind: c.kind, Request: *c.request}
 	if c.reader != nil {
-		if w.data, err = c.reader.Finish(c.ctx); err != nil {
+		w.data, err = c.reader.Finish(c.ctx)
+		if err != nil {
 			return w, err
 		}
 		c.service.metrics.read.Add(float64(w.data.Report.Points))

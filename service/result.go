@@ -1,3 +1,5 @@
+// This file reads a job's stored result back, so that it can be given in another format.
+
 package service
 
 import (
@@ -7,23 +9,28 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"github.com/fracdens/fracdens/internal/ingest"
+	"github.com/fracdens/fracdens/internal/ingest/format"
 	"github.com/fracdens/fracdens/internal/memory"
 	"github.com/fracdens/fracdens/internal/wire"
 	"github.com/fracdens/fracdens/model"
 )
 
-// Load decodes a job's stored result, so that it can be given in another format.
+// decodedGrowth is the memory that a byte of a stored result takes once it is decoded.
+const decodedGrowth = 2
+
+// Load decodes a job's stored result. That takes a worker, and waiting for the store does not.
 func (c *Call) Load(stored io.Reader) (wire.Result, error) {
-	limits := c.Limits()
-	limits.Bytes = 1 << 50 // This is no upload.
 	if c.kind == wire.KindSimulate {
-		return loadSimulated(c.ctx, stored, limits)
+		return c.loadSimulated(stored)
 	}
 	var result wire.Result = new(wire.Estimate)
 	if c.kind == wire.KindStudy {
 		result = new(wire.Study)
 	}
-	return result, json.UnmarshalRead(reserving{c.ctx, stored}, result)
+	err := format.Decode(c.ctx, reserving{c.ctx, stored}, c.Limits(), func(in io.Reader) error {
+		return json.UnmarshalRead(in, result)
+	})
+	return result, err
 }
 
 // reserving claims memory for what is read through it.
@@ -34,22 +41,26 @@ type reserving struct {
 
 func (r reserving) Read(p []byte) (int, error) {
 	n, err := r.src.Read(p)
-	if refused := memory.Reserve(r.ctx, 2*int64(n)); refused != nil {
+	if refused := memory.Reserve(r.ctx, decodedGrowth*int64(n)); refused != nil {
 		return 0, refused
 	}
 	return n, err
 }
 
-func loadSimulated(ctx context.Context, stored io.Reader, limits ingest.Limits) (wire.Result, error) {
+// loadSimulated reads the paths as it would those of a request.
+func (c *Call) loadSimulated(stored io.Reader) (wire.Result, error) {
+	const unlimited = 1 << 50
+	limits := c.Limits()
+	limits.Bytes = unlimited // This is no upload.
 	reader, err := ingest.NewReader(wire.InputOptions{}, limits)
 	if err != nil {
 		return nil, err
 	}
-	rest, _, err := reader.AddRequest(stored)
+	rest, _, err := reader.AddRequest(c.ctx, stored)
 	if err != nil {
 		return nil, err
 	}
-	data, err := reader.Finish(ctx)
+	data, err := reader.Finish(c.ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -57,14 +68,18 @@ func loadSimulated(ctx context.Context, stored io.Reader, limits ingest.Limits) 
 		Effects []float64 `json:"effects"`
 		Seed    uint64    `json:"seed"`
 	}
-	if err := json.Unmarshal(rest, &others); err != nil {
+	if err := c.onWorker(func() error { return json.Unmarshal(rest, &others) }); err != nil {
 		return nil, err
 	}
-	batches := func(format func(int, []model.Path) []byte, emit func([]byte) error) (err error) {
-		for first := 0; first < len(data.Paths) && err == nil; first += model.BlockWidth {
-			err = emit(format(first, data.Paths[first:min(len(data.Paths), first+model.BlockWidth)]))
+	paths := data.Paths
+	batches := func(text func(first int, batch []model.Path) []byte, emit func([]byte) error) error {
+		for first := 0; first < len(paths); first += model.BlockWidth {
+			batch := paths[first:min(len(paths), first+model.BlockWidth)]
+			if err := emit(text(first, batch)); err != nil {
+				return err
+			}
 		}
-		return err
+		return nil
 	}
-	return &wire.Simulated{Seed: others.Seed, Effects: others.Effects, Times: data.Paths[0].Times, Batches: batches}, nil
+	return &wire.Simulated{Seed: others.Seed, Effects: others.Effects, Times: paths[0].Times, Batches: batches}, nil
 }

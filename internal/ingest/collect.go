@@ -3,6 +3,7 @@ package ingest
 // This file hands the observations of each batch, in the file's order, to their subjects.
 
 import (
+	"context"
 	"math"
 	"path"
 	"slices"
@@ -14,6 +15,7 @@ import (
 	"github.com/fracdens/fracdens/internal/ingest/cell"
 	"github.com/fracdens/fracdens/internal/ingest/layout"
 	"github.com/fracdens/fracdens/internal/ingest/refuse"
+	"github.com/fracdens/fracdens/internal/parallel"
 )
 
 // collector is the state of gathering, which Finish lets go of.
@@ -40,6 +42,7 @@ type collector struct {
 
 func (r *Reader) beginFile(p *plan) {
 	r.files = append(r.files, p)
+	r.unreserved += p.size()
 	r.byID = map[string]*subject{}
 	r.latest = nil
 	r.byColumn = nil
@@ -47,14 +50,14 @@ func (r *Reader) beginFile(p *plan) {
 }
 
 // collect adds a batch, which has linesBefore lines above it.
-func (r *Reader) collect(b *batch, linesBefore int) (err error) {
+func (r *Reader) collect(ctx context.Context, b *batch, linesBefore int) (err error) {
 	r.data.Report.Rows += b.rows
 	for _, item := range b.leftOut {
 		item.FirstLine += linesBefore
 		r.addLeftOut(item)
 	}
-	if b.plan.Shape == layout.Columns {
-		err = r.collectColumns(b)
+	if b.plan.Shape == layout.Columns { // Turning rows into columns can be more work than parsing them was.
+		err = parallel.Do(ctx, func(context.Context) error { return r.collectColumns(b) })
 	} else {
 		err = r.collectRuns(b, linesBefore)
 	}

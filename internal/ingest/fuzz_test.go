@@ -61,7 +61,7 @@ func validOrRefused(t *testing.T, content string, query uint8) {
 		}
 	}
 	format.IsRequest([]byte(content)) // It must not panic.
-	_, _, err := Must(NewReader(wire.InputOptions{}, limits)).AddRequest(strings.NewReader(content))
+	_, _, err := Must(NewReader(wire.InputOptions{}, limits)).AddRequest(t.Context(), strings.NewReader(content))
 	checkError(err)
 
 	data, err := readWithin(limits, strings.NewReader(content), queries[int(query)%len(queries)])

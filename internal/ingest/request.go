@@ -3,6 +3,7 @@ package ingest
 // This file reads a JSON request, whose trajectories may be large and whose other fields are small.
 
 import (
+	"context"
 	"io"
 	"math"
 	"reflect"
@@ -11,16 +12,18 @@ import (
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/ingest/format"
+	"github.com/fracdens/fracdens/internal/parallel"
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
 // decodedGrowth is the memory that a byte of a request takes once it is decoded into structures.
 const decodedGrowth = 12
 
-// AddRequest reads the trajectories of a JSON request as they arrive, and returns the rest of it.
-func (r *Reader) AddRequest(src io.Reader) (rest []byte, hasTrajectories bool, err error) {
+// AddRequest reads the trajectories of a JSON request as they arrive, and returns the rest of it. The caller
+// must hold no worker.
+func (r *Reader) AddRequest(ctx context.Context, src io.Reader) (rest []byte, hasTrajectories bool, err error) {
 	rest = []byte("{")
-	err = r.upload.ReadRequest(src, func(s *format.Scanner, name string) {
+	err = r.upload.ReadRequest(ctx, src, func(s *format.Scanner, name string) {
 		isTrajectories := name == wire.Trajectories
 		if isTrajectories && !hasTrajectories && !s.AtNull() {
 			r.readTrajectories(s, "")
@@ -50,7 +53,7 @@ func appendMember(object []byte, name string, value []byte) []byte {
 }
 
 // Configure sets options that came after the trajectories. Only those that act on whole paths can apply.
-func (r *Reader) Configure(options wire.InputOptions) error {
+func (r *Reader) Configure(ctx context.Context, options wire.InputOptions) error {
 	if err := checkOptions(options); err != nil {
 		return err
 	}
@@ -60,7 +63,10 @@ func (r *Reader) Configure(options wire.InputOptions) error {
 			"with JSON trajectories only origin, duplicates and transform apply; the other options are for files")
 	}
 	r.options = options
-	return r.transform(r.subjects)
+	if options.Transform == "" {
+		return nil
+	}
+	return parallel.Do(ctx, func(context.Context) error { return r.transform(r.subjects) })
 }
 
 // transform applies that option to subjects that came as trajectories.

@@ -22,6 +22,16 @@ type plan struct {
 	logarithm bool
 }
 
+// size is the memory of a plan, which is kept until all files have been read.
+func (p *plan) size() int64 {
+	const planBytes = 512
+	size := planBytes + len(p.origin.File) + floatBytes*(len(p.Values)+len(p.HeaderTimes))
+	for _, title := range p.Header {
+		size += stringBytes + len(title)
+	}
+	return int64(size)
+}
+
 // headSizes are the sizes of the sample. The second serves if the first leaves a doubt, and the third if both
 // end in an error.
 var headSizes = []int{16 << 10, 1 << 20, 4 << 20}
@@ -107,7 +117,7 @@ func (r *Reader) readRows(ctx context.Context, p *plan, table *format.Table, hea
 		if b.err != nil {
 			return b.err
 		}
-		err := r.collect(b, linesBefore)
+		err := r.collect(ctx, b, linesBefore)
 		linesBefore += b.Line
 		return err
 	}

@@ -4,6 +4,7 @@ package format
 
 import (
 	"bufio"
+	"context"
 	"io"
 
 	"golang.org/x/text/encoding/unicode"
@@ -18,10 +19,13 @@ const (
 )
 
 // decode turns UTF-16 into UTF-8, and drops a byte-order mark. head is the start of what src will give.
-func decode(src io.Reader, head []byte) (in *bufio.Reader, encoding string) {
+// What is read is taken off the bytes that the upload has left.
+func (u *Upload) decode(ctx context.Context, src io.Reader, head []byte) (in *bufio.Reader, encoding string) {
+	src = &limited{src: src, unread: &u.unread, limits: u.limits}
 	if order, isUTF16 := byteOrder(head); isUTF16 {
 		decoder := unicode.UTF16(order, unicode.UseBOM).NewDecoder()
-		return bufio.NewReader(transform.NewReader(src, decoder)), "utf-16"
+		decoded := transform.NewReader(offWorker(ctx, src, u.limits), decoder)
+		return bufio.NewReader(onWorker(ctx, decoded, u.limits)), "utf-16"
 	}
 	in = bufio.NewReader(src)
 	if hasPrefix(head, utf8Mark) {

@@ -4,7 +4,9 @@
 // finds to its Handlers. A table gives a Sample, from which the layout is judged, and then chunks of whole
 // records, which a Splitter cuts into cells. Formats that are not text write their rows as comma-separated text.
 //
-// A new format is a file with a function that calls Handlers.Table, and a case in Upload.open.
+// Whatever decodes runs on a worker, reserves its memory, and stops when the context is done. See worker.go.
+//
+// A new format is a file with a function that calls Upload.readRows, and a case in Upload.open.
 package format
 
 import (
@@ -38,7 +40,7 @@ type Origin struct {
 type Handlers struct {
 	// Table reads a table to its end.
 	Table func(ctx context.Context, table *Table) error
-	// Trajectories reads the scanner's next value, which holds paths as a JSON request does.
+	// Trajectories reads the scanner's next value, which holds paths as a JSON request does. It runs on a worker.
 	Trajectories func(s *Scanner, file string)
 	// Document hears of a file in an archive that by its name is not data.
 	Document func(file string)
@@ -52,11 +54,20 @@ type Upload struct {
 	sheet string
 	// unread is what is left of limits.Bytes.
 	unread int64
+	// unwritten is the same for the text that JSON tables and workbooks become, which may be far larger than they.
+	unwritten int64
 }
 
 // NewUpload returns an upload with no file yet.
 func NewUpload(limits Limits, sheet string, handlers Handlers) *Upload {
-	return &Upload{limits: limits, handlers: handlers, sheet: sheet, unread: limits.Bytes}
+	const slack = 1 << 20 // For the row numbers and dates that make a small file's text a little longer than it
+	return &Upload{
+		limits:    limits,
+		handlers:  handlers,
+		sheet:     sheet,
+		unread:    limits.Bytes,
+		unwritten: limits.Bytes + slack,
+	}
 }
 
 const (
@@ -111,7 +122,7 @@ func (u *Upload) open(ctx context.Context, name string, src io.Reader, depth int
 	}
 	switch {
 	case isGzip(head):
-		plain, err := Gunzip(in, u.limits)
+		plain, err := Gunzip(ctx, in, u.limits)
 		if err != nil {
 			return err
 		}
@@ -129,7 +140,7 @@ func (u *Upload) open(ctx context.Context, name string, src io.Reader, depth int
 
 // readText reads delimited text or JSON, in the encoding that its head shows.
 func (u *Upload) readText(ctx context.Context, name string, src io.Reader, head []byte) error {
-	in, encoding := decode(u.counted(src), head)
+	in, encoding := u.decode(ctx, src, head)
 	head, err := Peek(in, signatureSize)
 	if err != nil {
 		return err
@@ -138,11 +149,6 @@ func (u *Upload) readText(ctx context.Context, name string, src io.Reader, head 
 		return u.readJSON(ctx, Origin{File: name, Format: JSON, Encoding: encoding}, in)
 	}
 	return u.handlers.Table(ctx, newTable(Origin{File: name, Format: Text, Encoding: encoding}, in, u.limits))
-}
-
-// counted takes what is read from src off the bytes that the upload has left.
-func (u *Upload) counted(src io.Reader) io.Reader {
-	return &limited{src: src, unread: &u.unread, limits: u.limits}
 }
 
 func hasPrefix(data []byte, prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) }

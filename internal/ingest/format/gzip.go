@@ -4,12 +4,13 @@ package format
 
 import (
 	"bytes"
+	"context"
 	"io"
 
 	"github.com/klauspost/compress/gzip"
 
-	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/ingest/refuse"
+	"github.com/fracdens/fracdens/internal/parallel"
 )
 
 const (
@@ -26,8 +27,8 @@ const (
 func isGzip(head []byte) bool { return hasPrefix(head, "\x1f\x8b") }
 
 // Gunzip decompresses. Data that shrank suspiciously well is first expanded without being kept, so that a
-// bomb is refused before any memory goes to it.
-func Gunzip(src io.Reader, limits Limits) (io.Reader, error) {
+// bomb is refused before any memory goes to it. Neither the call nor the reads hold a worker while src waits.
+func Gunzip(ctx context.Context, src io.Reader, limits Limits) (io.Reader, error) {
 	const whileGrowing = 2 * lookAhead
 	if err := limits.Reserve(whileGrowing); err != nil {
 		return nil, err
@@ -37,21 +38,34 @@ func Gunzip(src io.Reader, limits Limits) (io.Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := tryGunzip(head, limits); err != nil {
+	var plain io.Reader
+	err = parallel.Do(ctx, func(context.Context) (err error) {
+		if err := tryGunzip(ctx, head, limits); err != nil {
+			return err
+		}
+		plain, err = gzip.NewReader(offWorker(ctx, io.MultiReader(bytes.NewReader(head), src), limits))
+		return err
+	})
+	if err != nil {
 		return nil, err
 	}
-	plain, err := gzip.NewReader(io.MultiReader(bytes.NewReader(head), src))
-	return limits.Bounded(decompressed{plain}, 0), err
+	return limits.Bounded(onWorker(ctx, decompressed{plain}, limits), 0), nil
 }
 
 // tryGunzip expands head for as long as it grows suspiciously, and fails if that passes the limit.
-func tryGunzip(head []byte, limits Limits) error {
+func tryGunzip(ctx context.Context, head []byte, limits Limits) error {
 	packed := bytes.NewReader(head)
-	trial, err := gzip.NewReader(packed)
-	if err != nil {
+	trial, err := gzip.NewReader(yielding{ctx, packed})
+	if IsDamage(err) {
 		return refuse.Unreadable("this is not valid gzip (%v); compress the file again", err)
 	}
+	if err != nil {
+		return err
+	}
 	for size := int64(0); ; {
+		if err := parallel.Yield(ctx); err != nil {
+			return err
+		}
 		n, err := io.CopyN(io.Discard, trial, trialStep)
 		size += n
 		if size > limits.Bytes {
@@ -59,7 +73,7 @@ func tryGunzip(head []byte, limits Limits) error {
 		}
 		consumed := int64(len(head) - packed.Len() - readAhead)
 		if err != nil || size < suspiciousRatio*consumed {
-			return nil // Damage is reported when the data is read in earnest.
+			return ctx.Err() // Damage is reported when the data is read in earnest.
 		}
 	}
 }
@@ -69,7 +83,7 @@ type decompressed struct{ src io.Reader }
 
 func (d decompressed) Read(p []byte) (int, error) {
 	n, err := d.src.Read(p)
-	if err != nil && err != io.EOF && fault.As(err) == nil {
+	if err != io.EOF && IsDamage(err) {
 		err = refuse.Unreadable("the compressed data is damaged or cut short (%v); compress the file again", err)
 	}
 	return n, err

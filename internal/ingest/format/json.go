@@ -96,25 +96,34 @@ func (u *Upload) readJSON(ctx context.Context, origin Origin, src io.Reader) err
 	if err != nil {
 		return err
 	}
-	shape := shapeOf(head)
-	s := newScanner(in, u.limits)
+	s := newScanner(ctx, in, u.limits)
+	defer s.close()
+	var shape jsonShape
+	err = s.run(ctx, func() {
+		shape = shapeOf(head) // The scanner's first read overwrites head.
+		if !s.atContainer() {
+			s.expected("{ or [")
+		}
+	})
 	switch {
-	case !s.atContainer():
-		s.expected("{ or [")
+	case err != nil:
+		return err
 	case shape == shapeSimulated:
-		s.Object(func(name string) {
-			if name == wire.Trajectories {
-				u.handlers.Trajectories(s, origin.File)
-			} else {
-				s.Raw()
-			}
-		})
+		return s.run(ctx, func() { u.readSimulated(s, origin.File) })
 	case shape == shapeTrajectories:
-		u.handlers.Trajectories(s, origin.File)
-	default:
-		return u.readJSONTable(ctx, origin, s, shape)
+		return s.run(ctx, func() { u.handlers.Trajectories(s, origin.File) })
 	}
-	return s.err
+	return u.readJSONTable(ctx, origin, s, shape)
+}
+
+func (u *Upload) readSimulated(s *Scanner, file string) {
+	s.Object(func(name string) {
+		if name == wire.Trajectories {
+			u.handlers.Trajectories(s, file)
+		} else {
+			s.Raw()
+		}
+	})
 }
 
 func (u *Upload) readJSONTable(ctx context.Context, origin Origin, s *Scanner, shape jsonShape) error {
@@ -132,7 +141,7 @@ func (u *Upload) readJSONTable(ctx context.Context, origin Origin, s *Scanner, s
 		return nil, io.EOF
 	}
 	origin.Bare = shape == shapeMatrix
-	err := u.handlers.Table(ctx, newTable(origin, newRowText(next), u.limits))
+	err := u.readRows(ctx, origin, next)
 	if e := fault.As(err); e != nil && e.Line > 0 && e.Code != fault.Malformed {
 		placeInJSON(e, shape)
 	}

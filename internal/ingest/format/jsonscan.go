@@ -5,9 +5,11 @@ package format
 
 import (
 	"bytes"
+	"context"
 	"io"
 
 	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/parallel"
 )
 
 const (
@@ -26,13 +28,35 @@ type Scanner struct {
 	pos  int
 	// linesBefore counts the lines before data.
 	linesBefore int
+	// dataMemory is reserved for data, and valueMemory for the row or the array that is being read.
+	dataMemory, valueMemory holding
 	// ended is set once data is all that is left.
 	ended bool
 	err   error
 }
 
-func newScanner(src io.Reader, limits Limits) *Scanner {
-	return &Scanner{src: src, limits: limits, data: make([]byte, 0, firstBuffer)}
+// newScanner returns a scanner to be used on a worker, which it gives up while it waits for src. It must be closed.
+func newScanner(ctx context.Context, src io.Reader, limits Limits) *Scanner {
+	return &Scanner{
+		src:         offWorker(ctx, src, limits),
+		limits:      limits,
+		data:        make([]byte, 0, firstBuffer),
+		dataMemory:  holding{limits: limits},
+		valueMemory: holding{limits: limits},
+	}
+}
+
+func (s *Scanner) close() {
+	s.dataMemory.release()
+	s.valueMemory.release()
+}
+
+// run calls read on a worker, and returns the scanner's error.
+func (s *Scanner) run(ctx context.Context, read func()) error {
+	return parallel.Do(ctx, func(context.Context) error {
+		read()
+		return s.err
+	})
 }
 
 // scannerOf reads what is already in memory.
@@ -62,7 +86,7 @@ func (s *Scanner) refill(n int) {
 	s.linesBefore += bytes.Count(s.data[:s.pos], []byte("\n"))
 	rest := s.data[s.pos:]
 	if size := max(2*n, min(chunkSize, 4*len(s.data))); size > cap(s.data) {
-		s.Reserve(size)
+		s.Stop(s.dataMemory.growTo(size + cap(s.data)))
 		if s.err != nil {
 			s.ended = true
 			return

@@ -13,6 +13,9 @@ const (
 	// stringBytes is the memory of an empty cell, and heldCellBytes that of a kept one beyond its text.
 	stringBytes   = 16
 	heldCellBytes = 64
+	// heldRowBytes is the memory of a kept row without its cells, and labelBytes that of a name in a map.
+	heldRowBytes = 64
+	labelBytes   = 128
 	// heldRecordBytes is how much of a list of records is seen before its columns are fixed.
 	heldRecordBytes = 1 << 20
 	// arrayOpening is enough of an array to see what its first element is.
@@ -23,6 +26,8 @@ const (
 type jsonTable struct {
 	*Scanner
 	yield func(row []string) bool
+	// pendingBytes is the memory of the cells that have been read since a row was last passed on.
+	pendingBytes int
 }
 
 func jsonRows(s *Scanner, shape jsonShape) iter.Seq[[]string] {
@@ -47,9 +52,16 @@ func (t *jsonTable) emit(row []string) {
 	if t.err == nil && !t.yield(row) {
 		t.Stop(io.ErrClosedPipe)
 	}
+	t.pendingBytes = 0
 }
 
-func (t *jsonTable) cell() string {
+// addPending reserves memory that is needed until the next row is passed on.
+func (t *jsonTable) addPending(bytes int) {
+	t.pendingBytes += bytes
+	t.Stop(t.valueMemory.growTo(t.pendingBytes))
+}
+
+func (t *jsonTable) text() string {
 	text := t.Scalar()
 	if text == "null" {
 		return ""
@@ -57,9 +69,16 @@ func (t *jsonTable) cell() string {
 	return text
 }
 
-// heldCell is cell, for one that must be kept until more of the file is read.
+// cell reads a cell of the next row to be passed on.
+func (t *jsonTable) cell() string {
+	text := t.text()
+	t.addPending(len(text) + heldCellBytes)
+	return text
+}
+
+// heldCell reads one that must be kept until more of the file is read.
 func (t *jsonTable) heldCell() string {
-	text := t.cell()
+	text := t.text()
 	t.Reserve(len(text) + heldCellBytes)
 	return text
 }
@@ -119,6 +138,7 @@ func (t *jsonTable) records(each func(element func(index int))) {
 				row[j] = text
 				heldBytes += len(text)
 			} else if !isFixed {
+				t.Reserve(len(name) + labelBytes)
 				columnOf[name] = len(header)
 				header = append(header, name)
 				row = append(row, text)
@@ -128,6 +148,7 @@ func (t *jsonTable) records(each func(element func(index int))) {
 			t.emit(row)
 			return
 		}
+		t.addPending(heldRowBytes + stringBytes*len(row))
 		held = append(held, row)
 		heldBytes += stringBytes * len(row)
 		if heldBytes > heldRecordBytes {
@@ -168,6 +189,7 @@ func (t *jsonTable) split() {
 		default:
 			t.Array(func(i int) {
 				if header == nil {
+					t.Reserve(heldRowBytes)
 					early = append(early, t.list(t.heldCell))
 				} else {
 					emitRow(i, t.list(t.cell))
@@ -194,6 +216,7 @@ func (t *jsonTable) columns() {
 	readCell := func(label string) {
 		i, known := rowOf[label]
 		if !known {
+			t.Reserve(len(label) + labelBytes + heldRowBytes)
 			i = len(rows)
 			rowOf[label] = i
 			rows = append(rows, []string{label})
@@ -204,6 +227,7 @@ func (t *jsonTable) columns() {
 		rows[i] = append(rows[i], t.heldCell())
 	}
 	t.Object(func(name string) {
+		t.Reserve(len(name) + heldCellBytes)
 		header = append(header, name)
 		if t.Peek() == '{' {
 			t.Object(readCell)

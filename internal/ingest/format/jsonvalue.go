@@ -11,6 +11,8 @@ import (
 	"github.com/fracdens/fracdens/internal/ingest/cell"
 )
 
+const floatBytes = 8
+
 // followsValue reports whether b may come right after a value or a name.
 func followsValue(b byte) bool { return b == ',' || b == ']' || b == '}' || b == ':' }
 
@@ -95,6 +97,7 @@ func (s *Scanner) Numbers(buffer []float64) (numbers []float64, wrong string) {
 			value = math.NaN()
 		}
 		numbers = append(numbers, value)
+		s.Stop(s.valueMemory.growTo(2 * floatBytes * cap(numbers))) // It is copied as it grows.
 		if len(numbers) > s.limits.Steps+1 {
 			s.Stop(s.limits.TooManySteps())
 		}

@@ -5,6 +5,7 @@ package format
 import (
 	"bufio"
 	"bytes"
+	"context"
 	"io"
 	"slices"
 
@@ -49,16 +50,20 @@ func IsRequest(head []byte) bool {
 	return hasScalars || isTooSmall || slices.ContainsFunc(top.names, wire.IsRequestField)
 }
 
-// ReadRequest calls member, which must read one value from s, for each member of a JSON request.
-func (u *Upload) ReadRequest(src io.Reader, member func(s *Scanner, name string)) error {
+// ReadRequest calls member, which must read one value from s, for each member of a JSON request. It runs on a
+// worker, except while it waits for src.
+func (u *Upload) ReadRequest(ctx context.Context, src io.Reader, member func(s *Scanner, name string)) error {
 	in := bufio.NewReader(src)
 	head, err := Peek(in, len(utf8Mark))
 	if err != nil {
 		return err
 	}
-	in, _ = decode(u.counted(in), head)
-	s := newScanner(in, u.limits)
-	s.Object(func(name string) { member(s, name) })
-	s.expectEnd()
-	return s.err
+	in, _ = u.decode(ctx, in, head)
+	s := newScanner(ctx, in, u.limits)
+	defer s.close()
+	s.need(1) // A short request is then at hand, and waits for a worker only once.
+	return s.run(ctx, func() {
+		s.Object(func(name string) { member(s, name) })
+		s.expectEnd()
+	})
 }

@@ -4,22 +4,26 @@ package format
 
 import (
 	"bytes"
+	"context"
 	"encoding/csv"
 )
 
+// readRows hands on a table whose rows come from next, which runs on a worker and ends with io.EOF.
+func (u *Upload) readRows(ctx context.Context, origin Origin, next func() ([]string, error)) error {
+	rows := &rowText{next: next, memory: holding{limits: u.limits}}
+	rows.writer = csv.NewWriter(&rows.buffer)
+	defer rows.memory.release()
+	text := &limited{src: onWorker(ctx, rows, u.limits), unread: &u.unwritten, limits: u.limits}
+	return u.handlers.Table(ctx, newTable(origin, text, u.limits))
+}
+
 // rowText is the text of a source of rows.
 type rowText struct {
-	// next returns io.EOF after the last row.
 	next   func() ([]string, error)
 	buffer bytes.Buffer
 	writer *csv.Writer
+	memory holding
 	err    error
-}
-
-func newRowText(next func() ([]string, error)) *rowText {
-	r := &rowText{next: next}
-	r.writer = csv.NewWriter(&r.buffer)
-	return r
 }
 
 func (r *rowText) Read(p []byte) (int, error) {
@@ -35,6 +39,17 @@ func (r *rowText) Read(p []byte) (int, error) {
 func (r *rowText) writeRow() error {
 	row, err := r.next()
 	if err != nil {
+		return err
+	}
+	size := len(row)
+	for _, text := range row {
+		size += len(text)
+	}
+	if size > longestLine {
+		return lineTooLong()
+	}
+	// Quotes may double the row, and the buffer doubles as it grows.
+	if err := r.memory.growTo(2 * (r.buffer.Len() + 2*size)); err != nil {
 		return err
 	}
 	defer r.writer.Flush()

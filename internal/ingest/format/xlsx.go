@@ -3,7 +3,6 @@ package format
 // This file reads a sheet of an xlsx workbook.
 
 import (
-	"archive/zip"
 	"bytes"
 	"context"
 	"encoding/xml"
@@ -14,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/klauspost/compress/zip"
 	"github.com/xuri/excelize/v2"
 
 	"github.com/fracdens/fracdens/internal/fault"
@@ -104,7 +104,7 @@ func (u *Upload) readWorkbook(ctx context.Context, name string, archive *zip.Rea
 		return cells, nil
 	}
 	origin := Origin{File: name, Format: Workbook, Sheet: sheet}
-	return u.handlers.Table(ctx, newTable(origin, newRowText(next), u.limits))
+	return u.readRows(ctx, origin, next)
 }
 
 var shownAsDate = regexp.MustCompile(`(?i)\d[-/:]\d|\d\.\d+\.\d|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)`)

@@ -3,7 +3,6 @@ package format
 // This file reads zip archives: a folder of files, or the parts of a workbook.
 
 import (
-	"archive/zip"
 	"bytes"
 	"context"
 	"errors"
@@ -12,10 +11,16 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/klauspost/compress/zip"
+
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/ingest/cell"
 	"github.com/fracdens/fracdens/internal/ingest/refuse"
+	"github.com/fracdens/fracdens/internal/parallel"
 )
+
+// memberBytes is the memory of an entry in an archive's directory, without its name.
+const memberBytes = 320
 
 // isZip knows an archive by its first member, or if it is empty by its directory.
 func isZip(head []byte) bool { return hasPrefix(head, "PK\x03\x04") || hasPrefix(head, "PK\x05\x06") }
@@ -25,9 +30,13 @@ func (u *Upload) readZip(ctx context.Context, name string, src io.Reader, depth 
 	if err != nil {
 		return err
 	}
-	archive, err := zip.NewReader(bytes.NewReader(content), int64(len(content)))
-	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // Nothing is extracted, so any name will do.
-		return refuse.Unreadable("the zip archive is damaged or cut short (%v); make it again", err)
+	var archive *zip.Reader
+	err = parallel.Do(ctx, func(context.Context) (err error) {
+		archive, err = u.readDirectory(ctx, content)
+		return err
+	})
+	if err != nil {
+		return err
 	}
 	size, err := u.unpackedSize(archive)
 	if err != nil {
@@ -50,7 +59,30 @@ func (u *Upload) readZip(ctx context.Context, name string, src io.Reader, depth 
 	return nil
 }
 
-// unpackedSize adds up the members' declared sizes. They can be trusted, because archive/zip fails a member
+// readDirectory lists an archive's members, whose contents must then be read on a worker.
+func (u *Upload) readDirectory(ctx context.Context, content []byte) (*zip.Reader, error) {
+	const entrySignature = "PK\x01\x02"
+	if err := u.limits.Reserve(memberBytes * int64(bytes.Count(content, []byte(entrySignature)))); err != nil {
+		return nil, err
+	}
+	archive, err := zip.NewReader(yieldingAt{ctx, bytes.NewReader(content)}, int64(len(content)))
+	if errors.Is(err, zip.ErrInsecurePath) {
+		err = nil // Nothing is extracted, so any name will do.
+	}
+	if IsDamage(err) {
+		return nil, refuse.Unreadable("the zip archive is damaged or cut short (%v); make it again", err)
+	}
+	if err != nil {
+		return nil, err
+	}
+	labelBytes := 0
+	for _, member := range archive.File {
+		labelBytes += len(member.Name) + len(member.Extra) + len(member.Comment)
+	}
+	return archive, u.limits.Reserve(int64(labelBytes))
+}
+
+// unpackedSize adds up the members' declared sizes. They can be trusted, because package zip fails a member
 // that outgrows its own.
 func (u *Upload) unpackedSize(archive *zip.Reader) (int64, error) {
 	var total int64
@@ -64,6 +96,9 @@ func (u *Upload) unpackedSize(archive *zip.Reader) (int64, error) {
 }
 
 func (u *Upload) readMember(ctx context.Context, member *zip.File, depth int) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	name := strings.ReplaceAll(cell.Text([]byte(member.Name)), `\`, "/")
 	isFolder := strings.HasSuffix(name, "/")
 	if isFolder || isHidden(name) || isSystemFile(name) {
@@ -74,11 +109,15 @@ func (u *Upload) readMember(ctx context.Context, member *zip.File, depth int) er
 		return nil
 	}
 	content, err := member.Open()
-	if err != nil {
+	if IsDamage(err) {
 		return refuse.Unreadable("%s cannot be unpacked (%v); make the archive again, without a password",
 			fault.Quote(name), err)
 	}
-	return u.add(ctx, name, decompressed{content}, depth)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = content.Close() }() // It was only read.
+	return u.add(ctx, name, onWorker(ctx, decompressed{content}, u.limits), depth)
 }
 
 // isHidden reports whether a file or one of its folders begins with a dot. A leading ./ or ../ does not count.

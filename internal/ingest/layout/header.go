@@ -64,7 +64,7 @@ func findHeader(all []*record, hasHeader *bool, hasStep bool) heading {
 	if header == None && mayHaveHeader && first > 0 && isCommentedHeader(all[first-1], all[first]) {
 		h.header = all[first-1].Cells
 	}
-	for !h.marksAreIDs && first > 0 && all[first-1].Commented && all[first-1].hasNumbers() {
+	for !h.marksAreIDs && first > 0 && all[first-1].isComment && all[first-1].hasNumbers() {
 		first-- // So that rows which were commented out are counted.
 	}
 	h.start = all[first]
@@ -74,13 +74,13 @@ func findHeader(all []*record, hasHeader *bool, hasStep bool) heading {
 
 // isRemark knows comments, and the line in which Excel names the delimiter.
 func isRemark(r *record) bool {
-	return r.Commented || strings.HasPrefix(strings.ToLower(r.cell(0)), "sep=")
+	return r.isComment || strings.HasPrefix(strings.ToLower(r.cell(0)), "sep=")
 }
 
 // isCommentedHeader is for NONMEM's #ID and NumPy's savetxt, which put the header in the last comment.
 func isCommentedHeader(r, firstRow *record) bool {
 	fitsRows := len(r.Cells) > 1 && len(r.Cells) == len(firstRow.Cells)
-	return r.Commented && fitsRows && !r.hasNumbers()
+	return r.isComment && fitsRows && !r.hasNumbers()
 }
 
 // chooseHeader returns the index of the header among the records, or None. isCertain says that there is one.

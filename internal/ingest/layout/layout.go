@@ -100,7 +100,7 @@ func Detect(sample format.Sample, options wire.InputOptions, base *time.Time) (*
 	if err := d.findRoles(); err != nil {
 		return nil, err
 	}
-	f := &Finding{Start: h.start.Record, Skipped: h.skipped, sample: h.table}
+	f := &Finding{Start: *h.start.Record, Skipped: h.skipped, sample: h.table}
 	f.Layout = Layout{
 		Roles:       d.Roles,
 		Conventions: cell.Conventions{Delimiter: sample.Delimiter, TimeScale: 1},

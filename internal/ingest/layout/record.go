@@ -8,7 +8,9 @@ import (
 )
 
 type record struct {
-	format.Record
+	*format.Record
+	// isComment is Commented, in a format that has comments.
+	isComment bool
 	// kinds is filled when first asked for, since most records of a large sample never are.
 	kinds []cell.Kind
 }
@@ -16,10 +18,10 @@ type record struct {
 // recordsOf keeps as comments only what can be one. JSON has none, and in a workbook a row with a number is data.
 func recordsOf(sample format.Sample) []*record {
 	records := make([]*record, len(sample.Records))
-	for i, row := range sample.Records {
-		r := &record{Record: row}
-		if r.Commented && sample.Format != format.Text {
-			r.Commented = sample.Format == format.Workbook && !r.hasNumbers()
+	for i := range records {
+		r := &record{Record: &sample.Records[i], isComment: sample.Records[i].Commented}
+		if r.isComment && sample.Format != format.Text {
+			r.isComment = sample.Format == format.Workbook && !r.hasNumbers()
 		}
 		records[i] = r
 	}
