@@ -27,19 +27,12 @@ func BenchmarkRead(b *testing.B) {
 					}
 					file = fmt.Appendf(file, "%d,%v,%v\n", id, at, 50*rng.NormFloat64())
 				}
-				heap := func() float64 {
-					var stats runtime.MemStats
-					runtime.GC()
-					runtime.GC()
-					runtime.ReadMemStats(&stats)
-					return float64(stats.HeapAlloc)
-				}
-				before := heap()
+				before := liveBytes()
 				var data *Data
 				for b.Loop() {
 					data = Must(readWithin(limitsOf(1<<30, 1e7, 1e6), bytes.NewReader(file), ""))
 				}
-				b.ReportMetric((heap()-before)/float64(points), "B/point")
+				b.ReportMetric(float64(liveBytes()-before)/float64(points), "B/point")
 				runtime.KeepAlive(data)
 				runtime.KeepAlive(file)
 			})

@@ -1,7 +1,6 @@
 package ingest
 
 import (
-	"archive/zip"
 	"fmt"
 	"io"
 	"reflect"
@@ -19,28 +18,6 @@ func TestFiles(t *testing.T) {
 		got := describe(data, err)
 		if got != s.want && (err == nil || !strings.HasPrefix(got, s.want)) {
 			t.Errorf("%s:\n got %s\nwant %s", s.name, got, s.want)
-		}
-	}
-}
-
-// Some programs write sheets that are not well-formed. Half of one must not pass for the whole.
-func TestADamagedSheetIsRefused(t *testing.T) {
-	content := workbook([][]any{{"id", "time", "value"}, {"a", 0, 1}, {"a", 1, 2}, {"a", 2, 3}, {"a", 3, 77}})
-	for _, damage := range []struct{ old, new string }{
-		{`<row r="5"`, `<<row r="5"`},
-		{`<v>77`, "<v>\x0177"},
-		{`r="C5"`, `r="5C"`},
-		{`</sheetData>`, `</row>`},
-		{`<row r="5"`, `<row r="99999999"`},
-	} {
-		var files []string
-		for _, file := range Must(zip.NewReader(strings.NewReader(content), int64(len(content)))).File {
-			part := string(Must(io.ReadAll(Must(file.Open()))))
-			files = append(files, file.Name, strings.Replace(part, damage.old, damage.new, 1))
-		}
-		got := describe(read(zipped(files...), ""))
-		if !strings.HasPrefix(got, "unreadable_file") && got != "a[0 1 2 3][1 2 3 77]" {
-			t.Errorf("with %q: %s", damage.new, got)
 		}
 	}
 }

@@ -1,24 +1,23 @@
 package format
 
-// This file reads a sheet of an xlsx workbook.
+// This file reads a sheet of an xlsx workbook (ECMA-376, part 1, section 18) as a table.
+//
+// The parts are read as streams, and not through excelize. That keeps every part and its decoded form in memory,
+// copies a shared string for each cell that names it, and can be neither cancelled nor told a limit for those.
 
 import (
-	"bytes"
 	"context"
-	"encoding/xml"
 	"io"
-	"regexp"
+	"iter"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/klauspost/compress/zip"
-	"github.com/xuri/excelize/v2"
 
 	"github.com/fracdens/fracdens/internal/fault"
-	"github.com/fracdens/fracdens/internal/ingest/cell"
 	"github.com/fracdens/fracdens/internal/ingest/refuse"
+	"github.com/fracdens/fracdens/internal/parallel"
 )
 
 const (
@@ -26,148 +25,192 @@ const (
 	shownRows = 200
 	// fewestNumbers in those rows make a sheet a table.
 	fewestNumbers = 4
-	// lastSerialDate lies just past the year 9999.
-	lastSerialDate = 3e6
 )
 
-// checkSheets is needed because excelize takes a fault in a sheet's XML for the sheet's end.
-func checkSheets(archive *zip.Reader) error {
-	for _, file := range archive.File {
-		if !strings.Contains(file.Name, "worksheets") || !strings.HasSuffix(file.Name, ".xml") {
-			continue
+func (u *Upload) readWorkbook(ctx context.Context, name string, archive *zip.Reader) error {
+	book := newWorkbook(ctx, u.limits)
+	defer book.close()
+	var chosen sheet
+	err := parallel.Do(ctx, func(context.Context) (err error) {
+		if err := book.open(archive); err != nil {
+			return err
 		}
-		sheet, err := file.Open()
-		for decoder := xml.NewDecoder(sheet); err == nil; {
-			_, err = decoder.Token()
+		chosen, err = book.chooseSheet(u.sheet)
+		if err != nil {
+			return err
 		}
-		if err != io.EOF {
-			return damagedWorkbook(err)
+		return book.checkSheet(chosen, u.unwritten)
+	})
+	if err != nil {
+		return err
+	}
+
+	pull, stop := iter.Pull2(book.textRows(chosen))
+	defer stop()
+	next := func() ([]string, error) {
+		row, err, ok := pull()
+		if !ok {
+			return nil, io.EOF
+		}
+		return row, err
+	}
+	return u.readRows(ctx, Origin{File: name, Format: Workbook, Sheet: chosen.name}, next)
+}
+
+// damagedWorkbook blames the file for a decoder's error, and passes on any other, or nil.
+func damagedWorkbook(err error) error {
+	if !IsDamage(err) {
+		return err
+	}
+	return refuse.Unreadable("the workbook cannot be read (%.100v); save it again as xlsx or CSV", err)
+}
+
+// chooseSheet takes the one wanted, or the only one that holds a table of numbers.
+func (w *workbook) chooseSheet(wanted string) (sheet, error) {
+	if wanted != "" {
+		return w.sheetCalled(wanted)
+	}
+	if len(w.sheets) == 1 {
+		return w.sheets[0], nil
+	}
+	var tables []sheet
+	verdicts := map[*zip.File]bool{nil: false} // Many sheets may name one part, which is read once.
+	for _, s := range w.sheets {
+		isTable, isJudged := verdicts[s.part]
+		if !isJudged {
+			var err error
+			isTable, err = w.holdsTable(s)
+			if err != nil {
+				return sheet{}, err
+			}
+			verdicts[s.part] = isTable
+		}
+		if isTable {
+			tables = append(tables, s)
+		}
+	}
+	if len(tables) == 0 {
+		return sheet{}, refuse.Unreadable("no sheet of the workbook holds a table of numbers")
+	}
+	if len(tables) > 1 {
+		return sheet{}, refuse.Ambiguous("sheet", namesOf(tables), "several sheets hold tables")
+	}
+	return tables[0], nil
+}
+
+// sheetCalled finds a sheet by its name, then by its position.
+func (w *workbook) sheetCalled(wanted string) (sheet, error) {
+	if i := slices.IndexFunc(w.sheets, func(s sheet) bool { return strings.EqualFold(s.name, wanted) }); i >= 0 {
+		return w.sheets[i], nil
+	}
+	position, err := strconv.Atoi(wanted)
+	if err == nil && position >= 1 && position <= len(w.sheets) {
+		return w.sheets[position-1], nil
+	}
+	return sheet{}, refuse.Ambiguous("sheet", namesOf(w.sheets), "there is no sheet %s", fault.Quote(wanted))
+}
+
+func namesOf(sheets []sheet) (names []string) {
+	for _, s := range sheets {
+		names = append(names, s.name)
+	}
+	return names
+}
+
+// holdsTable counts the cells that are shown as plain numbers, so not dates, prices or percentages.
+func (w *workbook) holdsTable(s sheet) (bool, error) {
+	numbers := 0
+	for row, err := range w.rows(s) {
+		if err != nil || row.number > shownRows {
+			return false, err
+		}
+		for _, c := range row.cells {
+			shown, err := w.shownAs(c)
+			if err != nil {
+				return false, err
+			}
+			if shown == shownNumber {
+				numbers++
+			}
+		}
+		if numbers >= fewestNumbers {
+			return true, nil
+		}
+	}
+	return false, nil
+}
+
+// checkSheet reads a sheet once without making its text, and fails if it has a flaw or the text would be over
+// mostBytes. A short sheet can stand for a vast text: a cell names a shared string of any length, and empty cells
+// are not stored.
+func (w *workbook) checkSheet(s sheet, mostBytes int64) error {
+	var size int64
+	for row, err := range w.rows(s) {
+		if err != nil {
+			return err
+		}
+		if row.flaw != nil {
+			return refuse.Unreadable("the workbook cannot be read: in the sheet %s, %v; save it again as xlsx or CSV",
+				fault.Quote(s.name), row.flaw)
+		}
+		size += int64(row.width())
+		for _, c := range row.cells {
+			size += int64(len(c.text))
+		}
+		if size > mostBytes {
+			return w.limits.TooManyBytes()
 		}
 	}
 	return nil
 }
 
-func (u *Upload) readWorkbook(ctx context.Context, name string, archive *zip.Reader, content []byte, size int64) error {
-	u.unread -= size
-	if err := checkSheets(archive); err != nil {
-		return err
-	}
-	if err := u.limits.Reserve(3 * size); err != nil {
-		return err
-	}
-	// With equal limits excelize writes no temporary file.
-	options := excelize.Options{UnzipSizeLimit: size + 1, UnzipXMLSizeLimit: size + 1}
-	book, err := excelize.OpenReader(bytes.NewReader(content), options)
-	if err != nil {
-		return damagedWorkbook(err)
-	}
-	defer func() { _ = book.Close() }()
-	sheet, err := u.chooseSheet(book)
-	if err != nil {
-		return err
-	}
-	shown, err := firstRows(book, sheet)
-	if err != nil {
-		return err
-	}
-	rows, err := book.Rows(sheet)
-	if err != nil {
-		return damagedWorkbook(err)
-	}
-	properties, _ := book.GetWorkbookProps() // Without them dates count from 1900.
-	from1904 := properties.Date1904 != nil && *properties.Date1904
-
-	// Numbers are read as stored, not as shown. A date is stored as a number too, so only how the first
-	// rows show it tells the two apart; the rows below follow the last word on their column.
-	line, isDate := 0, map[int]bool{}
-	next := func() ([]string, error) {
-		if !rows.Next() {
-			if err := rows.Error(); err != nil {
-				return nil, damagedWorkbook(err)
+// textRows gives every row of a checked sheet, with its empty cells. A row is valid until the next.
+//
+// Numbers are read as stored, not as shown. A date is stored as a number too, so only how the first rows show it
+// tells the two apart. The rows below follow the last word on their column.
+func (w *workbook) textRows(s sheet) iter.Seq2[[]string, error] {
+	return func(yield func([]string, error) bool) {
+		var texts []string
+		holdsDates := map[int]bool{}
+		given := 0
+		for row, err := range w.rows(s) {
+			if err == nil && row.number <= shownRows {
+				err = w.noteDates(row, holdsDates)
 			}
-			return nil, io.EOF
+			if err != nil {
+				yield(nil, err)
+				return
+			}
+			for given++; given < row.number; given++ {
+				if !yield(nil, nil) {
+					return
+				}
+			}
+			texts = append(texts[:0], make([]string, row.width())...)
+			for _, c := range row.cells {
+				texts[c.column] = c.text
+				if holdsDates[c.column] {
+					texts[c.column] = w.asDate(c.text)
+				}
+			}
+			if !yield(texts, nil) {
+				return
+			}
 		}
-		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
+	}
+}
+
+// noteDates records, for each column in which the row has a number, whether that is shown as a date.
+func (w *workbook) noteDates(row sheetRow, holdsDates map[int]bool) error {
+	for _, c := range row.cells {
+		if _, isNumber := storedNumber(c.text); !isNumber {
+			continue
+		}
+		shown, err := w.shownAs(c)
 		if err != nil {
-			return nil, damagedWorkbook(err)
+			return err
 		}
-		for j, cell := range cells {
-			serial, err := strconv.ParseFloat(cell, 64)
-			if err == nil && line < len(shown) && j < len(shown[line]) {
-				isDate[j] = shownAsDate.MatchString(shown[line][j])
-			}
-			if err == nil && isDate[j] && serial < lastSerialDate {
-				cells[j] = serialDate(serial, from1904)
-			}
-		}
-		line++
-		return cells, nil
+		holdsDates[c.column] = shown == shownDate
 	}
-	origin := Origin{File: name, Format: Workbook, Sheet: sheet}
-	return u.readRows(ctx, origin, next)
-}
-
-var shownAsDate = regexp.MustCompile(`(?i)\d[-/:]\d|\d\.\d+\.\d|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)`)
-
-// serialDate keeps milliseconds, which excelize's own conversion rounds away.
-func serialDate(days float64, from1904 bool) string {
-	epoch := time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)
-	if from1904 {
-		epoch = time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
-	}
-	moment := time.UnixMilli(epoch.UnixMilli() + int64(days*86400e3+0.5)).UTC()
-	if days < 1 {
-		return moment.Format("15:04:05.999")
-	}
-	return moment.Format("2006-01-02T15:04:05.999")
-}
-
-func damagedWorkbook(err error) error {
-	return refuse.Unreadable("the workbook cannot be read (%.100v); save it again as xlsx or CSV", err)
-}
-
-func firstRows(book *excelize.File, sheet string) (shown [][]string, err error) {
-	rows, err := book.Rows(sheet)
-	for err == nil && len(shown) < shownRows && rows.Next() {
-		var cells []string
-		cells, err = rows.Columns()
-		shown = append(shown, cells)
-	}
-	if err != nil {
-		return nil, damagedWorkbook(err)
-	}
-	return shown, nil
-}
-
-// chooseSheet takes the one asked for, or the only one that holds a table of numbers.
-func (u *Upload) chooseSheet(book *excelize.File) (string, error) {
-	sheets := book.GetSheetList()
-	if wanted := u.sheet; wanted != "" {
-		if i := slices.IndexFunc(sheets, func(sheet string) bool { return strings.EqualFold(sheet, wanted) }); i >= 0 {
-			return sheets[i], nil
-		}
-		if position, err := strconv.Atoi(wanted); err == nil && position >= 1 && position <= len(sheets) {
-			return sheets[position-1], nil
-		}
-		return "", refuse.Ambiguous("sheet", sheets, "there is no sheet %s", fault.Quote(wanted))
-	}
-	if len(sheets) == 1 {
-		return sheets[0], nil
-	}
-	tables := slices.DeleteFunc(sheets, func(sheet string) bool {
-		rows, _ := firstRows(book, sheet) // A chart's sheet has none.
-		numbers := 0
-		for _, shown := range slices.Concat(rows...) {
-			if cell.Classify(shown) == cell.KindNumber {
-				numbers++
-			}
-		}
-		return numbers < fewestNumbers
-	})
-	if len(tables) == 0 {
-		return "", refuse.Unreadable("no sheet of the workbook holds a table of numbers")
-	} else if len(tables) > 1 {
-		return "", refuse.Ambiguous("sheet", tables, "several sheets hold tables")
-	}
-	return tables[0], nil
+	return nil
 }

@@ -46,7 +46,8 @@ func (u *Upload) readZip(ctx context.Context, name string, src io.Reader, depth 
 		return slices.ContainsFunc(archive.File, func(f *zip.File) bool { return f.Name == name })
 	}
 	if has("[Content_Types].xml") {
-		return u.readWorkbook(ctx, name, archive, content, size)
+		u.unread -= size
+		return u.readWorkbook(ctx, name, archive)
 	}
 	if has("mimetype") && has("content.xml") {
 		return refuse.Unreadable("this is an OpenDocument file, which cannot be read; save it as CSV or xlsx")
