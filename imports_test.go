@@ -49,7 +49,7 @@ func TestLibrariesNameNoSetting(t *testing.T) {
 			}
 		}
 	}
-	for _, library := range []string{"estimator", "simulator"} {
+	for _, library := range []string{"estimator", "simulator", "internal/ingest"} {
 		visit(library)
 	}
 }
