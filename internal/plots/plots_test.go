@@ -210,7 +210,7 @@ func TestDrawingLetsAWaitingTaskRun(t *testing.T) {
 func TestDrawingReservesTheMemoryThatItHolds(t *testing.T) {
 	r := crowdedEstimate(16, noise())
 	for _, format := range []string{"svg", "png"} {
-		budget := memory.NewBudget(1 << 30, "a setting")
+		budget := memory.NewBudget(1<<30, "a setting")
 		ctx, release := budget.Open(t.Context())
 		Must(Draw(ctx, r, "subjects", format)) // The fonts are loaded once, for all pictures.
 		before := liveHeap()
@@ -228,7 +228,7 @@ func TestDrawingReservesTheMemoryThatItHolds(t *testing.T) {
 		}
 		release()
 
-		ctx, release = memory.NewBudget(reserved / 2, "a setting").Open(t.Context())
+		ctx, release = memory.NewBudget(reserved/2, "a setting").Open(t.Context())
 		if _, err := Draw(ctx, r, "densities", format); !fault.Is(err, fault.LimitExceeded) {
 			t.Errorf("as %s, with half of that memory: %v", format, err)
 		}
