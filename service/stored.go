@@ -1,5 +1,7 @@
 package service
 
+// This file writes and reads a job's input as it is stored.
+
 import (
 	"bufio"
 	"context"
@@ -23,8 +25,8 @@ const inputFormat = 1
 
 // storedInput is a job's input: this as one line of JSON, then the uploaded paths as they were read.
 //
-// Each path is three little-endian uint32 (the id's length, the number of points, and 1 if its times are
-// those of the path before), then the id, the times unless shared, and the values, as float64.
+// Each path is a pathHead, then the id, the times unless they are those of the path before, and the values.
+// Numbers are little-endian, and times and values are float64.
 type storedInput struct {
 	Format int `json:"format"`
 	work
@@ -37,42 +39,67 @@ func sharesTimes(paths []model.Path, i int) bool {
 	return i > 0 && slices.Equal(paths[i].Times, paths[i-1].Times)
 }
 
+// pathHead comes before each path.
+type pathHead struct {
+	IDBytes, Points uint32
+	// SharesTimes is 1 or 0.
+	SharesTimes uint32
+}
+
+const (
+	floatBytes    = 8
+	pathHeadBytes = 12
+	// firstLineBytes is enough for the JSON of a usual request.
+	firstLineBytes = 4096
+)
+
+// size estimates the bytes that write will write.
 func (in storedInput) size() int64 {
-	size := int64(4096)
-	for i := 0; in.data != nil && i < len(in.data.Paths); i++ {
-		path := in.data.Paths[i]
-		if size += int64(12 + len(path.ID) + 8*len(path.Values)); !sharesTimes(in.data.Paths, i) {
-			size += 8 * int64(len(path.Times))
+	size := int64(firstLineBytes)
+	if in.data == nil {
+		return size
+	}
+	for i, path := range in.data.Paths {
+		size += int64(pathHeadBytes + len(path.ID) + floatBytes*len(path.Values))
+		if !sharesTimes(in.data.Paths, i) {
+			size += floatBytes * int64(len(path.Times))
 		}
 	}
 	return size
 }
 
 func (in storedInput) write(w io.Writer) error {
-	if in.Format = inputFormat; in.data == nil {
+	in.Format = inputFormat
+	if in.data == nil {
 		return wire.Encode(w, in)
 	}
-	in.Input, in.Warnings = &in.data.Report, in.data.Warnings
+	in.Input = &in.data.Report
+	in.Warnings = in.data.Warnings
 	out := bufio.NewWriterSize(w, 64<<10) // It keeps the first error for Flush.
 	_ = wire.Encode(out, in)
 	for i, path := range in.data.Paths {
-		head, columns := [3]uint32{uint32(len(path.ID)), uint32(len(path.Values))}, [][]float64{path.Times, path.Values}
+		head := pathHead{IDBytes: uint32(len(path.ID)), Points: uint32(len(path.Values))}
 		if sharesTimes(in.data.Paths, i) {
-			head[2], columns = 1, columns[1:]
+			head.SharesTimes = 1
 		}
-		_ = binary.Write(out, binary.LittleEndian, head[:])
+		_ = binary.Write(out, binary.LittleEndian, head)
 		_, _ = out.WriteString(path.ID)
-		for _, column := range columns {
-			for part := range slices.Chunk(column, 1024) {
-				bytes := out.AvailableBuffer()
-				for _, v := range part {
-					bytes = binary.LittleEndian.AppendUint64(bytes, math.Float64bits(v))
-				}
-				_, _ = out.Write(bytes)
-			}
+		if head.SharesTimes == 0 {
+			writeFloats(out, path.Times)
 		}
+		writeFloats(out, path.Values)
 	}
 	return out.Flush()
+}
+
+func writeFloats(out *bufio.Writer, values []float64) {
+	for part := range slices.Chunk(values, 1024) {
+		bytes := out.AvailableBuffer()
+		for _, v := range part {
+			bytes = binary.LittleEndian.AppendUint64(bytes, math.Float64bits(v))
+		}
+		_, _ = out.Write(bytes) // Flush reports a failure.
+	}
 }
 
 func readInput(ctx context.Context, stored io.Reader) (in storedInput, err error) {
@@ -83,44 +110,62 @@ func readInput(ctx context.Context, stored io.Reader) (in storedInput, err error
 	}
 	if err := json.Unmarshal(line, &in); err != nil {
 		return in, err
-	} else if in.Format != inputFormat {
+	}
+	if in.Format != inputFormat {
 		return in, fmt.Errorf("the job's input has format %d, and this release reads %d", in.Format, inputFormat)
-	} else if in.Input == nil {
+	}
+	if in.Input == nil {
 		return in, nil
 	}
-	if err := memory.Reserve(ctx, 128*int64(in.Input.Subjects)+8*int64(in.Input.Points)+min(32*int64(in.Input.Points), blobBytes)); err != nil {
+	const bytesPerSubject = 128
+	valueBytes := floatBytes * int64(in.Input.Points)
+	bufferBytes := min(4*valueBytes, blobBytes)
+	if err := memory.Reserve(ctx, bytesPerSubject*int64(in.Input.Subjects)+valueBytes+bufferBytes); err != nil {
 		return in, err
 	}
 	in.data = &ingest.Data{Paths: make([]model.Path, in.Input.Subjects), Report: *in.Input, Warnings: in.Warnings}
 	var times []float64
-	for i := 0; i < len(in.data.Paths) && err == nil; i++ {
-		var head [3]uint32
-		if err := binary.Read(r, binary.LittleEndian, head[:]); err != nil {
+	for i := range in.data.Paths {
+		in.data.Paths[i], err = readPath(ctx, r, times)
+		if err != nil {
 			return in, err
 		}
-		id, values := make([]byte, head[0]), make([]float64, head[1])
-		if _, err = io.ReadFull(r, id); err == nil && head[2] == 0 {
-			if err = memory.Reserve(ctx, 8*int64(len(values))); err == nil {
-				times = make([]float64, len(values))
-				err = readFloats(r, times)
-			}
-		}
-		if err == nil {
-			err = readFloats(r, values)
-		}
-		in.data.Paths[i] = model.Path{ID: string(id), Times: times, Values: values}
+		times = in.data.Paths[i].Times
 	}
-	return in, err
+	return in, nil
+}
+
+// readPath takes the times of the path before, which this one may share.
+func readPath(ctx context.Context, r *bufio.Reader, times []float64) (model.Path, error) {
+	var head pathHead
+	if err := binary.Read(r, binary.LittleEndian, &head); err != nil {
+		return model.Path{}, err
+	}
+	id := make([]byte, head.IDBytes)
+	if _, err := io.ReadFull(r, id); err != nil {
+		return model.Path{}, err
+	}
+	if head.SharesTimes == 0 {
+		if err := memory.Reserve(ctx, floatBytes*int64(head.Points)); err != nil {
+			return model.Path{}, err
+		}
+		times = make([]float64, head.Points)
+		if err := readFloats(r, times); err != nil {
+			return model.Path{}, err
+		}
+	}
+	values := make([]float64, head.Points)
+	return model.Path{ID: string(id), Times: times, Values: values}, readFloats(r, values)
 }
 
 func readFloats(r *bufio.Reader, dst []float64) error {
-	for part := range slices.Chunk(dst, r.Size()/8) {
-		bytes, err := r.Peek(8 * len(part))
+	for part := range slices.Chunk(dst, r.Size()/floatBytes) {
+		bytes, err := r.Peek(floatBytes * len(part))
 		if err != nil {
 			return err
 		}
 		for k := range part {
-			part[k] = math.Float64frombits(binary.LittleEndian.Uint64(bytes[8*k:]))
+			part[k] = math.Float64frombits(binary.LittleEndian.Uint64(bytes[floatBytes*k:]))
 		}
 		_, _ = r.Discard(len(bytes)) // They were just seen.
 	}
