@@ -1,5 +1,7 @@
 package service
 
+// This file makes jobs of requests, and does the work of their shards.
+
 import (
 	"context"
 	"crypto/sha256"
@@ -25,7 +27,8 @@ const (
 // Queue returns the jobs, to look at, cancel and delete.
 func (s *Service) Queue() (*queue.Queue, error) {
 	if s.jobs == nil {
-		return nil, fault.New(fault.JobsUnavailable, "this service keeps no jobs; send the request without Prefer: respond-async")
+		return nil, fault.New(fault.JobsUnavailable,
+			"this service keeps no jobs; send the request without Prefer: respond-async")
 	}
 	return s.jobs, nil
 }
@@ -49,14 +52,25 @@ func (c *Call) Submit(key string) (wire.Job, error) {
 		return wire.Job{}, err
 	}
 	cost, resultBytes := t.size()
-	submission := queue.Submission{Kind: c.kind, Shards: 1, Total: 1, Short: cost <= shortJobCost, ResultBytes: resultBytes, Key: key, InputBytes: input.size()}
-	if study, ok := t.(*studyTask); ok {
-		input.Shards, submission.Shards, submission.Total = study.shards, len(study.shards), study.replicates*len(study.scenarios)
+	submission := queue.Submission{
+		Kind:        c.kind,
+		Shards:      1,
+		Total:       1,
+		Short:       cost <= shortJobCost,
+		InputBytes:  input.size(),
+		ResultBytes: resultBytes,
+		Key:         key,
 	}
+	if study, ok := t.(*studyTask); ok {
+		input.Shards = study.shards
+		submission.Shards = len(study.shards)
+		submission.Total = study.replicates * len(study.scenarios)
+	}
+	submission.WriteInput = input.write
 	if err := memory.Reserve(c.ctx, min(2*submission.InputBytes, blobBytes)); err != nil {
 		return wire.Job{}, err
 	}
-	if submission.WriteInput = input.write; key != "" {
+	if key != "" {
 		hash := sha256.New()
 		if err := (storedInput{work: unseeded}).write(hash); err != nil {
 			return wire.Job{}, err

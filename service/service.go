@@ -44,12 +44,21 @@ type Limits struct {
 // WithDefaults fills in the zero fields.
 func (l Limits) WithDefaults() Limits {
 	return Limits{
-		Requests: cmp.Or(l.Requests, 128), MemoryBytes: cmp.Or(l.MemoryBytes, 4<<30), UploadBytes: cmp.Or(l.UploadBytes, 1<<30),
-		Subjects: cmp.Or(l.Subjects, 1e7), Steps: cmp.Or(l.Steps, 1<<22),
-		ReturnedPoints: cmp.Or(l.ReturnedPoints, 5e7), DirectPoints: cmp.Or(l.DirectPoints, 5e9), JobPoints: cmp.Or(l.JobPoints, 1e13),
-		GridPoints: cmp.Or(l.GridPoints, 1e5), Methods: cmp.Or(l.Methods, 32), Bins: cmp.Or(l.Bins, 1e5),
-		FormulaLength: cmp.Or(l.FormulaLength, 2000), FormulaDepth: cmp.Or(l.FormulaDepth, 64), FormulaParameters: cmp.Or(l.FormulaParameters, 8),
-		Scenarios: cmp.Or(l.Scenarios, 256),
+		Requests:          cmp.Or(l.Requests, 128),
+		MemoryBytes:       cmp.Or(l.MemoryBytes, 4<<30),
+		UploadBytes:       cmp.Or(l.UploadBytes, 1<<30),
+		Subjects:          cmp.Or(l.Subjects, 1e7),
+		Steps:             cmp.Or(l.Steps, 1<<22),
+		ReturnedPoints:    cmp.Or(l.ReturnedPoints, 5e7),
+		DirectPoints:      cmp.Or(l.DirectPoints, 5e9),
+		JobPoints:         cmp.Or(l.JobPoints, 1e13),
+		GridPoints:        cmp.Or(l.GridPoints, 1e5),
+		Methods:           cmp.Or(l.Methods, 32),
+		Bins:              cmp.Or(l.Bins, 1e5),
+		FormulaLength:     cmp.Or(l.FormulaLength, 2000),
+		FormulaDepth:      cmp.Or(l.FormulaDepth, 64),
+		FormulaParameters: cmp.Or(l.FormulaParameters, 8),
+		Scenarios:         cmp.Or(l.Scenarios, 256),
 	}
 }
 
@@ -70,8 +79,10 @@ type Jobs struct {
 
 // WithDefaults fills in the zero fields.
 func (j Jobs) WithDefaults() Jobs {
-	j.Window, j.StoreBytes = cmp.Or(j.Window, 32), cmp.Or(j.StoreBytes, 10<<30)
-	j.Retention, j.Lease = cmp.Or(j.Retention, 7*24*time.Hour), cmp.Or(j.Lease, 6*time.Second)
+	j.Window = cmp.Or(j.Window, 32)
+	j.StoreBytes = cmp.Or(j.StoreBytes, 10<<30)
+	j.Retention = cmp.Or(j.Retention, 7*24*time.Hour)
+	j.Lease = cmp.Or(j.Lease, 6*time.Second)
 	return j
 }
 
@@ -97,15 +108,11 @@ func New(config Config) (*Service, error) {
 	if config.Jobs == nil {
 		return s, nil
 	}
-	j := config.Jobs.WithDefaults()
-	var err error
-	if s.jobs, err = queue.Open(queue.Config{
-		URL: j.NATSURL, Dir: j.DataDir, Credentials: j.NATSCredentials, CA: j.NATSCA, Cert: j.NATSCert, Key: j.NATSKey, Replicas: j.NATSReplicas,
-		Window: j.Window, Retention: j.Retention, Lease: j.Lease, StoreBytes: j.StoreBytes, Log: cmp.Or(config.Log, slog.Default()),
-		Finished: func(kind, state string) { s.metrics.jobs.WithLabelValues(kind, state).Inc() },
-	}); err != nil {
+	jobs, err := queue.Open(s.queueConfig(config.Jobs.WithDefaults(), cmp.Or(config.Log, slog.Default())))
+	if err != nil {
 		return nil, err
 	}
+	s.jobs = jobs
 	ctx, cancel := context.WithCancel(context.Background())
 	stopped := make(chan struct{})
 	go func() {
@@ -119,12 +126,38 @@ func New(config Config) (*Service, error) {
 	return s, nil
 }
 
+func (s *Service) queueConfig(j Jobs, log *slog.Logger) queue.Config {
+	return queue.Config{
+		URL:         j.NATSURL,
+		Dir:         j.DataDir,
+		Credentials: j.NATSCredentials,
+		CA:          j.NATSCA,
+		Cert:        j.NATSCert,
+		Key:         j.NATSKey,
+		Replicas:    j.NATSReplicas,
+		Window:      j.Window,
+		Retention:   j.Retention,
+		StoreBytes:  j.StoreBytes,
+		Lease:       j.Lease,
+		Names: queue.Names{
+			URL:        "FRACDENS_NATS_URL",
+			Dir:        "FRACDENS_DATA_DIR",
+			Replicas:   "FRACDENS_NATS_REPLICAS",
+			StoreBytes: "FRACDENS_MAX_STORE_BYTES",
+			Connection: "the FRACDENS_NATS_ settings",
+		},
+		Log:      log,
+		Finished: func(kind, state string) { s.metrics.jobs.WithLabelValues(kind, state).Inc() },
+	}
+}
+
 // Drain hands the running shards back and takes no more. Requests are still answered.
 func (s *Service) Drain() { s.stopWorking() }
 
 // Close drains, and lets go of the job store.
 func (s *Service) Close() {
-	if s.Drain(); s.jobs != nil {
+	s.Drain()
+	if s.jobs != nil {
 		s.jobs.Close()
 	}
 }

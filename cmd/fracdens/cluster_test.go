@@ -7,8 +7,6 @@ import (
 	"net"
 	"net/http"
 	"net/http/httptest"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -41,24 +39,44 @@ func startNATS(t *testing.T, options server.Options) *server.Server {
 	return s
 }
 
+// cluster is three NATS nodes on loopback.
+type cluster struct {
+	options []server.Options
+	nodes   []*server.Server
+	urls    []string
+}
+
+func startCluster(t *testing.T) *cluster {
+	const size = 3
+	ports := freePorts(2 * size)
+	var routes []string
+	for _, port := range ports[size:] {
+		routes = append(routes, fmt.Sprint("nats://127.0.0.1:", port))
+	}
+	c := new(cluster)
+	for i := range size {
+		c.options = append(c.options, server.Options{
+			ServerName: fmt.Sprint("n", i),
+			Port:       ports[i],
+			StoreDir:   t.TempDir(),
+			Routes:     server.RoutesFromStr(strings.Join(routes, ",")),
+			Cluster:    server.ClusterOpts{Name: "test", Host: "127.0.0.1", Port: ports[size+i]},
+		})
+		c.nodes = append(c.nodes, startNATS(t, c.options[i]))
+		c.urls = append(c.urls, fmt.Sprint("nats://127.0.0.1:", ports[i]))
+	}
+	return c
+}
+
 func TestAClusterOutlivesAWorkerAndANode(t *testing.T) {
-	ports := freePorts(6)
-	var clients, routes []string
-	for i := range 3 {
-		clients, routes = append(clients, fmt.Sprint("nats://127.0.0.1:", ports[i])), append(routes, fmt.Sprint("nats://127.0.0.1:", ports[3+i]))
-	}
-	var nodes []*server.Server
-	for i := range 3 {
-		nodes = append(nodes, startNATS(t, server.Options{
-			ServerName: fmt.Sprint("n", i), Port: ports[i], StoreDir: t.TempDir(), Routes: server.RoutesFromStr(strings.Join(routes, ",")),
-			Cluster: server.ClusterOpts{Name: "test", Host: "127.0.0.1", Port: ports[3+i]},
-		}))
-	}
-	settings := []string{"FRACDENS_NATS_URL=" + strings.Join(clients, ","), "FRACDENS_WORKERS=1"}
-	front, doomed, worker := launch(t, "serve", settings...), launch(t, "worker", settings...), launch(t, "worker", settings...)
+	c := startCluster(t)
+	settings := []string{"FRACDENS_NATS_URL=" + strings.Join(c.urls, ","), "FRACDENS_WORKERS=1"}
+	front := launch(t, "serve", settings...)
+	doomed := launch(t, "worker", settings...)
+	worker := launch(t, "worker", settings...)
 	want := front.post("/v1/study", study)
 	for _, p := range []*process{front, doomed, worker} {
-		Eventually(t, "the store", func() bool { return p.metric("fracdens_job_store_up") == 1 })
+		p.awaitStore(true)
 	}
 
 	id := front.submit("/v1/study", study)
@@ -70,25 +88,46 @@ func TestAClusterOutlivesAWorkerAndANode(t *testing.T) {
 
 	id = front.submit("/v1/study?curves=2", study)
 	front.await(id, func(job wire.Job) bool { return job.Progress.Done > 0 })
-	nodes[slices.IndexFunc(nodes, func(s *server.Server) bool { return s.JetStreamIsStreamLeader("$G", "KV_fracdens_jobs") })].Shutdown()
+	leadsRecords := func(s *server.Server) bool { return s.JetStreamIsStreamLeader("$G", "KV_fracdens_jobs") }
+	c.nodes[slices.IndexFunc(c.nodes, leadsRecords)].Shutdown()
 	if front.result(id) != want {
 		t.Error("after a node was lost the result differs")
+	}
+}
+
+// The service stays connected throughout, to the one node that is left.
+func TestALostQuorumShowsInTheGauge(t *testing.T) {
+	c := startCluster(t)
+	p := launch(t, "serve", "FRACDENS_NATS_URL="+c.urls[0])
+	id := p.submit("/v1/estimate", smallFile)
+	want := p.result(id)
+	p.awaitStore(true)
+	for _, node := range c.nodes[1:] {
+		node.Shutdown()
+		node.WaitForShutdown()
+	}
+	p.awaitStore(false)
+	p.get("/readyz")
+	startNATS(t, c.options[1])
+	p.awaitStore(true)
+	if p.result(id) != want {
+		t.Error("the result differs")
 	}
 }
 
 func TestDirectRequestsWorkWhileNATSIsAway(t *testing.T) {
 	donor := httptest.NewTLSServer(nil) // For its certificate, which is valid for 127.0.0.1.
 	donor.Close()
-	authority := filepath.Join(t.TempDir(), "ca.pem")
-	Check(os.WriteFile(authority, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: donor.Certificate().Raw}), 0o600))
+	authority := writeTemporary(t, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: donor.Certificate().Raw}))
 	options := server.Options{
 		Port: freePorts(1)[0], StoreDir: t.TempDir(), Username: "ann", Password: "hunter2", TLSTimeout: 5,
 		TLSConfig: &tls.Config{Certificates: donor.TLS.Certificates, MinVersion: tls.VersionTLS12},
 	}
-	p := launch(t, "serve", fmt.Sprint("FRACDENS_NATS_URL=tls://ann:hunter2@127.0.0.1:", options.Port), "FRACDENS_NATS_CA="+authority)
+	url := fmt.Sprint("tls://ann:hunter2@127.0.0.1:", options.Port)
+	p := launch(t, "serve", "FRACDENS_NATS_URL="+url, "FRACDENS_NATS_CA="+authority)
 	away := func() string {
-		Eventually(t, "NATS to be missed", func() bool { return p.metric("fracdens_job_store_up") == 0 })
-		if status, text := p.send(http.MethodPost, "/v1/estimate", strings.NewReader(smallFile), "Prefer", "respond-async"); status != http.StatusServiceUnavailable {
+		p.awaitStore(false)
+		if status, text := p.trySubmit("/v1/estimate", smallFile); status != http.StatusServiceUnavailable {
 			t.Error(status, text)
 		}
 		p.get("/readyz")

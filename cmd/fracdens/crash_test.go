@@ -29,7 +29,8 @@ func TestJobsSurviveKillsAtRandomMoments(t *testing.T) {
 	for range 6 {
 		p.kill()
 		p = launch(t, "serve", folder)
-		now := p.await(studyJob, func(job wire.Job) bool { return job.Progress.Done != done || job.Finished() }).Progress.Done
+		movedOn := func(job wire.Job) bool { return job.Progress.Done != done || job.Finished() }
+		now := p.await(studyJob, movedOn).Progress.Done
 		if now < done {
 			t.Errorf("progress fell from %d to %d", done, now)
 		}
@@ -42,7 +43,8 @@ func TestJobsSurviveKillsAtRandomMoments(t *testing.T) {
 	if shards := p.metric("fracdens_shards_total"); shards >= 24 {
 		t.Errorf("the last process ran %v shards, so it did not resume", shards)
 	}
-	if second := launch(t, "serve", folder); second.url != "" || !strings.Contains(second.logged(), "in use by another fracdens") {
+	second := launch(t, "serve", folder)
+	if second.url != "" || !strings.Contains(second.logged(), "in use by another fracdens") {
 		t.Error("a second process on the folder was not refused")
 	}
 }
@@ -62,7 +64,8 @@ func TestARestartDuringAnUploadLosesNoAcceptedJob(t *testing.T) {
 	} {
 		answers := make(chan string, 1)
 		go func(p *process) {
-			_, text := p.send(http.MethodPost, path, io.MultiReader(strings.NewReader(upload)), "Prefer", "respond-async")
+			body := io.MultiReader(strings.NewReader(upload))
+			_, text := p.send(http.MethodPost, path, body, "Prefer", "respond-async")
 			answers <- text
 		}(p)
 		if moment != nil {
@@ -129,8 +132,9 @@ var writeFixture = flag.String("write-fixture", "", "store a data folder in this
 // stored format gets a new one.
 func TestStoredFixturesOpen(t *testing.T) {
 	const (
-		small = `{"simulation":{"subjects":40,"horizon":10,"steps":10,"seed":1,"model":{"hurst":0.7},"effects":{"law":"gamma","shape":2}},"grid":{"points":8}`
-		slow  = small + `,"replicates":64,"methods":["deconvolution","f3"],"scenarios":[{},{"hurst":0.3}]}`
+		small = `{"simulation":{"subjects":40,"horizon":10,"steps":10,"seed":1,` +
+			`"model":{"hurst":0.7},"effects":{"law":"gamma","shape":2}},"grid":{"points":8}`
+		slow = small + `,"replicates":64,"methods":["deconvolution","f3"],"scenarios":[{},{"hurst":0.3}]}`
 	)
 	if *writeFixture != "" {
 		folder := t.TempDir()
@@ -155,7 +159,8 @@ func TestStoredFixturesOpen(t *testing.T) {
 		}
 		for _, job := range []wire.Job{jobs[0], jobs[3]} {
 			p.result(job.ID)
-			if got := p.get("/v1/jobs/" + job.ID + "/result?format=csv&view=subjects"); !strings.Contains(got, "\na,2,1,1,") || !strings.Contains(got, "\nb,2,3,3,") {
+			got := p.get("/v1/jobs/" + job.ID + "/result?format=csv&view=subjects")
+			if !strings.Contains(got, "\na,2,1,1,") || !strings.Contains(got, "\nb,2,3,3,") {
 				t.Error(got)
 			}
 		}
@@ -164,7 +169,16 @@ func TestStoredFixturesOpen(t *testing.T) {
 		}
 		got, want := decode[wire.Study](p.result(jobs[2].ID)), decode[wire.Study](p.post("/v1/study", slow))
 		for i, scenario := range want.Scenarios {
-			Near(t, "the histogram's MISE", float64(got.Scenarios[i].Methods[1].MISE), float64(scenario.Methods[1].MISE), 1e-9)
+			mise := got.Scenarios[i].Methods[1].MISE
+			Near(t, "the histogram's MISE", float64(mise), float64(scenario.Methods[1].MISE), 1e-9)
+		}
+		for _, job := range jobs[1:] {
+			p.insist(http.MethodDelete, "/v1/jobs/"+job.ID, "")
+		}
+		p.kill()
+		p = launch(t, "serve", "FRACDENS_DATA_DIR="+folder, "FRACDENS_JOB_RETENTION=1000000h")
+		if left := decode[wire.JobPage](p.get("/v1/jobs")).Jobs; len(left) != 1 {
+			t.Errorf("all jobs but one were deleted, and after a crash there are %v", left)
 		}
 	}
 	if len(fixtures) == 0 {

@@ -3,10 +3,12 @@ package main
 import (
 	"bufio"
 	"bytes"
+	"fmt"
 	"io"
 	"net/http"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
@@ -56,7 +58,8 @@ var listening = regexp.MustCompile(`"url":"(.*?)"`)
 // launch returns once the process listens, or has ended.
 func launch(t *testing.T, subcommand string, settings ...string) *process {
 	p := &process{T: t, cmd: exec.Command(Must(os.Executable()), subcommand), exited: make(chan struct{})}
-	p.cmd.Env = slices.Concat(os.Environ(), []string{"RUN_AS_FRACDENS=1", "FRACDENS_ADDR=127.0.0.1:0", "FRACDENS_JOB_LEASE=1s"}, settings)
+	defaults := []string{"RUN_AS_FRACDENS=1", "FRACDENS_ADDR=127.0.0.1:0", "FRACDENS_JOB_LEASE=1s"}
+	p.cmd.Env = slices.Concat(os.Environ(), defaults, settings)
 	lines, urls := bufio.NewScanner(Must(p.cmd.StderrPipe())), make(chan string, 1)
 	Check(p.cmd.Start())
 	go func() {
@@ -64,7 +67,8 @@ func launch(t *testing.T, subcommand string, settings ...string) *process {
 			if match := listening.FindStringSubmatch(lines.Text()); match != nil {
 				urls <- match[1]
 			}
-			if p.mu.Lock(); !strings.Contains(lines.Text(), `"msg":"request"`) {
+			p.mu.Lock()
+			if !strings.Contains(lines.Text(), `"msg":"request"`) {
 				p.log.WriteString(lines.Text() + "\n")
 			}
 			p.mu.Unlock()
@@ -118,7 +122,8 @@ func (p *process) insist(method, path, body string, headers ...string) (text str
 	p.Helper()
 	Eventually(p.T, method+" "+path, func() bool {
 		var status int
-		if status, text = p.send(method, path, strings.NewReader(body), headers...); status/100 != 2 && status != http.StatusServiceUnavailable {
+		status, text = p.send(method, path, strings.NewReader(body), headers...)
+		if status/100 != 2 && status != http.StatusServiceUnavailable {
 			p.Fatal(path, ": ", status, " ", text)
 		}
 		return status/100 == 2
@@ -135,7 +140,21 @@ func decode[T any](text string) (value T) {
 }
 
 func (p *process) submit(path, body string) string {
-	return decode[wire.Job](p.insist(http.MethodPost, path, body, "Prefer", "respond-async", "Idempotency-Key", p.Name()+path+strconv.Itoa(len(body)))).ID
+	key := p.Name() + path + strconv.Itoa(len(body))
+	return decode[wire.Job](p.insist(http.MethodPost, path, body, "Prefer", "respond-async", "Idempotency-Key", key)).ID
+}
+
+// trySubmit submits once, whatever the answer.
+func (p *process) trySubmit(path, body string) (status int, text string) {
+	return p.send(http.MethodPost, path, strings.NewReader(body), "Prefer", "respond-async")
+}
+
+// awaitStore waits for the gauge to say that the job store is up, or that it is down.
+func (p *process) awaitStore(up bool) {
+	p.Helper()
+	Eventually(p.T, fmt.Sprint("job_store_up to be ", up), func() bool {
+		return (p.metric("fracdens_job_store_up") == 1) == up
+	})
 }
 
 func (p *process) await(id string, until func(wire.Job) bool) (job wire.Job) {
@@ -156,11 +175,20 @@ func (p *process) result(id string) string {
 }
 
 func (p *process) metric(name string) float64 {
-	return Must(strconv.ParseFloat(regexp.MustCompile(`(?m)^` + name + ` (.*)$`).FindStringSubmatch(p.get("/metrics"))[1], 64))
+	line := regexp.MustCompile(`(?m)^` + name + ` (.*)$`).FindStringSubmatch(p.get("/metrics"))
+	return Must(strconv.ParseFloat(line[1], 64))
+}
+
+func writeTemporary(t *testing.T, content []byte) (path string) {
+	path = filepath.Join(t.TempDir(), "file")
+	Check(os.WriteFile(path, content, 0o600))
+	return path
 }
 
 // study has a shard for each of 24 scenarios, and takes a second or so.
-var study = `{"simulation":{"subjects":500,"horizon":10,"steps":1000,"seed":1,"model":{"a":"-0.1*x","hurst":0.7},"effects":{"law":"gamma","shape":2}},
-	"methods":["f1","f4"],"replicates":` + strconv.Itoa(studyReplicates) + `,"curves":2,"scenarios":[` + strings.Repeat(`{"hurst":0.3},{},`, 11) + `{"hurst":0.3},{}]}`
+var study = `{"simulation":{"subjects":500,"horizon":10,"steps":1000,"seed":1,
+	"model":{"a":"-0.1*x","hurst":0.7},"effects":{"law":"gamma","shape":2}},
+	"methods":["f1","f4"],"replicates":` + strconv.Itoa(studyReplicates) + `,"curves":2,
+	"scenarios":[` + strings.Repeat(`{"hurst":0.3},{},`, 11) + `{"hurst":0.3},{}]}`
 
 const smallFile = "id,time,value\na,0,0\na,1,1\nb,0,0\nb,2,6\n"

@@ -1,127 +1,153 @@
 package queue
 
+// This file finishes what a crash between two writes leaves. Every process runs it.
+
 import (
+	"cmp"
 	"context"
-	"errors"
-	"strings"
+	"maps"
 	"time"
 
-	"github.com/go-json-experiment/json"
-	"github.com/nats-io/nats.go/jetstream"
-
-	"github.com/fracdens/fracdens/internal/wire"
+	"github.com/fracdens/fracdens/internal/fault"
 )
 
-// orphanAge is far longer than storing any upload takes.
-const orphanAge = time.Hour
+const (
+	// orphanAge is far longer than storing any upload takes.
+	orphanAge   = time.Hour
+	sweepPeriod = orphanAge / 4
+)
 
-// maintain mends what a crash between two writes leaves, since the bucket and the stream share no
-// transaction. Every process runs it, and every step can safely be done twice.
+// maintain reconciles every two leases. It sweeps when a store is bound, and then every sweepPeriod.
 func (q *Queue) maintain(ctx context.Context) {
-	var swept time.Time
-	for pause := time.Duration(0); sleep(ctx, pause); {
-		pause = min(2*q.config.Lease, max(q.config.Retention, time.Second))
-		s, err := q.store(ctx)
-		if err == nil {
-			err = q.reconcile(ctx, s)
+	period := min(2*q.config.Lease, max(q.config.Retention, time.Second))
+	var swept *store
+	var sweptAt time.Time
+	for ctx.Err() == nil {
+		if s := q.usableStore(); s != nil {
+			during, cancel := s.during(ctx)
+			err := s.reconcile(during)
+			if s != swept || time.Since(sweptAt) > sweepPeriod {
+				sweepErr := s.sweep(during, s.orphanTime())
+				if sweepErr == nil && s != swept {
+					q.config.Log.Info("the job store is checked", "jobs_damaged", q.Damaged())
+				}
+				if sweepErr == nil || isFull(sweepErr) {
+					swept = s
+					sweptAt = time.Now()
+				}
+				err = cmp.Or(err, sweepErr)
+			}
+			if err != nil && during.Err() == nil {
+				q.config.Log.Warn("the job store could not be put in order", "error", err)
+			}
+			cancel()
 		}
-		if err == nil && time.Since(swept) > orphanAge/4 {
-			swept, err = time.Now(), q.sweep(ctx, s, time.Now().Add(-orphanAge))
-		}
-		if err != nil && ctx.Err() == nil {
-			q.config.Log.Warn("jobs cannot be reached", "error", err)
+		select {
+		case <-ctx.Done():
+		case <-q.rebound:
+		case <-time.After(period):
 		}
 	}
 }
 
-// reconcile offers the shards of jobs that have gone quiet, and removes the jobs that have expired.
-func (q *Queue) reconcile(ctx context.Context, s *store) error {
+// usableStore is nil while the server is away or has failed. The monitor reports that.
+func (q *Queue) usableStore() *store {
+	failed := q.embedded != nil && q.embedded.failure() != nil
+	if failed || !q.conn.IsConnected() {
+		return nil
+	}
+	return q.bound.Load()
+}
+
+// orphanTime is the time before which no upload that is still going on can have begun.
+func (s *store) orphanTime() time.Time {
+	old := time.Now().Add(-orphanAge)
+	if s.embedded != nil && s.boundAt.After(old) {
+		return s.boundAt // There is no other process, and this one's earlier uploads have been ended.
+	}
+	return old
+}
+
+// firstError lets a loop over jobs go on after a failure that may be one job's alone.
+type firstError struct{ err error }
+
+// note returns false if there is no use in going on, since NATS does not answer.
+func (f *firstError) note(err error) (goOn bool) {
+	if err == nil || fault.Is(err, fault.NotFound) {
+		return true
+	}
+	f.err = cmp.Or(f.err, err)
+	return apiError(err) != nil
+}
+
+// reconcile removes the jobs that have expired or are half deleted, gives a reservation to the unfinished jobs
+// alone, and offers the shards of those that have gone quiet.
+func (s *store) reconcile(ctx context.Context) error {
+	reserved, err := s.reservations(ctx)
+	if err != nil {
+		return err
+	}
 	records, err := s.allRecords(ctx)
-	for i := 0; i < len(records) && err == nil; i++ {
-		if r := records[i]; r.Job.Finished() && time.Since(r.Job.FinishedAt) > q.config.Retention {
-			err = s.remove(ctx, r)
-		} else if !r.Job.Finished() && time.Since(r.updated) > q.config.Lease/10 {
-			err = q.offer(ctx, r, r.onOffer()...)
+	if err != nil {
+		return err
+	}
+	s.config.Log.Debug("the jobs are reconciled", "records", len(records))
+	maps.DeleteFunc(s.clearedAt, func(id string, _ time.Time) bool { return records[id] == nil })
+	var failures firstError
+	for id, r := range records {
+		if r == nil {
+			continue
 		}
+		_, hasReservation := reserved[id]
+		if !failures.note(s.reconcileJob(ctx, r, hasReservation)) {
+			break
+		}
+	}
+	return failures.err
+}
+
+// isQuiet reports whether a job is unfinished, and has not changed lately.
+func (s *store) isQuiet(r *record) bool {
+	return !r.Job.Finished() && time.Since(r.updated) > s.config.Lease/retriesPerLease
+}
+
+func (s *store) reconcileJob(ctx context.Context, listed *record, hasReservation bool) error {
+	if listed.Deleting {
+		return s.finishDeleting(ctx, listed.Job.ID)
+	}
+	needsReservation := !listed.Job.Finished()
+	if s.isQuiet(listed) {
+		if err := s.offer(ctx, listed, listed.onOffer()...); err != nil {
+			return err
+		}
+	}
+	if hasReservation == needsReservation && !s.expired(listed) {
+		return nil
+	}
+	r, err := s.storedRecord(ctx, listed.Job.ID)
+	switch {
+	case err != nil:
+		return err
+	case r.Deleting || s.expired(r):
+		return s.delete(ctx, r.Job.ID)
+	case r.Job.Finished():
+		return s.tidy(ctx, r)
+	}
+	return s.restoreReservation(ctx, r)
+}
+
+func (s *store) expired(r *record) bool {
+	return r.Job.Finished() && time.Since(r.Job.FinishedAt) > s.config.Retention
+}
+
+// restoreReservation takes the reservation back if the job has ended meanwhile.
+func (s *store) restoreReservation(ctx context.Context, r *record) error {
+	if err := s.putReservation(ctx, r.Job.ID, recordBytes+r.ResultBytes); err != nil {
+		return err
+	}
+	latest, err := s.storedRecord(ctx, r.Job.ID)
+	if fault.Is(err, fault.NotFound) || err == nil && latest.Job.Finished() {
+		return s.release(ctx, r.Job.ID)
 	}
 	return err
-}
-
-// tidy drops what a finished job does not need. What it misses, the sweep finds.
-func (q *Queue) tidy(ctx context.Context, s *store, r *record) {
-	if err := s.removeBlobs(ctx, r.Job.ID, blobInput, "shard.*"); err != nil {
-		q.config.Log.Warn("a finished job's input will be removed late", "job", r.Job.ID, "error", err)
-	}
-}
-
-// sweep removes what was written before a time and belongs to no job: blobs, parts and the chunks of
-// parts from uploads that were cut off, and keys whose job was never stored.
-func (q *Queue) sweep(ctx context.Context, s *store, before time.Time) error {
-	stored, err := entries(ctx, s.records, ">")
-	if err != nil {
-		return err
-	}
-	// A record that cannot be read is a later release's, and keeps everything.
-	jobs := map[string]*record{}
-	for _, entry := range stored {
-		if id, isJob := strings.CutPrefix(entry.Key(), "job."); isJob {
-			jobs[id], _ = decodeRecord(entry)
-		}
-	}
-	wanted := func(name string) bool {
-		id, rest, _ := strings.Cut(name, ".")
-		r, exists := jobs[id]
-		return exists && (r == nil || !r.Job.Finished() || r.Job.State == wire.Succeeded && strings.HasPrefix(rest, blobResult))
-	}
-	for _, entry := range stored {
-		var c claim
-		if strings.HasPrefix(entry.Key(), "key.") && entry.Created().Before(before) && json.Unmarshal(entry.Value(), &c) == nil {
-			if _, exists := jobs[c.ID]; !exists {
-				err = errors.Join(err, s.purgeRecord(ctx, entry.Key()))
-			}
-		}
-	}
-	blobs, listErr := entries(ctx, s.blobs, ">", jetstream.MetaOnly())
-	for _, entry := range blobs {
-		if id, name, _ := strings.Cut(entry.Key(), "."); entry.Created().Before(before) && !wanted(entry.Key()) {
-			err = errors.Join(err, s.removeBlobs(ctx, id, name))
-		}
-	}
-	return errors.Join(err, listErr, q.sweepParts(ctx, s, before, wanted))
-}
-
-func (q *Queue) sweepParts(ctx context.Context, s *store, before time.Time, wanted func(name string) bool) error {
-	const chunks = "$O." + partBucket + ".C."
-	stream, err := q.js.Stream(ctx, "OBJ_"+partBucket)
-	if err != nil {
-		return err
-	}
-	info, err := stream.Info(ctx, jetstream.WithSubjectFilter(chunks+">"))
-	if err != nil {
-		return err
-	}
-	objects, err := s.parts.List(ctx)
-	if err != nil && !errors.Is(err, jetstream.ErrNoObjectsFound) {
-		return err
-	}
-	var orphans []string
-	for _, object := range objects {
-		delete(info.State.Subjects, chunks+object.NUID)
-		if object.ModTime.Before(before) && !wanted(object.Name) {
-			orphans = append(orphans, object.Name)
-		}
-	}
-	// Chunks with no object are from a Put that never ended. A listing cut short would also leave some,
-	// so they go only if it is known to be whole.
-	if meta, err := stream.Info(ctx, jetstream.WithSubjectFilter("$O."+partBucket+".M.>")); err != nil || len(meta.State.Subjects) != len(objects) {
-		return errors.Join(err, s.removeParts(ctx, orphans))
-	}
-	for subject := range info.State.Subjects {
-		if last, err := stream.GetLastMsgForSubject(ctx, subject); err == nil && last.Time.Before(before) {
-			if err := stream.Purge(ctx, jetstream.WithPurgeSubject(subject)); err != nil {
-				return err
-			}
-		}
-	}
-	return s.removeParts(ctx, orphans)
 }

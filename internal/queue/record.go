@@ -1,10 +1,13 @@
 package queue
 
+// This file reads and changes a job's record.
+
 import (
 	"context"
 	"errors"
 	"fmt"
 	"regexp"
+	"strings"
 	"time"
 
 	"github.com/go-json-experiment/json"
@@ -17,6 +20,13 @@ import (
 // format is the version of everything that this package stores.
 const format = 1
 
+// The keys of the bucket of records begin with one of these.
+const (
+	jobPrefix   = "job."
+	claimPrefix = "key."
+	roomPrefix  = "room."
+)
+
 // record is a job's state. It changes only by compare-and-swap.
 type record struct {
 	Format int      `json:"format"`
@@ -28,16 +38,19 @@ type record struct {
 	Chains []int `json:"chains"`
 	// Returned counts the shards handed back at a shutdown, which are no sign of a bad one.
 	Returned int `json:"returned,omitzero"`
-	// ResultBytes is the room that the result is expected to need.
-	ResultBytes int64  `json:"result_bytes,omitzero"`
+	// ResultBytes is the room that the result is expected to need, and ResultParts the parts that it has.
+	ResultBytes int64 `json:"result_bytes,omitzero"`
+	ResultParts int   `json:"result_parts,omitzero"`
+	// Key is where the claim on its idempotency key is stored, and Fingerprint what that claim holds.
 	Key         string `json:"key,omitzero"`
+	Fingerprint string `json:"fingerprint,omitzero"`
+	// Reruns counts the times that it was started again because stored data was lost.
+	Reruns int `json:"reruns,omitzero"`
+	// Deleting marks a job that has been deleted. To users it is gone.
+	Deleting bool `json:"deleting,omitzero"`
 
 	revision uint64
 	updated  time.Time
-}
-
-func (r *record) done(shard int) bool {
-	return shard < r.Shards && shard/len(r.Chains) < r.Chains[shard%len(r.Chains)]
 }
 
 // onOffer lists the shards that should be in the queue. The merge is one more shard, after the last.
@@ -53,112 +66,129 @@ func (r *record) onOffer() (shards []int) {
 	return shards
 }
 
+// finish gives the job a final state.
+func (r *record) finish(state string, problem *wire.Problem) {
+	r.Job.State = state
+	r.Job.Error = problem
+	r.Job.FinishedAt = now()
+	if state == wire.Succeeded {
+		r.Job.Progress.Done = r.Job.Progress.Total
+	}
+}
+
+func now() time.Time { return time.Now().UTC().Truncate(time.Microsecond) }
+
 var validID = regexp.MustCompile(`^[a-z2-7]{26}$`)
 
-func notFound() error {
-	return fault.New(fault.NotFound, "there is no such job; it may have expired or been deleted")
+// errLaterFormat marks what a later release stored, which is that release's to run and to remove.
+var errLaterFormat = errors.New("stored in another format")
+
+func checkFormat(what string, stored int, decodeErr error) error {
+	if decodeErr == nil && stored == format {
+		return nil
+	}
+	err := fmt.Errorf("%w: %s has format %d, and this release reads %d", errLaterFormat, what, stored, format)
+	return errors.Join(err, decodeErr)
 }
 
 func decodeRecord(entry jetstream.KeyValueEntry) (*record, error) {
 	r := &record{revision: entry.Revision(), updated: entry.Created()}
-	if err := json.Unmarshal(entry.Value(), r); err != nil || r.Format != format {
-		return nil, errors.Join(fmt.Errorf("the record %s has format %d, and this release reads %d", entry.Key(), r.Format, format), err)
+	err := json.Unmarshal(entry.Value(), r)
+	if err := checkFormat("the record "+entry.Key(), r.Format, err); err != nil {
+		return nil, err
 	}
 	return r, nil
 }
 
-func (s *store) record(ctx context.Context, id string) (*record, error) {
+// storedRecord reads a record as it is, even if the job is being deleted.
+func (s *store) storedRecord(ctx context.Context, id string) (*record, error) {
 	if !validID.MatchString(id) {
 		return nil, notFound()
 	}
-	entry, err := s.records.Get(ctx, "job."+id)
+	entry, err := s.records.Get(ctx, jobPrefix+id)
 	if errors.Is(err, jetstream.ErrKeyNotFound) {
 		return nil, notFound()
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	return decodeRecord(entry)
 }
 
+// anyRecord is storedRecord, but rebuilds a record that was lost.
+func (s *store) anyRecord(ctx context.Context, id string) (*record, error) {
+	r, err := s.storedRecord(ctx, id)
+	if fault.Is(err, fault.NotFound) && validID.MatchString(id) {
+		return s.rebuildRecord(ctx, id)
+	}
+	return r, err
+}
+
+// record reads the record of a job that is not being deleted.
+func (s *store) record(ctx context.Context, id string) (*record, error) {
+	r, err := s.anyRecord(ctx, id)
+	if err == nil && r.Deleting {
+		return nil, notFound()
+	}
+	return r, err
+}
+
+// isGone reports whether a job has been deleted, or is being. It rebuilds nothing.
+func (s *store) isGone(ctx context.Context, id string) (bool, error) {
+	r, err := s.storedRecord(ctx, id)
+	if fault.Is(err, fault.NotFound) {
+		return true, nil
+	}
+	return err == nil && r.Deleting, err
+}
+
+// allRecords lists the records by their jobs' ids. That of a later release is nil.
+func (s *store) allRecords(ctx context.Context) (map[string]*record, error) {
+	entries, err := s.records.entries(ctx, jobPrefix+"*")
+	records := make(map[string]*record, len(entries))
+	for _, entry := range entries {
+		records[strings.TrimPrefix(entry.Key(), jobPrefix)], _ = decodeRecord(entry)
+	}
+	return records, err
+}
+
+// save writes a record, unless it has changed since it was read. A new one has the revision 0.
+func (s *store) save(ctx context.Context, r *record) error {
+	value, err := json.Marshal(r)
+	if err != nil {
+		return err
+	}
+	revision, err := s.records.replace(ctx, jobPrefix+r.Job.ID, value, r.revision)
+	if err == nil {
+		r.revision = revision
+	}
+	return err
+}
+
 // update applies change to a job that is not finished, unless change returns false.
-func (q *Queue) update(ctx context.Context, s *store, id string, change func(*record) bool) (*record, error) {
+func (s *store) update(ctx context.Context, id string, change func(*record) bool) (*record, error) {
 	for {
 		r, err := s.record(ctx, id)
 		if err != nil || r.Job.Finished() || !change(r) {
 			return r, err
 		}
-		if r.Job.Finished() {
-			r.Job.FinishedAt = now()
+		err = s.save(ctx, r)
+		if isConflict(err) {
+			continue
 		}
-		value, err := json.Marshal(r)
 		if err != nil {
 			return nil, err
 		}
-		if _, err = s.records.Update(ctx, "job."+id, value, r.revision); isConflict(err) {
-			continue
-		} else if err != nil {
-			return nil, err
-		}
 		if r.Job.Finished() {
-			if q.config.Finished != nil {
-				q.config.Finished(string(r.Job.Kind), r.Job.State)
-			}
-			q.tidy(ctx, s, r)
+			s.reportFinished(r)
+			s.tidyOrLog(ctx, r)
 		}
 		return r, nil
 	}
 }
 
-// isConflict knows the server's two codes for a wrong last sequence.
-func isConflict(err error) bool {
-	api, ok := errors.AsType[*jetstream.APIError](err)
-	return errors.Is(err, jetstream.ErrKeyExists) || ok && (api.ErrorCode == jetstream.JSErrCodeStreamWrongLastSequence || api.ErrorCode == 10164)
-}
-
-func now() time.Time { return time.Now().UTC().Truncate(time.Microsecond) }
-
-// entries returns the present values of the keys that match a pattern.
-func entries(ctx context.Context, bucket jetstream.KeyValue, pattern string, options ...jetstream.WatchOpt) (all []jetstream.KeyValueEntry, err error) {
-	ctx, cancel := context.WithTimeout(ctx, 15*time.Second)
-	defer cancel()
-	watcher, err := bucket.Watch(ctx, pattern, append(options, jetstream.IgnoreDeletes())...)
-	if err != nil {
-		return nil, err
+func (s *store) reportFinished(r *record) {
+	if s.config.Finished != nil {
+		s.config.Finished(string(r.Job.Kind), r.Job.State)
 	}
-	defer func() {
-		_ = watcher.Stop() // The server drops an idle watcher by itself.
-		go func() {
-			for range watcher.Updates() { // Its sender must not be left blocked.
-			}
-		}()
-	}()
-	latest := map[string]int{}
-	for {
-		select {
-		case entry, open := <-watcher.Updates():
-			if !open {
-				return nil, errAway
-			} else if entry == nil {
-				return all, nil
-			}
-			if i, seen := latest[entry.Key()]; seen {
-				all[i] = entry
-			} else {
-				latest[entry.Key()], all = len(all), append(all, entry)
-			}
-		case <-ctx.Done():
-			return nil, ctx.Err()
-		}
-	}
-}
-
-// allRecords skips those of a later release, which are that release's to run.
-func (s *store) allRecords(ctx context.Context) (records []*record, err error) {
-	all, err := entries(ctx, s.records, "job.*")
-	for _, entry := range all {
-		if r, err := decodeRecord(entry); err == nil {
-			records = append(records, r)
-		}
-	}
-	return records, err
 }

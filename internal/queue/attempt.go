@@ -1,0 +1,207 @@
+package queue
+
+// This file runs one delivery of a shard, and records what came of it.
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"runtime/debug"
+	"slices"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/wire"
+)
+
+const (
+	// lookEvery is how often a running shard looks whether its job is still wanted.
+	lookEvery = 400 * time.Millisecond
+	// renewalsPerLease lets a renewal or two be late.
+	renewalsPerLease = 3
+	// memoryPause is the wait of a shard for which there is no memory.
+	memoryPause = time.Second
+)
+
+var errUnwanted = errors.New("the job was cancelled")
+
+// attempt is one delivery of a shard.
+type attempt struct {
+	*store
+	runner   Runner
+	message  jetstream.Msg
+	lane, id string
+	shard    int
+	// deliveries does not count those that followed a shutdown.
+	deliveries int
+}
+
+// outcome is what computing a shard adds to its job's record.
+type outcome struct {
+	progress, parts int
+}
+
+// run stores the shard's result before it records it, so a crash at any point at worst repeats the work.
+func (a *attempt) run(ctx context.Context) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	ctx, cancel := a.during(ctx)
+	defer cancel()
+	go a.keepLease(ctx)
+	r, err := a.updateWhenRoom(ctx, func(r *record) bool {
+		queued := r.Job.State == wire.Queued
+		if queued {
+			r.Job.State = wire.Running
+			r.Job.StartedAt = now()
+		}
+		return queued
+	})
+	if err != nil || r.Job.Finished() {
+		return asStoreFailure(err)
+	}
+	if !slices.Contains(r.onOffer(), a.shard) {
+		// The shard is done, or the job has gone back to an earlier state.
+		return asStoreFailure(a.offer(ctx, r, r.onOffer()...))
+	}
+	if err := a.countDeliveries(r); err != nil {
+		return err
+	}
+	computed, err := a.compute(ctx, r)
+	if errors.Is(err, errMissing) {
+		return a.repairJob(ctx, r, err)
+	}
+	if err != nil {
+		return err
+	}
+	r, err = a.updateWhenRoom(ctx, func(r *record) bool { return a.apply(r, computed) })
+	if fault.Is(err, fault.NotFound) || err == nil && r.Job.Finished() && !a.succeeded(r) {
+		return errUnwanted
+	}
+	if err != nil || r.Job.Finished() {
+		return asStoreFailure(err)
+	}
+	next := slices.DeleteFunc(r.onOffer(), func(shard int) bool {
+		return shard != a.shard+len(r.Chains) && shard != r.Shards
+	})
+	return asStoreFailure(a.offer(ctx, r, next...))
+}
+
+// isLast reports whether the shard writes the job's result.
+func (a *attempt) isLast(r *record) bool { return r.Shards == 1 || a.shard == r.Shards }
+
+func (a *attempt) succeeded(r *record) bool { return a.isLast(r) && r.Job.State == wire.Succeeded }
+
+// apply adds the shard to the record, unless a twin has.
+func (a *attempt) apply(r *record, computed outcome) (changed bool) {
+	if a.isLast(r) {
+		r.ResultParts = computed.parts
+		r.finish(wire.Succeeded, nil)
+		return true
+	}
+	if !slices.Contains(r.onOffer(), a.shard) {
+		return false
+	}
+	r.Chains[a.shard%len(r.Chains)]++
+	r.Job.Progress.Done += computed.progress
+	return true
+}
+
+// updateWhenRoom keeps the shard while the store is too full to change a record. Handing it back would use
+// up its deliveries, and no other job could get on either.
+func (a *attempt) updateWhenRoom(ctx context.Context, change func(*record) bool) (*record, error) {
+	r, err := a.update(ctx, a.id, change)
+	if !isFull(err) {
+		return r, err
+	}
+	a.config.Log.Warn("a job waits for room in the store", "job", a.id, "error", err)
+	a.health.waitingForRoom.Add(1)
+	defer a.health.waitingForRoom.Add(-1)
+	for isFull(err) && sleep(ctx, lookEvery) {
+		r, err = a.update(ctx, a.id, change)
+	}
+	return r, err
+}
+
+// repairJob has the shard tried again if the job has changed since r was read, and so may not be damaged at all.
+func (a *attempt) repairJob(ctx context.Context, r *record, damage error) error {
+	if err := a.repair(ctx, r, damage); err != nil {
+		return storeFailure{err}
+	}
+	if !r.Job.Finished() && slices.Contains(r.onOffer(), a.shard) {
+		return storeFailure{damage} // This very message is its offer.
+	}
+	return nil
+}
+
+func asStoreFailure(err error) error {
+	if err == nil || fault.Is(err, fault.NotFound) {
+		return nil // A deleted job has nothing left to do.
+	}
+	return storeFailure{err}
+}
+
+func (a *attempt) compute(ctx context.Context, r *record) (outcome, error) {
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	go a.stopIfUnwanted(ctx, stop)
+	name := shardBlob(a.shard)
+	if a.isLast(r) {
+		name = blobResult
+	}
+	for {
+		out := a.newBlob(ctx, a.id, name)
+		progress, err := a.produce(ctx, r, out)
+		if err == nil {
+			err = out.commit()
+		} else {
+			out.abandon()
+		}
+		switch {
+		case errors.Is(context.Cause(ctx), errUnwanted):
+			return outcome{}, errUnwanted
+		case out.err != nil:
+			return outcome{}, storeFailure{out.err}
+		case !fault.Is(err, fault.Busy): // A job waits for memory, where a direct request is refused.
+			return outcome{progress: progress, parts: len(out.manifest.Parts)}, err
+		}
+		sleep(ctx, memoryPause)
+	}
+}
+
+func (a *attempt) produce(ctx context.Context, r *record, out io.Writer) (progress int, err error) {
+	defer func() {
+		if value := recover(); value != nil {
+			err = fmt.Errorf("panic: %v\n%s", value, debug.Stack())
+		}
+	}()
+	input, err := a.openBlob(ctx, a.id, blobInput)
+	if err != nil {
+		return 0, err
+	}
+	if a.shard < r.Shards {
+		return a.runner.Shard(ctx, input, a.shard, out)
+	}
+	openShard := func(index int) (io.Reader, error) { return a.openBlob(ctx, a.id, shardBlob(index)) }
+	return 0, a.runner.Merge(ctx, input, openShard, out)
+}
+
+func (a *attempt) keepLease(ctx context.Context) {
+	for sleep(ctx, a.config.Lease/renewalsPerLease) {
+		_ = a.message.InProgress() // At worst the shard runs twice.
+	}
+}
+
+// stopIfUnwanted polls, since a watch would send every shard's progress to every worker, and costs a
+// consumer on the server for each shard.
+func (a *attempt) stopIfUnwanted(ctx context.Context, stop context.CancelCauseFunc) {
+	for sleep(ctx, lookEvery) {
+		r, err := a.record(ctx, a.id)
+		if fault.Is(err, fault.NotFound) || err == nil && r.Job.Finished() {
+			stop(errUnwanted)
+		}
+	}
+}
