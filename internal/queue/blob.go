@@ -84,14 +84,14 @@ func (w *blobWriter) flush() {
 	defer cancel()
 	name := w.key + "." + rand.Text() // A shard that runs twice must not write over its twin.
 	w.manifest.Parts = append(w.manifest.Parts, name)
-	options := &jetstream.ObjectMetaOptions{ChunkSize: largestChunk}
+	options := &jetstream.ObjectMetaOptions{ChunkSize: uint32(w.store.chunkBytes())}
 	meta := jetstream.ObjectMeta{Name: name, Opts: options}
 	_, w.err = w.store.parts.Put(ctx, meta, bytes.NewReader(w.buffer))
 	w.buffer = w.buffer[:0]
 }
 
 func (w *blobWriter) commit() error {
-	if len(w.buffer) > largestChunk && w.err == nil {
+	if len(w.buffer) > w.store.chunkBytes() && w.err == nil {
 		w.flush()
 	}
 	if w.err == nil {

@@ -42,8 +42,14 @@ func (s *store) bindLane(ctx context.Context, lane string) error {
 		MaxAckPending: mostInFlight,
 		MaxWaiting:    mostInFlight,
 	}
-	s.lanes[lane], err = s.js.CreateOrUpdateConsumer(ctx, shardStream, config)
-	return err
+	for {
+		s.lanes[lane], err = s.js.CreateOrUpdateConsumer(ctx, shardStream, config)
+		allowed := allowedAckPending(err)
+		if allowed == 0 || allowed >= config.MaxAckPending {
+			return err
+		}
+		config.MaxAckPending = allowed
+	}
 }
 
 // offer puts shards in the queue, unless they are there.

@@ -9,6 +9,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/nats-io/nats.go/jetstream"
 )
 
 // recordBytes is about what a job's record, its copy, its claim and its reservation take.
@@ -71,11 +73,13 @@ func (s *store) checkRoom(ctx context.Context, id string, bytes int64) error {
 	for _, bytes := range reserved {
 		expected += bytes
 	}
+	var streams []*jetstream.StreamInfo
 	for _, name := range []string{recordStream, blobStream, partStream} {
 		info, err := s.streams[name].Info(ctx)
 		if err != nil {
 			return err
 		}
+		streams = append(streams, info)
 		stored += int64(info.State.Bytes)
 	}
 	if stored+expected > s.config.StoreBytes {
@@ -83,7 +87,7 @@ func (s *store) checkRoom(ctx context.Context, id string, bytes int64) error {
 			s.config.StoreBytes, s.config.Names.StoreBytes)
 	}
 	if s.embedded == nil {
-		return nil
+		return s.checkNATSRoom(ctx, streams, expected)
 	}
 	if expected+lowBytes > s.embedded.freeBytes() {
 		return storeFull("the job store's disk has no room for this job; delete old jobs, or free some room")

@@ -36,6 +36,7 @@ type store struct {
 	// streams has all four, by name.
 	streams map[string]jetstream.Stream
 	lanes   map[string]jetstream.Consumer
+	account account
 
 	// clearedAt is when maintenance, which alone uses it, first cleared each job that is marked as deleted.
 	clearedAt map[string]time.Time
@@ -117,7 +118,12 @@ func (q *Queue) bind(ctx context.Context) (*store, error) {
 }
 
 func (s *store) bindStreams(ctx context.Context) (err error) {
+	s.account, err = s.readAccount(ctx, s.replicas())
+	if err != nil {
+		return err
+	}
 	var missing []string
+	var reserved int64
 	for _, name := range streamNames {
 		stream, err := s.js.Stream(ctx, name)
 		if errors.Is(err, jetstream.ErrStreamNotFound) {
@@ -128,9 +134,11 @@ func (s *store) bindStreams(ctx context.Context) (err error) {
 			return streamError(name, err)
 		}
 		s.streams[name] = stream
+		reserved += max(0, stream.CachedInfo().Config.MaxBytes)
 	}
 	for _, name := range missing {
-		createErr := s.createStream(ctx, name) // Another process may have come first.
+		maxBytes := s.account.maxBytes(name, s.config.StoreBytes, reserved)
+		createErr := s.createStream(ctx, name, maxBytes) // Another process may have come first.
 		s.streams[name], err = s.js.Stream(ctx, name)
 		if err != nil {
 			return streamError(name, errors.Join(createErr, err))
@@ -161,14 +169,14 @@ func (q *Queue) replicas() int {
 	return 1
 }
 
-func (s *store) createStream(ctx context.Context, name string) (err error) {
-	replicas := s.replicas()
+func (s *store) createStream(ctx context.Context, name string, maxBytes int64) (err error) {
+	replicas := s.account.replicas
 	switch name {
 	case recordStream, blobStream:
-		config := jetstream.KeyValueConfig{Bucket: name[len("KV_"):], Replicas: replicas}
+		config := jetstream.KeyValueConfig{Bucket: name[len("KV_"):], Replicas: replicas, MaxBytes: maxBytes}
 		_, err = s.js.CreateKeyValue(ctx, config)
 	case partStream:
-		config := jetstream.ObjectStoreConfig{Bucket: partBucket, Replicas: replicas}
+		config := jetstream.ObjectStoreConfig{Bucket: partBucket, Replicas: replicas, MaxBytes: maxBytes}
 		_, err = s.js.CreateObjectStore(ctx, config)
 	case shardStream:
 		_, err = s.js.CreateStream(ctx, jetstream.StreamConfig{
@@ -176,6 +184,7 @@ func (s *store) createStream(ctx context.Context, name string) (err error) {
 			Subjects:  []string{shardSubject + ">"},
 			Retention: jetstream.WorkQueuePolicy,
 			Replicas:  replicas,
+			MaxBytes:  maxBytes,
 			// Each shard has a subject that holds one message, so offering it twice does nothing.
 			MaxMsgsPerSubject:    1,
 			Discard:              jetstream.DiscardNew,
