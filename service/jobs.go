@@ -7,6 +7,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"io"
+	"time"
 
 	"github.com/go-json-experiment/json"
 
@@ -20,6 +21,8 @@ import (
 const (
 	// shortJobCost, in simulated points, is a few seconds on one core.
 	shortJobCost = 1e9
+	// shortShardTime is how long a job priced as short may keep the other short ones waiting.
+	shortShardTime = 3 * time.Second
 	// blobBytes is what the store's reader or writer holds of a large blob.
 	blobBytes = 32 << 20
 )

@@ -139,6 +139,7 @@ func (s *Service) queueConfig(j Jobs, log *slog.Logger) queue.Config {
 		Retention:   j.Retention,
 		StoreBytes:  j.StoreBytes,
 		Lease:       j.Lease,
+		ShortTime:   shortShardTime,
 		Names: queue.Names{
 			URL:        "FRACDENS_NATS_URL",
 			Dir:        "FRACDENS_DATA_DIR",

@@ -24,6 +24,8 @@ const (
 	renewalsPerLease = 3
 	// memoryPause is the wait of a shard for which there is no memory.
 	memoryPause = time.Second
+	// shortTimesPerJob is how many times ShortTime all the shards of a job may take in the short lane.
+	shortTimesPerJob = 4
 )
 
 var errUnwanted = errors.New("the job was cancelled")
@@ -42,6 +44,7 @@ type attempt struct {
 // outcome is what computing a shard adds to its job's record.
 type outcome struct {
 	progress, parts int
+	took            time.Duration
 }
 
 // run stores the shard's result before it records it, so a crash at any point at worst repeats the work.
@@ -66,6 +69,9 @@ func (a *attempt) run(ctx context.Context) error {
 	if !slices.Contains(r.onOffer(), a.shard) {
 		// The shard is done, or the job has gone back to an earlier state.
 		return asStoreFailure(a.offer(ctx, r, r.onOffer()...))
+	}
+	if r.Lane != a.lane {
+		return asStoreFailure(a.offer(ctx, r, a.shard))
 	}
 	if err := a.countDeliveries(r); err != nil {
 		return err
@@ -107,6 +113,12 @@ func (a *attempt) apply(r *record, computed outcome) (changed bool) {
 	}
 	r.Chains[a.shard%len(r.Chains)]++
 	r.Job.Progress.Done += computed.progress
+	if r.Lane == laneShort {
+		r.ShortSeconds += computed.took.Seconds()
+		if r.ShortSeconds > shortTimesPerJob*a.config.ShortTime.Seconds() {
+			r.Lane = laneLong
+		}
+	}
 	return true
 }
 
@@ -153,6 +165,7 @@ func (a *attempt) compute(ctx context.Context, r *record) (outcome, error) {
 		name = blobResult
 	}
 	for {
+		began := time.Now()
 		out := a.newBlob(ctx, a.id, name)
 		progress, err := a.produce(ctx, r, out)
 		if err == nil {
@@ -166,7 +179,7 @@ func (a *attempt) compute(ctx context.Context, r *record) (outcome, error) {
 		case out.err != nil:
 			return outcome{}, storeFailure{out.err}
 		case !fault.Is(err, fault.Busy): // A job waits for memory, where a direct request is refused.
-			return outcome{progress: progress, parts: len(out.manifest.Parts)}, err
+			return outcome{progress: progress, parts: len(out.manifest.Parts), took: time.Since(began)}, err
 		}
 		sleep(ctx, memoryPause)
 	}

@@ -99,6 +99,7 @@ func newConfig(t *testing.T) (Config, *logBuffer) {
 		Retention:  time.Hour,
 		StoreBytes: 1 << 30,
 		Lease:      time.Second,
+		ShortTime:  time.Hour,
 		Names:      Names{StoreBytes: "STORE_BYTES", Replicas: "REPLICAS"},
 		Log:        slog.New(slog.NewTextHandler(log, nil)),
 	}, log

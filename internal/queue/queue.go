@@ -40,8 +40,10 @@ type Config struct {
 	StoreBytes int64
 	// Lease is how long a silent worker keeps a shard.
 	Lease time.Duration
-	Names Names
-	Log   *slog.Logger
+	// ShortTime is how long a shard may hold a worker of the short lane.
+	ShortTime time.Duration
+	Names     Names
+	Log       *slog.Logger
 	// Finished, if set, hears of each job that this process brings to a final state.
 	Finished func(kind, state string)
 }

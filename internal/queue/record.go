@@ -38,6 +38,8 @@ type record struct {
 	Chains []int `json:"chains"`
 	// Returned counts the shards handed back at a shutdown, which are no sign of a bad one.
 	Returned int `json:"returned,omitzero"`
+	// ShortSeconds is the time that its finished shards took in the short lane.
+	ShortSeconds float64 `json:"short_seconds,omitzero"`
 	// ResultBytes is the room that the result is expected to need, and ResultParts the parts that it has.
 	ResultBytes int64 `json:"result_bytes,omitzero"`
 	ResultParts int   `json:"result_parts,omitzero"`

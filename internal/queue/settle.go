@@ -48,6 +48,8 @@ func (a *attempt) settle(ctx context.Context, err error) error {
 		return a.message.NakWithDelay(handBackDelay)
 	case errors.Is(err, errUnwanted):
 		return errors.Join(a.dropOutput(ctx), a.message.Ack())
+	case errors.Is(stoppedBy, errTooLong):
+		return a.moveToLongLane(ctx)
 	case stoppedBy != nil:
 		return a.handBack(ctx)
 	case storeFailed || mayPass:
@@ -66,6 +68,21 @@ func (a *attempt) dropOutput(ctx context.Context) error {
 		return a.tidy(ctx, r)
 	}
 	return err
+}
+
+func (a *attempt) moveToLongLane(ctx context.Context) error {
+	r, err := a.update(ctx, a.id, func(r *record) bool {
+		r.Lane = laneLong
+		return true
+	})
+	if err == nil && !r.Job.Finished() {
+		a.config.Log.Info("a job moves to the long lane", "job", a.id)
+		err = a.offer(ctx, r, a.shard)
+	}
+	if asStoreFailure(err) != nil {
+		return a.retry(err)
+	}
+	return a.message.Ack()
 }
 
 func (a *attempt) handBack(ctx context.Context) error {

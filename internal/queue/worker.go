@@ -1,9 +1,10 @@
 package queue
 
-// This file takes shards from the queue.
+// This file takes shards from the queue, and keeps the short lane free for short jobs.
 
 import (
 	"context"
+	"errors"
 	"strconv"
 	"strings"
 	"sync"
@@ -23,12 +24,14 @@ type workers struct {
 	*Queue
 	runner  Runner
 	running sync.WaitGroup
+	// overtime holds a token for each shard that runs on after it has given up its place in the short lane.
+	overtime chan struct{}
 }
 
 // Work runs up to so many shards of each lane at a time, and keeps the store in order, until ctx ends.
 // Then it hands back the shards it holds.
 func (q *Queue) Work(ctx context.Context, runner Runner, count int) {
-	w := &workers{Queue: q, runner: runner}
+	w := &workers{Queue: q, runner: runner, overtime: make(chan struct{}, count)}
 	w.running.Go(func() { q.maintain(ctx) })
 	for range count {
 		w.running.Go(func() { w.serve(ctx, laneShort) })
@@ -64,7 +67,11 @@ func (w *workers) takeOne(ctx context.Context, lane string) error {
 		if !delivered {
 			return batch.Error()
 		}
-		w.handle(ctx, s, message)
+		if lane == laneShort {
+			w.handleShort(ctx, s, message)
+		} else {
+			w.handle(ctx, s, message)
+		}
 		return nil
 	case <-ctx.Done():
 	case <-s.lifetime.Done():
@@ -75,6 +82,36 @@ func (w *workers) takeOne(ctx context.Context, lane string) error {
 		}
 	}()
 	return nil
+}
+
+// errTooLong stops a shard that has to move to the long lane.
+var errTooLong = errors.New("the job is too long for the short lane")
+
+// handleShort returns after ShortTime at the latest, or as soon after as the shard stops. A shard that needs
+// longer runs on in overtime. If all those places are taken, it is stopped and its job moves to the long lane.
+func (w *workers) handleShort(ctx context.Context, s *store, message jetstream.Msg) {
+	ctx, stop := context.WithCancelCause(ctx)
+	ended := make(chan struct{})
+	w.running.Go(func() {
+		defer close(ended)
+		defer stop(nil)
+		w.handle(ctx, s, message)
+	})
+	select {
+	case <-ended:
+		return
+	case <-time.After(w.config.ShortTime):
+	}
+	select {
+	case w.overtime <- struct{}{}:
+		w.running.Go(func() {
+			<-ended
+			<-w.overtime
+		})
+	default:
+		stop(errTooLong)
+		<-ended
+	}
 }
 
 // handle runs a shard and settles it. If that fails, at worst the shard's lease runs out.
