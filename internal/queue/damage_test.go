@@ -50,6 +50,13 @@ var harms = map[string]func(path string) error{
 	"cut in half": func(path string) error { return os.Truncate(path, Must(os.Stat(path)).Size()/2) },
 	"emptied":     func(path string) error { return os.Truncate(path, 0) },
 	"removed":     os.Remove,
+	"with a wrong byte": func(path string) error {
+		content := Must(os.ReadFile(path))
+		if len(content) > 0 {
+			content[len(content)/2] ^= 0xff
+		}
+		return os.WriteFile(path, content, 0o600)
+	},
 }
 
 // Every file of the store is harmed in turn. Messages and a consumer's state suffer each harm. The server takes

@@ -81,7 +81,7 @@ func (f *firstError) note(err error) (goOn bool) {
 }
 
 // reconcile removes the jobs that have expired or are half deleted, gives a reservation to the unfinished jobs
-// alone, and offers the shards of those that have gone quiet.
+// alone, offers the shards of those that have gone quiet, and sees that the queue delivers them.
 func (s *store) reconcile(ctx context.Context) error {
 	reserved, err := s.reservations(ctx)
 	if err != nil {
@@ -94,16 +94,23 @@ func (s *store) reconcile(ctx context.Context) error {
 	s.config.Log.Debug("the jobs are reconciled", "records", len(records))
 	maps.DeleteFunc(s.clearedAt, func(id string, _ time.Time) bool { return records[id] == nil })
 	var failures firstError
+	hasJobs := map[string]bool{}
 	for id, r := range records {
 		if r == nil {
 			continue
+		}
+		if s.isQuiet(r) {
+			hasJobs[r.Lane] = true
 		}
 		_, hasReservation := reserved[id]
 		if !failures.note(s.reconcileJob(ctx, r, hasReservation)) {
 			break
 		}
 	}
-	return failures.err
+	if failures.err != nil {
+		return failures.err
+	}
+	return s.checkLanes(ctx, hasJobs)
 }
 
 // isQuiet reports whether a job is unfinished, and has not changed lately.

@@ -84,6 +84,9 @@ type Queue struct {
 	// hiddenRevisions says that this process lifted the limit on revisions of records that were stored with one.
 	hiddenRevisions atomic.Bool
 
+	// shardsHeld counts those that this process is running.
+	shardsHeld atomic.Int64
+
 	health health
 	// damaged counts the times that a job was found to have lost data.
 	damaged atomic.Uint64

@@ -40,6 +40,8 @@ type store struct {
 
 	// clearedAt is when maintenance, which alone uses it, first cleared each job that is marked as deleted.
 	clearedAt map[string]time.Time
+	// standstills, by lane, are also maintenance's alone.
+	standstills map[string]standstill
 
 	// lifetime ends when the store is unbound, and every operation on it with it.
 	lifetime context.Context
@@ -96,11 +98,12 @@ func (s *store) during(ctx context.Context) (context.Context, context.CancelFunc
 
 func (q *Queue) bind(ctx context.Context) (*store, error) {
 	s := &store{
-		Queue:     q,
-		streams:   map[string]jetstream.Stream{},
-		lanes:     map[string]jetstream.Consumer{},
-		clearedAt: map[string]time.Time{},
-		boundAt:   time.Now(),
+		Queue:       q,
+		streams:     map[string]jetstream.Stream{},
+		lanes:       map[string]jetstream.Consumer{},
+		clearedAt:   map[string]time.Time{},
+		standstills: map[string]standstill{},
+		boundAt:     time.Now(),
 	}
 	if err := s.bindStreams(ctx); err != nil {
 		return nil, err

@@ -123,6 +123,8 @@ func (w *workers) handle(ctx context.Context, s *store, message jetstream.Msg) {
 		_ = message.Term() // It is not ours.
 		return
 	}
+	w.shardsHeld.Add(1)
+	defer w.shardsHeld.Add(-1)
 	a := attempt{store: s, runner: w.runner, message: message, lane: lane, id: id, shard: shard}
 	if err := a.settle(ctx, a.run(ctx)); err != nil {
 		w.config.Log.Debug("a shard could not be settled", "job", id, "shard", shard, "error", err)
