@@ -20,8 +20,9 @@ services:
     image: grafana/grafana:12.1.0
     ports: ["127.0.0.1:3000:3000"]
     environment:
-      GF_PLUGINS_PREINSTALL_SYNC: yesoreyeram-infinity-datasource
-      FRACDENS_TOKEN: ${FRACDENS_TOKEN:-}
+      GF_PLUGINS_PREINSTALL_SYNC: yesoreyeram-infinity-datasource@3.4.1
+      # Infinity refuses every query if its token is empty. A service with no token ignores the one it is sent.
+      FRACDENS_TOKEN: ${FRACDENS_TOKEN:-unused}
     volumes: ["./grafana/provisioning:/etc/grafana/provisioning:ro", "./grafana/dashboards:/etc/grafana/dashboards:ro"]
     restart: unless-stopped
 volumes:
