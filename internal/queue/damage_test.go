@@ -1,6 +1,7 @@
 package queue
 
 import (
+	"bytes"
 	"fmt"
 	"io/fs"
 	"os"
@@ -52,8 +53,13 @@ var harms = map[string]func(path string) error{
 	"removed":     os.Remove,
 	"with a wrong byte": func(path string) error {
 		content := Must(os.ReadFile(path))
+		at := len(content) / 2
+		// In a block, take a subject. NATS does not survive a wrong sequence number behind an intact index.
+		if subject := bytes.LastIndex(content[:at], []byte("fracdens")); subject >= 0 {
+			at = subject
+		}
 		if len(content) > 0 {
-			content[len(content)/2] ^= 0xff
+			content[at] ^= 0xff
 		}
 		return os.WriteFile(path, content, 0o600)
 	},

@@ -100,6 +100,7 @@ func (e *embedded) start() error {
 		err = e.makeRoomToStart()
 	}
 	if err == nil {
+		e.dropDamagedLanes()
 		err = e.startServer()
 	}
 	if err != nil {
