@@ -2,16 +2,12 @@ package queue
 
 import (
 	"context"
-	"crypto/rand"
-	"strings"
-	"sync"
 	"testing"
 	"time"
 
-	"github.com/go-json-experiment/json"
+	"github.com/nats-io/nats.go/jetstream"
 
 	. "github.com/fracdens/fracdens/internal/testkit"
-	"github.com/fracdens/fracdens/internal/wire"
 )
 
 func TestTheSweepRemovesOrphansAlone(t *testing.T) {
@@ -54,37 +50,28 @@ func TestTheSweepAsksTheRecordOfAJobThatAListingMissed(t *testing.T) {
 	}
 }
 
-// The records that change come last in the stream, behind many that do not. That is where a watch loses them.
-func TestJobsThatChangeDuringAListingAreListedAndKeepTheirInput(t *testing.T) {
-	const oldJobs, runningJobs, rounds = 1500, 4, 8
-	q := openWith(t, outsideConfig(t, ""))
-	s := bound(t, q)
-	for range oldJobs {
-		id := strings.ToLower(rand.Text())
-		old := record{Format: format, Job: wire.Job{ID: id, State: wire.Cancelled, FinishedAt: now()}}
-		Must(s.records.Put(t.Context(), "job."+id, Must(json.Marshal(old))))
-	}
-	ctx, stop := context.WithCancel(t.Context())
-	var changing sync.WaitGroup
-	defer changing.Wait()
-	defer stop()
+// shortWatch ends its watches after one key, as a real watch ends early when records change while it runs.
+type shortWatch struct {
+	jetstream.KeyValue
+	onlyKey string
+}
+
+func (w shortWatch) Watch(ctx context.Context, _ string, options ...jetstream.WatchOpt) (jetstream.KeyWatcher, error) {
+	return w.KeyValue.Watch(ctx, w.onlyKey, options...)
+}
+
+func TestJobsThatAWatchMissesAreListedAndKeepTheirInput(t *testing.T) {
+	q := open(t, time.Minute)
 	var ids []string
-	for range runningJobs {
+	for range 4 {
 		ids = append(ids, submit(t, q, 1, []byte("x")))
 	}
-	for i, id := range ids {
-		changing.Go(func() {
-			for sleep(ctx, time.Duration(1+3*i)*time.Millisecond) {
-				_, _ = s.update(ctx, id, func(*record) bool { return true })
-			}
-		})
+	s := *bound(t, q)
+	s.records.KeyValue = shortWatch{KeyValue: s.records.KeyValue, onlyKey: jobPrefix + ids[0]}
+	if listed := Must(s.visibleRecords(t.Context())); len(listed) != len(ids) {
+		t.Errorf("%d of the %d jobs are listed", len(listed), len(ids))
 	}
-	for round := range rounds {
-		if listed := Must(q.List(t.Context(), "", wire.Queued, oldJobs)).Jobs; len(listed) != runningJobs {
-			t.Errorf("listing %d has %d of the %d jobs", round, len(listed), runningJobs)
-		}
-		Check(s.sweep(t.Context(), time.Now()))
-	}
+	Check(s.sweep(t.Context(), time.Now().Add(time.Hour)))
 	for _, id := range ids {
 		if _, err := s.openBlob(t.Context(), id, blobInput); err != nil {
 			t.Error(err)
