@@ -1,11 +1,8 @@
 package estimator
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/smooth"
 )
 
@@ -62,10 +59,7 @@ func rootBand(dispersion func(x, f float64) float64) band {
 		z := distuv.UnitNormal.Quantile((1 + level) / 2)
 		lower, upper = make([]float64, len(points)), make([]float64, len(points))
 		for j, f := range values {
-			root := math.Sqrt(max(f, 0))
-			reach := z * math.Sqrt(max(0, dispersion(points[j], f))) / 2
-			lower[j] = min(f, numeric.Square(max(0, root-reach)))
-			upper[j] = max(f, numeric.Square(root+reach))
+			lower[j], upper[j] = smooth.RootInterval(f, dispersion(points[j], f), z)
 		}
 		return lower, upper
 	}
