@@ -2,34 +2,35 @@ package model
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/fracdens/fracdens/internal/formula"
 )
 
-// Coefficient is a function of one variable: a number, a formula or a table.
-// It is immutable, and safe for concurrent use.
-type Coefficient struct {
-	formula       *formula.Formula
-	times, values []float64
-}
+// Coefficient is a number, a formula or a table. It is immutable, and safe for concurrent use.
+type Coefficient formula.Formula
+
+func (c *Coefficient) formula() *formula.Formula { return (*formula.Formula)(c) }
 
 // Constant returns the coefficient that is value everywhere.
-func Constant(value float64) *Coefficient { return &Coefficient{formula: formula.Number(value)} }
+func Constant(value float64) *Coefficient { return (*Coefficient)(formula.Number(value)) }
 
 // OfX parses a formula in x, such as "-lambda*x". Any other name is a parameter.
-func OfX(source string) (*Coefficient, error) { return parse(source, "x") }
+func OfX(source string) (*Coefficient, error) { return parse(source, formula.X) }
 
 // OfT parses a formula in t, such as "1 + 0.1*t". Any other name is a parameter.
-func OfT(source string) (*Coefficient, error) { return parse(source, "t") }
+func OfT(source string) (*Coefficient, error) { return parse(source, formula.T) }
 
-func parse(source, variable string) (*Coefficient, error) {
-	f, err := formula.Parse(source, variable)
+// OfXT parses a formula in x and t, such as "s*sqrt(x)" or "k*(sin(t) - x)". Any other name is a parameter. A drift
+// may have the terms smooth(x) and smooth(t), which are curves to be estimated.
+func OfXT(source string) (*Coefficient, error) { return parse(source, formula.X, formula.T) }
+
+func parse(source string, variables ...string) (*Coefficient, error) {
+	f, err := formula.Parse(source, variables...)
 	if err != nil {
 		return nil, invalid("", "%v", err)
 	}
-	return &Coefficient{formula: f}, nil
+	return (*Coefficient)(f), nil
 }
 
 // Table returns the coefficient that joins the given points by straight lines.
@@ -39,36 +40,19 @@ func Table(times, values []float64) (*Coefficient, error) {
 	if err := table.Validate(); err != nil {
 		return nil, err
 	}
-	return &Coefficient{times: table.Times, values: table.Values}, nil
+	return (*Coefficient)(formula.Table(table.Times, table.Values)), nil
 }
 
-// Eval sets dst[i] to the value at x[i], which is NaN where the coefficient is undefined or still has
-// parameters. The slices must not overlap.
-func (c *Coefficient) Eval(dst, x []float64) {
-	if c.formula != nil {
-		c.formula.Eval(dst, x)
-		return
-	}
-	last := len(c.times) - 1
-	slack := 1e-9 * (c.times[last] - c.times[0])
-	for i, t := range x {
-		if !(t >= c.times[0]-slack && t <= c.times[last]+slack) {
-			dst[i] = math.NaN()
-			continue
-		}
-		k, _ := slices.BinarySearch(c.times, t)
-		k = min(max(k, 1), last)
-		share := (t - c.times[k-1]) / (c.times[k] - c.times[k-1])
-		dst[i] = c.values[k-1] + share*(c.values[k]-c.values[k-1])
-	}
-}
+// Eval sets dst[i] to the value at x[i], for a coefficient in one variable. That is NaN where the coefficient is
+// undefined or still has parameters. The slices must not overlap.
+func (c *Coefficient) Eval(dst, x []float64) { c.formula().Eval(dst, x) }
 
 // Parameters lists the free names, in order of appearance.
 func (c *Coefficient) Parameters() []string {
-	if c == nil || c.formula == nil {
+	if c == nil {
 		return nil
 	}
-	return c.formula.Names()
+	return c.formula().Names()
 }
 
 // Bind returns the coefficient with values in the place of parameters.
@@ -76,16 +60,11 @@ func (c *Coefficient) Bind(values map[string]float64) *Coefficient {
 	if len(c.Parameters()) == 0 {
 		return c
 	}
-	return &Coefficient{formula: c.formula.Bind(values)}
+	return (*Coefficient)(c.formula().Bind(values))
 }
 
 // Affine reports whether the coefficient is a formula of the form intercept + slope·x.
-func (c *Coefficient) Affine() (intercept, slope float64, ok bool) {
-	if c.formula == nil {
-		return 0, 0, false
-	}
-	return c.formula.Affine()
-}
+func (c *Coefficient) Affine() (intercept, slope float64, ok bool) { return c.formula().Affine() }
 
 // Constant reports whether the coefficient is one number everywhere.
 func (c *Coefficient) Constant() (value float64, ok bool) {
@@ -95,9 +74,8 @@ func (c *Coefficient) Constant() (value float64, ok bool) {
 
 // advice says how to make the coefficient meet a requirement.
 func (c *Coefficient) advice(requirement string) string {
-	if c.formula == nil {
-		return fmt.Sprintf("the table, which runs from %g to %g, must cover every time and be %s",
-			c.times[0], c.times[len(c.times)-1], requirement)
+	if from, to, isTable := c.formula().TableRange(); isTable {
+		return fmt.Sprintf("the table, which runs from %g to %g, must cover every time and be %s", from, to, requirement)
 	}
 	return "it must be " + requirement + " at every time"
 }

@@ -9,17 +9,16 @@ import (
 	"math"
 
 	"github.com/fracdens/fracdens/internal/numeric"
-	"github.com/fracdens/fracdens/internal/quote"
 )
 
 // Model is the equation that all subjects share. What is left at its zero value is unknown to
 // estimator.Analyze, which estimates Hurst and a constant Sigma; everywhere else a nil Sigma is 1.
 type Model struct {
-	// A is the drift, a function of x. Nil is 0.
+	// A is the drift. If it was written in one variable, that is x. Nil is 0.
 	A *Coefficient
-	// B multiplies the random effect, and is a function of t. Nil is 1.
+	// B multiplies the random effect. If it was written in one variable, that is t. Nil is 1.
 	B *Coefficient
-	// Sigma scales the fractional noise, and is a function of t.
+	// Sigma scales the fractional noise. It is a function of t, or one of t times one of x.
 	Sigma *Coefficient
 	// Hurst is the index H of the noise, in (0, 1).
 	Hurst float64
@@ -50,10 +49,6 @@ func (m Model) Validate() error {
 		return invalid("Model.Noise", "noise is %g; a standard deviation must be 0 or more", m.Noise)
 	}
 	m = m.WithDefaults()
-	if names := m.B.Parameters(); len(names) > 0 {
-		return invalid("Model.B", "b holds the name %s, but only a and sigma may have parameters; write its value",
-			quote.Text(names[0]))
-	}
 	if b, ok := m.B.Constant(); ok && b == 0 {
 		return invalid("Model.B", "b is zero throughout, so the effect leaves no trace; leave b out to use 1")
 	}
@@ -63,7 +58,7 @@ func (m Model) Validate() error {
 	return nil
 }
 
-// At evaluates b and σ at times, and checks that b is finite and σ positive there.
+// At evaluates a b and a σ that have no x at times, and checks that b is finite and σ positive there.
 func (m Model) At(times []float64) (b, sigma []float64, err error) {
 	m = m.WithDefaults()
 	b, sigma = make([]float64, len(times)), make([]float64, len(times))

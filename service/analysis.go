@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -12,7 +13,7 @@ import (
 
 // analysis is what a request asks to have done with paths. Estimates and studies share it.
 type analysis struct {
-	// equation is nil if the request has no model of its own.
+	// equation is nil if the request has a simulation, and no model of its own.
 	equation *equation
 	methods  []method
 	// grid has NaN for an end that is left open, and 0 Points if their number is.
@@ -23,11 +24,12 @@ type analysis struct {
 
 func (s *Service) newAnalysis(request wire.Request, inStudy bool) (a *analysis, err error) {
 	a = new(analysis)
-	if request.Model != nil {
+	if request.Model != nil || request.Simulation == nil {
 		a.equation = new(equation)
-		if *a.equation, err = s.parseModel(*request.Model); err != nil {
+		if *a.equation, err = s.parseModel(*cmp.Or(request.Model, new(wire.Model))); err != nil {
 			return nil, err
 		}
+		a.equation.Group = string(request.Input.Group)
 	}
 	if a.methods, err = s.parseMethods(request, inStudy || request.Simulation != nil); err != nil {
 		return nil, err
@@ -103,13 +105,10 @@ func (a *analysis) uses(test func(method) bool) bool { return slices.ContainsFun
 
 // equationFor is the request's own model, or else the simulation's, taken as known.
 func (a *analysis) equationFor(sim *simulation) equation {
-	switch {
-	case a.equation != nil:
+	if a.equation != nil {
 		return *a.equation
-	case sim != nil:
-		return equation{Model: sim.model, noiseGiven: true}
 	}
-	return equation{}
+	return sim.equation
 }
 
 // place points an error about the model at the simulation's, if that is the one in use.

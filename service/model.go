@@ -6,29 +6,43 @@ import (
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/formula"
-	"github.com/fracdens/fracdens/internal/mixed"
 	"github.com/fracdens/fracdens/internal/numeric"
+	"github.com/fracdens/fracdens/internal/terms"
 	"github.com/fracdens/fracdens/internal/wire"
 	"github.com/fracdens/fracdens/model"
 )
 
 // equation is a request's model, with what was asked about its measurement noise.
 type equation struct {
-	model.Model
+	model.Equation
+	terms                     *terms.Terms
 	estimateNoise, noiseGiven bool
 }
 
-// known reports whether nothing is left to fit.
-func (e equation) known() bool {
-	return e.Hurst != 0 && e.Sigma != nil && !e.estimateNoise && e.freeNames() == 0
+// newEquation checks it.
+func newEquation(given model.Equation) (e equation, err error) {
+	e.Equation = given
+	e.terms, err = terms.Of(given)
+	return e, err
 }
 
-func (e equation) freeNames() int { return len(mixed.FreeNames(e.Model)) }
+// isPapers reports whether the equation is the paper's, which has φ alone, and one population.
+func (e equation) isPapers() bool {
+	return e.terms.IsPapers() && e.Group == "" && len(e.Covariates) == 0
+}
+
+// known reports whether the equation is the paper's, with nothing left to fit.
+func (e equation) known() bool {
+	return e.isPapers() && e.Hurst != 0 && e.Sigma != nil && !e.estimateNoise && e.freeNames() == 0
+}
+
+func (e equation) freeNames() int { return len(e.terms.FreeNames()) }
 
 // fitCost is about what fitting one point costs, in simulated points. Each step of the search evaluates the
-// likelihood at (n+1)(n+2)/2 points for n unknowns, and a drift that bends takes more and dearer steps.
+// likelihood at (n+1)(n+2)/2 points for n unknowns, and any but the paper's model with an affine drift
+// takes more and dearer steps.
 func (e equation) fitCost() float64 {
-	const leastCost, perEvaluation, bendingFactor = 40, 7, 5
+	const leastCost, perEvaluation, dearerBy = 40, 7, 5
 	n := e.freeNames()
 	if e.Hurst == 0 {
 		n++
@@ -38,11 +52,11 @@ func (e equation) fitCost() float64 {
 	}
 	cost := float64(max(leastCost, perEvaluation*(n+1)*(n+2)/2))
 	anyValues := map[string]float64{}
-	for i, name := range e.A.Parameters() {
+	for i, name := range e.terms.FreeNames() {
 		anyValues[name] = 1.1 + float64(i)
 	}
-	if _, _, affine := e.WithDefaults().A.Bind(anyValues).Affine(); !affine {
-		cost *= bendingFactor
+	if _, _, affine := e.terms.Rest.Bind(anyValues).Affine(); !affine || !e.isPapers() {
+		cost *= dearerBy
 	}
 	return cost
 }
@@ -67,13 +81,30 @@ func (s *Service) parseModel(given wire.Model) (e equation, err error) {
 	if e.noiseGiven && !e.estimateNoise && wire.Decode("", given.Noise, &e.Noise) != nil {
 		return e, fault.Invalid("/model/noise", `noise must be a standard deviation, or "estimate"`)
 	}
+	e.Random, e.Covariates = names(given.Random), names(given.Covariates)
+	e.Calculus = model.Calculus(strings.ToLower(given.Calculus))
+	if e.terms, err = terms.Of(e.Equation); err != nil {
+		return e, err
+	}
 	if limit := s.limits.FormulaParameters; e.freeNames() > limit {
 		return e, fault.Limit("/model", "the number of free parameters", int64(limit), "FRACDENS_MAX_FORMULA_PARAMETERS")
 	}
-	return e, e.Validate()
+	return e, nil
 }
 
-// parseCoefficient reads a number, a formula in the variable, or for t also a table.
+// names keeps a list that is empty apart from one that was left out.
+func names(texts wire.Texts) []string {
+	if texts == nil {
+		return nil
+	}
+	list := make([]string, len(texts))
+	for i, text := range texts {
+		list[i] = string(text)
+	}
+	return list
+}
+
+// parseCoefficient reads a number, a formula, or if its usual variable is t, also a table.
 func (s *Service) parseCoefficient(pointer string, raw wire.Raw, variable string) (*model.Coefficient, error) {
 	switch {
 	case !wire.Given(raw):
@@ -87,9 +118,9 @@ func (s *Service) parseCoefficient(pointer string, raw wire.Raw, variable string
 	}
 	var source string
 	if wire.Decode(pointer, raw, &source) != nil {
-		return nil, fault.Invalid(pointer, "this must be a formula in %s, or a number", variable)
+		return nil, fault.Invalid(pointer, "this must be a formula in x and t, or a number")
 	}
-	c, err := s.parseFormula(source, variable)
+	c, err := s.parseFormula(source)
 	return c, fault.Under(pointer, err)
 }
 
@@ -105,14 +136,14 @@ func parseTable(pointer string, raw wire.Raw) (*model.Coefficient, error) {
 	return c, fault.Under(pointer, err)
 }
 
-func (s *Service) parseFormula(source, variable string) (*model.Coefficient, error) {
+func (s *Service) parseFormula(source string) (*model.Coefficient, error) {
 	if limit := s.limits.FormulaLength; len(source) > limit {
 		return nil, fault.Limit("", "the formula's length", int64(limit), "FRACDENS_MAX_FORMULA_LENGTH")
 	}
 	if value, err := strconv.ParseFloat(strings.TrimSpace(source), 64); err == nil && numeric.Finite(value) {
 		return model.Constant(value), nil
 	}
-	parsed, err := formula.Parse(source, variable)
+	parsed, err := formula.Parse(source, formula.X, formula.T)
 	if err != nil {
 		hint := ""
 		if strings.Contains(source, " ") && !strings.Contains(source, "+") {
@@ -123,8 +154,5 @@ func (s *Service) parseFormula(source, variable string) (*model.Coefficient, err
 	if limit := s.limits.FormulaDepth; parsed.Depth() > limit {
 		return nil, fault.Limit("", "the formula's depth", int64(limit), "FRACDENS_MAX_FORMULA_DEPTH")
 	}
-	if variable == "x" {
-		return model.OfX(source)
-	}
-	return model.OfT(source)
+	return model.OfXT(source)
 }

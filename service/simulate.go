@@ -18,7 +18,9 @@ type simulation struct {
 	given           wire.Simulation
 	subjects, steps int
 	model           model.Model
-	law             *simulator.Law
+	// equation is the model as an estimate takes it, if it is given no other.
+	equation equation
+	law      *simulator.Law
 }
 
 func (s *Service) parseSimulation(given wire.Simulation) (*simulation, error) {
@@ -53,7 +55,12 @@ func (s *Service) fillSimulation(sim *simulation) (err error) {
 		sim.subjects = int(*given.Subjects)
 	}
 	e, err := s.parseModel(given.Model)
+	if err != nil {
+		return err
+	}
 	sim.model = e.WithDefaults()
+	sim.equation, err = newEquation(model.Equation{Model: sim.model})
+	sim.equation.noiseGiven = true
 	switch {
 	case err != nil:
 		return err

@@ -17,6 +17,8 @@ var libraryCodes = map[error]Code{
 var toPointer = strings.NewReplacer(
 	"Paths[", "trajectories/subjects/",
 	"Paths", "trajectories",
+	"Equation.Group", "input/group",
+	"Equation.", "model/",
 	"Kernel.Shape", "kernel",
 	"Kernel.Rule", "bandwidth",
 	"Kernel.", "",

@@ -2,49 +2,69 @@ package formula
 
 import (
 	"math"
-	"slices"
 	"sync"
 )
 
 // span is how many points are evaluated at a time, so that intermediate values stay in cache.
 const span = 256
 
-// stack holds intermediate values.
+// stack holds the variables and the intermediate values.
 type stack struct {
+	x, t   []float64
 	levels []*[span]float64
 	used   int
 }
 
 var stacks = sync.Pool{New: func() any { return new(stack) }}
 
-// Eval sets dst[i] = f(x[i]). The slices must not overlap. A free name evaluates to NaN.
-func (f *Formula) Eval(dst, x []float64) {
+// Eval sets dst[i] = f(v[i]), where v stands for either variable. The slices must not overlap. A free name
+// evaluates to NaN.
+func (f *Formula) Eval(dst, v []float64) { f.EvalAt(dst, v, v) }
+
+// EvalAt sets dst[i] = f(x[i], t[i]). t must be at least as long as x.
+func (f *Formula) EvalAt(dst, x, t []float64) {
 	s := stacks.Get().(*stack)
 	for from := 0; from < len(x); from += span {
 		to := min(len(x), from+span)
-		f.root.eval(dst[from:to], x[from:to], s)
+		s.x, s.t = x[from:to], t[from:to]
+		f.root.eval(dst[from:to], s)
 	}
+	s.x, s.t = nil, nil
 	stacks.Put(s)
 }
 
-func (n *node) eval(dst, x []float64, s *stack) {
+// At returns f(x, t).
+func (f *Formula) At(x, t float64) float64 {
+	room := [3]float64{1: x, 2: t}
+	f.EvalAt(room[:1], room[1:2], room[2:])
+	return room[0]
+}
+
+func (s *stack) variable(name string) []float64 {
+	if name == T {
+		return s.t
+	}
+	return s.x
+}
+
+func (n *node) eval(dst []float64, s *stack) {
 	if n.apply == nil {
-		n.evalLeaf(dst, x)
+		n.evalLeaf(dst, s)
 		return
 	}
 	if n.linearPart != nil {
-		n.linearPart.eval(dst, x, s)
+		n.linearPart.eval(dst, s)
 		for i, v := range dst {
 			dst[i] = n.factor*v + n.value
 		}
 		return
 	}
-	n.args[0].eval(dst, x, s)
+	n.args[0].eval(dst, s)
 	var rest [2][]float64
 	used := s.used
 	for i, arg := range n.args[1:] {
 		if arg.op == opVariable {
-			rest[i] = x
+			rest[i] = s.variable(arg.name)
 			continue
 		}
 		if s.used == len(s.levels) {
@@ -52,17 +72,17 @@ func (n *node) eval(dst, x []float64, s *stack) {
 		}
 		rest[i] = s.levels[s.used][:len(dst)]
 		s.used++
-		arg.eval(rest[i], x, s)
+		arg.eval(rest[i], s)
 	}
 	n.apply(dst, rest[0], rest[1])
 	s.used = used
 }
 
-func (n *node) evalLeaf(dst, x []float64) {
+func (n *node) evalLeaf(dst []float64, s *stack) {
 	value := n.value
 	switch n.op {
 	case opVariable:
-		copy(dst, x)
+		copy(dst, s.variable(n.name))
 		return
 	case opName:
 		value = math.NaN()
@@ -70,93 +90,4 @@ func (n *node) evalLeaf(dst, x []float64) {
 	for i := range dst {
 		dst[i] = value
 	}
-}
-
-// Bind returns the formula with values in the place of names.
-func (f *Formula) Bind(values map[string]float64) *Formula {
-	free := slices.DeleteFunc(f.Names(), func(name string) bool {
-		_, bound := values[name]
-		return bound
-	})
-	return &Formula{root: f.root.bind(values), names: free, depth: f.depth}
-}
-
-// bind also folds what has become constant.
-func (n *node) bind(values map[string]float64) *node {
-	if value, ok := values[n.name]; ok && n.op == opName {
-		return number(value)
-	}
-	if n.apply == nil {
-		return n
-	}
-	bound, constant := &node{op: n.op, apply: n.apply}, true
-	var operands [3][1]float64
-	for i, arg := range n.args {
-		arg = arg.bind(values)
-		bound.args = append(bound.args, arg)
-		constant = constant && arg.op == opNumber
-		operands[i][0] = arg.value
-	}
-	switch power := operands[1][0]; {
-	case constant:
-		n.apply(operands[0][:], operands[1][:], operands[2][:])
-		return number(operands[0][0])
-	case n.op == "^" && power == 1:
-		return bound.args[0]
-	case n.op == "^" && power == 2:
-		return &node{op: "square", apply: square, args: bound.args[:1]}
-	case n.op == "^" && power == 3:
-		return &node{op: "cube", apply: cube, args: bound.args[:1]}
-	}
-	bound.fuse()
-	return bound
-}
-
-// fuse notes that the node is factor·linearPart + value, if it is a sum or product with a number. One pass
-// then does the work of two, or of four for a product within a sum.
-func (n *node) fuse() {
-	k := slices.IndexFunc(n.args, func(arg *node) bool { return arg.op == opNumber })
-	if k < 0 || n.op != "*" && n.op != "+" {
-		return
-	}
-	number, other := n.args[k].value, n.args[1-k]
-	switch {
-	case n.op == "*":
-		n.linearPart, n.factor = other, number
-	case other.op == "*" && other.linearPart != nil:
-		n.linearPart, n.factor, n.value = other.linearPart, other.factor, number
-	default:
-		n.linearPart, n.factor, n.value = other, 1, number
-	}
-}
-
-// Affine reports whether f(x) = intercept + slope·x, judging by the formula's structure.
-func (f *Formula) Affine() (intercept, slope float64, ok bool) { return f.root.affine() }
-
-func (n *node) affine() (intercept, slope float64, ok bool) {
-	switch n.op {
-	case opNumber:
-		return n.value, 0, true
-	case opVariable:
-		return 0, 1, true
-	case opNegate:
-		a, b, ok := n.args[0].affine()
-		return -a, -b, ok
-	}
-	if len(n.args) != 2 {
-		return 0, 0, false
-	}
-	a, b, left := n.args[0].affine()
-	c, d, right := n.args[1].affine()
-	switch both := left && right; {
-	case both && n.op == "+":
-		return a + c, b + d, true
-	case both && n.op == "-":
-		return a - c, b - d, true
-	case both && n.op == "*" && (b == 0 || d == 0):
-		return a * c, a*d + b*c, true
-	case both && n.op == "/" && d == 0:
-		return a / c, b / c, true
-	}
-	return 0, 0, false
 }

@@ -1,4 +1,4 @@
-// Package formula compiles arithmetic in one variable, and evaluates it over slices.
+// Package formula compiles arithmetic in x and t, takes it apart, and evaluates it over slices.
 package formula
 
 import (
@@ -16,18 +16,23 @@ import (
 	"github.com/fracdens/fracdens/internal/quote"
 )
 
-// Formula is a function of one variable that may hold free names. It is safe for concurrent use.
+// Formula is a function of x and t that may hold free names. It is safe for concurrent use.
 type Formula struct {
 	root  *node
 	names []string
 	depth int
+	// anonymous is set if the formula was written in one variable, which may stand for either.
+	anonymous bool
 }
 
-// node is a number, the variable, a free name, or an operation on args.
+// node is a number, a variable, a free name, or an operation on args.
 type node struct {
 	op    string
 	value float64
-	name  string
+	// name is that of a variable or a free name.
+	name string
+	// table is set for opTable.
+	table *table
 	args  []*node
 	apply operation
 	// If linearPart is set, the node is also factor·linearPart + value.
@@ -41,10 +46,23 @@ const (
 	opName     = "name"
 	opNegate   = "negate"
 	opChoose   = "ifelse"
+	opTable    = "table"
 )
 
-// Parse compiles source as a function of variable, which is "x" or "t". Its errors are fit for a user.
-func Parse(source, variable string) (*Formula, error) {
+// The variables.
+const (
+	X = "x"
+	T = "t"
+)
+
+// The curves that have no formula. Each is held as a free name, which Names leaves out.
+const (
+	SmoothX = "smooth(x)"
+	SmoothT = "smooth(t)"
+)
+
+// Parse compiles source as a function of one variable or both. Its errors are fit for a user.
+func Parse(source string, variables ...string) (*Formula, error) {
 	if strings.Contains(source, "//") || strings.Contains(source, "/*") {
 		// The parser would drop what follows as a comment.
 		return nil, errors.New("// and /* are not arithmetic; for a whole quotient write floor(a/b)")
@@ -54,14 +72,15 @@ func Parse(source, variable string) (*Formula, error) {
 		if syntax, ok := errors.AsType[*file.Error](err); ok {
 			err = fmt.Errorf("%.100s at character %d", syntax.Message, syntax.Column+1)
 		}
-		return nil, fmt.Errorf("the formula does not parse (%v); write it like -0.5*%s + sin(%[2]s)", err, variable)
+		return nil, fmt.Errorf("the formula does not parse (%v); write it like -0.5*%s + sin(%[2]s)", err, variables[0])
 	}
-	c := compiler{variable: variable}
+	c := compiler{variables: variables}
 	root, err := c.compile(tree.Node)
 	if err != nil {
 		return nil, err
 	}
-	return &Formula{root: root.bind(nil), names: c.names, depth: max(root.depth(), bracketDepth(source))}, nil
+	depth := max(root.depth(), bracketDepth(source))
+	return &Formula{root: root.bind(nil), names: c.names, depth: depth, anonymous: len(variables) == 1}, nil
 }
 
 // Number returns a constant formula.
@@ -102,8 +121,8 @@ func bracketDepth(source string) (deepest int) {
 }
 
 type compiler struct {
-	variable string
-	names    []string
+	variables []string
+	names     []string
 }
 
 var spellings = map[string]string{
@@ -139,21 +158,39 @@ func (c *compiler) compile(tree ast.Node) (*node, error) {
 	case *ast.BuiltinNode:
 		return c.call(n.Name, n.Arguments...)
 	case *ast.CallNode:
-		if callee, ok := n.Callee.(*ast.IdentifierNode); ok {
+		callee, ok := n.Callee.(*ast.IdentifierNode)
+		if ok && callee.Value == "smooth" && len(c.variables) > 1 {
+			return c.smooth(n.Arguments)
+		}
+		if ok {
 			return c.call(callee.Value, n.Arguments...)
 		}
 	}
-	return nil, fmt.Errorf("only arithmetic on numbers and %s is allowed in a formula", c.variable)
+	return nil, fmt.Errorf("only arithmetic on numbers and %s is allowed in a formula", strings.Join(c.variables, " and "))
+}
+
+func (c *compiler) smooth(args []ast.Node) (*node, error) {
+	if len(args) == 1 {
+		if arg, err := c.compile(args[0]); err == nil && arg.op == opVariable {
+			return &node{op: opName, name: "smooth(" + arg.name + ")"}, nil
+		}
+	}
+	return nil, errors.New("smooth takes a bare variable: write smooth(x) or smooth(t)")
 }
 
 func (c *compiler) identifier(name string) (*node, error) {
+	if name == "X" && slices.Contains(c.variables, X) {
+		name = X
+	}
 	switch {
-	case name == c.variable || name == "X" && c.variable == "x":
-		return &node{op: opVariable}, nil
+	case slices.Contains(c.variables, name):
+		return &node{op: opVariable, name: name}, nil
 	case name == "pi" || name == "π":
 		return number(math.Pi), nil
+	case (name == "phi" || name == "φ") && len(c.variables) > 1:
+		return nil, fmt.Errorf("a formula cannot hold %s; give what it multiplies as b", name)
 	case slices.Contains([]string{"x", "X", "t", "phi", "φ"}, name):
-		return nil, fmt.Errorf("this coefficient is a function of %s alone, so it cannot hold %s", c.variable, name)
+		return nil, fmt.Errorf("this coefficient is a function of %s alone, so it cannot hold %s", c.variables[0], name)
 	case slices.Contains([]string{"nan", "inf", "na"}, strings.ToLower(name)):
 		return nil, fmt.Errorf("%s is not a finite number", name)
 	}

@@ -32,9 +32,11 @@ func Options(kind Kind) []Option {
 
 func modelOptions(at string) []Option {
 	return []Option{
-		{"a", at + "/a", "the drift, a formula in x, such as -lambda*x", asText},
-		{"b", at + "/b", "what the effect multiplies, a formula in t (default 1)", asValue},
-		{"sigma", at + "/sigma", "the scale of the noise, a formula in t", asValue},
+		{"a", at + "/a", "the drift, a formula in x and t, such as -lambda*x or smooth(x)", asText},
+		{"b", at + "/b", "what the effect phi multiplies, a formula such as t^m (default 1)", asValue},
+		{"sigma", at + "/sigma", "the scale of the noise, a formula such as s*sqrt(x)", asValue},
+		{"random", at + "/random", "what differs between subjects: phi, names in a, sigma (default phi)", asNames},
+		{"calculus", at + "/calculus", "where sigma holds x: stratonovich (default) or ito", asText},
 		{"hurst", at + "/hurst", "the Hurst index, between 0 and 1", asValue},
 		{"noise", at + "/noise", `the standard deviation of measurement error, or in an estimate "estimate"`, asValue},
 	}
@@ -58,6 +60,8 @@ var inputOptions = []Option{
 	{"subject", "/input/subject", "the subject's column, by name or by position from 1", asText},
 	{"time", "/input/time", "the time's column", asText},
 	{"value", "/input/value", "the value's column", asText},
+	{"group", "/input/group", "the column that names each subject's group, or file or folder", asText},
+	{"covariates", "/model/covariates", "a list of numeric columns that may shift the effects", asNames},
 	{"step", "/input/step", "the time between observations, for a file with no times or with frame numbers", asValue},
 	{"time_unit", "/input/time_unit", "the unit that dates are turned into (default days)", asText},
 	{"origin", "/input/origin", `"subject" restarts each subject's clock at 0`, asText},
@@ -115,6 +119,18 @@ func asList(texts []string) any {
 		list = append(list, asValue([]string{entry}))
 	}
 	return list
+}
+
+// asNames takes a JSON list, or names with commas between them.
+func asNames(texts []string) any {
+	if strings.HasPrefix(texts[0], "[") {
+		return asValue(texts)
+	}
+	names := strings.Split(strings.Join(texts, ","), ",")
+	for i, name := range names {
+		names[i] = strings.TrimSpace(name)
+	}
+	return names
 }
 
 func asConditions(texts []string) any {

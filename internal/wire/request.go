@@ -74,6 +74,10 @@ type Model struct {
 	Sigma Raw      `json:"sigma,omitzero"`
 	Hurst *float64 `json:"hurst,omitzero"`
 	Noise Raw      `json:"noise,omitzero"`
+
+	Random     Texts  `json:"random,omitzero"`
+	Calculus   string `json:"calculus,omitzero"`
+	Covariates Texts  `json:"covariates,omitzero"`
 }
 
 // Method is the long form of an entry of Request.Methods.
@@ -105,6 +109,7 @@ type InputOptions struct {
 	Subject    Text             `json:"subject,omitzero"`
 	Time       Text             `json:"time,omitzero"`
 	Value      Text             `json:"value,omitzero"`
+	Group      Text             `json:"group,omitzero"`
 	Step       *float64         `json:"step,omitzero"`
 	TimeUnit   string           `json:"time_unit,omitzero"`
 	Origin     string           `json:"origin,omitzero"`

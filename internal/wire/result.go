@@ -28,6 +28,15 @@ type Estimate struct {
 	Input       InputReport     `json:"input"`
 	Preview     []Preview       `json:"preview"`
 	Warnings    []fault.Warning `json:"warnings"`
+
+	// RandomNames orders the keys of Random. Grid and Densities describe the first. After a failed fit, and in a
+	// result that an earlier release stored, these and the rest are empty.
+	RandomNames []string           `json:"random_names,omitzero"`
+	Random      map[string]*Effect `json:"random,omitzero"`
+	Joint       []Joint            `json:"joint,omitzero"`
+	Groups      []Group            `json:"groups,omitzero"`
+	Contrasts   []Contrast         `json:"contrasts,omitzero"`
+	Tests       []Test             `json:"tests,omitzero"`
 }
 
 // Kind is KindEstimate.
@@ -65,6 +74,9 @@ type Subjects struct {
 	PosteriorUpper Numbers  `json:"posterior_upper,omitzero"`
 	Misfit         Numbers  `json:"misfit,omitzero"`
 	True           Numbers  `json:"true,omitzero"`
+	Group          []string `json:"group,omitzero"`
+	// Columns holds the covariates, and the columns that InputReport.Unused lists.
+	Columns []Column `json:"columns,omitzero"`
 }
 
 // Fit holds what was estimated of the model. After a failed fit it has only empty parameters.
@@ -77,6 +89,9 @@ type Fit struct {
 	NoiseShare     *Number              `json:"noise_share,omitzero"`
 	LogLikelihood  *Number              `json:"log_likelihood,omitzero"`
 	AIC            *Number              `json:"aic,omitzero"`
+	BIC            *Number              `json:"bic,omitzero"`
+	// Smooth is keyed by the curve's variable.
+	Smooth map[string]SmoothCurve `json:"smooth,omitzero"`
 }
 
 // Parameter is one estimated parameter.
@@ -84,6 +99,8 @@ type Parameter struct {
 	Value   Number `json:"value"`
 	SE      Number `json:"se"`
 	AtBound bool   `json:"at_bound,omitzero"`
+	Meaning string `json:"meaning,omitzero"`
+	Unit    string `json:"unit,omitzero"`
 }
 
 // Diagnostics compare the data with the fitted model.
@@ -117,17 +134,22 @@ type Preview struct {
 
 // InputReport says how the data was read.
 type InputReport struct {
-	Format     string    `json:"format"`
-	Layout     string    `json:"layout,omitzero"`
-	Files      int       `json:"files,omitzero"`
-	Encoding   string    `json:"encoding,omitzero"`
-	Sheet      string    `json:"sheet,omitzero"`
-	Delimiter  string    `json:"delimiter,omitzero"`
-	Decimal    string    `json:"decimal,omitzero"`
-	Columns    []string  `json:"columns,omitzero"`
-	Subject    string    `json:"subject,omitzero"`
-	Time       string    `json:"time,omitzero"`
-	Value      string    `json:"value,omitzero"`
+	Format     string   `json:"format"`
+	Layout     string   `json:"layout,omitzero"`
+	Files      int      `json:"files,omitzero"`
+	Encoding   string   `json:"encoding,omitzero"`
+	Sheet      string   `json:"sheet,omitzero"`
+	Delimiter  string   `json:"delimiter,omitzero"`
+	Decimal    string   `json:"decimal,omitzero"`
+	Columns    []string `json:"columns,omitzero"`
+	Subject    string   `json:"subject,omitzero"`
+	Time       string   `json:"time,omitzero"`
+	Value      string   `json:"value,omitzero"`
+	Transform  string   `json:"transform,omitzero"`
+	Group      string   `json:"group,omitzero"`
+	Covariates []string `json:"covariates,omitzero"`
+	// Unused names the columns that are constant within each subject, differ between them, and were not used.
+	Unused     []string  `json:"unused,omitzero"`
 	Guessed    []string  `json:"guessed,omitzero"`
 	Step       *float64  `json:"step,omitzero"`
 	TimeUnit   string    `json:"time_unit,omitzero"`
