@@ -12,8 +12,10 @@ const BlockWidth = 16
 type Block struct {
 	// First is the index of the subject in lane 0. Only the first Count lanes hold subjects.
 	First, Count int
-	// Effects holds each lane's true φ.
+	// Effects holds each lane's true φ, or 0 if there is none.
 	Effects [BlockWidth]float64
+	// Random and Covariates hold each lane's true values, a row for each name in the simulation's Equation.
+	Random, Covariates [][BlockWidth]float64
 	// Values[k][lane] is the lane's value at the k-th time.
 	Values [][BlockWidth]float64
 }

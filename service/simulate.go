@@ -17,10 +17,14 @@ import (
 type simulation struct {
 	given           wire.Simulation
 	subjects, steps int
-	model           model.Model
+	// spec lacks its Times.
+	spec simulator.Spec
+	// model has its defaults filled in.
+	model model.Model
 	// equation is the model as an estimate takes it, if it is given no other.
 	equation equation
-	law      *simulator.Law
+	// law is that of the equation's first random quantity, over all subjects.
+	law *simulator.Law
 }
 
 func (s *Service) parseSimulation(given wire.Simulation) (*simulation, error) {
@@ -28,7 +32,7 @@ func (s *Service) parseSimulation(given wire.Simulation) (*simulation, error) {
 	return sim, fault.Under("/simulation", s.fillSimulation(sim))
 }
 
-func (s *Service) fillSimulation(sim *simulation) (err error) {
+func (s *Service) fillSimulation(sim *simulation) error {
 	given := sim.given
 	switch {
 	case given.Times != nil && (given.Horizon != nil || given.Steps != nil):
@@ -45,27 +49,24 @@ func (s *Service) fillSimulation(sim *simulation) (err error) {
 	default:
 		sim.steps = int(*given.Steps)
 	}
-	if !wire.Given(given.Effects) {
-		return fault.Invalid("/effects", `a simulation needs effects, such as {"law": "normal", "mean": 1, "sd": 0.5}`)
-	}
-	if sim.law, sim.subjects, err = parseLaw(given.Effects); err != nil {
-		return fault.Under("/effects", err)
+	if err := sim.parsePopulation(); err != nil {
+		return err
 	}
 	if given.Subjects != nil {
 		sim.subjects = int(*given.Subjects)
 	}
+	// The laws say what is random. The model's own list is held against them later.
+	given.Model.Random = nil
 	e, err := s.parseModel(given.Model)
 	if err != nil {
 		return err
 	}
-	sim.model = e.WithDefaults()
-	sim.equation, err = newEquation(model.Equation{Model: sim.model})
-	sim.equation.noiseGiven = true
+	sim.spec.Model, sim.spec.Calculus, sim.spec.X0 = e.Model, e.Calculus, given.X0
 	switch {
-	case err != nil:
-		return err
 	case sim.subjects < 1:
 		return fault.Invalid("/subjects", "a simulation needs subjects, at least 1")
+	case sim.subjects < len(given.Groups):
+		return fault.Invalid("/subjects", "%d groups need at least as many subjects", len(given.Groups))
 	case sim.subjects > s.limits.Subjects:
 		return fault.Limit("/subjects", "the number of subjects", int64(s.limits.Subjects), "FRACDENS_MAX_SUBJECTS")
 	case sim.steps > s.limits.Steps:
@@ -73,7 +74,7 @@ func (s *Service) fillSimulation(sim *simulation) (err error) {
 	case e.estimateNoise:
 		return fault.Invalid("/model/noise", "a simulation needs a number for noise")
 	}
-	return nil
+	return sim.setEquation()
 }
 
 func (sim *simulation) points() float64 { return float64(sim.subjects) * float64(sim.steps) }
@@ -90,7 +91,8 @@ func (sim *simulation) plan(ctx context.Context) (*simulator.Simulator, []float6
 	if times == nil {
 		times = fbm.EvenTimes(0, *sim.given.Horizon, sim.steps)
 	}
-	spec := simulator.Spec{Model: sim.model, Times: times, X0: sim.given.X0, Effects: sim.law}
+	spec := sim.spec
+	spec.Times = times
 	drawer, err := simulator.New(ctx, spec)
 	return drawer, times, fault.Under("/simulation", err)
 }

@@ -13,16 +13,21 @@ import (
 	"github.com/fracdens/fracdens/internal/reject"
 )
 
-// Law is a distribution of the random effect.
+// Law is a distribution of a random effect, of a subject's own σ, or of a covariate.
 type Law struct {
 	draw         func(src rand.Source, subject int) float64
 	density, cdf func(x float64) float64
+	// quickQuantile may be nil, and is not to be trusted at extreme parameters.
+	quickQuantile func(p float64) float64
+	// cells is nil for a law that has a density.
+	cells func() []cell
 }
 
 type distribution interface {
 	Rand() float64
 	Prob(x float64) float64
 	CDF(x float64) float64
+	Quantile(p float64) float64
 }
 
 // scaled is the law of shift + scale·Z, where Z follows a standard distribution from gonum.
@@ -36,7 +41,8 @@ func scaled[D distribution](shift, scale float64, standard func(rand.Source) D) 
 			}
 			return 0 // Some of gonum's densities are NaN outside their support.
 		},
-		cdf: func(x float64) float64 { return z.CDF((x - shift) / scale) },
+		cdf:           func(x float64) float64 { return z.CDF((x - shift) / scale) },
+		quickQuantile: func(p float64) float64 { return shift + scale*z.Quantile(p) },
 	}
 }
 
@@ -124,6 +130,12 @@ func Values(values ...float64) (*Law, error) {
 		cdf: func(x float64) float64 {
 			return float64(floats.Count(func(v float64) bool { return v <= x }, values)) / float64(len(values))
 		},
+		cells: func() (cells []cell) {
+			for _, v := range values {
+				cells = append(cells, cell{v, v, 1 / float64(len(values))})
+			}
+			return cells
+		},
 	}, nil
 }
 
@@ -159,6 +171,15 @@ func Mixture(weights []float64, components []*Law) (*Law, error) {
 	}
 	if !slices.ContainsFunc(components, func(l *Law) bool { return !l.HasDensity() }) {
 		law.density = blend((*Law).Density)
+		return law, nil
+	}
+	law.cells = func() (cells []cell) {
+		for i, component := range components {
+			for _, c := range component.inCells() {
+				cells = append(cells, cell{c.low, c.high, weights[i] * c.mass})
+			}
+		}
+		return cells
 	}
 	return law, nil
 }
@@ -186,4 +207,17 @@ func (l *Law) Quantile(p float64) float64 {
 		}
 	}
 	return unit * math.Sinh(high)
+}
+
+// atScore is the quantile that a standard normal z stands at.
+func (l *Law) atScore(z float64) float64 {
+	const leastTail, tolerance = 1e-15, 1e-6
+	p := numeric.Clamp(distuv.UnitNormal.CDF(z), leastTail, 1-leastTail)
+	if l.quickQuantile != nil {
+		x := l.quickQuantile(p)
+		if numeric.Finite(x) && math.Abs(l.cdf(x)-p) <= tolerance*min(p, 1-p)+leastTail {
+			return x
+		}
+	}
+	return l.Quantile(p)
 }

@@ -5,7 +5,6 @@
 package simulator
 
 import (
-	"cmp"
 	"context"
 	"math/rand/v2"
 	"slices"
@@ -17,25 +16,14 @@ import (
 	"github.com/fracdens/fracdens/internal/memory"
 	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/parallel"
-	"github.com/fracdens/fracdens/internal/quote"
 	"github.com/fracdens/fracdens/internal/reject"
 	"github.com/fracdens/fracdens/model"
 )
 
-// Spec says what to simulate.
-type Spec struct {
-	// Model needs Hurst, and may have no parameters.
-	Model model.Model
-	// Times are when the paths are observed. They need not be evenly spaced.
-	Times []float64
-	// X0 is every path's value at the first time.
-	X0      float64
-	Effects *Law
-}
-
 // Simulator is a plan for drawing paths. It is safe for concurrent use.
 type Simulator struct {
-	spec Spec
+	spec       Spec
+	population *population
 	scheme
 	workspaces sync.Pool
 	// room bounds the workspaces in use.
@@ -57,14 +45,23 @@ const (
 	effectStream = iota
 	noiseStream
 	measurementStream
+	quantityStreams
+	covariateStreams
 )
 
 // New checks the spec and plans its simulation.
 func New(ctx context.Context, spec Spec) (*Simulator, error) {
-	spec.Model, spec.Times = spec.Model.WithDefaults(), slices.Clone(spec.Times)
-	if err := spec.validate(); err != nil {
+	p, parts, err := spec.check()
+	if err != nil {
 		return nil, err
 	}
+	if err := model.ValidateTimes(spec.Times); err != nil {
+		return nil, err
+	}
+	if !parts.IsPapers() || spec.Effects == nil {
+		return nil, reject.Invalid("Model", "only the paper's equation can be simulated")
+	}
+	spec.Model, spec.Times = spec.Model.WithDefaults(), slices.Clone(spec.Times)
 	plan := planHeun
 	if _, _, affine := spec.Model.A.Affine(); affine {
 		plan = planAffine
@@ -78,32 +75,7 @@ func New(ctx context.Context, spec Spec) (*Simulator, error) {
 	if err := memory.Reserve(ctx, int64(cores*scheme.noise.rows())*rowBytes); err != nil {
 		return nil, err
 	}
-	return &Simulator{spec: spec, scheme: scheme, room: semaphore.NewWeighted(int64(atOnce))}, nil
-}
-
-func (spec Spec) validate() error {
-	switch {
-	case spec.Model.Hurst == 0:
-		return reject.Invalid("Model.Hurst", "a simulation needs hurst, strictly between 0 and 1")
-	case spec.Effects == nil:
-		return reject.Invalid("Effects", "a simulation needs the law of the effects")
-	case !numeric.Finite(spec.X0):
-		return reject.Invalid("X0", "x0 must be a finite number")
-	}
-	if err := cmp.Or(withoutNames("Model.A", spec.Model.A), withoutNames("Model.Sigma", spec.Model.Sigma)); err != nil {
-		return err
-	}
-	if err := spec.Model.Validate(); err != nil {
-		return err
-	}
-	return model.ValidateTimes(spec.Times)
-}
-
-func withoutNames(field string, c *model.Coefficient) error {
-	if names := c.Parameters(); len(names) > 0 {
-		return reject.Invalid(field, "a simulation cannot have the free name %s; write its value", quote.Text(names[0]))
-	}
-	return nil
+	return &Simulator{spec: spec, population: p, scheme: scheme, room: semaphore.NewWeighted(int64(atOnce))}, nil
 }
 
 // Very long paths are drawn on fewer cores, so that the workspaces together stay within a gigabyte.
@@ -112,12 +84,10 @@ const (
 	mostWorkspaceRows = 1 << 23
 )
 
-// Paths draws the subjects' paths, and returns them with their true effects.
+// Paths draws the subjects' paths, and returns them with their true φ, which is 0 if there is none.
 func (s *Simulator) Paths(ctx context.Context, seed uint64, subjects int) ([]model.Path, []float64, error) {
-	const bytesPerPoint = 9 // With what the allocator adds
 	subjects = max(subjects, 0)
-	points := float64(subjects) * float64(len(s.spec.Times)-1)
-	if err := memory.Reserve(ctx, int64(min(bytesPerPoint*points, 1e18))); err != nil {
+	if err := s.reserve(ctx, subjects, 0); err != nil {
 		return nil, nil, err
 	}
 	paths, effects := make([]model.Path, subjects), make([]float64, subjects)
@@ -132,6 +102,46 @@ func (s *Simulator) Paths(ctx context.Context, seed uint64, subjects int) ([]mod
 		return nil, nil, err
 	}
 	return paths, effects, nil
+}
+
+// Subjects draws the paths that Paths does, with their groups and covariates. It also returns each subject's true
+// value of all that is random, by name.
+func (s *Simulator) Subjects(ctx context.Context, seed uint64, n int) ([]model.Subject, map[string][]float64, error) {
+	const bytesPerSubject = 128
+	p := s.population
+	n = max(n, 0)
+	if err := s.reserve(ctx, n, bytesPerSubject+8*(len(p.names)+len(p.covariates))); err != nil {
+		return nil, nil, err
+	}
+	subjects, truth := make([]model.Subject, n), map[string][]float64{}
+	for _, name := range p.names {
+		truth[name] = make([]float64, n)
+	}
+	err := s.Blocks(ctx, seed, 0, n, func(b *model.Block) error {
+		for j, name := range p.names {
+			copy(truth[name][b.First:], b.Random[j][:b.Count])
+		}
+		for lane := range b.Count {
+			subject := &subjects[b.First+lane]
+			b.CopyTo(&subject.Path, lane, s.spec.Times)
+			subject.Group = p.groupOf(b.First + lane).name
+			for c := range b.Covariates {
+				subject.Covariates = append(subject.Covariates, b.Covariates[c][lane])
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	return subjects, truth, nil
+}
+
+// reserve claims the memory of so many paths, and of some more bytes beside each.
+func (s *Simulator) reserve(ctx context.Context, subjects, beside int) error {
+	const bytesPerPoint = 9 // With what the allocator adds
+	each := float64(bytesPerPoint*(len(s.spec.Times)-1) + beside)
+	return memory.Reserve(ctx, int64(min(each*float64(subjects), 1e18)))
 }
 
 // Blocks draws the subjects from ≤ i < to, where from is a multiple of model.BlockWidth. It calls visit
@@ -176,13 +186,8 @@ func (s *scheme) newWorkspace() *workspace {
 }
 
 func (s *Simulator) draw(w *workspace, seed uint64) error {
-	b, effectSeed := &w.block, lanes.Derive(seed, effectStream)
-	b.Effects = lanes.Row{}
-	for lane := range b.Count {
-		subject := uint64(b.First + lane)
-		w.source.Seed(lanes.Derive(effectSeed, 2*subject), lanes.Derive(effectSeed, 2*subject+1))
-		b.Effects[lane] = s.spec.Effects.draw(&w.source, b.First+lane)
-	}
+	b := &w.block
+	s.population.draw(b, seed, &w.source)
 	w.generator.Seed(lanes.Derive(seed, noiseStream), b.First/lanes.Width)
 	if err := s.run(w, s.spec.X0); err != nil {
 		return err

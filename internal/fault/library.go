@@ -1,7 +1,10 @@
 package fault
 
 import (
+	"strconv"
 	"strings"
+
+	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/fracdens/fracdens/model"
 )
@@ -33,7 +36,26 @@ var toPointer = strings.NewReplacer(
 func fromLibrary(e *model.Error) *Error {
 	restated := &Error{Code: libraryCodes[e.Kind], Detail: e.Detail}
 	if e.Field != "" {
-		restated.Field = "/" + strings.ToLower(toPointer.Replace(e.Field))
+		restated.Field = pointerOf(e.Field)
 	}
 	return restated
 }
+
+// pointerOf keeps the keys of maps as they are written, as the K of Random["K"].
+func pointerOf(field string) string {
+	pointer := "/"
+	for {
+		before, rest, hasKey := strings.Cut(field, `["`)
+		pointer += strings.ToLower(toPointer.Replace(before))
+		quoted, err := strconv.QuotedPrefix(`"` + rest)
+		if !hasKey || err != nil {
+			return pointer
+		}
+		key, _ := strconv.Unquote(quoted)
+		pointer += Member(key)
+		field = rest[len(quoted)-1:]
+	}
+}
+
+// Member returns the JSON Pointer to the member of an object that has this name.
+func Member(name string) string { return string(jsontext.Pointer("").AppendToken(name)) }

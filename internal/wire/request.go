@@ -56,6 +56,31 @@ type Simulation struct {
 	Seed     *uint64  `json:"seed,omitzero"`
 	Model    Model    `json:"model"`
 	Effects  Raw      `json:"effects,omitzero"`
+
+	// Random holds the laws of what varies beside φ, by name.
+	Random       map[string]Raw       `json:"random,omitzero"`
+	Correlations []Correlation        `json:"correlations,omitzero"`
+	Groups       []SimulatedGroup     `json:"groups,omitzero"`
+	Covariates   map[string]Covariate `json:"covariates,omitzero"`
+}
+
+// Correlation is that of two random quantities' normal scores.
+type Correlation struct {
+	Names []string `json:"names"`
+	Value *float64 `json:"value"`
+}
+
+// SimulatedGroup holds the laws in which a group differs from its simulation.
+type SimulatedGroup struct {
+	Name    Text           `json:"name"`
+	Effects Raw            `json:"effects,omitzero"`
+	Random  map[string]Raw `json:"random,omitzero"`
+}
+
+// Covariate is a number that each simulated subject draws, and that shifts the quantities in Slopes.
+type Covariate struct {
+	Law    Raw               `json:"law,omitzero"`
+	Slopes map[string]Number `json:"slopes,omitzero"`
 }
 
 // Scenario overrides parts of a study's simulation.
