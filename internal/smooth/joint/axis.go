@@ -100,3 +100,15 @@ func (a *axis) width(i int) float64 {
 	}
 	return step
 }
+
+func (a *axis) cellWidth() float64 { return (a.high - a.low) / (cells - 1) }
+
+// moments returns the mean and standard deviation of the bulk, in cells.
+func (a *axis) moments() (mean, sd float64) {
+	var first, second float64
+	for i, u := range numeric.Span(0, cells-1, points) {
+		first += a.shares[i] * u
+		second += a.shares[i] * u * u
+	}
+	return first, math.Sqrt(max(1, second-first*first))
+}

@@ -1,4 +1,8 @@
 // Package joint turns the subjects' likelihoods of a pair of effects into the pair's density.
+//
+// The log density is a smooth surface. Each penalty on its roughness gives one candidate, and the candidates are
+// averaged by their evidence. The average supplies only the dependence: it is raked to the effects' own densities,
+// which are finer, and follow edges.
 package joint
 
 import (
@@ -25,7 +29,7 @@ type Problem struct {
 //
 // Summed by the trapezoid rule along one grid, it gives the other effect's marginal, averaged about each point.
 // What lies beyond the grids is left out, so its mass is that of the marginal which loses more: about 0.999 if
-// neither has far outliers.
+// neither has far outliers. A law along a line is drawn with a correlation of about 0.99, at most.
 type Density struct {
 	X, Y []float64
 	// Values[i][j] is the density at X[i], Y[j].
@@ -39,7 +43,24 @@ func Deconvolve(ctx context.Context, p Problem) (*Density, error) {
 	}
 	x := newAxis(p.Marginals[0], p.Mean[0], p.SD[0])
 	y := newAxis(p.Marginals[1], p.Mean[1], p.SD[1])
+	if !p.Gaussian {
+		masses, err := search(ctx, choose(p.subjects(x, y)), newPrior(x, y, p.Correlation))
+		if err != nil {
+			return nil, err
+		}
+		if masses != nil {
+			return newDensity(masses.onGrid(), x, y), nil
+		}
+	}
 	return newDensity(gaussianCopula(x, y, p.Correlation), x, y), nil
+}
+
+func (p Problem) subjects(x, y *axis) []subject {
+	subjects := make([]subject, len(p.Roots))
+	for i, root := range p.Roots {
+		subjects[i] = newGaussian(root, p.Targets[i], x, y)
+	}
+	return subjects
 }
 
 // newDensity rakes the masses to the marginals, and divides them by their areas.
