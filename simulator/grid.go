@@ -131,10 +131,18 @@ func resolving(c *model.Coefficient, times []float64, hurst float64) float64 {
 	if _, constant := c.Constant(); constant {
 		return math.Inf(1)
 	}
-	// An odd count of probes does not fall into step with a periodic coefficient.
-	probes := numeric.Midpoints(fbm.EvenTimes(times[0], times[len(times)-1], min(8*len(times)+1001, 1<<20+1)))
+	probes := probesOver(times)
 	values := make([]float64, len(probes))
 	c.Eval(values, probes)
+	return resolvingValues(probes, values, hurst)
+}
+
+// probesOver returns an odd count of even times, which does not fall into step with a periodic coefficient.
+func probesOver(times []float64) []float64 {
+	return numeric.Midpoints(fbm.EvenTimes(times[0], times[len(times)-1], min(8*len(times)+1001, 1<<20+1)))
+}
+
+func resolvingValues(probes, values []float64, hurst float64) float64 {
 	slope := floats.Distance(values[1:], values[:len(values)-1], 2) / (probes[1] - probes[0])
 	if step := tolerance(hurst) * floats.Norm(values, 2) / slope; step > 0 {
 		return max(step, probes[1]-probes[0])

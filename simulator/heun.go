@@ -14,14 +14,16 @@ import (
 // mostPilotRounds bounds the search for a step, which a path that truly blows up would never end.
 const mostPilotRounds = 6
 
+// leastSubsteps is there because a long step could hide a drift that is steep only between its ends.
+const leastSubsteps = 32
+
 // planHeun steps a nonlinear drift by Heun's scheme. How short the substeps must be depends on where
 // the paths go, so it runs a pilot block, with effects from the whole range of their law, and refines
 // until the drift is slow over a substep. The pilot has a seed of its own: the plan is the same for all.
 func planHeun(ctx context.Context, spec Spec) (scheme, error) {
 	m := spec.Model
 	longest := min(longestStep(spec.Times), resolving(m.Sigma, spec.Times, m.Hurst), resolving(m.B, spec.Times, 0.5))
-	// A long step could hide a drift that is steep only between its ends.
-	longest = min(longest, (spec.Times[len(spec.Times)-1]-spec.Times[0])/32)
+	longest = min(longest, (spec.Times[len(spec.Times)-1]-spec.Times[0])/leastSubsteps)
 	var effects lanes.Row
 	for lane := range effects {
 		effects[lane] = spec.Effects.Quantile(0.001 + 0.998*float64(lane)/(lanes.Width-1))
@@ -37,13 +39,13 @@ func planHeun(ctx context.Context, spec Spec) (scheme, error) {
 		if err := memory.Reserve(ctx, int64(s.noise.rows())*rowBytes); err != nil {
 			return scheme{}, err
 		}
-		w := s.newWorkspace()
+		w := newWorkspace(s.rows())
 		w.block.Count, w.block.Effects = lanes.Width, effects
 		w.generator.Seed(0, 0)
 		// excess is how many times too long the substeps are. After a blow-up it is a guess.
 		excess := 4.0
 		diverged = &s
-		if s.run(w, spec.X0) == nil {
+		if s.run(w, spec.X0, nil) == nil {
 			diverged = nil
 			excess = steepness(m.A, w.rows[:len(s.times)]) * longestStep(s.times) / tolerance(m.Hurst)
 		}

@@ -172,7 +172,7 @@ func (p *population) hasPhi() bool { return p.names[0] == model.Phi }
 func (p *population) groupOf(subject int) *group { return &p.groups[subject%len(p.groups)] }
 
 // draw fills in all of a block but its paths. Lanes that hold no subject get 0.
-func (p *population) draw(b *model.Block, seed uint64, src *rand.PCG) {
+func (p *population) draw(b *model.Block, seed uint64, src *rand.PCG) error {
 	b.Random, b.Covariates = numeric.Resize(b.Random, len(p.names)), numeric.Resize(b.Covariates, len(p.covariates))
 	clear(b.Random)
 	clear(b.Covariates)
@@ -192,6 +192,10 @@ func (p *population) draw(b *model.Block, seed uint64, src *rand.PCG) {
 		for lane := range b.Count {
 			seedSubject(src, stream, b.First+lane)
 			b.Covariates[i][lane] = c.law.draw(src, b.First+lane)
+			if !numeric.Finite(b.Covariates[i][lane]) {
+				return reject.Invalid(fmt.Sprintf("Covariates[%q].Law", c.name),
+					"subject %d drew a value too large for a number; narrow the law", b.First+lane+1)
+			}
 			p.shift(b, lane, c.slopes, b.Covariates[i][lane])
 		}
 	}
@@ -199,6 +203,7 @@ func (p *population) draw(b *model.Block, seed uint64, src *rand.PCG) {
 	if p.hasPhi() {
 		b.Effects = b.Random[0]
 	}
+	return nil
 }
 
 // drawOne returns a subject's j-th quantity, or an independent normal score if the copula joins it.

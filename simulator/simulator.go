@@ -1,4 +1,5 @@
-// Package simulator draws paths of dX = (a(X) + φ b(t)) dt + σ(t) dW^H with random effects φ.
+// Package simulator draws paths of dX = (a(X, t) + φ b(X, t)) dt + σ(X, t) dW^H, where φ, names in a, and the
+// scale of σ may be random.
 //
 // A subject's path depends on the seed and the subject's index alone: never on how many subjects are
 // drawn, nor on how many cores draw them.
@@ -6,17 +7,17 @@ package simulator
 
 import (
 	"context"
-	"math/rand/v2"
 	"slices"
 	"sync"
 
 	"golang.org/x/sync/semaphore"
 
+	"github.com/fracdens/fracdens/internal/formula"
 	"github.com/fracdens/fracdens/internal/lanes"
 	"github.com/fracdens/fracdens/internal/memory"
-	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/parallel"
 	"github.com/fracdens/fracdens/internal/reject"
+	"github.com/fracdens/fracdens/internal/terms"
 	"github.com/fracdens/fracdens/model"
 )
 
@@ -24,20 +25,18 @@ import (
 type Simulator struct {
 	spec       Spec
 	population *population
-	scheme
+	method     method
 	workspaces sync.Pool
 	// room bounds the workspaces in use.
 	room *semaphore.Weighted
 }
 
-// scheme turns random numbers into paths on a grid that contains the observed times.
-type scheme struct {
-	noise noise
-	// step overwrites rows[1:], the noise of each step, with the path that starts at rows[0].
-	step func(rows []lanes.Row, effects *lanes.Row)
-	// times are the grid's, and observed holds the index among them of each observed time.
-	times    []float64
-	observed []int
+// method is a way to draw the paths of a block whose random values have been drawn.
+type method interface {
+	// rows is the room that draw needs in the workspace, beside a row for the start.
+	rows() int
+	// draw leaves the paths, at the observed times, in the first of w.rows.
+	draw(ctx context.Context, w *workspace, seed uint64) error
 }
 
 // The seed's independent uses.
@@ -47,6 +46,7 @@ const (
 	measurementStream
 	quantityStreams
 	covariateStreams
+	pilotStream
 )
 
 // New checks the spec and plans its simulation.
@@ -58,31 +58,36 @@ func New(ctx context.Context, spec Spec) (*Simulator, error) {
 	if err := model.ValidateTimes(spec.Times); err != nil {
 		return nil, err
 	}
-	if !parts.IsPapers() || spec.Effects == nil {
-		return nil, reject.Invalid("Model", "only the paper's equation can be simulated")
-	}
 	spec.Model, spec.Times = spec.Model.WithDefaults(), slices.Clone(spec.Times)
-	plan := planHeun
-	if _, _, affine := spec.Model.A.Affine(); affine {
-		plan = planAffine
-	}
-	scheme, err := plan(ctx, spec)
+	method, err := plan(ctx, spec, p, parts)
 	if err != nil {
 		return nil, err
 	}
-	atOnce := max(1, mostWorkspaceRows/scheme.noise.rows())
-	cores := min(parallel.Workers(ctx), atOnce)
-	if err := memory.Reserve(ctx, int64(cores*scheme.noise.rows())*rowBytes); err != nil {
+	room, err := newRoom(ctx, method.rows())
+	if err != nil {
 		return nil, err
 	}
-	return &Simulator{spec: spec, population: p, scheme: scheme, room: semaphore.NewWeighted(int64(atOnce))}, nil
+	return &Simulator{spec: spec, population: p, method: method, room: room}, nil
 }
 
-// Very long paths are drawn on fewer cores, so that the workspaces together stay within a gigabyte.
-const (
-	rowBytes          = 8 * lanes.Width
-	mostWorkspaceRows = 1 << 23
-)
+// plan takes the most exact method that the equation allows.
+func plan(ctx context.Context, spec Spec, p *population, parts *terms.Terms) (method, error) {
+	onlySigma := len(parts.Random) == 0 && parts.OfState == nil && !parts.Rest.Uses(formula.T)
+	_, _, affine := parts.Rest.Affine()
+	switch {
+	case affine && (parts.HasPapersForm() || onlySigma):
+		s, err := planAffine(ctx, spec)
+		return commonScheme{s, spec.X0, parts.OwnSigma}, err
+	case parts.IsPapers() && len(p.groups) == 1 && len(p.covariates) == 0:
+		spec.Effects = p.groups[0].laws[0].Law
+		s, err := planHeun(ctx, spec)
+		return commonScheme{s, spec.X0, false}, err
+	}
+	if l, err := planLinear(ctx, spec, parts); l != nil || err != nil {
+		return l, err
+	}
+	return planSplitting(ctx, spec, parts)
+}
 
 // Paths draws the subjects' paths, and returns them with their true φ, which is 0 if there is none.
 func (s *Simulator) Paths(ctx context.Context, seed uint64, subjects int) ([]model.Path, []float64, error) {
@@ -150,20 +155,20 @@ func (s *Simulator) Blocks(ctx context.Context, seed uint64, from, to int, visit
 	if from < 0 || from%lanes.Width != 0 {
 		return reject.Invalid("", "blocks start at multiples of %d, not at %d", lanes.Width, from)
 	}
-	blocksPerTask := max(1, 8192/s.noise.rows())
+	blocksPerTask := max(1, 8192/s.method.rows())
 	return parallel.Ranges(ctx, to-from, blocksPerTask*lanes.Width, func(ctx context.Context, first, end int) error {
-		if err := s.room.Acquire(ctx, 1); err != nil {
+		if err := acquire(ctx, s.room); err != nil {
 			return err
 		}
 		defer s.room.Release(1)
 		w, ok := s.workspaces.Get().(*workspace)
 		if !ok {
-			w = s.newWorkspace()
+			w = newWorkspace(s.method.rows())
 		}
 		defer s.workspaces.Put(w)
 		for ; first < end; first += lanes.Width {
 			w.block.First, w.block.Count = from+first, min(lanes.Width, end-first)
-			if err := s.draw(w, seed); err != nil {
+			if err := s.draw(ctx, w, seed); err != nil {
 				return err
 			}
 			if err := visit(&w.block); err != nil {
@@ -174,52 +179,17 @@ func (s *Simulator) Blocks(ctx context.Context, seed uint64, from, to int, visit
 	})
 }
 
-type workspace struct {
-	block     model.Block
-	rows      []lanes.Row
-	generator lanes.Generator
-	source    rand.PCG
-}
-
-func (s *scheme) newWorkspace() *workspace {
-	return &workspace{rows: make([]lanes.Row, s.noise.rows()+1)}
-}
-
-func (s *Simulator) draw(w *workspace, seed uint64) error {
+func (s *Simulator) draw(ctx context.Context, w *workspace, seed uint64) error {
 	b := &w.block
-	s.population.draw(b, seed, &w.source)
-	w.generator.Seed(lanes.Derive(seed, noiseStream), b.First/lanes.Width)
-	if err := s.run(w, s.spec.X0); err != nil {
+	if err := s.population.draw(b, seed, &w.source); err != nil {
 		return err
 	}
-	if len(s.observed) < len(s.times) {
-		for k, index := range s.observed {
-			w.rows[k] = w.rows[index]
-		}
+	if err := s.method.draw(ctx, w, seed); err != nil {
+		return err
 	}
-	b.Values = w.rows[:len(s.observed)]
+	b.Values = w.rows[:len(s.spec.Times)]
 	if s.spec.Model.Noise > 0 {
-		w.generator.Seed(lanes.Derive(seed, measurementStream), b.First/lanes.Width)
-		addMeasurementError(b.Values, &w.generator, s.spec.Model.Noise)
-	}
-	return nil
-}
-
-// run fills the workspace with paths on the scheme's own grid.
-func (s *scheme) run(w *workspace, x0 float64) error {
-	s.noise.draw(w.rows[1:], &w.generator)
-	rows := w.rows[:len(s.times)]
-	for lane := range rows[0] {
-		rows[0][lane] = x0
-	}
-	s.step(rows, &w.block.Effects)
-	// Once a path has left the finite numbers it never returns, so the last row tells.
-	for lane, end := range rows[len(rows)-1][:w.block.Count] {
-		if !numeric.Finite(end) {
-			k := slices.IndexFunc(rows, func(row lanes.Row) bool { return !numeric.Finite(row[lane]) })
-			return reject.Diverged("Model.A", "the path of subject %d blows up, or leaves the domain of a, "+
-				"at time %.6g; shorten the horizon or change a", w.block.First+lane+1, s.times[k])
-		}
+		addMeasurementError(b.Values, w.restart(seed, measurementStream), s.spec.Model.Noise)
 	}
 	return nil
 }

@@ -11,7 +11,8 @@ func (n *node) uses(name string) bool {
 	return n.name == name || slices.ContainsFunc(n.args, func(arg *node) bool { return arg.uses(name) })
 }
 
-// Linear writes f as name·slope + rest, where neither holds the name. It reports false if that cannot be done.
+// Linear writes f as name·slope + rest, where neither holds the name, which may be a variable. It reports false if
+// that cannot be done.
 func (f *Formula) Linear(name string) (slope, rest *Formula, ok bool) {
 	s, r, ok := f.root.linear(name)
 	if !ok {
@@ -24,7 +25,7 @@ func (n *node) linear(name string) (slope, rest *node, ok bool) {
 	switch {
 	case !n.uses(name):
 		return number(0), n, true
-	case n.op == opName:
+	case n.op == opName || n.op == opVariable:
 		return number(1), number(0), true
 	}
 	// The operation must be linear in the arguments that hold the name, with the others fixed.
