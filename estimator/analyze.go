@@ -3,8 +3,9 @@
 //	dX = (a(X) + φ b(t)) dt + σ(t) dW^H.
 //
 // Analyze takes paths to fitted parameters and one effect for each subject. Kernel, Histogram, Normal and
-// Deconvolution take a Sample of effects to a Density, and Truth measures a density's risk. Input that is
-// refused gives a *model.Error.
+// Deconvolution take a Sample of effects to a Density, and Truth measures a density's risk. AnalyzeSubjects fits an
+// equation in which more varies, or whose subjects have groups, and Analysis.Population describes all that varies.
+// Input that is refused gives a *model.Error.
 //
 // "The paper" is El Omari, El Maroufy and Fuchs, "Nonparametric estimation for fractional diffusion processes
 // with random effects".
@@ -13,6 +14,7 @@ package estimator
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/fracdens/fracdens/internal/fault"
@@ -42,43 +44,68 @@ type Analysis struct {
 	Fit         *Fit
 	Diagnostics *Diagnostics
 	Warnings    []Warning
+
+	// fit is nil if there was none. quantities has one for each thing that is random.
+	fit        *mixed.Fit
+	quantities []quantity
+	subjects   *roster
 }
 
 // Analyze fits what the model leaves unknown, and estimates each subject's effect. Data that cannot
-// identify the model is no error: the paper's effects need no fit, so they come with a warning.
+// identify the paper's model is no error: the paper's effects need no fit, so they come with a warning.
 func Analyze(ctx context.Context, paths []model.Path, m model.Model, options Options) (*Analysis, error) {
-	if err := reserveForFit(ctx, paths); err != nil {
+	return analyze(ctx, &roster{paths: paths}, model.Equation{Model: m}, options)
+}
+
+// AnalyzeSubjects is Analyze for any equation. One that has no paper's effects to fall back on is refused if the data
+// cannot identify it.
+func AnalyzeSubjects(ctx context.Context, subjects []model.Subject, e model.Equation, options Options) (*Analysis, error) {
+	c, err := newRoster(subjects, e)
+	if err != nil {
 		return nil, err
 	}
-	a := new(Analysis)
-	if err := parallel.Do(ctx, func(ctx context.Context) error { return a.run(ctx, paths, m, options) }); err != nil {
+	return analyze(ctx, c, e, options)
+}
+
+func analyze(ctx context.Context, c *roster, e model.Equation, options Options) (*Analysis, error) {
+	a := &Analysis{subjects: c}
+	if err := parallel.Do(ctx, func(ctx context.Context) error { return a.run(ctx, e, options) }); err != nil {
 		return nil, err
 	}
 	return a, nil
 }
 
-func (a *Analysis) run(ctx context.Context, paths []model.Path, m model.Model, options Options) (err error) {
-	if a.Effects, err = validate(ctx, paths, m); err != nil {
-		return err
-	}
-	data, err := mixed.NewPanel(ctx, paths, m)
+func (a *Analysis) run(ctx context.Context, given model.Equation, options Options) error {
+	paths := a.subjects.paths
+	e, err := checkEquation(paths, given)
 	if err != nil {
 		return err
 	}
-	fit, err := data.Fit(ctx, options.EstimateNoise)
+	var morePerSubject, morePerStep int64
+	if !e.IsPapers() || a.subjects.hasTraits() {
+		morePerSubject, morePerStep = e.Bytes(options.EstimateNoise)
+	}
+	if err := reserveForFit(ctx, paths, morePerSubject, morePerStep); err != nil {
+		return err
+	}
+	if a.Effects, err = checkPaths(ctx, paths, given.Model, e); err != nil {
+		return err
+	}
+	data, err := mixed.NewPanel(ctx, paths, e)
+	if err != nil {
+		return err
+	}
+	fit, err := data.Fit(ctx, a.subjects.traits, options.EstimateNoise)
 	if reason, ok := errors.AsType[mixed.Unidentified](err); ok {
-		a.Warnings = []Warning{failedFit(reason, m)}
-		return nil
+		return a.withoutFit(reason, given.Model)
 	} else if err != nil {
 		return err
 	}
-	a.Fit = newFit(fit)
-	if len(mixed.FreeNames(m)) > 0 {
-		if a.Effects, err = papersEffects(ctx, paths, fit.Model); err != nil {
-			return err
-		}
+	a.fit, a.Fit = fit, newFit(fit, given, data.Increments)
+	if err := a.addQuantities(ctx); err != nil {
+		return err
 	}
-	if err := a.Effects.addGLS(paths, fit); err != nil {
+	if err := a.addEffects(ctx, e); err != nil {
 		return err
 	}
 
@@ -98,49 +125,41 @@ func (a *Analysis) run(ctx context.Context, paths []model.Path, m model.Model, o
 	return err
 }
 
-func failedFit(reason mixed.Unidentified, m model.Model) Warning {
+// addEffects follows addQuantities.
+func (a *Analysis) addEffects(ctx context.Context, e mixed.Equation) (err error) {
+	first := a.quantities[0].sample
+	switch {
+	case !e.HasPapersForm():
+		own, err := a.fit.OwnEstimates(ctx, 0)
+		if err != nil {
+			return err
+		}
+		for i := 0; i < len(own) && first.logs != nil; i++ {
+			own[i] = math.Exp(own[i])
+		}
+		a.Effects = &Effects{Plain: own, Corrected: slices.Clone(own)}
+	case len(e.FreeNames()) > 0:
+		if a.Effects, err = papersEffects(ctx, a.subjects.paths, a.Fit.Model); err != nil {
+			return err
+		}
+	}
+	a.Effects.GLS, a.Effects.SE, a.Effects.rest = first.Values, first.SE, first
+	return nil
+}
+
+// withoutFit warns, or if there are no effects to fall back on, refuses.
+func (a *Analysis) withoutFit(reason mixed.Unidentified, m model.Model) error {
+	if a.Effects == nil {
+		return reject.Invalid("Model", "the model could not be fitted: %s; let less be random, "+
+			"give hurst, sigma and the free names, or observe each subject more often", reason)
+	}
 	consequence := ""
 	if len(m.A.Parameters()) > 0 {
 		consequence = " The drift was taken as 0."
 	}
-	return fault.Warn("fit_failed", "The model could not be fitted: %s. "+
+	a.Warnings = []Warning{fault.Warn("fit_failed", "The model could not be fitted: %s. "+
 		"The paper's estimates need no fit and still stand, but they include the noise.%s "+
 		"For more, give hurst, sigma and the drift's parameters, or observe each subject more often.",
-		reason, consequence)
-}
-
-// Validate reports what Analyze would refuse in the paths, or in the known part of the model on them.
-// It makes one pass over the data.
-func Validate(ctx context.Context, paths []model.Path, m model.Model) error {
-	_, err := validate(ctx, paths, m)
-	return err
-}
-
-// validate returns the paper's effects under the known part of the model, since computing them is the check.
-func validate(ctx context.Context, paths []model.Path, m model.Model) (*Effects, error) {
-	if len(paths) == 0 {
-		return nil, reject.Invalid("Paths", "there is no subject with two or more observations")
-	}
-	if err := m.Validate(); err != nil {
-		return nil, err
-	}
-	for _, name := range mixed.FreeNames(m) {
-		sigmaIsTaken := m.Sigma == nil
-		if name == mixed.NameHurst || name == mixed.NameNoise || name == mixed.NameSigma && sigmaIsTaken {
-			return nil, reject.Invalid("Model",
-				"%s already names a part of the model; give the parameter another name", name)
-		}
-	}
-	return papersEffects(ctx, paths, knownPart(m))
-}
-
-// knownPart drops the coefficients that have parameters.
-func knownPart(m model.Model) model.Model {
-	if len(m.A.Parameters()) > 0 {
-		m.A = nil
-	}
-	if len(m.Sigma.Parameters()) > 0 {
-		m.Sigma = nil
-	}
-	return m
+		reason, consequence)}
+	return nil
 }

@@ -3,6 +3,7 @@ package estimator
 import (
 	"context"
 	"math"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -25,6 +26,13 @@ func (Deconvolution) Estimate(ctx context.Context, sample Sample, support Suppor
 	if err := support.check(sample); err != nil {
 		return nil, err
 	}
+	if sample.logs != nil {
+		ofLog, err := Deconvolution{}.Estimate(ctx, *sample.logs, support.ofLog())
+		if err != nil {
+			return nil, err
+		}
+		return ofLog.exponential(), nil
+	}
 	spread, err := sample.Spread()
 	if err != nil {
 		return nil, err
@@ -42,6 +50,7 @@ func (Deconvolution) Estimate(ctx context.Context, sample Sample, support Suppor
 		return fallBack()
 	}
 	problem := smooth.Problem{Values: sample.Values, SE: sample.SE, Shifts: sample.shifts, SD: spread.SD}
+	problem.Likelihood = sample.likelihood
 	problem.Low, problem.High = support.ends()
 	if problem.SE == nil {
 		problem.SE = make([]float64, len(sample.Values))
@@ -54,17 +63,27 @@ func (Deconvolution) Estimate(ctx context.Context, sample Sample, support Suppor
 		return fallBack(fault.Warn("deconvolution_failed", "The deconvolution found no stable answer, "+
 			"so it gives the fitted normal law. Check the support, and look for outliers among the subjects."))
 	}
-	const pointsPerPeak = 12 // Over the width that would hold all the mass at the peak's height
 	detail := 1 / (pointsPerPeak * floats.Max(found.Curve.Y))
 	return &Density{curve: found.Curve, detail: detail, band: drawnBand(found)}, nil
 }
 
+// drawnBand remembers the curves of the last level, which are dear.
 func drawnBand(found *smooth.Density) band {
+	type curves struct {
+		level     float64
+		low, high smooth.Curve
+	}
+	var last atomic.Pointer[curves]
 	return func(points, values []float64, level float64) (lower, upper []float64) {
-		low, high := found.Band(level)
+		c := last.Load()
+		if c == nil || c.level != level {
+			c = &curves{level: level}
+			c.low, c.high = found.Band(level)
+			last.Store(c)
+		}
 		for j, x := range points {
-			lower = append(lower, min(values[j], low.At(x)))
-			upper = append(upper, max(values[j], high.At(x)))
+			lower = append(lower, min(values[j], c.low.At(x)))
+			upper = append(upper, max(values[j], c.high.At(x)))
 		}
 		return lower, upper
 	}

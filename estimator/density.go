@@ -1,6 +1,9 @@
 package estimator
 
 import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/fracdens/fracdens/internal/smooth"
@@ -23,7 +26,35 @@ type Density struct {
 	exact func(g Grid) []float64
 	// band is nil if there is none.
 	band band
+	// ofLog is set for a positive scale, and is the density of its logarithm.
+	ofLog *Density
 }
+
+// exponential returns the density of eˣ.
+func (d *Density) exponential() *Density {
+	e := &Density{Warnings: d.Warnings, curve: d.curve.Exponential(), ofLog: d}
+	floats.Scale(1/e.curve.Mass(), e.curve.Y)
+	e.detail = 1 / (pointsPerPeak * floats.Max(e.curve.Y))
+	e.band = func(points, values []float64, level float64) (lower, upper []float64) {
+		logs, heights := make([]float64, len(points)), make([]float64, len(points))
+		for j, x := range points {
+			logs[j], heights[j] = math.Log(max(x, math.SmallestNonzeroFloat64)), values[j]*x
+		}
+		lower, upper = d.band(logs, heights, level)
+		for j, x := range points {
+			if values[j] == 0 {
+				lower[j], upper[j] = 0, 0
+			} else {
+				lower[j], upper[j] = min(values[j], lower[j]/x), max(values[j], upper[j]/x)
+			}
+		}
+		return lower, upper
+	}
+	return e
+}
+
+// pointsPerPeak is how many resolve the width that would hold all the mass at the height of the peak.
+const pointsPerPeak = 12
 
 // band returns the bounds at a level, at points x where the estimate is f.
 type band func(x, f []float64, level float64) (lower, upper []float64)

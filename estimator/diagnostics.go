@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/fracdens/fracdens/internal/fault"
@@ -25,6 +26,9 @@ type Diagnostics struct {
 	Misfit []float64
 	// Outliers indexes the subjects whose misfit is beyond chance, the worst first.
 	Outliers []int
+
+	// ownSigma is set if each subject has its own σ. Misfit is then the score of its logarithm among the others.
+	ownSigma bool
 }
 
 // falseAlarm is the chance of each diagnostic warning on data that follow the model.
@@ -32,31 +36,38 @@ const falseAlarm = 0.001
 
 // diagnose returns nil if no subject has a residual to spare.
 func diagnose(ctx context.Context, data *mixed.Panel, fit *mixed.Fit) (*Diagnostics, error) {
-	if data.Increments == len(data.Paths) {
+	squares, freedom := fit.Squares()
+	if floats.Max(freedom) == 0 {
 		return nil, nil
 	}
 	d := new(Diagnostics)
-	d.scoreSubjects(data.Paths, fit)
+	if own := slices.IndexFunc(fit.Quantities, func(q mixed.Quantity) bool { return q.Name == model.Sigma }); own >= 0 {
+		d.scoreScales(fit.Quantities[own])
+	} else {
+		d.scoreSubjects(squares, freedom)
+	}
+	slices.SortStableFunc(d.Outliers, func(i, j int) int {
+		return cmp.Compare(math.Abs(d.Misfit[j]), math.Abs(d.Misfit[i]))
+	})
 
 	c := newResidualChecks(data, fit)
-	for i := range data.Cohorts {
-		if err := cmp.Or(c.addCohort(&data.Cohorts[i]), parallel.Yield(ctx)); err != nil {
+	for _, cohort := range fit.Cohorts() {
+		if err := cmp.Or(c.addCohort(&cohort), parallel.Yield(ctx)); err != nil {
 			return nil, err
 		}
 	}
-	d.Variogram = c.variogram.finish(fit.Model.Hurst)
+	d.Variogram = c.variogram.finish(fit.Hurst)
 	d.QQ = newQQ(c.whitened)
 	return d, nil
 }
 
-// scoreSubjects rests on a subject's whitened squares being χ² with ν = steps − 1. Then ∛(χ²/ν) is nearly normal,
+// scoreSubjects rests on a subject's whitened squares being χ² with ν to spare. Then ∛(χ²/ν) is nearly normal,
 // with mean 1 − 2/(9ν) and variance 2/(9ν) (Wilson and Hilferty 1931).
-func (d *Diagnostics) scoreSubjects(paths []model.Path, fit *mixed.Fit) {
-	d.Misfit = make([]float64, len(paths))
-	eachTail := falseAlarm / 2 / float64(len(paths)) // Bonferroni
-	for i, s := range fit.Statistics {
-		chi := distuv.ChiSquared{K: float64(len(paths[i].Values) - 2)}
-		squares := s.Squares / (fit.Scale * fit.Scale)
+func (d *Diagnostics) scoreSubjects(allSquares, freedom []float64) {
+	d.Misfit = make([]float64, len(allSquares))
+	eachTail := falseAlarm / 2 / float64(len(allSquares)) // Bonferroni
+	for i, squares := range allSquares {
+		chi := distuv.ChiSquared{K: freedom[i]}
 		variance := 2 / (9 * chi.K)
 		d.Misfit[i] = (math.Cbrt(squares/chi.K) - 1 + variance) / math.Sqrt(variance)
 		worthTesting := math.Abs(d.Misfit[i]) > 3
@@ -64,9 +75,18 @@ func (d *Diagnostics) scoreSubjects(paths []model.Path, fit *mixed.Fit) {
 			d.Outliers = append(d.Outliers, i)
 		}
 	}
-	slices.SortStableFunc(d.Outliers, func(i, j int) int {
-		return cmp.Compare(math.Abs(d.Misfit[j]), math.Abs(d.Misfit[i]))
-	})
+}
+
+// scoreScales takes log τ for normal.
+func (d *Diagnostics) scoreScales(q mixed.Quantity) {
+	d.ownSigma, d.Misfit = true, make([]float64, len(q.Values))
+	beyondChance := -distuv.UnitNormal.Quantile(falseAlarm / 2 / float64(len(q.Values)))
+	for i, logScale := range q.Values {
+		d.Misfit[i] = (logScale - q.Law.Means[i]) / math.Hypot(q.Law.WithinSD, q.SE[i])
+		if math.Abs(d.Misfit[i]) > beyondChance {
+			d.Outliers = append(d.Outliers, i)
+		}
+	}
 }
 
 // residualChecks gathers the variogram and the whitened residuals. Evenly spread subjects stand for a large panel.
@@ -100,25 +120,21 @@ func (c *residualChecks) addCohort(cohort *mixed.Cohort) error {
 	if len(chosen) == 0 {
 		return nil
 	}
-	covariance, err := cohort.Covariance(c.fit.Model)
+	residuals, err := c.fit.Residuals(cohort, chosen)
 	if err != nil {
 		return err
 	}
-	design := covariance.Scaled(cohort.Design)
-	expected := newExpectedVariogram(covariance, design)
-	residuals := mixed.Residuals{Cohort: cohort, Covariance: covariance}
+	expected := newExpectedVariogram(residuals.Covariance, residuals.Design)
 	var forQQ []subjectResiduals
-	for _, i := range chosen {
-		own := subjectResiduals{
-			values: residuals.Of(c.paths[i].Values, c.fit.Model.A, c.fit.Statistics[i].GLS),
-			se:     c.fit.SE(i),
-		}
+	for k := range chosen {
+		var own subjectResiduals
+		own.values, own.se = residuals.Of(k)
 		if c.variogram.subjects%c.qqStride == 0 {
 			forQQ = append(forQQ, own)
 		}
 		c.variogram.add(own, expected)
 	}
-	c.whitened, err = appendWhitened(c.whitened, covariance, design, forQQ)
+	c.whitened, err = appendWhitened(c.whitened, residuals.Covariance, residuals.Design, forQQ)
 	return err
 }
 
@@ -144,11 +160,14 @@ func (d *Diagnostics) warnings(paths []model.Path) (warnings []Warning) {
 		for _, i := range d.Outliers[:min(3, len(d.Outliers))] {
 			worst = append(worst, quote.Text(paths[i].ID))
 		}
+		advice := `If they are many, the subjects do not share one sigma: add "sigma" to random.`
+		if d.ownSigma {
+			advice = "They lie far out even in the law of the subjects' own sigma."
+		}
 		warnings = append(warnings, fault.Warn("outlying_subjects",
 			"%d of %d subjects are much noisier or quieter than the model allows, above all %s. "+
-				"Look at their paths for jumps and errors. "+
-				"If they are many, the subjects do not share one sigma: analyse like with like.",
-			len(d.Outliers), len(paths), strings.Join(worst, ", ")))
+				"Look at their paths for jumps and errors. %s",
+			len(d.Outliers), len(paths), strings.Join(worst, ", "), advice))
 	}
 	return warnings
 }

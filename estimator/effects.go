@@ -1,16 +1,16 @@
 package estimator
 
-import (
-	"github.com/fracdens/fracdens/internal/mixed"
-	"github.com/fracdens/fracdens/internal/reject"
-	"github.com/fracdens/fracdens/model"
-)
+import "github.com/fracdens/fracdens/internal/reject"
 
 // Effects holds three estimates of each subject's effect. On steps Δₖ with midpoints mₖ, let
 //
 //	dₖ = b(mₖ)Δₖ,   wₖ = b(mₖ)/σ²(mₖ),   yₖ = ΔXₖ − ½(a(Xₖ) + a(Xₖ₊₁))Δₖ,
 //
 // and let C be the covariance of y's noise.
+//
+// In an equation of another form, they are estimates of the first thing that is random. Plain and Corrected are then
+// both the subject's own maximum-likelihood estimate. GLS and SE are the peak and the width of its likelihood, with
+// any other random coefficients integrated out under their Gaussian law.
 type Effects struct {
 	// Plain is w·ΔX / w·d, the paper's estimate for an unknown drift. Any drift biases it.
 	Plain []float64
@@ -19,9 +19,10 @@ type Effects struct {
 	// GLS is dᵀC⁻¹y / dᵀC⁻¹d, the maximum-likelihood estimate, and SE is (dᵀC⁻¹d)^(−½).
 	GLS, SE []float64
 
-	// starts and shifts are as in Sample.
-	starts []float64
-	shifts []mixed.Shift
+	// rest holds all of the GLS sample but its values and their errors.
+	rest Sample
+	// hurst is the H that a Reducer took.
+	hurst float64
 }
 
 // largestEffect keeps fourth powers within floating point.
@@ -31,26 +32,16 @@ const largestEffect = 1e70
 func (e *Effects) PlainSample() Sample { return Sample{Values: e.Plain} }
 
 // CorrectedSample returns the corrected effects, with the uncertainty of any fitted parameters.
-func (e *Effects) CorrectedSample() Sample { return Sample{Values: e.Corrected, shifts: e.shifts} }
+func (e *Effects) CorrectedSample() Sample { return Sample{Values: e.Corrected, shifts: e.rest.shifts} }
 
 // GLSSample returns the GLS effects, with their errors and the uncertainty of any fitted parameters.
 func (e *Effects) GLSSample() Sample {
-	return Sample{Values: e.GLS, SE: e.SE, starts: e.starts, shifts: e.shifts}
-}
-
-func (e *Effects) addGLS(paths []model.Path, fit *mixed.Fit) error {
-	n := len(paths)
-	e.GLS, e.SE, e.starts = make([]float64, n), make([]float64, n), make([]float64, n)
-	e.shifts = fit.Shifts
-	for i, s := range fit.Statistics {
-		e.GLS[i] = s.GLS
-		e.SE[i] = fit.SE(i)
-		e.starts[i] = paths[i].Values[0]
-		if err := checkSE(e.SE[i]); err != nil {
-			return err
-		}
+	s := e.rest
+	s.Values, s.SE = e.GLS, e.SE
+	if len(s.Values) != len(e.rest.Values) { // The caller has changed the subjects.
+		return Sample{Values: e.GLS, SE: e.SE, shifts: s.shifts}
 	}
-	return nil
+	return s
 }
 
 func checkSE(se float64) error {

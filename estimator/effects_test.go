@@ -64,7 +64,8 @@ func TestPathsLongerThanASegment(t *testing.T) {
 	a := Must(Analyze(t.Context(), paths, model.Model{Hurst: 0.7}, Options{Diagnose: true}))
 	Near(t, "sigma", parameter(a.Fit, "sigma").Value, 1, 0.01)
 	Near(t, "se", a.Effects.SE[0]/math.Pow(100, -0.3), 0.99, 0.02)
-	weights, se, err := Must(mixed.NewPanel(t.Context(), paths, a.Fit.Model)).GLSWeights(t.Context(), a.Fit.Model)
+	known := Must(mixed.NewEquation(model.Equation{Model: a.Fit.Model}))
+	weights, se, err := Must(mixed.NewPanel(t.Context(), paths, known)).GLSWeights(t.Context())
 	Check(err)
 	x := paths[1].Values
 	Near(t, "gls by weights", floats.Dot(weights, x[1:])-floats.Dot(weights, x[:len(weights)]), a.Effects.GLS[1], 1e-9)

@@ -27,8 +27,16 @@ func DensityBytes(subjects, gridPoints int) int64 {
 	return densityBytesPerSubject*int64(subjects) + densityBytesPerGridPoint*int64(gridPoints)
 }
 
+// populationBytes is for so many quantities, each with its posteriors, and its density over all and in each group.
+func populationBytes(subjects, quantities, groups int) int64 {
+	const perSubject, perPair, perDensity = 64, 56, 256 << 10
+	pairs := quantities * (quantities - 1) / 2
+	ofSubjects := int64(subjects) * int64(quantities*perSubject*(1+min(groups, 1))+pairs*perPair)
+	return ofSubjects + perDensity*int64(quantities*(1+groups)+pairs)
+}
+
 // reserveForFit claims what Analyze needs beside the paths, if the context has an account of memory.
-func reserveForFit(ctx context.Context, paths []model.Path) error {
+func reserveForFit(ctx context.Context, paths []model.Path, morePerSubject, morePerStep int64) error {
 	// Each distinct grid keeps two columns. The few being whitened at one time hold more.
 	var distinct, longest int64
 	var before []float64
@@ -40,6 +48,6 @@ func reserveForFit(ctx context.Context, paths []model.Path) error {
 		longest = max(longest, int64(len(path.Times)))
 		before = path.Times
 	}
-	ofGrids := fitBytesPerDistinctStep*distinct + fitBytesPerLongestStep*longest
-	return memory.Reserve(ctx, fitBytesPerSubject*int64(len(paths))+ofGrids+fitBytesFixed)
+	ofGrids := fitBytesPerDistinctStep*distinct + (fitBytesPerLongestStep+morePerStep)*longest
+	return memory.Reserve(ctx, (fitBytesPerSubject+morePerSubject)*int64(len(paths))+ofGrids+fitBytesFixed)
 }

@@ -9,7 +9,8 @@ import (
 	"github.com/fracdens/fracdens/internal/numeric"
 )
 
-// Normal is the Gaussian law with the sample's Spread, cut to the support and rescaled.
+// Normal is the Gaussian law with the sample's Spread, cut to the support and rescaled. For a subject's own σ
+// it is the lognormal law.
 //
 // If the effects are not seen to vary, that law would be a spike of chance width. Its variance is then the
 // mean of those that the data allow, and the band is wide.
@@ -19,6 +20,13 @@ type Normal struct{}
 func (Normal) Estimate(sample Sample, support Support) (*Density, error) {
 	if err := support.check(sample); err != nil {
 		return nil, err
+	}
+	if sample.logs != nil {
+		ofLog, err := Normal{}.Estimate(*sample.logs, support.ofLog())
+		if err != nil {
+			return nil, err
+		}
+		return ofLog.exponential(), nil
 	}
 	spread, err := sample.Spread()
 	if err != nil {

@@ -25,12 +25,21 @@ func (d *Density) Posterior(ctx context.Context, sample Sample, level float64) (
 	if err := sample.validate(); err != nil || sample.SE == nil {
 		return nil, reject.Invalid("", "a posterior needs effects with standard errors")
 	}
+	if d.ofLog != nil && sample.logs != nil {
+		return d.ofLog.posterior(ctx, *sample.logs, level, math.Exp)
+	}
+	return d.posterior(ctx, sample, level, nil)
+}
+
+// posterior describes a rising function of the effects, or if that is nil the effects themselves.
+func (d *Density) posterior(ctx context.Context, sample Sample, level float64, of func(float64) float64) (*Posterior, error) {
 	const subjectsPerTask, nodes = 128, 72
 	n := len(sample.Values)
 	p := &Posterior{Mean: make([]float64, n), Lower: make([]float64, n), Upper: make([]float64, n)}
 	z := distuv.UnitNormal.Quantile((1 + level) / 2)
 	bulk := d.curve.Quantiles(1e-9, 1-1e-9)
 	low, high := d.curve.X[0], d.curve.X[len(d.curve.X)-1]
+	_, priorSD := d.Moments()
 	return p, parallel.Ranges(ctx, n, subjectsPerTask, func(_ context.Context, from, to int) error {
 		own := smooth.Curve{X: make([]float64, nodes), Y: make([]float64, nodes)}
 		for i := from; i < to; i++ {
@@ -39,26 +48,59 @@ func (d *Density) Posterior(ctx context.Context, sample Sample, level float64) (
 			mean := numeric.Clamp(g, bulk[0], bulk[1])
 			ends := []float64{mean - z*se, mean + z*se}
 			window := Grid{max(bulk[0], mean-6*se), min(bulk[1], mean+6*se), nodes}
-			d.timesLikelihood(own, window, g, se)
-			if own.Mass() > 0 {
-				mean, _ = own.Moments()
+			d.timesLikelihood(own, window, sample.logLikelihood(i, window))
+			sd, weighted := se, own.Mass() > 0
+			if weighted {
+				mean, sd = own.Moments()
 				ends = own.Quantiles((1-level)/2, (1+level)/2)
 			}
 			shared := 0.0
 			for _, shift := range sample.shifts {
 				shared = math.Hypot(shared, z*shift.At(mean))
 			}
+			if sample.meanErrors != nil { // The posterior follows the prior's mean as far as it is shrunk.
+				shared = math.Hypot(shared, z*sample.meanErrors[i]*min(1, numeric.Square(sd/priorSD)))
+			}
 			p.Mean[i] = mean
 			p.Lower[i] = max(low, mean-math.Hypot(mean-ends[0], shared))
 			p.Upper[i] = min(high, mean+math.Hypot(ends[1]-mean, shared))
+			if of == nil {
+				continue
+			}
+			p.Mean[i], p.Lower[i], p.Upper[i] = of(mean), of(p.Lower[i]), of(p.Upper[i])
+			if weighted {
+				p.Mean[i] = expectation(own, of)
+			}
 		}
 		return nil
 	})
 }
 
-// timesLikelihood sets dst to the density times the likelihood of an estimate g, up to a factor.
-func (d *Density) timesLikelihood(dst smooth.Curve, window Grid, g, se float64) {
-	nearest := numeric.Square((numeric.Clamp(g, window.Min, window.Max) - g) / se)
+// expectation overwrites the curve.
+func expectation(c smooth.Curve, of func(float64) float64) float64 {
+	mass := c.Mass()
+	for j, x := range c.X {
+		c.Y[j] *= of(x)
+	}
+	return c.Mass() / mass
+}
+
+// logLikelihood returns a subject's, less about its greatest value in a window.
+func (s Sample) logLikelihood(subject int, window Grid) func(effect float64) float64 {
+	g, se := s.Values[subject], s.SE[subject]
+	peak := numeric.Clamp(g, window.Min, window.Max)
+	if s.likelihood == nil {
+		nearest := numeric.Square((peak - g) / se)
+		return func(x float64) float64 { return min(0, nearest-numeric.Square((x-g)/se)) / 2 }
+	}
+	const mostAbovePeak = 300 // The peak is only near the maximum.
+	own := s.likelihood(subject)
+	atPeak := own(peak)
+	return func(x float64) float64 { return min(own(x)-atPeak, mostAbovePeak) }
+}
+
+// timesLikelihood sets dst to the density times a likelihood.
+func (d *Density) timesLikelihood(dst smooth.Curve, window Grid, logLikelihood func(float64) float64) {
 	k, step := 0, window.step()
 	for j := range dst.X {
 		x := min(window.Max, window.Min+float64(j)*step)
@@ -67,8 +109,7 @@ func (d *Density) timesLikelihood(dst smooth.Curve, window Grid, g, se float64) 
 				k += stride
 			}
 		}
-		u := (x - g) / se
 		dst.X[j] = x
-		dst.Y[j] = max(0, d.curve.OnPiece(max(k, 1), x)) * math.Exp(min(0, nearest-u*u)/2)
+		dst.Y[j] = max(0, d.curve.OnPiece(max(k, 1), x)) * math.Exp(logLikelihood(x))
 	}
 }

@@ -20,14 +20,19 @@ type Reducer struct {
 	drift      *model.Coefficient
 	paper, gls pathWeights
 	// se is that of every GLS effect, or 0 if there are none.
-	se float64
+	se, hurst float64
 }
 
 // NewReducer plans for paths observed at times. It adds GLS effects if the model has Hurst.
 func NewReducer(ctx context.Context, m model.Model, times []float64) (*Reducer, error) {
 	m = m.WithDefaults()
-	if len(mixed.FreeNames(m)) > 0 {
-		return nil, reject.Invalid("Model", "a model with parameters needs whole paths; use Analyze")
+	e, err := mixed.NewEquation(model.Equation{Model: m})
+	if err != nil {
+		return nil, err
+	}
+	if len(e.FreeNames()) > 0 || !e.IsPapers() {
+		return nil, reject.Invalid("Model",
+			"a model with parameters, or of another form than the paper's, needs whole paths; use Analyze")
 	}
 	if err := memory.Reserve(ctx, fitBytesPerLongestStep*int64(len(times))); err != nil {
 		return nil, err
@@ -47,18 +52,18 @@ func NewReducer(ctx context.Context, m model.Model, times []float64) (*Reducer, 
 		return r, nil
 	}
 
-	data, err := mixed.NewPanel(ctx, template, m)
+	data, err := mixed.NewPanel(ctx, template, e)
 	if err != nil {
 		return nil, err
 	}
-	weights, se, err := data.GLSWeights(ctx, m)
+	weights, se, err := data.GLSWeights(ctx)
 	if errors.Is(err, whiten.ErrSingular) {
 		return nil, reject.Invalid("Times", "%v; drop the nearest ones", err)
 	} else if err != nil {
 		return nil, err
 	}
 	r.gls = newPathWeights(data.Cohorts[0].Times, weights)
-	r.se = se
+	r.se, r.hurst = se, m.Hurst
 	return r, checkSE(se)
 }
 
@@ -69,6 +74,7 @@ func (r *Reducer) NewEffects(subjects int) *Effects {
 	e := &Effects{Plain: make([]float64, subjects), Corrected: make([]float64, subjects)}
 	if r.hasGLS() {
 		e.GLS, e.SE = make([]float64, subjects), make([]float64, subjects)
+		e.hurst = r.hurst
 	}
 	return e
 }

@@ -2,10 +2,12 @@ package estimator
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fracdens/fracdens/internal/mixed"
+	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/reject"
 )
 
@@ -19,6 +21,52 @@ type Sample struct {
 	starts []float64
 	// shifts are the errors that all the values share, because they rest on the same fitted parameters.
 	shifts []mixed.Shift
+	// fitted is nil unless the fit knows more of the true effects than the values tell.
+	fitted *fittedSpread
+	// likelihood is nil if the errors are Gaussian. Else it gives a subject's log-likelihood, for one goroutine.
+	likelihood func(subject int) func(effect float64) float64
+	// meanErrors may hold the standard error of the mean that each subject's prior is centred on.
+	meanErrors []float64
+	// logs is set for a positive scale, whose density is estimated as that of its logarithm.
+	logs *Sample
+}
+
+// fittedSpread takes the place of the same fields of a Spread.
+type fittedSpread struct{ mean, sd, pValue float64 }
+
+// exponential returns the sample of eˣ, with its errors by the delta method.
+func (s Sample) exponential() Sample {
+	e := Sample{logs: &s}
+	for i, v := range s.Values {
+		const widestError = 3 // Beyond that an estimate says next to nothing, and may be any size.
+		v = s.fitted.mean + (v-s.fitted.mean)*min(1, numeric.Square(widestError/s.SE[i]))
+		e.Values, e.SE = append(e.Values, math.Exp(v)), append(e.SE, math.Exp(v)*s.SE[i])
+	}
+	return e
+}
+
+// subset keeps some subjects, with the errors that all share. Each value has an offset taken off, if offsets is set.
+func (s Sample) subset(subjects []int, offsets []float64) Sample {
+	part := Sample{shifts: slices.Clone(s.shifts)}
+	offsetOf := func(k int) float64 {
+		if offsets == nil {
+			return 0
+		}
+		return offsets[subjects[k]]
+	}
+	for k, i := range subjects {
+		part.Values, part.SE = append(part.Values, s.Values[i]-offsetOf(k)), append(part.SE, s.SE[i])
+		for j, shift := range s.shifts {
+			part.shifts[j].Offset += shift.Stretch * offsetOf(k) / float64(len(subjects))
+		}
+	}
+	if s.likelihood != nil {
+		part.likelihood = func(k int) func(float64) float64 {
+			own, offset := s.likelihood(subjects[k]), offsetOf(k)
+			return func(effect float64) float64 { return own(effect + offset) }
+		}
+	}
+	return part
 }
 
 func (s Sample) validate() error {
@@ -45,6 +93,12 @@ func (s Support) ends() (low, high float64) {
 		return math.Inf(-1), math.Inf(1)
 	}
 	return s.Min, s.Max
+}
+
+// ofLog returns the support of the logarithm of a positive scale.
+func (s Support) ofLog() Support {
+	low, high := s.ends()
+	return Support{math.Log(max(low, 0)), math.Log(max(high, 0))}
 }
 
 // check refuses a bad sample, and a support that is empty or lies far from all the effects.

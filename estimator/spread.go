@@ -38,16 +38,34 @@ func (s Sample) Spread() (Spread, error) {
 	if err := s.validate(); err != nil {
 		return Spread{}, err
 	}
+	if s.logs != nil {
+		ofLogs, err := s.logs.Spread()
+		return ofLogs.exponential(), err
+	}
 	r := Spread{subjects: len(s.Values)}
-	if s.SE == nil {
+	switch {
+	case s.SE == nil:
 		r.Mean, r.SD = stat.PopMeanStdDev(s.Values, nil)
-	} else {
+	case s.fitted != nil:
+		r.Mean, r.SD, r.PValue = s.fitted.mean, s.fitted.sd, s.fitted.pValue
+	default:
 		centre := s.precisionWeightedMean()
 		r.Mean, r.SD = s.fitPopulation(centre)
 		r.PValue = s.testEquality(centre)
 	}
 	s.addErrors(&r)
 	return r, nil
+}
+
+// exponential returns the spread of the lognormal law, with its errors by the delta method.
+func (r Spread) exponential() Spread {
+	variance := r.SD * r.SD
+	r.Mean = math.Exp(r.Mean + variance/2)
+	r.SD = r.Mean * math.Sqrt(math.Expm1(variance))
+	byMean, byVariance := 2*math.Expm1(variance)*r.MeanSE, (2*math.Exp(variance)-1)*r.VarianceSE
+	r.MeanSE = r.Mean * math.Hypot(r.MeanSE, r.VarianceSE/2)
+	r.VarianceSE = r.Mean * r.Mean * math.Hypot(byMean, byVariance)
+	return r
 }
 
 func (s Sample) precisionWeightedMean() float64 {
@@ -139,6 +157,26 @@ func (r Spread) Warnings(hurst float64) []Warning {
 		return []Warning{fault.Warn("noise_dominates",
 			"Noise makes up %.0f%% of the variance of the estimated effects, so f1 to f4 are much too wide, "+
 				"and the deconvolution can show little detail. %s.", 100*r.NoiseShare, r.horizonAdvice(hurst))}
+	}
+	return nil
+}
+
+// warningsOn is Warnings for one of several things that may vary.
+func (r Spread) warningsOn(name string, alone bool) []Warning {
+	switch {
+	case !r.varies():
+		advice := "Take it out of random"
+		if alone {
+			advice = "Longer paths would tell more"
+		}
+		return []Warning{fault.Warn("no_heterogeneity",
+			"%s differs between subjects no more than noise explains (p = %.2g): all may share the value %.4g, "+
+				"and its curves show what the data cannot rule out, not a real spread. "+
+				"This holds only if the model fits. %s.", name, r.PValue, r.Mean, advice)}
+	case r.NoiseShare > 0.5:
+		return []Warning{fault.Warn("noise_dominates",
+			"Noise makes up %.0f%% of the variance of the subjects' estimates of %s, so its density can show little "+
+				"detail. Longer paths would tell more.", 100*r.NoiseShare, name)}
 	}
 	return nil
 }

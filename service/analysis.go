@@ -20,10 +20,12 @@ type analysis struct {
 	grid    estimator.Grid
 	support estimator.Support
 	level   float64
+	// transform is what was done to the values that were read.
+	transform string
 }
 
 func (s *Service) newAnalysis(request wire.Request, inStudy bool) (a *analysis, err error) {
-	a = new(analysis)
+	a = &analysis{transform: request.Input.Transform}
 	if request.Model != nil || request.Simulation == nil {
 		a.equation = new(equation)
 		if *a.equation, err = s.parseModel(*cmp.Or(request.Model, new(wire.Model))); err != nil {
@@ -103,12 +105,17 @@ func orNaN(list []*float64) []float64 {
 
 func (a *analysis) uses(test func(method) bool) bool { return slices.ContainsFunc(a.methods, test) }
 
-// equationFor is the request's own model, or else the simulation's, taken as known.
+// equationFor is the request's own model, or else the simulation's, taken as known. Either has the simulation's
+// groups.
 func (a *analysis) equationFor(sim *simulation) equation {
-	if a.equation != nil {
-		return *a.equation
+	if a.equation == nil {
+		return sim.equation
 	}
-	return sim.equation
+	e := *a.equation
+	if sim != nil {
+		e.Group = sim.equation.Group
+	}
+	return e
 }
 
 // place points an error about the model at the simulation's, if that is the one in use.

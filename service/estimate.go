@@ -2,6 +2,7 @@ package service
 
 import (
 	"context"
+	"slices"
 	"strconv"
 
 	"github.com/fracdens/fracdens/estimator"
@@ -33,7 +34,8 @@ func (s *Service) newEstimate(w work, asJob bool) (_ task, err error) {
 }
 
 func (t *estimateTask) size() (cost float64, resultBytes int64) {
-	const costPerSubject, bytesPerSubject, bytesPerGridPoint, usualGridPoints = 500, 200, 60, 512
+	const costPerSubject, usualGridPoints = 500, 512
+	const bytesPerSubject, bytesPerEffect, bytesPerGridPoint = 200, 80, 60
 	e := t.equationFor(t.simulation)
 	var subjects int
 	if t.data != nil {
@@ -44,15 +46,26 @@ func (t *estimateTask) size() (cost float64, resultBytes int64) {
 			cost *= e.fitCost()
 		}
 	}
-	gridPoints := len(t.methods) * max(t.grid.Points, usualGridPoints)
-	return cost + costPerSubject*float64(subjects), bytesPerSubject*int64(subjects) + bytesPerGridPoint*int64(gridPoints)
+	const bytesPerJoint, curvesPerEffect = 100 << 10, 2
+	quantities, groups := len(e.terms.Quantities), t.countGroups()
+	gridPoints := (len(t.methods) + curvesPerEffect*quantities*(1+groups)) * max(t.grid.Points, usualGridPoints)
+	resultBytes = int64(subjects)*int64(bytesPerSubject+bytesPerEffect*quantities) + bytesPerGridPoint*int64(gridPoints)
+	resultBytes += bytesPerJoint * int64(quantities*(quantities-1)/2)
+	return cost + costPerSubject*float64(subjects*quantities), resultBytes
+}
+
+func (t *estimateTask) countGroups() int {
+	if t.data == nil {
+		return len(t.simulation.given.Groups)
+	}
+	return len(slices.Compact(slices.Sorted(slices.Values(t.data.Groups))))
 }
 
 func (t *estimateTask) precheck(ctx context.Context) error {
 	if t.data == nil {
 		return t.simulation.precheck(ctx)
 	}
-	return estimator.Validate(ctx, t.data.Paths, t.equationFor(nil).Model)
+	return estimator.ValidateSubjects(ctx, t.data.Subjects(), t.equation.Equation)
 }
 
 func (t *estimateTask) run(ctx context.Context, _ func(wire.Progress)) (wire.Result, error) {
@@ -64,11 +77,12 @@ func (t *estimateTask) run(ctx context.Context, _ func(wire.Progress)) (wire.Res
 		}
 		defer t.service.metrics.stage("densities")()
 		t.addSubjects(result, o)
-		prior, err := t.addDensities(ctx, result, o)
+		population, err := t.addDensities(ctx, result, o)
 		if err != nil {
 			return err
 		}
-		return t.addFit(ctx, result, o, prior)
+		t.addFit(result, o)
+		return t.addPopulation(ctx, result, o, population)
 	})
 	if err != nil {
 		return nil, err
@@ -87,8 +101,8 @@ func (t *estimateTask) observe(ctx context.Context) (*observed, error) {
 		SuspectNoise:  !e.noiseGiven,
 	}
 	if t.data != nil {
-		analysis, err := estimator.Analyze(ctx, t.data.Paths, e.Model, options)
-		return &observed{Analysis: analysis, paths: t.data.Paths}, err
+		analysis, err := estimator.AnalyzeSubjects(ctx, t.data.Subjects(), e.Equation, options)
+		return &observed{Analysis: analysis, paths: t.data.Paths, groups: t.data.Groups, columns: t.data.Columns}, err
 	}
 
 	// A small simulation with a known model is kept whole all the same, for its diagnostics.
@@ -114,6 +128,7 @@ func (t *estimateTask) addSubjects(r *wire.Estimate, o *observed) {
 			ids[i], points[i] = path.ID, len(path.Times)
 		}
 		r.Input = t.data.Report
+		r.Input.Transform = t.transform
 		addWarnings(r, t.data.Warnings)
 	} else {
 		each := t.simulation.steps + 1
@@ -122,26 +137,41 @@ func (t *estimateTask) addSubjects(r *wire.Estimate, o *observed) {
 		}
 		r.Seed = t.simulation.given.Seed
 		r.Input = wire.InputReport{Format: "simulation", Subjects: n, Points: n * each, LeftOut: []wire.LeftOut{}}
+		fitted := t.equationFor(t.simulation)
+		r.Input.Group, r.Input.Covariates = fitted.Group, fitted.Covariates
+		r.Input.Unused = t.simulation.unusedCovariates(fitted)
 	}
 	r.Subjects = wire.Subjects{
 		ID: ids, Points: points, Plain: e.Plain, Corrected: e.Corrected, GLS: e.GLS, SE: e.SE, True: o.trueEffects,
+		Group: o.groups, Columns: o.columns,
 	}
 	const previewPaths, previewPoints = 12, 150
 	r.Preview = wire.Previews(o.paths, previewPaths, previewPoints)
 	addWarnings(r, o.Warnings)
 }
 
-// addDensities returns the one best suited as a prior for the subjects, or nil.
-func (t *estimateTask) addDensities(ctx context.Context, r *wire.Estimate, o *observed) (prior *estimator.Density, err error) {
+// addDensities returns the population, which is nil without a fit. Its first density serves the method that asks
+// for it.
+func (t *estimateTask) addDensities(ctx context.Context, r *wire.Estimate, o *observed) (*estimator.Population, error) {
 	each := estimator.DensityBytes(len(r.Subjects.ID), t.grid.Points)
 	if err := memory.Reserve(ctx, int64(len(t.methods))*each); err != nil {
 		return nil, err
 	}
-	densities, used := make([]*estimator.Density, len(t.methods)), make([]method, len(t.methods))
-	err = parallel.For(ctx, len(t.methods), func(ctx context.Context, i int) (err error) {
-		densities[i], used[i], err = t.methods[i].estimate(ctx, o, t.support)
+	var population *estimator.Population
+	densities, used := make([]*estimator.Density, len(t.methods)), slices.Clone(t.methods)
+	err := parallel.For(ctx, 1+len(t.methods), func(ctx context.Context, task int) (err error) {
+		if i := task - 1; i < 0 {
+			population, err = o.Population(ctx, t.support, t.level)
+		} else if !t.methods[i].isPrior() || o.Effects.GLS == nil {
+			densities[i], used[i], err = t.methods[i].estimate(ctx, o, t.support)
+		}
 		return err
 	})
+	for i := 0; i < len(densities) && err == nil; i++ {
+		if densities[i] == nil {
+			densities[i], err = population.Quantities[0].Density, t.checkSupport(o)
+		}
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -150,57 +180,45 @@ func (t *estimateTask) addDensities(ctx context.Context, r *wire.Estimate, o *ob
 	grid.Points = min(grid.Points, t.service.limits.GridPoints)
 	r.Grid = grid.Values()
 	var truth *estimator.Truth
-	if t.simulation != nil && t.simulation.law.HasDensity() {
-		truth = estimator.NewTruth(t.simulation.law)
-		r.Truth = truthOn(r.Grid, t.simulation)
+	if law := t.trueLaw(t.equationFor(t.simulation).terms.Quantities[0], ""); law != nil {
+		truth, r.Truth = estimator.NewTruth(law), truthOn(r.Grid, law)
 	}
 	r.Densities = make([]wire.Density, len(densities))
 	err = parallel.For(ctx, len(densities), func(_ context.Context, i int) error {
 		r.Densities[i] = describeDensity(densities[i], used[i], grid, t.level, truth)
 		return nil
 	})
-	for i, d := range densities {
+	for _, d := range densities {
 		addWarnings(r, d.Warnings)
-		if prior == nil && used[i].density == deconvolution && used[i].effects == gls {
-			prior = d
-		}
 	}
 	addWarnings(r, gridWarnings)
-	return prior, err
+	return population, err
 }
 
-func (t *estimateTask) addFit(ctx context.Context, r *wire.Estimate, o *observed, prior *estimator.Density) error {
-	r.Fit.Parameters = map[string]wire.Parameter{}
-	if o.Effects.GLS == nil {
+// checkSupport refuses one that lies far from the GLS effects. The population only warns of it, since it may suit
+// the effects that were asked for.
+func (t *estimateTask) checkSupport(o *observed) error {
+	if t.support == (estimator.Support{}) {
 		return nil
 	}
-	hurst := t.equationFor(t.simulation).Hurst
+	_, err := estimator.Normal{}.Estimate(o.Effects.GLSSample(), t.support)
+	return err
+}
+
+// trueLaw is nil if it is not known, or has no density.
+func (t *estimateTask) trueLaw(name, group string) estimator.Law {
+	if t.simulation == nil {
+		return nil
+	}
+	return t.simulation.truthFor(t.equationFor(t.simulation), name, group)
+}
+
+func (t *estimateTask) addFit(r *wire.Estimate, o *observed) {
+	r.Fit.Parameters = map[string]wire.Parameter{}
 	if o.Fit != nil {
-		hurst = o.Fit.Model.Hurst
-		describeFit(r, o.Fit)
+		describeFit(r, o.Fit, t.glossary(r, o), logJacobian(t.transform, o.paths), t.level)
 	}
 	if o.Diagnostics != nil {
 		describeDiagnostics(r, o.Diagnostics)
 	}
-
-	sample := o.Effects.GLSSample()
-	spread, err := sample.Spread()
-	if err != nil {
-		return err
-	}
-	describeSpread(r, spread)
-	if len(sample.Values) > 1 {
-		addWarnings(r, spread.Warnings(hurst))
-	}
-	if prior == nil {
-		if prior, err = (estimator.Normal{}).Estimate(sample, t.support); err != nil {
-			return nil // The support suits the effects that were asked for, but not these.
-		}
-	}
-	posterior, err := prior.Posterior(ctx, sample, t.level)
-	if err == nil {
-		r.Subjects.PosteriorMean = posterior.Mean
-		r.Subjects.PosteriorLower, r.Subjects.PosteriorUpper = posterior.Lower, posterior.Upper
-	}
-	return err
 }

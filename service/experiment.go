@@ -6,6 +6,7 @@ import (
 	"github.com/fracdens/fracdens/estimator"
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/memory"
+	"github.com/fracdens/fracdens/internal/wire"
 	"github.com/fracdens/fracdens/model"
 	"github.com/fracdens/fracdens/simulator"
 )
@@ -15,7 +16,12 @@ type observed struct {
 	*estimator.Analysis
 	// paths is nil, or only the first few, if they were not kept.
 	paths []model.Path
-	// trueEffects is nil unless the subjects were simulated.
+	// groups and columns are as in wire.Subjects.
+	groups  []string
+	columns []wire.Column
+	// trueValues is by name, and trueEffects is that of the first thing that the equation has random. Both are nil
+	// unless the subjects were simulated.
+	trueValues  map[string][]float64
 	trueEffects []float64
 }
 
@@ -33,8 +39,11 @@ type experiment struct {
 // to fit, or with withGLS false one whose drift and σ are known.
 func newExperiment(ctx context.Context, sim *simulation, e equation, reduce, withGLS bool) (x *experiment, err error) {
 	x = &experiment{simulation: sim, equation: e}
+	if err := sim.checkCovariates(e); err != nil {
+		return nil, err
+	}
 	x.drawer, x.times, err = sim.plan(ctx)
-	if err != nil || !reduce {
+	if err != nil || !reduce || !sim.equation.isPapers() {
 		return x, err
 	}
 	if !withGLS {
@@ -49,13 +58,20 @@ func (x *experiment) observe(ctx context.Context, seed uint64, options estimator
 	if x.reducer != nil {
 		return x.reduce(ctx, seed, preview)
 	}
-	paths, effects, err := x.drawer.Paths(ctx, seed, x.subjects)
+	subjects, drawn, err := x.drawer.Subjects(ctx, seed, x.subjects)
 	if err != nil {
 		return nil, fault.Under("/simulation", err)
 	}
+	o := &observed{trueValues: x.trueValues(x.equation, drawn), paths: make([]model.Path, len(subjects))}
+	o.trueEffects = o.trueValues[x.equation.terms.Quantities[0]]
+	o.groups, o.columns = x.describeTraits(subjects)
+	for i := range subjects {
+		o.paths[i] = subjects[i].Path
+		subjects[i].Covariates = x.covariatesFor(x.equation, subjects[i])
+	}
 	options.EstimateNoise = x.equation.estimateNoise
-	analysis, err := estimator.Analyze(ctx, paths, x.equation.Model, options)
-	return &observed{Analysis: analysis, paths: paths, trueEffects: effects}, err
+	o.Analysis, err = estimator.AnalyzeSubjects(ctx, subjects, x.equation.Equation, options)
+	return o, err
 }
 
 func (x *experiment) reduce(ctx context.Context, seed uint64, preview bool) (*observed, error) {
@@ -66,6 +82,7 @@ func (x *experiment) reduce(ctx context.Context, seed uint64, preview bool) (*ob
 		Analysis:    &estimator.Analysis{Effects: x.reducer.NewEffects(x.subjects)},
 		trueEffects: make([]float64, x.subjects),
 	}
+	o.trueValues = map[string][]float64{model.Phi: o.trueEffects}
 	err := x.drawer.Blocks(ctx, seed, 0, x.subjects, func(b *model.Block) error {
 		copy(o.trueEffects[b.First:], b.Effects[:b.Count])
 		if b.First == 0 && preview {

@@ -70,6 +70,10 @@ func (m method) estimate(ctx context.Context, o *observed, support estimator.Sup
 			"Without a fit, %s is the %s estimate on the corrected effects, and includes their noise.",
 			fault.Quote(m.name), m.density))
 	}
+	if m.effects == trueEffects && o.trueEffects == nil {
+		return nil, m, fault.Invalid(m.pointer, "the simulation has no true values of what the model lists first "+
+			"in random; use other effects, or list something that it draws")
+	}
 	d, err := m.apply(ctx, m.sample(o), support)
 	if err != nil {
 		return nil, m, m.place(err)
@@ -77,6 +81,9 @@ func (m method) estimate(ctx context.Context, o *observed, support estimator.Sup
 	d.Warnings = slices.Concat(warnings, d.Warnings)
 	return d, m, nil
 }
+
+// isPrior reports whether the method gives the density that the estimator has for the population anyway.
+func (m method) isPrior() bool { return m.recipe == namedMethods[deconvolution] }
 
 func (m method) sample(o *observed) estimator.Sample {
 	switch m.effects {

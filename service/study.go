@@ -5,10 +5,12 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/wire"
+	"github.com/fracdens/fracdens/model"
 )
 
 // studyTask is split into shards by the request alone, and sums are always taken in the same order. So a
@@ -76,9 +78,8 @@ func (t *studyTask) addScenarios() error {
 	}
 	for i, scenario := range scenarios {
 		sim, err := t.service.parseSimulation(override(*t.request.Simulation, scenario))
-		if err == nil && !sim.law.HasDensity() {
-			err = fault.Invalid("/simulation/effects",
-				"a study measures risks against the true density, so the law must have one")
+		if err == nil {
+			err = t.checkTruth(sim)
 		}
 		if err != nil {
 			return t.placeInScenario(i, err)
@@ -86,6 +87,22 @@ func (t *studyTask) addScenarios() error {
 		t.scenarios = append(t.scenarios, sim)
 	}
 	return nil
+}
+
+// checkTruth needs the true density of the first thing that is random.
+func (t *studyTask) checkTruth(sim *simulation) error {
+	e := t.equationFor(sim)
+	first := e.terms.Quantities[0]
+	const need = "a study measures risks against the true density, so "
+	switch {
+	case sim.truthFor(e, first, "") != nil:
+		return nil
+	case !slices.Contains(sim.equation.terms.Quantities, first) || sim.truth(first, "") != nil:
+		return fault.Invalid("/model/random", need+"the simulation must draw %s, as the model means it", first)
+	case first == model.Phi:
+		return fault.Invalid("/simulation/effects", need+"the law must have one")
+	}
+	return fault.Invalid("/simulation/random/"+first, need+"the law must have one")
 }
 
 // points is what the study counts as against the limits.
@@ -147,7 +164,7 @@ func (t *studyTask) needsGLS() bool { return t.uses(func(m method) bool { return
 // needsFit is false where the methods do without what the model leaves unknown.
 func (t *studyTask) needsFit(sim *simulation) bool {
 	e := t.equationFor(sim)
-	return e.freeNames() > 0 || t.needsGLS() && !e.known()
+	return !e.isPapers() || e.freeNames() > 0 || t.needsGLS() && !e.known()
 }
 
 // replicateCost is in simulated points. It decides the shards, and so the order of the sums.
@@ -161,6 +178,9 @@ func (t *studyTask) replicateCost(sim *simulation) float64 {
 	if t.needsFit(sim) {
 		cost = fitPerPoint*cost + perFit
 	}
+	if e := t.equationFor(sim); !e.isPapers() {
+		cost = (e.fitCost()*sim.points() + perFit + perDeconvolution) * float64(len(e.terms.Quantities))
+	}
 	for _, m := range t.methods {
 		cost += perMethod + methodPerSubject*float64(sim.subjects)
 		if m.density == deconvolution {
@@ -172,15 +192,18 @@ func (t *studyTask) replicateCost(sim *simulation) float64 {
 
 // numbers counts those in the answer's curves: each method's mean, envelope and single estimates.
 func (t *studyTask) numbers() float64 {
-	return float64(len(t.scenarios)*len(t.methods)*t.grid.Points) * float64(t.curves+3)
+	return float64(len(t.scenarios)*t.curvesEach()*t.grid.Points) * float64(t.curves+3)
 }
+
+// curvesEach counts the estimates that one replicate gives.
+func (t *studyTask) curvesEach() int { return len(t.methods) + len(t.followed(t.scenarios[0])) }
 
 func (t *studyTask) size() (cost float64, resultBytes int64) {
 	for _, sim := range t.scenarios {
 		cost += t.replicateCost(sim) * float64(t.replicates)
 	}
 	// The shards' sums are stored too, until they are merged.
-	return cost, 24 * int64(t.numbers()+float64(3*len(t.shards)*len(t.methods)*t.grid.Points))
+	return cost, 24 * int64(t.numbers()+float64(3*len(t.shards)*t.curvesEach()*t.grid.Points))
 }
 
 func (t *studyTask) precheck(ctx context.Context) error {

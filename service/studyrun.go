@@ -2,9 +2,9 @@ package service
 
 import (
 	"context"
-	"math"
 
 	"github.com/fracdens/fracdens/estimator"
+	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/lanes"
 	"github.com/fracdens/fracdens/internal/memory"
 	"github.com/fracdens/fracdens/internal/parallel"
@@ -53,10 +53,10 @@ func (t *studyTask) runShard(ctx context.Context, index int) (*tally, error) {
 		if err != nil {
 			return err
 		}
-		known, grid := estimator.NewTruth(sim.law), t.gridFor(sim)
+		targets := t.targets(sim)
 		seed := lanes.Derive(sim.seed(), uint64(part.Scenario))
 		replicate := func(ctx context.Context, i int) (*tally, error) {
-			return t.replicate(ctx, x, lanes.Derive(seed, uint64(part.From+i)), known, grid)
+			return t.replicate(ctx, x, lanes.Derive(seed, uint64(part.From+i)), targets)
 		}
 		return parallel.Ordered(ctx, part.To-part.From, t.small(sim), replicate, func(one *tally) error {
 			sum.add(one, t.curves-part.From)
@@ -66,57 +66,43 @@ func (t *studyTask) runShard(ctx context.Context, index int) (*tally, error) {
 	return sum, t.placeInScenario(part.Scenario, t.place(err))
 }
 
-func (t *studyTask) replicate(
-	ctx context.Context, x *experiment, seed uint64, known *estimator.Truth, grid estimator.Grid,
-) (*tally, error) {
+func (t *studyTask) replicate(ctx context.Context, x *experiment, seed uint64, targets []target) (*tally, error) {
 	ctx, release := memory.Scope(ctx)
 	defer release()
 	o, err := x.observe(ctx, seed, estimator.Options{}, false)
 	if err != nil {
 		return nil, err
 	}
-	one := &tally{Replicates: 1, Methods: make([]methodTally, len(t.methods))}
+	one := &tally{Replicates: 1}
 	one.note(o.Warnings)
-	for i, m := range t.methods {
-		d, _, err := m.estimate(ctx, o, t.support)
+	samples := o.Samples()
+	var prior *estimator.Density
+	for i, target := range targets {
+		var d *estimator.Density
+		switch {
+		case i < len(t.methods):
+			if d, _, err = t.methods[i].estimate(ctx, o, t.support); t.methods[i].isPrior() {
+				prior = d
+			}
+		case samples == nil:
+			err = fault.Invalid("/model", "in some replicate: %s", o.Warnings[0].Message)
+		case target.quantity > 0:
+			d, err = estimator.Deconvolution{}.Estimate(ctx, samples[target.quantity], estimator.Support{})
+		case prior == nil:
+			d, err = estimator.Deconvolution{}.Estimate(ctx, samples[0], t.support)
+		default:
+			d = prior
+		}
 		if err != nil {
 			return nil, err
 		}
-		ise, l1 := known.Risk(d)
-		one.Methods[i] = single(ise, l1, d.On(grid))
+		ise, l1 := target.truth.Risk(d)
+		one.Methods = append(one.Methods, single(ise, l1, d.On(target.grid)))
 		one.note(d.Warnings)
 	}
+	_, tests := o.Contrasts(t.level)
+	one.Tests = talliesOf(tests)
 	t.service.metrics.simulated.Add(x.points())
 	t.service.metrics.subjects.Add(float64(x.subjects))
 	return one, nil
-}
-
-// gridFor must be the same in every shard, so it comes from the law and the size of the noise, not from draws.
-func (t *studyTask) gridFor(sim *simulation) estimator.Grid {
-	first, last := 0.0, 0.0
-	if times := sim.given.Times; times != nil {
-		first, last = times[0], times[sim.steps]
-	} else {
-		last = *sim.given.Horizon
-	}
-	// blur is about the standard error of an effect: (σ/b)·T^(H−1).
-	blur, span := 0.0, last-first
-	if b, sigma, err := sim.model.At([]float64{first + 0.3*span, first + 0.7*span}); err == nil && b[0] != 0 {
-		blur = math.Hypot(sigma[0], sigma[1]) / math.Hypot(b[0], b[1]) * math.Pow(span, sim.model.Hurst-1)
-	}
-	iqr := sim.law.Quantile(0.75) - sim.law.Quantile(0.25)
-	margin := 2*min(blur, 5*iqr) + iqr/4
-	low := max(sim.law.Quantile(0.001), sim.law.Quantile(0.02)-3*iqr) - margin
-	high := min(sim.law.Quantile(0.999), sim.law.Quantile(0.98)+3*iqr) + margin
-	grid := t.grid
-	if math.IsNaN(grid.Min) {
-		grid.Min = low
-		if low >= grid.Max {
-			grid.Min = grid.Max - (high - low)
-		}
-	}
-	if math.IsNaN(grid.Max) {
-		grid.Max = max(high, grid.Min+(high-low)/10)
-	}
-	return grid
 }

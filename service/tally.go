@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/fracdens/fracdens/estimator"
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/wire"
 )
@@ -14,9 +15,11 @@ import (
 // tally sums up replicates of one scenario, in a size that does not depend on their number. It is also
 // what a job stores for a shard.
 type tally struct {
-	Scenario   int           `json:"scenario"`
-	Replicates int           `json:"replicates"`
-	Methods    []methodTally `json:"methods"`
+	Scenario   int `json:"scenario"`
+	Replicates int `json:"replicates"`
+	// Methods has one for each of the study's targets.
+	Methods []methodTally `json:"methods"`
+	Tests   []testTally   `json:"tests,omitzero"`
 	// Warnings counts the replicates that raised each code, and keeps the first message.
 	Warnings map[string]warningTally `json:"warnings,omitzero"`
 }
@@ -29,6 +32,25 @@ type methodTally struct {
 	Lower  wire.Numbers   `json:"lower"`
 	Upper  wire.Numbers   `json:"upper"`
 	Curves []wire.Numbers `json:"curves"`
+}
+
+// testTally counts the replicates in which a test found a difference.
+type testTally struct {
+	Effect     string `json:"effect"`
+	Term       string `json:"term"`
+	Rejections int    `json:"rejections"`
+}
+
+func talliesOf(tests []estimator.Test) (tallies []testTally) {
+	const level = 0.05
+	for _, test := range tests {
+		own := testTally{Effect: test.Quantity, Term: test.Term}
+		if test.PValue < level {
+			own.Rejections = 1
+		}
+		tallies = append(tallies, own)
+	}
+	return tallies
 }
 
 type warningTally struct {
@@ -96,6 +118,13 @@ func (t *tally) add(next *tally, curves int) {
 		}
 		m.Curves = append(m.Curves, other.Curves[:max(0, min(len(other.Curves), curves-len(m.Curves)))]...)
 	}
+	for i, test := range next.Tests {
+		if t.Replicates == 0 {
+			t.Tests = append(t.Tests, test)
+		} else {
+			t.Tests[i].Rejections += test.Rejections
+		}
+	}
 	t.Replicates += next.Replicates
 	for code, w := range next.Warnings {
 		t.count(code, w)
@@ -108,19 +137,7 @@ func (t *studyTask) result(total []tally) *wire.Study {
 	result := &wire.Study{Seed: t.scenarios[0].seed(), Replicates: t.replicates}
 	var all tally
 	for i, sim := range t.scenarios {
-		scenario := wire.ScenarioResult{Simulation: sim.given, Grid: t.gridFor(sim).Values()}
-		scenario.Truth = truthOn(scenario.Grid, sim)
-		for j, m := range total[i].Methods {
-			floats.Scale(1/float64(t.replicates), m.Sum)
-			risk := wire.MethodRisk{
-				Name: t.methods[j].name, Density: t.methods[j].density, Effects: t.methods[j].effects,
-				Mean: m.Sum, Lower: m.Lower, Upper: m.Upper, Curves: m.Curves,
-			}
-			risk.MISE, risk.MISESE = m.ISE.meanAndError(t.replicates)
-			risk.L1, risk.L1SE = m.L1.meanAndError(t.replicates)
-			scenario.Methods = append(scenario.Methods, risk)
-		}
-		result.Scenarios = append(result.Scenarios, scenario)
+		result.Scenarios = append(result.Scenarios, t.describeScenario(sim, total[i]))
 		all.add(&tally{Warnings: total[i].Warnings}, 0)
 	}
 	for _, code := range slices.Sorted(maps.Keys(all.Warnings)) {
@@ -129,4 +146,33 @@ func (t *studyTask) result(total []tally) *wire.Study {
 			w.Count, t.replicates*len(t.scenarios), w.Message))
 	}
 	return result
+}
+
+func (t *studyTask) describeScenario(sim *simulation, total tally) wire.ScenarioResult {
+	scenario := wire.ScenarioResult{Simulation: sim.given}
+	for j, target := range t.targets(sim) {
+		m := total.Methods[j]
+		floats.Scale(1/float64(t.replicates), m.Sum)
+		risk := wire.EffectRisk{Grid: target.grid.Values()}
+		risk.Truth = truthOn(risk.Grid, target.law)
+		risk.Mean, risk.Lower, risk.Upper, risk.Curves = m.Sum, m.Lower, m.Upper, m.Curves
+		risk.MISE, risk.MISESE = m.ISE.meanAndError(t.replicates)
+		risk.L1, risk.L1SE = m.L1.meanAndError(t.replicates)
+		if j < len(t.methods) {
+			risk.Name, risk.Density, risk.Effects = t.methods[j].name, t.methods[j].density, t.methods[j].effects
+			scenario.Grid, scenario.Truth = risk.Grid, risk.Truth
+			scenario.Methods = append(scenario.Methods, risk.MethodRisk)
+			continue
+		}
+		if scenario.Random == nil {
+			scenario.Random = map[string]wire.EffectRisk{}
+		}
+		risk.Name, risk.Density, risk.Effects = deconvolution, deconvolution, gls
+		scenario.Random[t.equationFor(sim).terms.Quantities[target.quantity]] = risk
+	}
+	for _, test := range total.Tests {
+		power := wire.Number(test.Rejections) / wire.Number(t.replicates)
+		scenario.Tests = append(scenario.Tests, wire.TestPower{Effect: test.Effect, Term: test.Term, Power: power})
+	}
+	return scenario
 }

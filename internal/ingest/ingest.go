@@ -25,6 +25,27 @@ type Data struct {
 	Paths    []model.Path
 	Report   wire.InputReport
 	Warnings []fault.Warning
+	// Groups names each path's group, and Covariates has each path's values of those that Report lists. Both are nil
+	// if none were asked for.
+	Groups     []string
+	Covariates [][]float64
+	// Columns holds the covariates as they were written, and then the columns that Report lists as unused.
+	Columns []wire.Column
+}
+
+// Subjects returns the paths with their groups and covariates.
+func (d *Data) Subjects() []model.Subject {
+	subjects := make([]model.Subject, len(d.Paths))
+	for i, path := range d.Paths {
+		subjects[i].Path = path
+		if d.Groups != nil {
+			subjects[i].Group = d.Groups[i]
+		}
+		if d.Covariates != nil {
+			subjects[i].Covariates = d.Covariates[i]
+		}
+	}
+	return subjects
 }
 
 // Reader collects the subjects of one upload, which may be several files.

@@ -32,7 +32,7 @@ func filterAVX2(rows [][16]float64, state [][16]float64, taps []struct {
 func dotAVX2(dst *[16]float64, rows [][16]float64, weights []float64)
 
 //go:noescape
-func squaresAVX2(dst *[16]float64, rows [][16]float64)
+func productsAVX2(dst *[16]float64, rows [][16]float64, others [][16]float64)
 
 //go:noescape
 func normalsAVX512(dst [][16]float64, scale []float64, state *[4][8]uint64)
@@ -62,4 +62,4 @@ func filterAVX512(rows [][16]float64, state [][16]float64, taps []struct {
 func dotAVX512(dst *[16]float64, rows [][16]float64, weights []float64)
 
 //go:noescape
-func squaresAVX512(dst *[16]float64, rows [][16]float64)
+func productsAVX512(dst *[16]float64, rows [][16]float64, others [][16]float64)

@@ -939,28 +939,30 @@ loop12:
 	VZEROUPPER
 	RET
 
-// func squaresAVX2(dst *[16]float64, rows [][16]float64)
+// func productsAVX2(dst *[16]float64, rows [][16]float64, others [][16]float64)
 // Requires: AVX, FMA3
-TEXT ·squaresAVX2(SB), NOSPLIT, $0-32
+TEXT ·productsAVX2(SB), NOSPLIT, $0-56
 	MOVQ    dst+0(FP), AX
 	MOVQ    rows_base+8(FP), CX
+	MOVQ    others_base+32(FP), DX
 	VMOVUPD (AX), Y0
 	VMOVUPD 32(AX), Y1
 	VMOVUPD 64(AX), Y2
 	VMOVUPD 96(AX), Y3
-	MOVQ    rows_len+16(FP), DX
+	MOVQ    rows_len+16(FP), BX
 
 loop13:
 	VMOVUPD     (CX), Y4
 	VMOVUPD     32(CX), Y5
 	VMOVUPD     64(CX), Y6
 	VMOVUPD     96(CX), Y7
-	VFMADD231PD Y4, Y4, Y0
-	VFMADD231PD Y5, Y5, Y1
-	VFMADD231PD Y6, Y6, Y2
-	VFMADD231PD Y7, Y7, Y3
+	VFMADD231PD (DX), Y4, Y0
+	VFMADD231PD 32(DX), Y5, Y1
+	VFMADD231PD 64(DX), Y6, Y2
+	VFMADD231PD 96(DX), Y7, Y3
 	ADDQ        $0x00000080, CX
-	DECQ        DX
+	ADDQ        $0x00000080, DX
+	DECQ        BX
 	JNZ         loop13
 	VMOVUPD     Y0, (AX)
 	VMOVUPD     Y1, 32(AX)
@@ -1298,22 +1300,24 @@ loop23:
 	VZEROUPPER
 	RET
 
-// func squaresAVX512(dst *[16]float64, rows [][16]float64)
+// func productsAVX512(dst *[16]float64, rows [][16]float64, others [][16]float64)
 // Requires: AVX, AVX512F
-TEXT ·squaresAVX512(SB), NOSPLIT, $0-32
+TEXT ·productsAVX512(SB), NOSPLIT, $0-56
 	MOVQ    dst+0(FP), AX
 	MOVQ    rows_base+8(FP), CX
+	MOVQ    others_base+32(FP), DX
 	VMOVUPD (AX), Z0
 	VMOVUPD 64(AX), Z1
-	MOVQ    rows_len+16(FP), DX
+	MOVQ    rows_len+16(FP), BX
 
 loop24:
 	VMOVUPD     (CX), Z2
 	VMOVUPD     64(CX), Z3
-	VFMADD231PD Z2, Z2, Z0
-	VFMADD231PD Z3, Z3, Z1
+	VFMADD231PD (DX), Z2, Z0
+	VFMADD231PD 64(DX), Z3, Z1
 	ADDQ        $0x00000080, CX
-	DECQ        DX
+	ADDQ        $0x00000080, DX
+	DECQ        BX
 	JNZ         loop24
 	VMOVUPD     Z0, (AX)
 	VMOVUPD     Z1, 64(AX)

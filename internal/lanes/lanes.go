@@ -20,14 +20,14 @@ type Row = [Width]float64
 
 // kernels is one implementation of the inner loops. Its callers have checked the lengths.
 type kernels struct {
-	name    string
-	normals func(dst []Row, scale []float64, state *[4][half]uint64)
-	radix2  func(rows []Row)
-	radix4  func(rows []Row, twiddles [][6]float64)
-	recur   func(rows []Row, steps []Step, effects *Row)
-	filter  func(rows, state []Row, taps []Tap, scales []float64)
-	dot     func(dst *Row, rows []Row, weights []float64)
-	squares func(dst *Row, rows []Row)
+	name     string
+	normals  func(dst []Row, scale []float64, state *[4][half]uint64)
+	radix2   func(rows []Row)
+	radix4   func(rows []Row, twiddles [][6]float64)
+	recur    func(rows []Row, steps []Step, effects *Row)
+	filter   func(rows, state []Row, taps []Tap, scales []float64)
+	dot      func(dst *Row, rows []Row, weights []float64)
+	products func(dst *Row, rows, others []Row)
 }
 
 // available lists what this processor can run, the fastest first.
@@ -58,11 +58,11 @@ func Dot(dst *Row, rows []Row, weights []float64) {
 	}
 }
 
-// Squares sets dst = Σ rows[k]².
-func Squares(dst *Row, rows []Row) {
+// Products sets dst = Σ rows[k]·others[k].
+func Products(dst *Row, rows, others []Row) {
 	*dst = Row{}
 	if len(rows) > 0 {
-		active.squares(dst, rows)
+		active.products(dst, rows, others[:len(rows)])
 	}
 }
 

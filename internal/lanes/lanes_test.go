@@ -156,13 +156,13 @@ func TestSumsMatchPlainLoops(t *testing.T) {
 				}
 			}
 			paths, filtered := slices.Clone(src), slices.Clone(src[:n])
-			var dot, squares Row
+			var dot, products Row
 			Recur(paths, steps, &effects)
 			filter.Apply(filtered, make([]Row, filter.Order))
 			Dot(&dot, src, weights)
-			Squares(&squares, src[:n])
+			Products(&products, src[:n], src[1:])
 			for l := range Width {
-				got, want := []float64{dot[l], squares[l]}, []float64{0, 0}
+				got, want := []float64{dot[l], products[l]}, []float64{0, 0}
 				x, series := src[0][l], make([]float64, n)
 				for k := range series {
 					series[k] = src[k][l]
@@ -170,7 +170,7 @@ func TestSumsMatchPlainLoops(t *testing.T) {
 				filter.ApplyOne(series, make([]float64, filter.Order))
 				for k, s := range steps {
 					want[0] += weights[k] * src[k][l]
-					want[1] += src[k][l] * src[k][l]
+					want[1] += src[k][l] * src[k+1][l]
 					x = s.Decay*x + s.Drive*effects[l] + s.Offset + s.Gain*src[k+1][l]
 					got, want = append(got, paths[k+1][l], filtered[k][l]), append(want, x, series[k])
 				}

@@ -5,7 +5,7 @@ import (
 	"math/bits"
 )
 
-var portable = kernels{"pure Go", normalsGo, radix2Go, radix4Go, recurGo, filterGo, dotGo, squaresGo}
+var portable = kernels{"pure Go", normalsGo, radix2Go, radix4Go, recurGo, filterGo, dotGo, productsGo}
 
 func normalsGo(dst []Row, scale []float64, state *[4][half]uint64) {
 	s0, s1, s2, s3 := &state[0], &state[1], &state[2], &state[3]
@@ -116,10 +116,11 @@ func dotGo(dst *Row, rows []Row, weights []float64) {
 	}
 }
 
-func squaresGo(dst *Row, rows []Row) {
+func productsGo(dst *Row, rows, others []Row) {
 	for k := range rows {
-		for l, x := range &rows[k] {
-			dst[l] += x * x
+		other := &others[k]
+		for lane, x := range &rows[k] {
+			dst[lane] += x * other[lane]
 		}
 	}
 }

@@ -14,23 +14,21 @@ import (
 // Cohort is the subjects whose times are the same, but for stopping early. They share one filter.
 type Cohort struct {
 	whiten.Grid
-	// Design holds dₖ = b(mₖ)Δₖ.
+	// Design holds dₖ = b(mₖ)Δₖ in the paper's model, and in any other Δₖ.
 	Design []float64
 	// Members are indices of paths, the longest first.
 	Members []int
 }
 
 // groupByTimes returns cohorts that have only their times and their members.
-func groupByTimes(paths []model.Path, m model.Model) (cohorts []Cohort) {
-	m = m.WithDefaults()
-	_, constantB := m.B.Constant()
-	_, constantSigma := m.Sigma.Constant()
-	// With constant coefficients and even times only the step matters, not the start.
+func groupByTimes(paths []model.Path, e Equation) (cohorts []Cohort) {
+	// With coefficients that ignore the time, and even times, only the step matters, not the start.
+	timeless := !e.usesTime()
 	byStep := map[uint64]int{}
 	cohortFor := func(times []float64) int {
 		c := newCohort(times)
 		index := len(cohorts)
-		if c.Even && constantB && constantSigma {
+		if c.Even && timeless {
 			if known, ok := byStep[c.stepKey()]; ok {
 				index = known
 			}
@@ -99,17 +97,4 @@ func (c *Cohort) complete(paths []model.Path, b *model.Coefficient) (err error) 
 		c.Design[k] *= c.Step(k)
 	}
 	return err
-}
-
-// Covariance returns that of the cohort's residuals, under a model with nothing unknown.
-func (c *Cohort) Covariance(m model.Model) (*whiten.Covariance, error) {
-	return whiten.NewCovariance(&c.Grid, m, noiseSlope(m))
-}
-
-// noiseSlope is the a′ with which measurement error passes through the drift: 0 unless that is affine.
-func noiseSlope(m model.Model) float64 {
-	if _, slope, ok := m.A.Affine(); ok && m.Noise > 0 {
-		return slope
-	}
-	return 0
 }

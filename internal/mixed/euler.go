@@ -8,17 +8,20 @@ package mixed
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/fracdens/fracdens/internal/formula"
+	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/optimize"
-	"github.com/fracdens/fracdens/model"
+	"github.com/fracdens/fracdens/internal/terms"
 )
 
 // stepSample is a few thousand steps from across the panel.
 type stepSample struct {
-	// For each step: Xₖ, ΔXₖ, mₖ, Δₖ and dₖ.
-	starts, increments, midpoints, lengths, design []float64
+	// For each step: Xₖ, ΔXₖ, mₖ and Δₖ.
+	starts, increments, midpoints, lengths []float64
 	// ends holds, for each subject, the index after its last step.
 	ends []int
 }
@@ -41,7 +44,6 @@ func sampleSteps(data *Panel) *stepSample {
 				s.increments = append(s.increments, x[k+1]-x[k])
 				s.midpoints = append(s.midpoints, c.Midpoints[k])
 				s.lengths = append(s.lengths, c.Times[k+1]-c.Times[k])
-				s.design = append(s.design, c.Design[k])
 			}
 			s.ends = append(s.ends, len(s.starts))
 		}
@@ -49,70 +51,181 @@ func sampleSteps(data *Panel) *stepSample {
 	return s
 }
 
-// residuals takes the scales Δₖ^(−H).
-func (s *stepSample) residuals(a *model.Coefficient, scales []float64) []float64 {
-	r := make([]float64, len(s.starts))
-	a.Eval(r, s.starts)
+// at evaluates a function at the start of each step.
+func (s *stepSample) at(f function) []float64 { return evaluateAt(f, s.starts, s.midpoints) }
+
+// scales returns Δₖ^(−H).
+func (s *stepSample) scales(hurst float64) []float64 {
+	scales := make([]float64, len(s.lengths))
+	for k, length := range s.lengths {
+		scales[k] = math.Pow(length, -hurst)
+	}
+	return scales
+}
+
+// column returns a term's share of the residuals, for a coefficient of 1.
+func (s *stepSample) column(f function, scales []float64) []float64 {
+	column := s.at(f)
+	for k := range column {
+		column[k] *= s.lengths[k] * scales[k]
+	}
+	return column
+}
+
+func (s *stepSample) residuals(rest function, scales []float64) []float64 {
+	r := s.column(rest, scales)
 	for k, drift := range r {
-		r[k] = (s.increments[k] - drift*s.lengths[k]) * scales[k]
+		r[k] = s.increments[k]*scales[k] - drift
 	}
 	return r
 }
 
-// scaled returns Δₖ^(−H), and a function that takes each subject's effect out of residuals so scaled.
-func (s *stepSample) scaled(hurst float64) (scales []float64, removeEffects func(r []float64)) {
-	scales = make([]float64, len(s.lengths))
-	for k, length := range s.lengths {
-		scales[k] = math.Pow(length, -hurst)
+// projection returns a function that takes out of residuals what each subject's own coefficients, and the smooth
+// curves, can explain.
+func (s *stepSample) projection(random []terms.Term, curves []*spline, scales []float64) func(r []float64) {
+	var own, shared [][]float64
+	for _, term := range random {
+		own = append(own, s.column(term, scales))
 	}
-	design := floats.MulTo(make([]float64, len(scales)), scales, s.design)
-	return scales, func(r []float64) {
+	removeOwn := s.bySubject(own)
+	for _, curve := range curves {
+		shared = append(shared, s.column(curve, scales))
+		removeOwn(shared[len(shared)-1])
+	}
+	orthonormalize(shared)
+	return func(r []float64) {
+		removeOwn(r)
+		removeParts(r, shared)
+	}
+}
+
+// bySubject returns a function that regresses each subject's residuals on its own part of the columns, and leaves
+// the rest. It overwrites the columns.
+func (s *stepSample) bySubject(columns [][]float64) func(r []float64) {
+	bases, from := make([][][]float64, len(s.ends)), 0
+	for i, to := range s.ends {
+		for _, column := range columns {
+			bases[i] = append(bases[i], column[from:to])
+		}
+		orthonormalize(bases[i])
+		from = to
+	}
+	return func(r []float64) {
 		from := 0
-		for _, to := range s.ends {
-			own, d := r[from:to], design[from:to]
-			if squares := floats.Dot(d, d); squares > 0 {
-				floats.AddScaled(own, -floats.Dot(own, d)/squares, d)
-			}
+		for i, to := range s.ends {
+			removeParts(r[from:to], bases[i])
 			from = to
 		}
 	}
 }
 
-// driftProblem minimises the residuals, as if H were ½.
-func (s *stepSample) driftProblem(a *model.Coefficient) optimize.LeastSquares {
-	scales, removeEffects := s.scaled(0.5)
-	return optimize.LeastSquares{
-		Names:     a.Parameters(),
-		Residuals: func(v values) []float64 { return s.residuals(a.Bind(v), scales) },
-		Project:   removeEffects,
-		Unit:      floats.Norm(s.starts, 2) / math.Sqrt(float64(len(s.starts))),
-		Subjects:  len(s.ends),
+// orthonormalize is the method of Gram and Schmidt, in place. It reports which columns have a part of their own.
+// The others become 0.
+func orthonormalize(columns [][]float64) (isOwn []bool) {
+	const leastOwnShare = 1e-7
+	for j, column := range columns {
+		length := floats.Norm(column, 2)
+		removeParts(column, columns[:j])
+		own := floats.Norm(column, 2)
+		isOwn = append(isOwn, own > leastOwnShare*length)
+		if isOwn[j] {
+			floats.Scale(1/own, column)
+		} else if numeric.Finite(own) {
+			clear(column)
+		}
+	}
+	return isOwn
+}
+
+func removeParts(r []float64, orthonormal [][]float64) {
+	for _, column := range orthonormal {
+		floats.AddScaled(r, -floats.Dot(r, column), column)
 	}
 }
 
-// sigmaProblem matches log σ to the logarithm of the residuals' size under a fitted model.
-func (s *stepSample) sigmaProblem(sigma *model.Coefficient, fitted model.Model) optimize.LeastSquares {
+// units returns the sizes of the variables that some formulas use.
+func (s *stepSample) units(usesX, usesT bool) (units []float64) {
+	if usesX || !usesT {
+		units = append(units, floats.Norm(s.starts, 2)/math.Sqrt(float64(len(s.starts))))
+	}
+	if usesT {
+		units = append(units, floats.Norm(s.midpoints, math.Inf(1)))
+	}
+	return units
+}
+
+// driftProblem minimises the residuals, as if H were ½. Where the random terms hold names, the projection changes
+// with those, so it goes into the residuals (Golub and Pereyra 1973).
+func (s *stepSample) driftProblem(e Equation, curves []*spline) optimize.LeastSquares {
+	scales := s.scales(0.5)
+	p := optimize.LeastSquares{
+		Names:     e.driftNames(),
+		Residuals: func(v values) []float64 { return s.residuals(e.Rest.Bind(v), scales) },
+		Project:   func([]float64) {},
+		Units:     s.units(e.driftUses(formula.X), e.driftUses(formula.T)),
+		Subjects:  len(s.ends),
+	}
+	if len(e.columnNames()) == 0 {
+		p.Project = s.projection(e.Random, curves, scales)
+		return p
+	}
+	p.Residuals = func(v values) []float64 {
+		bound := e.Bind(v)
+		r := s.residuals(bound.Rest, scales)
+		s.projection(bound.Random, curves, scales)(r)
+		return r
+	}
+	return p
+}
+
+// about restates driftProblem near its solution, with a fixed projection, which shows what the names can do that
+// the subjects' own coefficients cannot. Each of those is taken as the size that explains a typical step.
+func (s *stepSample) about(solution values, e Equation, curves []*spline) optimize.LeastSquares {
+	p, scales, solved := s.driftProblem(e, curves), s.scales(0.5), e.Bind(solution)
+	if len(e.columnNames()) == 0 {
+		return p
+	}
+	atSolution := s.residuals(solved.Rest, scales)
+	p.Project = s.projection(solved.Random, curves, scales)
+	p.Residuals = func(v values) []float64 {
+		bound := e.Bind(v)
+		r := s.residuals(bound.Rest, scales)
+		for j, term := range bound.Random {
+			before := s.column(solved.Random[j], scales)
+			coefficient := floats.Norm(atSolution, 2) / floats.Norm(before, 2)
+			floats.AddScaled(r, -coefficient, s.column(term, scales))
+		}
+		return r
+	}
+	return p
+}
+
+// sigmaProblem matches log σ to the logarithm of the residuals' size under a fitted equation.
+func (s *stepSample) sigmaProblem(e, fitted Equation, curves []*spline) optimize.LeastSquares {
 	const meanLogAbsNormal = -0.635 // E log|Z| = −(γ + log 2)/2
-	scales, removeEffects := s.scaled(fitted.Hurst)
-	residuals := s.residuals(fitted.A, scales)
-	removeEffects(residuals)
+	scales := s.scales(fitted.Hurst)
+	residuals := s.residuals(fitted.Rest, scales)
+	s.projection(fitted.Random, curves, scales)(residuals)
 	least := 0.01 * floats.Norm(residuals, 1) / float64(len(residuals)) // A residual of 0 has no logarithm.
 	logSizes := make([]float64, len(residuals))
 	for k, r := range residuals {
 		logSizes[k] = math.Log(max(math.Abs(r), least)) - meanLogAbsNormal
 	}
-	return optimize.LeastSquares{
-		Names: sigma.Parameters(),
+	p := optimize.LeastSquares{
+		Names: e.sigmaNames(),
 		Residuals: func(v values) []float64 {
-			r := make([]float64, len(s.midpoints))
-			sigma.Bind(v).Eval(r, s.midpoints)
+			r := s.at(e.Bind(v).Sigma())
 			for k, size := range r {
 				r[k] = logSizes[k] - math.Log(size)
 			}
 			return r
 		},
 		Project:  func([]float64) {},
-		Unit:     floats.Norm(s.midpoints, math.Inf(1)),
+		Units:    s.units(e.OfState != nil, e.OfState == nil || e.OfTime.Uses(formula.T)),
 		Subjects: len(s.ends),
 	}
+	if e.OwnSigma {
+		p.Project = s.bySubject([][]float64{slices.Repeat([]float64{1}, len(residuals))})
+	}
+	return p
 }

@@ -4,35 +4,50 @@ import (
 	"context"
 	"errors"
 	"math"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/formula"
 	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/optimize"
 	"github.com/fracdens/fracdens/internal/whiten"
 	"github.com/fracdens/fracdens/model"
 )
 
-// Fit is the model at the maximum of the marginal likelihood.
+// Fit is the equation at the maximum of the marginal likelihood.
 type Fit struct {
-	// Model has nothing left unknown.
-	Model      model.Model
 	Parameters []Parameter
-	// Both are NaN for a known model whose drift is too fast for the steps.
-	LogLikelihood, AIC float64
-	// Statistics are each subject's, with σ and the noise divided by Scale.
-	Statistics []Statistics
-	Scale      float64
-	// Shifts carry the parameters' uncertainty over to the effects.
-	Shifts   []Shift
-	Warnings []fault.Warning
+	// Hurst and Noise are as given, or as fitted.
+	Hurst, Noise float64
+	// LogLikelihood is NaN for a known model whose drift is too fast for the steps.
+	LogLikelihood float64
+	// Spent counts the parameters, the population's among them.
+	Spent int
+	// Quantities are in the equation's order.
+	Quantities []Quantity
+	Curves     []Curve
+	Warnings   []fault.Warning
 
 	data   *Panel
 	search *search
 	values values
-	// found is the maximum at the accuracy of the search, to compare with other searches.
-	found evaluation
+	// final is the maximum. found is that at the accuracy of the search, to compare with other searches.
+	final, found evaluation
+	// moves carry the parameters' uncertainty over to the population.
+	moves []lawSummary
+}
+
+// Quantity is something that varies between subjects. For σ it is log τ.
+type Quantity struct {
+	Name string
+	Estimates
+	// Shifts carry the parameters' uncertainty over to the estimates.
+	Shifts []Shift
+	// Law is nil if it has a closed form, which Population finds from the estimates.
+	Law *Law
 }
 
 // Parameter is an estimate of H, σ, the noise or a free name.
@@ -51,14 +66,63 @@ func (u Unidentified) Error() string { return string(u) }
 // pilotBudget is the cost of the part of a large panel on which the search takes most of its steps.
 const pilotBudget = 40_000
 
-// Fit estimates what the panel's model leaves unknown, and if so asked the measurement error.
-func (p *Panel) Fit(ctx context.Context, estimateNoise bool) (*Fit, error) {
-	s := &search{model: p.model, estimateNoise: estimateNoise, typicalStep: p.typicalStep, roughSD: p.roughSD}
+// Fit estimates what the panel's equation leaves unknown, and if so asked the measurement error.
+//
+// The first observation's error is also in the first increment, so a regression on that observation would explain
+// noise and call it an effect. With measurement error the true start is therefore latent, like the effects.
+func (p *Panel) Fit(ctx context.Context, traits Traits, estimateNoise bool) (_ *Fit, err error) {
+	hasErrors := estimateNoise || p.equation.Noise > 0
+	closedForm := p.equation.IsPapers() && traits.isEmpty()
+	if hasErrors || !closedForm {
+		if p.between, err = newBetween(p, traits); err != nil {
+			return nil, err
+		}
+	}
+	onObservedStarts := sync.OnceValues(func() (*Fit, error) { return p.fit(ctx, estimateNoise, closedForm, false) })
+	if !hasErrors || !p.between.usesStarts() {
+		return onObservedStarts()
+	}
+	noiseAtMost := p.equation.Noise
+	if estimateNoise {
+		noiseAtMost = p.roughSD / math.Sqrt2
+	}
+	if p.startsAreTooAlike(noiseAtMost) {
+		if f, err := onObservedStarts(); err != nil || p.startsAreTooAlike(f.Noise) {
+			return f, err
+		}
+	}
+	f, err := p.fit(ctx, estimateNoise, false, true)
+	if _, failed := errors.AsType[Unidentified](err); failed {
+		return onObservedStarts()
+	}
+	return f, err
+}
+
+// startsAreTooAlike reports whether the first observations cannot hold so much error, as when each path was
+// shifted to about the same start.
+func (p *Panel) startsAreTooAlike(noise float64) bool {
+	const chance, leastRatio = 1e-4, 0.5
+	ratio, n := p.between.startSD/noise, float64(len(p.Paths))
+	chi := distuv.ChiSquared{K: n - float64(p.between.columns)}
+	return ratio < leastRatio && chi.CDF(n*ratio*ratio) < chance
+}
+
+func (p *Panel) fit(ctx context.Context, estimateNoise, closedForm, latentStart bool) (_ *Fit, err error) {
+	s := &search{equation: p.equation, estimateNoise: estimateNoise, typicalStep: p.typicalStep, roughSD: p.roughSD}
 	if err := s.checkIdentifiable(p); err != nil {
 		return nil, err
 	}
+	var sample *stepSample
+	if !closedForm || len(p.equation.FreeNames()) > 0 {
+		sample = sampleSteps(p)
+	}
+	if !closedForm {
+		if s.law, err = newLawSearch(p, sample, latentStart); err != nil {
+			return nil, err
+		}
+	}
 	f := &Fit{data: p, search: s}
-	maximum, err := f.maximize(ctx)
+	maximum, err := f.maximize(ctx, sample)
 	if err != nil {
 		return nil, err
 	}
@@ -68,7 +132,8 @@ func (p *Panel) Fit(ctx context.Context, estimateNoise bool) (*Fit, error) {
 	if err := f.addParameters(ctx, maximum); err != nil {
 		return nil, err
 	}
-	f.AIC = 2*float64(f.degreesOfFreedom()) - 2*f.LogLikelihood
+	f.addLaws()
+	f.Spent = f.countParameters()
 	if !maximum.Converged {
 		f.warn("fit_not_converged", "The search for the parameters stopped short of a clear maximum. "+
 			"Treat them and their errors with care, and try a simpler model or fix some values.")
@@ -80,15 +145,20 @@ func (f *Fit) warn(code, format string, args ...any) {
 	f.Warnings = append(f.Warnings, fault.Warn(code, format, args...))
 }
 
-// checkIdentifiable counts. One step of each path goes to its effect, and the rest must carry the unknowns.
+// checkIdentifiable counts. One step of each path goes to each of its coefficients, and the rest must carry the
+// unknowns.
 func (s *search) checkIdentifiable(data *Panel) error {
 	ofNoise := len(s.ofNoise())
-	if s.profilesScale() {
+	if s.factorsScale() || s.equation.OwnSigma {
 		ofNoise++
 	}
-	unknowns := ofNoise + len(FreeNames(s.model))
-	tooFewSteps := data.Increments-len(data.Paths) <= unknowns
-	tooFewLags := len(data.Cohorts) == 1 && data.gridSteps <= ofNoise
+	unknowns := ofNoise + len(s.equation.FreeNames()) + len(s.equation.Smooth)
+	spareSteps := 0
+	for _, path := range data.Paths {
+		spareSteps += max(0, len(path.Times)-1-len(s.equation.Random))
+	}
+	tooFewSteps := spareSteps <= unknowns
+	tooFewLags := len(data.Cohorts) == 1 && data.gridSteps < ofNoise+len(s.equation.Random)
 	switch {
 	case unknowns == 0:
 		return nil
@@ -100,46 +170,79 @@ func (s *search) checkIdentifiable(data *Panel) error {
 	return nil
 }
 
-// maximize tries each starting point on a part of the panel, and takes the best on to all of it.
-func (f *Fit) maximize(ctx context.Context) (best optimize.Result, err error) {
-	s, data := f.search, f.data
-	if len(s.ofNoise())+len(FreeNames(s.model)) == 0 {
+func (f *Fit) maximize(ctx context.Context, sample *stepSample) (optimize.Result, error) {
+	e := f.search.equation
+	if f.search.law == nil && len(f.search.ofNoise())+len(e.FreeNames()) == 0 {
 		return optimize.Result{Converged: true}, nil
 	}
-	starts, err := f.startingValues(ctx)
+	starts, err := f.startingValues(ctx, sample)
 	if err != nil {
-		return best, err
+		return optimize.Result{}, err
 	}
+	if f.search.law != nil {
+		if err := sample.checkDistinct(f.search.bind(f.search.startingPoint(starts[0]))); err != nil {
+			return optimize.Result{}, err
+		}
+	}
+	return f.maximizeFromBest(ctx, starts)
+}
+
+// maximizeFromBest tries each starting point on a part of the panel, and takes the best on to all of it.
+func (f *Fit) maximizeFromBest(ctx context.Context, starts []values) (best optimize.Result, err error) {
+	data, unstarted := f.data, f.search
 	pilot, err := data.thin(ctx, pilotBudget, keepStart)
 	if err != nil {
 		return best, err
 	}
 	for i, start := range starts {
-		reached, err := s.maximizeFrom(ctx, pilot, s.coordinates(start))
+		s := unstarted.clone()
+		reached, err := s.maximizeAfresh(ctx, pilot, start)
 		if err != nil {
 			return best, err
 		}
 		const clearGain = 0.1 // Less may be the same maximum again.
 		if i == 0 || reached.Value > best.Value+clearGain {
-			best = reached
+			best, f.search = reached, s
 		}
 	}
-	if !numeric.Finite(best.Value) || pilot == data {
+	s := f.search
+	if !numeric.Finite(best.Value) || pilot == data && !s.expands() {
 		return best, nil
 	}
+	if s.law != nil {
+		reached, err := s.on(pilot).at(ctx, best.X)
+		if err != nil {
+			return best, err
+		}
+		s.law.expandAbout(reached.solution)
+	}
 	floats.Scale(float64(data.Increments)/float64(pilot.Increments), best.Curvatures)
-	best, err = optimize.Maximize(s.objective(ctx, data), best)
+	best, err = optimize.Maximize(s.on(data).objective(ctx), best)
 	if err != nil || numeric.Finite(best.Value) {
 		return best, err
 	}
-	return s.maximizeFrom(ctx, data, s.coordinates(starts[0])) // The pilot's answer does not suit all the data.
+	f.search = unstarted.clone() // The pilot's answer does not suit all the data.
+	return f.search.maximizeAfresh(ctx, data, starts[0])
+}
+
+// maximizeAfresh starts from the known values, and from the law that suits them.
+func (s *search) maximizeAfresh(ctx context.Context, data *Panel, known values) (optimize.Result, error) {
+	if s.law != nil {
+		if err := s.startLaw(ctx, data, known); err != nil {
+			return optimize.Result{}, err
+		}
+	}
+	return s.on(data).maximizeFrom(ctx, s.coordinates(known))
 }
 
 // settleAt evaluates the model at x, to the accuracy of what is reported.
 func (f *Fit) settleAt(ctx context.Context, x []float64) error {
 	const undefined = Unidentified("the likelihood is undefined, as when the drift is too fast for the time step")
 	s, searched := f.search, len(x) > 0
-	statistics, err := f.data.statistics(ctx, f.data.finalAccuracy(), s.bind(s.values(x, 1)))
+	v := s.on(f.data)
+	v.accuracy = f.data.finalAccuracy()
+	own := s.system(x)
+	tables, err := v.tables(ctx, [][]float64{x}, []sharing{{own, []int{0}}})
 	switch {
 	case searched && outsideDomain(err):
 		return undefined
@@ -148,24 +251,53 @@ func (f *Fit) settleAt(ctx context.Context, x []float64) error {
 	case err != nil:
 		return err
 	}
-	f.Statistics = statistics[0]
-	f.LogLikelihood, f.Scale = f.data.logLikelihood(f.Statistics, s.profilesScale())
-	if searched && !numeric.Finite(f.LogLikelihood) || !(f.Scale > 0) {
+	if f.final, err = v.fromTable(ctx, x, own, tables[0]); err != nil {
+		return err
+	}
+	if searched && !numeric.Finite(f.final.logLikelihood) || !(f.final.scale > 0) {
 		return undefined
 	}
-	f.values = s.values(x, f.Scale)
-	f.Model = s.bind(f.values)
-	return nil
+	if s.law != nil {
+		s.law.start, s.law.coefficients = x[s.ofStatistics():], f.final.solution.coefficients
+	}
+	f.LogLikelihood, f.values = f.final.logLikelihood, f.final.values
+	bound := s.bind(f.values)
+	f.Hurst, f.Noise = bound.Hurst, bound.Noise
+	estimates, err := f.final.estimates(ctx)
+	for j, own := range estimates {
+		f.Quantities = append(f.Quantities, Quantity{Name: bound.Quantities[j], Estimates: own})
+	}
+	return err
 }
 
-// degreesOfFreedom counts the effects' mean and variance among the parameters, and their slope on the starts.
-func (f *Fit) degreesOfFreedom() int {
-	count := len(f.Parameters) - len(f.search.held) + 2
-	if len(f.data.Paths) >= fewestToUseStarts && f.data.startsDiffer() {
-		count++
+// countParameters counts the population's means and variances too. The law of the starts is no part of the
+// likelihood, so its parameters are not among them.
+func (f *Fit) countParameters() int {
+	count, law := len(f.Parameters)-len(f.search.held), f.search.law
+	if law == nil {
+		if len(f.data.Paths) >= fewestToUseStarts && f.data.startsDiffer() {
+			count++
+		}
+		return count + 2
+	}
+	count += law.layout.count() - law.curves.penalised() + len(law.start)
+	if f.search.factorsScale() { // It is among the parameters already.
+		count--
+	}
+	if law.latentStart {
+		count -= law.regressors + 1
 	}
 	return count
 }
 
-// SE returns the standard error of a subject's GLS effect.
-func (f *Fit) SE(subject int) float64 { return f.Scale / math.Sqrt(f.Statistics[subject].Information) }
+// TypicalSigma returns σ as fitted, with a subject's own τ at its geometric mean.
+func (f *Fit) TypicalSigma() *formula.Formula {
+	e := f.search.bind(f.values)
+	sigma := e.Sigma()
+	for _, q := range f.Quantities {
+		if q.Name == model.Sigma {
+			sigma = formula.Number(math.Exp(q.Law.Mean)).Times(sigma)
+		}
+	}
+	return sigma
+}

@@ -1,11 +1,14 @@
 // Package mixed fits the mixed-effects model
 //
-//	yᵢ = φᵢ·dᵢ + noise,   noise ~ N(0, Cᵢ),   φᵢ Gaussian,
+//	yᵢ = Zᵢθᵢ + Xᵢβ + noise,   noise ~ N(0, τᵢ²Cᵢ),   θᵢ and log τᵢ Gaussian,
 //
-// where for subject i, on steps Δₖ with midpoints mₖ, the residuals are yₖ = ΔXₖ − ½(a(Xₖ) + a(Xₖ₊₁))Δₖ and the
-// design is dₖ = b(mₖ)Δₖ. Data runs one way:
+// where y holds a subject's increments less the known drift, Z the drift's random terms, and X the smooth curves
+// that all subjects share. Data runs one way:
 //
-//	Panel → each subject's Statistics → Population → Fit
+//	Panel → each subject's statistics → the population's likelihood → Fit → each subject's Estimates
+//
+// Newton's method searches over what changes the statistics, and over the population's variances. Its means, and β,
+// are solved for at each point. In the paper's model, with φ alone, so are the variances.
 package mixed
 
 import (
@@ -26,11 +29,14 @@ type Panel struct {
 	// Increments counts the steps of all paths, and gridSteps those of all cohorts.
 	Increments, gridSteps int
 
-	// model holds what is known.
-	model model.Model
+	// equation holds what is known.
+	equation Equation
+	// between is nil until a fit needs it.
+	between *between
 	// typicalStep is the geometric mean of the cohorts' steps.
 	typicalStep float64
 	// roughEffects come from ordinary least squares. Taking them off first keeps sums of squares from cancelling.
+	// They are nil unless φ is the drift's one column, and b is known.
 	roughEffects []float64
 	// roughSD is the root mean square of the increments, less their rough effects.
 	roughSD float64
@@ -38,14 +44,19 @@ type Panel struct {
 	magnitude float64
 }
 
-// NewPanel takes valid paths, and a model that may have unknowns.
-func NewPanel(ctx context.Context, paths []model.Path, m model.Model) (*Panel, error) {
-	p := &Panel{Paths: paths, Cohorts: groupByTimes(paths, m), model: m, roughEffects: make([]float64, len(paths))}
+// NewPanel takes valid paths, and an equation that may have unknowns.
+func NewPanel(ctx context.Context, paths []model.Path, e Equation) (*Panel, error) {
+	p := &Panel{Paths: paths, Cohorts: groupByTimes(paths, e), equation: e}
+	var b *model.Coefficient
+	roughEffects := make([]float64, len(paths))
+	if e.HasPapersForm() && len(e.columnNames()) == 0 {
+		b, p.roughEffects = (*model.Coefficient)(e.Random[0].Formula), roughEffects
+	}
 	logSteps := make([]float64, len(p.Cohorts))
 	squares := make([]float64, len(paths))
 	err := parallel.For(ctx, len(p.Cohorts), func(ctx context.Context, index int) error {
 		c := &p.Cohorts[index]
-		if err := c.complete(paths, m.B); err != nil {
+		if err := c.complete(paths, b); err != nil {
 			return err
 		}
 		for k := range c.Steps() {
@@ -53,7 +64,7 @@ func NewPanel(ctx context.Context, paths []model.Path, m model.Model) (*Panel, e
 		}
 		return parallel.Ranges(ctx, len(c.Members), PathsPerTask(c.Steps()), func(_ context.Context, from, to int) error {
 			for _, i := range c.Members[from:to] {
-				p.roughEffects[i], squares[i] = regressIncrements(paths[i].Values, c.Design)
+				roughEffects[i], squares[i] = regressIncrements(paths[i].Values, c.Design)
 			}
 			return nil
 		})

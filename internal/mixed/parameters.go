@@ -12,8 +12,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fracdens/fracdens/internal/formula"
 	"github.com/fracdens/fracdens/internal/numeric"
-	"github.com/fracdens/fracdens/model"
 )
 
 // The names of the parameters that are not a formula's.
@@ -26,30 +26,21 @@ const (
 // hurstReach is how far from ½ the search for H goes.
 const hurstReach = 0.49
 
-// FreeNames lists those of a model's formulas: σ's, then the drift's.
-func FreeNames(m model.Model) []string {
-	names := m.Sigma.Parameters()
-	for _, name := range m.A.Parameters() {
-		if !slices.Contains(names, name) {
-			names = append(names, name)
-		}
-	}
-	return names
-}
-
 // values holds parameters by name.
 type values = map[string]float64
 
-// search maps coordinates to models.
+// search maps coordinates to models. They are those of the noise, the free names, and then the population's.
 type search struct {
-	// model holds what is known.
-	model         model.Model
+	// equation holds what is known.
+	equation      Equation
 	estimateNoise bool
 	// names have a coordinate each, σ's before the drift's. The model's other names keep their value in held.
 	names []freeName
 	held  values
 	// typicalStep and roughSD are the panel's, and set the units.
 	typicalStep, roughSD float64
+	// law is nil if the population has a closed form.
+	law *lawSearch
 }
 
 // freeName is a name in a formula, with a first guess at its value and its size.
@@ -58,17 +49,29 @@ type freeName struct {
 	start, size float64
 }
 
-// profilesScale reports whether σ is a constant that has a closed form, given the rest. It then has no coordinate.
-func (s *search) profilesScale() bool {
-	return s.model.Sigma == nil && (s.model.Noise == 0 || s.estimateNoise)
+// factorsScale reports whether σ is an unknown constant that scales the whole covariance. The statistics then need
+// not know it.
+func (s *search) factorsScale() bool {
+	return s.equation.OfTime == nil && !s.equation.OwnSigma && (s.equation.Noise == 0 || s.estimateNoise)
 }
+
+// profilesScale reports whether that σ has a closed form, given the rest. It then has no coordinate.
+func (s *search) profilesScale() bool { return s.factorsScale() && s.law == nil }
+
+// searchesSigma reports whether σ is an unknown constant that the statistics depend on.
+func (s *search) searchesSigma() bool {
+	return s.equation.OfTime == nil && !s.equation.OwnSigma && !s.factorsScale()
+}
+
+// ofStatistics counts the coordinates before the population's.
+func (s *search) ofStatistics() int { return len(s.ofNoise()) + len(s.names) }
 
 // ofNoise names the coordinates that come before the free names.
 func (s *search) ofNoise() (labels []string) {
-	if s.model.Hurst == 0 {
+	if s.equation.Hurst == 0 {
 		labels = append(labels, NameHurst)
 	}
-	if s.model.Sigma == nil && !s.profilesScale() {
+	if s.searchesSigma() {
 		labels = append(labels, NameSigma)
 	}
 	if s.estimateNoise {
@@ -89,13 +92,16 @@ func (s *search) coordinates(known values) (x []float64) {
 		}
 		x = append(x, value/free.size)
 	}
+	if s.law != nil {
+		x = append(x, s.law.start...)
+	}
 	return x
 }
 
 func (s *search) noiseCoordinate(label string, known values) float64 {
 	value, ok := known[label]
 	stepSD := func(sigma float64) float64 {
-		return sigma * math.Pow(s.typicalStep, cmp.Or(s.model.Hurst, known[NameHurst]))
+		return sigma * math.Pow(s.typicalStep, cmp.Or(s.equation.Hurst, known[NameHurst]))
 	}
 	switch {
 	case !ok && label == NameNoise:
@@ -107,29 +113,29 @@ func (s *search) noiseCoordinate(label string, known values) float64 {
 	case label == NameSigma:
 		return math.Log(stepSD(value) / s.roughSD)
 	}
-	if sigma, ok := known[NameSigma]; ok && s.profilesScale() {
+	if sigma, ok := known[NameSigma]; ok && s.factorsScale() {
 		return math.Asinh(value / stepSD(sigma))
 	}
 	return math.Asinh(value / s.roughSD)
 }
 
-// values returns the parameters at x. scale is the profiled σ, or 1.
+// values returns the parameters at x. scale is the σ that was factored out, or 1.
 func (s *search) values(x []float64, scale float64) values {
 	v := values{}
 	next := func() (coordinate float64) {
 		coordinate, x = x[0], x[1:]
 		return coordinate
 	}
-	hurst := s.model.Hurst
+	hurst := s.equation.Hurst
 	if hurst == 0 {
 		hurst = 0.5 + hurstReach*math.Sin(next())
 		v[NameHurst] = hurst
 	}
 	noiseUnit := s.roughSD
-	if s.profilesScale() {
+	if s.factorsScale() {
 		v[NameSigma] = scale
 		noiseUnit = scale * math.Pow(s.typicalStep, hurst)
-	} else if s.model.Sigma == nil {
+	} else if s.searchesSigma() {
 		v[NameSigma] = math.Exp(next()) * s.roughSD / math.Pow(s.typicalStep, hurst)
 	}
 	if s.estimateNoise {
@@ -142,19 +148,39 @@ func (s *search) values(x []float64, scale float64) values {
 	return v
 }
 
-// bind returns the model with nothing left unknown.
-func (s *search) bind(v values) model.Model {
-	m := s.model
-	if m.Hurst == 0 {
-		m.Hurst = v[NameHurst]
+// bind returns the equation with nothing left unknown.
+func (s *search) bind(v values) Equation {
+	e := s.equation
+	e.Terms = e.Bind(v)
+	if e.Hurst == 0 {
+		e.Hurst = v[NameHurst]
 	}
-	if m.Sigma == nil {
-		m.Sigma = model.Constant(v[NameSigma])
+	if s.factorsScale() || s.searchesSigma() {
+		e.OfTime = formula.Number(v[NameSigma])
 	}
 	if s.estimateNoise {
-		m.Noise = v[NameNoise]
+		e.Noise = v[NameNoise]
 	}
-	m = m.WithDefaults()
-	m.A, m.Sigma = m.A.Bind(v), m.Sigma.Bind(v)
-	return m
+	return e
+}
+
+// system returns that of the statistics at x.
+func (s *search) system(x []float64) *system {
+	e := s.bind(s.values(x, 1))
+	if s.law == nil {
+		return newSystem(e, nil, nil, []float64{1})
+	}
+	own := newSystem(e, s.law.curves.terms(), s.law.origin, s.law.sizes(s.equation, e))
+	own.latentStart = s.law.latentStart
+	return own
+}
+
+// clone returns a search that can be changed without changing this one.
+func (s *search) clone() *search {
+	own := *s
+	own.names = slices.Clone(s.names)
+	if s.law != nil {
+		own.law = new(*s.law)
+	}
+	return &own
 }

@@ -1,153 +1,275 @@
 package mixed
 
-import (
-	"math"
+// The likelihood of all subjects, at given variances. It is maximised over the coefficients: the regressions that give
+// the random quantities' means, and those of the smooth curves, whose bends are integrated out. If τ is shared that
+// is generalised least squares, and takes one step of Newton's method.
 
-	"github.com/fracdens/fracdens/internal/optimize"
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fracdens/fracdens/internal/numeric"
+	"github.com/fracdens/fracdens/internal/parallel"
 )
 
-// Population fits the Gaussian law of the effects to estimates gᵢ with variances vᵢ, and starts xᵢ:
-//
-//	gᵢ ~ N(μ + c·xᵢ, s²(vᵢ + τ²)).
-//
-// The term in x matters: paths that start near their own equilibrium would otherwise hide the drift.
-type Population struct {
-	// classes pool neighbours of equal v, so that a balanced panel costs as much as one subject.
-	classes []class
-	total   sums
-	// All sums are taken about these, so that they do not cancel.
-	effectOrigin, startOrigin float64
-	// If increments is set, s² is estimated, with the help of the squares within the subjects. Else s is 1.
-	withinSquares, increments float64
+// layout says where each coefficient stands: the curves' first, then a regression for each latent coefficient, and
+// last that for log τ if it is random.
+type layout struct {
+	// latent counts the random terms, with the true start before them if that is latent.
+	latent int
+	curves curves
+	// regressors counts the columns of the design between subjects.
+	regressors int
+	ownSigma   bool
+	// shared is the index of a regression that has only its intercept, or −1.
+	shared int
 }
 
-// class is the subjects whose estimates have one variance.
-type class struct {
-	variance float64
-	sums
-}
+// size is that of a subject's vector v.
+func (l layout) size() int { return l.latent + len(l.curves.basis) + 1 }
 
-// sums holds those of 1, g, x, g², gx and x², over some subjects.
-type sums struct {
-	count, effects, starts                float64
-	effectSquares, products, startSquares float64
-}
-
-func (s *sums) add(weight float64, other sums) {
-	s.count += weight * other.count
-	s.effects += weight * other.effects
-	s.starts += weight * other.starts
-	s.effectSquares += weight * other.effectSquares
-	s.products += weight * other.products
-	s.startSquares += weight * other.startSquares
-}
-
-// squaresAbout returns Σ(g − a − b·x)².
-func (s sums) squaresAbout(a, b float64) float64 {
-	return max(0, s.effectSquares-2*a*s.effects-2*b*s.products+a*a*s.count+2*a*b*s.starts+b*b*s.startSquares)
-}
-
-// NewPopulation takes a typical estimate and a typical start.
-func NewPopulation(effect, start float64) *Population {
-	return &Population{effectOrigin: effect, startOrigin: start}
-}
-
-// Add takes one subject's estimate, the variance of that estimate, and its start.
-func (p *Population) Add(effect, variance, start float64) {
-	if len(p.classes) == 0 || p.classes[len(p.classes)-1].variance != variance {
-		p.classes = append(p.classes, class{variance: variance})
+func (l layout) regressions() int {
+	if l.ownSigma {
+		return l.latent + 1
 	}
-	g, x := effect-p.effectOrigin, start-p.startOrigin
-	one := sums{count: 1, effects: g, starts: x, effectSquares: g * g, products: g * x, startSquares: x * x}
-	p.classes[len(p.classes)-1].add(1, one)
-	p.total.add(1, one)
+	return l.latent
 }
 
-// Regression returns the effects' mean at the typical start, and c and τ².
-func (p *Population) Regression() (mean, slope, variance float64) {
-	best := p.fit()
-	return p.effectOrigin + best.intercept, best.slope, best.variance
+// first is the index of regression j's intercept.
+func (l layout) first(j int) int { return len(l.curves.basis) + j*l.regressors }
+
+// count is that of all the coefficients.
+func (l layout) count() int { return l.first(l.regressions()) }
+
+func (l layout) meansOf(coefficients []float64, j int) []float64 {
+	return coefficients[l.first(j):][:l.regressors]
 }
 
-// profileScale makes s unknown. The subjects have so many increments, which leave these squares within them.
-func (p *Population) profileScale(withinSquares, increments float64) {
-	p.withinSquares, p.increments = withinSquares, increments
+// variances are the parameters of a population that have no closed form.
+type variances struct {
+	// factor is that of the latent coefficients' covariance.
+	factor latentFactor
+	// logScale is log τ if that is shared. Else the regression is added to it, and scaleSD is its standard deviation.
+	logScale, scaleSD float64
+	// noise is ν.
+	noise float64
+	// curveScales multiplies each of the curves' coefficients. For a bend it is its prior standard deviation.
+	curveScales []float64
 }
 
-// scaleSquared is the best s², given the squares between the subjects.
-func (p *Population) scaleSquared(betweenSquares float64) float64 {
-	if p.increments == 0 {
-		return 1
+// population is the subjects' statistics under one law.
+type population struct {
+	layout
+	variances
+	data   *Panel
+	system *system
+	table  *table
+	// logNoiseVariance is log 2πν².
+	logNoiseVariance float64
+}
+
+// row is the subject's in the design between subjects.
+func (p *population) row(subject int) []entry {
+	if p.system.latentStart {
+		return p.data.between.traitsOf(subject)
 	}
-	return (p.withinSquares + betweenSquares) / p.increments
+	return p.data.between.rows[subject]
 }
 
-// fewestToUseStarts is how many subjects it takes to spend one of them on c.
-const fewestToUseStarts = 5
-
-func (p *Population) usesStarts() bool {
-	startsDiffer := p.total.startSquares/p.total.count > 1e-24*p.startOrigin*p.startOrigin
-	return startsDiffer && p.total.count >= fewestToUseStarts
-}
-
-// regression is the best μ and c at one τ².
-type regression struct {
-	variance, intercept, slope float64
-	// squares is Σ rᵢ²/(vᵢ + τ²), and logInflation is Σ log(1 + τ²/vᵢ).
-	squares, logInflation float64
-	// score is positive where a greater τ² would raise the likelihood.
-	score float64
-}
-
-// at is weighted least squares. It leaves logInflation out, which is dear.
-func (p *Population) at(variance float64) regression {
-	var weighted, twiceWeighted sums
-	for _, c := range p.classes {
-		weight := 1 / (c.variance + variance)
-		weighted.add(weight, c.sums)
-		twiceWeighted.add(weight*weight, c.sums)
+func (p *population) meanLogScale(subject int, coefficients []float64) float64 {
+	if !p.ownSigma {
+		return p.logScale
 	}
-	r := regression{variance: variance}
-	startScatter := weighted.startSquares - weighted.starts*weighted.starts/weighted.count
-	if p.usesStarts() && startScatter > 0 {
-		r.slope = (weighted.products - weighted.effects*weighted.starts/weighted.count) / startScatter
-	}
-	r.intercept = (weighted.effects - r.slope*weighted.starts) / weighted.count
-	r.squares = weighted.squaresAbout(r.intercept, r.slope)
-	r.score = twiceWeighted.squaresAbout(r.intercept, r.slope)/weighted.count/p.scaleSquared(r.squares) - 1
-	return r
+	return p.logScale + dot(p.row(subject), p.meansOf(coefficients, p.latent))
 }
 
-// fit maximises the likelihood over τ². It comes from above, since one subject with a tiny v can make 0 a
-// false maximum.
-func (p *Population) fit() regression {
-	smallest := math.Inf(1)
-	for _, c := range p.classes {
-		smallest = min(smallest, c.variance)
+// largestRatio bounds ν/τ over the subjects.
+func (p *population) largestRatio(coefficients []float64) float64 {
+	const deviations, margin = 4, 0.5
+	least := math.Inf(1)
+	for subject := range p.data.Paths {
+		least = min(least, p.meanLogScale(subject, coefficients))
 	}
-	none := p.at(0)
-	high := p.at(4*p.total.effectSquares/p.scaleSquared(0) + smallest)
-	low := high
-	const mostTries = 200
-	for tries := 0; !(low.score > 0); tries++ {
-		if !(low.variance > 1e-6*smallest) || tries > mostTries {
-			return none
+	return p.noise * math.Exp(deviations*p.scaleSD+margin-least)
+}
+
+// solution is the maximum over the coefficients.
+type solution struct {
+	*population
+	logLikelihood float64
+	coefficients  []float64
+	// precision is the factor of minus the second derivatives in them.
+	precision packed
+}
+
+// solve starts from the given coefficients.
+func (p *population) solve(ctx context.Context, from []float64) (*solution, error) {
+	const mostSteps, negligibleGain, longestScaleStep = 40, 2e-4, 1
+	s := &solution{population: p, coefficients: slices.Clone(from)}
+	for range mostSteps {
+		sums, err := p.sum(ctx, s.coefficients)
+		if err != nil {
+			return nil, err
 		}
-		high, low = low, p.at(low.variance/6)
+		p.constrain(sums, s.coefficients)
+		s.precision = sums.information
+		s.precision.eliminate(len(from), len(from))
+		step := slices.Clone(sums.gradient)
+		s.precision.solve(step)
+		gain := floats.Dot(step, sums.gradient) / 2
+		s.logLikelihood = sums.logLikelihood - s.precision.logDet(p.curves.penalised())/2
+		if ofScale := step[p.first(p.latent):]; len(ofScale) > 0 {
+			floats.Scale(longestScaleStep/max(longestScaleStep, floats.Norm(ofScale, math.Inf(1))), ofScale)
+		}
+		floats.Add(s.coefficients, step)
+		if !p.ownSigma || !(gain > negligibleGain) {
+			s.logLikelihood += gain
+			break
+		}
 	}
-	score := func(logVariance float64) float64 { return p.at(math.Exp(logVariance)).score }
-	best := p.at(math.Exp(optimize.FindRoot(score, math.Log(low.variance), math.Log(high.variance), 1e-9)))
-	for _, c := range p.classes {
-		best.logInflation += c.count * math.Log1p(best.variance/c.variance)
-	}
+	return s, nil
+}
 
-	// loss is twice the log-likelihood by which this maximum falls short of the one at 0.
-	loss := best.logInflation + best.squares - none.squares
-	if p.increments > 0 {
-		loss = best.logInflation + p.increments*math.Log(p.scaleSquared(best.squares)/p.scaleSquared(none.squares))
+// constrain adds the prior of the bends, and holds the coefficients that a shared quantity does not have.
+func (p *population) constrain(sums *derivatives, coefficients []float64) {
+	for c, bend := range coefficients[:p.curves.penalised()] {
+		sums.logLikelihood -= bend * bend / 2
+		sums.gradient[c] -= bend
+		sums.information.add(c, c, 1)
 	}
-	if loss > 0 {
-		return none
+	for c := 1; c < p.regressors && p.shared >= 0; c++ {
+		sums.information.row(p.first(p.shared) + c)[p.first(p.shared)+c] = 0 // So it gets no pivot.
 	}
-	return best
+}
+
+// derivatives holds sums over subjects, in the coefficients.
+type derivatives struct {
+	logLikelihood float64
+	gradient      []float64
+	information   packed
+}
+
+// sum adds up the subjects in runs that do not depend on the number of workers.
+func (p *population) sum(ctx context.Context, coefficients []float64) (*derivatives, error) {
+	const shortestRun, mostRuns = 200, 8
+	n := len(p.data.Paths)
+	length := max(shortestRun, n/mostRuns+1)
+	runs := make([]derivatives, (n+length-1)/length)
+	err := parallel.Ranges(ctx, n, length, func(ctx context.Context, from, to int) error {
+		a := p.newAccumulator(&runs[from/length], coefficients)
+		for subject := from; subject < to; subject++ {
+			a.add(subject)
+			const subjectsPerYield = 4096
+			if (subject-from+1)%subjectsPerYield != 0 {
+				continue
+			}
+			if err := parallel.Yield(ctx); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	total := &runs[0]
+	for _, run := range runs[1:] {
+		total.logLikelihood += run.logLikelihood
+		floats.Add(total.gradient, run.gradient)
+		floats.Add(total.information, run.information)
+	}
+	return total, nil
+}
+
+// accumulator carries one subject's derivatives, which are in its vector v, over to the coefficients.
+type accumulator struct {
+	*marginal
+	sums         *derivatives
+	coefficients []float64
+
+	nodes [mostNodes]node
+	// gradients has one for each node.
+	gradients      [mostNodes][]float64
+	ownInformation packed
+	columns        []latentVector
+	// chain[k] lists the derivatives of entry k of v in the coefficients.
+	chain [][]entry
+}
+
+func (p *population) newAccumulator(sums *derivatives, coefficients []float64) *accumulator {
+	n, free := len(coefficients), p.size()-1
+	sums.gradient, sums.information = make([]float64, n), make(packed, packedSize(n))
+	a := &accumulator{marginal: p.newMarginal(), sums: sums, coefficients: coefficients}
+	for k := range a.gradients {
+		a.gradients[k] = make([]float64, free)
+	}
+	a.ownInformation, a.columns = make(packed, packedSize(free)), make([]latentVector, free)
+	a.chain = make([][]entry, free)
+	for c, scale := range p.curveScales {
+		a.chain[p.latent+c] = []entry{{c, scale}}
+	}
+	return a
+}
+
+func (a *accumulator) add(subject int) {
+	a.choose(subject, a.coefficients)
+	own := a.integrate(a.meanLogScale(subject, a.coefficients), &a.nodes, func(k int) { a.gradient(a.gradients[k]) })
+	a.sums.logLikelihood += own.logLikelihood
+	row := a.row(subject)
+	for j := range a.latent {
+		a.chain[j] = a.inRegression(a.chain[j], row, j)
+	}
+	// The gradient is exact, by Fisher's identity. The information is that at the middle node, which is near enough
+	// to steer by.
+	a.information(a.ownInformation, a.columns)
+	for i, own := range own.nodes {
+		for k, slope := range a.gradients[i] {
+			a.addGradient(a.chain[k], own.weight*slope)
+		}
+	}
+	for i, chain := range a.chain {
+		for j, entry := range a.ownInformation.row(i) {
+			a.addInformation(chain, a.chain[j], entry)
+		}
+	}
+	if a.ownSigma {
+		mean, variance := own.moments()
+		const leastGain = 0.02 // Of the information in one step, which is 2
+		var room [32]entry
+		chain := a.inRegression(room[:], row, a.latent)
+		a.addGradient(chain, mean/a.scaleSD)
+		least := leastGain / (1 + numeric.Square(a.scaleSD))
+		a.addInformation(chain, chain, max(least, (1-variance)/numeric.Square(a.scaleSD)))
+	}
+}
+
+// inRegression restates a row of the design as derivatives in the coefficients of regression j.
+func (a *accumulator) inRegression(room, row []entry, j int) []entry {
+	room = room[:0]
+	for _, e := range row {
+		room = append(room, entry{a.first(j) + e.column, e.value})
+	}
+	return room
+}
+
+func (a *accumulator) addGradient(chain []entry, slope float64) {
+	for _, e := range chain {
+		a.sums.gradient[e.column] += slope * e.value
+	}
+}
+
+// addInformation adds a block, of which one on the diagonal has only its lower half stored.
+func (a *accumulator) addInformation(rows, columns []entry, weight float64) {
+	onDiagonal := rows[0].column == columns[0].column
+	for i, r := range rows {
+		for j, c := range columns {
+			if onDiagonal && j > i {
+				break
+			}
+			a.sums.information.add(r.column, c.column, weight*r.value*c.value)
+		}
+	}
 }

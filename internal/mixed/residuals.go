@@ -1,8 +1,13 @@
 package mixed
 
-// A path's residuals, by the trapezoid rule, and the Jacobian of the map from the path to them:
+// A path's residuals, by the trapezoid rule. Lamperti's transform Y = ∫dx/g(x) makes the noise additive, and turns
+// a drift f into f/g. With the time taken at the middle of each step,
 //
-//	yₖ = ΔXₖ − ½(a(Xₖ) + a(Xₖ₊₁))Δₖ,   J = Π (1 − ½a′(Xₖ₊₁)Δₖ).
+//	yₖ = ΔYₖ − ½((f/g)(Xₖ) + (f/g)(Xₖ₊₁))Δₖ.
+//
+// The map from the path to its residuals has the Jacobian J = Π Dₖ/g(Xₖ₊₁), where
+//
+//	Dₖ = 1 − ½(f′ − f·g′/g)(Xₖ₊₁)·Δₖ.
 //
 // Without J a likelihood would favour whichever drift makes the residuals smallest.
 
@@ -13,71 +18,179 @@ import (
 
 	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/whiten"
-	"github.com/fracdens/fracdens/model"
 )
 
-// Residuals computes those of one cohort's paths. It keeps room from one path to the next, so each goroutine
-// needs its own.
-type Residuals struct {
-	Cohort     *Cohort
-	Covariance *whiten.Covariance
-
-	// drift holds a(x). nudged is x moved a little, and nudgedDrift the drift there.
-	drift, nudged, nudgedDrift []float64
+// design is what a cohort's paths share under a system.
+type design struct {
+	*whiten.Covariance
+	// columns holds the trapezoids of those that do not follow the path, and nil for the others.
+	columns [][]float64
 }
 
-// Of returns (yₖ − effect·dₖ)/σ(mₖ) for a path's values.
-func (r *Residuals) Of(x []float64, a *model.Coefficient, effect float64) []float64 {
-	residuals := make([]float64, len(x)-1)
-	r.write(residuals, 1, x, 0, a, effect)
-	return residuals
-}
-
-// write puts (yₖ − effect·dₖ)/σ(mₖ), from step first on, into every stride-th entry of dst. It returns those
-// steps' share of log J, which is NaN if they are too long for the drift.
-func (r *Residuals) write(dst []float64, stride int, x []float64, first int, a *model.Coefficient, effect float64) float64 {
-	x = x[first:]
-	n := len(x) - 1
-	design := r.Cohort.Design[first:][:n]
-	inverseSigma := r.Covariance.InverseSigma[first:][:n]
-	intercept, slope, affine := a.Affine()
-	if affine && r.Cohort.Even {
-		offset, halfRate := intercept*r.Cohort.Step(0), slope*r.Cohort.Step(0)/2
-		for k, after := range x[1:] {
-			dst[k*stride] = (after - x[k] - offset - halfRate*(x[k]+after) - effect*design[k]) * inverseSigma[k]
+func newDesign(s *system, c *whiten.Covariance) *design {
+	d := &design{Covariance: c, columns: make([][]float64, len(s.columns))}
+	for j, t := range s.columns {
+		if s.followsPath(j) {
+			continue
 		}
-		return float64(n) * math.Log1p(-halfRate)
+		d.columns[j] = evaluateAt(t.value, c.Midpoints, c.Midpoints)
+		for k := range d.columns[j] {
+			d.columns[j][k] *= c.Step(k)
+		}
 	}
+	return d
+}
 
-	r.drift = numeric.Resize(r.drift, len(x))
-	a.Eval(r.drift, x)
-	if !affine {
-		r.nudge(x, a)
+// stretch is some steps of one path. It keeps its room from one path to the next.
+type stretch struct {
+	*system
+	design *design
+	// x holds the values from step first on, and halfSteps their ½Δₖ.
+	x, halfSteps []float64
+	first        int
+	// inverseState is 1/g at each x, and relativeSlope is g′/g.
+	inverseState, relativeSlope []float64
+
+	// y and columns are the residuals and the trapezoids, not yet divided by σ.
+	y       []float64
+	columns [][]float64
+	// diagonal holds Dₖ, and slopes what each column's coefficient takes from it.
+	diagonal []float64
+	slopes   [][]float64
+	// early and late are room for a term at the two ends of each step.
+	early, late      []float64
+	rest, restSlopes []float64
+}
+
+// set takes the steps of a path from first on.
+func (r *stretch) set(s *system, d *design, x []float64, first int) {
+	r.system, r.design, r.x, r.first = s, d, x[first:], first
+}
+
+// writeAffine is the short way for the paper's model on even times. It puts yₖ/σ(mₖ) into every stride-th entry of
+// dst, and returns log J. It does nothing if the system is of another kind.
+func (r *stretch) writeAffine(dst []float64, stride int, origin []float64) (logJacobian float64, done bool) {
+	intercept, slope, affine := r.Rest.Affine()
+	if !affine || !r.design.Even || len(origin) != 1 || r.followsPath(0) || r.system.rest.usesTime {
+		return 0, false
 	}
-	// A logarithm is taken only when the product nears the ends of floating point.
-	logJacobian, product := 0.0, 1.0
+	x, n, effect := r.x, len(r.x)-1, origin[0]
+	column, inverseSigma := r.design.columns[0][r.first:][:n], r.design.InverseSigma[r.first:][:n]
+	offset, halfRate := intercept*r.design.Step(0), slope*r.design.Step(0)/2
+	for k, after := range x[1:] {
+		dst[k*stride] = (after - x[k] - offset - halfRate*(x[k]+after) - effect*column[k]) * inverseSigma[k]
+	}
+	return float64(n) * math.Log1p(-halfRate), true
+}
+
+// compute sets y, with the columns' coefficients at origin. It returns log J there, which is NaN if the steps are
+// too long for the drift.
+func (r *stretch) compute(origin []float64) (logJacobian float64) {
+	n := len(r.x) - 1
+	for _, room := range []*[]float64{&r.halfSteps, &r.y, &r.diagonal, &r.rest, &r.restSlopes} {
+		*room = numeric.Resize(*room, n)
+	}
 	for k := range n {
-		halfStep := r.Cohort.Step(first+k) / 2
-		dst[k*stride] = (x[k+1] - x[k] - halfStep*(r.drift[k]+r.drift[k+1]) - effect*design[k]) * inverseSigma[k]
-		if !affine {
-			slope = (r.nudgedDrift[k+1] - r.drift[k+1]) / (r.nudged[k+1] - x[k+1])
+		r.halfSteps[k] = r.design.Step(r.first+k) / 2
+		r.y[k] = r.x[k+1] - r.x[k]
+		r.diagonal[k] = 1
+	}
+	if r.OfState != nil {
+		r.transform()
+		logJacobian = logProduct(r.inverseState[1:])
+	}
+	r.integrate(r.system.rest, r.rest, r.restSlopes)
+	floats.Sub(r.y, r.rest)
+	floats.Sub(r.diagonal, r.restSlopes)
+
+	r.columns, r.slopes = numeric.Resize(r.columns, len(origin)), numeric.Resize(r.slopes, len(origin))
+	for j, coefficient := range origin {
+		if !r.followsPath(j) {
+			floats.AddScaled(r.y, -coefficient, r.design.columns[j][r.first:][:n])
+			continue
 		}
-		product *= 1 - slope*halfStep
+		r.columns[j], r.slopes[j] = numeric.Resize(r.columns[j], n), numeric.Resize(r.slopes[j], n)
+		r.integrate(r.system.columns[j], r.columns[j], r.slopes[j])
+		floats.AddScaled(r.y, -coefficient, r.columns[j])
+		floats.AddScaled(r.diagonal, -coefficient, r.slopes[j])
+	}
+	return logJacobian + logProduct(r.diagonal)
+}
+
+// integrate sets a term's trapezoids, and what it takes from each Dₖ.
+func (r *stretch) integrate(t term, trapezoids, slopes []float64) {
+	n := len(trapezoids)
+	times := r.design.Midpoints[r.first:][:n]
+	r.early, r.late = numeric.Resize(r.early, n+1), numeric.Resize(r.late, n)
+	early, late := r.early[:n], r.late
+	switch {
+	case !t.usesTime: // One step's end is the next one's start.
+		t.value.EvalAt(r.early, r.x, r.x)
+		late = r.early[1:]
+	case t.slope == nil:
+		t.value.EvalAt(early, r.x[:n], times)
+		late = early
+	default:
+		t.value.EvalAt(early, r.x[:n], times)
+		t.value.EvalAt(late, r.x[1:], times)
+	}
+	clear(slopes)
+	if t.slope != nil {
+		t.slope.EvalAt(slopes, r.x[1:], times)
+	}
+	for k, half := range r.halfSteps {
+		slope := slopes[k]
+		if !numeric.Finite(slope) { // A cusp, as of √|x| at 0, has no width.
+			slope = 0
+		}
+		if r.OfState == nil {
+			trapezoids[k], slopes[k] = half*(early[k]+late[k]), half*slope
+			continue
+		}
+		trapezoids[k] = half * (early[k]*r.inverseState[k] + late[k]*r.inverseState[k+1])
+		slopes[k] = half * (slope - late[k]*r.relativeSlope[k+1])
+	}
+}
+
+// scatter puts series/σ(mₖ) into every stride-th entry of dst.
+func (r *stretch) scatter(dst []float64, stride int, series []float64) {
+	for k, inverseSigma := range r.design.InverseSigma[r.first:][:len(series)] {
+		dst[k*stride] = series[k] * inverseSigma
+	}
+}
+
+// addJacobian adds the change in −2 log J, for a change δ of the coefficients, to a quadratic form in (δ, −1). The
+// columns are numbered from offset in it, and last is the index of the −1. With uₖ = slopesₖ/Dₖ that change is
+//
+//	−2 Σ log(1 − uₖ·δ) ≈ Σ (uₖ·δ + 1)² − n,
+//
+// and the caller sees to the n. It overwrites the slopes.
+func (r *stretch) addJacobian(form packed, offset, last int) {
+	for j, u := range r.slopes {
+		if !r.followsPath(j) {
+			continue
+		}
+		floats.Div(u, r.diagonal)
+		form.add(last, offset+j, -numeric.Sum(u))
+		for i, other := range r.slopes[:j+1] {
+			if r.followsPath(i) {
+				form.add(offset+j, offset+i, floats.Dot(u, other))
+			}
+		}
+	}
+	form.add(last, last, float64(len(r.diagonal)))
+}
+
+// logProduct is NaN unless all the factors are positive. It takes a logarithm only when the product nears the
+// ends of floating point.
+func logProduct(factors []float64) float64 {
+	sum, product := 0.0, 1.0
+	for _, factor := range factors {
+		product *= factor
 		if !(product > 1e-100 && product < 1e100) {
-			logJacobian += math.Log(product)
+			sum += math.Log(product)
 			product = 1
 		}
 	}
-	return logJacobian + math.Log(product)
-}
-
-// nudge evaluates the drift just above each x, for a′ by a forward difference.
-func (r *Residuals) nudge(x []float64, a *model.Coefficient) {
-	h := 1e-6*(floats.Max(x)-floats.Min(x)) + 1e-9*math.Abs(x[0]) + 1e-100
-	r.nudged = numeric.Resize(r.nudged, len(x))
-	for k := range x {
-		r.nudged[k] = x[k] + h
-	}
-	r.nudgedDrift = numeric.Resize(r.nudgedDrift, len(x))
-	a.Eval(r.nudgedDrift, r.nudged)
+	return sum + math.Log(product)
 }

@@ -25,19 +25,17 @@ func (s Shift) times(factor float64) Shift {
 	return Shift{s.Offset * factor, s.Stretch * factor, s.LogSE * factor}
 }
 
-func (s Shift) isFinite() bool { return numeric.Finite(s.Offset + s.Stretch + s.LogSE) }
+// matters is false for a shift that is not finite, or is none.
+func (s Shift) matters() bool { return numeric.Finite(s.Offset+s.Stretch+s.LogSE) && s != Shift{} }
 
 // shiftBetween regresses the subjects' moves on their effects, each weighted by its precision.
-func shiftBetween(before, after evaluation) Shift {
-	n := len(before.statistics)
-	effects, moves, weights := make([]float64, n), make([]float64, n), make([]float64, n)
-	s := Shift{LogSE: math.Log(after.scale / before.scale)}
-	for i, from := range before.statistics {
-		to := after.statistics[i]
-		effects[i] = from.GLS
-		moves[i] = to.GLS - from.GLS
-		weights[i] = from.Information
-		s.LogSE += math.Log(from.Information/to.Information) / 2 / float64(n)
+func shiftBetween(before, after Estimates) (s Shift) {
+	n := len(before.Values)
+	effects, moves, weights := before.Values, make([]float64, n), make([]float64, n)
+	for i, se := range before.SE {
+		moves[i] = after.Values[i] - effects[i]
+		weights[i] = 1 / (se * se)
+		s.LogSE += math.Log(after.SE[i]/se) / float64(n)
 	}
 	floats.Scale(1/floats.Min(weights), weights) // gonum takes them for counts.
 	s.Offset, s.Stretch = stat.LinearRegression(effects, moves, weights, false)

@@ -11,19 +11,17 @@ import (
 	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/optimize"
 	"github.com/fracdens/fracdens/internal/reject"
+	"github.com/fracdens/fracdens/internal/terms"
+	"github.com/fracdens/fracdens/model"
 )
 
 // startingValues sets the search's free names by least squares, and returns the points to start from.
-func (f *Fit) startingValues(ctx context.Context) ([]values, error) {
-	s := f.search
+func (f *Fit) startingValues(ctx context.Context, sample *stepSample) ([]values, error) {
+	s, e := f.search, f.search.equation
 	s.held = values{}
 	starts := []values{nil}
-	if len(FreeNames(s.model)) == 0 {
-		return starts, nil
-	}
-	sample := sampleSteps(f.data)
-	if names := s.model.A.Parameters(); len(names) > 0 {
-		linear, err := f.addNames(ctx, "Model.A", "a", sample.driftProblem(s.model.A))
+	if names := e.driftNames(); len(names) > 0 {
+		linear, err := f.addDriftNames(ctx, sample)
 		if err != nil {
 			return nil, err
 		}
@@ -35,37 +33,55 @@ func (f *Fit) startingValues(ctx context.Context) ([]values, error) {
 			starts = append(starts, noDrift)
 		}
 	}
-	if len(s.model.Sigma.Parameters()) == 0 {
+	if len(e.sigmaNames()) == 0 {
 		return starts, nil
 	}
 	start, err := f.startSigma(ctx, sample)
 	return []values{start}, err
 }
 
+// addDriftNames reports whether the drift is linear in them.
+func (f *Fit) addDriftNames(ctx context.Context, sample *stepSample) (linear bool, err error) {
+	e, curves := f.search.equation, f.search.curveBasis()
+	field, formula := "Model.A", "a"
+	if !slices.ContainsFunc(e.Rest.Names(), func(name string) bool { return name != model.Phi }) && len(e.Random) < 2 {
+		field, formula = "Model.B", "b"
+	}
+	solution, linear, err := solve(ctx, field, formula, sample.driftProblem(e, curves))
+	if err == nil {
+		f.addNames(formula, sample.about(solution, e, curves), solution)
+	}
+	return linear, err
+}
+
 // startSigma adds σ's names to the search. Their size depends on H, so a fit with constant σ comes first, and
 // its other parameters are returned.
 func (f *Fit) startSigma(ctx context.Context, sample *stepSample) (values, error) {
 	s := f.search
-	constantSigma := *s
-	constantSigma.model.Sigma = nil
+	constantSigma := s.clone()
+	constantSigma.equation = s.equation.changed(func(t *terms.Terms) {
+		t.OfTime, t.OfState, t.Ito, t.OwnSigma = nil, nil, false, false
+	})
 	pilot, err := f.data.thin(ctx, pilotBudget, keepStart)
 	if err != nil {
 		return nil, err
 	}
-	maximum, err := constantSigma.maximizeFrom(ctx, pilot, constantSigma.coordinates(nil))
+	maximum, err := constantSigma.maximizeAfresh(ctx, pilot, nil)
 	if err != nil {
 		return nil, err
 	}
 	start := constantSigma.values(maximum.X, 1)
-	problem := sample.sigmaProblem(s.model.Sigma, constantSigma.bind(start))
+	problem := sample.sigmaProblem(s.equation, constantSigma.bind(start), s.curveBasis())
 	delete(start, NameSigma)
 	delete(start, NameNoise) // Both were in units of a σ of 1.
 
-	ofDrift := s.names
-	s.names = nil
-	if _, err := f.addNames(ctx, "Model.Sigma", "sigma", problem); err != nil {
+	solution, _, err := solve(ctx, "Model.Sigma", "sigma", problem)
+	if err != nil {
 		return nil, err
 	}
+	ofDrift := s.names
+	s.names = nil
+	f.addNames("sigma", problem, solution)
 	// A name in both formulas stands with σ's, and is free if either formula identifies it.
 	for _, free := range ofDrift {
 		_, heldBySigma := s.held[free.name]
@@ -81,16 +97,32 @@ func (f *Fit) startSigma(ctx context.Context, sample *stepSample) (values, error
 	return start, nil
 }
 
-// addNames solves a formula's problem, and adds its names to the search. Those that only repeat what others do
-// are held.
-func (f *Fit) addNames(ctx context.Context, field, formula string, p optimize.LeastSquares) (linear bool, err error) {
+// solve finds the least squares of a formula's problem.
+func solve(ctx context.Context, field, formula string, p optimize.LeastSquares) (_ values, linear bool, err error) {
 	x, linear, err := p.Solve(ctx)
 	if err != nil {
-		return false, err
+		return nil, false, err
 	}
 	if x == nil {
-		return false, reject.Invalid(field, "%s is undefined on the data at every value tried for %s; "+
-			"check its domain, or give those values", formula, strings.Join(p.Names, ", "))
+		requirement := "undefined"
+		if formula == "sigma" {
+			requirement = "undefined, or not above 0,"
+		}
+		return nil, false, reject.Invalid(field, "%s is %s on the data at every value tried for %s; "+
+			"check its domain, or give those values", formula, requirement, strings.Join(p.Names, ", "))
+	}
+	solution := values{}
+	for j, name := range p.Names {
+		solution[name] = x[j]
+	}
+	return solution, linear, nil
+}
+
+// addNames adds a problem's names to the search. Those that only repeat what others do are held.
+func (f *Fit) addNames(formula string, p optimize.LeastSquares, solution values) {
+	var x []float64
+	for _, name := range p.Names {
+		x = append(x, solution[name])
 	}
 	for j, resolution := range p.Resolutions(x) {
 		name := p.Names[j]
@@ -103,5 +135,4 @@ func (f *Fit) addNames(ctx context.Context, field, formula string, p optimize.Le
 		f.warn("not_identified", "%s cannot be told apart from the effects or the other parameters of %s, "+
 			"so it was held at %.4g, and they depend on that choice. Take it out of the formula.", name, formula, x[j])
 	}
-	return linear, nil
 }

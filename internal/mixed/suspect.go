@@ -1,17 +1,20 @@
 package mixed
 
-// Likelihood-ratio tests for a term that the model has wrongly left out.
+// Likelihood-ratio tests for a term that the model has wrongly left out, or has no need of.
 
 import (
 	"context"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/formula"
 	"github.com/fracdens/fracdens/internal/numeric"
-	"github.com/fracdens/fracdens/model"
+	"github.com/fracdens/fracdens/internal/terms"
 )
 
 const (
@@ -23,39 +26,47 @@ const (
 	testBudget = 150_000
 )
 
-// SuspectDrift warns if a drift −λx fits much better, and matters.
+// SuspectDrift warns if the drift fits much better with −λx added, and that matters.
 func (f *Fit) SuspectDrift(ctx context.Context) ([]fault.Warning, error) {
 	if !f.canBeTested() {
 		return nil, nil
 	}
-	const rate = "λ"
-	wider := *f.search
-	var err error
-	if wider.model.A, err = model.OfX("-" + rate + "*x"); err != nil {
+	const rate = "the pull back" // No formula can hold this name.
+	minusX, err := formula.Parse("-x", formula.X)
+	if err != nil {
 		return nil, err
 	}
+	wider := f.search.clone()
+	wider.equation = wider.equation.changed(func(t *terms.Terms) { t.Rest = t.Rest.Plus(formula.Name(rate).Times(minusX)) })
 	perPath := float64(len(f.data.Paths)) / float64(f.data.Increments) / f.data.typicalStep
-	wider.names = append(slices.Clone(wider.names), freeName{name: rate, size: perPath})
+	wider.names = append(wider.names, freeName{name: rate, size: perPath})
 
 	part, null, err := f.nullOn(ctx, keepEveryKth)
 	if err != nil || !null.exists() {
 		return nil, err
 	}
-	alternative, err := wider.best(ctx, part, wider.coordinates(null.values))
-	if err != nil || !beats(alternative, null, driftThreshold) {
+	alternative, err := wider.on(part).best(ctx, wider.coordinates(null.values))
+	if err != nil {
 		return nil, err
 	}
-	return []fault.Warning{fault.Warn("drift_suspected",
-		"A drift -lambda*x with lambda near %.3g fits much better than none, and it changes the effects. "+
-			`Estimate again with a = "-lambda*x".`, alternative.values[rate])}, nil
+	if wins, err := beats(ctx, alternative, null, driftThreshold); !wins {
+		return nil, err
+	}
+	message := "A drift -lambda*x with lambda near %.3g fits much better than none, and it changes the effects. " +
+		`Estimate again with a = "-lambda*x".`
+	if !terms.IsNumber(f.search.equation.Rest, 0) {
+		message = "The drift fits much better with -lambda*x added, for lambda near %.3g, " +
+			"and that changes the effects. Estimate again with such a term in a."
+	}
+	return []fault.Warning{fault.Warn("drift_suspected", message, alternative.values[rate])}, nil
 }
 
-// SuspectNoise warns if measurement error fits much better, and matters.
+// SuspectNoise warns if measurement error was left out, fits much better, and matters.
 func (f *Fit) SuspectNoise(ctx context.Context) ([]fault.Warning, error) {
-	if !f.canBeTested() || f.search.estimateNoise {
+	if !f.canBeTested() || f.search.estimateNoise || f.search.equation.Noise > 0 {
 		return nil, nil
 	}
-	wider := *f.search
+	wider := f.search.clone()
 	wider.estimateNoise = true
 
 	part, null, err := f.nullOn(ctx, keepStart)
@@ -65,12 +76,15 @@ func (f *Fit) SuspectNoise(ctx context.Context) ([]fault.Warning, error) {
 	// If a little noise does not help, the maximum is at none.
 	x := wider.coordinates(null.values)
 	x[slices.Index(wider.ofNoise(), NameNoise)] = math.Pow(float64(part.Increments), -0.25) // About a standard error
-	little, err := wider.at(ctx, part, x)
+	little, err := wider.on(part).at(ctx, x)
 	if err != nil || little.logLikelihood <= null.logLikelihood {
 		return nil, err
 	}
-	alternative, err := wider.best(ctx, part, x)
-	if err != nil || !beats(alternative, null, noiseThreshold) {
+	alternative, err := wider.on(part).best(ctx, x)
+	if err != nil {
+		return nil, err
+	}
+	if wins, err := beats(ctx, alternative, null, noiseThreshold); !wins {
 		return nil, err
 	}
 	return []fault.Warning{fault.Warn("noise_suspected",
@@ -91,23 +105,56 @@ func (f *Fit) nullOn(ctx context.Context, shorten shortening) (part *Panel, null
 	if err != nil || part == f.data && f.found.exists() {
 		return part, f.found, err
 	}
-	null, err = f.search.best(ctx, part, f.search.coordinates(f.values))
+	null, err = f.search.on(part).best(ctx, f.search.coordinates(f.values))
 	return part, null, err
 }
 
 // beats reports whether the alternative gains more than the threshold, and also matters: whether it changes the
 // standard errors by a twentieth, or moves the effects by a twentieth of their spread.
-func beats(alternative, null evaluation, threshold float64) bool {
+func beats(ctx context.Context, alternative, null evaluation, threshold float64) (bool, error) {
 	const noticeable = 0.05
 	if !(2*(alternative.logLikelihood-null.logLikelihood) > threshold) {
-		return false
+		return false, nil
 	}
-	effects, squaredMoves := make([]float64, len(null.statistics)), 0.0
-	for i, s := range null.statistics {
-		effects[i] = s.GLS
-		squaredMoves += numeric.Square(alternative.statistics[i].GLS - s.GLS)
+	before, err := null.estimates(ctx)
+	if err != nil {
+		return false, err
 	}
-	sameErrors := math.Abs(shiftBetween(null, alternative).LogSE) < noticeable
-	sameEffects := squaredMoves/float64(len(effects)) < noticeable*noticeable*stat.PopVariance(effects, nil)
-	return !sameErrors || !sameEffects
+	after, err := alternative.estimates(ctx)
+	if err != nil {
+		return false, err
+	}
+	for j, own := range before {
+		meanSquaredMove := numeric.Square(floats.Distance(own.Values, after[j].Values, 2)) / float64(len(own.Values))
+		sameErrors := math.Abs(shiftBetween(own, after[j]).LogSE) < noticeable
+		sameEffects := meanSquaredMove < noticeable*noticeable*stat.PopVariance(own.Values, nil)
+		if !sameErrors || !sameEffects {
+			return true, nil
+		}
+	}
+	return false, nil
+}
+
+// TestVariation returns the chance of so great a gain from letting quantity j vary, if all subjects shared it. The
+// gain is twice that in log-likelihood. With k parameters spent on it, of which the variance cannot be negative,
+// its law is χ² with k − 1 or k degrees of freedom, at even odds (Stram and Lee 1994).
+func (f *Fit) TestVariation(ctx context.Context, j int) (p float64, err error) {
+	null := &Fit{data: f.data, search: f.search.clone()}
+	law := null.search.law
+	law.shared = f.search.law.regressionOf(f.search.equation, j)
+	maximum, err := null.maximizeFromBest(ctx, []values{f.values})
+	if err != nil || !numeric.Finite(maximum.Value) {
+		return 0, err
+	}
+	spent := float64(law.regressors - 1 + len(f.search.law.start) - len(null.search.law.start))
+	gain := 2 * (f.found.logLikelihood - maximum.Value)
+	const leastGain = 0.01 // The searches are no closer than this.
+	if !(gain > leastGain) {
+		return 1, nil
+	}
+	p = distuv.ChiSquared{K: spent}.Survival(gain) / 2
+	if spent > 1 {
+		p += distuv.ChiSquared{K: spent - 1}.Survival(gain) / 2
+	}
+	return p, nil
 }

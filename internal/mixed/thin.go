@@ -37,16 +37,21 @@ func (p *Panel) thin(ctx context.Context, budget int, shorten shortening) (*Pane
 	}
 	stride := max(1, min(excess, len(p.Paths)/fewestSubjects))
 	var paths []model.Path
+	var kept []int
 	for i := stride / 2; i < len(p.Paths); i += stride {
 		path := p.Paths[i]
 		if k := min(excess/stride, len(path.Times)/fewestPoints); k > 1 {
 			path.Times, path.Values = shorten(path.Times, k), shorten(path.Values, k)
 		}
-		paths = append(paths, path)
+		paths, kept = append(paths, path), append(kept, i)
 	}
-	part, err := NewPanel(ctx, paths, p.model)
-	if err == nil && !numeric.Finite(part.roughSD) { // b is zero on all that is left of some path.
+	part, err := NewPanel(ctx, paths, p.equation)
+	if err != nil {
+		return nil, err
+	}
+	if !numeric.Finite(part.roughSD) { // b is zero on all that is left of some path.
 		return p, nil
 	}
-	return part, err
+	part.between = p.between.subset(kept)
+	return part, nil
 }

@@ -16,7 +16,7 @@ import (
 	"github.com/fracdens/fracdens/internal/optimize"
 )
 
-// addParameters sets f.Parameters and f.Shifts.
+// addParameters sets f.Parameters, and the shifts of f.Quantities.
 func (f *Fit) addParameters(ctx context.Context, maximum optimize.Result) error {
 	doubts, err := f.findDoubts(maximum)
 	if err != nil {
@@ -28,11 +28,11 @@ func (f *Fit) addParameters(ctx context.Context, maximum optimize.Result) error 
 	}
 	if f.search.profilesScale() { // Given the rest, the scale's square is χ².
 		relativeError := 1 / math.Sqrt(2*float64(f.data.Increments-len(f.data.Paths)))
-		f.Shifts = append(f.Shifts, Shift{LogSE: relativeError})
+		f.Quantities[0].Shifts = append(f.Quantities[0].Shifts, Shift{LogSE: relativeError})
 		variances[NameSigma] += numeric.Square(relativeError * f.values[NameSigma])
 		variances[NameNoise] += numeric.Square(relativeError * f.values[NameNoise])
 	}
-	for _, name := range slices.Concat([]string{NameHurst, NameSigma, NameNoise}, FreeNames(f.search.model)) {
+	for _, name := range slices.Concat([]string{NameHurst, NameSigma, NameNoise}, f.search.equation.FreeNames()) {
 		value, estimated := f.values[name]
 		listed := slices.ContainsFunc(f.Parameters, func(p Parameter) bool { return p.Name == name })
 		if !estimated || listed {
@@ -49,7 +49,7 @@ func (f *Fit) addParameters(ctx context.Context, maximum optimize.Result) error 
 }
 
 // propagate moves the coordinates a little along each column of L, and watches what follows: the parameters,
-// whose variances it returns, and the effects, whose moves become f.Shifts.
+// whose variances it returns, the subjects' estimates, whose moves become shifts, and the population.
 func (f *Fit) propagate(ctx context.Context, maximum optimize.Result) (variances values, err error) {
 	const h = 0.01 // In standard errors
 	variances = values{}
@@ -57,25 +57,40 @@ func (f *Fit) propagate(ctx context.Context, maximum optimize.Result) (variances
 	if len(x) == 0 {
 		return variances, nil
 	}
+	leastCurvature := optimize.FlatCurvature
+	if f.search.law != nil { // Where a variance is 0 its correlations are flat, and must not be followed far.
+		leastCurvature = 1
+	}
 	points := [][]float64{x}
-	factor := maximum.CovarianceFactor(optimize.FlatCurvature)
+	factor := maximum.CovarianceFactor(leastCurvature)
 	for j := range x {
 		points = append(points, floats.AddScaledTo(make([]float64, len(x)), x, h, mat.Col(nil, j, factor)))
 	}
-	return variances, f.search.evaluate(ctx, f.data, points, func(i int, moved evaluation) {
+	var found []Estimates
+	return variances, f.search.on(f.data).evaluate(ctx, points, func(i int, moved evaluation) (err error) {
 		if i == 0 {
 			f.found = moved
-			return
 		}
 		if !moved.exists() || !f.found.exists() {
-			return
+			return nil
+		}
+		estimates, err := moved.estimates(ctx)
+		if i == 0 || err != nil {
+			found = estimates
+			return err
 		}
 		for name, value := range moved.values {
 			variances[name] += numeric.Square((value - f.found.values[name]) / h)
 		}
-		if shift := shiftBetween(f.found, moved).times(1 / h); shift.isFinite() {
-			f.Shifts = append(f.Shifts, shift)
+		for j, after := range estimates {
+			if shift := shiftBetween(found[j], after).times(1 / h); shift.matters() {
+				f.Quantities[j].Shifts = append(f.Quantities[j].Shifts, shift)
+			}
 		}
+		if moved.solution != nil {
+			f.moves = append(f.moves, moved.solution.summarize().minus(f.found.solution.summarize(), h))
+		}
+		return nil
 	})
 }
 

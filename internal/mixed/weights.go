@@ -5,14 +5,13 @@ import (
 	"math"
 
 	"github.com/fracdens/fracdens/internal/whiten"
-	"github.com/fracdens/fracdens/model"
 )
 
 // GLSWeights returns w = C⁻¹d / dᵀC⁻¹d, so that w·y is a subject's effect, and that effect's standard error.
-// The panel must have one cohort, and the model nothing unknown.
-func (p *Panel) GLSWeights(ctx context.Context, m model.Model) (weights []float64, se float64, err error) {
+// The panel must have one cohort, and the paper's model with nothing unknown.
+func (p *Panel) GLSWeights(ctx context.Context) (weights []float64, se float64, err error) {
 	cohort := &p.Cohorts[0]
-	covariance, err := cohort.Covariance(m)
+	covariance, err := newSystem(p.equation, nil, nil, []float64{1}).covariance(&cohort.Grid, nil)
 	if err != nil {
 		return nil, 0, err
 	}

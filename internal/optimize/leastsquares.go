@@ -19,8 +19,8 @@ type LeastSquares struct {
 	Residuals func(values map[string]float64) []float64
 	// Project is P. It removes from residuals, in place, what nuisance terms explain.
 	Project func(r []float64)
-	// Unit is the size of the formula's variable.
-	Unit float64
+	// Units are the sizes of the formula's variables.
+	Units []float64
 	// Subjects is how many stand behind the residuals.
 	Subjects int
 }
@@ -62,7 +62,11 @@ func (p LeastSquares) starts() [][]float64 {
 	n := len(p.Names)
 	ones := slices.Repeat([]float64{1}, n)
 	starts := [][]float64{ones}
-	for _, size := range []float64{p.Unit, 1 / p.Unit, 0.1 / p.Unit, 3 / p.Unit, -1} {
+	var sizes []float64
+	for _, unit := range p.Units {
+		sizes = append(sizes, unit, 1/unit, 0.1/unit, 3/unit)
+	}
+	for _, size := range append(sizes, -1) {
 		starts = append(starts, slices.Repeat([]float64{size}, n))
 		for j := 0; j < n && n > 1; j++ {
 			alone := slices.Clone(ones)

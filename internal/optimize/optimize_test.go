@@ -29,7 +29,7 @@ func TestANarrowRidgeGivesItsMaximumAndErrors(t *testing.T) {
 
 func TestLeastSquaresFindsNamesOfAnySizeAndSeesARepeatedOne(t *testing.T) {
 	problem := LeastSquares{
-		Names: []string{"v", "k", "again"}, Unit: 500, Subjects: 1, Project: func([]float64) {},
+		Names: []string{"v", "k", "again"}, Units: []float64{500}, Subjects: 1, Project: func([]float64) {},
 		Residuals: func(at map[string]float64) (r []float64) {
 			for x := 100.0; x <= 1000; x += 100 {
 				r = append(r, at["v"]*at["again"]*x/(at["k"]+x)-0.02*x/(300+x))

@@ -121,3 +121,36 @@ func (c Curve) Distance(other Curve) (squared, absolute float64) {
 	}
 	return squared, absolute
 }
+
+// Cumulative returns the share of the mass below each of some rising points.
+func (c Curve) Cumulative(points []float64) []float64 {
+	shares, mass := make([]float64, len(points)), c.Mass()
+	k, below := 1, 0.0
+	for i, x := range points {
+		for ; k < len(c.X) && c.X[k] <= x; k++ {
+			below += c.PieceMass(k)
+		}
+		part := 0.0
+		if k < len(c.X) && x > c.X[k-1] {
+			part = (c.Y[k-1] + c.OnPiece(k, x)) / 2 * (x - c.X[k-1])
+		}
+		shares[i] = min(1, (below+part)/mass)
+	}
+	return shares
+}
+
+// Exponential returns the density of eˣ.
+func (c Curve) Exponential() (e Curve) {
+	const longestPiece, mostCuts = 0.02, 200
+	add := func(x, y float64) { e.Add(math.Exp(x), y*math.Exp(-x)) }
+	add(c.X[0], c.Y[0])
+	for k := 1; k < len(c.X); k++ {
+		cuts := min(mostCuts, math.Ceil((c.X[k]-c.X[k-1])/longestPiece))
+		for cut := 1.0; cut < cuts; cut++ {
+			x := c.X[k-1] + (c.X[k]-c.X[k-1])*cut/cuts
+			add(x, c.OnPiece(k, x))
+		}
+		add(c.X[k], c.Y[k])
+	}
+	return e
+}

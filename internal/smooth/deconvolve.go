@@ -21,6 +21,8 @@ import (
 type Problem struct {
 	// SE may hold 0, for an exact value.
 	Values, SE []float64
+	// Likelihood may give a subject's own log-likelihood, of which Values and SE are then only the peak and the width.
+	Likelihood func(subject int) func(effect float64) float64
 	// Shifts are the errors that all the values share.
 	Shifts []mixed.Shift
 	// SD is a first estimate of the true effects' standard deviation.

@@ -40,7 +40,12 @@ func newLikelihood(observations []observation, errorFactor float64) *likelihood 
 	l := new(likelihood)
 	for _, o := range observations {
 		o.se *= errorFactor
-		l.rows = append(l.rows, newRow(o))
+		const resolvedFrom = 1.5 // Cells
+		if o.shape != nil && o.se > resolvedFrom*errorFactor {
+			l.rows = append(l.rows, newShapedRow(o, errorFactor))
+		} else {
+			l.rows = append(l.rows, newRow(o))
+		}
 		l.count += o.count
 	}
 	for rows := range slices.Chunk(l.rows, lanes.Width) {
@@ -75,6 +80,27 @@ func newRow(o observation) row {
 		before = after
 	}
 	return r
+}
+
+// newShapedRow widens the shape by a factor, and gives it the height that a Gaussian has within the domain.
+func newShapedRow(o observation, widening float64) row {
+	shape, logs := o.shape(), make([]float64, cells)
+	for j := range logs {
+		logs[j] = shape((middle(j) - o.value) / widening)
+	}
+	first, top := 0, floats.Max(logs)
+	negligible := func(log float64) bool { return !(log > top-reach*reach/2) }
+	for len(logs) > 1 && negligible(logs[0]) {
+		first, logs = first+1, logs[1:]
+	}
+	for len(logs) > 1 && negligible(logs[len(logs)-1]) {
+		logs = logs[:len(logs)-1]
+	}
+	height := floats.Max(newRow(o).values)
+	for j, log := range logs {
+		logs[j] = height * math.Exp(log-top)
+	}
+	return row{observation: o, first: first, values: logs}
 }
 
 // weigh returns Σⱼ Lᵢⱼ·weights[j−from] for the block's observations, over the cells from on.

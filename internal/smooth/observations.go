@@ -13,7 +13,12 @@ type observation struct {
 	value, se, count float64
 	// fromTails is the estimate's likelihood under the tails, for each unit of the bulk's mass.
 	fromTails float64
+	// shape is nil if the likelihood is Gaussian.
+	shape shapeFunc
 }
+
+// shapeFunc returns a log-likelihood at distances from an observation's value, for one goroutine.
+type shapeFunc func() func(distance float64) float64
 
 // reach is the number of standard errors beyond which an estimate's likelihood is taken as 0.
 const reach = 8
@@ -27,10 +32,18 @@ func observe(p Problem, d *domain, below, above tail) []observation {
 		const furthest = 5
 		nearest := min(cells+furthest*se, max(-furthest*se, value))
 		if nearest == value || d.side[i] == 0 {
-			pooled.add(nearest, se)
+			pooled.add(i, nearest, se)
 		}
 	}
-	observations := pooled.observations()
+	observations := pooled.observations(func(subject int) shapeFunc {
+		if p.Likelihood == nil {
+			return nil
+		}
+		return func() func(float64) float64 {
+			own := p.Likelihood(subject)
+			return func(distance float64) float64 { return own(p.Values[subject] + distance*d.cellWidth()) }
+		}
+	})
 	perCell := d.cellWidth() / (1 - below.mass - above.mass)
 	for i, o := range observations {
 		x := d.fromCells(o.value)
@@ -51,10 +64,13 @@ type pools struct {
 
 type poolKey struct{ errorClass, bin int }
 
-// pool holds sums over its subjects. Those of the estimates are about the first one, origin.
-type pool struct{ origin, count, sum, squares, variances float64 }
+// pool holds sums over its subjects. Those of the estimates are about origin, which is that of the first.
+type pool struct {
+	first                                  int
+	origin, count, sum, squares, variances float64
+}
 
-func (p *pools) add(value, se float64) {
+func (p *pools) add(subject int, value, se float64) {
 	const classesPerUnit, leastSE, binInErrors = 10, 1.0 / 8, 0.8
 	class := math.Floor(math.Log(max(se, leastSE)) * classesPerUnit)
 	binWidth := max(binInErrors*math.Exp(class/classesPerUnit), 1)
@@ -66,7 +82,7 @@ func (p *pools) add(value, se float64) {
 	if !known {
 		j = len(p.all)
 		p.index[key] = j
-		p.all = append(p.all, pool{origin: value})
+		p.all = append(p.all, pool{first: subject, origin: value})
 	}
 	own := &p.all[j]
 	own.count++
@@ -76,11 +92,13 @@ func (p *pools) add(value, se float64) {
 }
 
 // observations splits each pool in two, a standard deviation to either side, which keeps its mean and variance.
-func (p *pools) observations() (all []observation) {
+// The first subject lends it the shape of its likelihood.
+func (p *pools) observations(shapeOf func(subject int) shapeFunc) (all []observation) {
 	for _, own := range p.all {
 		offset := own.sum / own.count
 		scatter := math.Sqrt(max(0, own.squares/own.count-offset*offset))
 		o := observation{value: own.origin + offset, se: math.Sqrt(own.variances / own.count), count: own.count}
+		o.shape = shapeOf(own.first)
 		if scatter == 0 {
 			all = append(all, o)
 			continue

@@ -168,3 +168,14 @@ func (t *Terms) HasPapersForm() bool {
 func (t *Terms) ItoDrift() *formula.Formula {
 	return formula.Number(-0.5).Times(t.OfTime).Times(t.OfTime).Times(t.OfState).Times(t.OfState.Slope())
 }
+
+// Sigma returns s·g, which is 1 if σ was not given.
+func (t *Terms) Sigma() *formula.Formula {
+	sigma := formula.Number(1)
+	for _, factor := range []*formula.Formula{t.OfTime, t.OfState} {
+		if factor != nil {
+			sigma = sigma.Times(factor)
+		}
+	}
+	return sigma
+}

@@ -15,26 +15,49 @@ type Covariance struct {
 	Sigma, InverseSigma []float64
 	// Early and Late are nil without measurement error.
 	Early, Late []float64
+	// StartWeight is what a unit of error in the first measurement takes from the first residual.
+	StartWeight float64
 }
 
-// NewCovariance takes Sigma, Hurst and Noise from a model with nothing unknown. driftSlope is a′.
-func NewCovariance(g *Grid, m model.Model, driftSlope float64) (*Covariance, error) {
-	_, sigma, err := model.Model{Sigma: m.Sigma}.At(g.Midpoints)
+// Errors describes those of measurement.
+type Errors struct {
+	// SD is ν, and DriftSlope is a′.
+	SD, DriftSlope float64
+	// Factors multiplies the error at each time. Nil is 1.
+	Factors []float64
+	// FirstIsKnown leaves out the error of the first measurement, for a caller that conditions on it.
+	FirstIsKnown bool
+}
+
+// NewCovariance takes a σ(t) with nothing unknown.
+func NewCovariance(g *Grid, sigmaOfTime *model.Coefficient, hurst float64, errors Errors) (*Covariance, error) {
+	_, sigma, err := model.Model{Sigma: sigmaOfTime}.At(g.Midpoints)
 	if err != nil {
 		return nil, err
 	}
-	c := &Covariance{Grid: g, Hurst: m.Hurst, Sigma: sigma, InverseSigma: make([]float64, len(sigma))}
+	c := &Covariance{Grid: g, Hurst: hurst, Sigma: sigma, InverseSigma: make([]float64, len(sigma))}
 	for k, s := range sigma {
 		c.InverseSigma[k] = 1 / s
 	}
-	if m.Noise == 0 {
+	weights := func(k int) (early, late float64) {
+		passedOn := errors.DriftSlope * g.Step(k) / 2
+		early, late = (1+passedOn)/sigma[k], (1-passedOn)/sigma[k]
+		if errors.Factors == nil {
+			return early, late
+		}
+		return early * errors.Factors[k], late * errors.Factors[k+1]
+	}
+	c.StartWeight, _ = weights(0)
+	if errors.SD == 0 {
 		return c, nil
 	}
 	c.Early, c.Late = make([]float64, len(sigma)), make([]float64, len(sigma))
-	for k, s := range sigma {
-		passedOn := driftSlope * g.Step(k) / 2
-		c.Early[k] = m.Noise * (1 + passedOn) / s
-		c.Late[k] = m.Noise * (1 - passedOn) / s
+	for k := range sigma {
+		early, late := weights(k)
+		c.Early[k], c.Late[k] = errors.SD*early, errors.SD*late
+	}
+	if errors.FirstIsKnown {
+		c.Early[0] = 0
 	}
 	return c, nil
 }

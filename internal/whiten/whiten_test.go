@@ -27,7 +27,7 @@ func TestSolveAgreesWithTheDenseInverse(t *testing.T) {
 	for _, hurst := range []float64{0.01, 0.1, 0.3, 0.499, 0.75, 0.99} {
 		for _, noise := range []float64{0, 0.1, 3} {
 			m := model.Model{Hurst: hurst, Noise: noise}
-			want, c := oracle.Effects(path, m), Must(NewCovariance(&grid, m, 0))
+			want, c := oracle.Effects(path, m), Must(NewCovariance(&grid, m.Sigma, m.Hurst, Errors{SD: m.Noise}))
 			for accuracy, tolerance := range map[Accuracy]float64{AccuracyFor(1): 0.002, FullAccuracy: 1e-7} {
 				what := fmt.Sprintf("H=%v noise=%v accuracy=%.0f: ", hurst, noise, accuracy)
 				weights := c.Scaled(steps)

@@ -186,6 +186,23 @@ type ScenarioResult struct {
 	Grid       Numbers      `json:"grid"`
 	Truth      Numbers      `json:"truth"`
 	Methods    []MethodRisk `json:"methods"`
+	// Random and Tests are empty in the paper's model.
+	Random map[string]EffectRisk `json:"random,omitzero"`
+	Tests  []TestPower           `json:"tests,omitzero"`
+}
+
+// EffectRisk sums up the deconvolutions of one random quantity.
+type EffectRisk struct {
+	Grid  Numbers `json:"grid"`
+	Truth Numbers `json:"truth"`
+	MethodRisk
+}
+
+// TestPower is the share of the replicates in which a test gave a p-value under 0.05.
+type TestPower struct {
+	Effect string `json:"effect"`
+	Term   string `json:"term"`
+	Power  Number `json:"power"`
 }
 
 // MethodRisk sums up one method's replicates. Lower and Upper are their envelope.

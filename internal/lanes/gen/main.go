@@ -44,7 +44,7 @@ func main() {
 		set.recur()
 		set.filter()
 		set.dot()
-		set.squares()
+		set.products()
 	}
 }
 

@@ -91,15 +91,16 @@ func (s isa) dot() {
 	end()
 }
 
-func (s isa) squares() {
-	s.begin("squares", "(dst *[16]float64, rows [][16]float64)")
-	dst, rows := pointer("dst"), base("rows")
+func (s isa) products() {
+	s.begin("products", "(dst *[16]float64, rows, others [][16]float64)")
+	dst, rows, others := pointer("dst"), base("rows"), base("others")
 	sum := s.loadRow(dst)
 	repeat(length("rows"), func() {
 		for i, x := range s.loadRow(rows) {
-			asm.VFMADD231PD(x, x, sum[i])
+			asm.VFMADD231PD(at(others, i*s.bytes), x, sum[i])
 		}
 		advance(rows, rowBytes)
+		advance(others, rowBytes)
 	})
 	s.storeRow(sum, dst)
 	end()

@@ -1,0 +1,80 @@
+package estimator
+
+// Contrasts are coefficients of the regression of a quantity on the groups and the covariates, from the one fit. Their
+// variances are raised by N/(N − d) for the d means and slopes that N subjects have paid for, and they are judged by
+// Student's t and Fisher's F with N − d degrees of freedom. Where the subjects' errors are equal, that is the analysis
+// of variance of their estimates.
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// Contrast is a group's difference from the first, or a covariate's slope. For σ it is on the log scale.
+type Contrast struct {
+	Quantity string
+	// Term is such as "Diet=2" for a group, and a covariate's name for its slope.
+	Term string
+	// Lower and Upper bound its interval, and PValue tests whether it is 0.
+	Value, SE, Lower, Upper, PValue float64
+}
+
+// Test asks whether the groups together, or a covariate, make any difference to a quantity.
+type Test struct {
+	Quantity, Term string
+	PValue         float64
+}
+
+// Contrasts returns those of each quantity, with intervals at a level such as 0.95, and their tests. There are none
+// without groups or covariates.
+func (a *Analysis) Contrasts(level float64) (contrasts []Contrast, tests []Test) {
+	for _, q := range a.quantities {
+		if a.subjects.hasTraits() {
+			ownContrasts, ownTests := q.contrasts(a.subjects, level)
+			contrasts, tests = append(contrasts, ownContrasts...), append(tests, ownTests...)
+		}
+	}
+	return contrasts, tests
+}
+
+func (q quantity) contrasts(r *roster, level float64) (contrasts []Contrast, tests []Test) {
+	law := q.law
+	reach := distuv.StudentsT{Sigma: 1, Nu: law.Freedom}.Quantile((1 + level) / 2)
+	add := func(term string, k int) {
+		value, se := law.Coefficients[k], math.Sqrt(law.Covariance.At(k, k))
+		contrasts = append(contrasts, Contrast{
+			Quantity: q.name, Term: term,
+			Value: value, SE: se, Lower: value - reach*se, Upper: value + reach*se, PValue: q.testZero(k, k+1),
+		})
+	}
+	for g := 1; g < len(r.groups); g++ {
+		add(r.grouping+"="+r.groups[g], g)
+	}
+	if len(r.groups) > 1 {
+		tests = append(tests, Test{q.name, r.grouping, q.testZero(1, len(r.groups))})
+	}
+	for c, covariate := range r.traits.Covariates {
+		k := max(1, len(r.groups)) + c
+		add(covariate.Name, k)
+		tests = append(tests, Test{q.name, covariate.Name, q.testZero(k, k+1)})
+	}
+	return contrasts, tests
+}
+
+// testZero is Wald's test of the coefficients from ≤ k < to. It gives 1 if the data say nothing of them.
+func (q quantity) testZero(from, to int) float64 {
+	values := mat.NewVecDense(to-from, q.law.Coefficients[from:to])
+	var factor mat.Cholesky
+	var solved mat.VecDense
+	if !factor.Factorize(q.law.NullCovariance.SliceSym(from, to)) || factor.SolveVecTo(&solved, values) != nil {
+		return 1
+	}
+	return fSurvival(mat.Dot(values, &solved)/float64(to-from), float64(to-from), q.law.Freedom)
+}
+
+// fSurvival does not round a small chance to 0, as 1 − CDF would.
+func fSurvival(f, numerator, denominator float64) float64 {
+	return distuv.F{D1: denominator, D2: numerator}.CDF(1 / max(f, 1e-100))
+}

@@ -1,0 +1,177 @@
+package estimator
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/memory"
+	"github.com/fracdens/fracdens/internal/parallel"
+	"github.com/fracdens/fracdens/internal/reject"
+	"github.com/fracdens/fracdens/model"
+)
+
+// Population describes all that varies between the subjects.
+type Population struct {
+	// Quantities are in the equation's order.
+	Quantities []Quantity
+	// Joints has one for each pair of them.
+	Joints []Joint
+	// Groups are in sorted order.
+	Groups    []Group
+	Contrasts []Contrast
+	Tests     []Test
+	Warnings  []Warning
+}
+
+// Quantity is something that is random, among some subjects.
+type Quantity struct {
+	Name string
+	// Density is the Deconvolution of Sample.
+	Sample  Sample
+	Density *Density
+	Spread  Spread
+	// Posterior takes as its prior the density in the subject's group, moved by its covariates. A Group has none.
+	Posterior *Posterior
+	// Expected is what its group and covariates expect of each subject, for σ on the log scale. It may be nil.
+	Expected []float64
+}
+
+// Group is some of the subjects, which share the fit with the others.
+type Group struct {
+	Name string
+	// Members are indices of subjects.
+	Members    []int
+	Quantities []Quantity
+}
+
+// Population deconvolves each thing that is random. The support is that of the first, and the level is that of the
+// intervals, such as 0.95. It returns nil if the model could not be fitted.
+func (a *Analysis) Population(ctx context.Context, support Support, level float64) (*Population, error) {
+	quantities := a.allQuantities()
+	if quantities == nil {
+		return nil, nil
+	}
+	if !(level > 0 && level < 1) {
+		return nil, reject.Invalid("Level", "level is %g; it must lie between 0 and 1, such as 0.95", level)
+	}
+	p := &Population{Quantities: make([]Quantity, len(quantities))}
+	for g := 0; a.subjects != nil && g < len(a.subjects.groups); g++ {
+		p.Groups = append(p.Groups, Group{a.subjects.groups[g], a.subjects.members[g], make([]Quantity, len(quantities))})
+	}
+	if err := memory.Reserve(ctx, populationBytes(len(a.Effects.GLS), len(quantities), len(p.Groups))); err != nil {
+		return nil, err
+	}
+	err := parallel.Do(ctx, func(ctx context.Context) error {
+		err := parallel.For(ctx, len(quantities), func(ctx context.Context, j int) error {
+			if j > 0 {
+				return a.describe(ctx, p, j, Support{}, level)
+			}
+			return a.describe(ctx, p, j, support, level)
+		})
+		if err != nil {
+			return err
+		}
+		return a.addJoints(ctx, p)
+	})
+	if err != nil {
+		return nil, err
+	}
+	p.Contrasts, p.Tests = a.Contrasts(level)
+	p.addWarnings(a)
+	return p, nil
+}
+
+// describe fills in quantity j, over all the subjects and in each group.
+func (a *Analysis) describe(ctx context.Context, p *Population, j int, support Support, level float64) (err error) {
+	q := a.allQuantities()[j]
+	err = parallel.For(ctx, 1+len(p.Groups), func(ctx context.Context, g int) (err error) {
+		if g == 0 {
+			p.Quantities[j], err = deconvolve(ctx, q.name, q.sample, support)
+		} else {
+			p.Groups[g-1].Quantities[j], err = deconvolve(ctx, q.name, q.among(p.Groups[g-1].Members), support)
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	own := &p.Quantities[j]
+	if a.subjects == nil || !a.subjects.hasTraits() {
+		own.Posterior, err = own.Density.Posterior(ctx, q.sample, level)
+		return err
+	}
+	own.Expected = q.law.Means
+	own.Posterior, err = a.posteriorByTraits(ctx, p, j, support, level)
+	return err
+}
+
+// among returns the sample of some subjects.
+func (q quantity) among(subjects []int) Sample {
+	part := q.fittedScale().subset(subjects, nil)
+	if q.sample.logs == nil {
+		return part
+	}
+	scale := q.sample.subset(subjects, nil)
+	scale.logs = &part
+	return scale
+}
+
+// deconvolve drops a support that lies far from the sample, and says so.
+func deconvolve(ctx context.Context, name string, sample Sample, support Support) (q Quantity, err error) {
+	q = Quantity{Name: name, Sample: sample}
+	if q.Spread, err = sample.Spread(); err != nil {
+		return q, err
+	}
+	q.Density, err = Deconvolution{}.Estimate(ctx, sample, support)
+	if e, ok := errors.AsType[*model.Error](err); !ok || e.Field != "Support" {
+		return q, err
+	}
+	if q.Density, err = (Deconvolution{}).Estimate(ctx, sample, Support{}); err == nil {
+		q.Density.Warnings = append(q.Density.Warnings, fault.Warn("support_ignored",
+			"Some fitted values of %s lie far from the support, so their density and posteriors ignore it. "+
+				"Check its units and sign.", name))
+	}
+	return q, err
+}
+
+func (p *Population) addWarnings(a *Analysis) {
+	add := func(warnings ...Warning) {
+		for _, w := range warnings {
+			if !slices.Contains(p.Warnings, w) {
+				p.Warnings = append(p.Warnings, w)
+			}
+		}
+	}
+	for _, q := range p.Quantities {
+		add(q.Density.Warnings...)
+		switch alone := len(p.Quantities) == 1; {
+		case len(q.Sample.Values) == 1:
+		case alone && q.Name == model.Phi && len(p.Contrasts) == 0:
+			add(q.Spread.Warnings(a.hurst())...)
+		default:
+			add(q.Spread.warningsOn(q.Name, alone)...)
+		}
+	}
+	small := 0
+	for _, g := range p.Groups {
+		if len(g.Members) < fewestToDeconvolve {
+			small++
+		}
+		for _, q := range g.Quantities {
+			add(slices.DeleteFunc(slices.Clone(q.Density.Warnings), func(w Warning) bool { return w.Code == "few_subjects" })...)
+		}
+	}
+	if small > 0 && len(a.Effects.GLS) >= fewestToDeconvolve {
+		add(fault.Warn("few_subjects", "%d of the %d groups have under %d subjects, so their densities are fitted "+
+			"normal laws, and say nothing of shape. The contrasts still stand.", small, len(p.Groups), fewestToDeconvolve))
+	}
+}
+
+func (a *Analysis) hurst() float64 {
+	if a.Fit == nil {
+		return a.Effects.hurst
+	}
+	return a.Fit.Model.Hurst
+}

@@ -1,0 +1,108 @@
+package mixed
+
+// What makes an equation unfit for the data at hand.
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/fracdens/fracdens/internal/formula"
+	"github.com/fracdens/fracdens/internal/numeric"
+	"github.com/fracdens/fracdens/internal/parallel"
+	"github.com/fracdens/fracdens/internal/quote"
+	"github.com/fracdens/fracdens/internal/reject"
+	"github.com/fracdens/fracdens/model"
+)
+
+// requirement is what a formula must be on all the data.
+type requirement struct {
+	formula     *formula.Formula
+	field, name string
+	positive    bool
+}
+
+// requirements lists those of the formulas that have no free names.
+func (e Equation) requirements() []requirement {
+	all := []requirement{
+		{e.OfTime, "Model.Sigma", "sigma", true},
+		{e.OfState, "Model.Sigma", "sigma's factor in x", true},
+		{e.Rest, "Model.A", "a", false},
+	}
+	for _, term := range e.Random {
+		if term.Name == model.Phi {
+			all = append(all, requirement{term.Formula, "Model.B", "b", false})
+		} else {
+			all = append(all, requirement{term.Formula, "Model.A", "the term of " + term.Name, false})
+		}
+	}
+	return slices.DeleteFunc(all, func(r requirement) bool { return r.formula == nil || len(r.formula.Names()) > 0 })
+}
+
+// CheckDefined refuses a formula that is not finite on valid paths, or a σ that is not positive. It passes over
+// those that have free names.
+func (e Equation) CheckDefined(ctx context.Context, paths []model.Path) error {
+	requirements := e.requirements()
+	return parallel.Ranges(ctx, len(paths), PathsPerTask(len(paths[0].Times)), func(_ context.Context, from, to int) error {
+		var midpoints, values, before []float64
+		for _, path := range paths[from:to] {
+			newTimes := before == nil || !numeric.Same(path.Times, before)
+			if newTimes {
+				midpoints, before = numeric.Midpoints(path.Times), path.Times
+				midpoints = append(midpoints, midpoints[len(midpoints)-1]) // One for each point
+			}
+			values = numeric.Resize(values, len(midpoints))
+			for _, r := range requirements {
+				if !newTimes && !r.formula.Uses(formula.X) {
+					continue
+				}
+				r.formula.EvalAt(values, path.Values, midpoints)
+				if err := r.check(values, path, midpoints); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	})
+}
+
+func (r requirement) check(values []float64, path model.Path, midpoints []float64) error {
+	k := slices.IndexFunc(values, func(v float64) bool { return !numeric.Finite(v) || r.positive && v <= 0 })
+	if k < 0 {
+		return nil
+	}
+	place := fmt.Sprintf("t = %g (subject %s)", midpoints[k], quote.Text(path.ID))
+	if r.formula.Uses(formula.X) {
+		place = fmt.Sprintf("x = %g (subject %s, time %g)", path.Values[k], quote.Text(path.ID), path.Times[k])
+	}
+	must := "finite"
+	if r.positive {
+		must = "finite and above 0"
+	}
+	return reject.Invalid(r.field, "%s is %g at %s; it must be %s on all the data, so change it or leave such "+
+		"observations out", r.name, values[k], place, must)
+}
+
+// checkDistinct refuses random terms that no data could tell apart. The equation must have no free names.
+func (s *stepSample) checkDistinct(e Equation) error {
+	var columns [][]float64
+	for _, term := range e.Random {
+		columns = append(columns, s.at(term))
+	}
+	if len(s.starts) < len(columns) {
+		return nil
+	}
+	for j, own := range orthonormalize(columns) {
+		if own || !numeric.Finite(numeric.Sum(columns[j])) {
+			continue
+		}
+		name := e.Random[j].Name
+		field := fmt.Sprintf("Equation.Random[%d]", slices.Index(e.Quantities, name))
+		if j == 0 {
+			return reject.Invalid(field, "the term of %s is zero on the data, so it leaves no trace; take it out", name)
+		}
+		return reject.Invalid(field, "on these data %s does only what the random names before it do, "+
+			"so they cannot be told apart; take one of them out of the model", name)
+	}
+	return nil
+}

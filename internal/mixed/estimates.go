@@ -1,0 +1,254 @@
+package mixed
+
+// What each subject's own path says of each random quantity.
+//
+// Its likelihood is Gaussian in all its coefficients together, and their errors are often strongly correlated. The
+// likelihood of one coefficient, or of a pair, has the others integrated out under their Gaussian law given it. That
+// of log τ is not Gaussian, and is summed up by the normal curve that would give the same posterior moments.
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fracdens/fracdens/internal/numeric"
+	"github.com/fracdens/fracdens/internal/parallel"
+)
+
+// Estimates holds the peak and the width of each subject's likelihood.
+type Estimates struct{ Values, SE []float64 }
+
+func newEstimates(subjects int) Estimates {
+	return Estimates{make([]float64, subjects), make([]float64, subjects)}
+}
+
+// estimates returns those of each of the equation's quantities.
+func (e evaluation) estimates(ctx context.Context) ([]Estimates, error) {
+	if e.solution != nil {
+		return e.solution.estimates(ctx, 1)
+	}
+	own := newEstimates(len(e.data.Paths))
+	for i := range own.Values {
+		s := e.data.summary(e.statistics, i)
+		own.Values[i], own.SE[i] = s.gls, e.scale/math.Sqrt(s.information)
+	}
+	return []Estimates{own}, nil
+}
+
+// visitSubjects calls visit with each subject's marginal, conditioned on the root mean square of its τ.
+func (s *solution) visitSubjects(ctx context.Context, visit func(m *marginal, scale integral)) error {
+	const subjectsPerTask = 256
+	return parallel.Ranges(ctx, len(s.data.Paths), subjectsPerTask, func(_ context.Context, from, to int) error {
+		m := s.newMarginal()
+		var nodes [mostNodes]node
+		for subject := from; subject < to; subject++ {
+			m.choose(subject, s.coefficients)
+			meanLogScale := s.meanLogScale(subject, s.coefficients)
+			scale := m.integrate(meanLogScale, &nodes, func(int) {})
+			if s.ownSigma {
+				meanSquare := 0.0
+				for _, n := range scale.nodes {
+					meanSquare += n.weight * math.Exp(2*s.scaleSD*n.z)
+				}
+				m.logLikelihood(meanLogScale + math.Log(meanSquare)/2)
+			}
+			visit(m, scale)
+		}
+		return nil
+	})
+}
+
+// estimates widens the law of the other coefficients by a factor.
+func (s *solution) estimates(ctx context.Context, widening float64) ([]Estimates, error) {
+	covariance, err := s.cautiousCovariance(ctx)
+	if err != nil {
+		return nil, err
+	}
+	e := s.system.Equation
+	all, laws := make([]Estimates, len(e.Quantities)), make([]conditionalLaw, len(e.Quantities))
+	for q := range all {
+		all[q] = newEstimates(len(s.data.Paths))
+		if j := s.regressionOf(e, q); j < s.latent {
+			laws[q] = s.given(covariance, widening, j)
+		}
+	}
+	return all, s.visitSubjects(ctx, func(m *marginal, scale integral) {
+		for q, law := range laws {
+			value, se := &all[q].Values[m.subject], &all[q].SE[m.subject]
+			if law.given == nil {
+				*value, *se = s.estimateScale(m.subject, scale)
+				continue
+			}
+			root, target := m.likelihoodOf(law)
+			*value, *se = target[0]/root[0][0], 1/root[0][0]
+		}
+	})
+}
+
+func (s *solution) estimateScale(subject int, scale integral) (value, se float64) {
+	const leastInformation = 0.02 // A hundredth of a step's
+	mean, variance := scale.moments()
+	gained := max(1/variance-1, leastInformation*s.scaleSD*s.scaleSD)
+	return s.meanLogScale(subject, s.coefficients) + s.scaleSD*mean*(1+gained)/gained, s.scaleSD / math.Sqrt(gained)
+}
+
+// cautiousCovariance is the latent coefficients', with no variance far below its standard error. A variance that is
+// 0 by chance, or a correlation of 1, would else be taken for knowledge.
+func (s *solution) cautiousCovariance(ctx context.Context) (packed, error) {
+	information := make([]latentVector, len(s.data.Paths))
+	err := s.visitSubjects(ctx, func(m *marginal, _ integral) {
+		for j := range s.latent {
+			var column latentVector
+			copy(column[:s.latent], m.form.row(j))
+			m.inflation.forward(column[:s.latent])
+			information[m.subject][j] = floats.Dot(column[:], column[:])
+		}
+	})
+	covariance := make(packed, packedSize(s.latent))
+	for i := range s.latent {
+		squares := 0.0
+		for _, own := range information {
+			squares += own[i] * own[i]
+		}
+		for j := range i {
+			covariance.add(i, j, s.factor.covariance(i, j))
+		}
+		covariance.add(i, i, math.Hypot(s.factor.covariance(i, i), math.Sqrt(2/squares)))
+	}
+	return covariance, err
+}
+
+// conditionalLaw is that of the latent coefficients, given one or two of them.
+type conditionalLaw struct {
+	given []int
+	// slopes holds how all the means move with each that is given, and sds the standard deviations of those.
+	slopes [2]latentVector
+	sds    [2]float64
+	factor latentFactor
+}
+
+// given leaves a latent start as good as unknown, so that an estimate does not rest on other subjects' starts.
+func (s *solution) given(covariance packed, widening float64, given ...int) conditionalLaw {
+	order := slices.Clone(given)
+	for j := s.system.firstColumn(); j < s.latent; j++ {
+		if !slices.Contains(given, j) {
+			order = append(order, j)
+		}
+	}
+	factor := make(packed, packedSize(len(order)))
+	for i, row := range order {
+		for k, column := range order[:i+1] {
+			factor.add(i, k, covariance.at(row, column))
+		}
+	}
+	factor.eliminate(len(order), len(order))
+	law := conditionalLaw{given: given}
+	for i, row := range order {
+		var slopes [2]float64
+		copy(slopes[:len(given)], factor.row(i))
+		factor.backward(slopes[:len(given)])
+		for k, j := range given {
+			law.slopes[k][row], law.sds[k] = slopes[k], math.Sqrt(covariance.at(j, j))
+		}
+		for k := len(given); k <= i; k++ {
+			law.factor[row][k] = widening * factor.at(i, k)
+		}
+	}
+	if s.system.latentStart {
+		const unknown = 1e8 // In measurement errors
+		law.factor[0][0] = unknown * s.noise
+	}
+	return law
+}
+
+// likelihoodOf returns the subject's log-likelihood of the given coefficients u, as −½‖root·u − target‖². The root is
+// upper triangular, and u is in the units of the equation.
+func (m *marginal) likelihoodOf(law conditionalLaw) (root [2][2]float64, target [2]float64) {
+	const leastInformation = 1e-12 // Of the law's, so that an estimate always exists
+	n := len(law.given)
+	if m.system.latentStart {
+		m.v[0] = 0
+	}
+	m.inflate(&law.factor)
+	var columns [3]latentVector
+	for k := range n {
+		for j := range m.latent {
+			for i := j; i < m.latent; i++ {
+				columns[k][j] += m.root(j, i) * law.slopes[k][i]
+			}
+		}
+	}
+	columns[n] = m.residual()
+	var room [6]float64
+	gram := packed(room[:])
+	for k := range n + 1 {
+		m.inflation.forward(columns[k][:m.latent])
+		for i := range k + 1 {
+			gram.add(k, i, floats.Dot(columns[k][:], columns[i][:]))
+		}
+		if k < n {
+			gram.add(k, k, leastInformation/numeric.Square(law.sds[k]))
+		}
+	}
+	gram.eliminate(n+1, n)
+	for k := range n {
+		target[k] = -gram.at(n, k)
+		for i := k; i < n; i++ {
+			j := law.given[i]
+			target[k] += gram.at(i, k) * (m.v[j] + m.originOfLatent(j))
+			root[k][i] = gram.at(i, k) * m.system.sizes[j-m.system.firstColumn()]
+		}
+	}
+	return root, target
+}
+
+// OwnEstimates returns each subject's estimates of quantity q with no help from the population.
+func (f *Fit) OwnEstimates(ctx context.Context, q int) ([]float64, error) {
+	const noHelp = 1e3 // It leaves a subject that is too short for all its coefficients an estimate all the same.
+	all, err := f.final.solution.estimates(ctx, noHelp)
+	if err != nil {
+		return nil, err
+	}
+	if f.final.solution.regressionOf(f.search.equation, q) < f.final.solution.latent {
+		return all[q].Values, nil
+	}
+	return all[q].Values, f.final.solution.visitSubjects(ctx, func(m *marginal, _ integral) {
+		logScale := m.meanLogScale(m.subject, f.final.solution.coefficients)
+		if squares, freedom, _ := m.squaresWithin(logScale); squares > 0 && freedom > 0 {
+			logScale = math.Log(squares/freedom) / 2
+		}
+		all[q].Values[m.subject] = logScale
+	})
+}
+
+// PairLikelihoods returns each subject's log-likelihood of two quantities u, as −½‖root·u − target‖².
+func (f *Fit) PairLikelihoods(ctx context.Context, first, second int) (roots [][2][2]float64, targets [][2]float64, err error) {
+	s, e := f.final.solution, f.search.equation
+	roots, targets = make([][2][2]float64, len(s.data.Paths)), make([][2]float64, len(s.data.Paths))
+	i, j := s.regressionOf(e, first), s.regressionOf(e, second)
+	if max(i, j) == s.latent { // The errors of τ and of a coefficient are uncorrelated.
+		for k, q := range []Quantity{f.Quantities[first], f.Quantities[second]} {
+			for subject, se := range q.SE {
+				roots[subject][k][k], targets[subject][k] = 1/se, q.Values[subject]/se
+			}
+		}
+		return roots, targets, nil
+	}
+	covariance, err := s.cautiousCovariance(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	law := s.given(covariance, 1, i, j)
+	return roots, targets, s.visitSubjects(ctx, func(m *marginal, _ integral) {
+		roots[m.subject], targets[m.subject] = m.likelihoodOf(law)
+	})
+}
+
+// ScaleLikelihood returns a subject's log-likelihood of its log τ. The function is for one goroutine.
+func (f *Fit) ScaleLikelihood(subject int) func(logScale float64) float64 {
+	m := f.final.solution.newMarginal()
+	m.choose(subject, f.final.solution.coefficients)
+	return m.logLikelihood
+}

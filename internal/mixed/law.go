@@ -1,0 +1,173 @@
+package mixed
+
+// The fitted law of the random quantities, in the units of the equation, with its uncertainty.
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/fracdens/fracdens/internal/numeric"
+)
+
+// Law is the Gaussian law of one quantity.
+type Law struct {
+	// Mean and SD are over all the subjects. WithinSD is what groups and covariates leave.
+	Mean, SD, WithinSD float64
+	// Means holds what its group and covariates expect of each subject.
+	Means []float64
+	// Coefficients are the first group's mean at the covariates' means, the other groups' differences from it, and the
+	// covariates' slopes.
+	Coefficients []float64
+	// Covariance is theirs, with Freedom degrees of freedom. NullCovariance leaves out the uncertainty of the quantity's
+	// unit, which cannot make a difference 0: that of φ in φ·t^m changes with m.
+	Covariance, NullCovariance *mat.SymDense
+	Freedom                    float64
+	// Correlations are with each quantity. They are NaN where the fit does not have them, as for σ.
+	Correlations, CorrelationSEs []float64
+}
+
+// lawSummary is what the parameters' uncertainty is carried over to.
+type lawSummary struct {
+	// coefficients has the curves' in the units of the drift.
+	coefficients []float64
+	// logSizes and correlations are by latent coefficient.
+	logSizes     []float64
+	correlations packed
+}
+
+func (s *solution) summarize() lawSummary {
+	r := lawSummary{coefficients: slices.Clone(s.coefficients), logSizes: make([]float64, s.latent+1)}
+	floats.Mul(r.coefficients[:len(s.curveScales)], s.curveScales)
+	for j, size := range s.system.sizes {
+		r.logSizes[s.system.firstColumn()+j] = math.Log(size)
+	}
+	means := make([][]float64, s.latent)
+	for j := range means {
+		for subject := range s.data.Paths {
+			means[j] = append(means[j], dot(s.row(subject), s.meansOf(s.coefficients, j)))
+		}
+	}
+	n := float64(len(s.data.Paths))
+	covariance := func(i, j int) float64 {
+		if n == 1 {
+			return s.factor.covariance(i, j)
+		}
+		return s.factor.covariance(i, j) + stat.Covariance(means[i], means[j], nil)*(n-1)/n
+	}
+	r.correlations = make(packed, packedSize(s.latent))
+	for i := range s.latent {
+		for j := range i {
+			r.correlations.add(i, j, covariance(i, j)/math.Sqrt(covariance(i, i)*covariance(j, j)))
+		}
+	}
+	return r
+}
+
+// minus returns the difference from another summary, divided by h. It overwrites r.
+func (r lawSummary) minus(other lawSummary, h float64) lawSummary {
+	for _, pair := range [][2][]float64{
+		{r.coefficients, other.coefficients}, {r.logSizes, other.logSizes}, {r.correlations, other.correlations},
+	} {
+		floats.Sub(pair[0], pair[1])
+		floats.Scale(1/h, pair[0])
+	}
+	return r
+}
+
+// addLaws sets those of the quantities, and the curves.
+func (f *Fit) addLaws() {
+	s := f.final.solution
+	if s == nil {
+		return
+	}
+	summary := s.summarize()
+	for q := range f.Quantities {
+		j := s.regressionOf(f.search.equation, q)
+		law := f.lawOf(j, math.Exp(summary.logSizes[j]))
+		for other := range f.Quantities {
+			value, variance := math.NaN(), math.NaN()
+			if k := s.regressionOf(f.search.equation, other); k != j && max(j, k) < s.latent {
+				value, variance = summary.correlations.at(j, k), 0
+				for _, move := range f.moves {
+					variance += numeric.Square(move.correlations.at(j, k))
+				}
+			}
+			law.Correlations = append(law.Correlations, value)
+			law.CorrelationSEs = append(law.CorrelationSEs, math.Sqrt(variance))
+		}
+		f.Quantities[q].Law = law
+	}
+	for _, variable := range f.search.equation.Smooth {
+		f.Curves = append(f.Curves, f.curve(variable, summary))
+	}
+}
+
+// lawOf describes regression j, whose term was divided by a size.
+func (f *Fit) lawOf(j int, size float64) *Law {
+	s, b := f.final.solution, f.data.between
+	own := slices.Clone(s.meansOf(s.coefficients, j))
+	var variance, ofStarts float64
+	if j < s.latent {
+		variance = s.factor.covariance(j, j)
+	} else {
+		variance = numeric.Square(s.scaleSD)
+		own[0] += s.logScale
+	}
+	if s.regressors > b.columns {
+		ofStarts = numeric.Square(own[b.columns])
+	}
+	law := &Law{WithinSD: math.Sqrt(variance+ofStarts) / size, Freedom: max(1, float64(len(b.rows)-s.regressors))}
+	for subject := range b.rows {
+		law.Means = append(law.Means, dot(b.traitsOf(subject), own)/size)
+	}
+	law.Mean, law.SD = stat.PopMeanStdDev(law.Means, nil)
+	law.SD = math.Hypot(numeric.Clamp(law.SD, 0, math.MaxFloat64), law.WithinSD)
+
+	units := slices.Repeat([]float64{size}, b.columns)
+	floats.Mul(units[b.groups:], b.covariateSDs)
+	law.Coefficients = floats.DivTo(make([]float64, b.columns), own[:b.columns], units)
+	law.Covariance, law.NullCovariance = mat.NewSymDense(b.columns, nil), mat.NewSymDense(b.columns, nil)
+	// Maximum likelihood takes the variances too small, by the share of the subjects that the means have used up. And
+	// the fit is given the starts, though their means by group are a sample too.
+	unbias := float64(len(b.rows)) / law.Freedom
+	for r := range b.columns {
+		given := s.precision.inverseColumn(s.count(), s.first(j)+r)[s.first(j):]
+		ofSample := b.gram.inverseColumn(b.columns, r)
+		for c := range r + 1 {
+			null := unbias * (given[c] + ofStarts*ofSample[c])
+			whole := null
+			for _, move := range f.moves {
+				moved, stretch := s.meansOf(move.coefficients, j), move.logSizes[j]
+				null += moved[r] * moved[c]
+				whole += (moved[r] - stretch*own[r]) * (moved[c] - stretch*own[c])
+			}
+			law.NullCovariance.SetSym(r, c, null/(units[r]*units[c]))
+			law.Covariance.SetSym(r, c, whole/(units[r]*units[c]))
+		}
+	}
+	return law
+}
+
+// curve has the Bayesian errors of Wahba (1983), and those of the parameters.
+func (f *Fit) curve(variable string, summary lawSummary) Curve {
+	s := f.final.solution
+	c := Curve{Variable: variable}
+	var allWeights [][]float64
+	c.Grid, allWeights = s.curves.on(variable)
+	for _, weights := range allWeights {
+		c.Values = append(c.Values, floats.Dot(weights, summary.coefficients[:len(weights)]))
+		scaled := make([]float64, s.count())
+		floats.MulTo(scaled[:len(weights)], weights, s.curveScales)
+		s.precision.forward(scaled)
+		variance := floats.Dot(scaled, scaled)
+		for _, move := range f.moves {
+			variance += numeric.Square(floats.Dot(weights, move.coefficients[:len(weights)]))
+		}
+		c.SE = append(c.SE, math.Sqrt(variance))
+	}
+	return c
+}

@@ -1,0 +1,156 @@
+package service
+
+// What each quantity in an answer means, and its unit.
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/fracdens/fracdens/internal/formula"
+	"github.com/fracdens/fracdens/internal/mixed"
+	"github.com/fracdens/fracdens/internal/terms"
+	"github.com/fracdens/fracdens/internal/wire"
+	"github.com/fracdens/fracdens/model"
+)
+
+// glossary speaks in the file's own words, where it has any.
+type glossary struct {
+	// value and time stand for the units of each.
+	value, time string
+	isLog       bool
+	terms       *terms.Terms
+	// fitted holds the shared parameters by name, and H.
+	fitted map[string]float64
+}
+
+func (t *estimateTask) glossary(r *wire.Estimate, o *observed) glossary {
+	e := t.equationFor(t.simulation)
+	g := glossary{value: cmp.Or(r.Input.Value, "value"), time: "time", isLog: t.transform == "log", terms: e.terms}
+	switch {
+	case r.Input.TimeUnit != "":
+		g.time = strings.TrimSuffix(r.Input.TimeUnit, "s")
+	case r.Input.Time != "" && r.Input.Step == nil: // A step turns frames into some other unit.
+		g.time = r.Input.Time
+	}
+	if g.isLog {
+		g.value = "log(" + g.value + ")"
+	}
+	g.fitted = map[string]float64{mixed.NameHurst: e.Hurst}
+	if o.Fit != nil {
+		for _, p := range o.Fit.Parameters {
+			g.fitted[p.Name] = p.Value
+		}
+	}
+	return g
+}
+
+func (g glossary) ofRandom(name string) (meaning, unit string) {
+	if name == model.Sigma {
+		meaning = "the size of the subject's own random fluctuations"
+		if g.terms.OfTime != nil {
+			meaning += ", as a factor on the formula for sigma"
+		}
+		return meaning, g.sigmaUnit()
+	}
+	j := slices.IndexFunc(g.terms.Random, func(t terms.Term) bool { return t.Name == name })
+	return g.ofCoefficient("the subject's own", name, g.terms.Random[j].Formula)
+}
+
+func (g glossary) ofParameter(name string) (meaning, unit string) {
+	switch {
+	case name == mixed.NameHurst:
+		return "the noise's memory: 0.5 is none, above it moves persist, and below it they reverse", "none"
+	case name == mixed.NameNoise:
+		return "the standard deviation of the error of one measurement", g.unit(1, 0)
+	case name == mixed.NameSigma && g.terms.OfTime == nil || name == mixed.ScaleName(g.terms):
+		return "the size of the random fluctuations", g.sigmaUnit()
+	}
+	others := *g.terms
+	others.Rest = nil
+	if term, _, linear := g.terms.Rest.Linear(name); linear && !slices.Contains(others.FreeNames(), name) {
+		return g.ofCoefficient("the shared", name, term)
+	}
+	return "a name in the formulas, which all subjects share", "as its formula implies"
+}
+
+// ofCoefficient describes what multiplies a term of the drift.
+func (g glossary) ofCoefficient(whose, name string, term *formula.Formula) (meaning, unit string) {
+	term = term.Bind(g.fitted)
+	ofX, ofT, isPower := powers(term)
+	if !isPower {
+		return fmt.Sprintf("%s coefficient on the term that %s multiplies in the drift", whose, name),
+			g.unit(1, -1) + " per unit of that term"
+	}
+	unit = g.unit(1-ofX, -1-ofT)
+	switch sign := term.At(1, 1); {
+	case ofX == 0 && ofT == 0 && sign == 1:
+		meaning = "rate of change"
+		if g.isLog {
+			meaning = "relative rate of growth"
+		}
+		if len(g.terms.Random) > 1 || !terms.IsNumber(g.terms.Rest, 0) || g.terms.Smooth != nil {
+			meaning += ", beside the rest of the drift"
+		}
+	case ofX == 1 && ofT == 0 && sign == -1:
+		meaning = fmt.Sprintf("rate of return to a steady level: a displacement fades in a time of about 1/%s", name)
+	case ofX == 1 && ofT == 0 && sign == 1:
+		meaning = "rate of growth in proportion to the value"
+	case ofX == 0 && ofT == 1 && sign == 1:
+		meaning = "acceleration"
+	default:
+		meaning = fmt.Sprintf("coefficient on the term that %s multiplies in the drift", name)
+	}
+	return whose + " " + meaning, unit
+}
+
+func (g glossary) sigmaUnit() string {
+	hurst := g.fitted[mixed.NameHurst]
+	shape := g.terms.Bind(map[string]float64{mixed.ScaleName(g.terms): 1}).Sigma().Bind(g.fitted)
+	ofX, ofT, isPower := powers(shape)
+	if !isPower {
+		return g.unit(1, -hurst) + " per unit of sigma's formula"
+	}
+	return g.unit(1-ofX, -hurst-ofT)
+}
+
+// powers reports whether f is a number times xᵖ·tᵠ, and returns p and q.
+func powers(f *formula.Formula) (ofX, ofT float64, ok bool) {
+	atOne := f.At(1, 1)
+	ofX, ofT = math.Log2(f.At(2, 1)/atOne), math.Log2(f.At(1, 2)/atOne)
+	power, err := formula.Parse("x^p * t^q", formula.X, formula.T)
+	if err != nil {
+		return 0, 0, false
+	}
+	_, ok = constantOf(f.Over(power.Bind(map[string]float64{"p": ofX, "q": ofT})))
+	const digits = 1e9
+	return math.Round(ofX*digits) / digits, math.Round(ofT*digits) / digits, ok
+}
+
+// unit writes valueᵖ·timeᵠ as a fraction.
+func (g glossary) unit(ofValue, ofTime float64) string {
+	var above, below []string
+	for _, factor := range []struct {
+		name  string
+		power float64
+	}{{g.value, ofValue}, {g.time, ofTime}} {
+		text, size := factor.name, fmt.Sprintf("%.3g", math.Abs(factor.power))
+		if strings.ContainsAny(text, " /*^") && (ofValue != 1 || ofTime != 0) {
+			text = "(" + text + ")"
+		}
+		if size != "1" {
+			text += "^" + size
+		}
+		if factor.power > 0 {
+			above = append(above, text)
+		} else if factor.power < 0 {
+			below = append(below, text)
+		}
+	}
+	if above == nil && below == nil {
+		return "none"
+	}
+	return strings.Join(append([]string{cmp.Or(strings.Join(above, "·"), "1")}, below...), "/")
+}

@@ -1,0 +1,62 @@
+package service
+
+import (
+	"math"
+	"slices"
+
+	"github.com/fracdens/fracdens/estimator"
+	"github.com/fracdens/fracdens/internal/explain"
+	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/wire"
+	"github.com/fracdens/fracdens/model"
+)
+
+// suggestColumns names the unused columns that explain something random. The chance of naming any that does not is
+// one in a hundred.
+func suggestColumns(r *wire.Estimate, p *estimator.Population) (warnings []fault.Warning) {
+	const level, mostNamed = 0.01, 3
+	threshold := level / float64(len(r.Input.Unused)*len(p.Quantities))
+	for _, column := range r.Subjects.Columns {
+		if !slices.Contains(r.Input.Unused, column.Name) || len(warnings) == mostNamed {
+			continue
+		}
+		best, name := explain.Finding{PValue: 1}, ""
+		for _, q := range p.Quantities {
+			values, weights := unexplained(q)
+			if found := explain.By(column.Values, values, weights); found.PValue < best.PValue {
+				best, name = found, q.Name
+			}
+		}
+		if best.PValue >= threshold {
+			continue
+		}
+		role := "the group"
+		if best.AsSlope {
+			role = "a covariate"
+		}
+		warnings = append(warnings, fault.Warn("column_explains_effects",
+			"The column %s explains about %.0f%% of how the subjects' estimates of %s differ (p = %.2g). "+
+				"Left out, it can pass for long memory and hide their differences. Estimate again with it as %s.",
+			fault.Quote(column.Name), 100*best.Share, name, best.PValue, role))
+	}
+	return warnings
+}
+
+// unexplained returns the estimates less what groups and covariates expect, with their precisions.
+func unexplained(q estimator.Quantity) (values, weights []float64) {
+	sd := q.Spread.SD
+	if q.Name == model.Sigma {
+		sd = math.Sqrt(math.Log1p(sd * sd / (q.Spread.Mean * q.Spread.Mean)))
+	}
+	for i, value := range q.Sample.Values {
+		se := q.Sample.SE[i]
+		if q.Name == model.Sigma {
+			value, se = math.Log(value), se/value
+		}
+		if q.Expected != nil {
+			value -= q.Expected[i]
+		}
+		values, weights = append(values, value), append(weights, 1/(sd*sd+se*se))
+	}
+	return values, weights
+}
