@@ -122,6 +122,10 @@ paths:
         - $ref: "#/components/parameters/x0"
         - $ref: "#/components/parameters/seed"
         - $ref: "#/components/parameters/effects"
+        - $ref: "#/components/parameters/law"
+        - $ref: "#/components/parameters/correlation"
+        - $ref: "#/components/parameters/groups"
+        - $ref: "#/components/parameters/covariate"
       requestBody:
         content:
           application/json:
@@ -140,6 +144,18 @@ paths:
                     times: [0, 0.1, 1, 2.5]
                     model: {a: "-x^3", b: {times: [0, 3], values: [1, 2]}, hurst: 0.3, noise: 0.1}
                     effects: {law: mixture, components: [{weight: 2, law: uniform, min: 0, max: 1}, {law: t, df: 4, location: 3}]}
+              cir:
+                summary: The Cox–Ingersoll–Ross process, with a random rate and each subject's own σ
+                value:
+                  simulation:
+                    subjects: 3
+                    horizon: 10
+                    steps: 5
+                    x0: 1
+                    seed: 1
+                    model: {a: "1 - k*x", sigma: "0.2*sqrt(x)", hurst: 0.5, calculus: ito}
+                    random: {k: {law: gamma, shape: 4, scale: 0.25}, sigma: {law: lognormal, sdlog: 0.3}}
+                    correlations: [{names: [k, sigma], value: 0.5}]
       responses:
         "200":
           description: The paths, or a view of them.
@@ -174,6 +190,10 @@ paths:
         - $ref: "#/components/parameters/x0"
         - $ref: "#/components/parameters/seed"
         - $ref: "#/components/parameters/effects"
+        - $ref: "#/components/parameters/law"
+        - $ref: "#/components/parameters/correlation"
+        - $ref: "#/components/parameters/groups"
+        - $ref: "#/components/parameters/covariate"
         - $ref: "#/components/parameters/methods"
         - $ref: "#/components/parameters/kernel"
         - $ref: "#/components/parameters/order"
@@ -437,6 +457,10 @@ components:
     x0: {name: x0, in: query, description: "`simulation.x0`.", schema: {type: number}}
     seed: {name: seed, in: query, description: "`simulation.seed`.", schema: {type: integer}}
     effects: {name: effects, in: query, description: "`simulation.effects`, as JSON or as `normal:mean=1,sd=0.9`.", schema: {type: string}}
+    law: {name: law, in: query, description: "An entry of `simulation.random`, as `k=gamma:shape=2,scale=1`. It may be repeated, or be the whole as JSON.", schema: {type: string}}
+    correlation: {name: correlation, in: query, description: "An entry of `simulation.correlations`, as `phi,k=0.5`. It may be repeated, or be the whole as JSON.", schema: {type: string}}
+    groups: {name: groups, in: query, description: "`simulation.groups`, as JSON, or repeated as `control` or, with φ's law, `treated=normal:mean=2,sd=1`.", schema: {type: string}}
+    covariate: {name: covariate, in: query, description: "An entry of `simulation.covariates`, as `dose=uniform:max=2,slope.phi=0.3`. It may be repeated, or be the whole as JSON.", schema: {type: string}}
     replicates: {name: replicates, in: query, description: "`replicates`.", schema: {type: integer}}
     curves: {name: curves, in: query, description: "`curves`.", schema: {type: integer}}
   responses:
@@ -478,6 +502,7 @@ components:
         level: {type: number, default: 0.95, description: "The level of bands and intervals, between 0 and 1."}
         input: {$ref: "#/components/schemas/InputOptions"}
         effects: {type: array, items: {type: number}, description: "Ignored beside `trajectories`, so that simulate's answer is a request."}
+        random: {type: object, additionalProperties: {type: array, items: {type: number}}, description: Ignored likewise.}
         seed: {type: integer, description: Ignored likewise.}
     Upload:
       description: The parts may come in any order. Files that come before the options wait in memory, so send the options first.
@@ -506,7 +531,7 @@ components:
         support: {$ref: "#/components/schemas/Support"}
         curves: {type: integer, minimum: 0, default: 0, description: How many single estimates to return for each method.}
     Scenario:
-      description: What it gives overrides the study's simulation.
+      description: What it gives overrides the study's simulation, in `random` and `covariates` name by name.
       type: object
       additionalProperties: false
       properties:
@@ -515,6 +540,10 @@ components:
         steps: {type: integer}
         hurst: {type: number}
         effects: {$ref: "#/components/schemas/Law"}
+        random: {$ref: "#/components/schemas/Laws"}
+        correlations: {type: array, items: {$ref: "#/components/schemas/Correlation"}, description: A Gaussian copula. Pairs left out are independent.}
+        groups: {type: array, maxItems: 100, items: {$ref: "#/components/schemas/SimulatedGroup"}, description: The subjects are dealt to them in turn.}
+        covariates: {type: object, maxProperties: 16, additionalProperties: {$ref: "#/components/schemas/SimulatedCovariate"}, description: By name.}
     Trajectories:
       description: Either `times` and `values`, or `subjects`. Times may come in any order, but must not repeat.
       type: object
@@ -558,7 +587,9 @@ components:
         times: {type: array, items: {type: number}}
         values: {type: array, items: {type: number}}
     Simulation:
-      description: It needs `subjects`, `model`, `effects`, and either `horizon` and `steps`, or `times`.
+      description: >-
+        It needs `subjects`, `model`, a law, and either `horizon` and `steps`, or `times`. `effects` is the law of φ; without it there
+        is no φ, and no `b`. `model.random` may reorder what has a law: the default is `phi`, the other names sorted, and `sigma`.
       type: object
       additionalProperties: false
       properties:
@@ -570,8 +601,43 @@ components:
         seed: {type: integer, minimum: 0, description: "Left out, one is drawn and returned."}
         model: {$ref: "#/components/schemas/Model"}
         effects: {$ref: "#/components/schemas/Law"}
+        random: {$ref: "#/components/schemas/Laws"}
+        correlations: {type: array, items: {$ref: "#/components/schemas/Correlation"}, description: A Gaussian copula. Pairs left out are independent.}
+        groups: {type: array, maxItems: 100, items: {$ref: "#/components/schemas/SimulatedGroup"}, description: The subjects are dealt to them in turn.}
+        covariates: {type: object, maxProperties: 16, additionalProperties: {$ref: "#/components/schemas/SimulatedCovariate"}, description: By name.}
+    Laws:
+      description: >-
+        The laws of what varies beside φ: names that enter `a` linearly, and `sigma`, a subject's own factor on the model's `sigma`,
+        whose law must be positive.
+      type: object
+      additionalProperties: {$ref: "#/components/schemas/Law"}
+    Correlation:
+      description: That of two random quantities' normal scores, within a group and at given covariates. Both laws need a density.
+      type: object
+      additionalProperties: false
+      required: [names, value]
+      properties:
+        names: {type: array, items: {type: string}, minItems: 2, maxItems: 2}
+        value: {type: number, description: Strictly between −1 and 1.}
+    SimulatedGroup:
+      description: The laws that it leaves out are the simulation's.
+      type: object
+      additionalProperties: false
+      required: [name]
+      properties:
+        name: {$ref: "#/components/schemas/Text"}
+        effects: {$ref: "#/components/schemas/Law"}
+        random: {$ref: "#/components/schemas/Laws"}
+    SimulatedCovariate:
+      description: A number that each subject draws, independently of all else.
+      type: object
+      additionalProperties: false
+      required: [law]
+      properties:
+        law: {$ref: "#/components/schemas/Law"}
+        slopes: {type: object, additionalProperties: {type: number}, description: "By name, what one unit adds to a random quantity, or for `sigma` to its logarithm."}
     Law:
-      description: The law of the effects. Each takes only its own fields.
+      description: The law of a random quantity or a covariate. Each takes only its own fields.
       type: object
       additionalProperties: false
       required: [law]
@@ -824,10 +890,14 @@ components:
         message: {type: string, description: "What it means, and what to do next."}
     Simulated:
       type: object
-      required: [trajectories, effects, seed]
+      required: [trajectories, seed]
       properties:
         trajectories: {$ref: "#/components/schemas/Trajectories"}
-        effects: {type: array, items: {type: number}, description: Each subject's true φ.}
+        effects: {type: array, items: {type: number}, description: "Each subject's true φ, if there is one."}
+        random:
+          type: object
+          additionalProperties: {type: array, items: {type: number}}
+          description: Each subject's true values, by name. Left out where φ alone varies, with no groups or covariates.
         seed: {type: integer}
       example: {trajectories: {ids: ["1"], times: [0, 1], values: [[0, 1.3]]}, effects: [0.9], seed: 1}
     Study:

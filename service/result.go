@@ -8,11 +8,9 @@ import (
 
 	"github.com/go-json-experiment/json"
 
-	"github.com/fracdens/fracdens/internal/ingest"
 	"github.com/fracdens/fracdens/internal/ingest/format"
 	"github.com/fracdens/fracdens/internal/memory"
 	"github.com/fracdens/fracdens/internal/wire"
-	"github.com/fracdens/fracdens/model"
 )
 
 // decodedGrowth is the memory that a byte of a stored result takes once it is decoded.
@@ -45,41 +43,4 @@ func (r reserving) Read(p []byte) (int, error) {
 		return 0, refused
 	}
 	return n, err
-}
-
-// loadSimulated reads the paths as it would those of a request.
-func (c *Call) loadSimulated(stored io.Reader) (wire.Result, error) {
-	const unlimited = 1 << 50
-	limits := c.Limits()
-	limits.Bytes = unlimited // This is no upload.
-	reader, err := ingest.NewReader(wire.InputOptions{}, limits)
-	if err != nil {
-		return nil, err
-	}
-	rest, _, err := reader.AddRequest(c.ctx, stored)
-	if err != nil {
-		return nil, err
-	}
-	data, err := reader.Finish(c.ctx)
-	if err != nil {
-		return nil, err
-	}
-	var others struct {
-		Effects []float64 `json:"effects"`
-		Seed    uint64    `json:"seed"`
-	}
-	if err := c.onWorker(func() error { return json.Unmarshal(rest, &others) }); err != nil {
-		return nil, err
-	}
-	paths := data.Paths
-	batches := func(text func(first int, batch []model.Path) []byte, emit func([]byte) error) error {
-		for first := 0; first < len(paths); first += model.BlockWidth {
-			batch := paths[first:min(len(paths), first+model.BlockWidth)]
-			if err := emit(text(first, batch)); err != nil {
-				return err
-			}
-		}
-		return nil
-	}
-	return &wire.Simulated{Seed: others.Seed, Effects: others.Effects, Times: paths[0].Times, Batches: batches}, nil
 }

@@ -15,6 +15,9 @@ import (
 	"github.com/fracdens/fracdens/simulator"
 )
 
+// longestLabel bounds the names of groups and covariates, which a long table repeats in each row.
+const longestLabel = 100
+
 // parsePopulation fills in the spec's laws. The number of subjects becomes that of the values listed, if any are.
 func (sim *simulation) parsePopulation() (err error) {
 	given, spec := sim.given, &sim.spec
@@ -24,6 +27,9 @@ func (sim *simulation) parsePopulation() (err error) {
 	hasLaw := spec.Effects != nil || len(spec.Random) > 0
 	for i, g := range given.Groups {
 		group := simulator.Group{Name: strings.TrimSpace(string(g.Name))}
+		if len(group.Name) > longestLabel {
+			return fault.Invalid(fmt.Sprint("/groups/", i, "/name"), "a name may have %d bytes; shorten it", longestLabel)
+		}
 		if group.Effects, group.Random, _, err = parseLaws(g.Effects, g.Random); err != nil {
 			return fault.Under(fmt.Sprint("/groups/", i), err)
 		}
@@ -75,8 +81,9 @@ var ownColumns = []string{"id", "time", "value", "group", "true"}
 
 func parseCovariate(name string, given wire.Covariate) (c simulator.Covariate, err error) {
 	isTaken := slices.Contains(ownColumns, strings.ToLower(name)) || strings.HasPrefix(name, "true_")
-	if isTaken || name == "" || name != strings.TrimSpace(name) {
-		return c, fault.Invalid("", "%s cannot name a covariate's column in the answer; choose a name such as dose",
+	isTaken = isTaken || strings.IndexAny(name, "=+-@") == 0 // A spreadsheet would run it as a formula.
+	if isTaken || name == "" || len(name) > longestLabel || name != strings.TrimSpace(name) {
+		return c, fault.Invalid("", "%s cannot name a covariate's column in the answer; choose a short name such as dose",
 			fault.Quote(name))
 	}
 	c.Slopes = map[string]float64{}
@@ -106,6 +113,7 @@ func (sim *simulation) setEquation() error {
 	if !agrees(names(sim.given.Model.Covariates), e.Covariates) {
 		return fault.Invalid("/model/covariates", "these are not the simulation's covariates; leave this list out")
 	}
+	sim.drawnOrder = e.Random
 	if order != nil {
 		e.Random = order
 	}
@@ -122,4 +130,46 @@ func (sim *simulation) truth(name, group string) estimator.Law {
 		return law
 	}
 	return nil
+}
+
+// overridePopulation lays a scenario's laws, groups and covariates over a study's.
+func overridePopulation(base wire.Simulation, s wire.Scenario) wire.Simulation {
+	base.Random, base.Covariates = overlaid(base.Random, s.Random), overlaid(base.Covariates, s.Covariates)
+	if s.Correlations != nil {
+		base.Correlations = s.Correlations
+	}
+	if s.Groups != nil {
+		base.Groups = s.Groups
+	}
+	return base
+}
+
+func overlaid[V any](base, over map[string]V) map[string]V {
+	if len(over) == 0 {
+		return base
+	}
+	both := map[string]V{}
+	maps.Copy(both, base)
+	maps.Copy(both, over)
+	return both
+}
+
+// inScenarioPopulation reports whether a field of the simulation came from overridePopulation, and its place there.
+func inScenarioPopulation(s wire.Scenario, field string) (string, bool) {
+	var given []string
+	for name := range s.Random {
+		given = append(given, "/random"+fault.Member(name))
+	}
+	for name := range s.Covariates {
+		given = append(given, "/covariates"+fault.Member(name))
+	}
+	if s.Correlations != nil {
+		given = append(given, "/correlations")
+	}
+	if s.Groups != nil {
+		given = append(given, "/groups")
+	}
+	field, inSimulation := strings.CutPrefix(field, "/simulation")
+	holdsField := func(parent string) bool { return strings.HasPrefix(field+"/", parent+"/") }
+	return field, inSimulation && slices.ContainsFunc(given, holdsField)
 }

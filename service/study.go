@@ -135,7 +135,7 @@ func override(base wire.Simulation, s wire.Scenario) wire.Simulation {
 	if wire.Given(s.Effects) {
 		base.Effects = s.Effects
 	}
-	return base
+	return overridePopulation(base, s)
 }
 
 // placeInScenario points an error at the scenario, if that is where the field was given.
@@ -145,6 +145,9 @@ func (t *studyTask) placeInScenario(i int, err error) error {
 		return err
 	}
 	s := t.request.Scenarios[i]
+	if field, given := inScenarioPopulation(s, e.Field); given {
+		return e.At(fmt.Sprint("/scenarios/", i, field))
+	}
 	for field, given := range map[string]bool{
 		"/subjects":    s.Subjects != nil,
 		"/horizon":     s.Horizon != nil,

@@ -120,9 +120,16 @@ func (s summary) study(r *wire.Study) {
 }
 
 func (s summary) simulation(r *wire.Simulated) {
-	mean, sd := stat.PopMeanStdDev(r.Effects, nil)
-	s.linef("Drew %d paths of %d points, with seed %d. Their effects have mean %.4g and sd %.4g.",
-		len(r.Effects), len(r.Times), r.Seed, mean, sd)
+	drew := fmt.Sprintf("Drew %d paths of %d points, with seed %d.", r.Subjects, len(r.Times), r.Seed)
+	if r.Random == nil {
+		mean, sd := stat.PopMeanStdDev(r.Effects, nil)
+		drew += fmt.Sprintf(" Their effects have mean %.4g and sd %.4g.", mean, sd)
+	}
+	s.line(drew)
+	for _, column := range slices.Concat(r.Random, r.Covariates) {
+		mean, sd := stat.PopMeanStdDev(column.Values, nil)
+		s.linef("Their %s has mean %.4g and sd %.4g.", show(column.Name), mean, sd)
+	}
 	s.line("For the paths, add --format csv or --format json.")
 }
 

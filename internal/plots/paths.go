@@ -42,7 +42,7 @@ func simulatedPaths(f *figure, s *wire.Simulated) error {
 	if err != nil && !errors.Is(err, enough) {
 		return err
 	}
-	paths(f, previews, len(s.Effects), "time", "value X")
+	paths(f, previews, s.Subjects, "time", "value X")
 	return nil
 }
 

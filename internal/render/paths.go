@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 	"sync"
 
 	"github.com/fracdens/fracdens/internal/memory"
@@ -41,12 +42,13 @@ func writePaths(out *bufio.Writer, s *wire.Simulated, appendPath pathFormat) err
 	return s.Batches(format, emit)
 }
 
-// writeList writes an opening, and then n entries with commas between.
+// writeList writes an opening, and then an array of n entries.
 func writeList(out *bufio.Writer, opening string, n int, appendEntry func(dst []byte, i int) []byte) {
-	_, err := out.WriteString(opening)
+	_, err := out.WriteString(opening + "[")
 	for i := 0; i < n && err == nil; i++ {
 		_, err = out.Write(appendEntry(appendComma(out.AvailableBuffer(), i), i))
 	}
+	_ = out.WriteByte(']')
 }
 
 func writePathsAsJSON(w io.Writer, s *wire.Simulated) error {
@@ -55,8 +57,7 @@ func writePathsAsJSON(w io.Writer, s *wire.Simulated) error {
 		dst = strconv.AppendInt(dst, int64(i+1), 10)
 		return append(dst, '"')
 	}
-	appendTime := func(dst []byte, k int) []byte { return appendShortest(dst, s.Times[k]) }
-	appendEffect := func(dst []byte, i int) []byte { return appendShortest(dst, s.Effects[i]) }
+	appendGroup := func(dst []byte, i int) []byte { return appendQuoted(dst, s.Group[i]) }
 	appendValues := func(dst []byte, i int, path model.Path) []byte {
 		dst = append(appendComma(dst, i), '[')
 		for k, value := range path.Values {
@@ -66,15 +67,39 @@ func writePathsAsJSON(w io.Writer, s *wire.Simulated) error {
 	}
 
 	out := bufio.NewWriter(w) // It keeps the first error for Flush.
-	writeList(out, `{"trajectories":{"ids":[`, len(s.Effects), appendID)
-	writeList(out, `],"times":[`, len(s.Times), appendTime)
-	_, _ = out.WriteString(`],"values":[`)
+	writeList(out, `{"trajectories":{"ids":`, s.Subjects, appendID)
+	if s.Group != nil {
+		writeList(out, `,"group":`, s.Subjects, appendGroup)
+	}
+	writeColumns(out, `,"columns":`, s.Covariates)
+	writeNumbers(out, `,"times":`, s.Times)
+	_, _ = out.WriteString(`,"values":[`)
 	if err := writePaths(out, s, appendValues); err != nil {
 		return err
 	}
-	writeList(out, `]},"effects":[`, len(s.Effects), appendEffect)
-	_, _ = fmt.Fprintf(out, "],\"seed\":%d}\n", s.Seed)
+	_, _ = out.WriteString(`]}`)
+	if s.Effects != nil {
+		writeNumbers(out, `,"effects":`, s.Effects)
+	}
+	writeColumns(out, `,"random":`, s.Random)
+	_, _ = fmt.Fprintf(out, ",\"seed\":%d}\n", s.Seed)
 	return out.Flush()
+}
+
+func writeNumbers(out *bufio.Writer, opening string, numbers []float64) {
+	writeList(out, opening, len(numbers), func(dst []byte, i int) []byte { return appendShortest(dst, numbers[i]) })
+}
+
+// writeColumns writes an opening and an object, or nothing if there are no columns.
+func writeColumns(out *bufio.Writer, opening string, columns []wire.NamedNumbers) {
+	if len(columns) == 0 {
+		return
+	}
+	_, _ = out.WriteString(opening + "{")
+	for j, column := range columns {
+		writeNumbers(out, string(appendQuoted(appendComma(nil, j), column.Name))+":", column.Values)
+	}
+	_ = out.WriteByte('}')
 }
 
 // longSyntax is the punctuation of a table with a row for each point.
@@ -82,16 +107,70 @@ type longSyntax struct {
 	head, tail                        string // of the table
 	separator                         string // between two rows
 	beforeID, beforeTime, beforeValue string
-	afterValue                        string
+	afterRow                          string
+	// appendText writes a user's text.
+	appendText func(dst []byte, text string) []byte
+	// hasHeader is set if the head names the columns. Else each row does.
+	hasHeader bool
 }
 
 // longSyntaxes holds that of each format.
 var longSyntaxes = map[string]longSyntax{
-	"csv": {head: "id,time,value\n", beforeTime: ",", beforeValue: ",", afterValue: "\n"},
+	"csv": {
+		head: "id,time,value", beforeTime: ",", beforeValue: ",", afterRow: "\n",
+		appendText: appendCSVText, hasHeader: true,
+	},
 	"rows": {
 		head: "[", tail: "]\n", separator: ",",
-		beforeID: `{"id":"`, beforeTime: `","time":`, beforeValue: `,"value":`, afterValue: "}\n",
+		beforeID: `{"id":"`, beforeTime: `","time":`, beforeValue: `,"value":`, afterRow: "}\n",
+		appendText: appendQuoted,
 	},
+}
+
+// appendCSVText writes a cell as table.writeCSV does.
+func appendCSVText(dst []byte, text string) []byte {
+	text = escapeFormula(text)
+	if strings.ContainsAny(text, ",\"\r\n") {
+		text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
+	}
+	return append(dst, text...)
+}
+
+// groupColumn holds the groups in a simulation's tables.
+const groupColumn = "group"
+
+// headOf returns the text before the first row.
+func (syntax longSyntax) headOf(s *wire.Simulated) []byte {
+	head := []byte(syntax.head)
+	if !syntax.hasHeader {
+		return head
+	}
+	if s.Group != nil {
+		head = append(head, ","+groupColumn...)
+	}
+	for _, c := range s.Covariates {
+		head = syntax.appendText(append(head, ','), c.Name)
+	}
+	return append(head, syntax.afterRow...)
+}
+
+// appendRowEnd appends what follows the value in each row of subject i: its group and its covariates.
+func (syntax longSyntax) appendRowEnd(dst []byte, s *wire.Simulated, i int) []byte {
+	startCell := func(column string) {
+		dst = append(dst, ',')
+		if !syntax.hasHeader {
+			dst = append(syntax.appendText(dst, column), ':')
+		}
+	}
+	if s.Group != nil {
+		startCell(groupColumn)
+		dst = syntax.appendText(dst, s.Group[i])
+	}
+	for _, c := range s.Covariates {
+		startCell(c.Name)
+		dst = appendShortest(dst, c.Values[i])
+	}
+	return append(dst, syntax.afterRow...)
 }
 
 // timeTexts returns what stands between an id and its kth value, as texts[ends[k]:ends[k+1]]. All paths have the
@@ -124,8 +203,13 @@ func writePathsAsTable(ctx context.Context, w io.Writer, s *wire.Simulated, form
 	if err != nil {
 		return err
 	}
+	plainEnd, hasLabels := []byte(syntax.afterRow), s.Group != nil || s.Covariates != nil
 	appendRows := func(dst []byte, i int, path model.Path) []byte {
 		start := syntax.separator + syntax.beforeID + path.ID
+		end := plainEnd
+		if hasLabels {
+			end = syntax.appendRowEnd(nil, s, i)
+		}
 		for k, value := range path.Values {
 			if i == 0 && k == 0 {
 				dst = append(dst, start[len(syntax.separator):]...)
@@ -134,16 +218,51 @@ func writePathsAsTable(ctx context.Context, w io.Writer, s *wire.Simulated, form
 			}
 			dst = append(dst, times[ends[k]:ends[k+1]]...)
 			dst = appendExact(dst, value)
-			dst = append(dst, syntax.afterValue...)
+			dst = append(dst, end...)
 		}
 		return dst
 	}
 
 	out := bufio.NewWriter(w) // It keeps the first error for Flush.
-	_, _ = out.WriteString(syntax.head)
+	_, _ = out.Write(syntax.headOf(s))
 	if err := writePaths(out, s, appendRows); err != nil {
 		return err
 	}
 	_, _ = out.WriteString(syntax.tail)
 	return out.Flush()
+}
+
+// trueEffectTable has a row for each subject. The column true holds φ, and true_NAME each other random quantity.
+func trueEffectTable(s *wire.Simulated) table {
+	var numbers []wire.NamedNumbers
+	if s.Effects != nil {
+		numbers = append(numbers, wire.NamedNumbers{Name: "true", Values: s.Effects})
+	}
+	for _, r := range s.Random {
+		if r.Name != model.Phi {
+			numbers = append(numbers, wire.NamedNumbers{Name: "true_" + r.Name, Values: r.Values})
+		}
+	}
+	numbers = append(numbers, s.Covariates...)
+	columns := []string{"id"}
+	for _, column := range numbers {
+		columns = append(columns, column.Name)
+	}
+	if s.Group != nil {
+		columns = append(columns, groupColumn)
+	}
+	return table{columns, func(yield func(row) bool) {
+		for i := range s.Subjects {
+			cells := append(make(row, 0, len(columns)), strconv.Itoa(i+1))
+			for _, column := range numbers {
+				cells = append(cells, column.Values[i])
+			}
+			if s.Group != nil {
+				cells = append(cells, s.Group[i])
+			}
+			if !yield(cells) {
+				return
+			}
+		}
+	}}
 }

@@ -5,7 +5,6 @@ package render
 import (
 	"maps"
 	"slices"
-	"strconv"
 
 	"github.com/fracdens/fracdens/internal/wire"
 )
@@ -121,16 +120,6 @@ func curveTable(r *wire.Study) table {
 						return
 					}
 				}
-			}
-		}
-	}}
-}
-
-func trueEffectTable(r *wire.Simulated) table {
-	return table{[]string{"id", "true"}, func(yield func(row) bool) {
-		for i, effect := range r.Effects {
-			if !yield(row{strconv.Itoa(i + 1), effect}) {
-				return
 			}
 		}
 	}}

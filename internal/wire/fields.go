@@ -40,9 +40,10 @@ func jsonName(f reflect.StructField) string {
 func (f field) takenBy(kind Kind) bool { return slices.Contains(f.kinds, string(kind)) }
 
 // IsRequestField reports whether a name at the top of a JSON body tells that it is an estimate's request.
-// Smoothing does not: a table may have a column of that name.
+// Smoothing and random do not: a table may have a column of such a name.
 func IsRequestField(name string) bool {
-	return name == Trajectories || name != "smoothing" && slices.ContainsFunc(requestFields, func(f field) bool {
+	mayBeColumn := name == "smoothing" || name == "random"
+	return name == Trajectories || !mayBeColumn && slices.ContainsFunc(requestFields, func(f field) bool {
 		return f.name == name && f.takenBy(KindEstimate)
 	})
 }

@@ -83,6 +83,10 @@ var simulationOptions = []Option{
 	{"x0", "/simulation/x0", "the starting value (default 0)", asValue},
 	{"seed", "/simulation/seed", "the seed (default: drawn, and returned)", asValue},
 	{"effects", "/simulation/effects", "the law of the effects, such as normal:mean=1,sd=0.9", asLaw},
+	{"law", "/simulation/random", "another name's law, such as k=gamma:shape=2,scale=1; may be repeated", asNamedLaws},
+	{"correlation", "/simulation/correlations", "that of two names, such as phi,k=0.5; may be repeated", asCorrelations},
+	{"groups", "/simulation/groups", "a group, such as control or treated=normal:mean=2,sd=1; may be repeated", asGroups},
+	{"covariate", "/simulation/covariates", "such as dose=uniform:max=2,slope.phi=0.3; may be repeated", asCovariates},
 }
 
 var studyOptions = []Option{
@@ -146,19 +150,6 @@ func asConditions(texts []string) any {
 		conditions[text[:cut]] = append(conditions[text[:cut]], text[cut+1:])
 	}
 	return conditions
-}
-
-func asLaw(texts []string) any {
-	if strings.HasPrefix(texts[0], "{") {
-		return asValue(texts)
-	}
-	name, settings, _ := strings.Cut(texts[len(texts)-1], ":")
-	law := map[string]any{"law": name}
-	for _, setting := range strings.FieldsFunc(settings, func(r rune) bool { return r == ',' }) {
-		field, value, _ := strings.Cut(setting, "=")
-		law[strings.TrimSpace(field)] = asValue([]string{value})
-	}
-	return law
 }
 
 // ParseRequest decodes a request, with the parameters laid over its document, which may be empty.

@@ -43,6 +43,7 @@ type Request struct {
 	Scenarios  []Scenario   `json:"scenarios,omitzero" kinds:"study"`
 	Curves     Count        `json:"curves,omitzero" kinds:"study"`
 	Effects    Raw          `json:"effects,omitzero" kinds:"estimate" beside:"echo"`
+	Random     Raw          `json:"random,omitzero" kinds:"estimate" beside:"echo"`
 	Seed       *uint64      `json:"seed,omitzero" kinds:"estimate" beside:"echo"`
 }
 
@@ -90,6 +91,12 @@ type Scenario struct {
 	Steps    *Count   `json:"steps,omitzero"`
 	Hurst    *float64 `json:"hurst,omitzero"`
 	Effects  Raw      `json:"effects,omitzero"`
+
+	// Random and Covariates override name by name, and the lists whole.
+	Random       map[string]Raw       `json:"random,omitzero"`
+	Correlations []Correlation        `json:"correlations,omitzero"`
+	Groups       []SimulatedGroup     `json:"groups,omitzero"`
+	Covariates   map[string]Covariate `json:"covariates,omitzero"`
 }
 
 // Model is the equation.

@@ -222,10 +222,24 @@ type MethodRisk struct {
 
 // Simulated answers a simulate request. Its paths are made as they are written.
 type Simulated struct {
-	Seed           uint64
-	Times, Effects []float64
+	Seed     uint64
+	Subjects int
+	Times    []float64
+	// Effects holds each subject's true φ, and is nil if there is none.
+	Effects []float64
+	// Random holds the true values of all that is random. It is nil in the paper's case: φ alone, in one population.
+	Random []NamedNumbers
+	// Group holds each subject's, and is nil if there are none.
+	Group      []string
+	Covariates []NamedNumbers
 	// Batches calls format on runs of paths, in parallel, and passes what it returns to emit in order.
 	Batches func(format func(first int, paths []model.Path) []byte, emit func([]byte) error) error
+}
+
+// NamedNumbers has a number for each subject.
+type NamedNumbers struct {
+	Name   string
+	Values []float64
 }
 
 // Kind is KindSimulate.

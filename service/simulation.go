@@ -1,0 +1,108 @@
+package service
+
+import (
+	"context"
+
+	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/fbm"
+	"github.com/fracdens/fracdens/internal/memory"
+	"github.com/fracdens/fracdens/internal/parallel"
+	"github.com/fracdens/fracdens/internal/wire"
+	"github.com/fracdens/fracdens/model"
+	"github.com/fracdens/fracdens/simulator"
+)
+
+// simulation is a checked wire.Simulation. It has allocated nothing in proportion to its size.
+type simulation struct {
+	given           wire.Simulation
+	subjects, steps int
+	// spec lacks its Times.
+	spec simulator.Spec
+	// model has its defaults filled in.
+	model model.Model
+	// equation is the model as an estimate takes it, if it is given no other.
+	equation equation
+	// drawnOrder lists what is random as a block holds it. The equation's order may be the request's own.
+	drawnOrder []string
+	// law is that of the equation's first random quantity, over all subjects.
+	law *simulator.Law
+}
+
+func (s *Service) parseSimulation(given wire.Simulation) (*simulation, error) {
+	sim := &simulation{given: given}
+	return sim, fault.Under("/simulation", s.fillSimulation(sim))
+}
+
+func (s *Service) fillSimulation(sim *simulation) error {
+	given := sim.given
+	switch {
+	case given.Times != nil && (given.Horizon != nil || given.Steps != nil):
+		return fault.Invalid("/times", "give either times, or horizon and steps")
+	case given.Times != nil:
+		if err := model.ValidateTimes(given.Times); err != nil {
+			return err
+		}
+		sim.steps = len(given.Times) - 1
+	case given.Horizon == nil || !(*given.Horizon > 1e-100 && *given.Horizon < 1e100):
+		return fault.Invalid("/horizon", "a simulation needs a horizon above 0 and of moderate size, or times")
+	case given.Steps == nil || *given.Steps < 1:
+		return fault.Invalid("/steps", "a simulation needs steps, at least 1, or times")
+	default:
+		sim.steps = int(*given.Steps)
+	}
+	if err := sim.parsePopulation(); err != nil {
+		return err
+	}
+	if given.Subjects != nil {
+		sim.subjects = int(*given.Subjects)
+	}
+	// The laws say what is random. The model's own list is held against them later.
+	given.Model.Random = nil
+	e, err := s.parseModel(given.Model)
+	if err != nil {
+		return err
+	}
+	sim.spec.Model, sim.spec.Calculus, sim.spec.X0 = e.Model, e.Calculus, given.X0
+	switch {
+	case sim.subjects < 1:
+		return fault.Invalid("/subjects", "a simulation needs subjects, at least 1")
+	case sim.subjects < len(given.Groups):
+		return fault.Invalid("/subjects", "%d groups need at least as many subjects", len(given.Groups))
+	case sim.subjects > s.limits.Subjects:
+		return fault.Limit("/subjects", "the number of subjects", int64(s.limits.Subjects), "FRACDENS_MAX_SUBJECTS")
+	case sim.steps > s.limits.Steps:
+		return fault.Limit("/steps", "the number of steps", int64(s.limits.Steps), "FRACDENS_MAX_STEPS")
+	case e.estimateNoise:
+		return fault.Invalid("/model/noise", "a simulation needs a number for noise")
+	}
+	return sim.setEquation()
+}
+
+func (sim *simulation) points() float64 { return float64(sim.subjects) * float64(sim.steps) }
+
+func (sim *simulation) seed() uint64 { return *sim.given.Seed }
+
+// plan claims the memory that drawing will take.
+func (sim *simulation) plan(ctx context.Context) (*simulator.Simulator, []float64, error) {
+	const bytesPerStep = 64
+	if err := memory.Reserve(ctx, bytesPerStep*int64(sim.steps)); err != nil {
+		return nil, nil, err
+	}
+	times := []float64(sim.given.Times)
+	if times == nil {
+		times = fbm.EvenTimes(0, *sim.given.Horizon, sim.steps)
+	}
+	spec := sim.spec
+	spec.Times = times
+	drawer, err := simulator.New(ctx, spec)
+	return drawer, times, fault.Under("/simulation", err)
+}
+
+func (sim *simulation) precheck(ctx context.Context) error {
+	ctx, release := memory.Scope(ctx)
+	defer release()
+	return parallel.Do(ctx, func(ctx context.Context) error {
+		_, _, err := sim.plan(ctx)
+		return err
+	})
+}
