@@ -28,7 +28,8 @@ func (sim *simulation) parsePopulation() (err error) {
 	for i, g := range given.Groups {
 		group := simulator.Group{Name: strings.TrimSpace(string(g.Name))}
 		if len(group.Name) > longestLabel {
-			return fault.Invalid(fmt.Sprint("/groups/", i, "/name"), "a name may have %d bytes; shorten it", longestLabel)
+			return fault.Invalid(fmt.Sprint("/groups/", i, "/name"),
+				"a name may have %d bytes; shorten it", longestLabel)
 		}
 		if group.Effects, group.Random, _, err = parseLaws(g.Effects, g.Random); err != nil {
 			return fault.Under(fmt.Sprint("/groups/", i), err)
@@ -83,8 +84,8 @@ func parseCovariate(name string, given wire.Covariate) (c simulator.Covariate, e
 	isTaken := slices.Contains(ownColumns, strings.ToLower(name)) || strings.HasPrefix(name, "true_")
 	isTaken = isTaken || strings.IndexAny(name, "=+-@") == 0 // A spreadsheet would run it as a formula.
 	if isTaken || name == "" || len(name) > longestLabel || name != strings.TrimSpace(name) {
-		return c, fault.Invalid("", "%s cannot name a covariate's column in the answer; choose a short name such as dose",
-			fault.Quote(name))
+		return c, fault.Invalid("",
+			"%s cannot name a covariate's column in the answer; choose a short name such as dose", fault.Quote(name))
 	}
 	c.Slopes = map[string]float64{}
 	for shifted, slope := range given.Slopes {

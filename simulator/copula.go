@@ -85,9 +85,9 @@ func (p *population) findPair(field string, names [2]string) (pair [2]int, err e
 }
 
 // join turns a block's independent scores into correlated values, in place.
-func (c copula) join(p *population, b *model.Block) {
+func (c copula) join(p *population, b *model.Block, count int) {
 	for row, j := range slices.Backward(c.joined) {
-		for lane := range b.Count {
+		for lane := range count {
 			score := 0.0
 			for column, i := range c.joined[:row+1] {
 				score += c.factor.At(row, column) * b.Random[i][lane]

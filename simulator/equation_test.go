@@ -86,7 +86,8 @@ func TestCIRIsNoncentralChiSquared(t *testing.T) {
 		steps    int
 	}{{model.Ito, 0.5, 0.6, 2}, {model.Ito, 2, 1, 2}, {model.Stratonovich, 2, 1, 2}, {model.Ito, 1, 1.8, 200}} {
 		sample, df, centrality, scale := cir(t, c.calculus, c.k, c.sigma, c.steps, 4000)
-		checkLaw(t, fmt.Sprint(c), sample, func(x float64) float64 { return noncentralChiSquared(df, centrality, x/scale) })
+		cdf := func(x float64) float64 { return noncentralChiSquared(df, centrality, x/scale) }
+		checkLaw(t, fmt.Sprint(c), sample, cdf)
 	}
 }
 
@@ -313,5 +314,13 @@ func BenchmarkTwoEffectsAndOwnSigma(b *testing.B) {
 				Check(Must(New(ctx, spec)).Blocks(ctx, 1, 0, 1000, func(*model.Block) error { return nil }))
 			}
 		})
+	}
+}
+
+// Most paths stay clear of the wall, and so do most pilots. Those that reach it must not be thrown back.
+func TestAWallThatFewPathsReachIsResolved(t *testing.T) {
+	spec := Spec{Model: inXT("-k*exp(12*(x - 1))", "", "1", 0.5), Times: []float64{0, 1}, Random: laws{"k": fixed(1)}}
+	if lowest := slices.Min(columns(t, spec, 2000)[1]); lowest < -4.5 {
+		t.Errorf("a path ends at %v", lowest)
 	}
 }

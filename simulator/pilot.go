@@ -1,12 +1,11 @@
 package simulator
 
-// How short a subject's substeps must be depends on where its path goes. That is found on a pilot path with other
-// noise, because a choice that looked at the path itself would bias its law.
+// How short a block's substeps must be depends on where its paths go. That is found on pilot paths with the
+// subjects' own values and other noise, because a choice that looked at the paths themselves would bias their law.
 
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/fracdens/fracdens/internal/lanes"
 	"github.com/fracdens/fracdens/internal/numeric"
@@ -20,40 +19,32 @@ const (
 	levelsAfterLoss = 2
 	// No level is finer than finestLevel, which is far beyond the limit on substeps.
 	finestLevel = 60
-	// settled stands for the level of the next pilot, once none is needed.
-	settled = math.MaxInt
 )
 
-// chooseLevels returns each subject's level in s.paths.
-func (s *splitting) chooseLevels(ctx context.Context, w *workspace, d *blockDrift, seed uint64) ([]int, error) {
-	count := w.block.Count
-	levels, next, rounds := make([]int, count), make([]int, count), make([]int, count)
-	for n := 0; n != settled; n = slices.Min(next) {
-		err := s.run(ctx, s.pilots, n, d, w.restart(seed, pilotStream), func(r *run) error {
-			span, steepness := r.times[1]-r.times[0], s.steepness(d, r)
-			for lane := range count {
-				if next[lane] != n {
-					continue
-				}
-				needed := tolerance(s.hurst) / steepness[lane]
-				finer := min(levelsBelow(span, pilotExcess*needed), mostPilotLevels)
+// chooseLevel returns the level in s.paths that suits the steepest lane. All lanes count, whether their subjects
+// were asked for or not, so that the number of subjects changes no path.
+func (s *splitting) chooseLevel(ctx context.Context, w *workspace, d *blockDrift, seed uint64) (level int, err error) {
+	for round, n := 1, 0; ; round++ {
+		level = 0
+		finer := 0
+		err = s.run(ctx, s.pilots, n, d, w.restart(seed, pilotStream), func(r *run) error {
+			span := r.times[1] - r.times[0]
+			for lane, steepness := range s.steepness(d, r) {
+				needed := tolerance(s.hurst) / steepness
 				if firstLost(r.rows, lane) >= 0 {
 					// If it truly blows up, so will the path, which then names the time.
-					needed, finer = span, max(levelsAfterLoss, s.levelsAtStart(d, lane, r))
+					needed, finer = span, max(finer, levelsAfterLoss, s.levelsAtStart(d, lane, r))
 				}
-				levels[lane], next[lane] = levelsBelow(s.paths.longest, needed), n+finer
-				rounds[lane]++
-				if finer == 0 || rounds[lane] == mostPilotRounds {
-					next[lane] = settled
-				}
+				finer = max(finer, min(levelsBelow(span, pilotExcess*needed), mostPilotLevels))
+				level = max(level, levelsBelow(s.paths.longest, needed))
 			}
 			return nil
 		})
-		if err != nil {
-			return nil, err
+		if err != nil || finer == 0 || round == mostPilotRounds {
+			return level, err
 		}
+		n += finer
 	}
-	return levels, nil
 }
 
 // levelsBelow is how often a span must be halved to be no longer than needed. For NaN it is 0.

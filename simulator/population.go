@@ -105,8 +105,8 @@ func (p *population) addGroups(spec Spec) error {
 		for _, name := range p.names {
 			law := cmp.Or(own[i][name], shared[name])
 			if law.Law == nil {
-				return reject.Invalid(fmt.Sprintf("Groups[%d]", i), "another group has a law for %s, and this has none; "+
-					"give it one, or give the simulation one", quote.Text(name))
+				return reject.Invalid(fmt.Sprintf("Groups[%d]", i), "another group has a law for %s, "+
+					"and this has none; give it one, or give the simulation one", quote.Text(name))
 			}
 			p.groups[i].laws = append(p.groups[i].laws, law)
 		}
@@ -171,8 +171,8 @@ func (p *population) hasPhi() bool { return p.names[0] == model.Phi }
 
 func (p *population) groupOf(subject int) *group { return &p.groups[subject%len(p.groups)] }
 
-// draw fills in all of a block but its paths. Lanes that hold no subject get 0.
-func (p *population) draw(b *model.Block, seed uint64, src *rand.PCG) error {
+// draw fills in all of a block but its paths, in the first count lanes. The others get 0.
+func (p *population) draw(b *model.Block, count int, seed uint64, src *rand.PCG) error {
 	b.Random, b.Covariates = numeric.Resize(b.Random, len(p.names)), numeric.Resize(b.Covariates, len(p.covariates))
 	clear(b.Random)
 	clear(b.Covariates)
@@ -181,18 +181,18 @@ func (p *population) draw(b *model.Block, seed uint64, src *rand.PCG) error {
 		if name != model.Phi {
 			stream = namedStream(seed, quantityStreams, name)
 		}
-		for lane := range b.Count {
+		for lane := range count {
 			seedSubject(src, stream, b.First+lane)
 			b.Random[j][lane] = p.drawOne(j, b.First+lane, src)
 		}
 	}
-	p.copula.join(p, b)
+	p.copula.join(p, b, count)
 	for i, c := range p.covariates {
 		stream := namedStream(seed, covariateStreams, c.name)
-		for lane := range b.Count {
+		for lane := range count {
 			seedSubject(src, stream, b.First+lane)
 			b.Covariates[i][lane] = c.law.draw(src, b.First+lane)
-			if !numeric.Finite(b.Covariates[i][lane]) {
+			if lane < b.Count && !numeric.Finite(b.Covariates[i][lane]) {
 				return reject.Invalid(fmt.Sprintf("Covariates[%q].Law", c.name),
 					"subject %d drew a value too large for a number; narrow the law", b.First+lane+1)
 			}

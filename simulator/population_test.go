@@ -29,8 +29,8 @@ func drawn(t *testing.T, spec Spec, n int) ([]model.Subject, map[string][]float6
 func TestAddingANameChangesNoOtherDraw(t *testing.T) {
 	spec := oneStep()
 	_, before := drawn(t, spec, 40)
-	_, phi, err := Must(New(t.Context(), Spec{Model: model.Model{Hurst: 0.5}, Times: spec.Times, Effects: spec.Effects})).
-		Paths(t.Context(), 1, 40)
+	papers := Spec{Model: model.Model{Hurst: 0.5}, Times: spec.Times, Effects: spec.Effects}
+	_, phi, err := Must(New(t.Context(), papers)).Paths(t.Context(), 1, 40)
 	Check(err)
 	spec.Model.A, spec.Random["c"] = Must(model.OfXT("c*t - k*x")), spec.Random["k"]
 	spec.Covariates = map[string]Covariate{"k": {Law: spec.Random["k"]}}
@@ -40,7 +40,8 @@ func TestAddingANameChangesNoOtherDraw(t *testing.T) {
 			t.Errorf("%s changed", name)
 		}
 	}
-	if !slices.Equal(phi, after["phi"]) || after["c"][0] == after["k"][0] || subjects[0].Covariates[0] == after["k"][0] {
+	k := after["k"][0]
+	if !slices.Equal(phi, after["phi"]) || after["c"][0] == k || subjects[0].Covariates[0] == k {
 		t.Error("φ is not the paper's, or two names share a stream")
 	}
 	if e := Must(spec.Equation()); fmt.Sprint(e.Random, e.Covariates) != "[phi c k sigma] [k]" {
@@ -166,7 +167,9 @@ func TestBadSpecsNameTheFieldAndTheMend(t *testing.T) {
 		{`Covariates["d"].Slopes["c"]`, "phi, k, sigma", func(s *Spec) {
 			s.Covariates = map[string]Covariate{"d": {one, slopes{"c": 1}}}
 		}},
-		{"Correlations[0].Value", "between", func(s *Spec) { s.Correlations = []Correlation{correlate("k", "phi", 1)} }},
+		{"Correlations[0].Value", "between", func(s *Spec) {
+			s.Correlations = []Correlation{correlate("k", "phi", 1)}
+		}},
 		{"Correlations[0].Names[1]", "density", func(s *Spec) {
 			s.Effects, s.Correlations = one, []Correlation{correlate("k", "phi", 0.5)}
 		}},

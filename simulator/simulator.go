@@ -181,7 +181,11 @@ func (s *Simulator) Blocks(ctx context.Context, seed uint64, from, to int, visit
 
 func (s *Simulator) draw(ctx context.Context, w *workspace, seed uint64) error {
 	b := &w.block
-	if err := s.population.draw(b, seed, &w.source); err != nil {
+	drawn := b.Count
+	if _, needsAll := s.method.(*splitting); needsAll {
+		drawn = lanes.Width
+	}
+	if err := s.population.draw(b, drawn, seed, &w.source); err != nil {
 		return err
 	}
 	if err := s.method.draw(ctx, w, seed); err != nil {

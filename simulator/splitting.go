@@ -3,7 +3,6 @@ package simulator
 import (
 	"context"
 	"math"
-	"slices"
 	"sync"
 
 	"golang.org/x/sync/semaphore"
@@ -20,7 +19,7 @@ import (
 
 // splitting steps any equation by Strang's splitting: half a substep of the drift, by Heun's scheme, then the whole
 // substep's noise, exactly, and then the drift's other half. That gives Stratonovich's solution, and for H = ½ it is
-// the scheme of Ninomiya and Victoir. Each subject gets substeps as short as its own pilot path asks for.
+// the scheme of Ninomiya and Victoir. Each block gets substeps as short as its own pilot paths ask for.
 type splitting struct {
 	x0, hurst float64
 	drift     drift
@@ -118,33 +117,24 @@ func (s *splitting) newLadder(times []float64, longest float64) ladder {
 
 func (s *splitting) rows() int { return s.observations - 1 }
 
-// draw runs the whole block at each level that one of its subjects needs, and keeps each subject's path from its own.
+// draw needs values in all lanes.
 func (s *splitting) draw(ctx context.Context, w *workspace, seed uint64) error {
 	d := s.drift.of(w)
-	levels, err := s.chooseLevels(ctx, w, d, seed)
+	n, err := s.chooseLevel(ctx, w, d, seed)
 	if err != nil {
 		return err
 	}
-	for _, n := range slices.Compact(slices.Sorted(slices.Values(levels))) {
-		err := s.run(ctx, s.paths, n, d, w.restart(seed, noiseStream), func(r *run) error {
-			for lane, own := range levels {
-				if own != n {
-					continue
-				}
-				if err := r.check(w.block.First, lane); err != nil {
-					return err
-				}
-				for k, index := range r.observed {
-					w.rows[k][lane] = r.rows[index][lane]
-				}
+	return s.run(ctx, s.paths, n, d, w.restart(seed, noiseStream), func(r *run) error {
+		for lane := range w.block.Count {
+			if err := r.check(w.block.First, lane); err != nil {
+				return err
 			}
-			return nil
-		})
-		if err != nil {
-			return err
 		}
-	}
-	return nil
+		for k, index := range r.observed {
+			w.rows[k] = r.rows[index]
+		}
+		return nil
+	})
 }
 
 // run is a block's paths on the grid of one level.

@@ -84,8 +84,8 @@ var simulationOptions = []Option{
 	{"seed", "/simulation/seed", "the seed (default: drawn, and returned)", asValue},
 	{"effects", "/simulation/effects", "the law of the effects, such as normal:mean=1,sd=0.9", asLaw},
 	{"law", "/simulation/random", "another name's law, such as k=gamma:shape=2,scale=1; may be repeated", asNamedLaws},
-	{"correlation", "/simulation/correlations", "that of two names, such as phi,k=0.5; may be repeated", asCorrelations},
-	{"groups", "/simulation/groups", "a group, such as control or treated=normal:mean=2,sd=1; may be repeated", asGroups},
+	{"correlation", "/simulation/correlations", "of two names, such as phi,k=0.5; may be repeated", asCorrelations},
+	{"groups", "/simulation/groups", "such as control or treated=normal:mean=2,sd=1; may be repeated", asGroups},
 	{"covariate", "/simulation/covariates", "such as dose=uniform:max=2,slope.phi=0.3; may be repeated", asCovariates},
 }
 
