@@ -82,11 +82,17 @@ func readParts(call *service.Call, parts *multipart.Reader) error {
 	}
 }
 
+// folderOf is what part.FileName leaves out. It only ever names a group, and nothing is opened by it.
+func folderOf(part *multipart.Part) string {
+	_, parameters, _ := mime.ParseMediaType(part.Header.Get("Content-Disposition"))
+	return strings.TrimSuffix(parameters["filename"], part.FileName())
+}
+
 func readPart(call *service.Call, part *multipart.Part) error {
 	name := strings.TrimSuffix(part.FormName(), "[]")
 	switch name {
 	case "file", "files":
-		return call.ReadFile(part.FileName(), partReader{part})
+		return call.ReadFileFrom(folderOf(part), part.FileName(), partReader{part})
 	case "options":
 		options := bufio.NewReader(partReader{part})
 		head, _ := options.Peek(longestBlankOptions + 1) // An error comes again with the next read.

@@ -34,8 +34,8 @@ type Call struct {
 }
 
 type waitingFile struct {
-	name    string
-	content io.Reader
+	folder, name string
+	content      io.Reader
 }
 
 // Begin admits a request, whose options so far are the parameters. The caller must End it.
@@ -64,10 +64,12 @@ func (s *Service) uploadLimits(ctx context.Context) ingest.Limits {
 		Bytes:    s.limits.UploadBytes,
 		Subjects: s.limits.Subjects,
 		Steps:    s.limits.Steps,
+		Groups:   s.limits.Groups,
 		Settings: format.SettingNames{
 			Bytes:    "FRACDENS_MAX_UPLOAD_BYTES",
 			Subjects: "FRACDENS_MAX_SUBJECTS",
 			Steps:    "FRACDENS_MAX_STEPS",
+			Groups:   "FRACDENS_MAX_GROUPS",
 		},
 		Reserve: func(bytes int64) error { return memory.Reserve(ctx, bytes) },
 	}
@@ -125,8 +127,16 @@ func (c *Call) ReadOptions(document io.Reader) error {
 	if c.reader != nil {
 		return fault.Invalid("/trajectories", "there are both trajectories and a file; send one of them")
 	}
-	c.reader = reader
+	c.use(reader)
 	return reader.Configure(c.ctx, c.request.Input)
+}
+
+// use makes a reader the call's, once the request is known.
+func (c *Call) use(reader *ingest.Reader) {
+	c.reader = reader
+	if c.request.Model != nil {
+		reader.SetCovariates(c.request.Model.Covariates)
+	}
 }
 
 func (c *Call) onWorker(step func() error) error {
@@ -162,7 +172,7 @@ func (c *Call) parse(document []byte) error {
 // readWaiting reads the files that came before the options.
 func (c *Call) readWaiting() error {
 	for _, file := range c.waiting {
-		if err := c.ReadFile(file.name, file.content); err != nil {
+		if err := c.ReadFileFrom(file.folder, file.name, file.content); err != nil {
 			return err
 		}
 	}
@@ -171,23 +181,29 @@ func (c *Call) readWaiting() error {
 }
 
 // ReadFile takes one file of data.
-func (c *Call) ReadFile(name string, content io.Reader) (err error) {
+func (c *Call) ReadFile(name string, content io.Reader) error {
+	return c.ReadFileFrom("", name, content)
+}
+
+// ReadFileFrom is ReadFile for a name that has lost its folder, by which the subjects may be grouped.
+func (c *Call) ReadFileFrom(folder, name string, content io.Reader) (err error) {
 	if c.kind != wire.KindEstimate {
 		return fault.New(fault.Malformed, "only an estimate takes files; send a JSON request")
 	}
 	if c.request == nil {
 		content, err = format.Spool(content, c.Limits())
-		c.waiting = append(c.waiting, waitingFile{name, content})
+		c.waiting = append(c.waiting, waitingFile{folder, name, content})
 		return err
 	}
 	defer c.service.metrics.stage("read")()
 	if c.reader == nil {
-		c.reader, err = ingest.NewReader(c.request.Input, c.Limits())
+		reader, err := ingest.NewReader(c.request.Input, c.Limits())
 		if err != nil {
 			return err
 		}
+		c.use(reader)
 	}
-	return c.reader.Add(c.ctx, name, content)
+	return c.reader.AddFrom(c.ctx, folder, name, content)
 }
 
 // work is a request that has been read whole.

@@ -81,6 +81,9 @@ func (s *Service) parseModel(given wire.Model) (e equation, err error) {
 	if e.noiseGiven && !e.estimateNoise && wire.Decode("", given.Noise, &e.Noise) != nil {
 		return e, fault.Invalid("/model/noise", `noise must be a standard deviation, or "estimate"`)
 	}
+	if limit := s.limits.Covariates; len(given.Covariates) > limit {
+		return e, fault.Limit("/model/covariates", "the number of covariates", int64(limit), "FRACDENS_MAX_COVARIATES")
+	}
 	e.Random, e.Covariates = names(given.Random), names(given.Covariates)
 	e.Calculus = model.Calculus(strings.ToLower(given.Calculus))
 	if e.terms, err = terms.Of(e.Equation); err != nil {

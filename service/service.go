@@ -39,6 +39,7 @@ type Limits struct {
 	GridPoints, Methods, Bins                      int
 	FormulaLength, FormulaDepth, FormulaParameters int
 	Scenarios                                      int
+	Groups, Covariates                             int
 }
 
 // WithDefaults fills in the zero fields.
@@ -59,6 +60,8 @@ func (l Limits) WithDefaults() Limits {
 		FormulaDepth:      cmp.Or(l.FormulaDepth, 64),
 		FormulaParameters: cmp.Or(l.FormulaParameters, 8),
 		Scenarios:         cmp.Or(l.Scenarios, 256),
+		Groups:            cmp.Or(l.Groups, 100),
+		Covariates:        cmp.Or(l.Covariates, 16),
 	}
 }
 

@@ -70,6 +70,10 @@ func (s *Service) fillSimulation(sim *simulation) error {
 		return fault.Invalid("/subjects", "%d groups need at least as many subjects", len(given.Groups))
 	case sim.subjects > s.limits.Subjects:
 		return fault.Limit("/subjects", "the number of subjects", int64(s.limits.Subjects), "FRACDENS_MAX_SUBJECTS")
+	case len(given.Groups) > s.limits.Groups:
+		return fault.Limit("/groups", "the number of groups", int64(s.limits.Groups), "FRACDENS_MAX_GROUPS")
+	case len(given.Covariates) > s.limits.Covariates:
+		return fault.Limit("/covariates", "the number of covariates", int64(s.limits.Covariates), "FRACDENS_MAX_COVARIATES")
 	case sim.steps > s.limits.Steps:
 		return fault.Limit("/steps", "the number of steps", int64(s.limits.Steps), "FRACDENS_MAX_STEPS")
 	case e.estimateNoise:

@@ -29,6 +29,8 @@ func (s settings) service() service.Config {
 			UploadBytes:       s.MaxUploadBytes,
 			Subjects:          s.MaxSubjects,
 			Steps:             s.MaxSteps,
+			Groups:            s.MaxGroups,
+			Covariates:        s.MaxCovariates,
 			ReturnedPoints:    s.MaxReturnedPoints,
 			DirectPoints:      s.MaxDirectPoints,
 			JobPoints:         s.MaxJobPoints,

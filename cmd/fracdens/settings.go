@@ -52,6 +52,8 @@ type settings struct {
 	MaxUploadBytes       int64 `envconfig:"FRACDENS_MAX_UPLOAD_BYTES" desc:"an upload, after decompression"`
 	MaxSubjects          int   `envconfig:"FRACDENS_MAX_SUBJECTS" desc:"subjects"`
 	MaxSteps             int   `envconfig:"FRACDENS_MAX_STEPS" desc:"steps of one subject"`
+	MaxGroups            int   `envconfig:"FRACDENS_MAX_GROUPS" desc:"groups"`
+	MaxCovariates        int   `envconfig:"FRACDENS_MAX_COVARIATES" desc:"covariates"`
 	MaxReturnedPoints    int64 `envconfig:"FRACDENS_MAX_RETURNED_POINTS" desc:"simulated points returned"`
 	MaxDirectPoints      int64 `envconfig:"FRACDENS_MAX_DIRECT_POINTS" desc:"simulated points in a direct request"`
 	MaxJobPoints         int64 `envconfig:"FRACDENS_MAX_JOB_POINTS" desc:"simulated points in a job, or on the command line"`
@@ -84,6 +86,8 @@ func defaultSettings() settings {
 		MaxUploadBytes:       limits.UploadBytes,
 		MaxSubjects:          limits.Subjects,
 		MaxSteps:             limits.Steps,
+		MaxGroups:            limits.Groups,
+		MaxCovariates:        limits.Covariates,
 		MaxReturnedPoints:    limits.ReturnedPoints,
 		MaxDirectPoints:      limits.DirectPoints,
 		MaxJobPoints:         limits.JobPoints,

@@ -27,6 +27,7 @@ type batch struct {
 	// runs parts the observations by subject, and ids holds the runs' ids end to end.
 	runs []run
 	ids  []byte
+	notebook
 	// rows counts the records that are neither empty nor comments.
 	rows    int
 	leftOut []wire.LeftOut
@@ -36,6 +37,8 @@ type batch struct {
 	// seen is the vector kernel's table of times, which holds for the decimal mark seenMark.
 	seen     *seenTimes
 	seenMark byte
+	// spans is what the kernel must find again in each row.
+	spans kernelSpans
 }
 
 // run is consecutive observations of one subject. They, and the id, end where the next run's begin.
@@ -46,7 +49,7 @@ var batches = sync.Pool{New: func() any { return new(batch) }}
 // parse reads all of the chunk in b.Data.
 func (b *batch) parse(p *plan) {
 	b.reset(p)
-	plain := newPlainReader(p)
+	plain := newPlainReader(p, b.watched)
 	for b.err == nil {
 		if plain != nil {
 			plain.read(b)
@@ -64,8 +67,9 @@ func (b *batch) reset(p *plan) {
 		Splitter: b.Splitter, isHead: b.isHead,
 		plan: p, parser: cell.NewParser(&p.Conventions),
 		times: b.times[:0], values: b.values[:0], runs: b.runs[:0], ids: b.ids[:0],
-		seen: b.seen, seenMark: b.seenMark,
+		notebook: b.notebook, seen: b.seen, seenMark: b.seenMark,
 	}
+	b.open(p)
 	b.Reset(b.Data, p.Delimiter, p.limits)
 }
 

@@ -10,6 +10,32 @@ import (
 	. "github.com/fracdens/fracdens/internal/testkit"
 )
 
+// Each file has a column that changes in every row, and some that describe the subjects.
+func BenchmarkReadTraits(b *testing.B) {
+	const subjects, times = 1000, 1000
+	for _, order := range []string{"by subject", "by time", "quoted"} {
+		rng := rand.New(rand.NewPCG(1, 2))
+		file := []byte("id,diet,dose,time,value,other,sex\n")
+		row := "%d,diet%d,%v,%v,%.6f,%d,%c\n"
+		if order == "quoted" {
+			row = `"%d","diet%d",%v,%v,%.6f,%d,"%c"` + "\n"
+		}
+		for n := range subjects * times {
+			id, k := n/times, n%times
+			if order == "by time" {
+				id, k = k, id
+			}
+			dose := float64(id%7) / 4
+			file = fmt.Appendf(file, row, id, id%4, dose, float64(k)/10, 50*rng.NormFloat64(), rng.IntN(100), "fm"[id%2])
+		}
+		b.Run(order, func(b *testing.B) {
+			for b.Loop() {
+				Must(readWithin(limitsOf(1<<30, 1e7, 1e6), bytes.NewReader(file), ""))
+			}
+		})
+	}
+}
+
 // B/point is the memory that the paths keep.
 func BenchmarkRead(b *testing.B) {
 	for _, points := range []int{1e6, 1e7} {

@@ -22,6 +22,9 @@ import (
 type collector struct {
 	subjects []*subject
 	files    []*plan
+	traitSet
+	// joinsFiles and joinsFolders are set if some subject is continued in another.
+	joinsFiles, joinsFolders bool
 	// unreserved is memory taken that Limits.Reserve has not yet heard of.
 	unreserved int64
 	// firstRepeat places the first time seen to repeat on neighbouring lines.
@@ -41,6 +44,7 @@ type collector struct {
 }
 
 func (r *Reader) beginFile(p *plan) {
+	p.source = r.source
 	r.files = append(r.files, p)
 	r.unreserved += p.size()
 	r.byID = map[string]*subject{}
@@ -57,7 +61,7 @@ func (r *Reader) collect(ctx context.Context, b *batch, linesBefore int) (err er
 		r.addLeftOut(item)
 	}
 	if b.plan.Shape == layout.Columns { // Turning rows into columns can be more work than parsing them was.
-		err = parallel.Do(ctx, func(context.Context) error { return r.collectColumns(b) })
+		err = parallel.Do(ctx, func(context.Context) error { return r.collectColumns(b, linesBefore) })
 	} else {
 		err = r.collectRuns(b, linesBefore)
 	}
@@ -70,6 +74,7 @@ func (r *Reader) collect(ctx context.Context, b *batch, linesBefore int) (err er
 func (r *Reader) collectRuns(b *batch, linesBefore int) error {
 	p := b.plan
 	placeGivesTime := p.Shape == layout.Long && p.Time == layout.None
+	note := 0
 	for i := range b.runs {
 		id, times, values := b.runAt(i)
 		s, err := r.subjectFor(p, id)
@@ -89,6 +94,11 @@ func (r *Reader) collectRuns(b *batch, linesBefore int) error {
 		}
 		if err := r.extend(s, r.previous, times, values); err != nil {
 			return err
+		}
+		for ; note < len(b.notes) && b.notes[note].run == i; note++ {
+			if err := r.takeNote(s, b, note, linesBefore); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
@@ -152,7 +162,7 @@ func stem(name string) string {
 	return cell.Text([]byte(base))
 }
 
-func (r *Reader) collectColumns(b *batch) error {
+func (r *Reader) collectColumns(b *batch, linesBefore int) error {
 	p := b.plan
 	if r.byColumn == nil {
 		if err := r.makeColumnSubjects(p); err != nil {
@@ -176,6 +186,23 @@ func (r *Reader) collectColumns(b *batch) error {
 			return err
 		}
 		previous = s
+	}
+	return r.shareNotes(b, linesBefore)
+}
+
+// shareNotes is for the columns layout, where what a row says holds for all of the file's subjects.
+func (r *Reader) shareNotes(b *batch, linesBefore int) error {
+	first := r.byColumn[0]
+	for i := range b.notes {
+		if err := r.takeNote(first, b, i, linesBefore); err != nil {
+			return err
+		}
+	}
+	for _, s := range r.byColumn[1:] {
+		s.line = first.line
+		for _, column := range b.watched {
+			r.setTrait(s, column.trait, first.valueOf(column.trait))
+		}
 	}
 	return nil
 }

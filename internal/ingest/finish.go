@@ -29,14 +29,21 @@ func (r *Reader) Finish(ctx context.Context) (*Data, error) {
 }
 
 func (r *Reader) finish(ctx context.Context) error {
+	if err := r.takeTrajectoryTraits(); err != nil {
+		return err
+	}
+	r.namePlaces()
 	if err := r.joinFiles(); err != nil {
 		return err
 	}
 	if err := r.sortAll(ctx); err != nil {
 		return err
 	}
+	r.warnOfSimilar("subjects", r.ids)
 	r.keepPaths(r.chooseClock())
-	r.warnOfSimilarIDs()
+	if err := r.keepTraits(); err != nil {
+		return err
+	}
 	r.collector = collector{}
 	return r.summarizeLosses()
 }
@@ -114,6 +121,9 @@ func (r *Reader) repeatedTimeError(s *subject, t float64) error {
 	if p.Shape == layout.Long && p.Subject == nil {
 		e.Detail += "; no column names the subjects, so the whole file was taken for one"
 	}
+	if p.mendForRepeats != "" {
+		e.Detail += "; or, " + p.mendForRepeats
+	}
 	e.Field = cmp.Or(s.timesAt, e.Field)
 	e.File = p.origin.File
 	if r.firstRepeat.subject == s {
@@ -159,9 +169,10 @@ func (c clock) convert(times []float64) []float64 {
 	return converted
 }
 
-// keepPaths takes the subjects that have a step. Neighbours with equal times come to share them.
+// keepPaths takes the subjects that have a step, and forgets the others. Neighbours with equal times come to share them.
 func (r *Reader) keepPaths(c clock) {
 	var lastRead, lastConverted []float64
+	kept := r.subjects[:0]
 	for _, s := range r.subjects {
 		if len(s.Times) < 2 {
 			r.leaveOut(tooShort, 1, s.ID)
@@ -174,8 +185,10 @@ func (r *Reader) keepPaths(c clock) {
 			lastRead, lastConverted = s.Times, c.convert(s.Times)
 		}
 		s.Times = lastConverted
+		kept = append(kept, s)
 		r.data.Paths = append(r.data.Paths, s.Path)
 		r.data.Report.Points += len(s.Times)
 	}
+	r.subjects = kept
 	r.data.Report.Subjects = len(r.data.Paths)
 }

@@ -3,6 +3,7 @@ package ingest
 import (
 	"archive/zip"
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"context"
 	"flag"
@@ -31,14 +32,15 @@ func TestMain(m *testing.M) {
 var testLimits = limitsOf(64<<20, 1e5, 1e6)
 
 func limitsOf(bytes int64, subjects, steps int) Limits {
-	settings := format.SettingNames{Bytes: "MAX_BYTES", Subjects: "MAX_SUBJECTS", Steps: "MAX_STEPS"}
-	return Limits{Bytes: bytes, Subjects: subjects, Steps: steps, Settings: settings}
+	settings := format.SettingNames{Bytes: "MAX_BYTES", Subjects: "MAX_SUBJECTS", Steps: "MAX_STEPS", Groups: "MAX_GROUPS"}
+	return Limits{Bytes: bytes, Subjects: subjects, Steps: steps, Groups: 100, Settings: settings}
 }
 
 func readWithin(limits Limits, content io.Reader, query string) (*Data, error) {
 	request := Must(wire.ParseRequest(wire.KindEstimate, nil, Must(url.ParseQuery(query))))
 	r, err := NewReader(request.Input, limits)
 	if err == nil {
+		r.SetCovariates(cmp.Or(request.Model, new(wire.Model)).Covariates)
 		err = r.Add(context.Background(), "file.csv", content)
 	}
 	if err != nil {

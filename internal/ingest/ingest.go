@@ -3,7 +3,7 @@
 // Package format turns a file's bytes into a table of cells, package layout judges from a sample which column
 // is what, and package cell reads a cell as a number or a time. This package turns the rows into subjects: it
 // parses chunks of rows in parallel, gathers their observations in the file's order, and at the end sorts each
-// subject by time.
+// subject by time. Beside the observations it gathers traits: the columns with one value for each subject.
 package ingest
 
 import (
@@ -13,6 +13,7 @@ import (
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/ingest/format"
+	"github.com/fracdens/fracdens/internal/ingest/layout"
 	"github.com/fracdens/fracdens/internal/wire"
 	"github.com/fracdens/fracdens/model"
 )
@@ -29,7 +30,7 @@ type Data struct {
 	// if none were asked for.
 	Groups     []string
 	Covariates [][]float64
-	// Columns holds the covariates as they were written, and then the columns that Report lists as unused.
+	// Columns holds the covariates as text, and then the columns that Report lists as unused.
 	Columns []wire.Column
 }
 
@@ -50,11 +51,14 @@ func (d *Data) Subjects() []model.Subject {
 
 // Reader collects the subjects of one upload, which may be several files.
 type Reader struct {
-	options wire.InputOptions
+	options layout.Options
 	limits  Limits
 	upload  *format.Upload
 	// base is the moment from which the dates of all files count, until Finish moves it to the earliest.
 	base time.Time
+	// source is the file being added, and added counts those so far.
+	source source
+	added  int
 	collector
 	data Data
 }
@@ -67,7 +71,7 @@ func NewReader(options wire.InputOptions, limits Limits) (*Reader, error) {
 	if limits.Reserve == nil {
 		limits.Reserve = func(int64) error { return nil }
 	}
-	r := &Reader{options: options, limits: limits}
+	r := &Reader{options: layout.Options{InputOptions: options}, limits: limits}
 	r.data.Report.LeftOut = []wire.LeftOut{}
 	r.upload = format.NewUpload(limits, string(options.Sheet), format.Handlers{
 		Table:        r.readTable,
@@ -77,7 +81,22 @@ func NewReader(options wire.InputOptions, limits Limits) (*Reader, error) {
 	return r, nil
 }
 
+// SetCovariates names their columns. It must come before any file, but may follow a request's trajectories.
+func (r *Reader) SetCovariates(names wire.Texts) {
+	r.options.Covariates = nil
+	for _, name := range names {
+		r.options.Covariates = append(r.options.Covariates, string(name))
+	}
+}
+
 // Add reads one file, or one archive of files. The caller must hold no worker, since src may be slow.
 func (r *Reader) Add(ctx context.Context, name string, src io.Reader) error {
+	return r.AddFrom(ctx, "", name, src)
+}
+
+// AddFrom is Add for a file whose name has lost its folder. That serves only to group the subjects.
+func (r *Reader) AddFrom(ctx context.Context, folder, name string, src io.Reader) error {
+	r.source = source{folder: folder, name: name}
+	r.added++
 	return r.upload.Add(ctx, name, src)
 }

@@ -1,7 +1,8 @@
 package ingest
 
 // This file settles ids that stand in several files. They are one subject continued if their times never overlap.
-// Otherwise each file has numbered its own subjects, and the file's name keeps them apart.
+// Otherwise each file has numbered its own subjects, and the file's name keeps them apart. Where files or folders
+// are the groups, all this happens within each, since no subject is in two groups.
 
 import (
 	"fmt"
@@ -15,6 +16,11 @@ import (
 // comparedNamesakes is how many earlier subjects with its id a subject is compared with, to keep the work linear.
 const comparedNamesakes = 8
 
+// fullID is an id, and the file or folder within which it holds. That is empty unless it is the group.
+type fullID struct{ place, id string }
+
+func (r *Reader) fullIDOf(s *subject) fullID { return fullID{r.files[s.file].groupPlace(), s.ID} }
+
 func (r *Reader) joinFiles() error {
 	if len(r.files) < 2 {
 		return nil
@@ -22,12 +28,13 @@ func (r *Reader) joinFiles() error {
 	if slices.ContainsFunc(r.files, func(p *plan) bool { return p.HasDates != r.files[0].HasDates }) {
 		return refuse.Unreadable("some files have dates and others plain times; write them all one way")
 	}
-	byID := map[string][]*subject{}
+	byID := map[fullID][]*subject{}
 	sharedID := ""
 	areDifferent := false
 	for _, s := range r.subjects {
-		namesakes := byID[s.ID]
-		byID[s.ID] = append(namesakes, s)
+		id := r.fullIDOf(s)
+		namesakes := byID[id]
+		byID[id] = append(namesakes, s)
 		if len(namesakes) == 0 {
 			continue
 		}
@@ -49,9 +56,35 @@ func (r *Reader) joinFiles() error {
 	case sharedID != "":
 		r.warn("subjects_joined", "Ids such as %s stand in several files at different times, "+
 			"so each was taken for one subject.", fault.Quote(sharedID))
-		r.joinNamesakes(byID)
+		if err := r.joinNamesakes(byID); err != nil {
+			return err
+		}
+	}
+	if r.options.Group != "" {
+		r.nameAfterGroups()
 	}
 	return nil
+}
+
+// nameAfterGroups keeps apart the subjects that still share an id, and so lie in different groups.
+func (r *Reader) nameAfterGroups() {
+	taken := map[string]bool{}
+	shared := slices.IndexFunc(r.subjects, func(s *subject) bool {
+		isTaken := taken[s.ID]
+		taken[s.ID] = true
+		return isTaken
+	})
+	if shared < 0 {
+		return
+	}
+	r.warn("ids_prefixed", "Ids such as %s stand in several groups, "+
+		"so they were taken for different subjects and named after their groups.", fault.Quote(r.subjects[shared].ID))
+	for _, s := range r.subjects {
+		if place := r.files[s.file].groupPlace(); place != "" {
+			s.ID = place + "/" + s.ID
+			r.unreserved += int64(len(s.ID))
+		}
+	}
 }
 
 // overlaps reports whether two subjects' spans of time meet.
@@ -79,16 +112,22 @@ func (r *Reader) nameAfterFiles() {
 }
 
 // joinNamesakes moves the observations of all subjects with one id to the first of them.
-func (r *Reader) joinNamesakes(byID map[string][]*subject) {
+func (r *Reader) joinNamesakes(byID map[fullID][]*subject) error {
 	var joined []*subject
 	for _, s := range r.subjects {
-		first := byID[s.ID][0]
+		first := byID[r.fullIDOf(s)][0]
 		if s == first {
 			joined = append(joined, s)
 			continue
 		}
 		first.Times = append(slices.Clip(first.Times), s.Times...) // The array may be shared.
 		first.Values = append(first.Values, s.Values...)
+		r.joinsFiles = true
+		r.joinsFolders = r.joinsFolders || r.files[s.file].folderName != r.files[first.file].folderName
+		if err := r.joinTraits(first, s); err != nil {
+			return err
+		}
 	}
 	r.subjects = joined
+	return nil
 }

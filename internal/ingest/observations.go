@@ -13,9 +13,8 @@ import (
 )
 
 // readObservation reads a row of the long layout.
-func (b *batch) readObservation(cells row, id []byte, line int) error {
+func (b *batch) readObservation(cells row, line int) error {
 	p := b.plan
-	b.enter(id)
 	value, err := b.valueIn(cells, p.Values[0], line)
 	if err != nil {
 		return err
@@ -37,19 +36,22 @@ func (b *batch) readObservation(cells row, id []byte, line int) error {
 }
 
 // readSubjectRow reads a row of the rows layout. With no header, its values run to its own end.
-func (b *batch) readSubjectRow(cells row, id []byte, line int) error {
+func (b *batch) readSubjectRow(cells row, line int) error {
 	p := b.plan
-	b.enter(id)
 	count := len(p.Values)
 	if p.Header == nil {
 		count = len(cells) - p.Values[0]
 	}
+	traitsPassed := 0
 	for k := range count {
 		j := p.Values[0] + k
 		if p.Header != nil {
 			j = p.Values[k]
+		} else if p.IsAsked(j) {
+			traitsPassed++
+			continue
 		}
-		t := float64(k) * p.TimeScale
+		t := float64(k-traitsPassed) * p.TimeScale
 		if p.HeaderTimes != nil {
 			t = p.HeaderTimes[k]
 		}

@@ -16,6 +16,7 @@ type role uint8
 // The roles from roleTime on are numbers.
 const (
 	roleOther role = iota
+	roleTrait
 	roleSubject
 	roleTime
 	roleValue
@@ -27,6 +28,8 @@ const kernelPause = 16
 type plainReader struct {
 	// roles has an entry for each column.
 	roles []role
+	// cells holds the watched cells of the row being read, each in its column. It is nil if none is watched.
+	cells row
 	// stops marks the bytes that end an unquoted cell.
 	stops [256]bool
 	// useKernel is set if scanRun can serve, and pause counts down the rows to read before it is tried.
@@ -35,7 +38,7 @@ type plainReader struct {
 }
 
 // newPlainReader returns nil if no row of the plan can be plain.
-func newPlainReader(p *plan) *plainReader {
+func newPlainReader(p *plan, watched []*traitColumn) *plainReader {
 	hasPlainColumns := p.Shape == layout.Long && p.Time != layout.None && len(p.Subject) <= 1
 	hasPlainCells := !p.HasDates && p.Decimal != p.Delimiter
 	isReadAsItIs := p.Filters == nil && !p.logarithm
@@ -47,6 +50,15 @@ func newPlainReader(p *plan) *plainReader {
 	r.roles[p.Values[0]] = roleValue
 	for _, j := range p.Subject {
 		r.roles[j] = roleSubject
+	}
+	for _, column := range watched {
+		if r.roles[column.index] != roleOther { // The id is also a trait.
+			return nil
+		}
+		r.roles[column.index] = roleTrait
+	}
+	if len(watched) > 0 {
+		r.cells = make(row, p.Width)
 	}
 	for _, stop := range []byte{p.Delimiter, '\n', '\r', '"', '\t'} {
 		r.stops[stop] = true
@@ -91,6 +103,8 @@ func (r *plainReader) read(b *batch) {
 				}
 				if role == roleSubject {
 					id = data[start+1 : pos-1]
+				} else if role == roleTrait {
+					r.cells[j] = data[start+1 : pos-1]
 				}
 			default:
 				for !r.stops[data[pos]] {
@@ -101,6 +115,8 @@ func (r *plainReader) read(b *batch) {
 				}
 				if role == roleSubject {
 					id = data[start:pos]
+				} else if role == roleTrait {
+					r.cells[j] = data[start:pos]
 				}
 			}
 			if data[pos] == p.Delimiter { // The last cell may have one too.
@@ -124,6 +140,9 @@ func (r *plainReader) read(b *batch) {
 		b.Pos = pos
 		b.SkipLine()
 		b.rows++
+		if r.cells != nil {
+			b.noteTraits(r.cells, b.Line)
+		}
 		b.observe(t*p.TimeScale, value, b.Line)
 
 		if r.pause > 0 {

@@ -65,6 +65,7 @@ func (b *batch) readRecord() error {
 		b.skip(loss{"rows", filter.Reason}, line)
 		if hasSubject && !filter.Asked {
 			b.enter(id) // So that a subject with only doses is reported as left out.
+			b.noteTraits(cells, line)
 		}
 		return nil
 	}
@@ -72,11 +73,13 @@ func (b *batch) readRecord() error {
 		b.skip(noSubject, line)
 		return nil
 	}
+	b.enter(id)
+	b.noteTraits(cells, line)
 	switch p.Shape {
 	case layout.Long:
-		return b.readObservation(cells, id, line)
+		return b.readObservation(cells, line)
 	case layout.Rows:
-		return b.readSubjectRow(filled, id, line)
+		return b.readSubjectRow(filled, line)
 	}
 	return b.readTimeRow(cells, line)
 }

@@ -4,6 +4,7 @@ package ingest
 
 import (
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 
@@ -118,7 +119,7 @@ func (r *Reader) describe(p *plan) {
 	for j := range min(p.Width, layout.NamedColumns) {
 		report.Columns = append(report.Columns, p.Header.Name(j))
 	}
-	report.Subject = strings.Join(p.Header.Names(p.Subject), "+")
+	report.Subject = p.SubjectName(p.Header)
 	if p.Time != layout.None {
 		report.Time = p.Header.Name(p.Time)
 	}
@@ -129,17 +130,26 @@ func (r *Reader) describe(p *plan) {
 	report.Guessed = p.Guessed
 }
 
-// warnOfSimilarIDs looks for ids typed by hand that differ only in letter case or a full stop.
-func (r *Reader) warnOfSimilarIDs() {
-	seen := map[string]string{}
+// ids yields those of the first subjects.
+func (r *Reader) ids(yield func(string) bool) {
 	for _, s := range r.subjects[:min(len(r.subjects), mostCompared)] {
-		folded := strings.ToLower(strings.TrimSuffix(s.ID, "."))
-		if other, ok := seen[folded]; ok && other != s.ID {
-			r.warn("similar_ids", "%s and %s were taken for different subjects. If they are one, spell them alike.",
-				fault.Quote(other), fault.Quote(s.ID))
+		if !yield(s.ID) {
 			return
 		}
-		seen[folded] = s.ID
+	}
+}
+
+// warnOfSimilar looks for names typed by hand that differ only in letter case or a full stop.
+func (r *Reader) warnOfSimilar(things string, names iter.Seq[string]) {
+	seen := map[string]string{}
+	for name := range names {
+		folded := strings.ToLower(strings.TrimSuffix(name, "."))
+		if other, ok := seen[folded]; ok && other != name {
+			r.warn("similar_ids", "%s and %s were taken for different %s. If they are one, spell them alike.",
+				fault.Quote(other), fault.Quote(name), things)
+			return
+		}
+		seen[folded] = name
 	}
 }
 

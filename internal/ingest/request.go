@@ -57,12 +57,14 @@ func (r *Reader) Configure(ctx context.Context, options wire.InputOptions) error
 	if err := checkOptions(options); err != nil {
 		return err
 	}
-	forPaths := wire.InputOptions{Origin: options.Origin, Duplicates: options.Duplicates, Transform: options.Transform}
+	forPaths := wire.InputOptions{
+		Group: options.Group, Origin: options.Origin, Duplicates: options.Duplicates, Transform: options.Transform,
+	}
 	if !reflect.DeepEqual(options, forPaths) {
 		return fault.Invalid("/input",
-			"with JSON trajectories only origin, duplicates and transform apply; the other options are for files")
+			"with JSON trajectories only group, origin, duplicates and transform apply; the other options are for files")
 	}
-	r.options = options
+	r.options.InputOptions = options
 	if options.Transform == "" {
 		return nil
 	}

@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func scanRunAVX2(row *byte, room int, times []float64, values []float64, id *[32]byte, idLength uint64, columns uint64, subjectBit uint64, timeBit uint64, valueBit uint64, delimiter byte, point byte, powers *[32][2]uint64, seen *[8192][2]uint64) (rows int, used int)
+// func scanRunAVX2(row *byte, room int, times []float64, values []float64, id *[32]byte, idLength uint64, columns uint64, subjectBit uint64, timeBit uint64, valueBit uint64, delimiter byte, point byte, powers *[32][2]uint64, seen *[8192][2]uint64, spans *[32]struct{text [32]byte; first uint64; last uint64; length uint64}) (rows int, used int)
 // Requires: AVX, AVX2, BMI, BMI2, CMOV, LZCNT, POPCNT
-TEXT ·scanRunAVX2(SB), NOSPLIT, $0-152
+TEXT ·scanRunAVX2(SB), NOSPLIT, $0-160
 	MOVQ         row+0(FP), AX
 	VPBROADCASTB delimiter+112(FP), Y0
 	VPBROADCASTB point+113(FP), Y1
@@ -68,37 +68,63 @@ ended:
 	PDEPQ     SI, R8, R8
 	TZCNTQ    DX, DX
 	TZCNTQ    R8, R8
+	MOVQ      id+64(FP), R9
 	SUBQ      DX, R8
 	CMPQ      R8, idLength+72(FP)
 	JNE       stop
 	VMOVUPD   (AX)(DX*1), Y4
-	MOVQ      id+64(FP), DX
-	VPCMPEQB  (DX), Y4, Y4
+	VPCMPEQB  (R9), Y4, Y4
 	VPMOVMSKB Y4, DX
 	NOTQ      DX
 	BZHIQ     R8, DX, DX
 	JNE       stop
-	MOVQ      timeBit+96(FP), R11
-	LEAQ      1(SI)(SI*1), DX
-	PDEPQ     DX, R11, DX
-	PDEPQ     SI, R11, R11
-	TZCNTQ    DX, DX
-	TZCNTQ    R11, R11
-	LEAQ      -1(R11), R9
-	SUBQ      DX, R9
-	XORL      R8, R8
-	CMPQ      R9, $0x07
-	JA        unseen
-	LEAQ      8(R8)(R9*8), R9
-	BZHIQ     R9, (AX)(DX*1), R8
-	MOVQ      R8, R9
-	IMULQ     c9e3779b97f4a7c15<>+0(SB), R9
-	SHRQ      $0x33, R9
-	SHLQ      $0x04, R9
-	ADDQ      seen+128(FP), R9
-	MOVQ      8(R9), R10
-	CMPQ      R8, (R9)
-	JE        timed
+	MOVQ      spans+136(FP), DX
+	CMPQ      32(DX), $0x00
+	JE        spanned
+
+loop2:
+	LEAQ      1(SI)(SI*1), R10
+	MOVQ      32(DX), R8
+	MOVQ      40(DX), R9
+	PDEPQ     R10, R8, R8
+	PDEPQ     SI, R9, R9
+	TZCNTQ    R8, R8
+	TZCNTQ    R9, R9
+	SUBQ      R8, R9
+	CMPQ      R9, 48(DX)
+	JNE       stop
+	VMOVUPD   (AX)(R8*1), Y4
+	VPCMPEQB  (DX), Y4, Y4
+	VPMOVMSKB Y4, R8
+	NOTQ      R8
+	BZHIQ     R9, R8, R8
+	JNE       stop
+	ADDQ      $0x38, DX
+	CMPQ      32(DX), $0x00
+	JNE       loop2
+
+spanned:
+	MOVQ   timeBit+96(FP), R11
+	LEAQ   1(SI)(SI*1), DX
+	PDEPQ  DX, R11, DX
+	PDEPQ  SI, R11, R11
+	TZCNTQ DX, DX
+	TZCNTQ R11, R11
+	LEAQ   -1(R11), R9
+	SUBQ   DX, R9
+	XORL   R8, R8
+	CMPQ   R9, $0x07
+	JA     unseen
+	LEAQ   8(R8)(R9*8), R9
+	BZHIQ  R9, (AX)(DX*1), R8
+	MOVQ   R8, R9
+	IMULQ  c9e3779b97f4a7c15<>+0(SB), R9
+	SHRQ   $0x33, R9
+	SHLQ   $0x04, R9
+	ADDQ   seen+128(FP), R9
+	MOVQ   8(R9), R10
+	CMPQ   R8, (R9)
+	JE     timed
 
 unseen:
 	XORL         R9, R9
@@ -259,8 +285,8 @@ timed:
 
 stop:
 	SUBQ row+0(FP), AX
-	MOVQ CX, rows+136(FP)
-	MOVQ AX, used+144(FP)
+	MOVQ CX, rows+144(FP)
+	MOVQ AX, used+152(FP)
 	VZEROUPPER
 	RET
 

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/fracdens/fracdens/internal/fault"
 	. "github.com/fracdens/fracdens/internal/testkit"
 )
 
@@ -60,6 +61,45 @@ func kernelTrial(rng *rand.Rand, trial int) (content string, firstValues []float
 		}
 	}
 	return file.String(), firstValues
+}
+
+// One cell in one row differs, and the kernel must not pass over it, wherever its column lies and however long it is.
+func TestTheVectorKernelSeesEveryChangeOfATrait(t *testing.T) {
+	const rows, subjectRows = 600, 300
+	rng := rand.New(rand.NewPCG(3, 4))
+	for trial := range 300 {
+		names := []string{"id", "time", "value", "a", "b", "c"}
+		order := rng.Perm(len(names))
+		stems := []string{strings.Repeat("x", rng.IntN(36)), strings.Repeat("y", rng.IntN(9)), "z"}
+		oddRow, oddTrait := rows-2-rng.IntN(90), rng.IntN(len(stems))
+		var file strings.Builder
+		write := func(cells []string) {
+			var row []string
+			for _, j := range order {
+				row = append(row, cells[j])
+			}
+			file.WriteString(strings.Join(row, ",") + "\n")
+		}
+		write(names)
+		for k := range rows + subjectRows {
+			id := fmt.Sprint(k / subjectRows)
+			cells := []string{id, fmt.Sprint(k), "1.5", stems[0] + "k" + id, stems[1] + "k" + id, stems[2] + id}
+			if k == oddRow {
+				was := cells[3+oddTrait]
+				cells[3+oddTrait] = []string{was + "0", was[:len(was)-1] + "9", "q" + was[1:], was[:len(was)-1]}[trial%4]
+			}
+			write(cells)
+		}
+		changed := names[3+oddTrait]
+		unused := Must(read(file.String(), "")).Report.Unused
+		if len(unused) != 2 || slices.Contains(unused, changed) {
+			t.Fatalf("trial %d: %s changes, and %v are listed", trial, changed, unused)
+		}
+		_, err := read(file.String(), "group="+changed)
+		if e := fault.As(err); e == nil || e.Line != oddRow+2 {
+			t.Fatalf("trial %d: line %d changes, and the error is %v", trial, oddRow+2, err)
+		}
+	}
 }
 
 // The kernel must give strconv's bits, and leave to the careful reader whatever is not a plain row.

@@ -12,7 +12,7 @@ import (
 const (
 	floatBytes = 8
 	// subjectBytes is the memory of a subject and its entries in the maps, without its id and observations.
-	subjectBytes = 256
+	subjectBytes = 320
 	// mostUnreserved is how much memory is taken before the budget is asked, which needs a lock.
 	mostUnreserved = 1 << 20
 )
@@ -25,6 +25,14 @@ type subject struct {
 	rows int
 	// timesAt is a JSON Pointer to its times, if they came as trajectories.
 	timesAt string
+
+	// traits holds its value of each, by their slots. It may end early, and an empty text is no value.
+	traits []string
+	// lastNote is the text of the note that it took last, and line is where it took the first.
+	lastNote string
+	line     int
+	// cells holds its columns as they were written, if it came as a trajectory.
+	cells []string
 }
 
 func (r *Reader) newSubject(id string) (*subject, error) {

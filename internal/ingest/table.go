@@ -13,19 +13,28 @@ import (
 	"github.com/fracdens/fracdens/internal/parallel"
 )
 
-// plan is how one file is read. The workers share it, and none changes it.
+// plan is how one file is read. The workers share it, and none of them changes it.
 type plan struct {
 	layout.Layout
 	origin format.Origin
 	limits Limits
 	// logarithm is set if the values are to be replaced by their logarithms.
 	logarithm bool
+	// traits lists the columns that may describe the subjects, from left to right.
+	traits []*traitColumn
+
+	// The workers do not read the rest.
+	source source
+	// fileName and folderName are what the file and its folder are called as groups, once all files are known.
+	fileName, folderName string
+	// mendForRepeats says how to tell apart subjects that share an id, if a column seems to.
+	mendForRepeats string
 }
 
 // size is the memory of a plan, which is kept until all files have been read.
 func (p *plan) size() int64 {
-	const planBytes = 512
-	size := planBytes + len(p.origin.File) + floatBytes*(len(p.Values)+len(p.HeaderTimes))
+	const planBytes = 768
+	size := planBytes + len(p.origin.File) + len(p.source.folder) + floatBytes*(len(p.Values)+len(p.HeaderTimes))
 	for _, title := range p.Header {
 		size += stringBytes + len(title)
 	}
@@ -49,7 +58,9 @@ func (r *Reader) readTable(ctx context.Context, table *format.Table) error {
 		return err
 	}
 	p := &plan{Layout: found.Layout, origin: table.Origin, limits: r.limits, logarithm: r.options.Transform == "log"}
+	p.mendForRepeats = found.MendForRepeats
 	r.beginFile(p)
+	r.watchTraits(p, found.HoldsNumbers)
 	r.reportLayout(p, found)
 	return r.readRows(ctx, p, table, head[found.Start.Offset:], found.Start.Line-1)
 }

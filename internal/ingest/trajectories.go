@@ -1,7 +1,7 @@
 package ingest
 
 // This file reads paths in JSON: {"times", "values", "ids"} or {"subjects": [{"id", "times", "values"}]}.
-// An error names its place by a JSON Pointer.
+// Either may also have "group" and "columns". An error names its place by a JSON Pointer.
 
 import (
 	"cmp"
@@ -31,20 +31,22 @@ const trajectoriesLayout = "trajectories"
 type trajectoryReader struct {
 	*Reader
 	*format.Scanner
+	plan *plan
 	// scratch holds the array of numbers that was read last.
 	scratch []float64
 }
 
 func (r *Reader) readTrajectories(s *format.Scanner, file string) {
-	p := &plan{origin: format.Origin{File: file, Format: format.JSON}}
+	p := &plan{origin: format.Origin{File: file, Format: format.JSON}, source: r.source}
 	p.Shape = trajectoriesLayout
+	p.Decimal = '.'
 	r.files = append(r.files, p)
 	if r.data.Report.Layout == "" {
 		r.data.Report.Format = format.JSON
 		r.data.Report.Layout = trajectoriesLayout
 	}
 	first := len(r.subjects)
-	t := &trajectoryReader{Reader: r, Scanner: s}
+	t := &trajectoryReader{Reader: r, Scanner: s, plan: p}
 	t.read()
 	s.Stop(checkUniqueIDs(r.subjects[first:]))
 	s.Stop(r.transform(r.subjects[first:]))
@@ -65,7 +67,10 @@ func (t *trajectoryReader) read() {
 	var times []float64
 	var rows [][]float64
 	var ids []string
-	given := t.members("/trajectories", []string{"times", "values", "ids", "subjects"}, func(name, pointer string) {
+	var columns []wholeColumn
+	var indexes []int
+	known := []string{"times", "values", "ids", "group", "columns", "subjects"}
+	given := t.members("/trajectories", known, func(name, pointer string) {
 		switch name {
 		case "times":
 			times = t.series(pointer, nil)
@@ -73,6 +78,8 @@ func (t *trajectoryReader) read() {
 			t.elements(pointer, func(pointer string) { rows = append(rows, t.series(pointer, nil)) })
 		case "ids":
 			t.elements(pointer, func(pointer string) { ids = append(ids, t.id(pointer)) })
+		case "group", "columns":
+			t.columns(name, pointer, &indexes, func(j int, at string) { columns = append(columns, t.wholeColumn(j, at)) })
 		case "subjects":
 			t.elements(pointer, t.subject)
 		}
@@ -85,12 +92,22 @@ func (t *trajectoryReader) read() {
 	if given["ids"] && len(ids) != len(rows) {
 		t.invalid("/trajectories/ids", "there are %d ids for %d rows of values; give one for each", len(ids), len(rows))
 	}
+	for _, column := range columns {
+		if len(column.cells) != len(rows) {
+			t.invalid(column.pointer, "there are %d entries for %d rows of values; give one for each",
+				len(column.cells), len(rows))
+		}
+	}
 	for i := 0; i < len(rows) && t.Err() == nil; i++ {
 		id := ""
 		if given["ids"] {
 			id = ids[i]
 		}
-		t.add(id, times, rows[i], "/trajectories/times", fmt.Sprint("/trajectories/values/", i))
+		var cells []string
+		for _, column := range columns {
+			cells = t.withCell(cells, column.index, column.cells[i])
+		}
+		t.add(id, cells, times, rows[i], "/trajectories/times", fmt.Sprint("/trajectories/values/", i))
 	}
 }
 
@@ -170,8 +187,12 @@ func (t *trajectoryReader) id(pointer string) string {
 func (t *trajectoryReader) subject(pointer string) {
 	var id string
 	var times, values []float64
-	t.members(pointer, []string{"id", "times", "values"}, func(name, pointer string) {
+	var cells []string
+	var indexes []int
+	t.members(pointer, []string{"id", "times", "values", "group", "columns"}, func(name, pointer string) {
 		switch name {
+		case "group", "columns":
+			t.columns(name, pointer, &indexes, func(j int, at string) { cells = t.withCell(cells, j, t.cell(at)) })
 		case "id":
 			id = t.id(pointer)
 		case "times":
@@ -180,7 +201,7 @@ func (t *trajectoryReader) subject(pointer string) {
 			values = t.series(pointer, nil)
 		}
 	})
-	t.add(id, times, values, pointer+"/times", pointer+"/values")
+	t.add(id, cells, times, values, pointer+"/times", pointer+"/values")
 }
 
 // lastTimes are those of the subject that was added last.
@@ -192,7 +213,7 @@ func (t *trajectoryReader) lastTimes() []float64 {
 }
 
 // add makes a subject, which is numbered if it has no id.
-func (t *trajectoryReader) add(id string, times, values []float64, timesAt, valuesAt string) {
+func (t *trajectoryReader) add(id string, cells []string, times, values []float64, timesAt, valuesAt string) {
 	if len(times) != len(values) {
 		t.invalid(valuesAt, "there are %d values for %d times; give one for each, with null for a missed observation",
 			len(values), len(times))
@@ -216,4 +237,5 @@ func (t *trajectoryReader) add(id string, times, values []float64, timesAt, valu
 	}
 	s.Times, s.Values = times, values
 	s.timesAt = timesAt
+	s.cells = cells
 }

@@ -27,6 +27,8 @@ type outline struct {
 	names []string
 	// containers counts the members that are arrays or objects.
 	containers int
+	// namesColumns is set if the member columns is an object, as in trajectories, and not a table's list of titles.
+	namesColumns bool
 }
 
 // add notes the member whose value s is about to read.
@@ -34,6 +36,9 @@ func (o *outline) add(name string, s *Scanner) {
 	o.names = append(o.names, name)
 	if s.atContainer() {
 		o.containers++
+	}
+	if name == "columns" && s.Peek() == '{' {
+		o.namesColumns = true
 	}
 }
 
@@ -70,6 +75,8 @@ func shapeOf(head []byte) jsonShape {
 	case top.has(wire.Trajectories):
 		return shapeSimulated
 	case top.hasOnly("subjects"), top.has("times") && top.has("values") && valuesAreNested(head):
+		return shapeTrajectories
+	case top.namesColumns && !top.has("data"): // The values may lie beyond the head.
 		return shapeTrajectories
 	case top.has("data") || top.has("columns") || top.has("schema"):
 		return shapeSplit

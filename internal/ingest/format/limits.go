@@ -14,6 +14,8 @@ type Limits struct {
 	Bytes int64
 	// Subjects counts those of all files, and Steps those of one subject.
 	Subjects, Steps int
+	// Groups counts those that the subjects fall into.
+	Groups int
 	// Settings are for the error that tells a user how to lift a limit.
 	Settings SettingNames
 	// Reserve is asked before memory is taken, and told with a negative number when it is given back.
@@ -21,7 +23,7 @@ type Limits struct {
 }
 
 // SettingNames holds the name of the setting behind each of the Limits.
-type SettingNames struct{ Bytes, Subjects, Steps string }
+type SettingNames struct{ Bytes, Subjects, Steps, Groups string }
 
 // labelCells is the room that a row has for labels, beyond the limit on steps.
 const labelCells = 1024
@@ -39,6 +41,11 @@ func (l Limits) TooManySubjects() error {
 // TooManySteps is the error for a subject beyond l.Steps.
 func (l Limits) TooManySteps() error {
 	return fault.Limit("", "the number of steps of one subject", int64(l.Steps), l.Settings.Steps)
+}
+
+// TooManyGroups is the error for more than l.Groups, which the field asks for.
+func (l Limits) TooManyGroups(field string) error {
+	return fault.Limit(field, "the number of groups", int64(l.Groups), l.Settings.Groups)
 }
 
 // release gives back reserved memory, which never fails.

@@ -7,7 +7,6 @@ import (
 
 	"github.com/fracdens/fracdens/internal/ingest/cell"
 	"github.com/fracdens/fracdens/internal/ingest/refuse"
-	"github.com/fracdens/fracdens/internal/wire"
 )
 
 // fewMeasures is the most columns of numbers that are likelier one subject's measures, such as x, y and z, than
@@ -19,14 +18,14 @@ type detector struct {
 	// table is without the rows that the filters drop.
 	table
 	Roles
-	options wire.InputOptions
+	options Options
 	// hasStep and hasValue say that those options are given.
 	hasStep, hasValue bool
 	// headerTimes holds the time of each value column as the header writes it, or is nil.
 	headerTimes []string
 }
 
-func newDetector(t table, options wire.InputOptions) *detector {
+func newDetector(t table, options Options) *detector {
 	return &detector{
 		table:    t,
 		Roles:    Roles{Shape: options.Layout, Time: None, Clock: None},
@@ -44,6 +43,9 @@ func (d *detector) findRoles() error {
 		return err
 	}
 	if err := d.applyTimeOption(); err != nil {
+		return err
+	}
+	if err := d.applyTraitOptions(); err != nil {
 		return err
 	}
 	numbered := d.findNumbered()
@@ -71,10 +73,10 @@ func (d *detector) mayHaveTimeColumn(numbered family) bool {
 	return d.Shape != Rows
 }
 
-// isFree reports whether a column is neither time, subject nor filter.
+// isFree reports whether a column is neither time, subject, filter, group nor covariate.
 func (d *detector) isFree(j int) bool {
 	isFilter := slices.ContainsFunc(d.Filters, func(f Filter) bool { return f.Column == j })
-	return j != d.Time && j != d.Clock && !slices.Contains(d.Subject, j) && !isFilter
+	return j != d.Time && j != d.Clock && !slices.Contains(d.Subject, j) && !isFilter && !d.IsAsked(j)
 }
 
 // hasNoRole reports whether a column is free, and not one of the values either.
@@ -173,8 +175,12 @@ func (d *detector) shapeWithStep(numbered family) string {
 	if d.hasValue || measures <= fewMeasures && len(d.subjectCandidates()) > 0 {
 		return Long
 	}
+	traits := d.columnsWhere(d.IsAsked)
+	if traits != nil && measures == 1 {
+		return Long
+	}
 	labels := d.columnsWhere(func(j int) bool { return d.isText(j) || d.namedAsID(j) })
-	hasLabels := d.Subject != nil || labels != nil
+	hasLabels := d.Subject != nil || labels != nil || traits != nil
 	isSmallMatrix := measures > 1 && (d.header == nil || countedSteps > 1)
 	if hasLabels || isSmallMatrix {
 		return Rows

@@ -49,6 +49,7 @@ type Roles struct {
 	Time, Clock int
 	// Values has one column in the long shape.
 	Values []int
+	Traits
 	// Filters must all keep a row for it to be read.
 	Filters []Filter
 	// Guessed lists the choices that rest on the cells, not on names or options.
@@ -79,15 +80,24 @@ type Finding struct {
 	Start format.Record
 	// Skipped counts the title lines and further header rows above it.
 	Skipped int
+	// MendForRepeats is ReusedIDs if a column tells apart the rows of one id and time, and else empty.
+	MendForRepeats string
 
 	sample table
+}
+
+// Options are what the user has said of a table.
+type Options struct {
+	wire.InputOptions
+	// Covariates names their columns.
+	Covariates []string
 }
 
 // ErrNoData says that a sample has no row with a number.
 var ErrNoData = errors.New("no data")
 
 // Detect judges a sample. Dates count from *base, which the first table of an upload that has dates sets.
-func Detect(sample format.Sample, options wire.InputOptions, base *time.Time) (*Finding, error) {
+func Detect(sample format.Sample, options Options, base *time.Time) (*Finding, error) {
 	hasHeader := options.Header
 	if sample.Format == format.JSON {
 		hasHeader = new(!sample.Bare)
@@ -100,7 +110,11 @@ func Detect(sample format.Sample, options wire.InputOptions, base *time.Time) (*
 	if err := d.findRoles(); err != nil {
 		return nil, err
 	}
-	f := &Finding{Start: *h.start.Record, Skipped: h.skipped, sample: h.table}
+	if err := d.checkTraits(); err != nil {
+		return nil, err
+	}
+	d.findCandidates()
+	f := &Finding{Start: *h.start.Record, Skipped: h.skipped, MendForRepeats: d.mendForRepeats(), sample: h.table}
 	f.Layout = Layout{
 		Roles:       d.Roles,
 		Conventions: cell.Conventions{Delimiter: sample.Delimiter, TimeScale: 1},
@@ -138,10 +152,13 @@ func (f *Finding) Certain() bool {
 	return f.Shape == Long && len(f.Guessed) == 0 && f.Decimal != 0 && subjectIsSettled
 }
 
+// HoldsNumbers reports whether most of a column's cells in the sample are numbers.
+func (f *Finding) HoldsNumbers(j int) bool { return f.sample.isNumber(j) }
+
 // Unused lists the columns that have no role and are no row names, and the first of them that holds numbers, or
 // None.
 func (f *Finding) Unused() (columns []int, withNumbers int) {
-	used := setOf(slices.Concat(f.Subject, f.Values, []int{f.Time, f.Clock}))
+	used := setOf(slices.Concat(f.Subject, f.Values, f.Group, f.Covariates, []int{f.Time, f.Clock}))
 	columns = f.sample.columnsWhere(func(j int) bool { return !used[j] && !f.sample.isIndex(j) })
 	for _, j := range columns {
 		if len(f.sample.series(j)) > 0 {

@@ -23,7 +23,7 @@ func detect(table, query string) (*Finding, error) {
 		sample.Records = append(sample.Records, record)
 	}
 	request := Must(wire.ParseRequest(wire.KindEstimate, nil, Must(url.ParseQuery(query))))
-	return Detect(sample, request.Input, new(time.Time))
+	return Detect(sample, Options{InputOptions: request.Input}, new(time.Time))
 }
 
 // summary gives the shape and the names of the subject, time and value columns, or the option that is asked for.

@@ -103,8 +103,11 @@ func (d *detector) headerHoldsTimes(f family) bool {
 	if d.isIndex(0) && f.columns[0] > 1 {
 		first = 1
 	}
+	for d.IsAsked(first) {
+		first++
+	}
 	switch {
-	case !d.isNumeric(first) || d.namedAsSubject(first):
+	case first == f.columns[0] || !d.isNumeric(first) || d.namedAsSubject(first):
 		return true
 	case d.isDate(first) || d.timeRank(first) <= rankDate:
 		return false

@@ -85,8 +85,13 @@ func (d *detector) isLabel(j int) bool {
 	return !d.isFree(j) || d.isIndex(j) || d.isText(j) || d.isDate(j) || d.namedAsSubject(j)
 }
 
+// textFollows passes over a group or covariates at the row's end, which come after the values.
 func (d *detector) textFollows(j int) bool {
-	return slices.Contains(d.kinds[j+1:min(j+1+labelReach, d.width())], cell.KindText)
+	end := d.width()
+	for end > j+1 && d.IsAsked(end-1) {
+		end--
+	}
+	return slices.Contains(d.kinds[j+1:min(j+1+labelReach, end)], cell.KindText)
 }
 
 // firstColumnNumbersRows reports whether a first column with no telling name holds ids, and not the first values.
@@ -115,6 +120,8 @@ func (d *detector) findRowLabel() error {
 	switch {
 	case unique != nil && (len(labels) == 1 || !d.namedAsSubject(labels[0])):
 		d.Subject = unique[:1]
+	case len(labels) > 1 && slices.Contains(d.Group, d.columnBeside(labels[0])):
+		d.Subject = labels[:1] // Reading says that each group numbers its own.
 	case len(labels) > 1: // One country has a row for each indicator, say.
 		return refuse.Ambiguous("where", nil, "the labels in column %q repeat, so the rows may hold different "+
 			"quantities; name the subject's column, or keep one kind of row", d.header.Name(labels[0]))

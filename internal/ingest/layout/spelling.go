@@ -11,7 +11,6 @@ import (
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/ingest/cell"
 	"github.com/fracdens/fracdens/internal/ingest/refuse"
-	"github.com/fracdens/fracdens/internal/wire"
 )
 
 const (
@@ -24,7 +23,7 @@ const (
 // speller fills in the conventions of a finding.
 type speller struct {
 	*Finding
-	options wire.InputOptions
+	options Options
 	// headerTimes holds the time of each value column as the header writes it, or is nil.
 	headerTimes []string
 	isJSON      bool
@@ -55,6 +54,21 @@ func (s *speller) findDecimal() (err error) {
 	times := s.timeCells()
 	for _, text := range times[:min(len(times), enoughEvidence)] {
 		evidence.AddTime(text)
+	}
+	s.Decimal, err = evidence.Mark(s.Delimiter)
+	if err != nil || s.Decimal != 0 {
+		return err
+	}
+	return s.findDecimalOfCovariates()
+}
+
+// findDecimalOfCovariates is for a sample whose times and values are all whole.
+func (s *speller) findDecimalOfCovariates() (err error) {
+	var evidence cell.DecimalEvidence
+	for _, j := range s.Covariates {
+		for _, text := range slices.Compact(s.sample.cells(j)) {
+			evidence.AddValue(text)
+		}
 	}
 	s.Decimal, err = evidence.Mark(s.Delimiter)
 	return err

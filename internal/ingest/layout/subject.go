@@ -35,7 +35,14 @@ func (d *detector) checkSingleSubject() error {
 	if len(others)+len(d.Values) <= 1 {
 		return nil
 	}
-	return refuse.Ambiguous("subject", d.header.Names(others), "times repeat, but no column plainly names the subject")
+	e := refuse.Ambiguous("subject", d.header.Names(others), "times repeat, but no column plainly names the subject")
+	for _, j := range d.labelColumns() {
+		if id := d.columnBeside(j); id != None {
+			e.Detail += "; or, " + ReusedIDs(d.header.Name(j), d.header.Name(id))
+			break
+		}
+	}
+	return e
 }
 
 // groupAlike reports whether the columns part the rows in the same way, as a name and a code for the same

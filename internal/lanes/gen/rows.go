@@ -23,7 +23,8 @@ const (
 func scanRun() {
 	asm.TEXT("scanRunAVX2", asm.NOSPLIT, "func(row *byte, room int, times, values []float64, id *[32]byte, "+
 		"idLength, columns, subjectBit, timeBit, valueBit uint64, delimiter, point byte, "+
-		"powers *[32][2]uint64, seen *[8192][2]uint64) (rows, used int)")
+		"powers *[32][2]uint64, seen *[8192][2]uint64, "+
+		"spans *[32]struct{text [32]byte; first, last, length uint64}) (rows, used int)")
 	asm.Pragma("noescape")
 	k := rowKernel{isa: isa{"AVX2", 32}, row: pointer("row"), stop: "stop"}
 	k.delimiter = k.splat(argument("delimiter"))
@@ -42,6 +43,7 @@ func scanRun() {
 	asm.JAE(k.stop)
 	length := k.split()
 	k.sameID()
+	k.sameSpans()
 	time := k.time()
 	asm.MOVQ(time, operand.Mem{Base: base("times"), Index: count, Scale: 8})
 	value := k.number(k.cell(argument("valueBit")))
@@ -150,11 +152,39 @@ func (k *rowKernel) cell(bit operand.Mem) (start, end reg.GPVirtual) {
 
 // sameID stops unless the row's id is the one given.
 func (k *rowKernel) sameID() {
-	start, length := k.cell(argument("subjectBit"))
+	start, end := k.cell(argument("subjectBit"))
+	k.sameText(start, end, at(pointer("id"), 0), argument("idLength"))
+}
+
+// sameSpans stops unless the row has the text of each span in that span's columns.
+func (k *rowKernel) sameSpans() {
+	const firstAt, lastAt, lengthAt, spanBytes = 32, 40, 48, 56
+	span, start, end := pointer("spans"), asm.GP64(), asm.GP64()
+	asm.CMPQ(at(span, firstAt), operand.U8(0))
+	asm.JE(operand.LabelRef("spanned"))
+	next := label()
+	starts := asm.GP64()
+	asm.LEAQ(operand.Mem{Base: k.ends, Index: k.ends, Scale: 1, Disp: 1}, starts)
+	asm.MOVQ(at(span, firstAt), start)
+	asm.MOVQ(at(span, lastAt), end)
+	asm.PDEPQ(starts, start, start)
+	asm.PDEPQ(k.ends, end, end)
+	asm.TZCNTQ(start, start)
+	asm.TZCNTQ(end, end)
+	k.sameText(start, end, at(span, 0), at(span, lengthAt))
+	asm.ADDQ(operand.U8(spanBytes), span)
+	asm.CMPQ(at(span, firstAt), operand.U8(0))
+	asm.JNE(next)
+	asm.Label("spanned")
+}
+
+// sameText stops unless the row has a text of at most 32 bytes from start to end. It overwrites end.
+func (k *rowKernel) sameText(start, end reg.GPVirtual, text, textLength operand.Mem) {
+	length := end
 	asm.SUBQ(start, length)
-	asm.CMPQ(length, argument("idLength"))
+	asm.CMPQ(length, textLength)
 	asm.JNE(k.stop)
-	same := k.mask(k.op(asm.VPCMPEQB, k.load(k.byteAt(start, 0)), at(pointer("id"), 0)))
+	same := k.mask(k.op(asm.VPCMPEQB, k.load(k.byteAt(start, 0)), text))
 	asm.NOTQ(same)
 	asm.BZHIQ(length, same, same)
 	asm.JNE(k.stop)

@@ -1,0 +1,232 @@
+package layout
+
+// This file finds the traits: the columns that describe a subject, and so have one value in all of its rows.
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/ingest/cell"
+)
+
+// The words that stand in the option group for where a subject was found.
+const (
+	FileName   = "file"
+	FolderName = "folder"
+)
+
+// ByFile and ByFolder stand for those words among the columns of a group.
+const (
+	ByFile = None - 1 - iota
+	ByFolder
+)
+
+const (
+	// MostCandidates is how many columns of an upload are followed, to see whether they are traits.
+	MostCandidates = 64
+	// rowsForTraits is how many rows of the sample are searched for a change within a subject.
+	rowsForTraits = 500
+	// mostPaired is how many columns of labels are tried, two at a time, as the id.
+	mostPaired = 6
+)
+
+// GroupField is the JSON Pointer of the option group.
+const GroupField = "/input/group"
+
+// CovariateField is the JSON Pointer of a covariate's name.
+func CovariateField(c int) string { return fmt.Sprint("/model/covariates/", c) }
+
+// Traits say which columns describe the subjects.
+type Traits struct {
+	// Group lists the columns that together name the group. It may hold ByFile and ByFolder.
+	Group []int
+	// Covariates has a column for each that was asked for.
+	Covariates []int
+	// Candidates are other columns that the sample does not show to change within a subject.
+	Candidates []int
+}
+
+// IsAsked reports whether a column is a covariate, or names the group.
+func (t *Traits) IsAsked(j int) bool {
+	return slices.Contains(t.Group, j) || slices.Contains(t.Covariates, j)
+}
+
+// TraitsAmong is for columns that come apart from the observations, and so are all traits.
+func TraitsAmong(header Header, options Options) (Traits, error) {
+	d := newDetector(table{header: header, kinds: make([]cell.Kind, len(header))}, options)
+	err := d.applyTraitOptions()
+	d.Candidates = d.columnsWhere(func(j int) bool { return !d.IsAsked(j) })
+	return d.Traits, err
+}
+
+func (d *detector) applyTraitOptions() error {
+	if err := d.applyGroupOption(); err != nil {
+		return err
+	}
+	for c, wanted := range d.options.Covariates {
+		j, err := d.columnFor("covariates", wanted)
+		if err != nil {
+			return fault.As(err).At(CovariateField(c))
+		}
+		if d.IsAsked(j) {
+			return fault.Invalid(CovariateField(c), "the column %s is already the group or a covariate; name it once",
+				fault.Quote(d.header.Name(j)))
+		}
+		d.Covariates = append(d.Covariates, j)
+	}
+	return nil
+}
+
+// applyGroupOption reads diet+sex as two columns, unless one is called that.
+func (d *detector) applyGroupOption() error {
+	wanted := string(d.options.Group)
+	if wanted == "" {
+		return nil
+	}
+	if j, err := d.groupColumnFor(wanted); err == nil {
+		d.Group = []int{j}
+		return nil
+	}
+	for part := range strings.SplitSeq(wanted, "+") {
+		j, err := d.groupColumnFor(part)
+		if err != nil {
+			return err
+		}
+		if !slices.Contains(d.Group, j) {
+			d.Group = append(d.Group, j)
+		}
+	}
+	return nil
+}
+
+func (d *detector) groupColumnFor(wanted string) (int, error) {
+	j, err := d.columnFor("group", wanted)
+	e := fault.As(err)
+	if e == nil || e.Code == fault.Ambiguous {
+		return j, err
+	}
+	switch strings.ToLower(strings.TrimSpace(wanted)) {
+	case FileName:
+		return ByFile, nil
+	case FolderName:
+		return ByFolder, nil
+	}
+	if len(e.Candidates) > 0 {
+		e.Detail += ", or"
+	}
+	e.Detail += " to file or folder"
+	return None, e
+}
+
+// checkTraits refuses a trait that another option has made the time or the value.
+func (d *detector) checkTraits() error {
+	for _, j := range slices.Concat(d.Group, d.Covariates) {
+		isObserved := j >= 0 && (j == d.Time || slices.Contains(d.Values, j))
+		if !isObserved {
+			continue
+		}
+		field := GroupField
+		if c := slices.Index(d.Covariates, j); c >= 0 {
+			field = CovariateField(c)
+		}
+		return fault.Invalid(field, "the column %s holds the times or the values; "+
+			"name one that is constant within each subject", fault.Quote(d.header.Name(j)))
+	}
+	return nil
+}
+
+// findCandidates spares the reader the columns that plainly change, which are most.
+func (d *detector) findCandidates() {
+	isValue := setOf(d.Values)
+	spare := d.firstColumnsWhere(func(j int) bool {
+		isWholeID := len(d.Subject) == 1 && j == d.Subject[0]
+		isInRaggedRow := d.Shape == Rows && d.header == nil && j > d.Values[0]
+		isObserved := j == d.Time || j == d.Clock || isValue[j] || isInRaggedRow
+		return !isObserved && !isWholeID && !d.IsAsked(j) && !d.isIndex(j)
+	})
+	if len(spare) > 0 && (d.Shape != Rows || d.Subject != nil) {
+		pairs := d.successiveRows()
+		spare = slices.DeleteFunc(spare, func(j int) bool {
+			return slices.ContainsFunc(pairs, func(pair [2]*record) bool {
+				return differ(pair[0].cell(j), pair[1].cell(j))
+			})
+		})
+	}
+	d.Candidates = spare[:min(len(spare), MostCandidates)]
+}
+
+func differ(a, b string) bool {
+	return a != b && !cell.IsMissing(a) && !cell.IsMissing(b) && !cell.Same(a, b)
+}
+
+// successiveRows pairs each of the first rows with the one before it of the same subject.
+func (d *detector) successiveRows() (pairs [][2]*record) {
+	last := map[string]*record{}
+	for _, r := range d.rows[:min(len(d.rows), rowsForTraits)] {
+		lacksID := slices.ContainsFunc(d.Subject, func(j int) bool { return cell.IsMissing(r.cell(j)) })
+		if lacksID || !r.kind(d.Values[0]).Numeric() {
+			continue
+		}
+		id := joined(r, d.Subject)
+		if before := last[id]; before != nil {
+			pairs = append(pairs, [2]*record{before, r})
+		}
+		last[id] = r
+	}
+	return pairs
+}
+
+// ReusedIDs is the mend for ids that start again with each value of a column.
+func ReusedIDs(column, subject string) string {
+	return fmt.Sprintf("if each %s numbers its own subjects, set subject=%s+%s", fault.Quote(column), column, subject)
+}
+
+// labelColumns lists the first columns that might be part of an id, those of the group first.
+func (d *detector) labelColumns() []int {
+	group := those(d.Group, func(j int) bool { return j >= 0 })
+	others := d.firstColumnsWhere(func(j int) bool { return d.hasNoRole(j) && d.looksLikeLabels(j) })
+	labels := slices.Concat(group, others)
+	return labels[:min(len(labels), mostPaired)]
+}
+
+// columnBeside returns a column that, with the given ones, tells apart the rows that have the same time, or None.
+func (d *detector) columnBeside(id ...int) int {
+	if d.Time != None {
+		id = append(slices.Clone(id), d.Time)
+	}
+	if d.unique(id...) {
+		return None
+	}
+	for _, j := range d.labelColumns() {
+		different, rows := d.distinct(append(slices.Clone(id), j)...)
+		if rows > 0 && different == rows {
+			return j
+		}
+	}
+	return None
+}
+
+// mendForRepeats judges by the rows that findCandidates did. Reading sees what changes after those.
+func (d *detector) mendForRepeats() string {
+	hasTimes := d.Time != None || d.Shape == Rows
+	hasSpareColumn := d.width() > len(d.Subject)+len(d.Values)+1 || d.Shape == Rows
+	if d.Subject == nil || !hasTimes || !hasSpareColumn {
+		return ""
+	}
+	head := *d
+	head.rows = d.rows[:min(len(d.rows), rowsForTraits)]
+	j := head.columnBeside(d.Subject...)
+	if j == None {
+		return ""
+	}
+	tookGroupForID := slices.Contains(d.Guessed, GuessedSubject) && d.isText(d.Subject[0]) && !d.isText(j)
+	if tookGroupForID {
+		return ReusedIDs(d.SubjectName(d.header), d.header.Name(j))
+	}
+	return ReusedIDs(d.header.Name(j), d.SubjectName(d.header))
+}
+
+// SubjectName is the option subject that names the columns of the id.
+func (r *Roles) SubjectName(header Header) string { return strings.Join(header.Names(r.Subject), "+") }
