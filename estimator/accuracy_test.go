@@ -16,7 +16,7 @@ import (
 
 // These benchmarks measure the figures of docs/accuracy.md. Run them with -benchtime 1x.
 
-var laws = map[string]*simulator.Law{
+var sixLaws = map[string]*simulator.Law{
 	"normal": paperNormal, "gamma": paperGamma, "lognormal": Must(simulator.LogNormal(0, 0.6)),
 	"t3": Must(simulator.StudentT(3, 1, 0.7)), "uniform": Must(simulator.Uniform(0, 3)),
 	"two-peaked": Must(simulator.Mixture([]float64{1, 1}, []*simulator.Law{Must(simulator.Normal(0, 0.5)), Must(simulator.Normal(2.5, 0.5))})),
@@ -48,13 +48,13 @@ func bandCoverage(d *Density, law *simulator.Law) float64 {
 // The paper's four settings with H > ½, with H, σ and λ unknown. The gain is f1's MISE over the deconvolution's.
 func BenchmarkGainOverF1(b *testing.B) {
 	const replicates = 25
-	for _, name := range slices.Sorted(maps.Keys(laws)) {
+	for _, name := range slices.Sorted(maps.Keys(sixLaws)) {
 		for lengths, cut := range map[string]func([]model.Path) []model.Path{"equal": slices.Clone[[]model.Path], "unequal": withDropouts} {
 			b.Run(name+"/"+lengths, func(b *testing.B) {
 				var gains []float64
-				truth, covered := NewTruth(laws[name]), 0.0
+				truth, covered := NewTruth(sixLaws[name]), 0.0
 				for _, setting := range [][2]float64{{100, 0.75}, {100, 0.85}, {10, 0.75}, {10, 0.85}} {
-					draw := experiment(model.Model{A: ofX("-0.003*x"), Hurst: setting[1]}, laws[name], 1000, setting[0], 1000)
+					draw := experiment(model.Model{A: ofX("-0.003*x"), Hurst: setting[1]}, sixLaws[name], 1000, setting[0], 1000)
 					var ours, papers float64
 					for seed := range replicates {
 						paths, _ := draw(100*len(gains) + seed)
@@ -62,66 +62,13 @@ func BenchmarkGainOverF1(b *testing.B) {
 						d := Must(Deconvolution{}.Estimate(b.Context(), e.GLSSample(), Support{}))
 						own, _ := truth.Risk(d)
 						f1, _ := truth.Risk(Must(Kernel{}.Estimate(e.PlainSample(), Support{})))
-						ours, papers, covered = ours+own, papers+f1, covered+bandCoverage(d, laws[name])
+						ours, papers, covered = ours+own, papers+f1, covered+bandCoverage(d, sixLaws[name])
 					}
 					gains = append(gains, papers/ours)
 				}
 				b.ReportMetric(math.Pow(floats.Prod(gains), 0.25), "gain")
 				b.ReportMetric(floats.Min(gains), "least-gain")
 				b.ReportMetric(100*covered/4/replicates, "%band")
-			})
-		}
-	}
-}
-
-func BenchmarkIntervalCoverage(b *testing.B) {
-	const replicates = 600
-	for setting, truth := range []model.Model{{Hurst: 0.3}, {Hurst: 0.7}, {Hurst: 0.85}, {Hurst: 0.7, Noise: 0.1}} {
-		b.Run(fmt.Sprintf("H=%v,noise=%v", truth.Hurst, truth.Noise), func(b *testing.B) {
-			truth.A = ofX("-0.5*x")
-			want := map[string]float64{"hurst": truth.Hurst, "sigma": 1, "lambda": 0.5, "noise": truth.Noise}
-			draw, covered := experiment(truth, paperGamma, 200, 10, 100), map[string]float64{}
-			for seed := range replicates {
-				paths, effects := draw(setting*replicates + seed)
-				a := Must(Analyze(b.Context(), withDropouts(paths), model.Model{A: ofX("-lambda*x")}, Options{EstimateNoise: truth.Noise > 0}))
-				for _, p := range a.Fit.Parameters {
-					covered[p.Name] += oneIf(math.Abs(p.Value-want[p.Name]) < 1.96*p.SE)
-				}
-				sample := a.Effects.GLSSample()
-				d := Must(Deconvolution{}.Estimate(b.Context(), sample, Support{}))
-				p := Must(d.Posterior(b.Context(), sample, 0.95))
-				for i, effect := range effects {
-					covered["effect"] += oneIf(p.Lower[i] < effect && effect < p.Upper[i]) / float64(len(effects))
-				}
-				covered["band"] += bandCoverage(d, paperGamma)
-			}
-			for name, count := range covered {
-				b.ReportMetric(100*count/replicates, "%"+name)
-			}
-		})
-	}
-}
-
-// Half the replicates have equal effects, and count how often no_heterogeneity is wrongly absent.
-func BenchmarkFalseAlarms(b *testing.B) {
-	const replicates = 1000
-	for _, size := range [][2]int{{8, 400}, {60, 20}, {200, 100}} {
-		for _, hurst := range []float64{0.3, 0.8} {
-			b.Run(fmt.Sprintf("%dx%d,H=%v", size[0], size[1], hurst), func(b *testing.B) {
-				raised := map[string]float64{"drift_suspected": 0, "noise_suspected": 0, "poor_fit": 0, "outlying_subjects": 0}
-				varied := experiment(model.Model{Hurst: hurst}, paperGamma, size[0], 10, size[1])
-				equal := experiment(model.Model{Hurst: hurst}, Must(simulator.Values(1)), size[0], 10, size[1])
-				for seed := range replicates {
-					paths, _ := varied(seed)
-					for _, w := range Must(Analyze(b.Context(), paths, model.Model{}, allChecks)).Warnings {
-						raised[w.Code]++
-					}
-					paths, _ = equal(seed)
-					raised["heterogeneity"] += oneIf(Must(Must(Analyze(b.Context(), paths, model.Model{}, Options{})).Effects.GLSSample().Spread()).varies())
-				}
-				for code, count := range raised {
-					b.ReportMetric(100*count/replicates, "%"+code)
-				}
 			})
 		}
 	}

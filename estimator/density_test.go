@@ -187,7 +187,7 @@ func TestRisksHaveTheirClosedForms(t *testing.T) {
 }
 
 func TestDeconvolutionUndoesTheBlur(t *testing.T) {
-	for name, law := range laws {
+	for name, law := range sixLaws {
 		truth, draw := NewTruth(law), experiment(model.Model{Hurst: 0.75}, law, 1000, 10, 4)
 		var ours, papers float64
 		for seed := range 6 {

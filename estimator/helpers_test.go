@@ -21,6 +21,24 @@ var (
 func ofX(source string) *model.Coefficient { return Must(model.OfX(source)) }
 func ofT(source string) *model.Coefficient { return Must(model.OfT(source)) }
 
+func ofXT(source string) *model.Coefficient { return Must(model.OfXT(source)) }
+
+type laws = map[string]*simulator.Law
+
+func normal(mean, sd float64) *simulator.Law       { return Must(simulator.Normal(mean, sd)) }
+func gamma(shape, scale float64) *simulator.Law    { return Must(simulator.Gamma(shape, scale)) }
+func logNormal(meanLog, sd float64) *simulator.Law { return Must(simulator.LogNormal(meanLog, sd)) }
+
+// drawer returns a function that draws subjects and their true values for a seed.
+func drawer(spec simulator.Spec, n int) func(seed int) ([]model.Subject, map[string][]float64) {
+	s := Must(simulator.New(background, spec))
+	return func(seed int) ([]model.Subject, map[string][]float64) {
+		subjects, values, err := s.Subjects(background, uint64(seed), n)
+		Check(err)
+		return subjects, values
+	}
+}
+
 // experiment returns a function that draws paths and their true effects for a seed.
 func experiment(m model.Model, law *simulator.Law, subjects int, horizon float64, steps int) func(seed int) ([]model.Path, []float64) {
 	s := Must(simulator.New(background, simulator.Spec{Model: m, Times: fbm.EvenTimes(0, horizon, steps), Effects: law}))

@@ -22,6 +22,8 @@ func TestFitAgreesWithTheDenseLikelihood(t *testing.T) {
 		"smooth":                {model.Model{A: ofX("-0.5*x"), Hurst: 0.85}, "-k*x", 0},
 		"rough, unequal starts": {model.Model{A: ofX("-0.5*x"), Hurst: 0.2}, "-k*x", 3},
 		"cubic, unequal starts": {model.Model{A: ofX("-0.05*x^3"), Hurst: 0.6}, "-k*x^3", 2},
+		"noise":                 {model.Model{A: ofX("-0.5*x"), Hurst: 0.7, Noise: 0.4}, "-k*x", 0},
+		"noise, unequal starts": {model.Model{A: ofX("-0.5*x"), Hurst: 0.8, Noise: 0.7}, "-k*x", 2},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

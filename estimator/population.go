@@ -3,6 +3,7 @@ package estimator
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/fracdens/fracdens/internal/fault"
@@ -107,9 +108,16 @@ func (a *Analysis) describe(ctx context.Context, p *Population, j int, support S
 	return err
 }
 
-// among returns the sample of some subjects.
+// among returns the sample of a group. One too small to deconvolve says little of its variance, so that is
+// moderated by the fit's, which counts as a few more subjects.
 func (q quantity) among(subjects []int) Sample {
+	const borrowed = 4
 	part := q.fittedScale().subset(subjects, nil)
+	if own, err := part.Spread(); err == nil && len(subjects) < fewestToDeconvolve {
+		n := float64(len(subjects))
+		variance := (n*own.SD*own.SD + borrowed*q.law.WithinSD*q.law.WithinSD) / (n - 1 + borrowed)
+		part.fitted = &fittedSpread{own.Mean, math.Sqrt(variance), own.PValue}
+	}
 	if q.sample.logs == nil {
 		return part
 	}

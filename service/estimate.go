@@ -160,20 +160,23 @@ func (t *estimateTask) addDensities(ctx context.Context, r *wire.Estimate, o *ob
 	var population *estimator.Population
 	densities, used := make([]*estimator.Density, len(t.methods)), slices.Clone(t.methods)
 	err := parallel.For(ctx, 1+len(t.methods), func(ctx context.Context, task int) (err error) {
-		if i := task - 1; i < 0 {
+		switch i := task - 1; {
+		case i < 0:
 			population, err = o.Population(ctx, t.support, t.level)
-		} else if !t.methods[i].isPrior() || o.Effects.GLS == nil {
+		case t.methods[i].isPrior() && o.Effects.GLS != nil:
+			err = t.checkSupport(o)
+		default:
 			densities[i], used[i], err = t.methods[i].estimate(ctx, o, t.support)
 		}
 		return err
 	})
-	for i := 0; i < len(densities) && err == nil; i++ {
-		if densities[i] == nil {
-			densities[i], err = population.Quantities[0].Density, t.checkSupport(o)
-		}
-	}
 	if err != nil {
 		return nil, err
+	}
+	for i, d := range densities {
+		if d == nil {
+			densities[i] = population.Quantities[0].Density
+		}
 	}
 
 	grid, gridWarnings := t.grid.Complete(densities...)

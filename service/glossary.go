@@ -137,7 +137,7 @@ func (g glossary) unit(ofValue, ofTime float64) string {
 		power float64
 	}{{g.value, ofValue}, {g.time, ofTime}} {
 		text, size := factor.name, fmt.Sprintf("%.3g", math.Abs(factor.power))
-		if strings.ContainsAny(text, " /*^") && (ofValue != 1 || ofTime != 0) {
+		if strings.ContainsAny(text, " /*^") && !strings.HasPrefix(text, "log(") && (ofValue != 1 || ofTime != 0) {
 			text = "(" + text + ")"
 		}
 		if size != "1" {

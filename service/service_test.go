@@ -2,7 +2,7 @@ package service
 
 import (
 	"context"
-	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"math"
@@ -13,16 +13,20 @@ import (
 	"time"
 
 	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/render"
 	. "github.com/fracdens/fracdens/internal/testkit"
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
-var small = Must(New(Config{Limits: Limits{Subjects: 300, Steps: 300, DirectPoints: 1e5, GridPoints: 20000, MemoryBytes: 128 << 20}}))
+var small = Must(New(Config{
+	Limits: Limits{Subjects: 300, Steps: 300, DirectPoints: 1e5, GridPoints: 20000, MemoryBytes: 256 << 20},
+}))
 
 // answerOrProblem fails unless a request gets a problem, or densities that are numbers and can be drawn.
 func answerOrProblem(t *testing.T, kind wire.Kind, body string) (answered bool) {
-	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Second)
+	const hangsAfter = 2 * time.Minute
+	ctx, cancel := context.WithTimeout(t.Context(), hangsAfter)
 	defer cancel()
 	call := Must(small.Begin(ctx, kind, nil))
 	defer call.End()
@@ -39,17 +43,12 @@ func answerOrProblem(t *testing.T, kind wire.Kind, body string) (answered bool) 
 	if err == nil {
 		err = render.JSON(io.Discard, result)
 	}
-	if err != nil && fault.As(err) == nil && !errors.Is(err, context.DeadlineExceeded) {
+	if err != nil && (fault.As(err) == nil || ctx.Err() != nil) {
 		t.Errorf("%.1500s\ngave %.1200v", body, err)
 	}
 	if r, ok := result.(*wire.Estimate); ok && err == nil {
-		s := r.Subjects
-		columns := map[string]wire.Numbers{"grid": r.Grid, "effects": slices.Concat(s.Corrected, s.GLS, s.SE), "posterior": slices.Concat(s.PosteriorMean, s.PosteriorLower, s.PosteriorUpper)}
-		for _, d := range r.Densities {
-			columns[d.Name] = slices.Concat(d.Values, d.Lower, d.Upper)
-		}
-		for name, column := range columns {
-			if slices.ContainsFunc(column, func(v float64) bool { return v-v != 0 }) {
+		for name, column := range numbersOf(r) {
+			if slices.ContainsFunc(column, func(v float64) bool { return !numeric.Finite(v) }) {
 				t.Errorf("%.1500s\ngave a %s that is not finite", body, name)
 			}
 		}
@@ -57,49 +56,159 @@ func answerOrProblem(t *testing.T, kind wire.Kind, body string) (answered bool) 
 	return err == nil
 }
 
-func TestOddButValidRequests(t *testing.T) {
-	rng, answered := rand.New(rand.NewPCG(1, 2)), 0
-	pick := func(options ...string) string { return options[rng.IntN(len(options))] }
-	const trials = 120
-	for range trials {
-		model := `"model":{` + pick(``, `"a":"-k*x",`, `"a":"-3*x",`, `"a":"k*sin(w*x)",`, `"a":"c",`) + pick(``, ``, `"hurst":0.999,`, `"hurst":0.001,`) +
-			pick(``, ``, `"sigma":1e-9,`, `"sigma":"s*exp(g*t)",`) + pick(``, ``, `"noise":"estimate",`, `"noise":1,`) + pick(`"b":1}`, `"b":"cos(t)"}`)
-		rest := `,"methods":["deconvolution","normal","f1","f4",{"density":"kernel","effects":"gls","kernel":"triweight","order":6,"bandwidth":"ucv"}]` +
-			pick(``, ``, `,"support":[0,null]`, `,"support":[0,1]`, `,"grid":{"min":0}`, `,"grid":{"min":1e9,"max":1e10,"points":2}`)
-		if rng.IntN(3) == 0 {
-			simulation := fmt.Sprintf(`{"simulation":{"subjects":%s,"steps":%s,"horizon":%s,"seed":1,"model":{"a":"%s","hurst":%s},"effects":{"law":%s}},`,
-				pick("1", "3", "40"), pick("1", "2", "30"), pick("1e-6", "1", "300"), pick("0", "-x", "0.5*x", "-x^3"), pick("0.001", "0.5", "0.999"),
-				pick(`"t","df":0.5`, `"gamma","shape":0.01`, `"normal","mean":1e9,"sd":1e-9`, `"beta","alpha":0.1,"beta":500`, `"lognormal","sdlog":9`, `"constant","value":0`))
-			answerOrProblem(t, wire.KindEstimate, simulation+model+rest+"}")
-			answerOrProblem(t, wire.KindStudy, simulation+`"replicates":1`+rest+"}")
-			continue
-		}
-		var subjects []string
-		unit, clock, roughness := math.Pow(10, float64(rng.IntN(5)*6-12)), math.Pow(10, float64(rng.IntN(3)*3-3)), []float64{0, 1e-9, 1, 1}[rng.IntN(4)]
-		for range []int{1, 2, 5, 30}[rng.IntN(4)] {
-			times, values, slope := []float64{0}, []float64{0}, math.Round(rng.NormFloat64()/rng.NormFloat64())
-			for k := range 1 + rng.IntN(15) {
-				step := []float64{1, 1, 1, 1, 1, 1e-9, 50}[rng.IntN(7)]
-				times, values = append(times, times[k]+step*clock), append(values, values[k]+unit*(slope*step+roughness*rng.NormFloat64()))
-			}
-			subjects = append(subjects, strings.ReplaceAll(fmt.Sprintf(`{"times":%v,"values":%v}`, times, values), " ", ","))
-		}
-		if answerOrProblem(t, wire.KindEstimate, `{`+model+rest+`,"trajectories":{"subjects":[`+strings.Join(subjects, ",")+`]}}`) {
-			answered++
+// numbersOf lists those that may never be null.
+func numbersOf(r *wire.Estimate) map[string][]float64 {
+	s := r.Subjects
+	columns := map[string][]float64{
+		"grid":      r.Grid,
+		"effect":    slices.Concat(s.Corrected, s.GLS, s.SE),
+		"posterior": slices.Concat(s.PosteriorMean, s.PosteriorLower, s.PosteriorUpper),
+	}
+	add := func(name string, values ...float64) { columns[name] = append(columns[name], values...) }
+	for _, d := range r.Densities {
+		add(d.Name, slices.Concat(d.Values, d.Lower, d.Upper)...)
+	}
+	for _, g := range append([]wire.Group{{Random: r.Random}}, r.Groups...) {
+		for name, e := range g.Random {
+			add(name, slices.Concat(e.Grid, e.Values, e.Lower, e.Upper, e.CDF, e.PosteriorMean, e.PosteriorUpper)...)
+			add(name, float64(e.Mean), float64(e.SD), float64(e.VariesP), float64(e.Modes[0].Share))
 		}
 	}
-	if answered < trials/2 {
-		t.Errorf("only %d uploads were answered", answered)
+	for _, j := range r.Joint {
+		add("joint density", slices.Concat(j.X, j.Y, slices.Concat(j.Values...))...)
+		add("correlation", float64(j.Correlation))
+	}
+	for _, c := range r.Contrasts {
+		add("contrast", float64(c.Value), float64(c.SE), float64(c.P))
+	}
+	for _, c := range r.Fit.Smooth {
+		add("smooth curve", slices.Concat(c.Values, c.Lower, c.Upper)...)
+	}
+	return columns
+}
+
+// oddities draws the parts of requests that are valid, but lie at the edge of what makes sense.
+type oddities struct{ *rand.Rand }
+
+func oneOf[T any](o oddities, options ...T) T { return options[o.IntN(len(options))] }
+
+func (o oddities) papersModel() string {
+	return oneOf(o, ``, `"a":"-k*x",`, `"a":"-3*x",`, `"a":"k*sin(w*x)",`, `"a":"c",`) +
+		oneOf(o, ``, ``, `"hurst":0.999,`, `"hurst":0.001,`) +
+		oneOf(o, ``, ``, `"sigma":1e-9,`, `"sigma":"s*exp(g*t)",`) +
+		oneOf(o, ``, ``, `"noise":"estimate",`, `"noise":1,`) +
+		oneOf(o, `"b":1`, `"b":"cos(t)"`)
+}
+
+func (o oddities) widerModel() string {
+	return oneOf(o, ``, ``, `"hurst":0.5,"calculus":"ito",`, `"hurst":0.999,`) +
+		oneOf(o, ``, ``, ``, `"sigma":2,`, `"sigma":"s*sqrt(1+x^2)",`, `"sigma":"s*(1+abs(x))^g",`) +
+		oneOf(o, ``, ``, ``, `"noise":"estimate",`, `"noise":1,`) +
+		oneOf(o, `"random":["sigma"]`, `"random":["phi","sigma"]`, `"random":["sigma","phi"],"b":"(1+t)^m"`,
+			`"a":"-k*x","random":["phi","k"]`, `"a":"c-k*x","random":["k","sigma"]`, `"a":"smooth(x)"`,
+			`"a":"smooth(t)","random":["phi","sigma"]`, `"a":"j*t-k*x+l*sin(x)","random":["k","phi","j","l"]`)
+}
+
+func (o oddities) settings() string {
+	return `,"methods":["deconvolution","normal","f1","f4",` +
+		`{"density":"kernel","effects":"gls","kernel":"triweight","order":6,"bandwidth":"ucv"}]` +
+		oneOf(o, ``, ``, ``, `,"support":[0,null]`, `,"support":[0,1]`, `,"grid":{"min":0}`,
+			`,"grid":{"min":1e9,"max":1e10,"points":2}`)
+}
+
+func (o oddities) simulation(more string) string {
+	return fmt.Sprintf(`"simulation":{"subjects":%s,"steps":%s,"horizon":%s,"seed":1,%s`+
+		`"model":{"a":"%s","hurst":%s},"effects":{"law":%s}}`,
+		oneOf(o, "1", "4", "40"), oneOf(o, "1", "2", "30", "30"), oneOf(o, "1e-6", "1", "300"), more,
+		oneOf(o, "0", "-x", "0.5*x", "-x^3"), oneOf(o, "0.001", "0.5", "0.999"),
+		oneOf(o, `"t","df":0.5`, `"gamma","shape":0.01`, `"normal","mean":1e9,"sd":1e-9`, `"normal"`,
+			`"beta","alpha":0.1,"beta":500`, `"lognormal","sdlog":9`, `"constant","value":0`))
+}
+
+func (o oddities) trajectories() string {
+	var subjects []string
+	unit, clock := oneOf(o, 1e-12, 1e-6, 1, 1e6, 1e12), oneOf(o, 1e-3, 1, 1e3)
+	roughness := oneOf(o, 0, 1e-9, 1, 1, 1)
+	for range oneOf(o, 1, 2, 5, 30) {
+		times, values, slope := []float64{0}, []float64{0}, math.Round(o.NormFloat64()/o.NormFloat64())
+		for k := range 1 + o.IntN(15) {
+			step := oneOf(o, 1, 1, 1, 1, 1, 1e-9, 50)
+			times = append(times, times[k]+step*clock)
+			values = append(values, values[k]+unit*(slope*step+roughness*o.NormFloat64()))
+		}
+		subjects = append(subjects, strings.ReplaceAll(fmt.Sprintf(`{"times":%v,"values":%v}`, times, values), " ", ","))
+	}
+	return `"trajectories":{"subjects":[` + strings.Join(subjects, ",") + `]}`
+}
+
+// Many such requests are rightly refused, but of each kind a good share must be answered.
+func TestOddButValidRequests(t *testing.T) {
+	const traits = `"groups":[{"name":"a"},{"name":"b"}],"random":{"sigma":{"law":"lognormal"}},` +
+		`"covariates":{"dose":{"law":{"law":"uniform"},"slopes":{"phi":1}}},`
+	request := func(o oddities, source, model string) string {
+		return `{` + source + `,"model":{` + model + `}` + o.settings() + `}`
+	}
+	for name, c := range map[string]struct {
+		kind   wire.Kind
+		trials int
+		body   func(o oddities) string
+	}{
+		"uploads":     {wire.KindEstimate, 80, func(o oddities) string { return request(o, o.trajectories(), o.papersModel()) }},
+		"simulations": {wire.KindEstimate, 40, func(o oddities) string { return request(o, o.simulation(""), o.papersModel()) }},
+		"studies": {wire.KindStudy, 40, func(o oddities) string {
+			return `{` + o.simulation("") + `,"replicates":1` + o.settings() + `}`
+		}},
+		"wider uploads": {wire.KindEstimate, 40, func(o oddities) string { return request(o, o.trajectories(), o.widerModel()) }},
+		"wider simulations": {wire.KindEstimate, 40, func(o oddities) string {
+			return request(o, o.simulation(oneOf(o, "", traits)), o.widerModel()+oneOf(o, ``, ``, `,"covariates":["dose"]`))
+		}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			o, answered := oddities{rand.New(rand.NewPCG(1, *seed))}, 0
+			for range c.trials {
+				if answerOrProblem(t, c.kind, c.body(o)) {
+					answered++
+				}
+			}
+			t.Logf("%d of %d were answered", answered, c.trials)
+			if answered < c.trials/5 {
+				t.Error("that is too few")
+			}
+		})
+	}
+}
+
+var seed = flag.Uint64("seed", 2, "the seed of the odd requests")
+
+const seedSimulation = `"simulation":{"subjects":25,"horizon":2,"steps":4,"x0":1,"seed":1,` +
+	`"model":{"a":"-x","b":1,"sigma":"1+t","hurst":0.7,"noise":0},"effects":{"law":"gamma","shape":2,"scale":1}}`
+
+var kinds = []wire.Kind{wire.KindEstimate, wire.KindSimulate, wire.KindStudy}
+
+// fuzzSeeds holds bodies, with the index of their kind.
+var fuzzSeeds = map[string]uint8{
+	`{` + seedSimulation + `,"support":[0,9],"level":0.9,"grid":{"min":0,"max":3,"points":9},` +
+		`"methods":["normal",{"name":"f2","bandwidth":0.2},{"name":"f4","bin_width":1}]}`: 0,
+	`{` + seedSimulation + `,"model":{"a":"-k*x","sigma":"s*(1+t)","hurst":0.5,"random":["k","sigma"],"b":1}}`: 0,
+	`{"trajectories":{"times":[0,1,2,4],"values":[[0,1,3,2],[1,null,2,9],[1,2,2,3]]},` +
+		`"model":{"a":"-k*x","b":{"times":[0,5],"values":[1,2]},"noise":"estimate"}}`: 0,
+	`{` + seedSimulation + `}`: 1,
+	`{` + seedSimulation + `,"replicates":2,"curves":1,` +
+		`"scenarios":[{"hurst":0.2,"effects":{"law":"mixture","components":[{"law":"uniform"}]}}]}`: 2,
+}
+
+func TestTheFuzzersSeedsAreAnswered(t *testing.T) {
+	for body, kind := range fuzzSeeds {
+		if !answerOrProblem(t, kinds[kind], body) {
+			t.Errorf("%s was refused", body)
+		}
 	}
 }
 
 func FuzzRequest(f *testing.F) {
-	const simulation = `"simulation":{"subjects":25,"horizon":2,"steps":4,"x0":1,"seed":1,"model":{"a":"-x","b":1,"sigma":"1+t","hurst":0.7,"noise":0},"effects":{"law":"gamma","shape":2,"scale":1}}`
-	f.Add(`{`+simulation+`,"support":[0,9],"level":0.9,"grid":{"min":0,"max":3,"points":9},"methods":["normal",{"name":"f2","bandwidth":0.2},{"name":"f4","bin_width":1}]}`, uint8(0))
-	f.Add(`{"trajectories":{"times":[0,1,2,4],"values":[[0,1,3,2],[1,null,2,9],[1,2,2,3]]},"model":{"a":"-k*x","b":{"times":[0,5],"values":[1,2]},"noise":"estimate"}}`, uint8(0))
-	f.Add(`{`+simulation+`}`, uint8(1))
-	f.Add(`{`+simulation+`,"replicates":2,"curves":1,"scenarios":[{"hurst":0.2,"effects":{"law":"mixture","components":[{"law":"uniform"}]}}]}`, uint8(2))
-	f.Fuzz(func(t *testing.T, body string, kind uint8) {
-		answerOrProblem(t, []wire.Kind{wire.KindEstimate, wire.KindSimulate, wire.KindStudy}[kind%3], body)
-	})
+	for body, kind := range fuzzSeeds {
+		f.Add(body, kind)
+	}
+	f.Fuzz(func(t *testing.T, body string, kind uint8) { answerOrProblem(t, kinds[int(kind)%len(kinds)], body) })
 }

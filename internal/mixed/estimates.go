@@ -188,10 +188,8 @@ func (m *marginal) likelihoodOf(law conditionalLaw) (root [2][2]float64, target 
 		for i := range k + 1 {
 			gram.add(k, i, floats.Dot(columns[k][:], columns[i][:]))
 		}
-		if k < n {
-			gram.add(k, k, leastInformation/numeric.Square(law.sds[k]))
-		}
 	}
+	gram[0] = max(gram[0], leastInformation/numeric.Square(law.sds[0]))
 	gram.eliminate(n+1, n)
 	for k := range n {
 		target[k] = -gram.at(n, k)
