@@ -145,7 +145,7 @@ paths:
                     model: {a: "-x^3", b: {times: [0, 3], values: [1, 2]}, hurst: 0.3, noise: 0.1}
                     effects: {law: mixture, components: [{weight: 2, law: uniform, min: 0, max: 1}, {law: t, df: 4, location: 3}]}
               cir:
-                summary: The Cox–Ingersoll–Ross process, with a random rate and each subject's own σ
+                summary: A fractional Cox–Ingersoll–Ross process, with a random rate and each subject's own σ
                 value:
                   simulation:
                     subjects: 3
@@ -153,7 +153,7 @@ paths:
                     steps: 5
                     x0: 1
                     seed: 1
-                    model: {a: "1 - k*x", sigma: "0.2*sqrt(x)", hurst: 0.5, calculus: ito}
+                    model: {a: "1 - k*x", sigma: "0.2*sqrt(x)", hurst: 0.7}
                     random: {k: {law: gamma, shape: 4, scale: 0.25}, sigma: {law: lognormal, sdlog: 0.3}}
                     correlations: [{names: [k, sigma], value: 0.5}]
       responses:
