@@ -5,7 +5,8 @@ info:
   license: {name: MIT}
   description: >-
     Estimates the density of the random effect φ in `dX = (a(X) + φ b(t)) dt + σ(t) dW^H`, from uploaded trajectories
-    or from a simulation. Any POST becomes a job with the header `Prefer: respond-async`. Errors are RFC 9457 problems.
+    or from a simulation. Other coefficients of the drift, and σ, may vary between subjects too, and groups can be compared.
+    Any POST becomes a job with the header `Prefer: respond-async`. Errors are RFC 9457 problems.
     An unknown field in a request is an error; an answer may gain fields. JSON never holds NaN or infinity: what does
     not exist is `null` or absent. A query parameter overrides the field of the same meaning in the body.
 security:
@@ -23,11 +24,14 @@ paths:
       parameters:
         - $ref: "#/components/parameters/format"
         - $ref: "#/components/parameters/view"
+        - $ref: "#/components/parameters/effect"
         - $ref: "#/components/parameters/prefer"
         - $ref: "#/components/parameters/idempotency_key"
         - $ref: "#/components/parameters/a"
         - $ref: "#/components/parameters/b"
         - $ref: "#/components/parameters/sigma"
+        - $ref: "#/components/parameters/random"
+        - $ref: "#/components/parameters/calculus"
         - $ref: "#/components/parameters/hurst"
         - $ref: "#/components/parameters/noise"
         - $ref: "#/components/parameters/methods"
@@ -44,6 +48,8 @@ paths:
         - $ref: "#/components/parameters/subject"
         - $ref: "#/components/parameters/time"
         - $ref: "#/components/parameters/value"
+        - $ref: "#/components/parameters/group"
+        - $ref: "#/components/parameters/covariates"
         - $ref: "#/components/parameters/step"
         - $ref: "#/components/parameters/time_unit"
         - $ref: "#/components/parameters/origin"
@@ -81,6 +87,37 @@ paths:
                     {subjects: 200, horizon: 10, steps: 100, seed: 1, model: {a: "-0.5*x", hurst: 0.7}, effects: {law: gamma, shape: 2, scale: 0.9}}
                   model: {a: "-lambda*x"}
                   support: [0, null]
+              two_effects:
+                summary: A level, a rate and σ that all vary between subjects
+                value:
+                  simulation:
+                    subjects: 60
+                    horizon: 8
+                    steps: 40
+                    seed: 1
+                    model: {a: "-lambda*x", sigma: 0.3, hurst: 0.7}
+                    effects: {law: normal, mean: 2, sd: 0.5}
+                    random: {lambda: {law: gamma, shape: 12, scale: 0.1}, sigma: {law: lognormal, sdlog: 0.4}}
+                  model: {a: "-lambda*x", random: [phi, lambda, sigma]}
+              groups:
+                summary: Two simulated groups and a covariate
+                value:
+                  simulation:
+                    subjects: 60
+                    horizon: 5
+                    steps: 20
+                    seed: 1
+                    model: {hurst: 0.6}
+                    effects: {law: normal, mean: 1, sd: 0.5}
+                    groups: [{name: control}, {name: treated, effects: {law: normal, mean: 2, sd: 0.5}}]
+                    covariates: {age: {law: {law: uniform, min: 1, max: 3}, slopes: {phi: 0.4}}}
+                  model: {covariates: [age]}
+              smooth:
+                summary: A drift with no formula
+                value:
+                  simulation:
+                    {subjects: 40, horizon: 5, steps: 50, seed: 1, model: {a: "-x^3", hurst: 0.5}, effects: {law: normal, sd: 1}}
+                  model: {a: smooth(x), hurst: 0.5}
           multipart/form-data:
             schema: {$ref: "#/components/schemas/Upload"}
           text/csv:
@@ -113,6 +150,8 @@ paths:
         - $ref: "#/components/parameters/a"
         - $ref: "#/components/parameters/b"
         - $ref: "#/components/parameters/sigma"
+        - $ref: "#/components/parameters/random"
+        - $ref: "#/components/parameters/calculus"
         - $ref: "#/components/parameters/hurst"
         - $ref: "#/components/parameters/noise"
         - $ref: "#/components/parameters/subjects"
@@ -176,11 +215,14 @@ paths:
       parameters:
         - $ref: "#/components/parameters/format"
         - $ref: "#/components/parameters/view"
+        - $ref: "#/components/parameters/effect"
         - $ref: "#/components/parameters/prefer"
         - $ref: "#/components/parameters/idempotency_key"
         - $ref: "#/components/parameters/a"
         - $ref: "#/components/parameters/b"
         - $ref: "#/components/parameters/sigma"
+        - $ref: "#/components/parameters/random"
+        - $ref: "#/components/parameters/calculus"
         - $ref: "#/components/parameters/hurst"
         - $ref: "#/components/parameters/noise"
         - $ref: "#/components/parameters/subjects"
@@ -218,6 +260,19 @@ paths:
                   replicates: 5
                   methods: [f2, deconvolution]
                   curves: 2
+              power:
+                summary: The risks of a rate and of σ, and the chance of telling two groups apart
+                value:
+                  simulation:
+                    subjects: 40
+                    horizon: 3
+                    steps: 30
+                    x0: 3
+                    seed: 1
+                    model: {a: "-k*x", sigma: 0.3, hurst: 0.6}
+                    random: {k: {law: normal, mean: 1, sd: 0.2}, sigma: {law: lognormal, sdlog: 0.4}}
+                    groups: [{name: control}, {name: treated, random: {k: {law: normal, mean: 1.5, sd: 0.2}}}]
+                  replicates: 2
       responses:
         "200":
           description: The risks, or a view of them.
@@ -281,6 +336,7 @@ paths:
         - $ref: "#/components/parameters/id"
         - $ref: "#/components/parameters/format"
         - $ref: "#/components/parameters/view"
+        - $ref: "#/components/parameters/effect"
       responses:
         "200":
           description: The result, or a view of it.
@@ -416,13 +472,26 @@ components:
       name: view
       in: query
       description: >-
-        Which table or plot. An estimate has `densities` (the default) and `subjects`, as tables also `parameters`, and as plots also
-        `paths` and `diagnostics`. A study has `risks` (the default table) and `densities` (the default plot). A simulation has
-        `paths`, and as a table also `subjects`.
-      schema: {type: string, enum: [densities, subjects, parameters, paths, diagnostics, risks]}
-    a: {name: a, in: query, description: "The model's `a`. In a URL, write + as %2B. With simulate and study, this and the next four set the simulation's model.", schema: {type: string}}
+        Which table or plot. An estimate has `densities` (the default: one random quantity by each method), `subjects`, `random`
+        (every random quantity), `groups`, `joint`, `contrasts` and `smooth`; as tables also `parameters` and `summary`, and as plots
+        also `paths` and `diagnostics`. A study has `risks` (the default table) and `densities` (the default plot), and as a table
+        also `tests`. A simulation has `paths`, and as a table also `subjects`. A view of a part that the result lacks is refused.
+      schema:
+        type: string
+        enum: [densities, subjects, parameters, paths, diagnostics, risks, summary, random, groups, joint, contrasts, smooth, tests]
+    effect:
+      name: effect
+      in: query
+      description: >-
+        Which random quantity a table or plot shows, such as `sigma`. Without it, `densities`, `subjects` and the plot of `risks` show
+        the first, and the other views all. Those others take several names with commas between; `joint` then shows the pairs among
+        them, and for one name its pairs. An unknown name is refused, with the result's names as `candidates`.
+      schema: {type: string}
+    a: {name: a, in: query, description: "The model's `a`. In a URL, write + as %2B. With simulate and study, this and the next six set the simulation's model.", schema: {type: string}}
     b: {name: b, in: query, description: "The model's `b`.", schema: {type: string}}
     sigma: {name: sigma, in: query, description: "The model's `sigma`.", schema: {type: string}}
+    random: {name: random, in: query, description: "The model's `random`: what differs between subjects, such as `phi,lambda,sigma`.", schema: {type: string}}
+    calculus: {name: calculus, in: query, description: "The model's `calculus`: how to read noise whose `sigma` holds x.", schema: {type: string, enum: [stratonovich, ito]}}
     hurst: {name: hurst, in: query, description: "The model's `hurst`.", schema: {type: number}}
     noise: {name: noise, in: query, description: "The model's `noise`.", schema: {type: string}}
     methods: {name: methods, in: query, description: "`methods`, as names with commas between, or as a JSON array.", schema: {type: string}}
@@ -439,6 +508,8 @@ components:
     subject: {name: subject, in: query, description: "`input.subject`.", schema: {type: string}}
     time: {name: time, in: query, description: "`input.time`.", schema: {type: string}}
     value: {name: value, in: query, description: "`input.value`.", schema: {type: string}}
+    group: {name: group, in: query, description: "`input.group`: the column that names each subject's group, or `file` or `folder`.", schema: {type: string}}
+    covariates: {name: covariates, in: query, description: "The model's `covariates`: numeric columns that may shift the random quantities, such as `dose,age`.", schema: {type: string}}
     step: {name: step, in: query, description: "`input.step`.", schema: {type: number}}
     time_unit: {name: time_unit, in: query, description: "`input.time_unit`.", schema: {type: string}}
     origin: {name: origin, in: query, description: "`input.origin`.", schema: {type: string}}
@@ -552,6 +623,11 @@ components:
         times: {type: array, items: {type: number}, description: Shared by all subjects.}
         values: {type: array, items: {$ref: "#/components/schemas/Numbers"}, description: "A row for each subject, with `null` for a missed observation."}
         ids: {type: array, items: {$ref: "#/components/schemas/Text"}, description: "The default is 1, 2, 3 and so on."}
+        group: {type: array, items: {$ref: "#/components/schemas/Text"}, description: "Beside `values`: each subject's group."}
+        columns:
+          type: object
+          additionalProperties: {type: array, items: {$ref: "#/components/schemas/Cell"}}
+          description: "Beside `values`: by name, something known of each subject, such as a dose. `model.covariates` and `input.group` may name them."
         subjects: {type: array, items: {$ref: "#/components/schemas/Trajectory"}}
     Trajectory:
       type: object
@@ -561,22 +637,51 @@ components:
         id: {$ref: "#/components/schemas/Text"}
         times: {type: array, items: {type: number}}
         values: {$ref: "#/components/schemas/Numbers"}
+        group: {allOf: [{$ref: "#/components/schemas/Text"}], description: The subject's group.}
+        columns: {type: object, additionalProperties: {$ref: "#/components/schemas/Cell"}, description: "By name, what else is known of the subject."}
+    Cell:
+      description: Text, a number, a boolean, or `null` for what is not known.
+      nullable: true
     Model:
       description: >-
-        Any name in `a` or `sigma` but the variable and `pi` is a parameter to estimate. A simulation's model can have none, needs
-        `hurst`, and has a `sigma` of 1 unless given.
+        Any name in `a`, `b` or `sigma` but `x`, `t` and `pi` is a parameter to estimate, which the subjects share unless `random`
+        lists it. A simulation's model needs a law for each such name, needs `hurst`, and has a `sigma` of 1 unless given.
       type: object
       additionalProperties: false
       properties:
-        a: {oneOf: [{type: string}, {type: number}], description: "The drift, a formula in x. Left out, it is taken as 0, and tested."}
-        b: {allOf: [{$ref: "#/components/schemas/TimeFunction"}], description: What the effect multiplies. The default is 1.}
-        sigma: {allOf: [{$ref: "#/components/schemas/TimeFunction"}], description: "The scale of the noise, above 0. Left out, a constant is estimated."}
+        a:
+          oneOf: [{type: string}, {type: number}]
+          description: >-
+            The drift, a formula in x and t. The terms `smooth(x)` and `smooth(t)` are shared curves, estimated with no formula.
+            Left out, it is taken as 0, and tested.
+        b: {allOf: [{$ref: "#/components/schemas/TimeFunction"}], description: "What φ multiplies, such as `t^m`. The default is 1."}
+        sigma:
+          allOf: [{$ref: "#/components/schemas/TimeFunction"}]
+          description: >-
+            The scale of the noise: a function of t times one of x, above 0 on the data. Left out, a constant is estimated. Where
+            `random` lists `sigma`, each subject's own multiplies this formula, and absorbs a free name that only scales it.
+        random:
+          allOf: [{$ref: "#/components/schemas/Names"}]
+          description: >-
+            What differs between subjects: `phi`, names that enter `a` linearly (four with `phi` at most), and `sigma`. The default
+            is `phi`. Where `phi` is not listed, φ is shared if `b` is given, and absent if not. `methods`, `support` and the ends of
+            `grid` are for the first name.
+        calculus:
+          type: string
+          enum: [stratonovich, ito]
+          description: How to read the noise where `sigma` holds x. The default is `stratonovich`; `ito` needs a `hurst` of 0.5.
+        covariates:
+          allOf: [{$ref: "#/components/schemas/Names"}]
+          description: Numeric columns, constant within each subject. Each gets a slope on every random quantity, and a test.
         hurst: {type: number, description: "Strictly between 0 and 1. Left out, it is estimated."}
         noise:
           oneOf: [{type: number, minimum: 0}, {type: string, enum: [estimate]}]
           description: The standard deviation of measurement error. Left out, it is taken as 0, and tested.
+    Names:
+      description: A list of names, or a single one.
+      oneOf: [{type: array, items: {$ref: "#/components/schemas/Text"}}, {$ref: "#/components/schemas/Text"}]
     TimeFunction:
-      description: A formula in t, a number, or a table.
+      description: A formula in x and t, a number, or a table over time.
       oneOf: [{type: string}, {type: number}, {$ref: "#/components/schemas/Table"}]
     Table:
       description: Points joined by straight lines. They must cover all the times.
@@ -724,6 +829,7 @@ components:
         subject: {allOf: [{$ref: "#/components/schemas/Text"}], description: "The subject's column, or several as `cage+rat`."}
         time: {allOf: [{$ref: "#/components/schemas/Text"}], description: The time's column.}
         value: {allOf: [{$ref: "#/components/schemas/Text"}], description: "The value's column. In the rows layout, the word that its columns begin with."}
+        group: {allOf: [{$ref: "#/components/schemas/Text"}], description: "The column that names each subject's group, or `file` or `folder`. The groups share one fit, and each gets its own densities."}
         step: {type: number, description: "The time between observations, where the file has no times, or frame numbers."}
         time_unit: {type: string, description: "For dates: milliseconds, seconds, minutes, hours, days (the default), weeks, months or years."}
         origin: {type: string, enum: [subject], description: Restarts each subject's clock at 0.}
@@ -745,6 +851,9 @@ components:
       type: array
       items: {type: number, nullable: true}
     Estimate:
+      description: >-
+        `grid`, `densities`, `truth`, the estimates in `subjects` and the `effect_` fields of `fit` describe the first of
+        `random_names`. `random_names` and what follows it are absent after `fit_failed`, and from a result that an earlier release stored.
       type: object
       required: [grid, densities, level, subjects, fit, diagnostics, input, preview, warnings]
       properties:
@@ -759,6 +868,12 @@ components:
         input: {$ref: "#/components/schemas/InputReport"}
         preview: {type: array, items: {$ref: "#/components/schemas/Trajectory"}, description: "Up to 12 of the paths, thinned for drawing."}
         warnings: {type: array, items: {$ref: "#/components/schemas/Warning"}}
+        random_names: {type: array, items: {type: string}, description: "The keys of `random`, in the order of the model's."}
+        random: {type: object, additionalProperties: {$ref: "#/components/schemas/Effect"}, description: "Each random quantity over all subjects, by name."}
+        joint: {type: array, items: {$ref: "#/components/schemas/Joint"}, description: One for each pair of random quantities.}
+        groups: {type: array, items: {$ref: "#/components/schemas/Group"}, description: "If there are groups, in sorted order."}
+        contrasts: {type: array, items: {$ref: "#/components/schemas/Contrast"}, description: "For each random quantity: the groups after the first, and then the covariates."}
+        tests: {type: array, items: {$ref: "#/components/schemas/Test"}, description: "For each random quantity: the groups together, and then each covariate."}
       example:
         grid: [0, 1, 2]
         densities: [{name: f2, density: kernel, effects: corrected, values: [0.2, 0.5, 0.2], mean: 1, sd: 0.8, quantiles: {"0.5": 1}, bandwidth: 0.4}]
@@ -769,6 +884,85 @@ components:
         input: {format: text, layout: long, subjects: 2, points: 20, left_out: []}
         preview: []
         warnings: []
+    Effect:
+      description: The deconvolved density of one random quantity, over all subjects or in one group.
+      type: object
+      required: [meaning, unit, grid, values, lower, upper, cdf, mean, sd, quantiles, varies_p, modes]
+      properties:
+        meaning: {type: string, description: "What the quantity is, in words."}
+        unit: {type: string, description: "In the names of the file's columns, such as `weight/Time`."}
+        grid: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "Even, but geometric for `sigma`. The groups have that of all subjects."}
+        values: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "The density of the quantity itself on the grid, also for `sigma`."}
+        lower: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: The lower end of a pointwise band at `level`.}
+        upper: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: Its upper end.}
+        cdf: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: The share of subjects below each point of the grid.}
+        mean: {type: number, nullable: true, description: "Of the whole density, whatever the grid."}
+        sd: {type: number, nullable: true, description: Likewise.}
+        quantiles:
+          {type: object, additionalProperties: {type: number, nullable: true}, description: "At 0.025, 0.05, 0.25, 0.5, 0.75, 0.95 and 0.975."}
+        varies_p:
+          type: number
+          nullable: true
+          description: The p-value of the test that the subjects all have the same value. Over all subjects, differences between groups count too.
+        modes: {type: array, items: {$ref: "#/components/schemas/Mode"}, description: "The peaks of the density. For `sigma` they are those of its logarithm, given as values of σ."}
+        posterior_mean: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "Each subject's, in the order of `subjects.id`. A group has no posteriors of its own."}
+        posterior_lower: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: The lower end of each subject's interval at `level`.}
+        posterior_upper: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: Its upper end.}
+        truth: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "From a simulation whose law has one: the true density on the grid."}
+        ise: {type: number, nullable: true, description: "With `truth`: the integrated squared error."}
+        "true": {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "From a simulation: each subject's true value."}
+    Mode:
+      type: object
+      required: [at, share]
+      properties:
+        at: {type: number, nullable: true, description: Where the peak is.}
+        share: {type: number, nullable: true, description: The share of subjects between the valleys on either side.}
+    Joint:
+      description: The density of two random quantities together.
+      type: object
+      required: [names, x, "y", values, correlation, correlation_se]
+      properties:
+        names: {type: array, items: {type: string}, minItems: 2, maxItems: 2, description: Those of `x` and of `y`.}
+        x: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "The first one's grid, which is geometric for `sigma`."}
+        "y": {allOf: [{$ref: "#/components/schemas/Numbers"}], description: The second one's.}
+        values: {type: array, items: {$ref: "#/components/schemas/Numbers"}, description: "`values[i][j]` is the density at `x[i]` and `y[j]`."}
+        correlation: {type: number, nullable: true, description: "For `sigma` it is with its logarithm."}
+        correlation_se:
+          type: number
+          nullable: true
+          description: Null where the correlation cannot be told. It is then at ±1, or is taken as 0 since a quantity is not seen to vary.
+    Group:
+      type: object
+      required: [name, subjects, random]
+      properties:
+        name: {type: string, description: As in `subjects.group`.}
+        subjects: {type: integer, description: How many it has.}
+        random: {type: object, additionalProperties: {$ref: "#/components/schemas/Effect"}, description: Each random quantity among them.}
+    Contrast:
+      description: A group's difference in mean from the first group, or a covariate's slope. For `sigma` it is on the log scale.
+      type: object
+      required: [effect, term, value, se, lower, upper, p]
+      properties:
+        effect: {type: string, description: The random quantity.}
+        term: {type: string, description: "Such as `Diet=2` for a group, or the covariate's name."}
+        value: {type: number, nullable: true, description: The estimate.}
+        se: {type: number, nullable: true, description: Its standard error.}
+        lower: {type: number, nullable: true, description: The lower end of its interval at `level`.}
+        upper: {type: number, nullable: true, description: The upper end.}
+        p:
+          type: number
+          nullable: true
+          description: >-
+            The p-value of the test that it is 0. It leaves out the uncertainty of the effect's unit, as with `b` = `t^m`, so it may
+            differ from what `value` and `se` would give.
+    Test:
+      description: Whether the groups together, or one covariate, make any difference to a random quantity.
+      type: object
+      required: [effect, term, p]
+      properties:
+        effect: {type: string, description: The random quantity.}
+        term: {type: string, description: The name of the grouping or of the covariate.}
+        p: {type: number, nullable: true, description: The p-value.}
     Density:
       type: object
       required: [name, density, effects, values, mean, sd, quantiles]
@@ -790,7 +984,9 @@ components:
         ise: {type: number, nullable: true, description: "With `truth`: the integrated squared error over the whole line; null if it is infinite."}
         l1: {type: number, nullable: true, description: "With `truth`: the integrated absolute error."}
     Subjects:
-      description: Columns of equal length, for a data frame. Those from `gls` to `misfit` need a fit.
+      description: >-
+        Lists with an entry for each subject, for a data frame; `columns` holds more such lists. Those from `gls` to `misfit` need a
+        fit. Outside the paper's form of the equation, `plain` and `corrected` are both the subject's own maximum-likelihood estimate.
       type: object
       required: [id, points, plain, corrected]
       properties:
@@ -805,6 +1001,15 @@ components:
         posterior_upper: {$ref: "#/components/schemas/Numbers"}
         misfit: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "A standard normal score: high if the path is rougher than the model allows, low if smoother."}
         "true": {allOf: [{$ref: "#/components/schemas/Numbers"}], description: From a simulation.}
+        group: {type: array, items: {type: string}, description: "Each subject's group, if there are groups."}
+        columns: {type: array, items: {$ref: "#/components/schemas/Column"}, description: "The covariates, and the columns that `input.unused` lists."}
+    Column:
+      description: A column of the file that is constant within each subject.
+      type: object
+      required: [name, values]
+      properties:
+        name: {type: string, description: As in the file.}
+        values: {type: array, items: {type: string}, description: "Each subject's, as text, which is empty if it has none."}
     Fit:
       description: After the warning `fit_failed` it has only empty `parameters`.
       type: object
@@ -816,8 +1021,19 @@ components:
         effect_sd: {type: number, nullable: true, description: "Of the true effects, without their noise. It can be 0."}
         heterogeneity_p: {type: number, nullable: true, description: The chance of effects this far apart if all were equal.}
         noise_share: {type: number, nullable: true, description: The part of the estimated effects' variance that is noise.}
-        log_likelihood: {type: number, nullable: true}
-        aic: {type: number, nullable: true, description: For comparing models on the same data. Lower is better.}
+        log_likelihood: {type: number, nullable: true, description: "Of the values as they were in the file: it includes the Jacobian of `input.transform`, and so do `aic` and `bic`."}
+        aic: {type: number, nullable: true, description: "For comparing models on the same data, also across transforms. Lower is better."}
+        bic: {type: number, nullable: true, description: "Likewise, with a heavier price on each parameter. Its sample size is the number of all paths' steps."}
+        smooth: {type: object, additionalProperties: {$ref: "#/components/schemas/SmoothCurve"}, description: "The curves of `smooth(x)` and `smooth(t)`, under `x` and `t`."}
+    SmoothCurve:
+      description: A term of the drift that was estimated with no formula. Where there is a φ, the curve leaves its constant to that.
+      type: object
+      required: [grid, values, lower, upper]
+      properties:
+        grid: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: Values of x or of t.}
+        values: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: The curve on the grid.}
+        lower: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: The lower end of a pointwise band at `level`.}
+        upper: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: Its upper end.}
     Parameter:
       type: object
       required: [value, se]
@@ -825,6 +1041,8 @@ components:
         value: {type: number}
         se: {type: number, nullable: true, description: "Null on a bound, or if it cannot be told from other parameters."}
         at_bound: {type: boolean}
+        meaning: {type: string, description: "What the parameter is, in words."}
+        unit: {type: string, description: "In the names of the file's columns, or `none`."}
     Diagnostics:
       description: Empty without a fit, and for a known-model simulation of over about two million points, whose paths are not kept.
       type: object
@@ -865,6 +1083,10 @@ components:
         subject: {type: string}
         time: {type: string}
         value: {type: string}
+        transform: {type: string, description: What was done to the values.}
+        group: {type: string, description: What the groups were taken from.}
+        covariates: {type: array, items: {type: string}, description: The columns that were used as covariates.}
+        unused: {type: array, items: {type: string}, description: "The columns that are constant within each subject, differ between subjects, and were not used. Each could be the group or a covariate."}
         guessed: {type: array, items: {type: string}, description: "The choices that rest on the cells, not on names or options."}
         step: {type: number}
         time_unit: {type: string, description: If the times were dates.}
@@ -886,7 +1108,12 @@ components:
       type: object
       required: [code, message]
       properties:
-        code: {type: string, description: Stable. docs/methods.md and docs/files.md list the codes.}
+        code:
+          type: string
+          description: >-
+            Stable. docs/methods.md and docs/files.md list the codes. Among them, `column_explains_effects` names a column of
+            `input.unused` that should be the group or a covariate, and `support_ignored` says that `support` lies too far from the
+            subjects' estimates to be used for the deconvolution.
         message: {type: string, description: "What it means, and what to do next."}
     Simulated:
       type: object
@@ -909,6 +1136,7 @@ components:
         scenarios: {type: array, items: {$ref: "#/components/schemas/ScenarioResult"}}
         warnings: {type: array, items: {$ref: "#/components/schemas/Warning"}, description: Each says in how many replicates it was raised.}
     ScenarioResult:
+      description: "`grid`, `truth` and `methods` are for the model's first random quantity."
       type: object
       required: [simulation, grid, truth, methods]
       properties:
@@ -916,21 +1144,51 @@ components:
         grid: {$ref: "#/components/schemas/Numbers"}
         truth: {$ref: "#/components/schemas/Numbers"}
         methods: {type: array, items: {$ref: "#/components/schemas/MethodRisk"}}
+        random:
+          type: object
+          additionalProperties: {$ref: "#/components/schemas/EffectRisk"}
+          description: By name, each random quantity that has a true density. Absent where φ alone varies, with no groups or covariates.
+        tests: {type: array, items: {$ref: "#/components/schemas/TestPower"}, description: If the model has groups or covariates.}
     MethodRisk:
       type: object
       required: [name, density, effects, mise, mise_se, l1, l1_se, mean, lower, upper, curves]
       properties:
-        name: {type: string}
-        density: {type: string}
-        effects: {type: string}
-        mise: {type: number, nullable: true, description: "Over the whole line, whatever the grid."}
-        mise_se: {type: number, nullable: true, description: Null for one replicate.}
-        l1: {type: number, nullable: true}
-        l1_se: {type: number, nullable: true}
-        mean: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: The mean curve.}
-        lower: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "The envelope: the least of all replicates at each point."}
-        upper: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: The greatest.}
-        curves: {type: array, items: {$ref: "#/components/schemas/Numbers"}, description: The first replicates.}
+        name: &risk_name {type: string}
+        density: &risk_density {type: string}
+        effects: &risk_effects {type: string}
+        mise: &risk_mise {type: number, nullable: true, description: "Over the whole line, whatever the grid."}
+        mise_se: &risk_mise_se {type: number, nullable: true, description: Null for one replicate.}
+        l1: &risk_l1 {type: number, nullable: true}
+        l1_se: &risk_l1_se {type: number, nullable: true}
+        mean: &risk_mean {allOf: [{$ref: "#/components/schemas/Numbers"}], description: The mean curve.}
+        lower: &risk_lower {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "The envelope: the least of all replicates at each point."}
+        upper: &risk_upper {allOf: [{$ref: "#/components/schemas/Numbers"}], description: The greatest.}
+        curves: &risk_curves {type: array, items: {$ref: "#/components/schemas/Numbers"}, description: The first replicates.}
+    EffectRisk:
+      description: The risks of one random quantity's deconvolution.
+      type: object
+      required: [grid, truth, name, density, effects, mise, mise_se, l1, l1_se, mean, lower, upper, curves]
+      properties:
+        grid: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "Even, also for `sigma`."}
+        truth: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: The true density on the grid.}
+        name: *risk_name
+        density: *risk_density
+        effects: *risk_effects
+        mise: *risk_mise
+        mise_se: *risk_mise_se
+        l1: *risk_l1
+        l1_se: *risk_l1_se
+        mean: *risk_mean
+        lower: *risk_lower
+        upper: *risk_upper
+        curves: *risk_curves
+    TestPower:
+      type: object
+      required: [effect, term, power]
+      properties:
+        effect: {type: string, description: The random quantity.}
+        term: {type: string, description: "`group`, or the covariate's name."}
+        power: {type: number, nullable: true, description: "The share of the replicates in which the test gave a p-value under 0.05. Where there is no true difference, it is the rate of false alarms."}
     Rows:
       description: A table, as one flat object for each row. docs/api.md lists each view's columns.
       type: array

@@ -28,7 +28,11 @@ func TestRoutesAndParametersAreThoseOfTheSpecification(t *testing.T) {
 		}
 	}
 	for _, kind := range []wire.Kind{wire.KindEstimate, wire.KindSimulate, wire.KindStudy} {
-		for _, option := range append(wire.Options(kind), wire.Option{Name: "format"}, wire.Option{Name: "view"}) {
+		options := append(wire.Options(kind), wire.Option{Name: "format"}, wire.Option{Name: "view"})
+		if kind != wire.KindSimulate {
+			options = append(options, wire.Option{Name: "effect"})
+		}
+		for _, option := range options {
 			served = append(served, string(kind)+"?"+option.Name)
 		}
 		for _, parameter := range spec.Paths.Value("/v1/" + string(kind)).Post.Parameters {

@@ -100,7 +100,11 @@ func (h *Handler) jobResult(w http.ResponseWriter, r *http.Request, jobs *queue.
 	if err != nil {
 		return err
 	}
-	if err := refuseOthers(rest, "format", "view"); err != nil {
+	known := []string{"format", "view"}
+	if job.Kind != wire.KindSimulate {
+		known = append(known, "effect")
+	}
+	if err := refuseOthers(rest, known...); err != nil {
 		return err
 	}
 	call, err := h.service.Begin(r.Context(), job.Kind, nil)

@@ -50,14 +50,18 @@ func compute(ctx context.Context, kind wire.Kind, args []string, c console) erro
 	if err != nil {
 		return err
 	}
+	var plotFailure error // The result is printed all the same, since it may have taken long.
 	if v.plotFile != "" {
-		if err := savePlot(v.plotFile, plotted, result, call); err != nil {
-			return err
-		}
+		plotFailure = savePlot(v.plotFile, plotted, result, call)
 	}
+	return cmp.Or(v.print(printed, result, call, c), plotFailure)
+}
+
+func (v *invocation) print(printed render.Output, result wire.Result, call *service.Call, c console) error {
 	out := bufio.NewWriter(c.out)
-	if v.format == "text" {
-		return cmp.Or(summarize(out, result), out.Flush())
+	if v.format == "text" { // It tells of every quantity, but a wrong name should not pass unseen.
+		_, unknown := render.Effects(result, render.SplitNames(v.effects))
+		return cmp.Or(summarize(out, result), out.Flush(), unknown)
 	}
 	if printed.Format != "json" { // A table or a picture has no place for them.
 		printWarnings(c.err, warningsOf(result))

@@ -22,6 +22,7 @@ type invocation struct {
 	parameters   url.Values // the flags that are the API's query parameters
 	optionsFile  string
 	format, view string
+	effects      []string // the values of --effect
 	plotFile     string
 }
 
@@ -59,7 +60,13 @@ func (v *invocation) flagSet() *flag.FlagSet {
 	flags.StringVar(&v.format, "format", "",
 		"text (the default on a terminal), json (the default elsewhere), rows, csv, svg or png")
 	flags.StringVar(&v.view, "view", "",
-		"which table or plot, such as densities, subjects, paths, diagnostics or risks")
+		"which table or plot, such as densities, subjects, groups, joint, contrasts, paths or risks")
+	if v.kind != wire.KindSimulate {
+		flags.Func("effect", "which random quantity the table or plot shows, such as sigma", func(names string) error {
+			v.effects = append(v.effects, names)
+			return nil
+		})
+	}
 	flags.StringVar(&v.plotFile, "plot", "", "also draw the result into this .svg or .png file")
 	flags.StringVar(&v.optionsFile, "options", "", "a file with the request as JSON, which the flags override")
 	for _, option := range wire.Options(v.kind) {
@@ -79,21 +86,29 @@ func printFlags(w io.Writer, flags *flag.FlagSet) {
 
 // outputs checks the formats before any work is done.
 func (v *invocation) outputs() (printed, plotted render.Output, err error) {
-	printedView := v.view
+	printedView, printedEffects := v.view, v.effects
 	if v.plotFile != "" {
 		ending := strings.ToLower(strings.TrimPrefix(filepath.Ext(v.plotFile), "."))
 		if ending != "svg" && ending != "png" {
 			return printed, plotted, errors.New("--plot needs a file that ends in .svg or .png")
 		}
-		if plotted, err = render.Choose(v.kind, ending, v.view); err != nil {
+		if plotted, err = v.choose(ending, v.view, v.effects); err != nil {
 			return printed, plotted, err
 		}
 		if v.format != "csv" && v.format != "rows" { // The view is then the plot's alone.
-			printedView = ""
+			printedView, printedEffects = "", nil
 		}
 	}
 	if v.format != "text" {
-		printed, err = render.Choose(v.kind, v.format, printedView)
+		printed, err = v.choose(v.format, printedView, printedEffects)
 	}
 	return printed, plotted, err
+}
+
+func (v *invocation) choose(format, view string, effects []string) (render.Output, error) {
+	output, err := render.Choose(v.kind, format, view)
+	if err != nil {
+		return output, err
+	}
+	return output.WithEffects(effects)
 }

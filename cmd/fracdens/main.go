@@ -15,6 +15,7 @@ import (
 	"slices"
 	"syscall"
 
+	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/lanes"
 	"github.com/fracdens/fracdens/internal/wire"
 )
@@ -65,7 +66,11 @@ func run(ctx context.Context, args []string, c console) (exitCode int) {
 	if err == nil || errors.Is(err, flag.ErrHelp) {
 		return exitOK
 	}
-	_, _ = fmt.Fprintln(c.err, "fracdens:", err)
+	shown := err
+	if restated := fault.As(err); restated != nil { // A library's error would name a Go field.
+		shown = restated
+	}
+	_, _ = fmt.Fprintln(c.err, "fracdens:", shown)
 	if _, ok := errors.AsType[usageError](err); ok {
 		return exitUsage
 	}

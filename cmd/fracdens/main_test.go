@@ -50,6 +50,10 @@ func TestMessagesAndExitCodes(t *testing.T) {
 			"", 0, "histogram_true"},
 		{"estimate - --format=csv", "", 0, "Warning (fit_failed)"},
 		{"estimate - --hurst=2", "", 1, "/model/hurst"},
+		{"estimate - --sigma=-1", "", 1, "fracdens: /model/sigma"},
+		{"estimate - --random=k", "", 1, "fracdens: /model/random/0"},
+		{"estimate - --format=csv --effect=k", "", 1, "set effect to phi"},
+		{"estimate - --format=json --effect=phi", "", 2, "effect is for"},
 		{"estimate missing.csv", "", 1, "missing.csv"},
 		{"estimate - --hurts=2", "", 2, "hurts"},
 		{"estimate - --plot=a.gif", "", 2, ".svg or .png"},
@@ -72,6 +76,46 @@ func TestMessagesAndExitCodes(t *testing.T) {
 				t.Errorf("%s: exit %d\n%s%s", c.args, exitCode, stdout, stderr)
 			}
 		})
+	}
+}
+
+func TestTheSummaryTellsOfAllThatVaries(t *testing.T) {
+	const simulation = `"simulation":{"subjects":40,"horizon":3,"steps":20,"x0":3,"seed":1,
+		"model":{"a":"-k*x","sigma":0.2,"hurst":0.6},
+		"random":{"k":{"law":"normal","mean":1,"sd":0.2},"sigma":{"law":"lognormal","sdlog":0.4}},
+		"groups":[{"name":"a"},{"name":"b\u001b","random":{"k":{"law":"normal","mean":3,"sd":0.2}}}],
+		"covariates":{"dose":{"law":{"law":"uniform"}}}}`
+	plot := filepath.Join(t.TempDir(), "plot.svg")
+	for _, c := range []struct {
+		args, request string
+		want          []string
+	}{
+		{"estimate - --a=-k*x --random=k,sigma --effect=sigma --plot=" + plot, "{" + simulation + "}", []string{
+			`k: the subject's own rate of return.*Unit: 1/time`, `group=b\? +20 +(2\.9|3\.[01])`,
+			`k and log sigma +-?0\.`,
+			`Does k depend on group\? p: <0.0001`, `group=b\? +(1\.[89]|2\.[01])`, `BIC -?\d`, `Not used.*dose`,
+		}},
+		{"study - --replicates=2", "{" + simulation + "}", []string{
+			`sigma, law lognormal\(sdlog 0.4\)\n.*MISE.*\n +deconvolution +0\.\d`, `k by group +1\n`, `sigma by dose`,
+		}},
+	} {
+		exitCode, out, failure := command(t, c.request, append(strings.Fields(c.args), "--format=text")...)
+		for _, want := range c.want {
+			if exitCode != 0 || !regexp.MustCompile(want).MatchString(out) {
+				t.Errorf("%s lacks %s:\n%s%s", c.args, want, out, failure)
+			}
+		}
+	}
+	if !strings.Contains(string(Must(os.ReadFile(plot))), "density of log σ") {
+		t.Error("the plot is not of sigma")
+	}
+}
+
+func TestAResultOutlivesAPlotThatCannotBeDrawn(t *testing.T) {
+	plot := filepath.Join(t.TempDir(), "plot.svg")
+	exitCode, out, failure := command(t, smallFile, "estimate", "-", "--plot", plot, "--effect=k")
+	if exitCode != 1 || !strings.Contains(failure, "set effect to phi") || len(decode[wire.Estimate](out).Grid) == 0 {
+		t.Errorf("exit %d: %s", exitCode, failure)
 	}
 }
 

@@ -44,8 +44,9 @@ func summarize(w io.Writer, result wire.Result) error {
 	switch r := result.(type) {
 	case *wire.Estimate:
 		s.input(r)
-		s.fit(r.Fit)
+		s.fit(r)
 		s.densities(r)
+		s.population(r)
 	case *wire.Study:
 		s.study(r)
 	case *wire.Simulated:
@@ -69,6 +70,9 @@ func (s summary) input(r *wire.Estimate) {
 		{"time", in.Time},
 		{"value", in.Value},
 		{"time unit", in.TimeUnit},
+		{"transform", in.Transform},
+		{"group", in.Group},
+		{"covariates", strings.Join(in.Covariates, ", ")},
 	} {
 		if part.value != "" {
 			read += "; " + part.name + ": " + part.value
@@ -81,41 +85,78 @@ func (s summary) input(r *wire.Estimate) {
 	for _, left := range in.LeftOut {
 		s.linef("Left out: %d %s (%s)", left.Count, left.What, left.Reason)
 	}
+	if in.Unused != nil {
+		s.linef("Not used, but constant within each subject: %s (see --group and --covariates)",
+			strings.Join(in.Unused, ", "))
+	}
 }
 
-func (s summary) fit(fit wire.Fit) {
+func (s summary) fit(r *wire.Estimate) {
+	fit := r.Fit
 	if fit.EffectMean == nil {
 		return
 	}
 	s.line()
-	s.line("parameter", "estimate", "standard error")
+	s.line("parameter", "estimate", "standard error", "unit", "meaning")
 	for _, name := range slices.Sorted(maps.Keys(fit.Parameters)) {
-		s.line(name, fit.Parameters[name].Value, fit.Parameters[name].SE)
+		p := fit.Parameters[name]
+		s.line(name, p.Value, p.SE, p.Unit, p.Meaning)
 	}
-	s.line("effect mean", *fit.EffectMean, *fit.EffectMeanSE)
-	s.line("effect sd", *fit.EffectSD, "")
+	first := r.Quantity(r.Names()[0])
+	s.line("effect mean", *fit.EffectMean, *fit.EffectMeanSE, first.Unit, "the mean of "+first.Name)
+	s.line("effect sd", *fit.EffectSD, "", first.Unit, "the standard deviation of "+first.Name)
+	for _, variable := range slices.Sorted(maps.Keys(fit.Smooth)) {
+		curve := fit.Smooth[variable]
+		s.linef("smooth(%s) lies between %.4g and %.4g, for %[1]s from %.4[4]g to %.4g (see --view smooth)", variable,
+			floats.Min(curve.Values), floats.Max(curve.Values), curve.Grid[0], curve.Grid[len(curve.Grid)-1])
+	}
+	if fit.AIC != nil && fit.BIC != nil {
+		s.linef("AIC %.1f, BIC %.1f. Of two models for the same data, the lower is better.", *fit.AIC, *fit.BIC)
+	}
 }
 
+// densities compares the methods, which estimate the first quantity.
 func (s summary) densities(r *wire.Estimate) {
-	span := fmt.Sprintf("from %.3g to %.3g", r.Grid[0], r.Grid[len(r.Grid)-1])
 	s.line()
-	s.line("density", "mean", "sd", "5%", "median", "95%", span)
+	s.line("density of "+r.Names()[0], "mean", "sd", "5%", "median", "95%", span(r.Grid))
 	for _, d := range r.Densities {
 		s.line(d.Name, d.Mean, d.SD, d.Quantiles["0.05"], d.Quantiles["0.5"], d.Quantiles["0.95"], sparkline(d.Values))
 	}
 }
 
+func span(grid []float64) string { return fmt.Sprintf("from %.3g to %.3g", grid[0], grid[len(grid)-1]) }
+
 func (s summary) study(r *wire.Study) {
 	s.linef("%d replicates of each scenario, seed %d", r.Replicates, r.Seed)
 	for _, scenario := range r.Scenarios {
-		setting := scenario.Setting()
+		names := scenario.Names()
+		setting := scenario.Setting(names[0])
+		sizes := fmt.Sprintf("N = %d, T = %.4g, %d steps, H = %.4g",
+			setting.Subjects, setting.Horizon, setting.Steps, setting.Hurst)
 		s.line()
-		s.linef("%s, N = %d, T = %.4g, %d steps, H = %.4g",
-			setting.Law, setting.Subjects, setting.Horizon, setting.Steps, setting.Hurst)
-		s.line("  method", "MISE", "±", "L1", "±")
-		for _, m := range scenario.Methods {
-			s.line("  "+m.Name, m.MISE, m.MISESE, m.L1, m.L1SE)
+		if scenario.Random == nil {
+			s.line(setting.Law + ", " + sizes)
+			s.risks("  ", scenario.Methods)
+			continue
 		}
+		s.line(sizes)
+		for _, name := range names {
+			s.linef("  %s, law %s", name, scenario.Setting(name).Law)
+			s.risks("    ", scenario.Quantity(name).Methods)
+		}
+		if scenario.Tests != nil {
+			s.line("  test", "power at p < 0.05")
+		}
+		for _, test := range scenario.Tests {
+			s.line("  "+test.Effect+" by "+test.Term, test.Power)
+		}
+	}
+}
+
+func (s summary) risks(indent string, methods []wire.MethodRisk) {
+	s.line(indent+"method", "MISE", "±", "L1", "±")
+	for _, m := range methods {
+		s.line(indent+m.Name, m.MISE, m.MISESE, m.L1, m.L1SE)
 	}
 }
 

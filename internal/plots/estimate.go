@@ -1,83 +1,97 @@
-// This file builds the views of an estimate's densities and of its diagnostics.
+// This file builds the views of an estimate's densities, its smooth curves and its diagnostics.
 
 package plots
 
 import (
-	"cmp"
-	"fmt"
+	"maps"
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
-// densities shows the band of the first that has one: several would hide each other.
-func densities(f *figure, r *wire.Estimate) {
-	p := f.singlePanel("effect φ", "density")
-	banded := slices.IndexFunc(r.Densities, func(d wire.Density) bool { return d.Lower != nil })
+// densities shows one quantity by each method, with the band of the first that has one: several would hide each other.
+func densities(f *figure, r *wire.Estimate, names []string) {
+	q := r.Quantity(names[0])
+	own := r.Random[q.Name]
+	f.arrange(1)
+	p := f.addDensityPanel(r, q.Name, q.Grid)
+	grids := slices.Repeat([]wire.Numbers{q.Grid}, len(q.Densities))
+	truthGrid := q.Grid
+	if p.isLog { // The methods' even grid is too coarse at its low end.
+		truthGrid, q.Truth = own.Grid, own.Truth
+		q.Densities = slices.Clone(q.Densities)
+		for i := range q.Densities {
+			if d := &q.Densities[i]; d.Density == "deconvolution" && d.Effects == "gls" {
+				grids[i], d.Values, d.Lower, d.Upper = own.Grid, own.Values, own.Lower, own.Upper
+			}
+		}
+	}
+
+	banded := slices.IndexFunc(q.Densities, func(d wire.Density) bool { return d.Lower != nil })
 	var band *plotter.Polygon
 	if banded >= 0 {
-		d := r.Densities[banded]
-		band = p.addBand(r.Grid, d.Lower, d.Upper, translucent(seriesColour(banded), 45))
+		d := q.Densities[banded]
+		band = p.addDensityBand(grids[banded], d.Lower, d.Upper, translucent(seriesColour(banded), 45))
 	}
-	if r.Truth != nil {
-		f.addToLegend("truth", p.addLine(r.Grid, r.Truth, draw.LineStyle{Color: black, Width: 2.2}))
+	if q.Truth != nil {
+		f.addToLegend("truth", p.addTruth(truthGrid, q.Truth, draw.LineStyle{Color: black, Width: 2.2}))
 	}
-	peak := 0.0
-	for i, d := range r.Densities {
-		peak = max(peak, floats.Max(d.Values))
-		x, y := r.Grid, d.Values
+	for i, d := range q.Densities {
+		style := draw.LineStyle{Color: seriesColour(i), Width: 1.5, Dashes: seriesDashes(i)}
+		var line *plotter.Line
 		if d.Edges != nil && len(d.Edges) < maxPoints/2 {
-			x, y = histogramOutline(d.Edges, d.Heights)
+			line = p.addHistogram(d.Edges, d.Heights, style)
+		} else {
+			line = p.addDensity(grids[i], d.Values, style)
 		}
-		line := p.addLine(x, y, draw.LineStyle{Color: seriesColour(i), Width: 1.5, Dashes: seriesDashes(i)})
 		if i == banded {
-			f.addToLegend(fmt.Sprintf("%s, with its %.4g%% band", label(d.Name), 100*r.Level), band, line)
+			f.addToLegend(withBand(label(d.Name), r.Level), band, line)
 		} else {
 			f.addToLegend(label(d.Name), line)
 		}
 	}
+	p.fitAxes()
 
-	const (
-		maxHeight = 2    // of the axis, in peaks: a band or the truth is cut off there
-		headroom  = 1.03 // above the highest line
-		rugShare  = 0.04 // of the axis, above the rug and again below it
-	)
-	peak = cmp.Or(peak, 1)
-	floor := min(0, p.Y.Min)
-	p.Y.Max = min(max(p.Y.Max, peak), maxHeight*peak) * headroom
-	rugRoom := rugShare * p.Y.Max
-	effects := r.Subjects.GLS
-	if effects == nil {
-		effects = r.Subjects.Corrected
+	const rugShare = 0.04 // of the axis, above the rug and again below it
+	floor, rugRoom := p.Y.Min, rugShare*p.Y.Max
+	marks, meaning := q.Subjects.GLS, "subjects' estimates"
+	if marks == nil {
+		marks = q.Subjects.Corrected
 	}
-	f.addToLegend("subjects' estimates", p.addRug(effects, floor-rugRoom))
+	if marks == nil {
+		marks, meaning = q.Subjects.PosteriorMean, "subjects' posterior means"
+	}
+	f.addToLegend(meaning, p.addRug(onAxis(marks, p.isLog), floor-rugRoom))
 	p.Y.Min = floor - 2*rugRoom
-	p.X.Min, p.X.Max = r.Grid[0], r.Grid[len(r.Grid)-1]
+	p.X.Min, p.X.Max = p.from, p.to
 }
 
-// histogramOutline has two corners on each edge, and starts and ends at zero.
-func histogramOutline(edges, heights []float64) (x, y []float64) {
-	for j, edge := range edges {
-		var before, after float64
-		if j > 0 {
-			before = heights[j-1]
+// smoothCurves has a panel for each term of the drift that was estimated with no formula.
+func smoothCurves(f *figure, r *wire.Estimate, _ []string) {
+	f.arrange(len(r.Fit.Smooth))
+	for _, variable := range slices.Backward(slices.Sorted(maps.Keys(r.Fit.Smooth))) {
+		axis := timeLabel(r.Input)
+		if variable == "x" {
+			axis = valueLabel(r.Input)
+			if r.Input.Transform != "" {
+				axis = r.Input.Transform + " of " + axis
+			}
 		}
-		if j < len(heights) {
-			after = heights[j]
-		}
-		x = append(x, edge, edge)
-		y = append(y, before, after)
+		curve := r.Fit.Smooth[variable]
+		p := f.addPanel("", axis, "smooth("+variable+"), a term of the drift")
+		band := p.addBand(curve.Grid, curve.Lower, curve.Upper, translucent(blue, 45))
+		line := p.addLine(curve.Grid, curve.Values, draw.LineStyle{Color: blue, Width: 1.5})
+		f.legend = nil // Every panel has the same entry.
+		f.addToLegend(withBand("estimate", r.Level), band, line)
 	}
-	return x, y
 }
 
 // diagnostics sets the residuals' variogram and quantiles beside those of the fitted model.
-func diagnostics(f *figure, r *wire.Estimate) {
+func diagnostics(f *figure, r *wire.Estimate, _ []string) {
 	f.columns = 2
 	f.panelWidth, f.panelHeight = 280, 270
 	left := f.addPanel("Residual variogram", "time lag", "mean square")

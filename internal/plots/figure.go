@@ -30,6 +30,7 @@ type legendEntry struct {
 
 const (
 	singlePanelWidth, singlePanelHeight = 520, 310
+	pairedPanelWidth, pairedPanelHeight = 290, 220
 
 	margin            = 10 // around the figure
 	columnGap, rowGap = 14, 12
@@ -46,9 +47,18 @@ const (
 
 // singlePanel gives the figure its only panel.
 func (f *figure) singlePanel(xLabel, yLabel string) panel {
+	f.arrange(1)
+	return f.addPanel("", xLabel, yLabel)
+}
+
+// arrange makes room for so many panels, in two columns if there are several.
+func (f *figure) arrange(panels int) {
 	f.columns = 1
 	f.panelWidth, f.panelHeight = singlePanelWidth, singlePanelHeight
-	return f.addPanel("", xLabel, yLabel)
+	if panels > 1 {
+		f.columns = 2
+		f.panelWidth, f.panelHeight = pairedPanelWidth, pairedPanelHeight
+	}
 }
 
 func (f *figure) addPanel(title, xLabel, yLabel string) panel {

@@ -95,6 +95,16 @@ func (p panel) addBand(x, lower, upper []float64, colour color.Color) *plotter.P
 	return band
 }
 
+// nameRows turns the y axis into a list, whose row i is at the height −i.
+func (p panel) nameRows(names []string) {
+	var ticks plot.ConstantTicks
+	for i, name := range names {
+		ticks = append(ticks, plot.Tick{Value: -float64(i), Label: name})
+	}
+	p.Y.Tick.Marker = ticks
+	p.Y.Min, p.Y.Max = 0.4-float64(len(names)), 0.6
+}
+
 // taskLine is a line that is cheap in a figure with a thousand of them, and is skipped once its task has failed.
 type taskLine struct {
 	*plotter.Line

@@ -3,7 +3,6 @@
 package plots
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 
@@ -19,12 +18,8 @@ const (
 	maxSimulatedSteps = 500
 )
 
-func previewedPaths(f *figure, r *wire.Estimate) {
-	timeLabel := label(cmp.Or(r.Input.Time, "time"))
-	if r.Input.TimeUnit != "" {
-		timeLabel = "time (" + r.Input.TimeUnit + ")"
-	}
-	paths(f, r.Preview, len(r.Subjects.ID), timeLabel, label(cmp.Or(r.Input.Value, "value X")))
+func previewedPaths(f *figure, r *wire.Estimate, _ []string) {
+	paths(f, r.Preview, len(r.Subjects.ID), timeLabel(r.Input), valueLabel(r.Input))
 }
 
 // simulatedPaths shows the first paths, and stops the simulation after the batch that holds them.
@@ -46,8 +41,8 @@ func simulatedPaths(f *figure, s *wire.Simulated) error {
 	return nil
 }
 
-func paths(f *figure, previews []wire.Preview, subjects int, timeLabel, valueLabel string) {
-	p := f.singlePanel(timeLabel, valueLabel)
+func paths(f *figure, previews []wire.Preview, subjects int, xLabel, yLabel string) {
+	p := f.singlePanel(xLabel, yLabel)
 	for i, path := range previews {
 		p.addLine(path.Times, path.Values, draw.LineStyle{Color: seriesColour(i), Width: 0.9})
 	}

@@ -13,30 +13,42 @@ import (
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
-// The functions that build each view, by its name.
+// The functions that build each view, by its name. They take the random quantities to show.
 var (
-	estimateViews = map[string]func(*figure, *wire.Estimate){
+	estimateViews = map[string]func(*figure, *wire.Estimate, []string){
 		"densities":   densities,
 		"subjects":    subjects,
 		"diagnostics": diagnostics,
 		"paths":       previewedPaths,
+		"random":      randomQuantities,
+		"groups":      groups,
+		"joint":       joints,
+		"contrasts":   contrasts,
+		"smooth":      smoothCurves,
 	}
-	studyViews = map[string]func(*figure, *wire.Study){
+	studyViews = map[string]func(*figure, *wire.Study, []string){
 		"densities": replicates,
 		"risks":     risks,
 	}
 )
 
-// Draw returns a view of a result as "svg" or "png". The memory that it reserves is given back when it returns.
-func Draw(ctx context.Context, result wire.Result, view, format string) ([]byte, error) {
+// Draw returns a view of a result as "svg" or "png". The result must have what the view shows, and the names must be
+// of its random quantities; none means all. The memory that Draw reserves is given back when it returns.
+func Draw(ctx context.Context, result wire.Result, view, format string, names ...string) ([]byte, error) {
 	ctx, release := memory.Scope(ctx)
 	defer release()
 	f := &figure{task: &task{ctx: ctx}}
 	switch r := result.(type) {
 	case *wire.Estimate:
-		estimateViews[view](f, r)
+		if names == nil {
+			names = r.Names()
+		}
+		estimateViews[view](f, r, names)
 	case *wire.Study:
-		studyViews[view](f, r)
+		if names == nil {
+			names = r.Names()
+		}
+		studyViews[view](f, r, names)
 	case *wire.Simulated:
 		if err := simulatedPaths(f, r); err != nil {
 			return nil, err

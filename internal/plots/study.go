@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -25,14 +24,14 @@ const (
 )
 
 // titles name each scenario by its horizon and its Hurst index, and by whatever else sets it apart.
-func titles(r *wire.Study) []string {
+func titles(r *wire.Study, name string) []string {
 	type part struct {
 		text     string
 		isAlways bool
 	}
 	scenarios := make([][]part, len(r.Scenarios))
 	for i, scenario := range r.Scenarios {
-		s := scenario.Setting()
+		s := scenario.Setting(name)
 		scenarios[i] = []part{
 			{text: s.Law},
 			{text: fmt.Sprintf("T = %.4g", s.Horizon), isAlways: true},
@@ -55,9 +54,22 @@ func titles(r *wire.Study) []string {
 	return names
 }
 
+// ofQuantity keeps the scenarios in which the quantity has risks, and puts those at their top.
+func ofQuantity(r *wire.Study, name string) *wire.Study {
+	own := new(wire.Study)
+	for _, scenario := range r.Scenarios {
+		if scenario = scenario.Quantity(name); scenario.Methods != nil {
+			own.Scenarios = append(own.Scenarios, scenario)
+		}
+	}
+	return own
+}
+
 // replicates follows the paper's figures: a panel for each scenario, thin lines for the replicates, the
 // truth in bold, and one estimate from the true effects, which no real study sees.
-func replicates(f *figure, r *wire.Study) {
+// Every quantity has a linear axis, since that is the scale of its grid and of its risks.
+func replicates(f *figure, r *wire.Study, names []string) {
+	r = ofQuantity(r, names[0])
 	f.columns = min(3, len(r.Scenarios))
 	f.panelWidth, f.panelHeight = 270, 205
 	switch len(r.Scenarios) {
@@ -70,11 +82,11 @@ func replicates(f *figure, r *wire.Study) {
 	if panels < len(r.Scenarios) {
 		f.note = fmt.Sprintf("The first %d of %d scenarios.", panels, len(r.Scenarios))
 	}
-	for i, title := range titles(r)[:panels] {
+	for i, title := range titles(r, names[0])[:panels] {
 		scenario := r.Scenarios[i]
 		maxCurves := min(1+curvesPerFigure/panels/len(scenario.Methods), maxCurvesPerMethod)
 		f.legend = nil // Every panel has the same entries.
-		addScenario(f.addPanel(title, "effect φ", "density"), scenario, maxCurves)
+		addScenario(f.addPanel(title, quantityLabel(names[0], ""), "density"), scenario, maxCurves)
 	}
 }
 
@@ -126,11 +138,12 @@ func methodColour(i int) color.NRGBA {
 }
 
 // risks shows each method's MISE, in a row for each scenario. Row i is at the height −i.
-func risks(f *figure, r *wire.Study) {
+func risks(f *figure, r *wire.Study, names []string) {
+	r = ofQuantity(r, names[0])
 	const axisHeight, rowHeight = 70, 26
 	const spread = 0.6 // The share of a row over which its methods are spread, so that none hides another
 	scenarios := r.Scenarios[:min(len(r.Scenarios), maxRiskRows)]
-	p := f.singlePanel("mean integrated squared error", "")
+	p := f.singlePanel("mean integrated squared error of the density of "+symbol(names[0]), "")
 	f.panelWidth = 600
 	f.panelHeight = axisHeight + rowHeight*vg.Length(len(scenarios))
 	p.Add(&plotter.Grid{Horizontal: draw.LineStyle{Color: translucent(grey, 60), Width: 0.5}})
@@ -148,10 +161,5 @@ func risks(f *figure, r *wire.Study) {
 	if hasDots := p.X.Min <= p.X.Max; hasDots {
 		useLogScale(&p.X)
 	}
-	var names plot.ConstantTicks
-	for i, title := range titles(r)[:len(scenarios)] {
-		names = append(names, plot.Tick{Value: -float64(i), Label: title})
-	}
-	p.Y.Tick.Marker = names
-	p.Y.Min, p.Y.Max = 0.4-float64(len(scenarios)), 0.6
+	p.nameRows(titles(r, names[0])[:len(scenarios)])
 }

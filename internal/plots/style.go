@@ -53,11 +53,13 @@ func sans(size vg.Length) font.Font {
 const maxLabelLength = 32
 
 // label makes a user's text fit for a picture: one short line. The SVG writer escapes it.
-func label(text string) string {
+func label(text string) string { return shortened(text, maxLabelLength) }
+
+func shortened(text string, length int) string {
 	var runes []rune
 	for _, r := range text {
-		if len(runes) == maxLabelLength {
-			return string(runes[:maxLabelLength-1]) + "…"
+		if len(runes) == length {
+			return string(runes[:length-1]) + "…"
 		}
 		if !unicode.IsGraphic(r) {
 			r = ' '

@@ -1,4 +1,4 @@
-// This file builds the view of an estimate's subjects, ranked by their effect.
+// This file builds the view of an estimate's subjects, ranked by a random quantity.
 
 package plots
 
@@ -21,31 +21,39 @@ const (
 	smallDot, largeDot = 1.1, 2.4
 )
 
-// subjects ranks them by their effect, and names them if they are few.
-func subjects(f *figure, r *wire.Estimate) {
-	s := r.Subjects
+// subjects ranks them by one quantity, colours them by group, and names them if they are few.
+func subjects(f *figure, r *wire.Estimate, quantities []string) {
+	q := r.Quantity(quantities[0])
+	s, isLog := q.Subjects, hasLogAxis(r, q.Name)
 	hasPosterior := s.PosteriorMean != nil
 	effects := s.Corrected
 	if hasPosterior {
 		effects = s.PosteriorMean
 	}
-	p := f.singlePanel("effect φ", "subject, by rank")
+	p := f.singlePanel(quantityLabel(q.Name, q.Unit), "subject, by rank")
 	ranks := spreadRanks(len(effects), maxShownSubjects)
 	if len(ranks) < len(effects) {
 		f.note = fmt.Sprintf("%d of the %d subjects, evenly spread over the ranks.", len(ranks), len(effects))
 	}
 
-	var heights, shownEffects, ownEstimates []float64
+	var heights, ownEstimates []float64
 	var names []plot.Tick
+	dots := newGroupDots(r)
 	intervalStyle := draw.LineStyle{Color: translucent(skyBlue, 200), Width: 0.9}
 	for k, i := range indicesAtRanks(f.task, effects, ranks) {
 		y := float64(ranks[k] + 1)
 		heights = append(heights, y)
-		shownEffects = append(shownEffects, effects[i])
+		colour := dots.add(i, effects[i], y)
 		names = append(names, plot.Tick{Value: y, Label: label(s.ID[i])})
-		if hasPosterior {
+		if s.GLS != nil {
 			ownEstimates = append(ownEstimates, s.GLS[i])
-			p.addLine([]float64{s.PosteriorLower[i], s.PosteriorUpper[i]}, []float64{y, y}, intervalStyle)
+		}
+		if hasPosterior {
+			style := intervalStyle
+			if r.Groups != nil {
+				style.Color = translucent(colour, 120)
+			}
+			p.addLine(onAxis([]float64{s.PosteriorLower[i], s.PosteriorUpper[i]}, isLog), []float64{y, y}, style)
 		}
 	}
 	radius := vg.Length(smallDot)
@@ -57,10 +65,16 @@ func subjects(f *figure, r *wire.Estimate) {
 		f.panelHeight = max(minHeight, axisHeight+rowHeight*vg.Length(len(ranks)))
 	}
 	plus := draw.GlyphStyle{Color: vermillion, Radius: radius, Shape: draw.PlusGlyph{}}
-	dot := draw.GlyphStyle{Color: blue, Radius: radius, Shape: draw.CircleGlyph{}}
-	p.addDots(ownEstimates, heights, plus)
-	p.addDots(shownEffects, heights, dot)
+	dot := draw.GlyphStyle{Color: blue, Shape: draw.CircleGlyph{}}
+	if r.Groups != nil { // Colours then stand for groups alone.
+		plus.Color, dot.Color, intervalStyle.Color = grey, grey, translucent(grey, 120)
+	}
+	p.addDots(onAxis(ownEstimates, isLog), heights, plus)
+	dots.draw(p, radius, isLog, false)
 	p.Y.Min, p.Y.Max = 0.4, float64(len(effects))+0.6
+	if isLog {
+		p.X.Tick.Marker = exponentTicks{}
+	}
 
 	if !hasPosterior {
 		f.addToLegend("corrected effect", glyphThumbnail(dot, largeDot))
@@ -68,7 +82,10 @@ func subjects(f *figure, r *wire.Estimate) {
 	}
 	posterior := fmt.Sprintf("posterior mean, with its %.4g%% interval", 100*r.Level)
 	f.addToLegend(posterior, &plotter.Line{LineStyle: intervalStyle}, glyphThumbnail(dot, largeDot))
-	f.addToLegend("its own data alone (gls)", glyphThumbnail(plus, 3))
+	if s.GLS != nil {
+		f.addToLegend("its own data alone (gls)", glyphThumbnail(plus, 3))
+	}
+	dots.addToLegend(f)
 }
 
 func glyphThumbnail(style draw.GlyphStyle, radius vg.Length) plot.Thumbnailer {

@@ -84,3 +84,22 @@ func (logTicks) Ticks(low, high float64) (ticks []plot.Tick) {
 	}
 	return ticks
 }
+
+// exponentTicks labels an axis that holds decimal logarithms with the values that they are of.
+type exponentTicks struct{}
+
+// minRatioForDigits is the ratio of an axis's ends from which logTicks labels two ticks at least.
+const minRatioForDigits = 5
+
+func (exponentTicks) Ticks(low, high float64) []plot.Tick {
+	low, high = math.Pow(10, low), math.Pow(10, high)
+	var marker plot.Ticker = logTicks{}
+	if high/low < minRatioForDigits {
+		marker = roundTicks{}
+	}
+	ticks := marker.Ticks(low, high)
+	for i := range ticks {
+		ticks[i].Value = math.Log10(ticks[i].Value)
+	}
+	return ticks
+}

@@ -27,19 +27,27 @@ var ContentTypes = map[string]string{
 // The views of each kind of result, the default first.
 var (
 	tableViews = map[wire.Kind][]string{
-		wire.KindEstimate: {"densities", "subjects", "parameters"},
-		wire.KindStudy:    {"risks", "densities"},
+		wire.KindEstimate: {
+			"densities", "subjects", "parameters", "summary", "random", "groups", "joint", "contrasts", "smooth",
+		},
+		wire.KindStudy:    {"risks", "densities", "tests"},
 		wire.KindSimulate: {"paths", "subjects"},
 	}
 	plotViews = map[wire.Kind][]string{
-		wire.KindEstimate: {"densities", "subjects", "paths", "diagnostics"},
+		wire.KindEstimate: {
+			"densities", "subjects", "paths", "diagnostics", "random", "groups", "joint", "contrasts", "smooth",
+		},
 		wire.KindStudy:    {"densities", "risks"},
 		wire.KindSimulate: {"paths"},
 	}
 )
 
 // Output is a format, and which view of the result it shows.
-type Output struct{ Format, View string }
+type Output struct {
+	Format, View string
+	// effects names the random quantities to show. If it is empty, a view shows all that it can.
+	effects []string
+}
 
 // Choose checks a format and a view before any work is done. Either may be empty.
 func Choose(kind wire.Kind, format, view string) (Output, error) {
@@ -67,6 +75,12 @@ func (o Output) IsPlot() bool { return o.Format == "svg" || o.Format == "png" }
 // Prepare returns the function that writes the result. A plot has by then been drawn, and text is made as it is
 // written. Both are work for the context's pool and memory account, and stop when the context ends.
 func (o Output) Prepare(ctx context.Context, result wire.Result) (write func(io.Writer) error, err error) {
+	if o.effects, err = Effects(result, o.effects); err != nil {
+		return nil, err
+	}
+	if err := o.checkContent(result); err != nil {
+		return nil, err
+	}
 	if o.IsPlot() {
 		return o.preparePlot(ctx, result)
 	}
@@ -78,7 +92,7 @@ func (o Output) Prepare(ctx context.Context, result wire.Result) (write func(io.
 func (o Output) preparePlot(ctx context.Context, result wire.Result) (write func(io.Writer) error, err error) {
 	var picture []byte
 	err = parallel.Do(ctx, func(ctx context.Context) (err error) {
-		picture, err = plots.Draw(ctx, result, o.View, o.Format)
+		picture, err = plots.Draw(ctx, result, o.View, o.Format, o.effects...)
 		return err
 	})
 	if err != nil {
@@ -101,9 +115,9 @@ func (o Output) writeText(ctx context.Context, w io.Writer, result wire.Result) 
 		return writePathsAsTable(ctx, w, simulated, o.Format)
 	}
 	if o.Format == "csv" {
-		return tableOf(result, o.View).writeCSV(w)
+		return tableOf(result, o.View, o.effects).writeCSV(w)
 	}
-	return tableOf(result, o.View).writeJSON(w)
+	return tableOf(result, o.View, o.effects).writeJSON(w)
 }
 
 // JSON writes the whole result.

@@ -89,7 +89,7 @@ func TestATableStopsAtTheFirstFailedWrite(t *testing.T) {
 
 func TestTextThatHasNoMemoryIsRefusedBeforeAnyIsSent(t *testing.T) {
 	for _, format := range textFormats {
-		ctx, release := memory.NewBudget(chunkBytes / 2, "a setting").Open(t.Context())
+		ctx, release := memory.NewBudget(chunkBytes/2, "a setting").Open(t.Context())
 		err := writeAs(ctx, format, client(func() error { return errors.New("some was sent") }))
 		if !fault.Is(err, fault.LimitExceeded) {
 			t.Errorf("as %s: %v", format, err)

@@ -22,15 +22,21 @@ type table struct {
 	rows    iter.Seq[row]
 }
 
-// row has a cell for each column: a string, an int, a float64, a wire.Number, or nil for one that is missing.
+// row has a cell for each column: a string, a numeral, an int, a float64, a wire.Number, or nil if it is missing.
 type row []any
+
+// numeral is a JSON number, as the user wrote it.
+type numeral string
 
 func (t table) writeCSV(w io.Writer) error {
 	out := csv.NewWriter(w)
-	if err := out.Write(t.columns); err != nil {
+	record := make([]string, len(t.columns))
+	for i, name := range t.columns {
+		record[i] = escapeFormula(name)
+	}
+	if err := out.Write(record); err != nil {
 		return err
 	}
-	record := make([]string, len(t.columns))
 	for cells := range t.rows {
 		for i, cell := range cells {
 			if text, ok := cell.(string); ok {
@@ -100,6 +106,8 @@ func appendCell(dst []byte, cell any, missing string) []byte {
 	switch value := cell.(type) {
 	case string:
 		return appendQuoted(dst, value)
+	case numeral:
+		return append(dst, value...)
 	case int:
 		return strconv.AppendInt(dst, int64(value), 10)
 	case wire.Number:

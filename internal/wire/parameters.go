@@ -162,6 +162,9 @@ func ParseRequest(kind Kind, document []byte, parameters url.Values) (request Re
 		i := slices.IndexFunc(options, func(o Option) bool { return o.Name == name })
 		if i < 0 {
 			var known []string
+			if kind != KindSimulate {
+				known = append(known, "effect")
+			}
 			for _, o := range options {
 				known = append(known, o.Name)
 			}

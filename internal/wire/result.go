@@ -267,16 +267,33 @@ type Setting struct {
 	Horizon, Hurst  float64
 }
 
-// Setting reads it off the scenario's simulation.
-func (s ScenarioResult) Setting() Setting {
+// Setting reads it off the scenario's simulation, with the law of one random quantity.
+func (s ScenarioResult) Setting(name string) Setting {
 	sim := s.Simulation
-	setting := Setting{Law: describeLaw(sim.Effects), Subjects: int(*sim.Subjects), Hurst: *sim.Model.Hurst}
+	setting := Setting{Law: sim.lawOf(name), Subjects: int(*sim.Subjects), Hurst: *sim.Model.Hurst}
 	if n := len(sim.Times); n > 0 {
 		setting.Horizon, setting.Steps = sim.Times[n-1]-sim.Times[0], n-1
 	} else {
 		setting.Horizon, setting.Steps = *sim.Horizon, int(*sim.Steps)
 	}
 	return setting
+}
+
+// lawOf is "by group" if some group has a law of its own.
+func (sim Simulation) lawOf(name string) string {
+	pick := func(effects Raw, random map[string]Raw) Raw {
+		if name == model.Phi && Given(effects) {
+			return effects
+		}
+		return random[name]
+	}
+	if slices.ContainsFunc(sim.Groups, func(g SimulatedGroup) bool { return Given(pick(g.Effects, g.Random)) }) {
+		return "by group"
+	}
+	if law := pick(sim.Effects, sim.Random); Given(law) {
+		return describeLaw(law)
+	}
+	return "none"
 }
 
 // describeLaw writes a law as gamma(scale 0.9, shape 2).

@@ -1,0 +1,140 @@
+// This file builds the views of every random quantity, over all subjects and by group, and gives groups their colours.
+
+package plots
+
+import (
+	"fmt"
+	"image/color"
+
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/fracdens/fracdens/internal/wire"
+)
+
+const (
+	// maxShownGroups can be told apart by their colours and dashes.
+	maxShownGroups = 12
+	// maxBandedGroups have bands that do not hide each other.
+	maxBandedGroups = 4
+)
+
+// randomQuantities has a panel for each, over all subjects.
+func randomQuantities(f *figure, r *wire.Estimate, names []string) {
+	f.arrange(len(names))
+	var band *plotter.Polygon
+	var line, truth *plotter.Line
+	for _, name := range names {
+		e := r.Random[name]
+		p := f.addDensityPanel(r, name, e.Grid)
+		band = p.addDensityBand(e.Grid, e.Lower, e.Upper, translucent(blue, 45))
+		if e.Truth != nil {
+			truth = p.addTruth(e.Grid, e.Truth, draw.LineStyle{Color: black, Width: 1.8})
+		}
+		line = p.addDensity(e.Grid, e.Values, draw.LineStyle{Color: blue, Width: 1.5})
+		p.fitAxes()
+	}
+	if truth != nil {
+		f.addToLegend("truth", truth)
+	}
+	f.addToLegend(withBand("deconvolution", r.Level), band, line)
+}
+
+// groups has a panel for each quantity, with the groups' densities over each other.
+func groups(f *figure, r *wire.Estimate, names []string) {
+	f.arrange(len(names))
+	shown := r.Groups[:min(len(r.Groups), maxShownGroups)]
+	hasBands, hasTruth := len(shown) <= maxBandedGroups, false
+	const truthWidth = 0.6
+	for _, name := range names {
+		p := f.addDensityPanel(r, name, r.Random[name].Grid)
+		for i, g := range shown {
+			e := g.Random[name]
+			if hasBands {
+				p.addDensityBand(e.Grid, e.Lower, e.Upper, translucent(seriesColour(i), 35))
+			}
+			if e.Truth != nil {
+				hasTruth = true
+				p.addTruth(e.Grid, e.Truth, draw.LineStyle{Color: seriesColour(i), Width: truthWidth})
+			}
+		}
+		f.legend = nil // Every panel has the same entries.
+		for i, g := range shown {
+			e := g.Random[name]
+			style := draw.LineStyle{Color: seriesColour(i), Width: 1.7, Dashes: seriesDashes(i)}
+			f.addToLegend(fmt.Sprintf("%s (%d)", label(g.Name), g.Subjects), p.addDensity(e.Grid, e.Values, style))
+		}
+		p.fitAxes()
+	}
+	if hasTruth {
+		f.addToLegend("truth", &plotter.Line{LineStyle: draw.LineStyle{Color: grey, Width: truthWidth}})
+	}
+	f.note = fmt.Sprintf("By %s, with the number of subjects.", label(r.Input.Group))
+	if hasBands {
+		f.note += fmt.Sprintf(" The shades are %.4g%% bands.", 100*r.Level)
+	}
+	if len(shown) < len(r.Groups) {
+		f.note += fmt.Sprintf(" The first %d of %d groups.", len(shown), len(r.Groups))
+	}
+}
+
+// groupDots collects a dot for each of some subjects, in a series for each group.
+type groupDots struct {
+	r *wire.Estimate
+	// series has the index of each group that is shown. All others share the one after those.
+	series map[string]int
+	x, y   [maxShownGroups + 1][]float64
+}
+
+func newGroupDots(r *wire.Estimate) *groupDots {
+	d := &groupDots{r: r, series: map[string]int{}}
+	for i, g := range r.Groups[:min(len(r.Groups), maxShownGroups)] {
+		d.series[g.Name] = i
+	}
+	return d
+}
+
+// add returns the subject's colour.
+func (d *groupDots) add(subject int, x, y float64) color.NRGBA {
+	i := 0
+	if d.r.Groups != nil {
+		var isShown bool
+		if i, isShown = d.series[d.r.Subjects.Group[subject]]; !isShown {
+			i = maxShownGroups
+		}
+	}
+	d.x[i], d.y[i] = append(d.x[i], x), append(d.y[i], y)
+	return groupColour(i)
+}
+
+func groupColour(series int) color.NRGBA {
+	if series == maxShownGroups {
+		return grey
+	}
+	return seriesColour(series)
+}
+
+// groupGlyph changes its shape when the colours start again.
+func groupGlyph(series int, radius vg.Length) draw.GlyphStyle {
+	shapes := []draw.GlyphDrawer{draw.CircleGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}}
+	return draw.GlyphStyle{Color: groupColour(series), Radius: radius, Shape: shapes[series/len(palette)]}
+}
+
+func (d *groupDots) draw(p panel, radius vg.Length, isLogX, isLogY bool) {
+	for i := range d.x {
+		if d.x[i] != nil {
+			p.addDots(onAxis(d.x[i], isLogX), onAxis(d.y[i], isLogY), groupGlyph(i, radius))
+		}
+	}
+}
+
+func (d *groupDots) addToLegend(f *figure) {
+	for i, g := range d.r.Groups[:min(len(d.r.Groups), maxShownGroups+1)] {
+		text := label(d.r.Input.Group) + " " + label(g.Name)
+		if i == maxShownGroups {
+			text = "other groups"
+		}
+		f.addToLegend(text, &plotter.Scatter{GlyphStyle: groupGlyph(i, largeDot)})
+	}
+}
