@@ -179,3 +179,21 @@ func TestAScenarioOverridesLawsByName(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestASimulatedTrialReadsBackInEveryFormat(t *testing.T) {
+	body := editedTrial(`"subjects":4`, `"subjects":20`, `"steps":2`, `"steps":10`)
+	var first wire.Numbers
+	for _, format := range []string{"json", "csv", "rows"} {
+		parameters := url.Values{"group": {"group"}, "covariates": {"dose"}, "hurst": {"0.7"}}
+		call := Must(small.Begin(t.Context(), wire.KindEstimate, parameters))
+		t.Cleanup(call.End)
+		Check(call.ReadBody("", strings.NewReader(simulateAs(t, format, "", body, nil))))
+		effects := Must(call.Run(nil)).(*wire.Estimate).Subjects.GLS
+		if first == nil {
+			first = effects
+		}
+		if len(effects) != 20 || !slices.Equal(effects, first) {
+			t.Errorf("as %s the effects are %v, and as json %v", format, effects, first)
+		}
+	}
+}
