@@ -24,8 +24,14 @@ type estimateTask struct {
 func (s *Service) newEstimate(w work, asJob bool) (_ task, err error) {
 	t := &estimateTask{service: s, data: w.data}
 	t.analysis, err = s.newAnalysis(w.Request, false)
-	if err != nil || w.data != nil {
-		return t, err
+	if err != nil {
+		return nil, err
+	}
+	if w.data != nil {
+		if t.equation != nil { // The request may have given the columns by position, or in another case.
+			t.equation.Group, t.equation.Covariates = w.data.Report.Group, w.data.Report.Covariates
+		}
+		return t, nil
 	}
 	if t.simulation, err = s.parseSimulation(*w.Request.Simulation); err != nil {
 		return nil, err

@@ -73,7 +73,8 @@ func (s *Service) fillSimulation(sim *simulation) error {
 	case len(given.Groups) > s.limits.Groups:
 		return fault.Limit("/groups", "the number of groups", int64(s.limits.Groups), "FRACDENS_MAX_GROUPS")
 	case len(given.Covariates) > s.limits.Covariates:
-		return fault.Limit("/covariates", "the number of covariates", int64(s.limits.Covariates), "FRACDENS_MAX_COVARIATES")
+		return fault.Limit("/covariates", "the number of covariates", int64(s.limits.Covariates),
+			"FRACDENS_MAX_COVARIATES")
 	case sim.steps > s.limits.Steps:
 		return fault.Limit("/steps", "the number of steps", int64(s.limits.Steps), "FRACDENS_MAX_STEPS")
 	case e.estimateNoise:

@@ -169,7 +169,7 @@ func (c clock) convert(times []float64) []float64 {
 	return converted
 }
 
-// keepPaths takes the subjects that have a step, and forgets the others. Neighbours with equal times come to share them.
+// keepPaths keeps only the subjects that have a step. Neighbours with equal times come to share them.
 func (r *Reader) keepPaths(c clock) {
 	var lastRead, lastConverted []float64
 	kept := r.subjects[:0]

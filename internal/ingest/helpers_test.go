@@ -32,7 +32,9 @@ func TestMain(m *testing.M) {
 var testLimits = limitsOf(64<<20, 1e5, 1e6)
 
 func limitsOf(bytes int64, subjects, steps int) Limits {
-	settings := format.SettingNames{Bytes: "MAX_BYTES", Subjects: "MAX_SUBJECTS", Steps: "MAX_STEPS", Groups: "MAX_GROUPS"}
+	settings := format.SettingNames{
+		Bytes: "MAX_BYTES", Subjects: "MAX_SUBJECTS", Steps: "MAX_STEPS", Groups: "MAX_GROUPS",
+	}
 	return Limits{Bytes: bytes, Subjects: subjects, Steps: steps, Groups: 100, Settings: settings}
 }
 

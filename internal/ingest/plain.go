@@ -101,9 +101,10 @@ func (r *plainReader) read(b *batch) {
 				if length < 0 || bytes.ContainsAny(data[start:pos], "\r\n") {
 					return
 				}
-				if role == roleSubject {
+				switch role {
+				case roleSubject:
 					id = data[start+1 : pos-1]
-				} else if role == roleTrait {
+				case roleTrait:
 					r.cells[j] = data[start+1 : pos-1]
 				}
 			default:
@@ -113,9 +114,10 @@ func (r *plainReader) read(b *batch) {
 				if pos == start && p.Delimiter == format.Whitespace {
 					return
 				}
-				if role == roleSubject {
+				switch role {
+				case roleSubject:
 					id = data[start:pos]
-				} else if role == roleTrait {
+				case roleTrait:
 					r.cells[j] = data[start:pos]
 				}
 			}

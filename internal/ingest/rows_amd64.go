@@ -5,7 +5,7 @@
 package ingest
 
 //go:noescape
-func scanRunAVX2(row *byte, room int, times []float64, values []float64, id *[32]byte, idLength uint64, columns uint64, subjectBit uint64, timeBit uint64, valueBit uint64, delimiter byte, point byte, powers *[32][2]uint64, seen *[8192][2]uint64, spans *[32]struct {
+func scanRunAVX2(row *byte, room int, times []float64, values []float64, columns uint64, timeBit uint64, valueBit uint64, delimiter byte, point byte, powers *[32][2]uint64, seen *[8192][2]uint64, spans *[32]struct {
 	text   [32]byte
 	first  uint64
 	last   uint64

@@ -4,12 +4,12 @@
 
 #include "textflag.h"
 
-// func scanRunAVX2(row *byte, room int, times []float64, values []float64, id *[32]byte, idLength uint64, columns uint64, subjectBit uint64, timeBit uint64, valueBit uint64, delimiter byte, point byte, powers *[32][2]uint64, seen *[8192][2]uint64, spans *[32]struct{text [32]byte; first uint64; last uint64; length uint64}) (rows int, used int)
+// func scanRunAVX2(row *byte, room int, times []float64, values []float64, columns uint64, timeBit uint64, valueBit uint64, delimiter byte, point byte, powers *[32][2]uint64, seen *[8192][2]uint64, spans *[32]struct{text [32]byte; first uint64; last uint64; length uint64}) (rows int, used int)
 // Requires: AVX, AVX2, BMI, BMI2, CMOV, LZCNT, POPCNT
-TEXT ·scanRunAVX2(SB), NOSPLIT, $0-160
+TEXT ·scanRunAVX2(SB), NOSPLIT, $0-136
 	MOVQ         row+0(FP), AX
-	VPBROADCASTB delimiter+112(FP), Y0
-	VPBROADCASTB point+113(FP), Y1
+	VPBROADCASTB delimiter+88(FP), Y0
+	VPBROADCASTB point+89(FP), Y1
 	VMOVUPD      c3030303030303030<>+0(SB), Y2
 	VMOVUPD      c0909090909090909<>+0(SB), Y3
 	XORQ         CX, CX
@@ -52,7 +52,7 @@ loop1:
 	BZHIQ     DI, SI, SI
 	BTSQ      DI, SI
 	POPCNTQ   SI, DX
-	CMPQ      DX, columns+80(FP)
+	CMPQ      DX, columns+64(FP)
 	JNE       stop
 	CMPB      (AX)(DI*1), $0x0a
 	JE        ended
@@ -61,31 +61,13 @@ loop1:
 	INCQ      DI
 
 ended:
-	INCQ      DI
-	MOVQ      subjectBit+88(FP), R8
-	LEAQ      1(SI)(SI*1), DX
-	PDEPQ     DX, R8, DX
-	PDEPQ     SI, R8, R8
-	TZCNTQ    DX, DX
-	TZCNTQ    R8, R8
-	MOVQ      id+64(FP), R9
-	SUBQ      DX, R8
-	CMPQ      R8, idLength+72(FP)
-	JNE       stop
-	VMOVUPD   (AX)(DX*1), Y4
-	VPCMPEQB  (R9), Y4, Y4
-	VPMOVMSKB Y4, DX
-	NOTQ      DX
-	BZHIQ     R8, DX, DX
-	JNE       stop
-	MOVQ      spans+136(FP), DX
-	CMPQ      32(DX), $0x00
-	JE        spanned
+	INCQ DI
+	MOVQ spans+112(FP), DX
 
 loop2:
-	LEAQ      1(SI)(SI*1), R10
-	MOVQ      32(DX), R8
 	MOVQ      40(DX), R9
+	MOVQ      32(DX), R8
+	LEAQ      1(SI)(SI*1), R10
 	PDEPQ     R10, R8, R8
 	PDEPQ     SI, R9, R9
 	TZCNTQ    R8, R8
@@ -102,29 +84,27 @@ loop2:
 	ADDQ      $0x38, DX
 	CMPQ      32(DX), $0x00
 	JNE       loop2
-
-spanned:
-	MOVQ   timeBit+96(FP), R11
-	LEAQ   1(SI)(SI*1), DX
-	PDEPQ  DX, R11, DX
-	PDEPQ  SI, R11, R11
-	TZCNTQ DX, DX
-	TZCNTQ R11, R11
-	LEAQ   -1(R11), R9
-	SUBQ   DX, R9
-	XORL   R8, R8
-	CMPQ   R9, $0x07
-	JA     unseen
-	LEAQ   8(R8)(R9*8), R9
-	BZHIQ  R9, (AX)(DX*1), R8
-	MOVQ   R8, R9
-	IMULQ  c9e3779b97f4a7c15<>+0(SB), R9
-	SHRQ   $0x33, R9
-	SHLQ   $0x04, R9
-	ADDQ   seen+128(FP), R9
-	MOVQ   8(R9), R10
-	CMPQ   R8, (R9)
-	JE     timed
+	MOVQ      timeBit+72(FP), R11
+	LEAQ      1(SI)(SI*1), DX
+	PDEPQ     DX, R11, DX
+	PDEPQ     SI, R11, R11
+	TZCNTQ    DX, DX
+	TZCNTQ    R11, R11
+	LEAQ      -1(R11), R9
+	SUBQ      DX, R9
+	XORL      R8, R8
+	CMPQ      R9, $0x07
+	JA        unseen
+	LEAQ      8(R8)(R9*8), R9
+	BZHIQ     R9, (AX)(DX*1), R8
+	MOVQ      R8, R9
+	IMULQ     c9e3779b97f4a7c15<>+0(SB), R9
+	SHRQ      $0x33, R9
+	SHLQ      $0x04, R9
+	ADDQ      seen+104(FP), R9
+	MOVQ      8(R9), R10
+	CMPQ      R8, (R9)
+	JE        timed
 
 unseen:
 	XORL         R9, R9
@@ -172,7 +152,7 @@ unseen:
 	ADDQ         DX, R11
 	ANDL         $0x1f, R10
 	SHLQ         $0x04, R10
-	MOVQ         powers+120(FP), R12
+	MOVQ         powers+96(FP), R12
 	LZCNTQ       R11, R13
 	SHLXQ        R13, R11, DX
 	MULXQ        (R12)(R10*1), R14, DX
@@ -198,14 +178,14 @@ unseen:
 	IMULQ        c9e3779b97f4a7c15<>+0(SB), R9
 	SHRQ         $0x33, R9
 	SHLQ         $0x04, R9
-	ADDQ         seen+128(FP), R9
+	ADDQ         seen+104(FP), R9
 	MOVQ         R8, (R9)
 	MOVQ         R10, 8(R9)
 
 timed:
 	MOVQ         times_base+16(FP), DX
 	MOVQ         R10, (DX)(CX*8)
-	MOVQ         valueBit+104(FP), R8
+	MOVQ         valueBit+80(FP), R8
 	LEAQ         1(SI)(SI*1), DX
 	PDEPQ        DX, R8, DX
 	PDEPQ        SI, R8, R8
@@ -256,7 +236,7 @@ timed:
 	ADDQ         DX, R8
 	ANDL         $0x1f, R10
 	SHLQ         $0x04, R10
-	MOVQ         powers+120(FP), R9
+	MOVQ         powers+96(FP), R9
 	LZCNTQ       R8, R11
 	SHLXQ        R11, R8, DX
 	MULXQ        (R9)(R10*1), R12, DX
@@ -285,8 +265,8 @@ timed:
 
 stop:
 	SUBQ row+0(FP), AX
-	MOVQ CX, rows+144(FP)
-	MOVQ AX, used+152(FP)
+	MOVQ CX, rows+120(FP)
+	MOVQ AX, used+128(FP)
 	VZEROUPPER
 	RET
 

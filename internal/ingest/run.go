@@ -13,13 +13,12 @@ import (
 	"github.com/fracdens/fracdens/internal/ingest/format"
 )
 
-// scanRun reads rows from the one at row, for as long as they have the id, the spans and plain decimal
-// numbers, and start within room bytes. A column is given as 1 << its index. It reads up to kernelMargin bytes to
-// either side. It is nil on processors for which there is no such kernel.
+// scanRun reads rows from the one at row, for as long as they have the spans and plain decimal numbers, and
+// start within room bytes. A column is given as 1 << its index. It reads up to kernelMargin bytes to either side.
+// It is nil on processors for which there is no such kernel.
 var scanRun func(
-	row *byte, room int, times, values []float64, id *kernelID, idLength uint64,
-	columns, subjectBit, timeBit, valueBit uint64, delimiter, point byte, powers *kernelPowers, seen *seenTimes,
-	spans *kernelSpans,
+	row *byte, room int, times, values []float64, columns, timeBit, valueBit uint64,
+	delimiter, point byte, powers *kernelPowers, seen *seenTimes, spans *kernelSpans,
 ) (rows, used int)
 
 const (
@@ -30,9 +29,8 @@ const (
 )
 
 type (
-	// kernelID is an id, padded with zeros to the width of a vector.
-	kernelID = [32]byte
-	// kernelSpans holds the text of neighbouring cells, from column first to column last. A first of 0 ends the list.
+	// kernelSpans holds the cells that all rows of a run have alike: the id and the traits. A span is the text from
+	// column first to column last. A first of 0 ends the list.
 	kernelSpans = [kernelColumns]struct {
 		text                [32]byte
 		first, last, length uint64
@@ -59,15 +57,12 @@ func kernelCanRead(p *plan) bool {
 	return scanRun != nil && p.Subject != nil && p.Width <= kernelColumns && !mayMissGaps
 }
 
-// setSpans has the kernel stop at a row that would leave a note. It reports whether the cells fit.
-func (b *batch) setSpans() bool {
+// setSpans has the kernel stop at a row that has another id, or would leave a note. It reports whether the cells fit.
+func (b *batch) setSpans(id []byte) bool {
 	count := 0
-	for k, column := range b.watched {
-		text, bit := b.noted[k], uint64(1)<<column.index
+	add := func(j int, text []byte) bool {
+		bit := uint64(1) << j
 		span := &b.spans[max(0, count-1)]
-		if len(text) > len(span.text) {
-			return false
-		}
 		extends := count > 0 && span.last<<1 == bit && int(span.length)+1+len(text) <= len(span.text)
 		if extends {
 			span.text[span.length] = b.plan.Delimiter
@@ -79,20 +74,23 @@ func (b *batch) setSpans() bool {
 		}
 		span.last = bit
 		span.length += uint64(copy(span.text[span.length:], text))
+		return len(text) <= len(span.text)
+	}
+	fits := add(b.plan.Subject[0], id)
+	for k, column := range b.watched {
+		fits = fits && add(column.index, b.noted[k])
 	}
 	b.spans[count].first = 0
-	return true
+	return fits
 }
 
 // readRun goes on with the last run, which has this id, and returns how many rows it took.
 func (b *batch) readRun(id []byte) (rows int) {
 	p := b.plan
-	var padded kernelID
 	room := len(b.Data) - kernelMargin - b.Pos
-	if room <= 0 || b.Pos < kernelMargin || len(id) > len(padded) || !b.setSpans() {
+	if room <= 0 || b.Pos < kernelMargin || !b.setSpans(id) {
 		return 0
 	}
-	copy(padded[:], id)
 	if b.seen == nil || b.seenMark != p.Mark() {
 		b.seen, b.seenMark = new(seenTimes), p.Mark()
 	}
@@ -101,9 +99,8 @@ func (b *batch) readRun(id []byte) (rows int) {
 	b.times = slices.Grow(b.times, kernelRows)
 	b.values = slices.Grow(b.values, kernelRows)
 	rows, used := scanRun(
-		&b.Data[b.Pos], room, b.times[n:n+kernelRows], b.values[n:n+kernelRows], &padded, uint64(len(id)),
-		uint64(p.Width), 1<<p.Subject[0], 1<<p.Time, 1<<p.Values[0], p.Delimiter, p.Mark(), &runPowers, b.seen,
-		&b.spans,
+		&b.Data[b.Pos], room, b.times[n:n+kernelRows], b.values[n:n+kernelRows],
+		uint64(p.Width), 1<<p.Time, 1<<p.Values[0], p.Delimiter, p.Mark(), &runPowers, b.seen, &b.spans,
 	)
 	b.times = b.times[:n+rows]
 	b.values = b.values[:n+rows]

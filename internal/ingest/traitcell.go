@@ -12,6 +12,28 @@ import (
 	"github.com/fracdens/fracdens/internal/ingest/cell"
 )
 
+// spelling is a cell of a column.
+type spelling struct {
+	column  *traitColumn
+	written string
+}
+
+// readTrait is column.read for a cell as it is written.
+func (t *traitSet) readTrait(column *traitColumn, written []byte, conventions *cell.Conventions) (string, error) {
+	const mostSpellings, longestSpelling = 1024, 32
+	if value, ok := t.spellings[spelling{column, string(written)}]; ok {
+		return value, nil
+	}
+	value, err := column.read(cell.Text(written), conventions)
+	if err == nil && len(t.spellings) < mostSpellings && len(written) <= longestSpelling {
+		if t.spellings == nil {
+			t.spellings = map[spelling]string{}
+		}
+		t.spellings[spelling{column, string(written)}] = value
+	}
+	return value, err
+}
+
 // read returns an empty text for a missing value. Only a covariate's cell can be wrong.
 func (c *traitColumn) read(text string, conventions *cell.Conventions) (string, error) {
 	mayBeLabel := !c.isCovariate && !c.holdsNumbers

@@ -11,7 +11,6 @@ import (
 	"sync/atomic"
 
 	"github.com/fracdens/fracdens/internal/fault"
-	"github.com/fracdens/fracdens/internal/ingest/cell"
 	"github.com/fracdens/fracdens/internal/ingest/format"
 	"github.com/fracdens/fracdens/internal/ingest/layout"
 )
@@ -52,6 +51,8 @@ type traitSet struct {
 	groupParts, covariates, unused []*trait
 	// traitBytes is the memory that the subjects' traits have taken.
 	traitBytes int64
+	// spellings holds the values of the first cells that were read, since a column mostly has few.
+	spellings map[spelling]string
 }
 
 func (t *traitSet) slots() int { return len(t.groupParts) + len(t.covariates) + len(t.unused) }
@@ -153,7 +154,7 @@ func (r *Reader) takeCell(s *subject, column *traitColumn, written []byte, line 
 		return nil
 	}
 	p := r.files[s.file]
-	value, err := column.read(cell.Text(written), &p.Conventions)
+	value, err := r.readTrait(column, written, &p.Conventions)
 	if err != nil {
 		e := fault.Invalid(column.field, "in column %s of subject %s, %v",
 			fault.Quote(column.name), fault.Quote(s.ID), err)

@@ -79,7 +79,9 @@ func (t *trajectoryReader) read() {
 		case "ids":
 			t.elements(pointer, func(pointer string) { ids = append(ids, t.id(pointer)) })
 		case "group", "columns":
-			t.columns(name, pointer, &indexes, func(j int, at string) { columns = append(columns, t.wholeColumn(j, at)) })
+			t.columns(name, pointer, &indexes, func(j int, at string) {
+				columns = append(columns, t.wholeColumn(j, at))
+			})
 		case "subjects":
 			t.elements(pointer, t.subject)
 		}

@@ -21,8 +21,8 @@ const (
 // scanRun is the kernel of package ingest, whose run.go says what it does. It needs AVX2, BMI1 and BMI2.
 // No branch depends on how many digits a number has, so the processor overlaps several rows.
 func scanRun() {
-	asm.TEXT("scanRunAVX2", asm.NOSPLIT, "func(row *byte, room int, times, values []float64, id *[32]byte, "+
-		"idLength, columns, subjectBit, timeBit, valueBit uint64, delimiter, point byte, "+
+	asm.TEXT("scanRunAVX2", asm.NOSPLIT, "func(row *byte, room int, times, values []float64, "+
+		"columns, timeBit, valueBit uint64, delimiter, point byte, "+
 		"powers *[32][2]uint64, seen *[8192][2]uint64, "+
 		"spans *[32]struct{text [32]byte; first, last, length uint64}) (rows, used int)")
 	asm.Pragma("noescape")
@@ -42,7 +42,6 @@ func scanRun() {
 	asm.CMPQ(count, asm.Load(asm.Param("times").Len(), asm.GP64()))
 	asm.JAE(k.stop)
 	length := k.split()
-	k.sameID()
 	k.sameSpans()
 	time := k.time()
 	asm.MOVQ(time, operand.Mem{Base: base("times"), Index: count, Scale: 8})
@@ -138,56 +137,42 @@ func (k *rowKernel) split() reg.GPVirtual {
 }
 
 // cell returns where the cell starts and ends whose number is that of the one bit set.
-func (k *rowKernel) cell(bit operand.Mem) (start, end reg.GPVirtual) {
+func (k *rowKernel) cell(bit operand.Mem) (start, end reg.GPVirtual) { return k.cells(bit, bit) }
+
+// cells returns where the first of some neighbouring cells starts, and where the last ends.
+func (k *rowKernel) cells(first, last operand.Mem) (start, end reg.GPVirtual) {
 	start, end = asm.GP64(), asm.GP64()
 	starts := asm.GP64()
-	asm.MOVQ(bit, end)
+	asm.MOVQ(last, end)
+	firstBit := end
+	if first != last {
+		firstBit = start
+		asm.MOVQ(first, start)
+	}
 	asm.LEAQ(operand.Mem{Base: k.ends, Index: k.ends, Scale: 1, Disp: 1}, starts)
-	asm.PDEPQ(starts, end, start)
+	asm.PDEPQ(starts, firstBit, start)
 	asm.PDEPQ(k.ends, end, end)
 	asm.TZCNTQ(start, start)
 	asm.TZCNTQ(end, end)
 	return start, end
 }
 
-// sameID stops unless the row's id is the one given.
-func (k *rowKernel) sameID() {
-	start, end := k.cell(argument("subjectBit"))
-	k.sameText(start, end, at(pointer("id"), 0), argument("idLength"))
-}
-
-// sameSpans stops unless the row has the text of each span in that span's columns.
+// sameSpans stops unless the row has the text of each span in that span's columns. There is at least one.
 func (k *rowKernel) sameSpans() {
 	const firstAt, lastAt, lengthAt, spanBytes = 32, 40, 48, 56
-	span, start, end := pointer("spans"), asm.GP64(), asm.GP64()
-	asm.CMPQ(at(span, firstAt), operand.U8(0))
-	asm.JE(operand.LabelRef("spanned"))
+	span := pointer("spans")
 	next := label()
-	starts := asm.GP64()
-	asm.LEAQ(operand.Mem{Base: k.ends, Index: k.ends, Scale: 1, Disp: 1}, starts)
-	asm.MOVQ(at(span, firstAt), start)
-	asm.MOVQ(at(span, lastAt), end)
-	asm.PDEPQ(starts, start, start)
-	asm.PDEPQ(k.ends, end, end)
-	asm.TZCNTQ(start, start)
-	asm.TZCNTQ(end, end)
-	k.sameText(start, end, at(span, 0), at(span, lengthAt))
-	asm.ADDQ(operand.U8(spanBytes), span)
-	asm.CMPQ(at(span, firstAt), operand.U8(0))
-	asm.JNE(next)
-	asm.Label("spanned")
-}
-
-// sameText stops unless the row has a text of at most 32 bytes from start to end. It overwrites end.
-func (k *rowKernel) sameText(start, end reg.GPVirtual, text, textLength operand.Mem) {
-	length := end
+	start, length := k.cells(at(span, firstAt), at(span, lastAt))
 	asm.SUBQ(start, length)
-	asm.CMPQ(length, textLength)
+	asm.CMPQ(length, at(span, lengthAt))
 	asm.JNE(k.stop)
-	same := k.mask(k.op(asm.VPCMPEQB, k.load(k.byteAt(start, 0)), text))
+	same := k.mask(k.op(asm.VPCMPEQB, k.load(k.byteAt(start, 0)), at(span, 0)))
 	asm.NOTQ(same)
 	asm.BZHIQ(length, same, same)
 	asm.JNE(k.stop)
+	asm.ADDQ(operand.U8(spanBytes), span)
+	asm.CMPQ(at(span, firstAt), operand.U8(0))
+	asm.JNE(next)
 }
 
 // edge is 32 bytes of zeros, then 32 of ones. Loaded at offset n, it selects the last n bytes of a vector.
