@@ -173,6 +173,7 @@ func (c clock) convert(times []float64) []float64 {
 func (r *Reader) keepPaths(c clock) {
 	var lastRead, lastConverted []float64
 	kept := r.subjects[:0]
+	r.data.Paths = slices.Grow(r.data.Paths, len(r.subjects))
 	for _, s := range r.subjects {
 		if len(s.Times) < 2 {
 			r.leaveOut(tooShort, 1, s.ID)

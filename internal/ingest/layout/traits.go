@@ -166,7 +166,7 @@ func (d *detector) successiveRows() (pairs [][2]*record) {
 	last := map[string]*record{}
 	for _, r := range d.rows[:min(len(d.rows), rowsForTraits)] {
 		lacksID := slices.ContainsFunc(d.Subject, func(j int) bool { return cell.IsMissing(r.cell(j)) })
-		if lacksID || !r.kind(d.Values[0]).Numeric() {
+		if lacksID || cell.Classify(r.cell(d.Values[0])) != cell.KindNumber {
 			continue
 		}
 		id := joined(r, d.Subject)
