@@ -623,7 +623,7 @@ components:
         times: {type: array, items: {type: number}, description: Shared by all subjects.}
         values: {type: array, items: {$ref: "#/components/schemas/Numbers"}, description: "A row for each subject, with `null` for a missed observation."}
         ids: {type: array, items: {$ref: "#/components/schemas/Text"}, description: "The default is 1, 2, 3 and so on."}
-        group: {type: array, items: {$ref: "#/components/schemas/Text"}, description: "Beside `values`: each subject's group."}
+        group: {type: array, items: {$ref: "#/components/schemas/Text"}, description: "Beside `values`: each subject's group. It is the column `group`, which is used only if `input.group` names it."}
         columns:
           type: object
           additionalProperties: {type: array, items: {$ref: "#/components/schemas/Cell"}}
@@ -637,7 +637,7 @@ components:
         id: {$ref: "#/components/schemas/Text"}
         times: {type: array, items: {type: number}}
         values: {$ref: "#/components/schemas/Numbers"}
-        group: {allOf: [{$ref: "#/components/schemas/Text"}], description: The subject's group.}
+        group: {allOf: [{$ref: "#/components/schemas/Text"}], description: "The subject's group, which is used only if `input.group` is `group`."}
         columns: {type: object, additionalProperties: {$ref: "#/components/schemas/Cell"}, description: "By name, what else is known of the subject."}
     Cell:
       description: Text, a number, a boolean, or `null` for what is not known.
@@ -829,7 +829,7 @@ components:
         subject: {allOf: [{$ref: "#/components/schemas/Text"}], description: "The subject's column, or several as `cage+rat`."}
         time: {allOf: [{$ref: "#/components/schemas/Text"}], description: The time's column.}
         value: {allOf: [{$ref: "#/components/schemas/Text"}], description: "The value's column. In the rows layout, the word that its columns begin with."}
-        group: {allOf: [{$ref: "#/components/schemas/Text"}], description: "The column that names each subject's group, or `file` or `folder`. The groups share one fit, and each gets its own densities."}
+        group: {allOf: [{$ref: "#/components/schemas/Text"}], description: "The column that names each subject's group, several as `diet+sex`, or `file` or `folder`. The groups share one fit, and each gets its own densities."}
         step: {type: number, description: "The time between observations, where the file has no times, or frame numbers."}
         time_unit: {type: string, description: "For dates: milliseconds, seconds, minutes, hours, days (the default), weeks, months or years."}
         origin: {type: string, enum: [subject], description: Restarts each subject's clock at 0.}

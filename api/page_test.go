@@ -142,6 +142,47 @@ func TestPageAsksAboutAnAmbiguousFileAndKeepsTextAsText(t *testing.T) {
 	b.until(`!$('#result b') && !$('img[src=x]')`)
 }
 
+func TestPageShowsEachRandomQuantity(t *testing.T) {
+	b := openPage(t, Config{})
+	b.click("#example-effects")
+	b.says("#result", "φ and lambda\t0.4")
+	b.says("#result", "Unit: 1/time")
+	b.until(`$('#own-rate').checked && $('#plot-densities-lambda') && $('#plot-joint')`)
+	b.enter("#ranked-by", kb.ArrowDown)
+	b.until(`$('#plot-subjects-lambda')?.naturalWidth > 0`)
+	b.plotted()
+	b.photograph("effects")
+
+	b.enter(`[data-field="/model/random"]`, kb.End+", k"+kb.Enter)
+	b.says(`label:has([data-field="/model/random"]) + .error`, "is not in the model")
+
+	b.click("#example-file")
+	b.says("#result", "120 subjects")
+	b.enter(`[data-field="/model/a"]`, kb.End+strings.Repeat(kb.Backspace, len("-lambda*x"))+"smooth(x)"+kb.Enter)
+	b.until(`$('#plot-smooth')?.naturalWidth > 0`)
+}
+
+func TestPageStudiesARandomRateAndSigmaWithNoPhi(t *testing.T) {
+	b := openPage(t, Config{})
+	b.click("[name=source][value=simulation]")
+	b.click("#own-rate")
+	b.click("#own-sigma")
+	b.enter("#law", kb.End)
+	b.click("#more-laws summary")
+	b.enter(`[data-field="/simulation/groups"]`, `[{"name": "a"}, {"name": "b"}]`)
+	b.enter(`[data-field="/simulation/subjects"]`, kb.End+kb.Backspace)
+	b.enter(`[data-field="/replicates"]`, "2"+kb.Enter)
+	b.says("#result", "Errors in the density of σ")
+	b.says("#result", "50\tlambda\tgroup")
+	b.plotted()
+	b.photograph("study")
+	b.steps(chromedp.Reload())
+	b.until(`$('#plot-risks-lambda') && $('#own-sigma').checked`)
+	b.until(`$('[data-field="/simulation/effects"]').value === ''`)
+	b.click("#own-rate")
+	b.until(`$('[data-field="/simulation/model/a"]').value === ''`)
+}
+
 func TestPageShowsProgressSurvivesAReloadAndCancels(t *testing.T) {
 	b := openPage(t, Config{})
 	b.click("[name=source][value=simulation]")
@@ -159,7 +200,7 @@ func TestPageShowsProgressSurvivesAReloadAndCancels(t *testing.T) {
 
 func TestPageAsksForTheToken(t *testing.T) {
 	b := openPage(t, Config{Token: "sesame"})
-	b.click("#example-groups")
+	b.click("#example-peaks")
 	b.says("#access", "Enter the token")
 	b.steps(chromedp.KeyEvent("sesame" + kb.Enter))
 	b.plotted()

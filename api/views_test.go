@@ -125,7 +125,7 @@ func TestViewsShowWhatTheJSONHolds(t *testing.T) {
 		"view=groups&effect=k":       {hostileGroup + " (20)", "c (20)"},
 		"view=subjects&effect=sigma": {"noise scale σ", "group b"},
 		"view=joint&effect=k,sigma":  {"k (1/time)", "noise scale σ", "95% of the density"},
-		"view=contrasts":             {"φ by group: p < 0.0001", "log σ by se", "difference from " + hostileGroup},
+		"view=contrasts":             {"φ by group: p < 0.0001", "log σ by se", "from group " + hostileGroup},
 	})
 }
 

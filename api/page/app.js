@@ -89,7 +89,8 @@ async function follow(id, signal) {
     await new Promise((resolve) => setTimeout(resolve, pause));
   }
   const result = await (await call(`${path}/result`, { signal })).json();
-  results.show(`${path}/result`, result, history.state ?? undefined);
+  if (result.input) form.offerColumns(result.input);
+  await results.show(`${path}/result`, result, history.state ?? undefined, signal);
   working.hidden = true;
   find('#result', HTMLElement).focus({ preventScroll: true });
   find('#output', HTMLElement).scrollIntoView({ block: 'start' });
@@ -137,17 +138,31 @@ function example(id, name, use) {
   find(id, HTMLElement).onclick = () => call(`examples/${name}`).then(use, (error) => form.showProblem(error.problem));
 }
 
-example('#example-file', 'example.csv', async (content) => {
-  const transfer = new DataTransfer();
-  transfer.items.add(new File([await content.blob()], 'example.csv'));
-  form.fill({ model: { a: '-lambda*x' } });
-  picker.files = transfer.files;
-  return runForm();
-});
-example('#example-groups', 'two-groups.json', async (content) => {
+/**
+ * @param {string} id
+ * @param {string} name
+ * @param {Record<string, any>} options
+ */
+function fileExample(id, name, options) {
+  example(id, name, async (content) => {
+    const transfer = new DataTransfer();
+    transfer.items.add(new File([await content.blob()], name));
+    form.fill(options);
+    picker.files = transfer.files;
+    return runForm();
+  });
+}
+
+/** @param {Response} content */
+async function runSimulation(content) {
   form.fill(await content.json());
   return runForm();
-});
+}
+
+fileExample('#example-file', 'example.csv', { model: { a: '-lambda*x' } });
+fileExample('#example-groups', 'trial.csv', { input: { group: 'arm' }, model: { covariates: ['age'] } });
+example('#example-peaks', 'two-groups.json', runSimulation);
+example('#example-effects', 'two-effects.json', runSimulation);
 example('#example-study', 'paper-study.json', async (content) => {
   const options = { ...(await content.json()), methods: ['f1', 'deconvolution'] };
   form.fill(options);
@@ -160,9 +175,6 @@ find('#form', HTMLFormElement).onsubmit = (event) => {
   else runForm();
 };
 find('#form', HTMLFormElement).onchange = form.refresh;
-find('#law', HTMLSelectElement).onchange = () => {
-  find('[data-field="/simulation/effects"]', HTMLTextAreaElement).value = find('#law', HTMLSelectElement).value;
-};
 find('#cancel', HTMLElement).onclick = () => {
   const id = jobInAddress();
   attempt(async () => {

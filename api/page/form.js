@@ -1,6 +1,7 @@
 // Turns the form into a request and back, and puts a problem beside its field.
 
-import { find, make } from './dom.js';
+import { button, find, make } from './dom.js';
+import * as laws from './laws.js';
 
 /** @typedef {HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement} Control */
 
@@ -10,6 +11,8 @@ const methods = [...find('#methods', HTMLElement).querySelectorAll('input')];
 const known = find('#model-known', HTMLInputElement);
 const simulated = find('[name=source][value=simulation]', HTMLInputElement);
 const question = find('#question', HTMLElement);
+const group = find('[data-field="/input/group"]', HTMLInputElement);
+const covariates = find('[data-field="/model/covariates"]', HTMLInputElement);
 
 /** Shows the parts of the form that apply. */
 export function refresh() {
@@ -17,6 +20,28 @@ export function refresh() {
   find('#from-simulation', HTMLElement).hidden = !simulated.checked;
   find('#known', HTMLElement).hidden = !simulated.checked;
   find('#model', HTMLElement).hidden = simulated.checked && known.checked;
+  laws.refresh();
+}
+
+/**
+ * @param {string} text Names with commas between them, or a JSON list if a name holds a comma.
+ * @returns {string[]}
+ */
+function namesIn(text) {
+  const list = parsed(text);
+  if (Array.isArray(list)) return list.map(String);
+  return text
+    .split(',')
+    .map((name) => name.trim())
+    .filter(Boolean);
+}
+
+/**
+ * @param {string[]} names
+ * @returns {string} What namesIn reads back.
+ */
+function listed(names) {
+  return names.some((name) => /[,[]/.test(name)) ? JSON.stringify(names) : names.join(', ');
 }
 
 /**
@@ -27,6 +52,7 @@ export function refresh() {
 function valueOf(control) {
   const text = control.value.trim();
   if ('text' in control.dataset) return text;
+  if ('names' in control.dataset) return namesIn(text);
   if (control.dataset.field === '/support')
     return text.split(',').map((end) => (/^\s*(-?inf|null)?\s*$/i.test(end) ? null : parsed(end)));
   const condition = control.dataset.field === '/input/where' && /^(.*?)=(.*)$/.exec(text);
@@ -69,6 +95,7 @@ export function read(files) {
 /** @param {Record<string, any>} options */
 export function fill(options) {
   form.reset();
+  offerColumns({});
   simulated.checked = 'simulation' in options;
   if (!simulated.checked) find('[name=source][value=file]', HTMLInputElement).checked = true;
   known.checked = !('model' in options);
@@ -79,20 +106,46 @@ export function fill(options) {
       .reduce((object, name) => object?.[name], options);
     if (value === undefined) continue;
     if (control.dataset.field === '/support') control.value = value.map(String).join(', ');
+    else if ('names' in control.dataset) control.value = listed(value.map(String));
     else control.value = typeof value === 'string' ? value : JSON.stringify(value);
   }
   for (const box of methods) box.checked = options.methods?.includes(box.value) ?? box.defaultChecked;
-  const law = find('#law', HTMLSelectElement);
-  law.selectedIndex = Math.max(
-    0,
-    [...law.options].findIndex((option) => JSON.parse(option.value).law === options.simulation?.effects?.law),
-  );
+  if (simulated.checked) laws.fill(options.simulation);
   refresh();
 }
 
 /** Forgets the answers about one file, which would mislead for the next. */
 export function forgetInput() {
   for (const control of controls.filter((c) => c.dataset.field?.startsWith('/input/'))) control.value = '';
+  covariates.value = '';
+  offerColumns({});
+}
+
+/**
+ * Lists a file's columns in the fields that take one, and has buttons for those that could explain the effects.
+ * @param {{columns?: string[], unused?: string[]}} input How the file was read.
+ */
+export function offerColumns({ columns = [], unused = [] }) {
+  const mostOffered = 8;
+  const options = (/** @type {string[]} */ names) => [...new Set(names)].map((value) => make('option', { value }));
+  find('#columns', HTMLElement).replaceChildren(...options([...unused, ...columns]));
+  find('#groupings', HTMLElement).replaceChildren(...options([...unused, ...columns, 'file', 'folder']));
+  const offers = unused.slice(0, mostOffered).map((name) =>
+    make(
+      'p',
+      { className: 'buttons' },
+      make('span', { className: 'hint' }, `Use ${name} as`),
+      button('the group', () => {
+        group.value = name;
+        form.requestSubmit();
+      }),
+      button('a covariate', () => {
+        covariates.value = listed([...new Set([...namesIn(covariates.value), name])]);
+        form.requestSubmit();
+      }),
+    ),
+  );
+  find('#unused', HTMLElement).replaceChildren(...offers);
 }
 
 export function clearProblems() {

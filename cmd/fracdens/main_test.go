@@ -168,8 +168,9 @@ func TestTheNotebookRuns(t *testing.T) {
 	cmd.Env = append(os.Environ(), "FRACDENS_URL="+server.url, "PATH="+searchPath)
 	output, err := cmd.CombinedOutput()
 	out := string(output)
-	hasFigures := strings.Contains(out, "0.3133") && strings.Contains(out, "mise_se")
-	if err != nil || strings.Count(out, `"image/png"`) != 2 || !hasFigures {
+	hasFigures := strings.Contains(out, "0.3133") && strings.Contains(out, "mise_se") &&
+		strings.Contains(out, "arm=high")
+	if err != nil || strings.Count(out, `"image/png"`) != 3 || !hasFigures {
 		t.Errorf("%v\n%.3000s", err, out)
 	}
 }

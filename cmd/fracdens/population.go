@@ -4,6 +4,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -51,7 +52,12 @@ func (s summary) correlations(joints []wire.Joint) {
 	s.line()
 	s.line("correlation of", "estimate", "standard error")
 	for _, j := range joints {
-		s.line(onFittedScale(j.Names[0])+" and "+onFittedScale(j.Names[1]), j.Correlation, j.CorrelationSE)
+		pair := onFittedScale(j.Names[0]) + " and " + onFittedScale(j.Names[1])
+		if math.IsNaN(float64(j.CorrelationSE)) {
+			s.line(pair, "cannot be told", "")
+		} else {
+			s.line(pair, j.Correlation, j.CorrelationSE)
+		}
 	}
 }
 
@@ -59,7 +65,7 @@ func (s summary) comparisons(r *wire.Estimate) {
 	for _, test := range r.ComparisonsOf(r.RandomNames) {
 		kind := "slope"
 		if !test.IsSlope {
-			kind = "difference from " + r.Groups[0].Name
+			kind = "difference from " + r.Input.Group + "=" + r.Groups[0].Name
 		}
 		s.line()
 		s.linef("Does %s depend on %s? p: %s", onFittedScale(test.Effect), test.Term, chance(test.P))

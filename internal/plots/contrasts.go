@@ -48,7 +48,7 @@ func addComparison(f *figure, r *wire.Estimate, c wire.Comparison) {
 	}
 	axis := withUnit("change", unit) + " per unit"
 	if !c.IsSlope {
-		axis = withUnit("difference from "+label(r.Groups[0].Name), unit)
+		axis = withUnit("difference from "+groupLabel(r, r.Groups[0]), unit)
 	}
 	p := f.addPanel(fmt.Sprintf("%s by %s: %s", quantity, label(c.Term), pValue(c.P)), axis, "")
 	p.addLine([]float64{0, 0}, []float64{0.6, 0.4 - float64(len(c.Contrasts))}, zeroLine)

@@ -63,20 +63,26 @@ func groups(f *figure, r *wire.Estimate, names []string) {
 		for i, g := range shown {
 			e := g.Random[name]
 			style := draw.LineStyle{Color: seriesColour(i), Width: 1.7, Dashes: seriesDashes(i)}
-			f.addToLegend(fmt.Sprintf("%s (%d)", label(g.Name), g.Subjects), p.addDensity(e.Grid, e.Values, style))
+			f.addToLegend(fmt.Sprintf("%s (%d)", groupLabel(r, g), g.Subjects), p.addDensity(e.Grid, e.Values, style))
 		}
 		p.fitAxes()
 	}
 	if hasTruth {
 		f.addToLegend("truth", &plotter.Line{LineStyle: draw.LineStyle{Color: grey, Width: truthWidth}})
 	}
-	f.note = fmt.Sprintf("By %s, with the number of subjects.", label(r.Input.Group))
+	f.note = "In brackets, the number of subjects."
 	if hasBands {
 		f.note += fmt.Sprintf(" The shades are %.4g%% bands.", 100*r.Level)
 	}
 	if len(shown) < len(r.Groups) {
 		f.note += fmt.Sprintf(" The first %d of %d groups.", len(shown), len(r.Groups))
 	}
+}
+
+// groupLabel names the grouping too, since a group's own name may be a bare number.
+func groupLabel(r *wire.Estimate, g wire.Group) string {
+	const maxGroupingLength = 12
+	return shortened(r.Input.Group, maxGroupingLength) + " " + label(g.Name)
 }
 
 // groupDots collects a dot for each of some subjects, in a series for each group.
@@ -131,7 +137,7 @@ func (d *groupDots) draw(p panel, radius vg.Length, isLogX, isLogY bool) {
 
 func (d *groupDots) addToLegend(f *figure) {
 	for i, g := range d.r.Groups[:min(len(d.r.Groups), maxShownGroups+1)] {
-		text := label(d.r.Input.Group) + " " + label(g.Name)
+		text := groupLabel(d.r, g)
 		if i == maxShownGroups {
 			text = "other groups"
 		}

@@ -1,0 +1,52 @@
+// Lays out a study: the risks and the estimates of each random quantity, and the power of each test.
+
+import { call } from './client.js';
+import { table } from './dom.js';
+import { address, downloads, hint, plot, section, symbol } from './parts.js';
+
+/**
+ * @param {string} path
+ * @param {Record<string, any>} result
+ * @param {AbortSignal} signal
+ * @returns {Promise<HTMLElement[]>}
+ */
+export async function studySections(path, result, signal) {
+  /** @type {(view: string) => Promise<Record<string, any>[]>} */
+  const rowsOf = async (view) => (await call(address(path, 'rows', view), { signal })).json();
+  const hasTests = result.scenarios.some((/** @type {any} */ scenario) => scenario.tests);
+  const [risks, tests] = await Promise.all([rowsOf('risks'), hasTests ? rowsOf('tests') : []]);
+  const nameOf = (/** @type {Record<string, any>} */ row) => row.effect ?? 'phi';
+
+  const sections = [...new Set(risks.map(nameOf))].flatMap((name) => [
+    section(
+      `Errors in the density of ${symbol(name)}, over ${result.replicates} replicates`,
+      plot(path, 'risks', 'The mean integrated squared error of each method', name),
+      table(
+        ['law', 'T', 'H', 'estimator', 'MISE', '±', 'L1', '±'],
+        risks
+          .filter((row) => nameOf(row) === name)
+          .map((row) => [row.law, row.horizon, row.hurst, row.method, row.mise, row.mise_se, row.l1, row.l1_se]),
+      ),
+      downloads(path, 'risks', ['csv', 'svg', 'png', 'json'], name),
+    ),
+    section(
+      `The estimates for ${symbol(name)}`,
+      plot(path, 'densities', 'The estimates beside the true density', name),
+      downloads(path, 'densities', ['csv', 'svg', 'png'], name),
+    ),
+  ]);
+  if (hasTests) {
+    sections.push(
+      section(
+        'Power of the tests',
+        table(
+          ['scenario', 'subjects', 'quantity', 'depends on', 'power'],
+          tests.map((row) => [row.scenario, row.subjects, symbol(row.effect), row.term, row.power]),
+        ),
+        hint('The share of the replicates in which the test gave a p-value under 0.05.'),
+        downloads(path, 'tests', ['csv']),
+      ),
+    );
+  }
+  return sections;
+}
