@@ -134,9 +134,7 @@ func (r *Reader) subjectForNewSpelling(p *plan, written []byte) (s *subject, err
 		id = stem(p.origin.File)
 	}
 	if !utf8.Valid(written) {
-		r.data.Report.Encoding = "windows-1252"
-		r.warn("encoding_guessed", "The file is not UTF-8, so its ids were read as Windows-1252, such as %s. "+
-			"The numbers are not affected. If the ids look wrong, save it as UTF-8.", fault.Quote(id))
+		r.warnOfEncoding("ids", id)
 	}
 	s = r.byID[id]
 	if s == nil {

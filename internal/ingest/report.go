@@ -130,6 +130,13 @@ func (r *Reader) describe(p *plan) {
 	report.Guessed = p.Guessed
 }
 
+// warnOfEncoding is for names that are not UTF-8.
+func (r *Reader) warnOfEncoding(names, example string) {
+	r.data.Report.Encoding = "windows-1252"
+	r.warn("encoding_guessed", "The file is not UTF-8, so its %s were read as Windows-1252, such as %s. "+
+		"The numbers are not affected. If the %s look wrong, save it as UTF-8.", names, fault.Quote(example), names)
+}
+
 // ids yields those of the first subjects.
 func (r *Reader) ids(yield func(string) bool) {
 	for _, s := range r.subjects[:min(len(r.subjects), mostCompared)] {

@@ -9,8 +9,10 @@ import (
 	"slices"
 	"strings"
 	"sync/atomic"
+	"unicode/utf8"
 
 	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/ingest/cell"
 	"github.com/fracdens/fracdens/internal/ingest/format"
 	"github.com/fracdens/fracdens/internal/ingest/layout"
 )
@@ -152,6 +154,9 @@ func (r *Reader) takeCell(s *subject, column *traitColumn, written []byte, line 
 	}
 	if column.dropped.Load() {
 		return nil
+	}
+	if column.field == layout.GroupField && !utf8.Valid(written) {
+		r.warnOfEncoding("groups", cell.Text(written))
 	}
 	p := r.files[s.file]
 	value, err := r.readTrait(column, written, &p.Conventions)

@@ -197,6 +197,15 @@ func TestBadTraitsAreRefused(t *testing.T) {
 	}
 }
 
+func TestDoubtfulGroupsAreWarnedOf(t *testing.T) {
+	for code, name := range map[string]string{"encoding_guessed": "s\xfc\xdf", "similar_ids": "Y"} {
+		warnings := Must(read(strings.ReplaceAll(diets, "x", name), "group=diet")).Warnings
+		if len(warnings) != 1 || warnings[0].Code != code || !strings.Contains(warnings[0].Message, "groups") {
+			t.Errorf("%s: %v", code, warnings)
+		}
+	}
+}
+
 func TestUploadsAreGroupedByTheirFolders(t *testing.T) {
 	ctx := context.Background()
 	r := Must(NewReader(wire.InputOptions{Group: "folder"}, testLimits))
