@@ -56,6 +56,9 @@ func (t *estimateTask) size() (cost float64, resultBytes int64) {
 	quantities, groups := len(e.terms.Quantities), t.countGroups()
 	gridPoints := (len(t.methods) + curvesPerEffect*quantities*(1+groups)) * max(t.grid.Points, usualGridPoints)
 	resultBytes = int64(subjects)*int64(bytesPerSubject+bytesPerEffect*quantities) + bytesPerGridPoint*int64(gridPoints)
+	if t.data != nil {
+		resultBytes += traitBytes(t.data)
+	}
 	resultBytes += bytesPerJoint * int64(quantities*(quantities-1)/2)
 	return cost + costPerSubject*float64(subjects*quantities), resultBytes
 }

@@ -4,8 +4,6 @@ package service
 
 import (
 	"context"
-	"crypto/sha256"
-	"fmt"
 	"io"
 	"time"
 
@@ -54,9 +52,11 @@ func (c *Call) Submit(key string) (wire.Job, error) {
 	if err != nil {
 		return wire.Job{}, err
 	}
+	input.Format = formatFor(input.Request, t)
 	cost, resultBytes := t.size()
 	submission := queue.Submission{
 		Kind:        c.kind,
+		Format:      input.Format,
 		Shards:      1,
 		Total:       1,
 		Short:       cost <= shortJobCost,
@@ -74,11 +74,10 @@ func (c *Call) Submit(key string) (wire.Job, error) {
 		return wire.Job{}, err
 	}
 	if key != "" {
-		hash := sha256.New()
-		if err := (storedInput{work: unseeded}).write(hash); err != nil {
+		submission.Fingerprint, err = storedInput{Format: input.Format, work: unseeded}.fingerprint()
+		if err != nil {
 			return wire.Job{}, err
 		}
-		submission.Fingerprint = fmt.Sprintf("%x", hash.Sum(nil))
 	}
 	return jobs.Submit(c.ctx, submission)
 }

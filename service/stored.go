@@ -5,6 +5,7 @@ package service
 import (
 	"bufio"
 	"context"
+	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
 	"io"
@@ -16,18 +17,18 @@ import (
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/ingest"
 	"github.com/fracdens/fracdens/internal/memory"
+	"github.com/fracdens/fracdens/internal/queue"
 	"github.com/fracdens/fracdens/internal/wire"
 	"github.com/fracdens/fracdens/model"
 )
 
-// inputFormat is the version of a job's stored input, and of its shards' tallies.
-const inputFormat = 1
-
-// storedInput is a job's input: this as one line of JSON, then the uploaded paths as they were read.
+// storedInput is a job's input: this as one line of JSON, then the uploaded paths as they were read, and then their
+// traits. In format 1 those can only be unused columns, which a reader may pass over.
 //
 // Each path is a pathHead, then the id, the times unless they are those of the path before, and the values.
 // Numbers are little-endian, and times and values are float64.
 type storedInput struct {
+	// Format is the job's. It also holds for its shards' tallies.
 	Format int `json:"format"`
 	work
 	Shards   []shard           `json:"shards,omitzero"`
@@ -65,11 +66,10 @@ func (in storedInput) size() int64 {
 			size += floatBytes * int64(len(path.Times))
 		}
 	}
-	return size
+	return size + traitBytes(in.data)
 }
 
 func (in storedInput) write(w io.Writer) error {
-	in.Format = inputFormat
 	if in.data == nil {
 		return wire.Encode(w, in)
 	}
@@ -89,7 +89,21 @@ func (in storedInput) write(w io.Writer) error {
 		}
 		writeFloats(out, path.Values)
 	}
+	writeTraits(out, in.data)
 	return out.Flush()
+}
+
+// fingerprint tells a repeated request. In format 1 it leaves out the unused columns, so that it is the same in
+// every release.
+func (in storedInput) fingerprint() (string, error) {
+	if in.Format == queue.FirstFormat && in.data != nil {
+		data := *in.data
+		data.Columns, data.Report.Unused = nil, nil
+		in.data = &data
+	}
+	hash := sha256.New()
+	err := in.write(hash)
+	return fmt.Sprintf("%x", hash.Sum(nil)), err
 }
 
 func writeFloats(out *bufio.Writer, values []float64) {
@@ -111,8 +125,9 @@ func readInput(ctx context.Context, stored io.Reader) (in storedInput, err error
 	if err := json.Unmarshal(line, &in); err != nil {
 		return in, err
 	}
-	if in.Format != inputFormat {
-		return in, fmt.Errorf("the job's input has format %d, and this release reads %d", in.Format, inputFormat)
+	if in.Format < queue.FirstFormat || in.Format > queue.LatestFormat {
+		return in, fmt.Errorf("the job's input has format %d, and this release reads up to %d",
+			in.Format, queue.LatestFormat)
 	}
 	if in.Input == nil {
 		return in, nil
@@ -132,7 +147,7 @@ func readInput(ctx context.Context, stored io.Reader) (in storedInput, err error
 		}
 		times = in.data.Paths[i].Times
 	}
-	return in, nil
+	return in, readTraits(ctx, r, in.data)
 }
 
 // readPath takes the times of the path before, which this one may share.

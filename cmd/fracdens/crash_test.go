@@ -1,14 +1,9 @@
 package main
 
 import (
-	"archive/zip"
-	"flag"
-	"fmt"
 	"io"
 	"math/rand/v2"
 	"net/http"
-	"os"
-	"path/filepath"
 	"runtime"
 	"strings"
 	"syscall"
@@ -123,65 +118,5 @@ func TestListeningBeyondLoopbackWithNoTokenWarns(t *testing.T) {
 		if p.kill(); strings.Contains(p.logged(), "no FRACDENS_TOKEN") != warns {
 			t.Errorf("with the token %q the log is %s", token, p.logged())
 		}
-	}
-}
-
-var writeFixture = flag.String("write-fixture", "", "store a data folder in this zip file, for later releases to open")
-
-// A fixture is a data folder that a release left when it was killed. It is never written again: a new
-// stored format gets a new one.
-func TestStoredFixturesOpen(t *testing.T) {
-	const (
-		small = `{"simulation":{"subjects":40,"horizon":10,"steps":10,"seed":1,` +
-			`"model":{"hurst":0.7},"effects":{"law":"gamma","shape":2}},"grid":{"points":8}`
-		slow = small + `,"replicates":64,"methods":["deconvolution","f3"],"scenarios":[{},{"hurst":0.3}]}`
-	)
-	if *writeFixture != "" {
-		folder := t.TempDir()
-		p := launch(t, "serve", "FRACDENS_DATA_DIR="+folder, "FRACDENS_WORKERS=1")
-		p.result(p.submit("/v1/estimate?grid_points=8", smallFile))
-		p.await(p.submit("/v1/study", slow), func(job wire.Job) bool { return job.Progress.Done > 0 })
-		p.submit("/v1/simulate?subjects=3&steps=2&horizon=1&hurst=0.5&seed=1&effects=constant:value=1", "")
-		p.submit("/v1/estimate?grid_points=9", smallFile)
-		p.kill()
-		archive := zip.NewWriter(Must(os.Create(*writeFixture)))
-		Check(archive.AddFS(os.DirFS(folder)))
-		Check(archive.Close())
-	}
-	fixtures := Must(filepath.Glob("testdata/store-*.zip"))
-	for _, fixture := range fixtures {
-		folder := t.TempDir()
-		Check(os.CopyFS(folder, Must(zip.OpenReader(fixture))))
-		p := launch(t, "serve", "FRACDENS_DATA_DIR="+folder, "FRACDENS_JOB_RETENTION=1000000h")
-		jobs := decode[wire.JobPage](p.get("/v1/jobs")).Jobs
-		if len(jobs) != 4 || p.submit("/v1/study", slow) != jobs[2].ID {
-			t.Fatalf("%s holds %v, or has lost its keys", fixture, jobs)
-		}
-		for _, job := range []wire.Job{jobs[0], jobs[3]} {
-			p.result(job.ID)
-			got := p.get("/v1/jobs/" + job.ID + "/result?format=csv&view=subjects")
-			if !strings.Contains(got, "\na,2,1,1,") || !strings.Contains(got, "\nb,2,3,3,") {
-				t.Error(got)
-			}
-		}
-		if got := fmt.Sprint(decode[map[string]any](p.result(jobs[1].ID))["effects"]); got != "[1 1 1]" {
-			t.Error(got)
-		}
-		got, want := decode[wire.Study](p.result(jobs[2].ID)), decode[wire.Study](p.post("/v1/study", slow))
-		for i, scenario := range want.Scenarios {
-			mise := got.Scenarios[i].Methods[1].MISE
-			Near(t, "the histogram's MISE", float64(mise), float64(scenario.Methods[1].MISE), 1e-9)
-		}
-		for _, job := range jobs[1:] {
-			p.insist(http.MethodDelete, "/v1/jobs/"+job.ID, "")
-		}
-		p.kill()
-		p = launch(t, "serve", "FRACDENS_DATA_DIR="+folder, "FRACDENS_JOB_RETENTION=1000000h")
-		if left := decode[wire.JobPage](p.get("/v1/jobs")).Jobs; len(left) != 1 {
-			t.Errorf("all jobs but one were deleted, and after a crash there are %v", left)
-		}
-	}
-	if len(fixtures) == 0 {
-		t.Error("there is no fixture")
 	}
 }

@@ -73,7 +73,7 @@ func (a *attempt) run(ctx context.Context) error {
 	if r.Lane != a.lane {
 		return asStoreFailure(a.offer(ctx, r, a.shard))
 	}
-	if err := a.countDeliveries(r); err != nil {
+	if err := a.countDeliveries(ctx, r); err != nil {
 		return err
 	}
 	computed, err := a.compute(ctx, r)
@@ -112,6 +112,7 @@ func (a *attempt) apply(r *record, computed outcome) (changed bool) {
 		return false
 	}
 	r.Chains[a.shard%len(r.Chains)]++
+	delete(r.Restarts, a.shard)
 	r.Job.Progress.Done += computed.progress
 	if r.Lane == laneShort {
 		r.ShortSeconds += computed.took.Seconds()

@@ -52,7 +52,7 @@ type blobWriter struct {
 }
 
 func (s *store) newBlob(ctx context.Context, id, name string) *blobWriter {
-	return &blobWriter{ctx: ctx, store: s, key: blobKey(id, name), manifest: manifest{Format: format}}
+	return &blobWriter{ctx: ctx, store: s, key: blobKey(id, name), manifest: manifest{Format: FirstFormat}}
 }
 
 func (w *blobWriter) Write(p []byte) (int, error) {

@@ -39,7 +39,7 @@ func (s *store) putClaim(ctx context.Context, r *record) error {
 	if r.Key == "" {
 		return nil
 	}
-	value, err := json.Marshal(claim{Format: format, ID: r.Job.ID, Fingerprint: r.Fingerprint})
+	value, err := json.Marshal(claim{Format: FirstFormat, ID: r.Job.ID, Fingerprint: r.Fingerprint})
 	if err == nil {
 		_, err = s.records.Create(ctx, r.Key, value)
 	}

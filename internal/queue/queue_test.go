@@ -63,6 +63,32 @@ func TestAShardThatKeepsLosingItsWorkerFailsItsJob(t *testing.T) {
 	}
 }
 
+// A release that reads only the first format hands the shard back without touching the record.
+func TestAJobOutlastsWorkersThatCannotReadIt(t *testing.T) {
+	q := open(t, time.Hour)
+	sub := submission(1, []byte("x"))
+	sub.Format = LatestFormat
+	id := Must(q.Submit(t.Context(), sub)).ID
+	for range 2 * mostDeliveries {
+		Check(Must(q.bound.Load().lanes[laneLong].Next()).Nak())
+	}
+	work(t, q, echo{})
+	if job, result := finished(t, q, id); result != "0x" {
+		t.Error(job)
+	}
+}
+
+func TestAShardOfTheLatestFormatIsNotTriedForEver(t *testing.T) {
+	q := open(t, time.Second)
+	sub := submission(1, nil)
+	sub.Format = LatestFormat
+	id := Must(q.Submit(t.Context(), sub)).ID
+	work(t, q, echo{before: func(context.Context, int) error { return errors.New("broken") }})
+	if job, _ := finished(t, q, id); job.State != wire.Failed {
+		t.Error(job)
+	}
+}
+
 // With a lease of an hour, only a shard that was handed back can run again.
 func TestAStoppingWorkerHandsItsShardBack(t *testing.T) {
 	q := open(t, time.Hour)

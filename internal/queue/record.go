@@ -17,8 +17,12 @@ import (
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
-// format is the version of everything that this package stores.
-const format = 1
+// The formats of what is stored. A job's record has that of its input, so that a release which cannot run the job
+// leaves it alone. Blobs and claims are the same in both, and have the first.
+const (
+	FirstFormat  = 1
+	LatestFormat = 2
+)
 
 // The keys of the bucket of records begin with one of these.
 const (
@@ -38,6 +42,9 @@ type record struct {
 	Chains []int `json:"chains"`
 	// Returned counts the shards handed back at a shutdown, which are no sign of a bad one.
 	Returned int `json:"returned,omitzero"`
+	// Restarts counts, for each unfinished shard, the times that a worker took it up on a later delivery than the
+	// first. The first format does without.
+	Restarts map[int]int `json:"restarts,omitempty"`
 	// ShortSeconds is the time that its finished shards took in the short lane.
 	ShortSeconds float64 `json:"short_seconds,omitzero"`
 	// ResultBytes is the room that the result is expected to need, and ResultParts the parts that it has.
@@ -72,6 +79,7 @@ func (r *record) onOffer() (shards []int) {
 func (r *record) finish(state string, problem *wire.Problem) {
 	r.Job.State = state
 	r.Job.Error = problem
+	r.Restarts = nil
 	r.Job.FinishedAt = now()
 	if state == wire.Succeeded {
 		r.Job.Progress.Done = r.Job.Progress.Total
@@ -86,10 +94,11 @@ var validID = regexp.MustCompile(`^[a-z2-7]{26}$`)
 var errLaterFormat = errors.New("stored in another format")
 
 func checkFormat(what string, stored int, decodeErr error) error {
-	if decodeErr == nil && stored == format {
+	if decodeErr == nil && stored >= FirstFormat && stored <= LatestFormat {
 		return nil
 	}
-	err := fmt.Errorf("%w: %s has format %d, and this release reads %d", errLaterFormat, what, stored, format)
+	err := fmt.Errorf("%w: %s has format %d, and this release reads up to %d",
+		errLaterFormat, what, stored, LatestFormat)
 	return errors.Join(err, decodeErr)
 }
 

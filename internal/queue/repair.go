@@ -127,6 +127,7 @@ func (s *store) repair(ctx context.Context, r *record, damage error) error {
 func (r *record) startOver() {
 	r.Reruns++
 	clear(r.Chains)
+	r.Restarts = nil
 	r.Job.State = wire.Queued
 	r.Job.Progress.Done = 0
 	r.Job.FinishedAt = time.Time{}

@@ -23,15 +23,39 @@ const (
 )
 
 // countDeliveries fails a job whose shard has had too many.
-func (a *attempt) countDeliveries(r *record) error {
+func (a *attempt) countDeliveries(ctx context.Context, r *record) (err error) {
+	delivered := 0
 	if metadata, err := a.message.Metadata(); err == nil {
-		a.deliveries = int(metadata.NumDelivered) - r.Returned
+		delivered = int(metadata.NumDelivered)
 	}
+	if r.Format > FirstFormat && delivered > 1 {
+		delivered, err = a.countRestart(ctx)
+		if err != nil {
+			return storeFailure{err}
+		}
+	}
+	a.deliveries = delivered - r.Returned
 	if a.deliveries > mostDeliveries {
 		return fault.New(fault.JobFailed, "a part of the job was started %d times and never finished; "+
 			"it may need more memory or storage than the workers have", mostDeliveries)
 	}
 	return nil
+}
+
+// countRestart returns the deliveries that may have started the shard. JetStream's own count would not do: a
+// release that cannot read the job hands its shards back for as long as it runs.
+func (a *attempt) countRestart(ctx context.Context) (deliveries int, err error) {
+	r, err := a.updateWhenRoom(ctx, func(r *record) bool {
+		if r.Restarts == nil {
+			r.Restarts = map[int]int{}
+		}
+		r.Restarts[a.shard]++
+		return true
+	})
+	if err != nil {
+		return 0, err
+	}
+	return 1 + r.Restarts[a.shard], nil
 }
 
 // settle acts on err, the end of a run in ctx.

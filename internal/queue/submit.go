@@ -19,6 +19,8 @@ import (
 // Submission is a job to be.
 type Submission struct {
 	Kind wire.Kind
+	// Format is that of its input. The default is the first.
+	Format int
 	// Total is the progress that all its shards add up to.
 	Shards, Total int
 	Short         bool
@@ -96,7 +98,7 @@ func (s *store) submit(ctx context.Context, sub Submission) (*record, error) {
 
 func (s *store) newRecord(sub Submission) *record {
 	r := &record{
-		Format: format,
+		Format: cmp.Or(sub.Format, FirstFormat),
 		Job: wire.Job{
 			ID:       strings.ToLower(rand.Text()),
 			Kind:     sub.Kind,
