@@ -80,6 +80,16 @@ paths:
                   trajectories:
                     subjects: [{id: a, times: [0, 1, 3], values: [0, 2, 5]}, {id: b, times: [1, 2], values: [4, 4.5]}]
                   methods: [f1, f3]
+              columns:
+                summary: Subjects with a group and a dose
+                value:
+                  trajectories:
+                    times: [0, 1, 2]
+                    values: [[0, 0.9, 2.2], [0, 1.4, 2.6], [0, 0.6, 1.5], [0, 2.3, 4.1], [0, 2.6, 5.4], [0, 1.9, 3.9]]
+                    group: [a, a, a, b, b, b]
+                    columns: {dose: [1, 2, 0.5, 1, 3, 1.5]}
+                  model: {sigma: 0.2, hurst: 0.5, covariates: [dose]}
+                  input: {group: group}
               simulation:
                 summary: A simulation, with H, σ and λ fitted
                 value:

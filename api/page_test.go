@@ -142,6 +142,35 @@ func TestPageAsksAboutAnAmbiguousFileAndKeepsTextAsText(t *testing.T) {
 	b.until(`!$('#result b') && !$('img[src=x]')`)
 }
 
+func TestPageOffersAColumnAsTheGroup(t *testing.T) {
+	b := openPage(t, Config{})
+	const markup = "<img src=x>"
+	trial := string(Must(os.ReadFile(Root("examples/trial.csv"))))
+	b.upload("trial.csv", strings.NewReplacer("arm,age", "<b>arm,se", "low", markup).Replace(trial))
+	b.says(".warnings", "as the group")
+	b.says("#unused", "Use <b>arm as")
+	b.until(`$('#groupings option').value === '<b>arm'`)
+	b.click("#unused p:first-child button")
+	b.says("#result", "φ\t<b>arm\t< 0.0001")
+	b.click("#unused p:first-child button:last-child")
+	b.says("#result", "φ\tse\t−0.03")
+	b.says("#result", "misfit\tcolumn se")
+	b.says("#result", markup+"\t30\t1.0")
+	b.plotted()
+	b.until(`$('#plot-groups-phi') && $('#plot-contrasts') && !$('b') && !$('img[src=x]')`)
+
+	b.upload("paths.csv", smallFile) // Its columns are others.
+	b.says("#result", "2 subjects with 4 observations")
+
+	b.click("#example-groups")
+	b.says("#result", "its difference from arm=control")
+	b.plotted()
+	b.photograph("groups")
+	b.steps(chromedp.EmulateViewport(360, 740), chromedp.Reload())
+	b.plotted()
+	b.until(`document.documentElement.scrollWidth <= 360 && $('[data-field="/model/covariates"]').value === 'age'`)
+}
+
 func TestPageShowsEachRandomQuantity(t *testing.T) {
 	b := openPage(t, Config{})
 	b.click("#example-effects")
