@@ -150,7 +150,7 @@ func (a *Analysis) addEffects(ctx context.Context, e mixed.Equation) (err error)
 // withoutFit warns, or if there are no effects to fall back on, refuses.
 func (a *Analysis) withoutFit(reason mixed.Unidentified, m model.Model) error {
 	if a.Effects == nil {
-		return reject.Invalid("Model", "the model could not be fitted: %s; let less be random, "+
+		return reject.Invalid("Model", "the model could not be fitted: %s; put fewer names in random, "+
 			"give hurst, sigma and the free names, or observe each subject more often", reason)
 	}
 	consequence := ""

@@ -67,7 +67,11 @@ func (a *Analysis) testVariation(ctx context.Context, j int, sample Sample) (flo
 	if p < beyondDoubt || len(sample.Values) == 1 {
 		return p, nil
 	}
-	return a.fit.TestVariation(ctx, j)
+	refitted, err := a.fit.TestVariation(ctx, j)
+	if math.IsNaN(refitted) {
+		return p, err
+	}
+	return refitted, err
 }
 
 // allQuantities also serves an Analysis that holds only the Effects of a Reducer.

@@ -95,10 +95,11 @@ func (s Support) ends() (low, high float64) {
 	return s.Min, s.Max
 }
 
-// ofLog returns the support of the logarithm of a positive scale.
+// ofLog returns the support of the logarithm of a positive scale, kept within what can be computed with.
 func (s Support) ofLog() Support {
 	low, high := s.ends()
-	return Support{math.Log(max(low, 0)), math.Log(max(high, 0))}
+	within := func(x float64) float64 { return numeric.Clamp(x, 1/largestEffect, largestEffect) }
+	return Support{math.Log(within(low)), math.Log(within(high))}
 }
 
 // check refuses a bad sample, and a support that is empty or lies far from all the effects.

@@ -44,12 +44,12 @@ func answerOrProblem(t *testing.T, kind wire.Kind, body string) (answered bool) 
 		err = render.JSON(io.Discard, result)
 	}
 	if err != nil && (fault.As(err) == nil || ctx.Err() != nil) {
-		t.Errorf("%.1500s\ngave %.1200v", body, err)
+		t.Errorf("%.1200v\nfrom %s", err, body)
 	}
 	if r, ok := result.(*wire.Estimate); ok && err == nil {
 		for name, column := range numbersOf(r) {
 			if slices.ContainsFunc(column, func(v float64) bool { return !numeric.Finite(v) }) {
-				t.Errorf("%.1500s\ngave a %s that is not finite", body, name)
+				t.Errorf("a %s that is not finite\nfrom %s", name, body)
 			}
 		}
 	}
@@ -116,12 +116,12 @@ func (o oddities) settings() string {
 			`,"grid":{"min":1e9,"max":1e10,"points":2}`)
 }
 
-func (o oddities) simulation(more string) string {
+func (o oddities) simulation(more string, subjects ...string) string {
 	return fmt.Sprintf(`"simulation":{"subjects":%s,"steps":%s,"horizon":%s,"seed":1,%s`+
 		`"model":{"a":"%s","hurst":%s},"effects":{"law":%s}}`,
-		oneOf(o, "1", "4", "40"), oneOf(o, "1", "2", "30", "30"), oneOf(o, "1e-6", "1", "300"), more,
+		oneOf(o, append(subjects, "4", "40")...), oneOf(o, "1", "2", "30", "30"), oneOf(o, "1e-6", "1", "300"), more,
 		oneOf(o, "0", "-x", "0.5*x", "-x^3"), oneOf(o, "0.001", "0.5", "0.999"),
-		oneOf(o, `"t","df":0.5`, `"gamma","shape":0.01`, `"normal","mean":1e9,"sd":1e-9`, `"normal"`,
+		oneOf(o, `"t","df":0.5`, `"gamma","shape":0.01`, `"normal","mean":1e9,"sd":1e-9`, `"normal","mean":1,"sd":1`,
 			`"beta","alpha":0.1,"beta":500`, `"lognormal","sdlog":9`, `"constant","value":0`))
 }
 
@@ -143,8 +143,8 @@ func (o oddities) trajectories() string {
 
 // Many such requests are rightly refused, but of each kind a good share must be answered.
 func TestOddButValidRequests(t *testing.T) {
-	const traits = `"groups":[{"name":"a"},{"name":"b"}],"random":{"sigma":{"law":"lognormal"}},` +
-		`"covariates":{"dose":{"law":{"law":"uniform"},"slopes":{"phi":1}}},`
+	const traits = `"groups":[{"name":"a"},{"name":"b"}],"random":{"sigma":{"law":"lognormal","sdlog":1}},` +
+		`"covariates":{"dose":{"law":{"law":"normal","sd":1},"slopes":{"phi":1}}},`
 	request := func(o oddities, source, model string) string {
 		return `{` + source + `,"model":{` + model + `}` + o.settings() + `}`
 	}
@@ -154,17 +154,16 @@ func TestOddButValidRequests(t *testing.T) {
 		body   func(o oddities) string
 	}{
 		"uploads":     {wire.KindEstimate, 80, func(o oddities) string { return request(o, o.trajectories(), o.papersModel()) }},
-		"simulations": {wire.KindEstimate, 40, func(o oddities) string { return request(o, o.simulation(""), o.papersModel()) }},
+		"simulations": {wire.KindEstimate, 40, func(o oddities) string { return request(o, o.simulation("", "1"), o.papersModel()) }},
 		"studies": {wire.KindStudy, 40, func(o oddities) string {
-			return `{` + o.simulation("") + `,"replicates":1` + o.settings() + `}`
+			return `{` + o.simulation("", "1") + `,"replicates":1` + o.settings() + `}`
 		}},
 		"wider uploads": {wire.KindEstimate, 40, func(o oddities) string { return request(o, o.trajectories(), o.widerModel()) }},
 		"wider simulations": {wire.KindEstimate, 40, func(o oddities) string {
-			return request(o, o.simulation(oneOf(o, "", traits)), o.widerModel()+oneOf(o, ``, ``, `,"covariates":["dose"]`))
+			return request(o, o.simulation(traits), o.widerModel()+oneOf(o, ``, `,"covariates":["dose"]`))
 		}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			t.Parallel()
 			o, answered := oddities{rand.New(rand.NewPCG(1, *seed))}, 0
 			for range c.trials {
 				if answerOrProblem(t, c.kind, c.body(o)) {

@@ -14,7 +14,7 @@ import (
 // Cohort is the subjects whose times are the same, but for stopping early. They share one filter.
 type Cohort struct {
 	whiten.Grid
-	// Design holds dₖ = b(mₖ)Δₖ in the paper's model, and in any other Δₖ.
+	// Design holds dₖ = b(mₖ)Δₖ, or Δₖ if the panel has no rough effects.
 	Design []float64
 	// Members are indices of paths, the longest first.
 	Members []int

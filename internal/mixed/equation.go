@@ -54,6 +54,14 @@ func (e Equation) changed(change func(*terms.Terms)) Equation {
 	return e
 }
 
+func (e Equation) leadsWithKnownB() bool {
+	if len(e.Random) == 0 || e.OfState != nil {
+		return false
+	}
+	b := e.Random[0]
+	return b.Name == model.Phi && !b.Uses(formula.X) && len(b.Names()) == 0
+}
+
 // sigmaNames and driftNames list the free names of each. A name may be in both.
 func (e Equation) sigmaNames() []string {
 	return (&terms.Terms{OfTime: e.OfTime, OfState: e.OfState}).FreeNames()

@@ -214,7 +214,9 @@ func (f *Fit) maximizeFromBest(ctx context.Context, starts []values) (best optim
 		if err != nil {
 			return best, err
 		}
-		s.law.expandAbout(reached.solution)
+		if reached.exists() {
+			s.law.expandAbout(reached.solution)
+		}
 	}
 	floats.Scale(float64(data.Increments)/float64(pilot.Increments), best.Curvatures)
 	best, err = optimize.Maximize(s.on(data).objective(ctx), best)
@@ -258,6 +260,10 @@ func (f *Fit) settleAt(ctx context.Context, x []float64) error {
 		return undefined
 	}
 	if s.law != nil {
+		const widestScaleSD = 10
+		if f.final.solution.scaleSD > widestScaleSD {
+			return Unidentified("the subjects' own sigma would differ by factors of billions")
+		}
 		s.law.start, s.law.coefficients = x[s.ofStatistics():], f.final.solution.coefficients
 	}
 	f.LogLikelihood, f.values = f.final.logLikelihood, f.final.values

@@ -29,7 +29,9 @@ func (s *search) startLaw(ctx context.Context, data *Panel, known values) error 
 		copy(l.meansOf(l.coefficients, 0), data.between.startMeans)
 	}
 	for before, step := s.clone(), 0; step <= steps; step++ {
-		e, err := s.on(data).at(ctx, s.coordinates(known))
+		v := s.on(data)
+		v.rough = true
+		e, err := v.at(ctx, s.coordinates(known))
 		if err != nil || !e.exists() {
 			*s = *before
 			return err

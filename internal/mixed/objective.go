@@ -40,6 +40,8 @@ type evaluator struct {
 	accuracy whiten.Accuracy
 	// coefficients are where the population's are sought from.
 	coefficients []float64
+	// rough accepts coefficients that are still far from their maximum.
+	rough bool
 }
 
 func (s *search) on(data *Panel) *evaluator {
@@ -178,6 +180,9 @@ func (v *evaluator) fromTable(ctx context.Context, x []float64, s *system, t *ta
 			return e, err
 		}
 		e.logLikelihood = e.solution.logLikelihood
+		if e.solution.unsettled && !v.rough {
+			e.logLikelihood = math.NaN()
+		}
 		if v.factorsScale() {
 			e.scale = math.Exp(e.solution.logScale)
 		}

@@ -36,7 +36,7 @@ type Panel struct {
 	// typicalStep is the geometric mean of the cohorts' steps.
 	typicalStep float64
 	// roughEffects come from ordinary least squares. Taking them off first keeps sums of squares from cancelling.
-	// They are nil unless φ is the drift's one column, and b is known.
+	// They are nil unless the drift's first column is φ's, and a known function of the time.
 	roughEffects []float64
 	// roughSD is the root mean square of the increments, less their rough effects.
 	roughSD float64
@@ -49,7 +49,7 @@ func NewPanel(ctx context.Context, paths []model.Path, e Equation) (*Panel, erro
 	p := &Panel{Paths: paths, Cohorts: groupByTimes(paths, e), equation: e}
 	var b *model.Coefficient
 	roughEffects := make([]float64, len(paths))
-	if e.HasPapersForm() && len(e.columnNames()) == 0 {
+	if e.leadsWithKnownB() {
 		b, p.roughEffects = (*model.Coefficient)(e.Random[0].Formula), roughEffects
 	}
 	logSteps := make([]float64, len(p.Cohorts))
@@ -96,7 +96,9 @@ func regressIncrements(x, design []float64) (slope, squares float64) {
 		cross += d * (x[k+1] - x[k])
 		designSquares += d * d
 	}
-	slope = cross / designSquares
+	if designSquares > 0 {
+		slope = cross / designSquares
+	}
 	for k, d := range design {
 		rest := x[k+1] - x[k] - slope*d
 		squares += rest * rest

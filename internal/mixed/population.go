@@ -103,21 +103,31 @@ type solution struct {
 	coefficients  []float64
 	// precision is the factor of minus the second derivatives in them.
 	precision packed
+	// unsettled is set if the steps ran out far from it.
+	unsettled bool
 }
 
 // solve starts from the given coefficients.
 func (p *population) solve(ctx context.Context, from []float64) (*solution, error) {
 	const mostSteps, negligibleGain, longestScaleStep = 40, 2e-4, 1
+	const quadratureError = 0.05 // The likelihood may seem to fall by this much, though the step was right.
 	s := &solution{population: p, coefficients: slices.Clone(from)}
+	var step []float64
+	var before float64
 	for range mostSteps {
 		sums, err := p.sum(ctx, s.coefficients)
 		if err != nil {
 			return nil, err
 		}
 		p.constrain(sums, s.coefficients)
-		s.precision = sums.information
+		if step != nil && sums.logLikelihood < before-quadratureError {
+			floats.Scale(0.5, step)
+			floats.Sub(s.coefficients, step)
+			continue
+		}
+		before, s.precision = sums.logLikelihood, sums.information
 		s.precision.eliminate(len(from), len(from))
-		step := slices.Clone(sums.gradient)
+		step = slices.Clone(sums.gradient)
 		s.precision.solve(step)
 		gain := floats.Dot(step, sums.gradient) / 2
 		s.logLikelihood = sums.logLikelihood - s.precision.logDet(p.curves.penalised())/2
@@ -125,6 +135,7 @@ func (p *population) solve(ctx context.Context, from []float64) (*solution, erro
 			floats.Scale(longestScaleStep/max(longestScaleStep, floats.Norm(ofScale, math.Inf(1))), ofScale)
 		}
 		floats.Add(s.coefficients, step)
+		s.unsettled = p.ownSigma && gain > quadratureError
 		if !p.ownSigma || !(gain > negligibleGain) {
 			s.logLikelihood += gain
 			break

@@ -137,14 +137,15 @@ func beats(ctx context.Context, alternative, null evaluation, threshold float64)
 
 // TestVariation returns the chance of so great a gain from letting quantity j vary, if all subjects shared it. The
 // gain is twice that in log-likelihood. With k parameters spent on it, of which the variance cannot be negative,
-// its law is χ² with k − 1 or k degrees of freedom, at even odds (Stram and Lee 1994).
+// its law is χ² with k − 1 or k degrees of freedom, at even odds (Stram and Lee 1994). It is NaN if the
+// model cannot be fitted so.
 func (f *Fit) TestVariation(ctx context.Context, j int) (p float64, err error) {
 	null := &Fit{data: f.data, search: f.search.clone()}
 	law := null.search.law
 	law.shared = f.search.law.regressionOf(f.search.equation, j)
 	maximum, err := null.maximizeFromBest(ctx, []values{f.values})
 	if err != nil || !numeric.Finite(maximum.Value) {
-		return 0, err
+		return math.NaN(), err
 	}
 	spent := float64(law.regressors - 1 + len(f.search.law.start) - len(null.search.law.start))
 	gain := 2 * (f.found.logLikelihood - maximum.Value)

@@ -2,8 +2,8 @@ package mixed
 
 import (
 	"context"
+	"slices"
 
-	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/model"
 )
 
@@ -49,9 +49,17 @@ func (p *Panel) thin(ctx context.Context, budget int, shorten shortening) (*Pane
 	if err != nil {
 		return nil, err
 	}
-	if !numeric.Finite(part.roughSD) { // b is zero on all that is left of some path.
+	if part.hasPathWithoutB() {
 		return p, nil
 	}
 	part.between = p.between.subset(kept)
 	return part, nil
+}
+
+// hasPathWithoutB reports whether b is zero on all of some path.
+func (p *Panel) hasPathWithoutB() bool {
+	return slices.ContainsFunc(p.Cohorts, func(c Cohort) bool {
+		shortest := p.Paths[c.Members[len(c.Members)-1]]
+		return !slices.ContainsFunc(c.Design[:len(shortest.Times)-1], func(d float64) bool { return d != 0 })
+	})
 }
