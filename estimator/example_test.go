@@ -125,3 +125,39 @@ func ExampleReducer() {
 	fmt.Printf("mean %.1f\n", must(effects.GLSSample().Spread()).Mean)
 	// Output: mean 2.0
 }
+
+// Two effects and two groups: each subject returns to its own level at its own rate, and the treated ones' φ is higher.
+func ExampleAnalyzeSubjects() {
+	ctx := context.Background()
+	drift, _ := model.OfX("-lambda*x")
+	control, _ := simulator.Normal(2, 0.5)
+	treated, _ := simulator.Normal(3, 0.5)
+	rates, _ := simulator.Gamma(16, 0.0625)
+	times := make([]float64, 101)
+	for k := range times {
+		times[k] = float64(k) / 10
+	}
+	s, _ := simulator.New(ctx, simulator.Spec{
+		Model:   model.Model{A: drift, Sigma: model.Constant(0.2), Hurst: 0.7},
+		Times:   times,
+		Effects: control,
+		Random:  map[string]*simulator.Law{"lambda": rates},
+		Groups:  []simulator.Group{{Name: "control"}, {Name: "treated", Effects: treated}},
+	})
+	subjects, _, _ := s.Subjects(ctx, 1, 1000)
+
+	equation := model.Equation{Model: model.Model{A: drift}, Random: []string{"phi", "lambda"}, Group: "arm"}
+	analysis, _ := estimator.AnalyzeSubjects(ctx, subjects, equation, estimator.Options{})
+	population, _ := analysis.Population(ctx, estimator.Support{}, 0.95)
+	for _, q := range population.Quantities {
+		fmt.Printf("%s has the mean %.1f\n", q.Name, q.Spread.Mean)
+	}
+	for _, c := range population.Contrasts {
+		fmt.Printf("%s, %s: the interval holds 0: %t\n", c.Quantity, c.Term, c.Lower < 0 && 0 < c.Upper)
+	}
+	// Output:
+	// phi has the mean 2.5
+	// lambda has the mean 1.0
+	// phi, arm=treated: the interval holds 0: false
+	// lambda, arm=treated: the interval holds 0: true
+}

@@ -4,10 +4,13 @@ import (
 	"math"
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/parallel"
 	. "github.com/fracdens/fracdens/internal/testkit"
 	"github.com/fracdens/fracdens/model"
@@ -152,4 +155,55 @@ func TestARightModelLooksRight(t *testing.T) {
 	mean, sd := stat.MeanStdDev(d.Misfit, nil)
 	Near(t, "mean misfit", mean, 0, 0.15)
 	Near(t, "sd of misfit", sd, 1, 0.1)
+}
+
+// The first observation's error is in the first increment too, and must not be taken for an effect or a drift.
+func TestANoisyStartIsNoEffect(t *testing.T) {
+	truth := model.Model{Sigma: ofT("0.1"), Hurst: 0.5, Noise: 1}
+	draw := experiment(truth, normal(1, 0.05), 1000, 5, 5)
+	const replicates = 6
+	meanVariance := 0.0
+	for seed := range replicates {
+		paths, _ := draw(seed)
+		options := allChecks
+		options.EstimateNoise = true
+		a := Must(Analyze(t.Context(), paths, model.Model{Hurst: 0.5}, options))
+		meanVariance += numeric.Square(Must(a.Effects.GLSSample().Spread()).SD) / replicates
+		Near(t, "noise", parameter(a.Fit, "noise").Value, 1, 0.04)
+		if warned(a.Warnings, "drift_suspected") {
+			t.Errorf("seed %d: %v", seed, a.Warnings)
+		}
+	}
+	Near(t, "the effects' standard deviation", math.Sqrt(meanVariance), 0.05, 0.025)
+}
+
+// Paths that were shifted to about one start say nothing there of the measurement error.
+func TestStartsThatWereMadeAlikeHideNoNoise(t *testing.T) {
+	paths, _ := experiment(model.Model{Hurst: 0.5, Noise: 1}, paperGamma, 300, 20, 20)(1)
+	for _, p := range paths {
+		floats.AddConst(-0.999*p.Values[0], p.Values)
+	}
+	noise := parameter(Must(Analyze(t.Context(), paths, model.Model{Hurst: 0.5}, Options{EstimateNoise: true})).Fit, "noise")
+	Near(t, "noise", noise.Value, 1, 3*noise.SE)
+}
+
+func TestSuspicionsKeepWhatWasGiven(t *testing.T) {
+	given := model.Model{A: ofX("3*sin(x)"), Hurst: 0.6, Noise: 0.05}
+	warningsOn := func(truth model.Model) []Warning {
+		paths, _ := experiment(truth, paperGamma, 100, 5, 200)(1)
+		return Must(Analyze(t.Context(), paths, given, allChecks)).Warnings
+	}
+	if warnings := warningsOn(given); len(warnings) > 0 {
+		t.Error(warnings)
+	}
+	other := given
+	other.A = ofX("3*sin(x) - 0.4*x")
+	if w := warningsOn(other); !warned(w, "drift_suspected") || !strings.Contains(w[0].Message, "near 0.") {
+		t.Error(w)
+	}
+	other = given
+	other.Noise = 0.3
+	if w := warningsOn(other); warned(w, "noise_suspected") || !warned(w, "poor_fit") {
+		t.Errorf("a noise that was given is not none: %v", w)
+	}
 }

@@ -12,7 +12,6 @@ import (
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/formula"
 	"github.com/fracdens/fracdens/internal/numeric"
-	"github.com/fracdens/fracdens/internal/optimize"
 	"github.com/fracdens/fracdens/internal/whiten"
 	"github.com/fracdens/fracdens/model"
 )
@@ -62,9 +61,6 @@ type Parameter struct {
 type Unidentified string
 
 func (u Unidentified) Error() string { return string(u) }
-
-// pilotBudget is the cost of the part of a large panel on which the search takes most of its steps.
-const pilotBudget = 40_000
 
 // Fit estimates what the panel's equation leaves unknown, and if so asked the measurement error.
 //
@@ -170,77 +166,13 @@ func (s *search) checkIdentifiable(data *Panel) error {
 	return nil
 }
 
-func (f *Fit) maximize(ctx context.Context, sample *stepSample) (optimize.Result, error) {
-	e := f.search.equation
-	if f.search.law == nil && len(f.search.ofNoise())+len(e.FreeNames()) == 0 {
-		return optimize.Result{Converged: true}, nil
-	}
-	starts, err := f.startingValues(ctx, sample)
-	if err != nil {
-		return optimize.Result{}, err
-	}
-	if f.search.law != nil {
-		if err := sample.checkDistinct(f.search.bind(f.search.startingPoint(starts[0]))); err != nil {
-			return optimize.Result{}, err
-		}
-	}
-	return f.maximizeFromBest(ctx, starts)
-}
-
-// maximizeFromBest tries each starting point on a part of the panel, and takes the best on to all of it.
-func (f *Fit) maximizeFromBest(ctx context.Context, starts []values) (best optimize.Result, err error) {
-	data, unstarted := f.data, f.search
-	pilot, err := data.thin(ctx, pilotBudget, keepStart)
-	if err != nil {
-		return best, err
-	}
-	for i, start := range starts {
-		s := unstarted.clone()
-		reached, err := s.maximizeAfresh(ctx, pilot, start)
-		if err != nil {
-			return best, err
-		}
-		const clearGain = 0.1 // Less may be the same maximum again.
-		if i == 0 || reached.Value > best.Value+clearGain {
-			best, f.search = reached, s
-		}
-	}
-	s := f.search
-	if !numeric.Finite(best.Value) || pilot == data && !s.expands() {
-		return best, nil
-	}
-	if s.law != nil {
-		reached, err := s.on(pilot).at(ctx, best.X)
-		if err != nil {
-			return best, err
-		}
-		if reached.exists() {
-			s.law.expandAbout(reached.solution)
-		}
-	}
-	floats.Scale(float64(data.Increments)/float64(pilot.Increments), best.Curvatures)
-	best, err = optimize.Maximize(s.on(data).objective(ctx), best)
-	if err != nil || numeric.Finite(best.Value) {
-		return best, err
-	}
-	f.search = unstarted.clone() // The pilot's answer does not suit all the data.
-	return f.search.maximizeAfresh(ctx, data, starts[0])
-}
-
-// maximizeAfresh starts from the known values, and from the law that suits them.
-func (s *search) maximizeAfresh(ctx context.Context, data *Panel, known values) (optimize.Result, error) {
-	if s.law != nil {
-		if err := s.startLaw(ctx, data, known); err != nil {
-			return optimize.Result{}, err
-		}
-	}
-	return s.on(data).maximizeFrom(ctx, s.coordinates(known))
-}
-
 // settleAt evaluates the model at x, to the accuracy of what is reported.
 func (f *Fit) settleAt(ctx context.Context, x []float64) error {
-	const undefined = Unidentified("the likelihood is undefined, as when the drift is too fast for the time step")
+	undefined := Unidentified("the likelihood is undefined, as when the drift is too fast for the time step")
 	s, searched := f.search, len(x) > 0
+	if s.law != nil {
+		undefined += ", or the paths have next to no noise of their own"
+	}
 	v := s.on(f.data)
 	v.accuracy = f.data.finalAccuracy()
 	own := s.system(x)
@@ -260,10 +192,6 @@ func (f *Fit) settleAt(ctx context.Context, x []float64) error {
 		return undefined
 	}
 	if s.law != nil {
-		const widestScaleSD = 10
-		if f.final.solution.scaleSD > widestScaleSD {
-			return Unidentified("the subjects' own sigma would differ by factors of billions")
-		}
 		s.law.start, s.law.coefficients = x[s.ofStatistics():], f.final.solution.coefficients
 	}
 	f.LogLikelihood, f.values = f.final.logLikelihood, f.final.values
@@ -272,8 +200,23 @@ func (f *Fit) settleAt(ctx context.Context, x []float64) error {
 	estimates, err := f.final.estimates(ctx)
 	for j, own := range estimates {
 		f.Quantities = append(f.Quantities, Quantity{Name: bound.Quantities[j], Estimates: own})
+		if bound.Quantities[j] == model.Sigma {
+			err = checkScales(own, f.final.solution.scaleSD)
+		}
 	}
 	return err
+}
+
+// checkScales takes the estimates of log τ, and the standard deviation of its law.
+func checkScales(logScales Estimates, sd float64) error {
+	const widestSD, widestError = 10, 3
+	if sd > widestSD {
+		return Unidentified("the subjects' own sigma would differ by factors of billions")
+	}
+	if floats.Min(logScales.SE) > widestError {
+		return Unidentified("measurement error leaves no room for any subject's own sigma")
+	}
+	return nil
 }
 
 // countParameters counts the population's means and variances too. The law of the starts is no part of the

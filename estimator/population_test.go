@@ -1,0 +1,218 @@
+package estimator
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/integrate"
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/fracdens/fracdens/internal/fbm"
+	"github.com/fracdens/fracdens/internal/parallel"
+	. "github.com/fracdens/fracdens/internal/testkit"
+	"github.com/fracdens/fracdens/model"
+	"github.com/fracdens/fracdens/simulator"
+)
+
+func (c trial) drawOne() []model.Subject {
+	c.spec.Times = fbm.EvenTimes(0, c.horizon, c.steps)
+	subjects, _ := drawer(c.spec, c.subjects)(1)
+	return subjects
+}
+
+func populationOf(subjects []model.Subject, e model.Equation) *Population {
+	return Must(Must(AnalyzeSubjects(background, subjects, e, Options{})).Population(background, Support{}, 0.95))
+}
+
+// With equal errors, a contrast between two groups is Student's two-sample test of the subjects' estimates.
+func TestAContrastIsStudentsTest(t *testing.T) {
+	c := trials["three groups of five"]
+	c.spec.Groups, c.spec.Covariates, c.asked.Covariates = c.spec.Groups[:2], nil, nil
+	subjects := c.drawOne()
+	var slopes [2][]float64
+	for i, s := range subjects {
+		slopes[i%2] = append(slopes[i%2], s.Values[c.steps]/c.horizon)
+	}
+	var squares, inverseCounts float64
+	for _, own := range slopes {
+		squares += stat.PopVariance(own, nil) * float64(len(own))
+		inverseCounts += 1 / float64(len(own))
+	}
+	student := distuv.StudentsT{Sigma: 1, Nu: float64(len(subjects) - 2)}
+	difference, se := stat.Mean(slopes[1], nil)-stat.Mean(slopes[0], nil), math.Sqrt(squares/student.Nu*inverseCounts)
+
+	p := populationOf(subjects, c.asked)
+	got := p.Contrasts[0]
+	Near(t, "difference", got.Value, difference, 1e-9)
+	Near(t, "its error", got.SE/se, 1, 0.005)
+	Near(t, "its upper end", got.Upper, difference+student.Quantile(0.975)*se, 0.01*se)
+	Near(t, "p", got.PValue/(2*student.Survival(difference/se)), 1, 0.05)
+	Near(t, "the test of all groups", p.Tests[0].PValue, got.PValue, 0)
+}
+
+func TestTablesAndJointsAreDensities(t *testing.T) {
+	c := trials["two effects"]
+	c.spec.Random = laws{"k": normal(1.2, 0.3), "sigma": logNormal(0, 0.5)}
+	c.asked.Random = random("sigma", "phi", "k")
+	p := populationOf(c.drawOne(), c.asked)
+	means := map[string]float64{}
+	for _, q := range p.Quantities {
+		tables, _, err := Tabulate(t.Context(), open, 1000, 0.95, q.Density)
+		Check(err)
+		table := tables[0]
+		for _, j := range []int{100, 250, len(table.Grid) - 1} {
+			Near(t, q.Name+"'s cdf", table.CDF[j], integrate.Trapezoidal(table.Grid[:j+1], table.Values[:j+1]), 0.002)
+		}
+		Near(t, q.Name+"'s mass", table.CDF[len(table.CDF)-1], 1, 1e-5)
+		means[q.Name], _ = q.Density.Moments()
+		Near(t, q.Name+"'s posterior means", stat.Mean(q.Posterior.Mean, nil)/means[q.Name], 1, 0.01)
+	}
+	Near(t, "the mean sigma", means["sigma"], 0.4*math.Exp(0.125), 0.04)
+	for _, j := range p.Joints {
+		var marginal, weighted []float64
+		for i, row := range j.Values {
+			marginal = append(marginal, integrate.Trapezoidal(j.Y, row))
+			weighted = append(weighted, j.X[i]*marginal[i])
+		}
+		Near(t, fmt.Sprint(j.Names, " mass"), integrate.Trapezoidal(j.X, marginal), 1, 0.01)
+		Near(t, fmt.Sprint(j.Names, " mean"), integrate.Trapezoidal(j.X, weighted)/means[j.Names[0]], 1, 0.02)
+	}
+}
+
+func TestModesHaveTheirShares(t *testing.T) {
+	two := Must(simulator.Mixture([]float64{3, 1}, []*simulator.Law{logNormal(-1, 0.1), logNormal(0.5, 0.1)}))
+	c := trial{
+		spec:     simulator.Spec{Model: model.Model{Hurst: 0.5}, Random: laws{"sigma": two}},
+		subjects: 2000, steps: 5, horizon: 5,
+	}
+	q := populationOf(c.drawOne(), model.Equation{Model: c.spec.Model, Random: random("sigma")}).Quantities[0]
+	modes := q.Density.Modes()
+	if len(modes) != 2 {
+		t.Fatal(modes)
+	}
+	// From five steps the error of log σ is skewed. Taken for Gaussian, it would put these a tenth too low.
+	Near(t, "the first", math.Log(modes[0].At), -1, 0.06)
+	Near(t, "the second", math.Log(modes[1].At), 0.5, 0.08)
+	Near(t, "the second's share", modes[1].Share, 0.25, 0.03)
+}
+
+// Geometric motion is one model, whether σ follows x or logarithms are taken.
+func TestAStateDependentSigmaIsATransform(t *testing.T) {
+	logs, _ := experiment(model.Model{Sigma: ofT("0.3"), Hurst: 0.7}, normal(0.5, 0.4), 50, 4, 40)(1)
+	raw, logJacobian := slices.Clone(logs), 0.0
+	for i, p := range logs {
+		raw[i].Values = nil
+		for _, v := range p.Values {
+			raw[i].Values, logJacobian = append(raw[i].Values, math.Exp(v)), logJacobian-v
+		}
+	}
+	want := Must(Analyze(t.Context(), logs, model.Model{}, Options{}))
+	got := Must(Analyze(t.Context(), raw, model.Model{B: ofXT("x"), Sigma: ofXT("s*x")}, Options{}))
+	Near(t, "AIC", got.Fit.AIC, want.Fit.AIC-2*logJacobian, 0.01)
+	Near(t, "s", parameter(got.Fit, "s").Value, parameter(want.Fit, "sigma").Value, 1e-3)
+	for i, effect := range want.Effects.GLS {
+		Near(t, "effect", got.Effects.GLS[i], effect, 1e-3)
+	}
+}
+
+func TestUnitsAndWorkersDoNotChangeAPopulation(t *testing.T) {
+	c := trials["two effects"]
+	c.spec.Random = laws{"k": normal(1.2, 0.3), "sigma": logNormal(0, 0.5)}
+	c.spec.Groups, c.subjects, c.steps = []simulator.Group{{Name: "a"}, {Name: "b"}}, 220, 20
+	c.asked.Random, c.asked.Group = random("phi", "k", "sigma"), "arm"
+	subjects := c.drawOne()
+	run := func(workers int) *Population {
+		ctx := parallel.NewPool(workers).With(t.Context())
+		return Must(Must(AnalyzeSubjects(ctx, subjects, c.asked, Options{})).Population(ctx, Support{}, 0.95))
+	}
+	digits := func(p *Population) any { return []any{p.Contrasts, p.Quantities[2].Posterior, p.Joints[0].Values} }
+	want := run(1)
+	if !reflect.DeepEqual(digits(want), digits(run(5))) {
+		t.Error("the workers changed some digits")
+	}
+
+	for i, s := range subjects {
+		subjects[i].Times = nil
+		for k := range s.Values {
+			subjects[i].Times, s.Values[k] = append(subjects[i].Times, 1e4*s.Times[k]), 1e-9*s.Values[k]
+		}
+	}
+	got := run(2)
+	for j, unit := range []float64{1e-13, 1e-4} {
+		spread := want.Quantities[j].Spread
+		Near(t, "mean", got.Quantities[j].Spread.Mean/unit, spread.Mean, 0.05*spread.MeanSE)
+		Near(t, "sd", got.Quantities[j].Spread.SD/unit/spread.SD, 1, 0.005)
+	}
+}
+
+func TestWhatCannotBeFittedIsRefusedAtItsField(t *testing.T) {
+	equation := func(a, sigma string, names ...string) model.Equation {
+		return model.Equation{Model: model.Model{A: ofXT(a), Sigma: ofXT(sigma)}, Random: names}
+	}
+	grouped := trials["three groups of five"].asked
+	for _, c := range []struct {
+		e           model.Equation
+		spoil       func(s []model.Subject)
+		field, says string
+	}{
+		{equation("2*c", "s", "phi", "c"), nil, "Equation.Random[1]", "told apart"},
+		{equation("j*x - k*x/2", "s", "j", "k"), nil, "Equation.Random[1]", "told apart"},
+		{equation("0", "s*sqrt(x)"), nil, "Model.Sigma", `x = 0 (subject "1", time 0)`},
+		{equation("0", "s*(x - 3)^g"), nil, "Model.Sigma", "not above 0"},
+		{equation("k*log(x)", "s", "k"), nil, "Model.A", "the term of k"},
+		{grouped, func(s []model.Subject) { s[3].Group = "" }, "Equation.Group", `subject "4"`},
+		{grouped, func(s []model.Subject) { s[3].Group = "d" }, "Equation.Group", "only the subject"},
+		{grouped, func(s []model.Subject) { s[3].Covariates[0] = math.NaN() }, "Equation.Covariates[0]", `subject "4"`},
+		{grouped, func(s []model.Subject) {
+			for i := range s {
+				s[i].Covariates[0] = float64(i % 3)
+			}
+		}, "Equation.Covariates[0]", "repeats the groups"},
+		{equation("-k*x", "s", "phi", "k"), func(s []model.Subject) {
+			for i := range s {
+				s[i].Times, s[i].Values = s[i].Times[:3], s[i].Values[:3]
+			}
+		}, "Model", "too few observations"},
+	} {
+		subjects := trials["three groups of five"].drawOne()
+		if c.spoil != nil {
+			c.spoil(subjects)
+		}
+		_, err := AnalyzeSubjects(t.Context(), subjects, c.e, Options{})
+		if e, ok := errors.AsType[*model.Error](err); !ok || e.Field != c.field || !strings.Contains(e.Detail, c.says) {
+			t.Errorf("want %q at %s, got %v", c.says, c.field, err)
+		}
+	}
+}
+
+func TestGroupsThatAreNumbersSortAsNumbers(t *testing.T) {
+	for _, want := range [][]string{{"-1", "2", "10"}, {"10", "2", "control"}} {
+		if got := sortNames([]string{want[2], want[0], want[1]}); !slices.Equal(got, want) {
+			t.Error(got)
+		}
+	}
+}
+
+// Two effects and own σ, with H unknown, as far as the answer.
+func BenchmarkTwoEffectsAndOwnSigma(b *testing.B) {
+	for _, size := range [][2]int{{1000, 1000}, {10000, 1000}, {1000, 10000}} {
+		b.Run(fmt.Sprintf("%dx%d", size[0], size[1]), func(b *testing.B) {
+			c := trials["two effects"]
+			c.spec.Effects, c.spec.Random = gamma(8, 0.25), laws{"k": gamma(12, 0.1), "sigma": logNormal(0, 0.6)}
+			c.subjects, c.steps, c.asked.Random = size[0], size[1], random("phi", "k", "sigma")
+			subjects := c.drawOne()
+			for b.Loop() {
+				a := Must(AnalyzeSubjects(b.Context(), subjects, c.asked, Options{Diagnose: true, SuspectNoise: true}))
+				for _, q := range Must(a.Population(b.Context(), Support{}, 0.95)).Quantities {
+					q.Density.Band(Grid{0, 4, 512}, 0.95)
+				}
+			}
+		})
+	}
+}

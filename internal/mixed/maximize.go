@@ -1,0 +1,82 @@
+package mixed
+
+// The way to the maximum: from each starting point on a part of the panel, and from the best of those on all of it.
+
+import (
+	"context"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fracdens/fracdens/internal/numeric"
+	"github.com/fracdens/fracdens/internal/optimize"
+)
+
+// pilotBudget is the cost of the part of a large panel on which the search takes most of its steps.
+const pilotBudget = 40_000
+
+func (f *Fit) maximize(ctx context.Context, sample *stepSample) (optimize.Result, error) {
+	e := f.search.equation
+	if f.search.law == nil && len(f.search.ofNoise())+len(e.FreeNames()) == 0 {
+		return optimize.Result{Converged: true}, nil
+	}
+	starts, err := f.startingValues(ctx, sample)
+	if err != nil {
+		return optimize.Result{}, err
+	}
+	if f.search.law != nil {
+		if err := sample.checkDistinct(f.search.bind(f.search.startingPoint(starts[0]))); err != nil {
+			return optimize.Result{}, err
+		}
+	}
+	return f.maximizeFromBest(ctx, starts)
+}
+
+// maximizeFromBest tries each starting point on a part of the panel, and takes the best on to all of it.
+func (f *Fit) maximizeFromBest(ctx context.Context, starts []values) (best optimize.Result, err error) {
+	data, unstarted := f.data, f.search
+	pilot, err := data.thin(ctx, pilotBudget, keepStart)
+	if err != nil {
+		return best, err
+	}
+	for i, start := range starts {
+		s := unstarted.clone()
+		reached, err := s.maximizeAfresh(ctx, pilot, start)
+		if err != nil {
+			return best, err
+		}
+		const clearGain = 0.1 // Less may be the same maximum again.
+		if i == 0 || reached.Value > best.Value+clearGain {
+			best, f.search = reached, s
+		}
+	}
+	s := f.search
+	if !numeric.Finite(best.Value) || pilot == data && !s.expands() {
+		return best, nil
+	}
+	if s.law != nil {
+		reached, err := s.on(pilot).at(ctx, best.X)
+		if err != nil {
+			return best, err
+		}
+		if reached.exists() {
+			s.law.expandAbout(reached.solution)
+		}
+	}
+	floats.Scale(float64(data.Increments)/float64(pilot.Increments), best.Curvatures)
+	best, err = optimize.Maximize(s.on(data).objective(ctx), best)
+	if err != nil || numeric.Finite(best.Value) {
+		return best, err
+	}
+	f.search = unstarted.clone() // The pilot's answer does not suit all the data.
+	return f.search.maximizeAfresh(ctx, data, starts[0])
+}
+
+// maximizeAfresh starts from the known values, and from the law that suits them.
+func (s *search) maximizeAfresh(ctx context.Context, data *Panel, known values) (optimize.Result, error) {
+	if s.law != nil {
+		if err := s.startLaw(ctx, data, known); err != nil {
+			return optimize.Result{}, err
+		}
+	}
+	return s.on(data).maximizeFrom(ctx, s.coordinates(known))
+}
