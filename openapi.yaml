@@ -995,7 +995,7 @@ components:
         l1: {type: number, nullable: true, description: "With `truth`: the integrated absolute error."}
     Subjects:
       description: >-
-        Lists with an entry for each subject, for a data frame; `columns` holds more such lists. Those from `gls` to `misfit` need a
+        Lists with an entry for each subject, for a data frame. Those from `gls` to `misfit` need a
         fit. Outside the paper's form of the equation, `plain` and `corrected` are both the subject's own maximum-likelihood estimate.
       type: object
       required: [id, points, plain, corrected]
@@ -1006,20 +1006,18 @@ components:
         corrected: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: The paper's estimate for a known drift.}
         gls: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: The maximum-likelihood estimate from the subject's own data.}
         se: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "Its standard error, given the model."}
-        posterior_mean: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "Under the deconvolution if one was asked for, and else under the fitted normal law."}
+        posterior_mean: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "Under the deconvolution, whatever the `methods`."}
         posterior_lower: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: An interval at `level`.}
         posterior_upper: {$ref: "#/components/schemas/Numbers"}
         misfit: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "A standard normal score: high if the path is rougher than the model allows, low if smoother."}
         "true": {allOf: [{$ref: "#/components/schemas/Numbers"}], description: From a simulation.}
         group: {type: array, items: {type: string}, description: "Each subject's group, if there are groups."}
-        columns: {type: array, items: {$ref: "#/components/schemas/Column"}, description: "The covariates, and the columns that `input.unused` lists."}
-    Column:
-      description: A column of the file that is constant within each subject.
-      type: object
-      required: [name, values]
-      properties:
-        name: {type: string, description: As in the file.}
-        values: {type: array, items: {type: string}, description: "Each subject's, as text, which is empty if it has none."}
+      additionalProperties:
+        description: >-
+          The covariates, and the columns that `input.unused` lists, each under its own name, with `column_` before a name that is
+          taken. A column holds numbers if all its values are written as such, and else texts. A missing value is null.
+        type: array
+        items: {nullable: true}
     Fit:
       description: After the warning `fit_failed` it has only empty `parameters`.
       type: object
@@ -1154,6 +1152,7 @@ components:
         grid: {$ref: "#/components/schemas/Numbers"}
         truth: {$ref: "#/components/schemas/Numbers"}
         methods: {type: array, items: {$ref: "#/components/schemas/MethodRisk"}}
+        random_names: {type: array, items: {type: string}, description: "The keys of `random`, from the one that `methods` estimate."}
         random:
           type: object
           additionalProperties: {$ref: "#/components/schemas/EffectRisk"}

@@ -25,7 +25,7 @@ const (
 
 // readBody trusts Content-Type only for multipart, since curl labels everything else as a form.
 func readBody(w http.ResponseWriter, call *service.Call, r *http.Request) error {
-	limits := call.Limits()
+	limits := format.Limits(call.Limits())
 	if r.ContentLength > limits.Bytes+multipartOverhead {
 		return limits.TooManyBytes()
 	}

@@ -64,8 +64,12 @@ func (d *Density) On(g Grid) []float64 {
 	if d.exact != nil {
 		return d.exact(g)
 	}
-	values := g.Values()
-	for j, x := range values {
+	return d.at(g.Values())
+}
+
+func (d *Density) at(points []float64) []float64 {
+	values := make([]float64, len(points))
+	for j, x := range points {
 		values[j] = d.curve.At(x)
 	}
 	return values

@@ -1,18 +1,19 @@
 package estimator
 
-// A subject's posterior, where groups and covariates tell something of it beforehand.
+// What groups and covariates add to the subjects' own estimates: a prior for each subject, and the density of all.
 
 import (
 	"context"
 	"math"
 	"slices"
-	"sync"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/parallel"
+	"github.com/fracdens/fracdens/internal/smooth"
 )
 
 // posteriorByTraits deconvolves what the groups and covariates leave unexplained, and moves that density to each
@@ -41,7 +42,7 @@ func (a *Analysis) posteriorByTraits(
 	}
 
 	all := &Posterior{Mean: make([]float64, n), Lower: make([]float64, n), Upper: make([]float64, n)}
-	meanErrors := sync.OnceValue(func() []float64 { return a.meanErrors(q) })
+	meanErrors := a.meanErrors(q)
 	return all, parallel.For(ctx, len(groups), func(ctx context.Context, g int) (err error) {
 		members, prior, offsets := groups[g], pooled, q.law.Means
 		switch {
@@ -55,7 +56,7 @@ func (a *Analysis) posteriorByTraits(
 		}
 		sample := q.fittedScale().subset(members, offsets)
 		for _, i := range members {
-			sample.meanErrors = append(sample.meanErrors, meanErrors()[i])
+			sample.meanErrors = append(sample.meanErrors, meanErrors[i])
 		}
 		var of func(float64) float64
 		restore := func(value, offset float64) float64 { return value + offset }
@@ -63,13 +64,16 @@ func (a *Analysis) posteriorByTraits(
 			of, restore = math.Exp, func(value, offset float64) float64 { return value * math.Exp(offset) }
 		}
 		own, err := prior.posterior(ctx, sample, level, of)
+		if err != nil {
+			return err
+		}
 		low, high := support.ends()
 		for k, i := range members {
 			all.Mean[i] = numeric.Clamp(restore(own.Mean[k], offsets[i]), low, high)
 			all.Lower[i] = numeric.Clamp(restore(own.Lower[k], offsets[i]), low, high)
 			all.Upper[i] = numeric.Clamp(restore(own.Upper[k], offsets[i]), low, high)
 		}
-		return err
+		return nil
 	})
 }
 
@@ -101,4 +105,44 @@ func (a *Analysis) meanErrors(q quantity) []float64 {
 		errors[i] = math.Sqrt(max(0, mat.Inner(row, q.law.NullCovariance, row)))
 	}
 	return errors
+}
+
+// mixGroups weighs the groups' densities of quantity j, and their bands, by their subjects.
+func mixGroups(groups []Group, j int) *Density {
+	const pointsEach = 400
+	var parts []*Density
+	var weights, points []float64
+	for _, g := range groups {
+		part := g.Quantities[j].Density.onFittedScale()
+		parts, weights = append(parts, part), append(weights, float64(len(g.Members)))
+		for k := 0; k < len(part.curve.X); k += 1 + len(part.curve.X)/pointsEach {
+			points = append(points, part.curve.X[k])
+		}
+		points = append(points, part.curve.X[len(part.curve.X)-1])
+	}
+	floats.Scale(1/numeric.Sum(weights), weights)
+	slices.Sort(points)
+	mixture := &Density{curve: smooth.Curve{X: slices.Compact(points)}}
+	mixture.curve.Y = make([]float64, len(mixture.curve.X))
+	for g, part := range parts {
+		floats.AddScaled(mixture.curve.Y, weights[g], part.at(mixture.curve.X))
+	}
+	floats.Scale(1/mixture.curve.Mass(), mixture.curve.Y)
+	mixture.detail = 1 / (pointsPerPeak * floats.Max(mixture.curve.Y))
+	mixture.band = func(points, values []float64, level float64) (lower, upper []float64) {
+		lower, upper = make([]float64, len(points)), make([]float64, len(points))
+		for g, part := range parts {
+			low, high := part.band(points, part.at(points), level)
+			floats.AddScaled(lower, weights[g], low)
+			floats.AddScaled(upper, weights[g], high)
+		}
+		for k, f := range values {
+			lower[k], upper[k] = min(lower[k], f), max(upper[k], f)
+		}
+		return lower, upper
+	}
+	if groups[0].Quantities[j].Density.ofLog != nil {
+		return mixture.exponential()
+	}
+	return mixture
 }

@@ -51,10 +51,7 @@ func (a *Analysis) joint(ctx context.Context, p *Population, pair [2]int) (j Joi
 	if bothVary {
 		j.Correlation, j.CorrelationSE = a.correlation(pair)
 	}
-	problem.Correlation = j.Correlation
-	if math.IsNaN(j.CorrelationSE) { // A correlation of 1 by chance must not be drawn as a line.
-		problem.Correlation *= 0.9
-	}
+	problem.Correlation = cautious(j.Correlation, j.CorrelationSE)
 	problem.Gaussian = !bothVary || len(a.subjects.paths) < fewestToDeconvolve
 	if problem.Roots, problem.Targets, err = a.fit.PairLikelihoods(ctx, pair[0], pair[1]); err != nil {
 		return j, err
@@ -66,6 +63,15 @@ func (a *Analysis) joint(ctx context.Context, p *Population, pair [2]int) (j Joi
 	j.X, j.Y, j.Values = found.X, found.Y, found.Values
 	j.leaveLogScale(a.quantities[pair[0]].sample.logs != nil, a.quantities[pair[1]].sample.logs != nil)
 	return j, nil
+}
+
+// cautious shrinks a correlation by its error, so that one of ±1 by chance is not drawn as a line.
+func cautious(correlation, se float64) float64 {
+	const priorSD, atBound = 0.5, 0.9
+	if math.IsNaN(se) {
+		return atBound * correlation
+	}
+	return correlation / (1 + numeric.Square(se/priorSD))
 }
 
 func (j *Joint) leaveLogScale(ofX, ofY bool) {
@@ -114,7 +120,7 @@ func (a *Analysis) correlation(pair [2]int) (value, se float64) {
 		for _, weight := range weights { // As for Pearson's r, whose variance is (1 − ρ²)²/n
 			scatter += numeric.Square(weight * (1 - numeric.Square(value*weight)))
 		}
-		se = math.Sqrt(scatter) / squaredWeights
+		return value, math.Sqrt(scatter) / squaredWeights
 	}
 	const atBound = 0.995
 	if math.Abs(value) > atBound {

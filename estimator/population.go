@@ -29,7 +29,8 @@ type Population struct {
 // Quantity is something that is random, among some subjects.
 type Quantity struct {
 	Name string
-	// Density is the Deconvolution of Sample.
+	// Density is the Deconvolution of Sample. Over all subjects, where noise hides how the groups differ from one that
+	// knows no groups, it is the mixture of the groups' densities.
 	Sample  Sample
 	Density *Density
 	Spread  Spread
@@ -104,6 +105,9 @@ func (a *Analysis) describe(ctx context.Context, p *Population, j int, support S
 		return err
 	}
 	own.Expected = q.law.Means
+	if len(p.Groups) > 1 && own.Spread.NoiseShare > 0.5 {
+		own.Density = mixGroups(p.Groups, j)
+	}
 	own.Posterior, err = a.posteriorByTraits(ctx, p, j, support, level)
 	return err
 }

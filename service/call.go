@@ -59,6 +59,8 @@ func (c *Call) End() {
 // Limits are those that an upload is read under.
 func (c *Call) Limits() ingest.Limits { return c.service.uploadLimits(c.ctx) }
 
+func (c *Call) formatLimits() format.Limits { return format.Limits(c.Limits()) }
+
 func (s *Service) uploadLimits(ctx context.Context) ingest.Limits {
 	return ingest.Limits{
 		Bytes:    s.limits.UploadBytes,
@@ -77,7 +79,7 @@ func (s *Service) uploadLimits(ctx context.Context) ingest.Limits {
 
 // Gunzip returns the content of a compressed body. Decompressing takes a worker, and waiting for body does not.
 func (c *Call) Gunzip(body io.Reader) (io.Reader, error) {
-	return format.Gunzip(c.ctx, body, c.Limits())
+	return format.Gunzip(c.ctx, body, c.formatLimits())
 }
 
 var sniffers = sync.Pool{New: func() any { return bufio.NewReaderSize(nil, format.SniffSize) }}
@@ -191,7 +193,7 @@ func (c *Call) ReadFileFrom(folder, name string, content io.Reader) (err error) 
 		return fault.New(fault.Malformed, "only an estimate takes files; send a JSON request")
 	}
 	if c.request == nil {
-		content, err = format.Spool(content, c.Limits())
+		content, err = format.Spool(content, c.formatLimits())
 		c.waiting = append(c.waiting, waitingFile{folder, name, content})
 		return err
 	}

@@ -152,8 +152,9 @@ func (t *estimateTask) addSubjects(r *wire.Estimate, o *observed) {
 	}
 	r.Subjects = wire.Subjects{
 		ID: ids, Points: points, Plain: e.Plain, Corrected: e.Corrected, GLS: e.GLS, SE: e.SE, True: o.trueEffects,
-		Group: o.groups, Columns: o.columns,
+		Group: o.groups,
 	}
+	r.Subjects.SetColumns(o.columns)
 	const previewPaths, previewPoints = 12, 150
 	r.Preview = wire.Previews(o.paths, previewPaths, previewPoints)
 	addWarnings(r, o.Warnings)

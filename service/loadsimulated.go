@@ -21,7 +21,7 @@ import (
 // loadSimulated reads the paths as it would those of a request.
 func (c *Call) loadSimulated(stored io.Reader) (wire.Result, error) {
 	const unlimited = 1 << 50
-	limits := c.Limits()
+	limits := c.formatLimits()
 	limits.Bytes = unlimited // This is no upload.
 	result := new(wire.Simulated)
 	err := parallel.Do(c.ctx, func(ctx context.Context) (err error) {
@@ -31,7 +31,7 @@ func (c *Call) loadSimulated(stored io.Reader) (wire.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	reader, err := ingest.NewReader(wire.InputOptions{}, limits)
+	reader, err := ingest.NewReader(wire.InputOptions{}, c.Limits())
 	if err != nil {
 		return nil, err
 	}

@@ -49,7 +49,7 @@ func (t *estimateTask) addPopulation(ctx context.Context, r *wire.Estimate, o *o
 	}
 	describeJoints(r, p.Joints)
 	describeContrasts(r, p)
-	addWarnings(r, suggestColumns(r, p))
+	addWarnings(r, suggestColumns(o.columns, r.Input.Unused, p))
 	return nil
 }
 

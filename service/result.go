@@ -25,7 +25,7 @@ func (c *Call) Load(stored io.Reader) (wire.Result, error) {
 	if c.kind == wire.KindStudy {
 		result = new(wire.Study)
 	}
-	err := format.Decode(c.ctx, reserving{c.ctx, stored}, c.Limits(), func(in io.Reader) error {
+	err := format.Decode(c.ctx, reserving{c.ctx, stored}, c.formatLimits(), func(in io.Reader) error {
 		return json.UnmarshalRead(in, result)
 	})
 	return result, err

@@ -13,11 +13,11 @@ import (
 
 // suggestColumns names the unused columns that explain something random. The chance of naming any that does not is
 // one in a hundred.
-func suggestColumns(r *wire.Estimate, p *estimator.Population) (warnings []fault.Warning) {
+func suggestColumns(columns []wire.Column, unused []string, p *estimator.Population) (warnings []fault.Warning) {
 	const level, mostNamed = 0.01, 3
-	threshold := level / float64(len(r.Input.Unused)*len(p.Quantities))
-	for _, column := range r.Subjects.Columns {
-		if !slices.Contains(r.Input.Unused, column.Name) || len(warnings) == mostNamed {
+	threshold := level / float64(len(unused)*len(p.Quantities))
+	for _, column := range columns {
+		if !slices.Contains(unused, column.Name) || len(warnings) == mostNamed {
 			continue
 		}
 		best, name := explain.Finding{PValue: 1}, ""

@@ -168,7 +168,8 @@ func (t *studyTask) describeScenario(sim *simulation, total tally) wire.Scenario
 			scenario.Random = map[string]wire.EffectRisk{}
 		}
 		risk.Name, risk.Density, risk.Effects = deconvolution, deconvolution, gls
-		scenario.Random[t.equationFor(sim).terms.Quantities[target.quantity]] = risk
+		name := t.equationFor(sim).terms.Quantities[target.quantity]
+		scenario.RandomNames, scenario.Random[name] = append(scenario.RandomNames, name), risk
 	}
 	for _, test := range total.Tests {
 		power := wire.Number(test.Rejections) / wire.Number(t.replicates)

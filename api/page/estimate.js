@@ -111,6 +111,12 @@ function reading(input) {
   return lines.map((line, i) => make('p', { className: i ? 'hint' : '' }, line));
 }
 
+/** The lists in the answer's subjects that are not columns of the user's file. */
+const ownColumns = [
+  'id', 'group', 'points', 'plain', 'corrected', 'gls', 'se', 'misfit', 'true',
+  'posterior_mean', 'posterior_lower', 'posterior_upper',
+];
+
 /**
  * @param {Record<string, any>} result
  * @returns {[string, any[]][]} The heading and the cells of each column of the subjects' table.
@@ -129,9 +135,9 @@ function subjectColumns(result) {
     );
   }
   columns.push(['misfit', subjects.misfit]);
-  for (const { name, values } of subjects.columns ?? []) {
+  for (const [name, values] of Object.entries(subjects).filter(([name]) => !ownColumns.includes(name))) {
     const isTaken = columns.some(([heading, cells]) => cells && heading === name);
-    columns.push([isTaken ? `column ${name}` : name, values]);
+    columns.push([isTaken ? `column ${name}` : name, values.map((/** @type {unknown} */ value) => String(value ?? ''))]);
   }
   return columns.filter(([, cells]) => cells);
 }

@@ -18,8 +18,8 @@ import (
 	"github.com/fracdens/fracdens/model"
 )
 
-// Limits bound one upload.
-type Limits = format.Limits
+// Limits bound one upload. It is a type of its own, since the service's released API names it.
+type Limits format.Limits
 
 // Data is what was read.
 type Data struct {
@@ -52,7 +52,7 @@ func (d *Data) Subjects() []model.Subject {
 // Reader collects the subjects of one upload, which may be several files.
 type Reader struct {
 	options layout.Options
-	limits  Limits
+	limits  format.Limits
 	upload  *format.Upload
 	// base is the moment from which the dates of all files count, until Finish moves it to the earliest.
 	base time.Time
@@ -71,9 +71,9 @@ func NewReader(options wire.InputOptions, limits Limits) (*Reader, error) {
 	if limits.Reserve == nil {
 		limits.Reserve = func(int64) error { return nil }
 	}
-	r := &Reader{options: layout.Options{InputOptions: options}, limits: limits}
+	r := &Reader{options: layout.Options{InputOptions: options}, limits: format.Limits(limits)}
 	r.data.Report.LeftOut = []wire.LeftOut{}
-	r.upload = format.NewUpload(limits, string(options.Sheet), format.Handlers{
+	r.upload = format.NewUpload(r.limits, string(options.Sheet), format.Handlers{
 		Table:        r.readTable,
 		Trajectories: r.readTrajectories,
 		Document:     func(file string) { r.leaveOut(notData, 1, file) },

@@ -17,7 +17,7 @@ import (
 type plan struct {
 	layout.Layout
 	origin format.Origin
-	limits Limits
+	limits format.Limits
 	// logarithm is set if the values are to be replaced by their logarithms.
 	logarithm bool
 	// traits lists the columns that may describe the subjects, from left to right.

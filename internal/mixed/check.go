@@ -106,3 +106,12 @@ func (s *stepSample) checkDistinct(e Equation) error {
 	}
 	return nil
 }
+
+// spans reports whether a system's columns can already stand for a term.
+func (s *stepSample) spans(own *system, term function) bool {
+	var columns [][]float64
+	for _, column := range own.columns {
+		columns = append(columns, s.at(column.value))
+	}
+	return !orthonormalize(append(columns, s.at(term)))[len(columns)]
+}

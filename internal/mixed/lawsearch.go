@@ -13,8 +13,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/fracdens/fracdens/internal/formula"
-	"github.com/fracdens/fracdens/internal/terms"
 	"github.com/fracdens/fracdens/model"
 )
 
@@ -64,12 +62,6 @@ func (s *search) curveBasis() []*spline {
 		return nil
 	}
 	return s.law.curves.basis
-}
-
-// expands reports whether the likelihood rests on an expansion about the origin, which should be at the maximum.
-func (s *search) expands() bool {
-	drift := s.equation.changed(func(t *terms.Terms) { t.Rest = formula.Number(0) })
-	return s.law != nil && (drift.driftUses(formula.X) || drift.OfState != nil)
 }
 
 // regressionOf returns the index of the regression for one of the equation's quantities.

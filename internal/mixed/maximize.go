@@ -4,6 +4,7 @@ package mixed
 
 import (
 	"context"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -50,17 +51,8 @@ func (f *Fit) maximizeFromBest(ctx context.Context, starts []values) (best optim
 		}
 	}
 	s := f.search
-	if !numeric.Finite(best.Value) || pilot == data && !s.expands() {
+	if !numeric.Finite(best.Value) || pilot == data {
 		return best, nil
-	}
-	if s.law != nil {
-		reached, err := s.on(pilot).at(ctx, best.X)
-		if err != nil {
-			return best, err
-		}
-		if reached.exists() {
-			s.law.expandAbout(reached.solution)
-		}
 	}
 	floats.Scale(float64(data.Increments)/float64(pilot.Increments), best.Curvatures)
 	best, err = optimize.Maximize(s.on(data).objective(ctx), best)
@@ -78,5 +70,38 @@ func (s *search) maximizeAfresh(ctx context.Context, data *Panel, known values) 
 			return optimize.Result{}, err
 		}
 	}
-	return s.on(data).maximizeFrom(ctx, s.coordinates(known))
+	best, err := s.on(data).maximizeFrom(ctx, s.coordinates(known))
+	if err != nil || s.law == nil {
+		return best, err
+	}
+	return s.moveOrigin(ctx, data, best)
+}
+
+// moveOrigin puts the origin at the maximum, and searches on for as long as that changes the likelihood. The
+// Jacobian's expansion is true only near the origin.
+func (s *search) moveOrigin(ctx context.Context, data *Panel, best optimize.Result) (optimize.Result, error) {
+	const mostMoves, negligible = 5, 0.005
+	for range mostMoves {
+		reached, err := s.on(data).at(ctx, best.X)
+		if err != nil || !reached.exists() {
+			return best, err
+		}
+		before := *s.law
+		s.law.expandAbout(reached.solution)
+		if !reached.system.expandsJacobian() {
+			break
+		}
+		again, err := s.on(data).at(ctx, best.X)
+		if err != nil || !again.exists() {
+			*s.law = before
+			return best, err
+		}
+		if math.Abs(again.logLikelihood-best.Value) < negligible {
+			break
+		}
+		if best, err = optimize.Maximize(s.on(data).objective(ctx), best); err != nil {
+			return best, err
+		}
+	}
+	return best, nil
 }

@@ -36,6 +36,9 @@ func (f *Fit) SuspectDrift(ctx context.Context) ([]fault.Warning, error) {
 	if err != nil {
 		return nil, err
 	}
+	if f.search.law != nil && f.search.law.probes.spans(f.final.system, minusX) {
+		return nil, nil
+	}
 	wider := f.search.clone()
 	wider.equation = wider.equation.changed(func(t *terms.Terms) { t.Rest = t.Rest.Plus(formula.Name(rate).Times(minusX)) })
 	perPath := float64(len(f.data.Paths)) / float64(f.data.Increments) / f.data.typicalStep

@@ -54,8 +54,9 @@ func parse(answer []byte) (document any) {
 		return document
 	}
 	rows := Must(csv.NewReader(bytes.NewReader(answer)).ReadAll())
-	columns := map[string]any{"header": fmt.Sprint(rows[0])}
+	columns := map[string]any{}
 	for j, name := range rows[0] {
+		columns[fmt.Sprint("header ", j)] = name // So a new column may only come last.
 		var cells []any
 		for _, row := range rows[1:] {
 			if number, err := strconv.ParseFloat(row[j], 64); err == nil {

@@ -3,10 +3,6 @@
 package render
 
 import (
-	"regexp"
-	"slices"
-	"strings"
-
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
@@ -79,34 +75,19 @@ func posteriorColumns(name string, e *wire.Effect) []subjectColumn {
 	return columns
 }
 
-// appendUsersColumns puts "column_" before a name that is taken. Case is ignored, as spreadsheets and SQL ignore it.
 func appendUsersColumns(columns []subjectColumn, users []wire.Column) []subjectColumn {
-	taken, wanted := map[string]bool{}, map[string]bool{}
+	var ours []string
 	for _, column := range columns {
-		taken[strings.ToLower(column.name)] = true
+		ours = append(ours, column.name)
 	}
-	for _, column := range users {
-		wanted[strings.ToLower(column.Name)] = true
-	}
-	for _, column := range users {
-		name := column.Name
-		for taken[strings.ToLower(name)] || name != column.Name && wanted[strings.ToLower(name)] {
-			name = "column_" + name
-		}
-		taken[strings.ToLower(name)] = true
-		columns = append(columns, usersColumn(name, column.Values))
+	for _, column := range wire.Beside(ours, users) {
+		columns = append(columns, usersColumn(column))
 	}
 	return columns
 }
 
-// jsonNumber is from RFC 8259, section 6. The exponent is kept short, so that every reader has room for it.
-var jsonNumber = regexp.MustCompile(`^-?(0|[1-9]\d{0,16})(\.\d+)?([eE][-+]?\d{1,2})?$`)
-
-// usersColumn holds numbers if all its values are written as such. A code such as 007 is not.
-func usersColumn(name string, values []string) subjectColumn {
-	isText := slices.ContainsFunc(values, func(value string) bool {
-		return value != "" && !jsonNumber.MatchString(value)
-	})
+func usersColumn(column wire.Column) subjectColumn {
+	name, values, isText := column.Name, column.Values, !column.HoldsNumbers()
 	return subjectColumn{name, func(i int) any {
 		switch {
 		case values[i] == "":

@@ -49,7 +49,7 @@ func orderQuantile(sorted []float64, p float64) float64 {
 // draw gives each candidate its share of the pairs. No candidate is the truth, so the evidence is too sure of itself,
 // and is tempered (Grünwald and van Ommen 2017).
 func (a *average) draw(d *domain) []profile {
-	const tempering = 0.6
+	const tempering = 0.8
 	s := newSampler(a, d)
 	curves := make([]profile, 0, draws)
 	reached := 0.0
@@ -81,7 +81,6 @@ type sampler struct {
 	// likelihood is the data's. noisier is that with errors greater by the share noiseStep, or nil if they are known.
 	likelihood, noisier *likelihood
 	point               *point
-	ceiling             profile
 }
 
 const noiseStep = 0.02
@@ -92,27 +91,15 @@ func newSampler(a *average, d *domain) *sampler {
 	if len(a.shifts) > 0 {
 		s.noisier = newLikelihood(a.observations, math.Exp(noiseStep))
 	}
-	s.ceiling = ceiling(a.observations, s.likelihood.count)
 	return s
-}
-
-// ceiling returns the most that a cell can hold without gainsaying the data: its interval may have a few subjects
-// more than could have come from near it.
-func ceiling(observations []observation, count float64) (most profile) {
-	const unseen, errors = 3, 2
-	for j := range most {
-		most[j] = unseen / count / cellsPerInterval
-	}
-	for _, o := range observations {
-		within := errors*o.se + cellsPerInterval/2
-		from, to := int(numeric.Clamp(o.value-within, 0, cells-1)), int(numeric.Clamp(o.value+within, 0, cells-1))
-		floats.AddConst(o.count/count, most[from:to+1])
-	}
-	return most
 }
 
 func (s *sampler) appendPairs(curves []profile, c *candidate, pairs int) []profile {
 	byNoise := s.responseToNoise(c)
+	var atMode density
+	var spline, change profile
+	c.family.set(&atMode, c.mode)
+	evaluateSpline(&spline, &c.mode)
 	for range pairs {
 		var z vector
 		for k := range z {
@@ -127,10 +114,16 @@ func (s *sampler) appendPairs(curves []profile, c *candidate, pairs int) []profi
 			stretch += size * shift.Stretch
 			floats.AddScaled(deviation[:], size*(shift.LogSE-shift.Stretch), byNoise[:])
 		}
+		evaluateSpline(&change, &deviation)
+		floats.AddConst(-floats.Dot(change[:], atMode.masses[:]), change[:])
 		for _, sign := range []float64{1, -1} {
 			theta := c.mode
 			floats.AddScaled(theta[:], sign, deviation[:])
-			curves = append(curves, s.shifted(s.curve(c, theta), sign*offset, sign*stretch))
+			for j := range spline {
+				s.point.masses[j] = spline[j] + restrained(sign*change[j])
+			}
+			c.family.finish(&s.point.density, theta)
+			curves = append(curves, s.shifted(&s.point.masses, sign*offset, sign*stretch))
 		}
 	}
 	return curves
@@ -153,31 +146,14 @@ func (s *sampler) responseToNoise(c *candidate) (response vector) {
 	return c.precision.solve(response)
 }
 
-// curve holds a draw under the ceiling. Where there is no data the Gaussian posterior of log f is as wide upwards
-// as downwards, though the likelihood forbids the first.
-func (s *sampler) curve(c *candidate, theta vector) *profile {
-	masses := &s.point.masses
-	c.family.set(&s.point.density, theta)
-	scale := 1.0
-	for range 50 {
-		var free, held float64
-		for j, mass := range masses {
-			if scale*mass > s.ceiling[j] {
-				held += s.ceiling[j]
-			} else {
-				free += mass
-			}
-		}
-		next := (1 - held) / free
-		if !(next > scale*(1+1e-6)) {
-			break
-		}
-		scale = next
+// restrained returns the change in log f for a draw δ from its Gaussian posterior. Where subjects are few, that is as
+// wide upwards as downwards, though the likelihood forbids the first. A count is nearly Gaussian in its square root,
+// so a rise is taken as (1 + δ/2)², and not as exp δ.
+func restrained(change float64) float64 {
+	if change <= 0 {
+		return change
 	}
-	for j, mass := range masses {
-		masses[j] = min(scale*mass, s.ceiling[j])
-	}
-	return masses
+	return 2 * math.Log1p(change/2)
 }
 
 // shifted returns the masses of the effects once they are moved, and stretched about their centre.

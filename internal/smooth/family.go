@@ -25,8 +25,13 @@ type density struct {
 }
 
 func (f *family) set(d *density, theta vector) {
-	d.theta = theta
 	evaluateSpline(&d.masses, &theta)
+	f.finish(d, theta)
+}
+
+// finish takes masses that hold the spline, and the edges' places from theta.
+func (f *family) finish(d *density, theta vector) {
+	d.theta = theta
 	for side, e := range f.edges {
 		if e.shape != noEdge {
 			d.logFactors[side] = profile{}

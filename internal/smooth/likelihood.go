@@ -17,8 +17,6 @@ import (
 type likelihood struct {
 	rows   []row
 	blocks []block
-	// count is the number of subjects.
-	count float64
 }
 
 // row is one observation's Lᵢⱼ, from the cell first on. It is 0 elsewhere.
@@ -46,7 +44,6 @@ func newLikelihood(observations []observation, errorFactor float64) *likelihood 
 		} else {
 			l.rows = append(l.rows, newRow(o))
 		}
-		l.count += o.count
 	}
 	for rows := range slices.Chunk(l.rows, lanes.Width) {
 		b, end := block{observations: rows, first: cells}, 0

@@ -79,9 +79,3 @@ type SmoothCurve struct {
 	Lower  Numbers `json:"lower"`
 	Upper  Numbers `json:"upper"`
 }
-
-// Column is a column of the file that is constant within each subject. It has a text for each, or "" if none.
-type Column struct {
-	Name   string   `json:"name"`
-	Values []string `json:"values"`
-}

@@ -3,8 +3,6 @@ package wire
 // A result as seen from one of its random quantities, for the tables, the plots and the terminal.
 
 import (
-	"cmp"
-	"maps"
 	"slices"
 
 	"github.com/fracdens/fracdens/model"
@@ -112,32 +110,10 @@ func (r *Study) Names() (names []string) {
 
 // Names lists the random quantities whose risks it has, from the one that Methods estimate.
 func (s ScenarioResult) Names() []string {
-	if len(s.Random) == 0 {
+	if len(s.RandomNames) == 0 {
 		return []string{model.Phi}
 	}
-	return slices.SortedFunc(maps.Keys(s.Random), func(a, b string) int {
-		return cmp.Or(cmp.Compare(s.rank(a), s.rank(b)), cmp.Compare(a, b))
-	})
-}
-
-// rank orders the quantities. The first has the scenario's own truth. Should two have that law, it is the one whose
-// deconvolution is among the methods, and failing that the first in a simulation's own order.
-func (s ScenarioResult) rank(name string) int {
-	const isAMethod, hasTheTruth, isOther = 0, 3, 6
-	own, rank := s.Random[name], isOther
-	if slices.Equal(own.Grid, s.Grid) && slices.Equal(own.Truth, s.Truth) {
-		rank = hasTheTruth
-		if slices.ContainsFunc(s.Methods, func(m MethodRisk) bool { return slices.Equal(m.Mean, own.Mean) }) {
-			rank = isAMethod
-		}
-	}
-	switch name {
-	case model.Phi:
-		return rank
-	case model.Sigma:
-		return rank + 2
-	}
-	return rank + 1
+	return s.RandomNames
 }
 
 // Quantity returns the scenario with the grid, the truth and the risks of one quantity at its top. It has no methods

@@ -75,8 +75,8 @@ type Subjects struct {
 	Misfit         Numbers  `json:"misfit,omitzero"`
 	True           Numbers  `json:"true,omitzero"`
 	Group          []string `json:"group,omitzero"`
-	// Columns holds the covariates, and the columns that InputReport.Unused lists.
-	Columns []Column `json:"columns,omitzero"`
+	// Columns holds the covariates, and the columns that InputReport.Unused lists. columns.go writes them.
+	Columns []Column `json:"-"`
 }
 
 // Fit holds what was estimated of the model. After a failed fit it has only empty parameters.
@@ -186,9 +186,11 @@ type ScenarioResult struct {
 	Grid       Numbers      `json:"grid"`
 	Truth      Numbers      `json:"truth"`
 	Methods    []MethodRisk `json:"methods"`
-	// Random and Tests are empty in the paper's model.
-	Random map[string]EffectRisk `json:"random,omitzero"`
-	Tests  []TestPower           `json:"tests,omitzero"`
+	// RandomNames orders the keys of Random, from the one that Methods estimate. These and Tests are empty in the
+	// paper's model.
+	RandomNames []string              `json:"random_names,omitzero"`
+	Random      map[string]EffectRisk `json:"random,omitzero"`
+	Tests       []TestPower           `json:"tests,omitzero"`
 }
 
 // EffectRisk sums up the deconvolutions of one random quantity.
