@@ -106,3 +106,14 @@ func BenchmarkDensities(b *testing.B) {
 		})
 	}
 }
+
+func BenchmarkWithMeasurementError(b *testing.B) {
+	for _, size := range [][2]int{{1000, 100}, {50000, 5}} {
+		b.Run(fmt.Sprintf("%dx%d", size[0], size[1]), func(b *testing.B) {
+			paths, _ := experiment(model.Model{Hurst: 0.7, Noise: 0.2}, paperGamma, size[0], 10, size[1])(1)
+			for b.Loop() {
+				Must(Analyze(b.Context(), paths, model.Model{}, Options{EstimateNoise: true, Diagnose: true, SuspectDrift: true}))
+			}
+		})
+	}
+}

@@ -47,6 +47,8 @@ type between struct {
 	// startSD is that of the starts, and is 0 if they are not used. If they are, each row's last entry is its start
 	// over startSD.
 	startSD float64
+	// startLogVariance is log 2π·startSD².
+	startLogVariance float64
 	// startMeans is the regression of the first observations on the other columns, and gram its factored WᵀW.
 	startMeans []float64
 	gram       packed
@@ -142,7 +144,7 @@ func (b *between) addStarts(p *Panel) {
 	if !(sd > 1e-12*largest) || len(b.rows)-b.columns+1 < fewestToUseStarts {
 		return
 	}
-	b.startSD = sd
+	b.startSD, b.startLogVariance = sd, math.Log(2*math.Pi*sd*sd)
 	for i, start := range starts {
 		b.rows[i] = append(b.rows[i], entry{b.columns, start / sd})
 	}
@@ -162,7 +164,7 @@ func (b *between) traitsOf(subject int) []entry {
 // startLogDensity is that of a subject's first observation, under the normal law that fits them all best.
 func (b *between) startLogDensity(subject int) float64 {
 	row := b.rows[subject]
-	return -(math.Log(2*math.Pi*b.startSD*b.startSD) + numeric.Square(row[len(row)-1].value)) / 2
+	return -(b.startLogVariance + numeric.Square(row[len(row)-1].value)) / 2
 }
 
 // subset returns nil for nil.

@@ -136,6 +136,9 @@ type system struct {
 	stateSlope *formula.Formula
 	// latentStart is set if the error of the first measurement is a column of its own, before the others.
 	latentStart bool
+	// If isAffine is set, the drift is intercept + slope·x, and one column that does not follow the path.
+	isAffine         bool
+	intercept, slope float64
 }
 
 // newSystem takes an equation with no free names. origin may be nil, for 0.
@@ -157,6 +160,8 @@ func newSystem(e Equation, curves []term, origin, sizes []float64) *system {
 	if e.OfState != nil {
 		s.stateSlope = e.OfState.Slope()
 	}
+	s.intercept, s.slope, s.isAffine = rest.Affine()
+	s.isAffine = s.isAffine && !s.rest.usesTime && len(s.columns) == 1 && !s.followsPath(0)
 	return s
 }
 

@@ -97,6 +97,11 @@ func (s *solution) estimateScale(subject int, scale integral) (value, se float64
 // cautiousCovariance is the latent coefficients', with no variance far below its standard error. A variance that is
 // 0 by chance, or a correlation of 1, would else be taken for knowledge.
 func (s *solution) cautiousCovariance(ctx context.Context) (packed, error) {
+	if len(s.system.Random) == 1 { // There are no others, so only its size matters.
+		covariance := make(packed, packedSize(s.latent))
+		covariance.add(s.latent-1, s.latent-1, s.unit.covariance(s.latent-1, s.latent-1))
+		return covariance, nil
+	}
 	information := make([]latentVector, len(s.data.Paths))
 	err := s.visitSubjects(ctx, func(m *marginal, _ integral) {
 		for j := range s.latent {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -74,24 +73,39 @@ func (p *Panel) Fit(ctx context.Context, traits Traits, estimateNoise bool) (_ *
 			return nil, err
 		}
 	}
-	onObservedStarts := sync.OnceValues(func() (*Fit, error) { return p.fit(ctx, estimateNoise, closedForm, false) })
-	if !hasErrors || !p.between.usesStarts() {
-		return onObservedStarts()
-	}
-	noiseAtMost := p.equation.Noise
-	if estimateNoise {
-		noiseAtMost = p.roughSD / math.Sqrt2
-	}
-	if p.startsAreTooAlike(noiseAtMost) {
-		if f, err := onObservedStarts(); err != nil || p.startsAreTooAlike(f.Noise) {
-			return f, err
+	if hasErrors && p.between.usesStarts() {
+		latent, err := p.startsHoldErrors(ctx, estimateNoise, closedForm)
+		if err != nil {
+			return nil, err
+		}
+		if latent {
+			f, err := p.fit(ctx, estimateNoise, false, true)
+			if _, failed := errors.AsType[Unidentified](err); !failed {
+				return f, err
+			}
 		}
 	}
-	f, err := p.fit(ctx, estimateNoise, false, true)
-	if _, failed := errors.AsType[Unidentified](err); failed {
-		return onObservedStarts()
+	return p.fit(ctx, estimateNoise, closedForm, false)
+}
+
+// startsHoldErrors reports whether the first observations vary enough to be as noisy as the others. Where that is in
+// doubt, a rough fit to a part of the panel tells how noisy those are.
+func (p *Panel) startsHoldErrors(ctx context.Context, estimateNoise, closedForm bool) (bool, error) {
+	if !estimateNoise {
+		return !p.startsAreTooAlike(p.equation.Noise), nil
 	}
-	return f, err
+	if noiseAtMost := p.roughSD / math.Sqrt2; !p.startsAreTooAlike(noiseAtMost) {
+		return true, nil
+	}
+	pilot, err := p.thin(ctx, pilotBudget, keepStart)
+	if err != nil {
+		return false, err
+	}
+	rough, err := pilot.fit(ctx, estimateNoise, closedForm, false)
+	if _, failed := errors.AsType[Unidentified](err); failed {
+		return false, nil
+	}
+	return err == nil && !p.startsAreTooAlike(rough.Noise), err
 }
 
 // startsAreTooAlike reports whether the first observations cannot hold so much error, as when each path was

@@ -112,6 +112,7 @@ const leastScaleSD = 1e-3
 func (v *evaluator) population(x []float64, s *system, t *table) *population {
 	l := v.law
 	p := &population{layout: l.layout, data: v.data, system: s, table: t}
+	p.unit = new(l.unit)
 	own := x[v.ofStatistics():]
 	next := func() (coordinate float64) {
 		coordinate, own = own[0], own[1:]

@@ -70,13 +70,12 @@ func (r *stretch) set(s *system, d *design, x []float64, first int) {
 // writeAffine is the short way for the paper's model on even times. It puts yₖ/σ(mₖ) into every stride-th entry of
 // dst, and returns log J. It does nothing if the system is of another kind.
 func (r *stretch) writeAffine(dst []float64, stride int, origin []float64) (logJacobian float64, done bool) {
-	intercept, slope, affine := r.Rest.Affine()
-	if !affine || !r.design.Even || len(origin) != 1 || r.followsPath(0) || r.system.rest.usesTime {
+	if !r.isAffine || !r.design.Even {
 		return 0, false
 	}
 	x, n, effect := r.x, len(r.x)-1, origin[0]
 	column, inverseSigma := r.design.columns[0][r.first:][:n], r.design.InverseSigma[r.first:][:n]
-	offset, halfRate := intercept*r.design.Step(0), slope*r.design.Step(0)/2
+	offset, halfRate := r.intercept*r.design.Step(0), r.slope*r.design.Step(0)/2
 	for k, after := range x[1:] {
 		dst[k*stride] = (after - x[k] - offset - halfRate*(x[k]+after) - effect*column[k]) * inverseSigma[k]
 	}

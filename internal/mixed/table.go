@@ -26,6 +26,8 @@ type table struct {
 	nodes []statistics
 	// unit is that of r, or 0 if there is no lattice.
 	unit float64
+	// pooled is set once a population has needed it.
+	pooled *pooled
 }
 
 func (t *table) varies() bool { return t.unit > 0 }
