@@ -1017,7 +1017,7 @@ components:
           The covariates, and the columns that `input.unused` lists, each under its own name, with `column_` before a name that is
           taken. A column holds numbers if all its values are written as such, and else texts. A missing value is null.
         type: array
-        items: {nullable: true}
+        items: {$ref: "#/components/schemas/Cell"}
     Fit:
       description: After the warning `fit_failed` it has only empty `parameters`.
       type: object

@@ -32,7 +32,7 @@ import (
 var contract = sync.OnceValues(func() (*openapi3.T, routers.Router) {
 	spec := Must(openapi3.NewLoader().LoadFromData(Must(fracdens.Files.ReadFile("openapi.yaml"))))
 	for _, schema := range spec.Components.Schemas {
-		if len(schema.Value.Properties) > 0 {
+		if len(schema.Value.Properties) > 0 && schema.Value.AdditionalProperties.Schema == nil {
 			schema.Value.AdditionalProperties.Has = new(false)
 		}
 	}
