@@ -154,7 +154,7 @@ func TestPageOffersAColumnAsTheGroup(t *testing.T) {
 	b.says("#result", "φ\t<b>arm\t< 0.0001")
 	b.click("#unused p:first-child button:last-child")
 	b.says("#result", "φ\tse\t−0.03")
-	b.says("#result", "misfit\tcolumn se")
+	b.says("#result", "misfit\tcolumn_se")
 	b.says("#result", markup+"\t30\t1.0")
 	b.plotted()
 	b.until(`$('#plot-groups-phi') && $('#plot-contrasts') && !$('b') && !$('img[src=x]')`)

@@ -1,9 +1,9 @@
 package estimator
 
 // Contrasts are coefficients of the regression of a quantity on the groups and the covariates, from the one fit. Their
-// variances are raised by N/(N − d) for the d means and slopes that N subjects have paid for, and they are judged by
-// Student's t and Fisher's F with N − d degrees of freedom. Where the subjects' errors are equal, that is the analysis
-// of variance of their estimates.
+// variances allow for the d means and slopes that N subjects have paid for, and they are judged by Student's t and
+// Fisher's F with N − d degrees of freedom. Where the subjects' errors are equal, that is the analysis of variance of
+// their estimates.
 
 import (
 	"math"

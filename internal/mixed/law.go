@@ -87,7 +87,7 @@ func (f *Fit) addLaws() {
 	summary := s.summarize()
 	for q := range f.Quantities {
 		j := s.regressionOf(f.search.equation, q)
-		law := f.lawOf(j, math.Exp(summary.logSizes[j]))
+		law := f.lawOf(q, j, math.Exp(summary.logSizes[j]))
 		for other := range f.Quantities {
 			value, variance := math.NaN(), math.NaN()
 			if k := s.regressionOf(f.search.equation, other); k != j && max(j, k) < s.latent {
@@ -106,8 +106,8 @@ func (f *Fit) addLaws() {
 	}
 }
 
-// lawOf describes regression j, whose term was divided by a size.
-func (f *Fit) lawOf(j int, size float64) *Law {
+// lawOf describes quantity q, which has regression j, and whose term was divided by a size.
+func (f *Fit) lawOf(q, j int, size float64) *Law {
 	s, b := f.final.solution, f.data.between
 	own := slices.Clone(s.meansOf(s.coefficients, j))
 	var variance, ofStarts float64
@@ -120,7 +120,7 @@ func (f *Fit) lawOf(j int, size float64) *Law {
 	if s.regressors > b.columns {
 		ofStarts = numeric.Square(own[b.columns])
 	}
-	law := &Law{WithinSD: math.Sqrt(variance+ofStarts) / size, Freedom: max(1, float64(len(b.rows)-s.regressors))}
+	law := &Law{WithinSD: math.Sqrt(variance+ofStarts) / size, Freedom: max(1, float64(len(b.rows)-b.columns))}
 	for subject := range b.rows {
 		law.Means = append(law.Means, dot(b.traitsOf(subject), own)/size)
 	}
@@ -131,12 +131,14 @@ func (f *Fit) lawOf(j int, size float64) *Law {
 	floats.Mul(units[b.groups:], b.covariateSDs)
 	law.Coefficients = floats.DivTo(make([]float64, b.columns), own[:b.columns], units)
 	law.Covariance, law.NullCovariance = mat.NewSymDense(b.columns, nil), mat.NewSymDense(b.columns, nil)
-	// Maximum likelihood takes the variances too small, by the share of the subjects that the means have used up. And
-	// the fit is given the starts, though their means by group are a sample too.
+	// Maximum likelihood takes the variances too small, by the share of the subjects that the means have used up.
 	unbias := float64(len(b.rows)) / law.Freedom
+	if j < s.latent && len(s.system.Random) == 1 {
+		unbias = law.dispersion(f.Quantities[q].Estimates)
+	}
 	for r := range b.columns {
 		given := s.precision.inverseColumn(s.count(), s.first(j)+r)[s.first(j):]
-		ofSample := b.gram.inverseColumn(b.columns, r)
+		ofSample := b.gram.inverseColumn(b.columns, r) // The fit is given the starts, but they are a sample too.
 		for c := range r + 1 {
 			null := unbias * (given[c] + ofStarts*ofSample[c])
 			whole := null
@@ -150,6 +152,19 @@ func (f *Fit) lawOf(j int, size float64) *Law {
 		}
 	}
 	return law
+}
+
+// dispersion is the factor by which the estimates' scatter about their means exceeds what the law expects (Knapp
+// and Hartung 2003). It never takes the variances below those of the noise alone.
+func (l *Law) dispersion(own Estimates) float64 {
+	var squares, weights, noise float64
+	for i, value := range own.Values {
+		weight := 1 / (l.WithinSD*l.WithinSD + own.SE[i]*own.SE[i])
+		squares += weight * numeric.Square(value-l.Means[i])
+		weights += weight
+		noise += weight * weight * own.SE[i] * own.SE[i]
+	}
+	return max(squares/l.Freedom, noise/weights)
 }
 
 // curve has the Bayesian errors of Wahba (1983), and those of the parameters.

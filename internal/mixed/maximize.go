@@ -51,7 +51,8 @@ func (f *Fit) maximizeFromBest(ctx context.Context, starts []values) (best optim
 		}
 	}
 	s := f.search
-	if !numeric.Finite(best.Value) || pilot == data {
+	// The likelihood is far from quadratic in a law's variances, so its curvature is then taken again at the maximum.
+	if !numeric.Finite(best.Value) || pilot == data && s.law == nil {
 		return best, nil
 	}
 	floats.Scale(float64(data.Increments)/float64(pilot.Increments), best.Curvatures)

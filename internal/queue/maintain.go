@@ -29,7 +29,7 @@ func (q *Queue) maintain(ctx context.Context) {
 			if s != swept || time.Since(sweptAt) > sweepPeriod {
 				sweepErr := s.sweep(during, s.orphanTime())
 				if sweepErr == nil && s != swept {
-					q.config.Log.Info("the job store is checked", "jobs_damaged", q.Damaged())
+					q.config.Log.Debug("the job store is checked", "jobs_damaged", q.Damaged())
 				}
 				if sweepErr == nil || isFull(sweepErr) {
 					swept = s
