@@ -115,7 +115,8 @@ func TestTheTrueSigmaIsThatOfTheModel(t *testing.T) {
 // Two groups of 20 that are one standard deviation of the estimates apart: Student's test has a power of 0.869.
 func TestAStudyGivesATestsPower(t *testing.T) {
 	const study = `{"simulation":{"subjects":40,"horizon":4,"steps":4,"seed":1,"model":{"sigma":1.2,"hurst":0.5},` +
-		`"effects":{"law":"normal","sd":0.8},"groups":[{"name":"a"},{"name":"b","effects":{"law":"normal","mean":1,"sd":0.8}}]},` +
+		`"effects":{"law":"normal","sd":0.8},` +
+		`"groups":[{"name":"a"},{"name":"b","effects":{"law":"normal","mean":1,"sd":0.8}}]},` +
 		`"replicates":200,"methods":["normal"]}`
 	scenario := decoded[wire.Study](t, plainSite(t).post("/v1/study", study)).Scenarios[0]
 	Near(t, "power", float64(scenario.Tests[0].Power), 0.869, 0.07)

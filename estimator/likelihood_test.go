@@ -68,7 +68,7 @@ func compareWithOracle(t *testing.T, paths []model.Path, drift *model.Coefficien
 	}
 	Near(t, "log-likelihood", a.Fit.LogLikelihood, logLikelihood, 0.01)
 	Near(t, "the effects' mean", spread.Mean, population.Mean, 0.05*spread.MeanSE)
-	variance := math.Pow(population.WithStart, 2) + math.Pow(population.Own, 2)
+	variance := population.WithStart*population.WithStart + population.Own*population.Own
 	Near(t, "the effects' variance", spread.SD*spread.SD, variance, 0.05*spread.VarianceSE)
 }
 

@@ -43,7 +43,8 @@ func (e Equation) requirements() []requirement {
 // those that have free names.
 func (e Equation) CheckDefined(ctx context.Context, paths []model.Path) error {
 	requirements := e.requirements()
-	return parallel.Ranges(ctx, len(paths), PathsPerTask(len(paths[0].Times)), func(_ context.Context, from, to int) error {
+	perTask := PathsPerTask(len(paths[0].Times))
+	return parallel.Ranges(ctx, len(paths), perTask, func(_ context.Context, from, to int) error {
 		var midpoints, values, before []float64
 		for _, path := range paths[from:to] {
 			newTimes := before == nil || !numeric.Same(path.Times, before)

@@ -243,7 +243,7 @@ func (f *Fit) countParameters() int {
 		}
 		return count + 2
 	}
-	count += law.layout.count() - law.curves.penalised() + len(law.start)
+	count += law.count() - law.curves.penalised() + len(law.start)
 	if f.search.factorsScale() { // It is among the parameters already.
 		count--
 	}

@@ -40,7 +40,8 @@ func (f *Fit) SuspectDrift(ctx context.Context) ([]fault.Warning, error) {
 		return nil, nil
 	}
 	wider := f.search.clone()
-	wider.equation = wider.equation.changed(func(t *terms.Terms) { t.Rest = t.Rest.Plus(formula.Name(rate).Times(minusX)) })
+	pull := formula.Name(rate).Times(minusX)
+	wider.equation = wider.equation.changed(func(t *terms.Terms) { t.Rest = t.Rest.Plus(pull) })
 	perPath := float64(len(f.data.Paths)) / float64(f.data.Increments) / f.data.typicalStep
 	wider.names = append(wider.names, freeName{name: rate, size: perPath})
 

@@ -36,7 +36,11 @@ func (c Curve) Modes() (modes []Mode) {
 			break
 		}
 		left, right := &hills[weakest], hills[weakest+1]
-		if right.height > left.height && right.mass >= leastShare*mass || left.mass < leastShare*mass && right.mass > left.mass {
+		rightLeads := right.height > left.height
+		if min(left.mass, right.mass) < leastShare*mass {
+			rightLeads = right.mass > left.mass
+		}
+		if rightLeads {
 			left.at, left.height = right.at, right.height
 		}
 		left.mass, left.valley = left.mass+right.mass, right.valley
