@@ -17,9 +17,14 @@ import (
 // These benchmarks measure the figures of docs/accuracy.md. Run them with -benchtime 1x.
 
 var sixLaws = map[string]*simulator.Law{
-	"normal": paperNormal, "gamma": paperGamma, "lognormal": Must(simulator.LogNormal(0, 0.6)),
-	"t3": Must(simulator.StudentT(3, 1, 0.7)), "uniform": Must(simulator.Uniform(0, 3)),
-	"two-peaked": Must(simulator.Mixture([]float64{1, 1}, []*simulator.Law{Must(simulator.Normal(0, 0.5)), Must(simulator.Normal(2.5, 0.5))})),
+	"normal":    paperNormal,
+	"gamma":     paperGamma,
+	"lognormal": Must(simulator.LogNormal(0, 0.6)),
+	"t3":        Must(simulator.StudentT(3, 1, 0.7)),
+	"uniform":   Must(simulator.Uniform(0, 3)),
+	"two-peaked": Must(
+		simulator.Mixture([]float64{1, 1}, []*simulator.Law{Must(simulator.Normal(0, 0.5)), Must(simulator.Normal(2.5, 0.5))}),
+	),
 }
 
 func oneIf(holds bool) float64 {
@@ -85,8 +90,12 @@ func BenchmarkEverythingUnknown(b *testing.B) {
 				paths = withGaps(paths, c.gaps)
 			}
 			for b.Loop() {
-				e := Must(Analyze(b.Context(), paths, model.Model{A: ofX("-lambda*x")}, Options{Diagnose: true, SuspectNoise: true})).Effects
-				Must(Must(Deconvolution{}.Estimate(b.Context(), e.GLSSample(), Support{})).Posterior(b.Context(), e.GLSSample(), 0.95))
+				e := Must(
+					Analyze(b.Context(), paths, model.Model{A: ofX("-lambda*x")}, Options{Diagnose: true, SuspectNoise: true}),
+				).Effects
+				Must(
+					Must(Deconvolution{}.Estimate(b.Context(), e.GLSSample(), Support{})).Posterior(b.Context(), e.GLSSample(), 0.95),
+				)
 				Must(Kernel{}.Estimate(e.CorrectedSample(), Support{}))
 			}
 		})

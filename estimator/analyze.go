@@ -59,7 +59,9 @@ func Analyze(ctx context.Context, paths []model.Path, m model.Model, options Opt
 
 // AnalyzeSubjects is Analyze for any equation. One that has no paper's effects to fall back on is refused if the data
 // cannot identify it.
-func AnalyzeSubjects(ctx context.Context, subjects []model.Subject, e model.Equation, options Options) (*Analysis, error) {
+func AnalyzeSubjects(
+	ctx context.Context, subjects []model.Subject, e model.Equation, options Options,
+) (*Analysis, error) {
 	c, err := newRoster(subjects, e)
 	if err != nil {
 		return nil, err

@@ -165,37 +165,41 @@ func (c trial) repeat(
 
 // coverage is that of every 95% interval and band.
 func (c trial) coverage(replicates int) *rates {
-	return c.repeat(replicates, Options{}, func(r *rates, a *Analysis, subjects []model.Subject, values map[string][]float64) {
-		within := func(name string, value, se float64) {
-			if want, known := c.want[name]; known {
-				r.add(name, oneIf(math.Abs(value-want) < 1.96*se))
+	return c.repeat(
+		replicates,
+		Options{},
+		func(r *rates, a *Analysis, subjects []model.Subject, values map[string][]float64) {
+			within := func(name string, value, se float64) {
+				if want, known := c.want[name]; known {
+					r.add(name, oneIf(math.Abs(value-want) < 1.96*se))
+				}
 			}
-		}
-		for _, p := range a.Fit.Parameters {
-			within(p.Name, p.Value, p.SE)
-		}
-		p := Must(a.Population(background, Support{}, 0.95))
-		for _, j := range p.Joints {
-			within("correlation", j.Correlation, j.CorrelationSE)
-		}
-		for _, k := range p.Contrasts {
-			want := c.want[k.Quantity+" "+k.Term]
-			r.add(k.Quantity+" "+k.Term, oneIf(k.Lower < want && want < k.Upper))
-		}
-		if c.curve != nil {
-			r.add("curve", c.curveCoverage(a.Fit.Curves[0], subjects))
-			return // φ has taken the curve's mean.
-		}
-		for j, q := range p.Quantities {
-			for i, value := range values[q.Name] {
-				r.add("each "+q.Name, oneIf(q.Posterior.Lower[i] < value && value < q.Posterior.Upper[i]))
+			for _, p := range a.Fit.Parameters {
+				within(p.Name, p.Value, p.SE)
 			}
-			r.add("band of "+q.Name, bandCoverage(q.Density, c.spec.Marginal(q.Name, "")))
-			for _, g := range p.Groups {
-				r.add("groups' band of "+q.Name, bandCoverage(g.Quantities[j].Density, c.spec.Marginal(q.Name, g.Name)))
+			p := Must(a.Population(background, Support{}, 0.95))
+			for _, j := range p.Joints {
+				within("correlation", j.Correlation, j.CorrelationSE)
 			}
-		}
-	})
+			for _, k := range p.Contrasts {
+				want := c.want[k.Quantity+" "+k.Term]
+				r.add(k.Quantity+" "+k.Term, oneIf(k.Lower < want && want < k.Upper))
+			}
+			if c.curve != nil {
+				r.add("curve", c.curveCoverage(a.Fit.Curves[0], subjects))
+				return // φ has taken the curve's mean.
+			}
+			for j, q := range p.Quantities {
+				for i, value := range values[q.Name] {
+					r.add("each "+q.Name, oneIf(q.Posterior.Lower[i] < value && value < q.Posterior.Upper[i]))
+				}
+				r.add("band of "+q.Name, bandCoverage(q.Density, c.spec.Marginal(q.Name, "")))
+				for _, g := range p.Groups {
+					r.add("groups' band of "+q.Name, bandCoverage(g.Quantities[j].Density, c.spec.Marginal(q.Name, g.Name)))
+				}
+			}
+		},
+	)
 }
 
 // curveCoverage centres the truth as the fit does, on the steps' starts or middles.
@@ -268,9 +272,16 @@ func TestARightEquationRaisesNoAlarm(t *testing.T) {
 // nulls lists as random what all subjects share. It is always the last quantity.
 var nulls = map[string]trial{
 	"phi, with noise": {
-		spec:     simulator.Spec{Model: model.Model{Sigma: ofT("0.3"), Hurst: 0.5, Noise: 1}, Effects: Must(simulator.Values(1))},
-		subjects: 60, steps: 12, horizon: 12, skipped: 2,
-		asked: model.Equation{Model: model.Model{Hurst: 0.5}}, noise: true,
+		spec: simulator.Spec{
+			Model:   model.Model{Sigma: ofT("0.3"), Hurst: 0.5, Noise: 1},
+			Effects: Must(simulator.Values(1)),
+		},
+		subjects: 60,
+		steps:    12,
+		horizon:  12,
+		skipped:  2,
+		asked:    model.Equation{Model: model.Model{Hurst: 0.5}},
+		noise:    true,
 	},
 	"a rate": {
 		spec:     simulator.Spec{Model: model.Model{A: ofX("-x"), Hurst: 0.7}, Effects: normal(3, 1)},

@@ -75,7 +75,13 @@ func TestKernelEstimatesAreThePlainSums(t *testing.T) {
 			}
 		}
 	}
-	Near(t, "Epanechnikov's canonical bandwidth", shapes()[shapeKey{"epanechnikov", 2}].relativeBandwidth(100), math.Pow(30*math.SqrtPi, 0.2), 1e-9)
+	Near(
+		t,
+		"Epanechnikov's canonical bandwidth",
+		shapes()[shapeKey{"epanechnikov", 2}].relativeBandwidth(100),
+		math.Pow(30*math.SqrtPi, 0.2),
+		1e-9,
+	)
 }
 
 func TestHistogramBinsAreThePapers(t *testing.T) {
@@ -96,8 +102,12 @@ func TestHistogramBinsAreThePapers(t *testing.T) {
 
 func everyEstimate(sample Sample, support Support) map[string]*Density {
 	return map[string]*Density{
-		"kernel": Must(Kernel{}.Estimate(sample, support)), "ucv": Must(Kernel{Rule: "ucv", Shape: "biweight"}.Estimate(sample, support)),
-		"histogram": Must(Histogram{}.Estimate(sample, support)), "normal": Must(Normal{}.Estimate(sample, support)),
+		"kernel": Must(
+			Kernel{}.Estimate(sample, support),
+		),
+		"ucv":           Must(Kernel{Rule: "ucv", Shape: "biweight"}.Estimate(sample, support)),
+		"histogram":     Must(Histogram{}.Estimate(sample, support)),
+		"normal":        Must(Normal{}.Estimate(sample, support)),
 		"deconvolution": Must(Deconvolution{}.Estimate(background, sample, support)),
 	}
 }
@@ -241,7 +251,8 @@ func TestDeconvolutionStaysWithTheData(t *testing.T) {
 		n, se, sample := []int{20, 60, 400}[trial%3], math.Pow(10, 2.5*rng.Float64()-2), Sample{}
 		for range n {
 			own := se * math.Exp(float64(trial%5)/4*rng.NormFloat64())
-			sample.Values, sample.SE = append(sample.Values, shapes[trial%len(shapes)]()+own*rng.NormFloat64()), append(sample.SE, own)
+			sample.Values = append(sample.Values, shapes[trial%len(shapes)]()+own*rng.NormFloat64())
+			sample.SE = append(sample.SE, own)
 		}
 		d, worst := Must(Deconvolution{}.Estimate(t.Context(), sample, Support{})), 0.0
 		sorted := order(sample.Values).values
@@ -259,7 +270,15 @@ func TestDeconvolutionStaysWithTheData(t *testing.T) {
 			worst = max(worst, below(x-slack)-p, p-below(x+slack))
 		}
 		if !(worst < 0.05+1/math.Sqrt(float64(n))) {
-			t.Errorf("trial %d (shape %d, n=%d, se=%.2g): the distributions are %.2f apart; %v", trial, trial%len(shapes), n, se, worst, d.Warnings)
+			t.Errorf(
+				"trial %d (shape %d, n=%d, se=%.2g): the distributions are %.2f apart; %v",
+				trial,
+				trial%len(shapes),
+				n,
+				se,
+				worst,
+				d.Warnings,
+			)
 		}
 	}
 }

@@ -75,7 +75,10 @@ func TestPathsLongerThanASegment(t *testing.T) {
 func TestRoundedTimesCountAsEven(t *testing.T) {
 	m := model.Model{Hurst: 0.8, Sigma: ofT("1")}
 	exact := randomWalks([]int{301}, func(_ *rand.Rand, _, k int) float64 { return float64(k) / 30 })
-	rounded := randomWalks([]int{301}, func(_ *rand.Rand, _, k int) float64 { return math.Round(float64(k)/30*1000) / 1000 })
+	rounded := randomWalks(
+		[]int{301},
+		func(_ *rand.Rand, _, k int) float64 { return math.Round(float64(k)/30*1000) / 1000 },
+	)
 	want, got := Must(Analyze(t.Context(), exact, m, Options{})), Must(Analyze(t.Context(), rounded, m, Options{}))
 	Near(t, "gls", got.Effects.GLS[0], want.Effects.GLS[0], 1e-10)
 	Near(t, "log-likelihood", got.Fit.LogLikelihood, want.Fit.LogLikelihood, 1e-6)

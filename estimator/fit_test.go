@@ -20,20 +20,39 @@ import (
 var allChecks = Options{Diagnose: true, SuspectDrift: true, SuspectNoise: true}
 
 func TestUnknownsAreRecovered(t *testing.T) {
+	type values = map[string]float64
 	for name, c := range map[string]struct {
 		truth, asked model.Model
 		want         map[string]float64
 	}{
-		"rough":      {model.Model{A: ofX("-0.5*x"), Sigma: ofT("2"), Hurst: 0.3}, model.Model{A: ofX("-k*x")}, map[string]float64{"k": 0.5, "sigma": 2, "hurst": 0.3}},
-		"smooth":     {model.Model{A: ofX("-0.5*x"), Sigma: ofT("2"), Hurst: 0.85}, model.Model{A: ofX("-k*x")}, map[string]float64{"k": 0.5, "sigma": 2, "hurst": 0.85}},
-		"time scale": {model.Model{A: ofX("-x/4"), Hurst: 0.6}, model.Model{A: ofX("-x/tau")}, map[string]float64{"tau": 4}},
-		"saturating": {model.Model{A: ofX("-6*x/(5 + abs(x))"), Hurst: 0.7}, model.Model{A: ofX("-v*x/(k + abs(x))")}, map[string]float64{"v": 6, "k": 5, "hurst": 0.7}},
-		"periodic":   {model.Model{A: ofX("2*sin(0.3*x)"), Hurst: 0.6}, model.Model{A: ofX("c*sin(w*x)")}, map[string]float64{"c": 2, "w": 0.3}},
-		"growing sigma": {model.Model{A: ofX("-0.2*x"), Sigma: ofT("0.02*exp(0.2*t)"), Hurst: 0.7}, model.Model{A: ofX("-k*x"), Sigma: ofT("s*exp(g*t)")},
-			map[string]float64{"s": 0.02, "g": 0.2, "k": 0.2, "hurst": 0.7}},
-		"known noise": {model.Model{Sigma: ofT("3"), Hurst: 0.7, Noise: 0.3}, model.Model{Noise: 0.3}, map[string]float64{"sigma": 3, "hurst": 0.7}},
-		"known sigma": {model.Model{Sigma: ofT("3"), Hurst: 0.2}, model.Model{Sigma: ofT("3")}, map[string]float64{"hurst": 0.2}},
-		"noise":       {model.Model{Hurst: 0.7, Noise: 0.15}, model.Model{}, map[string]float64{"noise": 0.15, "sigma": 1, "hurst": 0.7}},
+		"rough": {
+			model.Model{A: ofX("-0.5*x"), Sigma: ofT("2"), Hurst: 0.3}, model.Model{A: ofX("-k*x")},
+			values{"k": 0.5, "sigma": 2, "hurst": 0.3},
+		},
+		"smooth": {
+			model.Model{A: ofX("-0.5*x"), Sigma: ofT("2"), Hurst: 0.85}, model.Model{A: ofX("-k*x")},
+			values{"k": 0.5, "sigma": 2, "hurst": 0.85},
+		},
+		"time scale": {model.Model{A: ofX("-x/4"), Hurst: 0.6}, model.Model{A: ofX("-x/tau")}, values{"tau": 4}},
+		"saturating": {
+			model.Model{A: ofX("-6*x/(5 + abs(x))"), Hurst: 0.7}, model.Model{A: ofX("-v*x/(k + abs(x))")},
+			values{"v": 6, "k": 5, "hurst": 0.7},
+		},
+		"periodic": {
+			model.Model{A: ofX("2*sin(0.3*x)"), Hurst: 0.6}, model.Model{A: ofX("c*sin(w*x)")},
+			values{"c": 2, "w": 0.3},
+		},
+		"growing sigma": {
+			model.Model{A: ofX("-0.2*x"), Sigma: ofT("0.02*exp(0.2*t)"), Hurst: 0.7},
+			model.Model{A: ofX("-k*x"), Sigma: ofT("s*exp(g*t)")},
+			values{"s": 0.02, "g": 0.2, "k": 0.2, "hurst": 0.7},
+		},
+		"known noise": {
+			model.Model{Sigma: ofT("3"), Hurst: 0.7, Noise: 0.3}, model.Model{Noise: 0.3},
+			values{"sigma": 3, "hurst": 0.7},
+		},
+		"known sigma": {model.Model{Sigma: ofT("3"), Hurst: 0.2}, model.Model{Sigma: ofT("3")}, values{"hurst": 0.2}},
+		"noise":       {model.Model{Hurst: 0.7, Noise: 0.15}, model.Model{}, values{"noise": 0.15, "sigma": 1, "hurst": 0.7}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -58,7 +77,8 @@ func TestUnitsDoNotChangeTheFit(t *testing.T) {
 	scaled := make([]model.Path, len(paths))
 	for i, p := range paths {
 		for k := range p.Times {
-			scaled[i].Times, scaled[i].Values = append(scaled[i].Times, 1.7e9+1e4*p.Times[k]), append(scaled[i].Values, 1e-9*p.Values[k])
+			scaled[i].Times = append(scaled[i].Times, 1.7e9+1e4*p.Times[k])
+			scaled[i].Values = append(scaled[i].Values, 1e-9*p.Values[k])
 		}
 	}
 	m, options := model.Model{A: ofX("-k*x")}, Options{EstimateNoise: true}
@@ -183,7 +203,8 @@ func TestStartsThatWereMadeAlikeHideNoNoise(t *testing.T) {
 	for _, p := range paths {
 		floats.AddConst(-0.999*p.Values[0], p.Values)
 	}
-	noise := parameter(Must(Analyze(t.Context(), paths, model.Model{Hurst: 0.5}, Options{EstimateNoise: true})).Fit, "noise")
+	a := Must(Analyze(t.Context(), paths, model.Model{Hurst: 0.5}, Options{EstimateNoise: true}))
+	noise := parameter(a.Fit, "noise")
 	Near(t, "noise", noise.Value, 1, 3*noise.SE)
 }
 

@@ -40,7 +40,9 @@ func drawer(spec simulator.Spec, n int) func(seed int) ([]model.Subject, map[str
 }
 
 // experiment returns a function that draws paths and their true effects for a seed.
-func experiment(m model.Model, law *simulator.Law, subjects int, horizon float64, steps int) func(seed int) ([]model.Path, []float64) {
+func experiment(
+	m model.Model, law *simulator.Law, subjects int, horizon float64, steps int,
+) func(seed int) ([]model.Path, []float64) {
 	s := Must(simulator.New(background, simulator.Spec{Model: m, Times: fbm.EvenTimes(0, horizon, steps), Effects: law}))
 	return func(seed int) ([]model.Path, []float64) {
 		paths, effects, err := s.Paths(background, uint64(seed), subjects)

@@ -32,7 +32,9 @@ func (d *Density) Posterior(ctx context.Context, sample Sample, level float64) (
 }
 
 // posterior describes a rising function of the effects, or if that is nil the effects themselves.
-func (d *Density) posterior(ctx context.Context, sample Sample, level float64, of func(float64) float64) (*Posterior, error) {
+func (d *Density) posterior(
+	ctx context.Context, sample Sample, level float64, of func(float64) float64,
+) (*Posterior, error) {
 	const subjectsPerTask, nodes = 128, 72
 	n := len(sample.Values)
 	p := &Posterior{Mean: make([]float64, n), Lower: make([]float64, n), Upper: make([]float64, n)}

@@ -21,7 +21,9 @@ type QQ struct {
 
 // appendWhitened whitens the first segment of each subject's residuals, in place, and appends them studentised:
 // eₖ/√(1 − hₖ), where the leverage hₖ = (dₖ·se)² is the share of its variance that went into the effect.
-func appendWhitened(all []float64, c *whiten.Covariance, design []float64, subjects []subjectResiduals) ([]float64, error) {
+func appendWhitened(
+	all []float64, c *whiten.Covariance, design []float64, subjects []subjectResiduals,
+) ([]float64, error) {
 	if len(subjects) == 0 {
 		return all, nil
 	}

@@ -14,7 +14,9 @@ type Table struct{ Grid, Values, Lower, Upper, CDF []float64 }
 
 // Tabulate lays densities of one quantity on one grid, which it completes as Grid.Complete does, but with at most so
 // many points. The grid of a subject's own σ is geometric.
-func Tabulate(ctx context.Context, g Grid, mostPoints int, level float64, densities ...*Density) ([]Table, []Warning, error) {
+func Tabulate(
+	ctx context.Context, g Grid, mostPoints int, level float64, densities ...*Density,
+) ([]Table, []Warning, error) {
 	geometric := densities[0].ofLog != nil
 	if geometric { // An end that is not positive is left open.
 		g.Min, g.Max = math.Log(g.Min), math.Log(g.Max)

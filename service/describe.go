@@ -45,7 +45,9 @@ func quantilesOf(d *estimator.Density) map[string]wire.Number {
 }
 
 // describeDensity adds the risks if the truth is known.
-func describeDensity(d *estimator.Density, m method, g estimator.Grid, level float64, truth *estimator.Truth) wire.Density {
+func describeDensity(
+	d *estimator.Density, m method, g estimator.Grid, level float64, truth *estimator.Truth,
+) wire.Density {
 	mean, sd := d.Moments()
 	out := wire.Density{
 		Name:      m.name,

@@ -54,7 +54,9 @@ func newExperiment(ctx context.Context, sim *simulation, e equation, reduce, wit
 }
 
 // observe draws one set of subjects. With preview, the first few paths are kept even if the rest are not.
-func (x *experiment) observe(ctx context.Context, seed uint64, options estimator.Options, preview bool) (*observed, error) {
+func (x *experiment) observe(
+	ctx context.Context, seed uint64, options estimator.Options, preview bool,
+) (*observed, error) {
 	if x.reducer != nil {
 		return x.reduce(ctx, seed, preview)
 	}

@@ -59,7 +59,9 @@ type paperRate struct {
 
 // estimate returns the density, and the method as it was carried out: without a fit, those that need one
 // give way to a kernel estimate.
-func (m method) estimate(ctx context.Context, o *observed, support estimator.Support) (*estimator.Density, method, error) {
+func (m method) estimate(
+	ctx context.Context, o *observed, support estimator.Support,
+) (*estimator.Density, method, error) {
 	var warnings []fault.Warning
 	if m.effects == gls && o.Effects.GLS == nil {
 		m.effects = corrected
@@ -97,7 +99,9 @@ func (m method) sample(o *observed) estimator.Sample {
 	return estimator.Sample{Values: o.trueEffects}
 }
 
-func (m method) apply(ctx context.Context, sample estimator.Sample, support estimator.Support) (*estimator.Density, error) {
+func (m method) apply(
+	ctx context.Context, sample estimator.Sample, support estimator.Support,
+) (*estimator.Density, error) {
 	switch m.density {
 	case kernel:
 		if m.rate != nil {

@@ -153,12 +153,18 @@ func TestOddButValidRequests(t *testing.T) {
 		trials int
 		body   func(o oddities) string
 	}{
-		"uploads":     {wire.KindEstimate, 80, func(o oddities) string { return request(o, o.trajectories(), o.papersModel()) }},
-		"simulations": {wire.KindEstimate, 40, func(o oddities) string { return request(o, o.simulation("", "1"), o.papersModel()) }},
+		"uploads": {wire.KindEstimate, 80, func(o oddities) string {
+			return request(o, o.trajectories(), o.papersModel())
+		}},
+		"simulations": {wire.KindEstimate, 40, func(o oddities) string {
+			return request(o, o.simulation("", "1"), o.papersModel())
+		}},
 		"studies": {wire.KindStudy, 40, func(o oddities) string {
 			return `{` + o.simulation("", "1") + `,"replicates":1` + o.settings() + `}`
 		}},
-		"wider uploads": {wire.KindEstimate, 40, func(o oddities) string { return request(o, o.trajectories(), o.widerModel()) }},
+		"wider uploads": {wire.KindEstimate, 40, func(o oddities) string {
+			return request(o, o.trajectories(), o.widerModel())
+		}},
 		"wider simulations": {wire.KindEstimate, 40, func(o oddities) string {
 			return request(o, o.simulation(traits), o.widerModel()+oneOf(o, ``, `,"covariates":["dose"]`))
 		}},

@@ -51,7 +51,13 @@ func TestFractionalBrownianMotionHasItsCovariance(t *testing.T) {
 				for k := j; k < len(times); k += 1 + len(times)/10 {
 					s, u, p := times[j], times[k], 2*hurst
 					want := (math.Pow(s, p) + math.Pow(u, p) - math.Pow(u-s, p)) / 2
-					Near(t, fmt.Sprintf("H=%v: covariance at %v and %v", hurst, s, u), stat.Covariance(at[j], at[k], nil), want, 0.04*math.Pow(s*u, hurst))
+					Near(
+						t,
+						fmt.Sprintf("H=%v: covariance at %v and %v", hurst, s, u),
+						stat.Covariance(at[j], at[k], nil),
+						want,
+						0.04*math.Pow(s*u, hurst),
+					)
 				}
 			}
 			last := at[len(at)-1]
@@ -95,7 +101,11 @@ func TestLangevinIsRightOnCoarseSteps(t *testing.T) {
 		} {
 			t.Run(fmt.Sprint(c.name, " ", hurst), func(t *testing.T) {
 				t.Parallel()
-				at := columns(t, Spec{Model: equation(c.a, "t", c.sigma, hurst), Times: c.times, X0: 3, Effects: Must(Values(1))}, 30000)
+				at := columns(
+					t,
+					Spec{Model: equation(c.a, "t", c.sigma, hurst), Times: c.times, X0: 3, Effects: Must(Values(1))},
+					30000,
+				)
 				mean, got := stat.MeanVariance(at[len(at)-1], nil)
 				want := variance(hurst, 10, func(s float64) float64 { return (1 + c.growth*s) * math.Exp(-0.5*(10-s)) })
 				Near(t, "mean", mean, 18+5*math.Exp(-5), 4*math.Sqrt(want/30000)+0.002)
@@ -108,7 +118,11 @@ func TestLangevinIsRightOnCoarseSteps(t *testing.T) {
 // The stationary variance of the fractional Ornstein–Uhlenbeck process is Γ(2H+1) / (2 λ^2H).
 func TestAStiffDriftNeedsNoSubsteps(t *testing.T) {
 	for _, hurst := range []float64{0.05, 0.3, 0.9} {
-		at := columns(t, Spec{Model: equation("-1e6*x", "1", "1", hurst), Times: fbm.EvenTimes(0, 100, 20), Effects: Must(Values(0))}, 30000)
+		at := columns(
+			t,
+			Spec{Model: equation("-1e6*x", "1", "1", hurst), Times: fbm.EvenTimes(0, 100, 20), Effects: Must(Values(0))},
+			30000,
+		)
 		Near(t, "variance ratio", stat.Variance(at[20], nil)/(math.Gamma(2*hurst+1)/2*math.Pow(1e6, -2*hurst)), 1, 0.03)
 	}
 }
@@ -138,26 +152,49 @@ func TestEmbeddingHoldsForLongMemoryAndLongPaths(t *testing.T) {
 
 // dX = −X³ dt + dW has the stationary density ∝ exp(−x⁴/2), with E X² = √2 Γ(¾)/Γ(¼).
 func TestCubicDriftReachesItsStationaryLaw(t *testing.T) {
-	at := columns(t, Spec{Model: equation("-x^3", "1", "1", 0.5), Times: []float64{0, 4, 8}, X0: 6, Effects: Must(Values(0))}, 8000)
+	at := columns(
+		t,
+		Spec{Model: equation("-x^3", "1", "1", 0.5), Times: []float64{0, 4, 8}, X0: 6, Effects: Must(Values(0))},
+		8000,
+	)
 	Near(t, "variance", stat.Variance(at[2], nil), math.Sqrt2*math.Gamma(0.75)/math.Gamma(0.25), 0.02)
 }
 
 func TestMeasurementErrorIsAdded(t *testing.T) {
-	at := columns(t, Spec{Model: model.Model{Hurst: 0.7, Noise: 2}, Times: fbm.EvenTimes(0, 1, 70), Effects: Must(Values(0))}, 20000)
+	at := columns(
+		t,
+		Spec{Model: model.Model{Hurst: 0.7, Noise: 2}, Times: fbm.EvenTimes(0, 1, 70), Effects: Must(Values(0))},
+		20000,
+	)
 	Near(t, "variance at the start", stat.Variance(at[0], nil), 4, 0.15)
 	Near(t, "variance at the end", stat.Variance(at[70], nil), 5, 0.2)
 	Near(t, "covariance", stat.Covariance(at[0], at[64], nil), 0, 0.12)
 }
 
 func TestABlowUpNamesItsTime(t *testing.T) {
-	s := Must(New(t.Context(), Spec{Model: equation("x^2", "1", "1e-9", 0.7), Times: fbm.EvenTimes(0, 2, 10), X0: 0.8, Effects: Must(Values(0))}))
-	if _, _, err := s.Paths(t.Context(), 1, 3); !errors.Is(err, model.ErrDiverged) || !strings.Contains(err.Error(), "time 1.25") {
+	s := Must(
+		New(
+			t.Context(),
+			Spec{Model: equation("x^2", "1", "1e-9", 0.7), Times: fbm.EvenTimes(0, 2, 10), X0: 0.8, Effects: Must(Values(0))},
+		),
+	)
+	if _, _, err := s.Paths(
+		t.Context(),
+		1,
+		3,
+	); !errors.Is(err, model.ErrDiverged) ||
+		!strings.Contains(err.Error(), "time 1.25") {
 		t.Errorf("got %v, want a blow-up at 1/0.8", err)
 	}
 }
 
 func TestWorkersAndSubjectCountsChangeNoDigit(t *testing.T) {
-	s := Must(New(t.Context(), Spec{Model: equation("-x", "1", "1", 0.8), Times: fbm.EvenTimes(0, 1, 3000), Effects: Must(Gamma(2, 1))}))
+	s := Must(
+		New(
+			t.Context(),
+			Spec{Model: equation("-x", "1", "1", 0.8), Times: fbm.EvenTimes(0, 1, 3000), Effects: Must(Gamma(2, 1))},
+		),
+	)
 	draw := func(workers int, seed uint64, subjects int) []model.Path {
 		paths, _, err := s.Paths(parallel.NewPool(workers).With(t.Context()), seed, subjects)
 		Check(err)
@@ -201,7 +238,12 @@ func TestLawsMatchTheirDensities(t *testing.T) {
 func BenchmarkPaperReplicate(b *testing.B) {
 	for _, a := range []string{"-0.003*x", "-0.003*x - 1e-7*x^3", "-0.003*x + 0.1*sin(x)"} {
 		b.Run(a, func(b *testing.B) {
-			s := Must(New(b.Context(), Spec{Model: equation(a, "1", "1", 0.75), Times: fbm.EvenTimes(0, 100, 1000), Effects: Must(Gamma(2, 0.9))}))
+			s := Must(
+				New(
+					b.Context(),
+					Spec{Model: equation(a, "1", "1", 0.75), Times: fbm.EvenTimes(0, 100, 1000), Effects: Must(Gamma(2, 0.9))},
+				),
+			)
 			ctx := parallel.NewPool(1).With(context.Background())
 			b.ReportAllocs()
 			for b.Loop() {

@@ -11,7 +11,13 @@ func TestAutocovariance(t *testing.T) {
 	for _, hurst := range []float64{0.01, 0.3, 0.5, 0.99} {
 		p := 2 * hurst
 		for k := 0.0; k < 9; k++ {
-			Near(t, "a short lag", Autocovariance(hurst, int(k)), (math.Pow(k+1, p)-2*math.Pow(k, p)+math.Pow(math.Abs(k-1), p))/2, 1e-13)
+			Near(
+				t,
+				"a short lag",
+				Autocovariance(hurst, int(k)),
+				(math.Pow(k+1, p)-2*math.Pow(k, p)+math.Pow(math.Abs(k-1), p))/2,
+				1e-13,
+			)
 		}
 		asymptote := hurst * (p - 1) * math.Pow(1e7, p-2)
 		Near(t, "a long lag", Autocovariance(hurst, 1e7), asymptote, 1e-12*math.Abs(asymptote))

@@ -15,9 +15,27 @@ func at(f *Formula, x float64) float64 {
 }
 
 var valuesAtThree = map[string]float64{
-	"-x^2": -9, "2^-1": 0.5, "2**x**2": 512, "1/2*x": 1.5, "7 % x": 1, "-1 % x": 2, "x^3 - x^1": 24, "1e-3*X": 0.003, ".5*x": 1.5, "+x": 3,
-	"sin(pi/2) + log(exp(x))": 4, "e^-x": math.Exp(-3), "abs(-x) + floor(2.5)": 5, "max(1, x, 2) - min(x, 0)": 3, "pow(x, 0.5)": math.Sqrt(3),
-	"x > 2 ? 1 : log(-1)": 1, "if x < 2 { 1 } else { 5 }": 5, "ifelse(x == 3, 7, 8)": 7, "1 < x < 2": 0, "2*(x >= 3 && !(x > 4))": 2, "x < 0 and log(-x) > 1": 0,
+	"-x^2":                      -9,
+	"2^-1":                      0.5,
+	"2**x**2":                   512,
+	"1/2*x":                     1.5,
+	"7 % x":                     1,
+	"-1 % x":                    2,
+	"x^3 - x^1":                 24,
+	"1e-3*X":                    0.003,
+	".5*x":                      1.5,
+	"+x":                        3,
+	"sin(pi/2) + log(exp(x))":   4,
+	"e^-x":                      math.Exp(-3),
+	"abs(-x) + floor(2.5)":      5,
+	"max(1, x, 2) - min(x, 0)":  3,
+	"pow(x, 0.5)":               math.Sqrt(3),
+	"x > 2 ? 1 : log(-1)":       1,
+	"if x < 2 { 1 } else { 5 }": 5,
+	"ifelse(x == 3, 7, 8)":      7,
+	"1 < x < 2":                 0,
+	"2*(x >= 3 && !(x > 4))":    2,
+	"x < 0 and log(-x) > 1":     0,
 }
 
 func TestValues(t *testing.T) {
@@ -39,7 +57,9 @@ func TestOnlyArithmeticIsAllowed(t *testing.T) {
 
 func TestNamesAndAffineDrifts(t *testing.T) {
 	f := Must(Parse("-k*(x - level)/2 + k", "x"))
-	if intercept, slope, ok := f.Bind(map[string]float64{"k": 4, "level": 1}).Affine(); !ok || intercept != 6 || slope != -2 || !slices.Equal(f.Names(), []string{"k", "level"}) {
+	if intercept, slope, ok := f.Bind(map[string]float64{"k": 4, "level": 1}).
+		Affine(); !ok || intercept != 6 || slope != -2 ||
+		!slices.Equal(f.Names(), []string{"k", "level"}) {
 		t.Error(intercept, slope, ok, f.Names())
 	}
 	for _, source := range []string{"x*x", "1/x", "abs(x)", "x > 0 ? x : 0", "k*x"} {
@@ -47,7 +67,12 @@ func TestNamesAndAffineDrifts(t *testing.T) {
 			t.Errorf("%s is taken for affine", source)
 		}
 	}
-	if long, deep := Must(Parse("x+x+x+x+x+x", "x")), Must(Parse("sin(sin(sin(x)))", "x")); long.Depth() != 2 || deep.Depth() != 4 {
+	if long, deep := Must(
+		Parse("x+x+x+x+x+x", "x"),
+	), Must(
+		Parse("sin(sin(sin(x)))", "x"),
+	); long.Depth() != 2 ||
+		deep.Depth() != 4 {
 		t.Error(long.Depth(), deep.Depth())
 	}
 }

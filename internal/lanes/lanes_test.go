@@ -150,7 +150,12 @@ func TestSumsMatchPlainLoops(t *testing.T) {
 			steps, weights := make([]Step, n), make([]float64, n)
 			filter := Filter{Order: 1 + n%5, Scales: weights}
 			for k := range n {
-				steps[k], weights[k] = Step{Decay: rng.Float64(), Drive: rng.Float64(), Offset: rng.Float64(), Gain: rng.Float64()}, rng.Float64()
+				steps[k], weights[k] = Step{
+					Decay:  rng.Float64(),
+					Drive:  rng.Float64(),
+					Offset: rng.Float64(),
+					Gain:   rng.Float64(),
+				}, rng.Float64()
 				for range filter.Order {
 					filter.Taps = append(filter.Taps, Tap{Predict: rng.Float64() / 3, Decay: rng.Float64(), Gain: rng.Float64()})
 				}

@@ -227,7 +227,9 @@ func (f *Fit) OwnEstimates(ctx context.Context, q int) ([]float64, error) {
 }
 
 // PairLikelihoods returns each subject's log-likelihood of two quantities u, as −½‖root·u − target‖².
-func (f *Fit) PairLikelihoods(ctx context.Context, first, second int) (roots [][2][2]float64, targets [][2]float64, err error) {
+func (f *Fit) PairLikelihoods(
+	ctx context.Context, first, second int,
+) (roots [][2][2]float64, targets [][2]float64, err error) {
 	s, e := f.final.solution, f.search.equation
 	roots, targets = make([][2][2]float64, len(s.data.Paths)), make([][2]float64, len(s.data.Paths))
 	i, j := s.regressionOf(e, first), s.regressionOf(e, second)

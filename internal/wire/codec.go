@@ -20,7 +20,8 @@ func Given(raw Raw) bool { return len(raw) > 0 && raw.Kind() != 'n' }
 func Decode(pointer string, raw []byte, into any) error {
 	err := json.Unmarshal(raw, into, json.RejectUnknownMembers(true))
 	if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
-		return fault.New(fault.Malformed, "this is not valid JSON: %.200v", syntax.Err).At(pointer + string(syntax.JSONPointer))
+		return fault.New(fault.Malformed, "this is not valid JSON: %.200v", syntax.Err).
+			At(pointer + string(syntax.JSONPointer))
 	}
 	semantic, ok := errors.AsType[*json.SemanticError](err)
 	if !ok {

@@ -27,7 +27,12 @@ func Options(kind Kind) []Option {
 	case KindSimulate:
 		return slices.Concat(modelOptions("/simulation/model"), simulationOptions)
 	}
-	return slices.Concat(modelOptions("/simulation/model"), simulationOptions, densityOptions[:len(densityOptions)-1], studyOptions)
+	return slices.Concat(
+		modelOptions("/simulation/model"),
+		simulationOptions,
+		densityOptions[:len(densityOptions)-1],
+		studyOptions,
+	)
 }
 
 func modelOptions(at string) []Option {
@@ -168,7 +173,12 @@ func ParseRequest(kind Kind, document []byte, parameters url.Values) (request Re
 			for _, o := range options {
 				known = append(known, o.Name)
 			}
-			return request, fault.New(fault.UnknownField, "the parameter %s is unknown; use format, view, %s", fault.Quote(name), strings.Join(known, ", "))
+			return request, fault.New(
+				fault.UnknownField,
+				"the parameter %s is unknown; use format, view, %s",
+				fault.Quote(name),
+				strings.Join(known, ", "),
+			)
 		}
 		value, err := json.Marshal(options[i].convert(parameters[name]), json.Deterministic(true))
 		if err != nil {
