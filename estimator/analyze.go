@@ -83,11 +83,7 @@ func (a *Analysis) run(ctx context.Context, given model.Equation, options Option
 	if err != nil {
 		return err
 	}
-	var morePerSubject, morePerStep int64
-	if !e.IsPapers() || a.subjects.hasTraits() {
-		morePerSubject, morePerStep = e.Bytes(options.EstimateNoise)
-	}
-	if err := reserveForFit(ctx, paths, morePerSubject, morePerStep); err != nil {
+	if err := reserveForFit(ctx, a.subjects, e, options.EstimateNoise); err != nil {
 		return err
 	}
 	if a.Effects, err = checkPaths(ctx, paths, given.Model, e); err != nil {

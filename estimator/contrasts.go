@@ -10,6 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/fracdens/fracdens/internal/reject"
 )
 
 // Contrast is a group's difference from the first, or a covariate's slope. For σ it is on the log scale.
@@ -29,14 +31,24 @@ type Test struct {
 
 // Contrasts returns those of each quantity, with intervals at a level such as 0.95, and their tests. There are none
 // without groups or covariates.
-func (a *Analysis) Contrasts(level float64) (contrasts []Contrast, tests []Test) {
+func (a *Analysis) Contrasts(level float64) (contrasts []Contrast, tests []Test, err error) {
+	if err := checkLevel(level); err != nil {
+		return nil, nil, err
+	}
 	for _, q := range a.quantities {
 		if a.subjects.hasTraits() {
 			ownContrasts, ownTests := q.contrasts(a.subjects, level)
 			contrasts, tests = append(contrasts, ownContrasts...), append(tests, ownTests...)
 		}
 	}
-	return contrasts, tests
+	return contrasts, tests, nil
+}
+
+func checkLevel(level float64) error {
+	if !(level > 0 && level < 1) {
+		return reject.Invalid("Level", "level is %g; it must lie between 0 and 1, such as 0.95", level)
+	}
+	return nil
 }
 
 func (q quantity) contrasts(r *roster, level float64) (contrasts []Contrast, tests []Test) {

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -32,6 +33,13 @@ type trial struct {
 }
 
 func random(names ...string) []string { return names }
+
+func alikeGroups(n int) (groups []simulator.Group) {
+	for g := range n {
+		groups = append(groups, simulator.Group{Name: strconv.Itoa(g)})
+	}
+	return groups
+}
 
 var trials = map[string]trial{
 	"one effect": {
@@ -117,6 +125,15 @@ var trials = map[string]trial{
 		asked: model.Equation{Random: random("phi", "sigma"), Group: "arm"},
 		want:  map[string]float64{"hurst": 0.7, "phi arm=b": 0, "sigma arm=b": 0.5},
 	},
+	"two effects in many groups": {
+		spec: simulator.Spec{
+			Model:   model.Model{A: ofX("-k*x"), Sigma: ofT("0.3"), Hurst: 0.5},
+			Effects: normal(1, 0.3), Random: laws{"k": normal(0.5, 0.1)},
+			Groups: alikeGroups(30),
+		},
+		subjects: 120, steps: 10, horizon: 5,
+		asked: model.Equation{Model: model.Model{A: ofX("-k*x"), Hurst: 0.5}, Random: random("k", "phi"), Group: "arm"},
+	},
 	"a smooth drift": {
 		spec:     simulator.Spec{Model: model.Model{A: ofX("x - x^3"), Hurst: 0.5}, Effects: normal(0, 0.6)},
 		subjects: 40, steps: 200, horizon: 10,
@@ -182,8 +199,11 @@ func (c trial) coverage(replicates int) *rates {
 				within("correlation", j.Correlation, j.CorrelationSE)
 			}
 			for _, k := range p.Contrasts {
-				want := c.want[k.Quantity+" "+k.Term]
-				r.add(k.Quantity+" "+k.Term, oneIf(k.Lower < want && want < k.Upper))
+				want, known := c.want[k.Quantity+" "+k.Term]
+				r.add("contrasts", oneIf(k.Lower < want && want < k.Upper))
+				if known {
+					r.add(k.Quantity+" "+k.Term, oneIf(k.Lower < want && want < k.Upper))
+				}
 			}
 			if c.curve != nil {
 				r.add("curve", c.curveCoverage(a.Fit.Curves[0], subjects))
@@ -298,8 +318,7 @@ var nulls = map[string]trial{
 // seenToVary counts p-values under 0.05 and 0.01.
 func (c trial) seenToVary(replicates int) *rates {
 	return c.repeat(replicates, Options{}, func(r *rates, a *Analysis, _ []model.Subject, _ map[string][]float64) {
-		samples := a.Samples()
-		p := Must(samples[len(samples)-1].Spread()).PValue
+		p := Must(a.quantities[len(a.quantities)-1].sample.Spread()).PValue
 		r.add("0.05", oneIf(p < 0.05))
 		r.add("0.01", oneIf(p < 0.01))
 	})

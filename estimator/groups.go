@@ -107,6 +107,16 @@ func (a *Analysis) meanErrors(q quantity) []float64 {
 	return errors
 }
 
+// mixesGroups is false for groups that are small, or not seen to differ, since their means would add mere noise.
+func (a *Analysis) mixesGroups(q quantity, all Spread) bool {
+	const leastMeanSize, level = 10, 0.05
+	if a.subjects == nil || len(a.subjects.groups) < 2 || all.NoiseShare <= 0.5 {
+		return false
+	}
+	groups := len(a.subjects.groups)
+	return len(a.subjects.paths) >= leastMeanSize*groups && q.testZero(1, groups) < level
+}
+
 // mixGroups weighs the groups' densities of quantity j, and their bands, by their subjects.
 func mixGroups(groups []Group, j int) *Density {
 	const pointsEach = 400

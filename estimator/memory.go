@@ -4,18 +4,20 @@ import (
 	"context"
 
 	"github.com/fracdens/fracdens/internal/memory"
-	"github.com/fracdens/fracdens/model"
+	"github.com/fracdens/fracdens/internal/mixed"
 )
 
 // What the stages hold, in bytes, as measured with some margin.
 const (
-	effectBytesPerSubject    = 160
-	fitBytesPerSubject       = 640
-	fitBytesPerDistinctStep  = 16
-	fitBytesPerLongestStep   = 240
-	fitBytesFixed            = 4 << 20
-	densityBytesPerSubject   = 16
-	densityBytesPerGridPoint = 40
+	effectBytesPerSubject      = 160
+	fitBytesPerSubject         = 640
+	fitBytesPerDistinctStep    = 16
+	fitBytesPerLongestStep     = 240
+	latentStartBytesPerSubject = 800
+	fitBytesPerPairOfMeans     = 64
+	fitBytesFixed              = 4 << 20
+	densityBytesPerSubject     = 16
+	densityBytesPerGridPoint   = 40
 )
 
 // EffectsBytes estimates the memory that the Effects of a Reducer take, with all that is derived from them
@@ -36,7 +38,16 @@ func populationBytes(subjects, quantities, groups int) int64 {
 }
 
 // reserveForFit claims what Analyze needs beside the paths, if the context has an account of memory.
-func reserveForFit(ctx context.Context, paths []model.Path, morePerSubject, morePerStep int64) error {
+func reserveForFit(ctx context.Context, r *roster, e mixed.Equation, estimateNoise bool) error {
+	paths := r.paths
+	var morePerSubject, morePerStep int64
+	if !e.IsPapers() || r.hasTraits() {
+		morePerSubject, morePerStep = e.Bytes(estimateNoise)
+	} else if estimateNoise || e.Noise > 0 {
+		morePerSubject = latentStartBytesPerSubject
+	}
+	coefficients := int64((len(e.Quantities) + 1) * (len(r.groups) + len(r.traits.Covariates)))
+	ofMeans := fitBytesPerPairOfMeans * coefficients * coefficients
 	// Each distinct grid keeps two columns. The few being whitened at one time hold more.
 	var distinct, longest int64
 	var before []float64
@@ -49,5 +60,5 @@ func reserveForFit(ctx context.Context, paths []model.Path, morePerSubject, more
 		before = path.Times
 	}
 	ofGrids := fitBytesPerDistinctStep*distinct + (fitBytesPerLongestStep+morePerStep)*longest
-	return memory.Reserve(ctx, (fitBytesPerSubject+morePerSubject)*int64(len(paths))+ofGrids+fitBytesFixed)
+	return memory.Reserve(ctx, (fitBytesPerSubject+morePerSubject)*int64(len(paths))+ofGrids+ofMeans+fitBytesFixed)
 }

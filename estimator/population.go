@@ -8,6 +8,7 @@ import (
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/memory"
+	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/parallel"
 	"github.com/fracdens/fracdens/internal/reject"
 	"github.com/fracdens/fracdens/model"
@@ -29,8 +30,8 @@ type Population struct {
 // Quantity is something that is random, among some subjects.
 type Quantity struct {
 	Name string
-	// Density is the Deconvolution of Sample. Over all subjects, where noise hides how the groups differ from one that
-	// knows no groups, it is the mixture of the groups' densities.
+	// Density is the Deconvolution of Sample. Over all subjects it may be the mixture of the groups' densities: where
+	// those are known to differ, and so much noise would hide that.
 	Sample  Sample
 	Density *Density
 	Spread  Spread
@@ -55,17 +56,18 @@ func (a *Analysis) Population(ctx context.Context, support Support, level float6
 	if quantities == nil {
 		return nil, nil
 	}
-	if !(level > 0 && level < 1) {
-		return nil, reject.Invalid("Level", "level is %g; it must lie between 0 and 1, such as 0.95", level)
+	contrasts, tests, err := a.Contrasts(level)
+	if err != nil {
+		return nil, err
 	}
-	p := &Population{Quantities: make([]Quantity, len(quantities))}
+	p := &Population{Quantities: make([]Quantity, len(quantities)), Contrasts: contrasts, Tests: tests}
 	for g := 0; a.subjects != nil && g < len(a.subjects.groups); g++ {
 		p.Groups = append(p.Groups, Group{a.subjects.groups[g], a.subjects.members[g], make([]Quantity, len(quantities))})
 	}
 	if err := memory.Reserve(ctx, populationBytes(len(a.Effects.GLS), len(quantities), len(p.Groups))); err != nil {
 		return nil, err
 	}
-	err := parallel.Do(ctx, func(ctx context.Context) error {
+	err = parallel.Do(ctx, func(ctx context.Context) error {
 		err := parallel.For(ctx, len(quantities), func(ctx context.Context, j int) error {
 			if j > 0 {
 				return a.describe(ctx, p, j, Support{}, level)
@@ -80,9 +82,30 @@ func (a *Analysis) Population(ctx context.Context, support Support, level float6
 	if err != nil {
 		return nil, err
 	}
-	p.Contrasts, p.Tests = a.Contrasts(level)
 	p.addWarnings(a)
 	return p, nil
+}
+
+// Density returns that of quantity j over all subjects, as Population does, and saves the rest of that work.
+func (a *Analysis) Density(ctx context.Context, j int, support Support) (*Density, error) {
+	quantities := a.allQuantities()
+	if j < 0 || j >= len(quantities) {
+		return nil, reject.Invalid("", "there is no quantity %d: %d were fitted", j, len(quantities))
+	}
+	q := quantities[j]
+	all, err := deconvolve(ctx, q.name, q.sample, support)
+	if err != nil || !a.mixesGroups(q, all.Spread) {
+		return all.Density, err
+	}
+	var groups []Group
+	for _, members := range a.subjects.members {
+		own, err := deconvolve(ctx, q.name, q.among(members), support)
+		if err != nil {
+			return nil, err
+		}
+		groups = append(groups, Group{Members: members, Quantities: []Quantity{own}})
+	}
+	return mixGroups(groups, 0), nil
 }
 
 // describe fills in quantity j, over all the subjects and in each group.
@@ -105,7 +128,7 @@ func (a *Analysis) describe(ctx context.Context, p *Population, j int, support S
 		return err
 	}
 	own.Expected = q.law.Means
-	if len(p.Groups) > 1 && own.Spread.NoiseShare > 0.5 {
+	if a.mixesGroups(q, own.Spread) {
 		own.Density = mixGroups(p.Groups, j)
 	}
 	own.Posterior, err = a.posteriorByTraits(ctx, p, j, support, level)
@@ -120,7 +143,7 @@ func (q quantity) among(subjects []int) Sample {
 	if own, err := part.Spread(); err == nil && len(subjects) < fewestToDeconvolve {
 		n := float64(len(subjects))
 		variance := (n*own.SD*own.SD + borrowed*q.law.WithinSD*q.law.WithinSD) / (n - 1 + borrowed)
-		part.fitted = &fittedSpread{own.Mean, math.Sqrt(variance), own.PValue}
+		part.fitted = &fittedSpread{own.Mean, math.Sqrt(variance), own.PValue, numeric.Sum(part.Values)}
 	}
 	if q.sample.logs == nil {
 		return part

@@ -166,6 +166,7 @@ func TestWhatCannotBeFittedIsRefusedAtItsField(t *testing.T) {
 		{equation("0", "s*sqrt(x)"), nil, "Model.Sigma", `x = 0 (subject "1", time 0)`},
 		{equation("0", "s*(x - 3)^g"), nil, "Model.Sigma", "not above 0"},
 		{equation("k*log(x)", "s", "k"), nil, "Model.A", "the term of k"},
+		{equation("0", "s", "phi", "sigma"), func(s []model.Subject) { clear(s[3].Values) }, "Equation.Random[1]", `"4"`},
 		{grouped, func(s []model.Subject) { s[3].Group = "" }, "Equation.Group", `subject "4"`},
 		{grouped, func(s []model.Subject) { s[3].Group = "d" }, "Equation.Group", "only the subject"},
 		{grouped, func(s []model.Subject) { s[3].Covariates[0] = math.NaN() }, "Equation.Covariates[0]", `subject "4"`},
@@ -188,6 +189,61 @@ func TestWhatCannotBeFittedIsRefusedAtItsField(t *testing.T) {
 		if e, ok := errors.AsType[*model.Error](err); !ok || e.Field != c.field || !strings.Contains(e.Detail, c.says) {
 			t.Errorf("want %q at %s, got %v", c.says, c.field, err)
 		}
+	}
+}
+
+// A fit looks at samples of the steps, and at parameters that are impossible. Neither may end it.
+func TestAwkwardDesignsAreFitted(t *testing.T) {
+	inStep := trials["two effects"]
+	inStep.subjects, inStep.steps = 190, 10
+	brief := model.Model{B: ofT("t > 5.02 and t < 5.08"), Sigma: ofT("0.05"), Hurst: 0.5, Noise: 0.01}
+	for name, c := range map[string]trial{
+		"a panel in step with a sample's stride": inStep,
+		"an effect that acts briefly": {
+			spec:     simulator.Spec{Model: brief, Effects: normal(5, 1), Groups: alikeGroups(2)},
+			subjects: 200, steps: 500, horizon: 10,
+			asked: model.Equation{Model: brief, Group: "arm"},
+		},
+		"a sigma that nearly reaches 0": {
+			spec: simulator.Spec{
+				Model:   model.Model{Sigma: ofT("1 - 0.19*t"), Hurst: 0.5, Noise: 0.1},
+				Effects: normal(1, 1), Random: laws{"sigma": gamma(8, 0.125)},
+			},
+			subjects: 30, steps: 20, horizon: 5, noise: true,
+			asked: model.Equation{Model: model.Model{Sigma: ofT("1 + k*t"), Hurst: 0.5}, Random: random("phi", "sigma")},
+		},
+		"values below 0": {
+			spec:     simulator.Spec{Model: model.Model{Sigma: ofT("0.1"), Hurst: 0.5}, Effects: normal(0, 0.1), X0: -10},
+			subjects: 30, steps: 20, horizon: 5,
+			asked: model.Equation{Model: model.Model{Sigma: ofXT("-0.01*x")}},
+		},
+	} {
+		c.repeat(3, Options{}, func(_ *rates, a *Analysis, _ []model.Subject, values map[string][]float64) {
+			spread := Must(a.Effects.GLSSample().Spread())
+			Near(t, name, spread.Mean, stat.Mean(values["phi"], nil), 3*spread.MeanSE)
+		})
+	}
+}
+
+func TestEqualEffectsAreNotTakenForTooAlike(t *testing.T) {
+	nulls["phi, with noise"].repeat(12, Options{}, func(_ *rates, a *Analysis, _ []model.Subject, _ map[string][]float64) {
+		if Must(a.Effects.GLSSample().Spread()).tooAlike() {
+			t.Error("the model is said to overstate its noise")
+		}
+	})
+}
+
+// Groups must not make the density of all much worse where they are alike, and should show in it where they differ.
+func TestTheDensityOfAllAgreesWithTheGroups(t *testing.T) {
+	apart := []simulator.Group{{Name: "a"}, {Name: "b", Effects: normal(1.5, 0.3)}}
+	for _, groups := range [][]simulator.Group{alikeGroups(100), apart} {
+		c := trial{subjects: 400, steps: 10, horizon: 5}
+		c.spec = simulator.Spec{Model: model.Model{Hurst: 0.5}, Effects: normal(1, 0.3), Groups: groups}
+		a := Must(AnalyzeSubjects(t.Context(), c.drawOne(), model.Equation{Model: c.spec.Model, Group: "arm"}, Options{}))
+		d := Must(a.Population(t.Context(), Support{}, 0.95)).Quantities[0].Density
+		ise, _ := NewTruth(c.spec.Marginal("phi", "")).Risk(d)
+		Near(t, "ISE", ise, 0, 0.03)
+		Near(t, "the median, alone", Must(a.Density(t.Context(), 0, Support{})).Quantile(0.5), d.Quantile(0.5), 0)
 	}
 }
 

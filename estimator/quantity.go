@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/fracdens/fracdens/internal/mixed"
+	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/parallel"
 	"github.com/fracdens/fracdens/model"
 )
@@ -45,7 +46,7 @@ func (a *Analysis) addQuantities(ctx context.Context) error {
 			if err != nil {
 				return err
 			}
-			sample.fitted = &fittedSpread{fitted.Law.Mean, fitted.Law.SD, p}
+			sample.fitted = &fittedSpread{fitted.Law.Mean, fitted.Law.SD, p, numeric.Sum(sample.Values)}
 		}
 		if fitted.Name == model.Sigma {
 			if err := checkSE(math.Exp(fitted.Law.Mean)); err != nil {
@@ -80,13 +81,4 @@ func (a *Analysis) allQuantities() []quantity {
 		return []quantity{{name: model.Phi, sample: a.Effects.GLSSample()}}
 	}
 	return a.quantities
-}
-
-// Samples returns the subjects' estimates of each thing that is random, in the equation's order. The first is the
-// GLS sample of the Effects. There are none if the model could not be fitted.
-func (a *Analysis) Samples() (samples []Sample) {
-	for _, q := range a.allQuantities() {
-		samples = append(samples, q.sample)
-	}
-	return samples
 }

@@ -31,8 +31,8 @@ type Sample struct {
 	logs *Sample
 }
 
-// fittedSpread takes the place of the same fields of a Spread.
-type fittedSpread struct{ mean, sd, pValue float64 }
+// fittedSpread takes the place of the same fields of a Spread, for values that have the given total.
+type fittedSpread struct{ mean, sd, pValue, total float64 }
 
 // exponential returns the sample of eˣ, with its errors by the delta method.
 func (s Sample) exponential() Sample {

@@ -28,6 +28,8 @@ type Spread struct {
 	NoiseShare float64
 
 	subjects int
+	// byQ is the p-value of Q, which PValue is too unless a fit has a better one.
+	byQ float64
 }
 
 // heterogeneityLevel is the PValue below which the effects are taken to vary.
@@ -46,12 +48,14 @@ func (s Sample) Spread() (Spread, error) {
 	switch {
 	case s.SE == nil:
 		r.Mean, r.SD = stat.PopMeanStdDev(s.Values, nil)
-	case s.fitted != nil:
+	case s.fitted != nil && s.fitted.total == numeric.Sum(s.Values): // Else a caller has changed them.
 		r.Mean, r.SD, r.PValue = s.fitted.mean, s.fitted.sd, s.fitted.pValue
+		r.byQ = s.testEquality(s.precisionWeightedMean())
 	default:
 		centre := s.precisionWeightedMean()
 		r.Mean, r.SD = s.fitPopulation(centre)
 		r.PValue = s.testEquality(centre)
+		r.byQ = r.PValue
 	}
 	s.addErrors(&r)
 	return r, nil
@@ -107,7 +111,7 @@ func (s Sample) testEquality(centre float64) float64 {
 	case inverseFreedom*freedom < 1e-3:
 		return distuv.ChiSquared{K: freedom}.Survival(q)
 	}
-	return distuv.F{D1: freedom, D2: max(1, 1/inverseFreedom)}.Survival(q / freedom)
+	return fSurvival(q/freedom, freedom, max(1, 1/inverseFreedom))
 }
 
 // addErrors sets what follows from r's Mean and SD.
@@ -136,7 +140,7 @@ func (s Sample) addErrors(r *Spread) {
 func (r Spread) varies() bool { return r.PValue < heterogeneityLevel && r.SD > 0 }
 
 // tooAlike reports whether the estimates agree better than their noise should let them.
-func (r Spread) tooAlike() bool { return r.PValue > 1-falseAlarm && r.subjects > 1 }
+func (r Spread) tooAlike() bool { return r.byQ > 1-falseAlarm && r.subjects > 1 }
 
 // Warnings says whether the noise hides the effects' differences. hurst tells how fast longer paths would help.
 func (r Spread) Warnings(hurst float64) []Warning {

@@ -17,6 +17,12 @@ type Table struct{ Grid, Values, Lower, Upper, CDF []float64 }
 func Tabulate(
 	ctx context.Context, g Grid, mostPoints int, level float64, densities ...*Density,
 ) ([]Table, []Warning, error) {
+	if len(densities) == 0 {
+		return nil, nil, nil
+	}
+	if err := checkLevel(level); err != nil {
+		return nil, nil, err
+	}
 	geometric := densities[0].ofLog != nil
 	if geometric { // An end that is not positive is left open.
 		g.Min, g.Max = math.Log(g.Min), math.Log(g.Max)

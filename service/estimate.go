@@ -48,7 +48,7 @@ func (t *estimateTask) size() (cost float64, resultBytes int64) {
 		subjects, cost = len(t.data.Paths), e.fitCost()*float64(t.data.Report.Points)
 	} else {
 		subjects, cost = t.simulation.subjects, t.simulation.points()
-		if !e.known() {
+		if !e.known() || !t.simulation.equation.isPapers() {
 			cost *= e.fitCost()
 		}
 	}

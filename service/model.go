@@ -58,6 +58,11 @@ func (e equation) fitCost() float64 {
 	if _, _, affine := e.terms.Rest.Bind(anyValues).Affine(); !affine || !e.isPapers() {
 		cost *= dearerBy
 	}
+	const perCurve, forLattice = 8, 6
+	cost *= float64(1 + perCurve*len(e.terms.Smooth))
+	if e.terms.OwnSigma && (e.estimateNoise || e.Noise > 0) {
+		cost *= forLattice
+	}
 	return cost
 }
 

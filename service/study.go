@@ -167,7 +167,7 @@ func (t *studyTask) needsGLS() bool { return t.uses(func(m method) bool { return
 // needsFit is false where the methods do without what the model leaves unknown.
 func (t *studyTask) needsFit(sim *simulation) bool {
 	e := t.equationFor(sim)
-	return !e.isPapers() || e.freeNames() > 0 || t.needsGLS() && !e.known()
+	return !e.isPapers() || !sim.equation.isPapers() || e.freeNames() > 0 || t.needsGLS() && !e.known()
 }
 
 // replicateCost is in simulated points. It decides the shards, and so the order of the sums.
@@ -198,8 +198,13 @@ func (t *studyTask) numbers() float64 {
 	return float64(len(t.scenarios)*t.curvesEach()*t.grid.Points) * float64(t.curves+3)
 }
 
-// curvesEach counts the estimates that one replicate gives.
-func (t *studyTask) curvesEach() int { return len(t.methods) + len(t.followed(t.scenarios[0])) }
+// curvesEach counts the estimates that one replicate may give.
+func (t *studyTask) curvesEach() (most int) {
+	for _, sim := range t.scenarios {
+		most = max(most, len(t.methods)+len(t.followed(sim)))
+	}
+	return most
+}
 
 func (t *studyTask) size() (cost float64, resultBytes int64) {
 	for _, sim := range t.scenarios {

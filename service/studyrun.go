@@ -75,21 +75,19 @@ func (t *studyTask) replicate(ctx context.Context, x *experiment, seed uint64, t
 	}
 	one := &tally{Replicates: 1}
 	one.note(o.Warnings)
-	samples := o.Samples()
 	var prior *estimator.Density
 	for i, target := range targets {
 		var d *estimator.Density
-		switch {
-		case i < len(t.methods):
-			if d, _, err = t.methods[i].estimate(ctx, o, t.support); t.methods[i].isPrior() {
-				prior = d
-			}
-		case samples == nil:
+		switch isMethod := i < len(t.methods); {
+		case isMethod && (x.equation.isPapers() || !t.methods[i].isPrior()):
+			d, _, err = t.methods[i].estimate(ctx, o, t.support)
+		case o.Fit == nil:
 			err = fault.Invalid("/model", "in some replicate: %s", o.Warnings[0].Message)
 		case target.quantity > 0:
-			d, err = estimator.Deconvolution{}.Estimate(ctx, samples[target.quantity], estimator.Support{})
+			d, err = o.Density(ctx, target.quantity, estimator.Support{})
 		case prior == nil:
-			d, err = estimator.Deconvolution{}.Estimate(ctx, samples[0], t.support)
+			prior, err = o.Density(ctx, 0, t.support)
+			d = prior
 		default:
 			d = prior
 		}
@@ -100,7 +98,10 @@ func (t *studyTask) replicate(ctx context.Context, x *experiment, seed uint64, t
 		one.Methods = append(one.Methods, single(ise, l1, d.On(target.grid)))
 		one.note(d.Warnings)
 	}
-	_, tests := o.Contrasts(t.level)
+	_, tests, err := o.Contrasts(t.level)
+	if err != nil {
+		return nil, err
+	}
 	one.Tests = talliesOf(tests)
 	t.service.metrics.simulated.Add(x.points())
 	t.service.metrics.subjects.Add(float64(x.subjects))

@@ -32,7 +32,7 @@ var partials = sync.OnceValue(func() map[string][]*node {
 	return parsed
 })
 
-// Slope returns ∂f/∂x. A table must not be a function of x.
+// Slope returns ∂f/∂x.
 func (f *Formula) Slope() *Formula { return build(f.root.slope()) }
 
 // slope is the chain rule.
@@ -42,6 +42,8 @@ func (n *node) slope() *node {
 		return number(0)
 	case n.op == opVariable:
 		return number(1)
+	case n.op == opTable:
+		return &node{op: "slope of a table", apply: n.table.applySlope, args: n.args}
 	case n.op == opChoose:
 		return apply(opChoose, n.args[0], n.args[1].slope(), n.args[2].slope())
 	}

@@ -56,6 +56,7 @@ func TestSlopesMatchFiniteDifferences(t *testing.T) {
 		f := inBoth(source)
 		Near(t, source, f.Slope().At(x, 2), (f.At(x+h, 2)-f.At(x-h, 2))/(2*h), 1e-7)
 	}
+	Near(t, "a table", Table([]float64{0, 1, 3}, []float64{0, 5, 1}).In(X).Slope().At(2, 0), -2, 0)
 }
 
 func TestSmoothCurvesAreNoNames(t *testing.T) {

@@ -25,16 +25,27 @@ func (f *Formula) TableRange() (from, to float64, isTable bool) {
 }
 
 func (p *table) apply(dst, _, _ []float64) {
-	last := len(p.times) - 1
-	slack := 1e-9 * (p.times[last] - p.times[0])
 	for i, t := range dst {
-		if !(t >= p.times[0]-slack && t <= p.times[last]+slack) {
-			dst[i] = math.NaN()
-			continue
-		}
-		k, _ := slices.BinarySearch(p.times, t)
-		k = min(max(k, 1), last)
-		share := (t - p.times[k-1]) / (p.times[k] - p.times[k-1])
+		k, share := p.locate(t)
 		dst[i] = p.values[k-1] + share*(p.values[k]-p.values[k-1])
 	}
+}
+
+func (p *table) applySlope(dst, _, _ []float64) {
+	for i, t := range dst {
+		k, _ := p.locate(t)
+		dst[i] = (p.values[k] - p.values[k-1]) / (p.times[k] - p.times[k-1])
+	}
+}
+
+// locate returns the point that ends the line through t, and how far along it t lies, which is NaN outside the table.
+func (p *table) locate(t float64) (k int, share float64) {
+	last := len(p.times) - 1
+	slack := 1e-9 * (p.times[last] - p.times[0])
+	if !(t >= p.times[0]-slack && t <= p.times[last]+slack) {
+		return 1, math.NaN()
+	}
+	k, _ = slices.BinarySearch(p.times, t)
+	k = min(max(k, 1), last)
+	return k, (t - p.times[k-1]) / (p.times[k] - p.times[k-1])
 }

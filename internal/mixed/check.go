@@ -84,7 +84,7 @@ func (r requirement) check(values []float64, path model.Path, midpoints []float6
 		"observations out", r.name, values[k], place, must)
 }
 
-// checkDistinct refuses random terms that no data could tell apart. The equation must have no free names.
+// checkDistinct refuses random terms that no data could tell apart. They must have no free names.
 func (s *stepSample) checkDistinct(e Equation) error {
 	var columns [][]float64
 	for _, term := range e.Random {
@@ -115,4 +115,30 @@ func (s *stepSample) spans(own *system, term function) bool {
 		columns = append(columns, s.at(column.value))
 	}
 	return !orthonormalize(append(columns, s.at(term)))[len(columns)]
+}
+
+// checkMoving refuses paths that never move, where subjects have their own σ. Such a path gains without bound as its σ
+// goes to 0. With k steps it gains about (k·sd)²/2 from a law of log σ, so the others can outweigh a few short ones.
+func (p *Panel) checkMoving() error {
+	if !p.equation.OwnSigma || p.equation.Noise > 0 {
+		return nil
+	}
+	var longest model.Path
+	count, pull := 0, 0.0
+	for _, path := range p.Paths {
+		spare := len(path.Values) - 1 - len(p.equation.Random)
+		if spare <= 0 || slices.ContainsFunc(path.Values, func(x float64) bool { return x != path.Values[0] }) {
+			continue
+		}
+		count, pull = count+1, pull+float64(spare*spare)
+		if len(path.Values) > len(longest.Values) {
+			longest = path
+		}
+	}
+	if 4*pull <= float64(len(p.Paths)) {
+		return nil
+	}
+	return reject.Invalid(fmt.Sprintf("Equation.Random[%d]", slices.Index(p.equation.Quantities, model.Sigma)),
+		"%d of the paths never move, such as that of subject %s, so their own sigma would be 0; "+
+			"leave them out, or give noise as the size of the rounding", count, quote.Text(longest.ID))
 }

@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/parallel"
@@ -94,35 +95,78 @@ func (s *solution) estimateScale(subject int, scale integral) (value, se float64
 	return s.meanLogScale(subject, s.coefficients) + s.scaleSD*mean*(1+gained)/gained, s.scaleSD / math.Sqrt(gained)
 }
 
-// cautiousCovariance is the latent coefficients', with no variance far below its standard error. A variance that is
-// 0 by chance, or a correlation of 1, would else be taken for knowledge.
+// cautiousCovariance is the random coefficients', widened by what the fit cannot know of it. Else a variance that is
+// 0 by chance, or a correlation of 1, would be taken for knowledge.
+//
+// In units of the covariance of a subject's estimates, each eigenvalue has a standard error of √(2/N). Fitting d means
+// to N subjects also takes about d/N from it, and leaves as much again in the error of those means.
 func (s *solution) cautiousCovariance(ctx context.Context) (packed, error) {
-	if len(s.system.Random) == 1 { // There are no others, so only its size matters.
-		covariance := make(packed, packedSize(s.latent))
-		covariance.add(s.latent-1, s.latent-1, s.unit.covariance(s.latent-1, s.latent-1))
+	first, n := s.system.firstColumn(), len(s.system.Random)
+	covariance := make(packed, packedSize(s.latent))
+	if n < 2 { // There are no others, so only its size matters.
+		for j := first; j < s.latent; j++ {
+			covariance.add(j, j, s.unit.covariance(j, j))
+		}
 		return covariance, nil
 	}
-	information := make([]latentVector, len(s.data.Paths))
+	root, err := s.meanInformation(ctx)
+	if err != nil {
+		return nil, err
+	}
+	// With the information RRᵀ, the fitted covariance in those units is RᵀΣR.
+	whitened := mat.NewDense(n, s.latent, nil)
+	for k := range n {
+		for i := k; i < n; i++ {
+			floats.AddScaled(whitened.RawRowView(k), root.at(i, k), s.factor[first+i][:s.latent])
+		}
+	}
+	var inUnits mat.SymDense
+	var eigen mat.EigenSym
+	var axes mat.Dense
+	inUnits.SymOuterK(1, whitened)
+	if !eigen.Factorize(&inUnits, true) {
+		return nil, Unidentified("the covariance of the effects is undefined")
+	}
+	eigen.VectorsTo(&axes)
+	subjects, means := float64(len(s.data.Paths)), float64(s.regressors)
+	for k, value := range eigen.Values(nil) {
+		value = math.Hypot(value+2*means/max(1, subjects-means), math.Sqrt(2/subjects))
+		axis := mat.Col(nil, k, &axes)
+		root.backward(axis)
+		for i := range n {
+			for j := range i + 1 {
+				covariance.add(first+i, first+j, value*axis[i]*axis[j])
+			}
+		}
+	}
+	return covariance, nil
+}
+
+// meanInformation returns the factor of what a subject says, on average, of the random coefficients' means.
+func (s *solution) meanInformation(ctx context.Context) (packed, error) {
+	first, n := s.system.firstColumn(), len(s.system.Random)
+	size, subjects := packedSize(n), len(s.data.Paths)
+	each := make([]float64, subjects*size)
 	err := s.visitSubjects(ctx, func(m *marginal, _ integral) {
-		for j := range s.latent {
-			var column latentVector
-			copy(column[:s.latent], m.form.row(j))
-			m.inflation.forward(column[:s.latent])
-			information[m.subject][j] = floats.Dot(column[:], column[:])
+		var columns [mostLatent]latentVector
+		own := packed(each[m.subject*size:][:size])
+		for i := range n {
+			copy(columns[i][:s.latent], m.form.row(first+i))
+			m.inflation.forward(columns[i][:s.latent])
+			for j := range i + 1 {
+				own.add(i, j, floats.Dot(columns[i][:], columns[j][:]))
+			}
 		}
 	})
-	covariance := make(packed, packedSize(s.latent))
-	for i := range s.latent {
-		squares := 0.0
-		for _, own := range information {
-			squares += own[i] * own[i]
-		}
-		for j := range i {
-			covariance.add(i, j, s.factor.covariance(i, j))
-		}
-		covariance.add(i, i, math.Hypot(s.factor.covariance(i, i), math.Sqrt(2/squares)))
+	mean := make(packed, size)
+	for own := range slices.Chunk(each, size) {
+		floats.AddScaled(mean, 1/float64(subjects), own)
 	}
-	return covariance, err
+	for i := range n {
+		mean.add(i, i, 100*leastPivot*mean.at(i, i))
+	}
+	mean.eliminate(n, n)
+	return mean, err
 }
 
 // conditionalLaw is that of the latent coefficients, given one or two of them.

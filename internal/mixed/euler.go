@@ -26,8 +26,14 @@ type stepSample struct {
 	ends []int
 }
 
-func sampleSteps(data *Panel) *stepSample {
-	const wantedSteps, fewestSubjects, fewestStepsEach = 4000, 40, 20
+// A sample has about usualSteps, or denseSteps if so few would miss a term that acts only briefly.
+const (
+	usualSteps = 4000
+	denseSteps = 1_000_000
+)
+
+func sampleSteps(data *Panel, wantedSteps int) *stepSample {
+	const fewestSubjects, fewestStepsEach = 40, 20
 	excess := max(1, data.Increments/wantedSteps)
 	subjectStride := max(1, min(excess, len(data.Paths)/fewestSubjects))
 	s, seen := new(stepSample), 0
@@ -49,6 +55,22 @@ func sampleSteps(data *Panel) *stepSample {
 		}
 	}
 	return s
+}
+
+// probes returns a few of the steps' places. Multiples of the golden ratio fall in with no period of the sample.
+func (s *stepSample) probes() *stepSample {
+	const count = 256
+	few := new(stepSample)
+	for i := range count {
+		_, share := math.Modf(float64(i) * math.Phi)
+		k := int(share * float64(len(s.starts)))
+		few.starts, few.midpoints = append(few.starts, s.starts[k]), append(few.midpoints, s.midpoints[k])
+	}
+	return few
+}
+
+func (s *stepSample) rootMeanSquare(f function) float64 {
+	return floats.Norm(s.at(f), 2) / math.Sqrt(float64(len(s.starts)))
 }
 
 // at evaluates a function at the start of each step.

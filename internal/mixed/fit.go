@@ -66,6 +66,9 @@ func (u Unidentified) Error() string { return string(u) }
 // The first observation's error is also in the first increment, so a regression on that observation would explain
 // noise and call it an effect. With measurement error the true start is therefore latent, like the effects.
 func (p *Panel) Fit(ctx context.Context, traits Traits, estimateNoise bool) (_ *Fit, err error) {
+	if err := p.checkMoving(); err != nil {
+		return nil, err
+	}
 	hasErrors := estimateNoise || p.equation.Noise > 0
 	closedForm := p.equation.IsPapers() && traits.isEmpty()
 	if hasErrors || !closedForm {
@@ -124,9 +127,12 @@ func (p *Panel) fit(ctx context.Context, estimateNoise, closedForm, latentStart 
 	}
 	var sample *stepSample
 	if !closedForm || len(p.equation.FreeNames()) > 0 {
-		sample = sampleSteps(p)
+		sample = sampleSteps(p, usualSteps)
 	}
 	if !closedForm {
+		if len(p.equation.columnNames()) == 0 && sample.checkDistinct(p.equation) != nil {
+			sample = sampleSteps(p, denseSteps)
+		}
 		if s.law, err = newLawSearch(p, sample, latentStart); err != nil {
 			return nil, err
 		}
@@ -214,7 +220,7 @@ func (f *Fit) settleAt(ctx context.Context, x []float64) error {
 	estimates, err := f.final.estimates(ctx)
 	for j, own := range estimates {
 		f.Quantities = append(f.Quantities, Quantity{Name: bound.Quantities[j], Estimates: own})
-		if bound.Quantities[j] == model.Sigma {
+		if bound.Quantities[j] == model.Sigma && err == nil {
 			err = checkScales(own, f.final.solution.scaleSD)
 		}
 	}

@@ -124,8 +124,8 @@ func (f *Fit) lawOf(q, j int, size float64) *Law {
 	for subject := range b.rows {
 		law.Means = append(law.Means, dot(b.traitsOf(subject), own)/size)
 	}
-	law.Mean, law.SD = stat.PopMeanStdDev(law.Means, nil)
-	law.SD = math.Hypot(numeric.Clamp(law.SD, 0, math.MaxFloat64), law.WithinSD)
+	mean, between := stat.PopMeanVariance(law.Means, nil)
+	law.Mean, law.SD = mean, math.Sqrt(max(0, between)+law.WithinSD*law.WithinSD)
 
 	units := slices.Repeat([]float64{size}, b.columns)
 	floats.Mul(units[b.groups:], b.covariateSDs)

@@ -8,6 +8,7 @@ package mixed
 // The likelihood is even in each of the standard deviations, so 0 is a maximum like any other.
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -20,8 +21,8 @@ import (
 type lawSearch struct {
 	layout
 	latentStart bool
-	// probes are a few of the steps, at which formulas are measured.
-	probes *stepSample
+	// Formulas are measured on the sample, or at every evaluation on the few probes.
+	sample, probes *stepSample
 	// usualDrift would move a path as far as paths do move.
 	usualDrift float64
 
@@ -35,25 +36,21 @@ type lawSearch struct {
 func newLawSearch(data *Panel, sample *stepSample, latentStart bool) (*lawSearch, error) {
 	e, b := data.equation, data.between
 	curves, err := newCurves(e, sample)
-	l := &lawSearch{latentStart: latentStart, probes: new(stepSample)}
+	l := &lawSearch{latentStart: latentStart, sample: sample, probes: sample.probes()}
 	l.layout = layout{latent: len(e.Random), curves: curves, regressors: b.columns, shared: -1}
 	if latentStart {
 		l.latent++
 	} else if b.usesStarts() {
 		l.regressors++
 	}
-	const probes = 200
-	for k := 0; k < len(sample.starts); k += 1 + len(sample.starts)/probes {
-		l.probes.starts = append(l.probes.starts, sample.starts[k])
-		l.probes.midpoints = append(l.probes.midpoints, sample.midpoints[k])
-	}
+	const paths = 200
 	var ranges, spans float64
-	for i := 0; i < len(data.Paths); i += 1 + len(data.Paths)/probes {
+	for i := 0; i < len(data.Paths); i += 1 + len(data.Paths)/paths {
 		path := data.Paths[i]
 		ranges += floats.Max(path.Values) - floats.Min(path.Values)
 		spans += path.Times[len(path.Times)-1] - path.Times[0]
 	}
-	l.usualDrift = max(ranges/spans, 1e-100)
+	l.usualDrift = cmp.Or(ranges, 1) / spans
 	return l, err
 }
 
@@ -79,18 +76,13 @@ func (l layout) regressionOf(e Equation, quantity int) int {
 	return -1
 }
 
-func (l *lawSearch) rootMeanSquare(f function) float64 {
-	values := l.probes.at(f)
-	return floats.Norm(values, 2) / math.Sqrt(float64(len(values)))
-}
-
 // sizes returns what each random term is divided by. One that holds names gets a size of 1, or else the effects of
 // such a term as t^m would change by orders of magnitude as m moves.
 func (l *lawSearch) sizes(free, bound Equation) []float64 {
 	sizes := slices.Repeat([]float64{1}, len(free.Random))
 	for j, term := range free.Random {
 		if len(term.Names()) > 0 {
-			sizes[j] = l.rootMeanSquare(bound.Random[j])
+			sizes[j] = cmp.Or(l.probes.rootMeanSquare(bound.Random[j]), 1)
 		}
 	}
 	return sizes

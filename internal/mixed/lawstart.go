@@ -21,7 +21,7 @@ func (s *search) startLaw(ctx context.Context, data *Panel, known values) error 
 	first := s.system(s.coordinates(known))
 	for j, column := range first.columns[:len(first.Random)] {
 		if own := first.firstColumn() + j; own != l.shared {
-			l.unit[own][own] = tooWide * l.usualDrift / max(l.rootMeanSquare(column.value), 1e-100)
+			l.unit[own][own] = tooWide * l.usualDrift / max(l.sample.rootMeanSquare(column.value), 1e-100)
 		}
 	}
 	if l.latentStart {

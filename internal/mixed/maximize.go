@@ -24,7 +24,7 @@ func (f *Fit) maximize(ctx context.Context, sample *stepSample) (optimize.Result
 	if err != nil {
 		return optimize.Result{}, err
 	}
-	if f.search.law != nil {
+	if f.search.law != nil && !e.IsPapers() { // The paper's b has been checked on every step.
 		if err := sample.checkDistinct(f.search.bind(f.search.startingPoint(starts[0]))); err != nil {
 			return optimize.Result{}, err
 		}

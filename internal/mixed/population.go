@@ -10,6 +10,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/fracdens/fracdens/internal/parallel"
 )
 
 // layout says where each coefficient stands: the curves' first, then a regression for each latent coefficient, and
@@ -116,6 +118,9 @@ func (p *population) solve(ctx context.Context, from []float64) (*solution, erro
 	for range mostSteps {
 		sums, err := p.sum(ctx, s.coefficients)
 		if err != nil {
+			return nil, err
+		}
+		if err := parallel.Yield(ctx); err != nil {
 			return nil, err
 		}
 		p.constrain(sums, s.coefficients)

@@ -9,6 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/fracdens/fracdens/internal/numeric"
+	"github.com/fracdens/fracdens/internal/reject"
 	"github.com/fracdens/fracdens/internal/whiten"
 )
 
@@ -44,6 +46,9 @@ func inflation(ratioInUnits float64) float64 {
 func newLattice(
 	ctx context.Context, data *Panel, accuracy whiten.Accuracy, s *system, stepSD, largestRatio float64,
 ) (*table, error) {
+	if !(stepSD > 0) || !numeric.Finite(stepSD) || math.IsNaN(largestRatio) {
+		return nil, reject.Invalid("Model.Sigma", "sigma must be finite and above 0 on all the data")
+	}
 	t := &table{unit: latticeUnit * stepSD}
 	reach := min(math.Asinh(largestRatio/t.unit)/latticeStep, lastNode-2)
 	for node := 0.0; node <= reach+2; node++ {

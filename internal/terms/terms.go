@@ -91,6 +91,9 @@ func (t *Terms) splitSigma(sigma *formula.Formula, e model.Equation) error {
 		return reject.Invalid("Model.Sigma",
 			"sigma must be a function of t times one of x; write it as a product, such as s*exp(k*t)*sqrt(x)")
 	}
+	if factor, slope, affine := t.OfTime.Affine(); affine && slope == 0 && factor < 0 { // As in -0.1*x, for x < 0
+		t.OfTime, t.OfState = formula.Number(-factor), formula.Number(-1).Times(t.OfState)
+	}
 	t.Ito = e.Calculus == model.Ito
 	return nil
 }
