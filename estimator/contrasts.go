@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/fracdens/fracdens/internal/mixed"
 	"github.com/fracdens/fracdens/internal/reject"
 )
 
@@ -28,6 +29,8 @@ type Test struct {
 	Quantity, Term string
 	PValue         float64
 }
+
+func (t Test) explains(quantity string) bool { return t.Quantity == quantity && t.PValue < 0.05 }
 
 // Contrasts returns those of each quantity, with intervals at a level such as 0.95, and their tests. There are none
 // without groups or covariates.
@@ -51,39 +54,73 @@ func checkLevel(level float64) error {
 	return nil
 }
 
+// regression is that of a quantity on the groups and covariates.
+type regression struct {
+	*mixed.Law
+	// sampling takes the place of the law's.
+	sampling *mat.SymDense
+	// unequal is nil if the groups share one variance.
+	unequal []groupScatter
+}
+
+func (q quantity) regression(r *roster) regression {
+	own := regression{q.law, q.law.Sampling, q.unequalScatter(r)}
+	if own.unequal != nil {
+		own.sampling = mat.NewSymDense(len(q.law.Coefficients), nil)
+		for _, g := range own.unequal {
+			own.sampling.AddSym(own.sampling, g.covariance)
+		}
+	}
+	return own
+}
+
+// freedom is that of coefficient k's variance.
+func (r regression) freedom(k int) float64 {
+	if r.unequal == nil {
+		return r.Freedom
+	}
+	return freedomOf(r.unequal, k)
+}
+
 func (q quantity) contrasts(r *roster, level float64) (contrasts []Contrast, tests []Test) {
-	law := q.law
-	reach := distuv.StudentsT{Sigma: 1, Nu: law.Freedom}.Quantile((1 + level) / 2)
+	own := q.regression(r)
 	add := func(term string, k int) {
-		value, se := law.Coefficients[k], math.Sqrt(law.Covariance.At(k, k))
+		value, se := own.Coefficients[k], math.Sqrt(own.sampling.At(k, k)+own.FromParameters.At(k, k))
+		reach := distuv.StudentsT{Sigma: 1, Nu: own.freedom(k)}.Quantile((1 + level) / 2)
 		contrasts = append(contrasts, Contrast{
 			Quantity: q.name, Term: term,
-			Value: value, SE: se, Lower: value - reach*se, Upper: value + reach*se, PValue: q.testZero(k, k+1),
+			Value: value, SE: se, Lower: value - reach*se, Upper: value + reach*se, PValue: own.testZero(k, k+1),
 		})
 	}
 	for g := 1; g < len(r.groups); g++ {
 		add(r.grouping+"="+r.groups[g], g)
 	}
 	if len(r.groups) > 1 {
-		tests = append(tests, Test{q.name, r.grouping, q.testZero(1, len(r.groups))})
+		tests = append(tests, Test{q.name, r.grouping, own.testZero(1, len(r.groups))})
 	}
 	for c, covariate := range r.traits.Covariates {
 		k := max(1, len(r.groups)) + c
 		add(covariate.Name, k)
-		tests = append(tests, Test{q.name, covariate.Name, q.testZero(k, k+1)})
+		tests = append(tests, Test{q.name, covariate.Name, own.testZero(k, k+1)})
 	}
 	return contrasts, tests
 }
 
 // testZero is Wald's test of the coefficients from ≤ k < to. It gives 1 if the data say nothing of them.
-func (q quantity) testZero(from, to int) float64 {
-	values := mat.NewVecDense(to-from, q.law.Coefficients[from:to])
+func (r regression) testZero(from, to int) float64 {
+	values, count := mat.NewVecDense(to-from, r.Coefficients[from:to]), float64(to-from)
+	var covariance mat.SymDense
+	covariance.AddSym(r.sampling.SliceSym(from, to), r.FromNull.SliceSym(from, to))
 	var factor mat.Cholesky
 	var solved mat.VecDense
-	if !factor.Factorize(q.law.NullCovariance.SliceSym(from, to)) || factor.SolveVecTo(&solved, values) != nil {
+	if !factor.Factorize(&covariance) || factor.SolveVecTo(&solved, values) != nil {
 		return 1
 	}
-	return fSurvival(mat.Dot(values, &solved)/float64(to-from), float64(to-from), q.law.Freedom)
+	divisor, freedom := 1.0, r.freedom(from)
+	if r.unequal != nil && count > 1 {
+		divisor, freedom = welch(r.unequal)
+	}
+	return fSurvival(mat.Dot(values, &solved)/count/divisor, count, freedom)
 }
 
 // fSurvival does not round a small chance to 0, as 1 − CDF would.

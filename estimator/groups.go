@@ -9,7 +9,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/parallel"
@@ -41,6 +40,10 @@ func (a *Analysis) posteriorByTraits(
 		}
 	}
 
+	overall, err := q.fittedScale().subset(everyone, q.law.Means).Spread()
+	if err != nil {
+		return nil, err
+	}
 	all := &Posterior{Mean: make([]float64, n), Lower: make([]float64, n), Upper: make([]float64, n)}
 	meanErrors := a.meanErrors(q)
 	return all, parallel.For(ctx, len(groups), func(ctx context.Context, g int) (err error) {
@@ -55,9 +58,17 @@ func (a *Analysis) posteriorByTraits(
 			prior, offsets = p.Groups[g].Quantities[j].Density.onFittedScale(), make([]float64, n)
 		}
 		sample := q.fittedScale().subset(members, offsets)
+		var meanSEs []float64
 		for _, i := range members {
-			sample.meanErrors = append(sample.meanErrors, meanErrors[i])
+			meanSEs = append(meanSEs, meanErrors[i])
 		}
+		spread := overall
+		if prior != pooled {
+			if spread, err = sample.Spread(); err != nil {
+				return err
+			}
+		}
+		sample = sample.doubted(spread, meanSEs)
 		var of func(float64) float64
 		restore := func(value, offset float64) float64 { return value + offset }
 		if q.sample.logs != nil {
@@ -86,23 +97,12 @@ func (d *Density) onFittedScale() *Density {
 
 // meanErrors returns the standard error of each subject's expected value.
 func (a *Analysis) meanErrors(q quantity) []float64 {
-	traits := a.subjects.traits
-	var centres []float64
-	for _, c := range traits.Covariates {
-		centres = append(centres, stat.Mean(c.Values, nil))
-	}
+	centres := a.subjects.centres()
 	errors := make([]float64, len(a.subjects.paths))
 	row := mat.NewVecDense(len(q.law.Coefficients), nil)
 	for i := range errors {
-		row.Zero()
-		row.SetVec(0, 1)
-		if traits.Groups > 0 {
-			row.SetVec(traits.Group[i], 1)
-		}
-		for c, covariate := range traits.Covariates {
-			row.SetVec(max(1, traits.Groups)+c, covariate.Values[i]-centres[c])
-		}
-		errors[i] = math.Sqrt(max(0, mat.Inner(row, q.law.NullCovariance, row)))
+		a.subjects.setRow(row, i, centres)
+		errors[i] = math.Sqrt(max(0, mat.Inner(row, q.law.Sampling, row)))
 	}
 	return errors
 }
@@ -114,7 +114,7 @@ func (a *Analysis) mixesGroups(q quantity, all Spread) bool {
 		return false
 	}
 	groups := len(a.subjects.groups)
-	return len(a.subjects.paths) >= leastMeanSize*groups && q.testZero(1, groups) < level
+	return len(a.subjects.paths) >= leastMeanSize*groups && q.regression(a.subjects).testZero(1, groups) < level
 }
 
 // mixGroups weighs the groups' densities of quantity j, and their bands, by their subjects.

@@ -48,7 +48,7 @@ var denseCases = map[string]denseCase{
 		hierarchy: func(p []float64) oracle.Hierarchy {
 			return oracle.Hierarchy{
 				Hurst: p[0], Normals: 2,
-				Drift: func(x, _ float64, theta []float64, _ float64) float64 { return theta[0] - theta[1]*x },
+				Drift: func(x float64, _ [2]float64, theta []float64, _ float64) float64 { return theta[0] - theta[1]*x },
 				Own: func(_ int, z []float64) ([]float64, float64) {
 					return []float64{p[2] + p[3]*z[0], p[4] + p[5]*(p[6]*z[0]+math.Sqrt(1-p[6]*p[6])*z[1])}, p[1]
 				},
@@ -68,7 +68,9 @@ var denseCases = map[string]denseCase{
 		hierarchy: func(p []float64) oracle.Hierarchy {
 			return oracle.Hierarchy{
 				Hurst: p[0], Normals: 2,
-				Drift: func(_, t float64, theta []float64, _ float64) float64 { return theta[0] * math.Pow(t, p[1]) },
+				Drift: func(_ float64, t [2]float64, theta []float64, _ float64) float64 {
+					return theta[0] * (math.Pow(t[1], p[1]+1) - math.Pow(t[0], p[1]+1)) / (p[1] + 1) / (t[1] - t[0])
+				},
 				Own: func(i int, z []float64) ([]float64, float64) {
 					inB := float64(i % 2)
 					return []float64{p[2] + p[3]*inB + p[4]*z[0]}, math.Exp(p[5] + p[6]*inB + p[7]*z[1])
@@ -87,7 +89,7 @@ var denseCases = map[string]denseCase{
 		hierarchy: func(p []float64) oracle.Hierarchy {
 			return oracle.Hierarchy{
 				Hurst: 0.6, Noise: p[0], Normals: 2,
-				Drift: func(_, _ float64, theta []float64, _ float64) float64 { return theta[0] },
+				Drift: func(_ float64, _ [2]float64, theta []float64, _ float64) float64 { return theta[0] },
 				Own: func(_ int, z []float64) ([]float64, float64) {
 					return []float64{p[1] + p[2]*z[0]}, math.Exp(p[3] + p[4]*z[1])
 				},
@@ -107,7 +109,9 @@ var denseCases = map[string]denseCase{
 		hierarchy: func(p []float64) oracle.Hierarchy {
 			return oracle.Hierarchy{
 				Hurst: 0.5, Normals: 2, State: math.Sqrt, Lamperti: func(x float64) float64 { return 2 * math.Sqrt(x) },
-				Drift: func(x, _ float64, theta []float64, tau float64) float64 { return p[0] - theta[0]*x - tau*tau/4 },
+				Drift: func(x float64, _ [2]float64, theta []float64, tau float64) float64 {
+					return p[0] - theta[0]*x - tau*tau/4
+				},
 				Own: func(_ int, z []float64) ([]float64, float64) {
 					return []float64{p[1] + p[2]*z[0]}, math.Exp(p[3] + p[4]*z[1])
 				},
@@ -125,7 +129,7 @@ var denseCases = map[string]denseCase{
 				Hurst: p[0], Noise: 0.2, Normals: 1,
 				State:    func(x float64) float64 { return math.Pow(x, p[2]) },
 				Lamperti: func(x float64) float64 { return math.Pow(x, 1-p[2]) / (1 - p[2]) },
-				Drift:    func(_, _ float64, theta []float64, _ float64) float64 { return theta[0] },
+				Drift:    func(_ float64, _ [2]float64, theta []float64, _ float64) float64 { return theta[0] },
 				Own:      func(_ int, z []float64) ([]float64, float64) { return []float64{p[3] + p[4]*z[0]}, p[1] },
 			}
 		},

@@ -124,7 +124,15 @@ func (a *Analysis) describe(ctx context.Context, p *Population, j int, support S
 	}
 	own := &p.Quantities[j]
 	if a.subjects == nil || !a.subjects.hasTraits() {
-		own.Posterior, err = own.Density.Posterior(ctx, q.sample, level)
+		sample := q.sample
+		if q.law != nil { // With other things to fit beside it, the prior is less certain than in the paper's model.
+			spread, err := q.fittedScale().Spread()
+			if err != nil {
+				return err
+			}
+			sample = sample.doubted(spread, slices.Repeat([]float64{spread.MeanSE}, len(sample.Values)))
+		}
+		own.Posterior, err = own.Density.Posterior(ctx, sample, level)
 		return err
 	}
 	own.Expected = q.law.Means
@@ -183,6 +191,10 @@ func (p *Population) addWarnings(a *Analysis) {
 		add(q.Density.Warnings...)
 		switch alone := len(p.Quantities) == 1; {
 		case len(q.Sample.Values) == 1:
+		case !q.Spread.varies() && slices.ContainsFunc(p.Tests, func(t Test) bool { return t.explains(q.Name) }):
+			add(fault.Warn("no_heterogeneity", "The groups or covariates make a difference to %s. Beyond that it "+
+				"differs between subjects no more than noise explains, so its curves show what the data cannot rule "+
+				"out, not a real spread. This holds only if the model fits.", q.Name))
 		case alone && q.Name == model.Phi && len(p.Contrasts) == 0:
 			add(q.Spread.Warnings(a.hurst())...)
 		default:
@@ -199,8 +211,15 @@ func (p *Population) addWarnings(a *Analysis) {
 		}
 	}
 	if small > 0 && len(a.Effects.GLS) >= fewestToDeconvolve {
+		const manyPerGroup = 10
+		consequence := ""
+		if len(p.Quantities) > 1 && len(a.Effects.GLS) < manyPerGroup*len(p.Groups) {
+			consequence = " The noise of so many means may also widen the densities of all subjects: " +
+				"compare them with those without groups."
+		}
 		add(fault.Warn("few_subjects", "%d of the %d groups have under %d subjects, so their densities are fitted "+
-			"normal laws, and say nothing of shape. The contrasts still stand.", small, len(p.Groups), fewestToDeconvolve))
+			"normal laws, and say nothing of shape. The contrasts still stand.%s",
+			small, len(p.Groups), fewestToDeconvolve, consequence))
 	}
 }
 

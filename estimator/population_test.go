@@ -6,9 +6,11 @@ import (
 	"math"
 	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -54,6 +56,88 @@ func TestAContrastIsStudentsTest(t *testing.T) {
 	Near(t, "its upper end", got.Upper, difference+student.Quantile(0.975)*se, 0.01*se)
 	Near(t, "p", got.PValue/(2*student.Survival(difference/se)), 1, 0.05)
 	Near(t, "the test of all groups", p.Tests[0].PValue, got.PValue, 0)
+}
+
+// Ten subjects that vary three times as much as fifty others. With one variance, a quarter of the samples would
+// be called different.
+func TestUnequalVariancesGetWelchsTest(t *testing.T) {
+	c := trial{subjects: 60, steps: 10, horizon: 100}
+	c.spec = simulator.Spec{Model: model.Model{Hurst: 0.5}, Effects: normal(1, 0.3), Groups: alikeGroups(6)}
+	c.spec.Groups[0].Effects = normal(1, 0.9)
+	subjects := c.drawOne()
+	var slopes [2][]float64
+	for i, s := range subjects {
+		g := min(i%6, 1)
+		subjects[i].Group, slopes[g] = strconv.Itoa(g), append(slopes[g], s.Values[c.steps]/c.horizon)
+	}
+	first, second := stat.Variance(slopes[0], nil)/10, stat.Variance(slopes[1], nil)/50
+	se := math.Sqrt(first + second)
+	student := distuv.StudentsT{Sigma: 1, Nu: math.Pow(se, 4) / (first*first/9 + second*second/49)}
+
+	got := populationOf(subjects, model.Equation{Model: c.spec.Model, Group: "arm"}).Contrasts[0]
+	Near(t, "the error", got.SE/se, 1, 1e-6)
+	Near(t, "p", got.PValue, 2*student.Survival(math.Abs(got.Value)/se), 1e-6)
+}
+
+func TestALevelFarFromZeroChangesNoRate(t *testing.T) {
+	c := trials["two effects"]
+	subjects := c.drawOne()
+	shifted := func(by float64) (*Analysis, error) {
+		for _, s := range subjects {
+			floats.AddConst(by, s.Values)
+		}
+		return AnalyzeSubjects(t.Context(), subjects, c.asked, Options{})
+	}
+	want, got := Must(shifted(0)), Must(shifted(5000))
+	Near(t, "AIC", got.Fit.AIC, want.Fit.AIC, 0.02)
+	Near(t, "the rate's sd", got.quantities[1].law.SD, want.quantities[1].law.SD, 0.002)
+	Near(t, "the error of hurst", got.Fit.Parameters[0].SE/want.Fit.Parameters[0].SE, 1, 0.05)
+	if _, err := shifted(1e6); err == nil || !strings.Contains(err.Error(), "write (x - 1.005e+06)") {
+		t.Error(err)
+	}
+}
+
+// Growth as √t has no rate at 0, and the middle of the first step says little of it.
+func TestAPowerOfTimeMayStartSteeply(t *testing.T) {
+	paths, _ := experiment(model.Model{Sigma: ofT("0.1"), Hurst: 0.5}, Must(simulator.Values(0)), 50, 10, 20)(1)
+	for i, p := range paths {
+		for k, time := range p.Times {
+			p.Values[k] += float64(10+i) * math.Sqrt(time)
+		}
+	}
+	m := parameter(Must(Analyze(t.Context(), paths, model.Model{B: ofT("t^m")}, Options{})).Fit, "m")
+	Near(t, "m", m.Value, -0.5, 3*m.SE)
+}
+
+func TestWhatTheStepsOrSplinesCannotFollowIsSaid(t *testing.T) {
+	for drift, code := range map[string]string{"-8*x": "coarse_steps", "sin(4*t)": "", "3*sin(12*t)": "curve_too_fine"} {
+		c := trial{subjects: 100, steps: 100, horizon: 10}
+		c.spec.Model, c.spec.Effects = model.Model{A: ofXT(drift), Sigma: ofT("0.2"), Hurst: 0.5}, normal(2, 1)
+		c.asked.Model = model.Model{A: ofXT("smooth(t)"), Hurst: 0.5}
+		if code == "coarse_steps" {
+			c.steps, c.asked.A, c.asked.Random = 50, ofX("-k*x"), random("phi", "k")
+		}
+		subjects := c.drawOne()
+		a := Must(AnalyzeSubjects(t.Context(), subjects, c.asked, Options{}))
+		if code != "" && !warned(a.Warnings, code) || code == "" && len(a.Warnings) > 0 {
+			t.Errorf("%s: want %q, got %v", drift, code, a.Warnings)
+		}
+		if code == "" {
+			c.curve = func(t float64) float64 { return math.Sin(4 * t) }
+			Near(t, "the band's coverage", c.curveCoverage(a.Fit.Curves[0], subjects), 1, 0.15)
+		}
+	}
+}
+
+func TestANameThatDoesNothingIsHeldAtAPlainValue(t *testing.T) {
+	c := trials["two effects"]
+	c.asked.A = ofX("-k*(x - m)")
+	a := Must(AnalyzeSubjects(t.Context(), c.drawOne(), c.asked, Options{}))
+	Near(t, "m", parameter(a.Fit, "m").Value, 0, 0)
+	Near(t, "k", a.quantities[1].law.Mean, 1.2, 0.1)
+	if !warned(a.Warnings, "not_identified") {
+		t.Error(a.Warnings)
+	}
 }
 
 func TestTablesAndJointsAreDensities(t *testing.T) {

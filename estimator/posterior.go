@@ -41,7 +41,7 @@ func (d *Density) posterior(
 	z := distuv.UnitNormal.Quantile((1 + level) / 2)
 	bulk := d.curve.Quantiles(1e-9, 1-1e-9)
 	low, high := d.curve.X[0], d.curve.X[len(d.curve.X)-1]
-	_, priorSD := d.Moments()
+	priorMean, priorSD := d.Moments()
 	return p, parallel.Ranges(ctx, n, subjectsPerTask, func(_ context.Context, from, to int) error {
 		own := smooth.Curve{X: make([]float64, nodes), Y: make([]float64, nodes)}
 		for i := from; i < to; i++ {
@@ -51,17 +51,17 @@ func (d *Density) posterior(
 			ends := []float64{mean - z*se, mean + z*se}
 			window := Grid{max(bulk[0], mean-6*se), min(bulk[1], mean+6*se), nodes}
 			d.timesLikelihood(own, window, sample.logLikelihood(i, window))
-			sd, weighted := se, own.Mass() > 0
+			weighted := own.Mass() > 0
 			if weighted {
-				mean, sd = own.Moments()
+				mean, _ = own.Moments()
 				ends = own.Quantiles((1-level)/2, (1+level)/2)
 			}
 			shared := 0.0
 			for _, shift := range sample.shifts {
 				shared = math.Hypot(shared, z*shift.At(mean))
 			}
-			if sample.meanErrors != nil { // The posterior follows the prior's mean as far as it is shrunk.
-				shared = math.Hypot(shared, z*sample.meanErrors[i]*min(1, numeric.Square(sd/priorSD)))
+			if sample.doubt != nil {
+				shared = math.Hypot(shared, z*sample.doubt.on(i, g-priorMean, se, priorSD*priorSD))
 			}
 			p.Mean[i] = mean
 			p.Lower[i] = max(low, mean-math.Hypot(mean-ends[0], shared))
@@ -76,6 +76,30 @@ func (d *Density) posterior(
 		}
 		return nil
 	})
+}
+
+// priorDoubt holds the standard errors of a prior's variance, and of its mean for each subject.
+type priorDoubt struct {
+	varianceSE float64
+	meanSEs    []float64
+}
+
+// on returns the error that this leaves in a subject's posterior mean (Morris 1983). That is its estimate, moved a
+// share B = se²/(se² + variance) of the way to the prior's mean, from which it lies apart.
+func (d *priorDoubt) on(subject int, apart, se, variance float64) float64 {
+	total := se*se + variance
+	shrunk := se * se / total
+	byVariance := min(shrunk*d.varianceSE/total, 0.5) // B stays between 0 and 1.
+	return math.Hypot(shrunk*d.meanSEs[subject], apart*byVariance)
+}
+
+// doubted returns the sample with the uncertainty of a prior that has the given spread, on the fitted scale.
+func (s Sample) doubted(prior Spread, meanSEs []float64) Sample {
+	if s.logs != nil {
+		s.logs = new(s.logs.doubted(prior, meanSEs))
+	}
+	s.doubt = &priorDoubt{prior.VarianceSE, meanSEs}
+	return s
 }
 
 // expectation overwrites the curve.

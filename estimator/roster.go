@@ -7,6 +7,9 @@ import (
 	"slices"
 	"strconv"
 
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/fracdens/fracdens/internal/mixed"
 	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/quote"
@@ -107,4 +110,24 @@ func (r *roster) addCovariates(subjects []model.Subject, names []string) error {
 		r.traits.Covariates = append(r.traits.Covariates, covariate)
 	}
 	return nil
+}
+
+// centres returns the covariates' means.
+func (r *roster) centres() (means []float64) {
+	for _, c := range r.traits.Covariates {
+		means = append(means, stat.Mean(c.Values, nil))
+	}
+	return means
+}
+
+// setRow writes a subject's row of the regression on groups and covariates.
+func (r *roster) setRow(row *mat.VecDense, subject int, centres []float64) {
+	row.Zero()
+	row.SetVec(0, 1)
+	if r.traits.Groups > 0 {
+		row.SetVec(r.traits.Group[subject], 1)
+	}
+	for c, covariate := range r.traits.Covariates {
+		row.SetVec(max(1, r.traits.Groups)+c, covariate.Values[subject]-centres[c])
+	}
 }

@@ -25,8 +25,8 @@ type Sample struct {
 	fitted *fittedSpread
 	// likelihood is nil if the errors are Gaussian. Else it gives a subject's log-likelihood, for one goroutine.
 	likelihood func(subject int) func(effect float64) float64
-	// meanErrors may hold the standard error of the mean that each subject's prior is centred on.
-	meanErrors []float64
+	// doubt may hold the uncertainty of the subjects' prior.
+	doubt *priorDoubt
 	// logs is set for a positive scale, whose density is estimated as that of its logarithm.
 	logs *Sample
 }

@@ -161,10 +161,15 @@ func (b *between) traitsOf(subject int) []entry {
 	return row
 }
 
+// start is what groups and covariates leave of a subject's first observation.
+func (b *between) start(subject int) float64 {
+	row := b.rows[subject]
+	return row[len(row)-1].value * b.startSD
+}
+
 // startLogDensity is that of a subject's first observation, under the normal law that fits them all best.
 func (b *between) startLogDensity(subject int) float64 {
-	row := b.rows[subject]
-	return -(b.startLogVariance + numeric.Square(row[len(row)-1].value)) / 2
+	return -(b.startLogVariance + numeric.Square(b.start(subject)/b.startSD)) / 2
 }
 
 // subset returns nil for nil.

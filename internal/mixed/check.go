@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/fracdens/fracdens/internal/formula"
 	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/parallel"
@@ -93,14 +95,20 @@ func (s *stepSample) checkDistinct(e Equation) error {
 	if len(s.starts) < len(columns) {
 		return nil
 	}
-	for j, own := range orthonormalize(columns) {
-		if own || !numeric.Finite(numeric.Sum(columns[j])) {
+	// The statistics hold the square of what is a term's own, and lose that many digits.
+	const leastOwnShare = 5e-5
+	for j, share := range orthonormalize(columns) {
+		if !(share < leastOwnShare) {
 			continue
 		}
 		name := e.Random[j].Name
 		field := fmt.Sprintf("Equation.Random[%d]", slices.Index(e.Quantities, name))
 		if j == 0 {
 			return reject.Invalid(field, "the term of %s is zero on the data, so it leaves no trace; take it out", name)
+		}
+		if share > 0 && e.Random[j].Uses(formula.X) {
+			return reject.Invalid(field, "the values lie so far from 0 that %s can hardly be told apart from the "+
+				"random names before it; write (x - %.6g) in the place of x", name, stat.Mean(s.starts, nil))
 		}
 		return reject.Invalid(field, "on these data %s does only what the random names before it do, "+
 			"so they cannot be told apart; take one of them out of the model", name)
@@ -114,20 +122,22 @@ func (s *stepSample) spans(own *system, term function) bool {
 	for _, column := range own.columns {
 		columns = append(columns, s.at(column.value))
 	}
-	return !orthonormalize(append(columns, s.at(term)))[len(columns)]
+	return orthonormalize(append(columns, s.at(term)))[len(columns)] == 0
 }
 
-// checkMoving refuses paths that never move, where subjects have their own σ. Such a path gains without bound as its σ
+// checkMoving refuses paths with no noise at all, where subjects have their own σ. Such a path gains without bound as its σ
 // goes to 0. With k steps it gains about (k·sd)²/2 from a law of log σ, so the others can outweigh a few short ones.
 func (p *Panel) checkMoving() error {
-	if !p.equation.OwnSigma || p.equation.Noise > 0 {
+	if !p.equation.OwnSigma || p.equation.Noise > 0 || !p.hasNoise() {
 		return nil
 	}
 	var longest model.Path
 	count, pull := 0, 0.0
-	for _, path := range p.Paths {
+	for i, path := range p.Paths {
 		spare := len(path.Values) - 1 - len(p.equation.Random)
-		if spare <= 0 || slices.ContainsFunc(path.Values, func(x float64) bool { return x != path.Values[0] }) {
+		moves := slices.ContainsFunc(path.Values, func(x float64) bool { return x != path.Values[0] })
+		isStraight := p.roughEffects != nil && p.squares[i] < float64(spare)*numeric.Square(roundingShare*p.magnitude)
+		if spare <= 0 || moves && !isStraight {
 			continue
 		}
 		count, pull = count+1, pull+float64(spare*spare)
@@ -139,6 +149,6 @@ func (p *Panel) checkMoving() error {
 		return nil
 	}
 	return reject.Invalid(fmt.Sprintf("Equation.Random[%d]", slices.Index(p.equation.Quantities, model.Sigma)),
-		"%d of the paths never move, such as that of subject %s, so their own sigma would be 0; "+
-			"leave them out, or give noise as the size of the rounding", count, quote.Text(longest.ID))
+		"%d of the paths never move, or move with no noise, such as that of subject %s, "+
+			"so their own sigma would be 0; leave them out, or give noise as the size of the rounding", count, quote.Text(longest.ID))
 }

@@ -15,24 +15,32 @@ import (
 	"github.com/fracdens/fracdens/internal/numeric"
 )
 
-const (
-	curveIntervals = 14
-	// bends counts the second differences of the curveIntervals + 3 coefficients.
-	bends = curveIntervals + 1
-)
+// intervalsOf returns how many a curve has: more for the time, whose columns the subjects share, and twice as many
+// for a fine one.
+func intervalsOf(variable string, fine bool) int {
+	intervals := 14
+	if variable == formula.T {
+		intervals *= 2
+	}
+	if fine {
+		intervals *= 2
+	}
+	return intervals
+}
 
 // spline is a function of one variable, as a cubic in each interval.
 type spline struct {
 	variable  string
 	from, to  float64
-	intervals [curveIntervals][4]float64
+	intervals [][4]float64
 	// isSlope makes it evaluate to its derivative.
 	isSlope bool
 }
 
-// newSpline takes the coefficients of the B-splines.
-func newSpline(variable string, from, to float64, coefficient func(k int) float64) *spline {
-	s := &spline{variable: variable, from: from, to: to}
+// newSpline takes the knots of another, and the coefficients of the B-splines.
+func newSpline(like *spline, coefficient func(k int) float64) *spline {
+	s := new(*like)
+	s.intervals = make([][4]float64, len(like.intervals))
 	for k := range s.intervals {
 		a, b, c, d := coefficient(k), coefficient(k+1), coefficient(k+2), coefficient(k+3)
 		s.intervals[k] = [4]float64{(a + 4*b + c) / 6, (c - a) / 2, (a - 2*b + c) / 2, (d - a + 3*(b-c)) / 6}
@@ -44,11 +52,12 @@ func (s *spline) EvalAt(dst, x, t []float64) {
 	if s.variable == formula.T {
 		x = t[:len(x)]
 	}
-	perUnit := curveIntervals / (s.to - s.from)
+	count := len(s.intervals)
+	perUnit := float64(count) / (s.to - s.from)
 	for i, v := range x {
 		place := (v - s.from) * perUnit
-		inside := numeric.Clamp(place, 0, curveIntervals)
-		k := min(int(inside), curveIntervals-1)
+		inside := numeric.Clamp(place, 0, float64(count))
+		k := min(int(inside), count-1)
 		u, c := inside-float64(k), &s.intervals[k]
 		slope := c[1] + u*(2*c[2]+3*u*c[3])
 		if s.isSlope {
@@ -72,11 +81,16 @@ func (s *spline) term() term {
 type curves struct {
 	// basis has each curve's bends, and then the lines and the constant.
 	basis []*spline
-	// count is that of the curves.
-	count int
+	// bends counts those of each curve, which are the second differences of its coefficients.
+	bends []int
 }
 
-func (c curves) penalised() int { return c.count * bends }
+func (c curves) penalised() (count int) {
+	for _, bends := range c.bends {
+		count += bends
+	}
+	return count
+}
 
 func (c curves) terms() (all []term) {
 	for _, s := range c.basis {
@@ -87,7 +101,7 @@ func (c curves) terms() (all []term) {
 
 // newCurves spans the sample's values. A line or the constant is left out if the random terms can stand for it,
 // and every other column has a mean of 0 over the sample. So φ, where it is 1·φ, is the drift's average.
-func newCurves(e Equation, sample *stepSample) (c curves, err error) {
+func newCurves(e Equation, sample *stepSample, fine bool) (c curves, err error) {
 	var lines []*spline
 	for _, variable := range e.Smooth {
 		places := sample.starts
@@ -100,15 +114,17 @@ func newCurves(e Equation, sample *stepSample) (c curves, err error) {
 		if !(to > from) {
 			return c, Unidentified("a smooth curve needs its variable to take several values")
 		}
+		knots := &spline{variable: variable, from: from, to: to, intervals: make([][4]float64, intervalsOf(variable, fine))}
+		bends := len(knots.intervals) + 1
 		ramp := func(first int) *spline {
-			return newSpline(variable, from, to, func(k int) float64 { return float64(max(0, k-first)) })
+			return newSpline(knots, func(k int) float64 { return float64(max(0, k-first)) })
 		}
 		line := ramp(0)
 		lines = append(lines, line)
 		for b := range bends { // Each has one second difference of 1.
 			bend := ramp(b + 1)
 			intercept, slope := stat.LinearRegression(sample.at(line), sample.at(bend), nil, false)
-			c.basis = append(c.basis, newSpline(variable, from, to, func(k int) float64 {
+			c.basis = append(c.basis, newSpline(knots, func(k int) float64 {
 				return float64(max(0, k-b-1)) - intercept - slope*float64(k)
 			}))
 		}
@@ -116,10 +132,10 @@ func newCurves(e Equation, sample *stepSample) (c curves, err error) {
 		for k := range line.intervals {
 			line.intervals[k][0] -= mean
 		}
-		c.count++
+		c.bends = append(c.bends, bends)
 	}
-	if c.count > 0 {
-		constant := newSpline(lines[0].variable, lines[0].from, lines[0].to, func(int) float64 { return 1 })
+	if lines != nil {
+		constant := newSpline(lines[0], func(int) float64 { return 1 })
 		c.basis = append(c.basis, sample.beyondRandomTerms(e, append([]*spline{constant}, lines...))...)
 	}
 	return c, nil
@@ -137,8 +153,8 @@ func (s *stepSample) beyondRandomTerms(e Equation, candidates []*spline) (kept [
 	for _, candidate := range candidates {
 		columns = append(columns, s.at(candidate))
 	}
-	for k, own := range orthonormalize(columns)[before:] {
-		if own {
+	for k, share := range orthonormalize(columns)[before:] {
+		if share > 0 {
 			kept = append(kept, candidates[k])
 		}
 	}
@@ -152,7 +168,7 @@ type Curve struct {
 	Grid, Values, SE []float64
 }
 
-const curvePoints = 101
+const curvePoints = 225 // Four to each of the finest intervals
 
 // on returns the grid of one variable's curve, and for each point there the weights on all the columns.
 func (c curves) on(variable string) (grid []float64, weights [][]float64) {
@@ -173,4 +189,22 @@ func (c curves) on(variable string) (grid []float64, weights [][]float64) {
 }
 
 // usualBend is the size of a bend's coefficient at which the curve strays from a line by about a given drift.
-func usualBend(drift float64) float64 { return drift / math.Pow(curveIntervals/4.0, 1.5) }
+func usualBend(drift float64, bends int) float64 { return drift / math.Pow(float64(bends)/4, 1.5) }
+
+// needsFinerCurves reports whether the data have set nearly all the bends of some curve, with little help from their
+// prior. They might then have set more.
+func (s *solution) needsFinerCurves() bool {
+	const nearlyAll = 0.8
+	first := 0
+	for _, bends := range s.curves.bends {
+		fromPrior := 0.0
+		for c := first; c < first+bends; c++ {
+			fromPrior += s.precision.inverseColumn(s.count(), c)[c]
+		}
+		if 1-fromPrior/float64(bends) > nearlyAll {
+			return true
+		}
+		first += bends
+	}
+	return false
+}

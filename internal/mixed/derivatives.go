@@ -65,8 +65,6 @@ type accumulator struct {
 	gradients      [mostNodes][]float64
 	ownInformation packed
 	columns        []latentVector
-	// chain[k] lists the derivatives of entry k of v in the coefficients.
-	chain [][]entry
 }
 
 func (p *population) newAccumulator(sums *derivatives, coefficients []float64) *accumulator {
@@ -77,10 +75,6 @@ func (p *population) newAccumulator(sums *derivatives, coefficients []float64) *
 		a.gradients[k] = make([]float64, free)
 	}
 	a.ownInformation, a.columns = make(packed, packedSize(free)), make([]latentVector, free)
-	a.chain = make([][]entry, free)
-	for c, scale := range p.curveScales {
-		a.chain[p.latent+c] = []entry{{c, scale}}
-	}
 	return a
 }
 
@@ -88,41 +82,28 @@ func (a *accumulator) add(subject int) {
 	a.choose(subject, a.coefficients)
 	own := a.integrate(a.meanLogScale(subject, a.coefficients), &a.nodes, func(k int) { a.gradient(a.gradients[k]) })
 	a.sums.logLikelihood += own.logLikelihood
-	row := a.row(subject)
-	for j := range a.latent {
-		a.chain[j] = a.inRegression(a.chain[j], row, j)
-	}
 	// The gradient is exact, by Fisher's identity. The information is that at the middle node, which is near enough
 	// to steer by.
 	a.information(a.ownInformation, a.columns)
 	for i, own := range own.nodes {
 		for k, slope := range a.gradients[i] {
-			a.addGradient(a.chain[k], own.weight*slope)
+			a.addGradient(a.chains[k], own.weight*slope)
 		}
 	}
-	for i, chain := range a.chain {
+	for i, chain := range a.chains {
 		for j, entry := range a.ownInformation.row(i) {
-			a.addInformation(chain, a.chain[j], entry)
+			a.addInformation(chain, a.chains[j], entry)
 		}
 	}
 	if a.ownSigma {
 		mean, variance := own.moments()
 		const leastGain = 0.02 // Of the information in one step, which is 2
 		var room [32]entry
-		chain := a.inRegression(room[:], row, a.latent)
+		chain := a.chain(room[:], subject, a.latent)
 		a.addGradient(chain, mean/a.scaleSD)
 		least := leastGain / (1 + numeric.Square(a.scaleSD))
 		a.addInformation(chain, chain, max(least, (1-variance)/numeric.Square(a.scaleSD)))
 	}
-}
-
-// inRegression restates a row of the design as derivatives in the coefficients of regression j.
-func (a *accumulator) inRegression(room, row []entry, j int) []entry {
-	room = room[:0]
-	for _, e := range row {
-		room = append(room, entry{a.first(j) + e.column, e.value})
-	}
-	return room
 }
 
 func (a *accumulator) addGradient(chain []entry, slope float64) {
@@ -138,6 +119,9 @@ func (a *accumulator) addInformation(rows, columns []entry, weight float64) {
 		for j, c := range columns {
 			if onDiagonal && j > i {
 				break
+			}
+			if !onDiagonal && r.column == c.column { // The block's mirror image falls here too.
+				a.sums.information.add(r.column, c.column, weight*r.value*c.value)
 			}
 			a.sums.information.add(r.column, c.column, weight*r.value*c.value)
 		}

@@ -73,7 +73,7 @@ func (f *Fit) Residuals(cohort *Cohort, members []int) (*Residuals, error) {
 	if err != nil {
 		return nil, err
 	}
-	r.Covariance, r.design, r.Design = covariance, newDesign(&s, covariance), make([]float64, cohort.Steps())
+	r.Covariance, r.design, r.Design = covariance, newDesign(covariance, f.final.system), make([]float64, cohort.Steps())
 	if f.final.solution == nil {
 		r.Design = covariance.Scaled(r.design.columns[0])
 	}

@@ -62,6 +62,9 @@ func (e Equation) leadsWithKnownB() bool {
 	return b.Name == model.Phi && !b.Uses(formula.X) && len(b.Names()) == 0
 }
 
+// averagesTerms is false for an equation of the paper's form with a known b, which is taken as the paper takes it.
+func (e Equation) averagesTerms() bool { return !e.HasPapersForm() || len(e.columnNames()) > 0 }
+
 // sigmaNames and driftNames list the free names of each. A name may be in both.
 func (e Equation) sigmaNames() []string {
 	return (&terms.Terms{OfTime: e.OfTime, OfState: e.OfState}).FreeNames()
@@ -87,8 +90,11 @@ func (e Equation) usesTime() bool {
 // Bytes estimates the memory that a fit takes beyond that of the paper's model: for each subject, and for each step of
 // the longest path.
 func (e Equation) Bytes(estimateNoise bool) (perSubject, perStep int64) {
-	const tablesAtOnce, perQuantity, stepArrays = 6, 160, 4
-	size := len(e.Random) + len(e.Smooth)*(bends+2) + 3
+	const tablesAtOnce, perQuantity, stepArrays = 5, 160, 4
+	size := len(e.Random) + 3
+	for _, variable := range e.Smooth {
+		size += intervalsOf(variable, true) + 3
+	}
 	numbers := tablesAtOnce * 2 * packedSize(size)
 	if e.OwnSigma && (estimateNoise || e.Noise > 0) {
 		numbers *= lastNode / 2
@@ -111,6 +117,8 @@ func evaluateAt(f function, x, t []float64) []float64 {
 type term struct {
 	value, slope function
 	usesTime     bool
+	// averaged is set for a term of the time alone that is averaged over each step, and not taken at its middle.
+	averaged bool
 }
 
 func newTerm(f *formula.Formula) term {
@@ -163,6 +171,14 @@ func newSystem(e Equation, curves []term, origin, sizes []float64) *system {
 	s.intercept, s.slope, s.isAffine = rest.Affine()
 	s.isAffine = s.isAffine && !s.rest.usesTime && len(s.columns) == 1 && !s.followsPath(0)
 	return s
+}
+
+// averageTerms marks the formulas of the time alone.
+func (s *system) averageTerms() {
+	s.rest.averaged = s.rest.usesTime && s.rest.slope == nil
+	for j, t := range s.columns[:len(s.Random)] {
+		s.columns[j].averaged = t.usesTime && t.slope == nil
+	}
 }
 
 // followsPath reports whether a column differs between subjects who share their times.

@@ -153,6 +153,13 @@ func (s *solution) meanInformation(ctx context.Context) (packed, error) {
 		for i := range n {
 			copy(columns[i][:s.latent], m.form.row(first+i))
 			m.inflation.forward(columns[i][:s.latent])
+		}
+		for j, weight := range s.shear.of(m.subject) { // Now they are those of the u.
+			if weight != 0 {
+				floats.AddScaled(columns[j-first][:], weight, columns[s.shear.constant-first][:])
+			}
+		}
+		for i := range n {
 			for j := range i + 1 {
 				own.add(i, j, floats.Dot(columns[i][:], columns[j][:]))
 			}
@@ -176,12 +183,15 @@ type conditionalLaw struct {
 	slopes [2]latentVector
 	sds    [2]float64
 	factor latentFactor
+	// covariance and widening are what it was made from.
+	covariance packed
+	widening   float64
 }
 
 // given leaves a latent start as good as unknown, so that an estimate does not rest on other subjects' starts.
-func (s *solution) given(covariance packed, widening float64, given ...int) conditionalLaw {
+func (p *population) given(covariance packed, widening float64, given ...int) conditionalLaw {
 	order := slices.Clone(given)
-	for j := s.system.firstColumn(); j < s.latent; j++ {
+	for j := p.system.firstColumn(); j < p.latent; j++ {
 		if !slices.Contains(given, j) {
 			order = append(order, j)
 		}
@@ -193,7 +203,7 @@ func (s *solution) given(covariance packed, widening float64, given ...int) cond
 		}
 	}
 	factor.eliminate(len(order), len(order))
-	law := conditionalLaw{given: given}
+	law := conditionalLaw{given: given, covariance: covariance, widening: widening}
 	for i, row := range order {
 		var slopes [2]float64
 		copy(slopes[:len(given)], factor.row(i))
@@ -205,9 +215,9 @@ func (s *solution) given(covariance packed, widening float64, given ...int) cond
 			law.factor[row][k] = widening * factor.at(i, k)
 		}
 	}
-	if s.system.latentStart {
+	if p.system.latentStart {
 		const unknown = 1e8 // In measurement errors
-		law.factor[0][0] = unknown * s.noise
+		law.factor[0][0] = unknown * p.noise
 	}
 	return law
 }
@@ -217,6 +227,9 @@ func (s *solution) given(covariance packed, widening float64, given ...int) cond
 func (m *marginal) likelihoodOf(law conditionalLaw) (root [2][2]float64, target [2]float64) {
 	const leastInformation = 1e-12 // Of the law's, so that an estimate always exists
 	n := len(law.given)
+	if m.shear.exists {
+		law = m.given(m.shear.applyToCovariance(law.covariance, m.latent, m.subject), law.widening, law.given...)
+	}
 	if m.system.latentStart {
 		m.v[0] = 0
 	}

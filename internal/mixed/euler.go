@@ -13,7 +13,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fracdens/fracdens/internal/formula"
-	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/optimize"
 	"github.com/fracdens/fracdens/internal/terms"
 )
@@ -141,22 +140,23 @@ func (s *stepSample) bySubject(columns [][]float64) func(r []float64) {
 	}
 }
 
-// orthonormalize is the method of Gram and Schmidt, in place. It reports which columns have a part of their own.
-// The others become 0.
-func orthonormalize(columns [][]float64) (isOwn []bool) {
-	const leastOwnShare = 1e-7
+// orthonormalize is the method of Gram and Schmidt, in place. It returns the share of each column's length that is
+// its own. Where that may be rounding, the share and the column become 0.
+func orthonormalize(columns [][]float64) (shares []float64) {
+	const leastOwnShare = 1e-9
 	for j, column := range columns {
 		length := floats.Norm(column, 2)
 		removeParts(column, columns[:j])
 		own := floats.Norm(column, 2)
-		isOwn = append(isOwn, own > leastOwnShare*length)
-		if isOwn[j] {
-			floats.Scale(1/own, column)
-		} else if numeric.Finite(own) {
+		if own <= leastOwnShare*length {
 			clear(column)
+			shares = append(shares, 0)
+		} else {
+			floats.Scale(1/own, column)
+			shares = append(shares, own/length)
 		}
 	}
-	return isOwn
+	return shares
 }
 
 func removeParts(r []float64, orthonormal [][]float64) {

@@ -6,7 +6,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/formula"
@@ -61,79 +60,21 @@ type Unidentified string
 
 func (u Unidentified) Error() string { return string(u) }
 
-// Fit estimates what the panel's equation leaves unknown, and if so asked the measurement error.
-//
-// The first observation's error is also in the first increment, so a regression on that observation would explain
-// noise and call it an effect. With measurement error the true start is therefore latent, like the effects.
-func (p *Panel) Fit(ctx context.Context, traits Traits, estimateNoise bool) (_ *Fit, err error) {
-	if err := p.checkMoving(); err != nil {
-		return nil, err
-	}
-	hasErrors := estimateNoise || p.equation.Noise > 0
-	closedForm := p.equation.IsPapers() && traits.isEmpty()
-	if hasErrors || !closedForm {
-		if p.between, err = newBetween(p, traits); err != nil {
-			return nil, err
-		}
-	}
-	if hasErrors && p.between.usesStarts() {
-		latent, err := p.startsHoldErrors(ctx, estimateNoise, closedForm)
-		if err != nil {
-			return nil, err
-		}
-		if latent {
-			f, err := p.fit(ctx, estimateNoise, false, true)
-			if _, failed := errors.AsType[Unidentified](err); !failed {
-				return f, err
-			}
-		}
-	}
-	return p.fit(ctx, estimateNoise, closedForm, false)
-}
-
-// startsHoldErrors reports whether the first observations vary enough to be as noisy as the others. Where that is in
-// doubt, a rough fit to a part of the panel tells how noisy those are.
-func (p *Panel) startsHoldErrors(ctx context.Context, estimateNoise, closedForm bool) (bool, error) {
-	if !estimateNoise {
-		return !p.startsAreTooAlike(p.equation.Noise), nil
-	}
-	if noiseAtMost := p.roughSD / math.Sqrt2; !p.startsAreTooAlike(noiseAtMost) {
-		return true, nil
-	}
-	pilot, err := p.thin(ctx, pilotBudget, keepStart)
-	if err != nil {
-		return false, err
-	}
-	rough, err := pilot.fit(ctx, estimateNoise, closedForm, false)
-	if _, failed := errors.AsType[Unidentified](err); failed {
-		return false, nil
-	}
-	return err == nil && !p.startsAreTooAlike(rough.Noise), err
-}
-
-// startsAreTooAlike reports whether the first observations cannot hold so much error, as when each path was
-// shifted to about the same start.
-func (p *Panel) startsAreTooAlike(noise float64) bool {
-	const chance, leastRatio = 1e-4, 0.5
-	ratio, n := p.between.startSD/noise, float64(len(p.Paths))
-	chi := distuv.ChiSquared{K: n - float64(p.between.columns)}
-	return ratio < leastRatio && chi.CDF(n*ratio*ratio) < chance
-}
-
-func (p *Panel) fit(ctx context.Context, estimateNoise, closedForm, latentStart bool) (_ *Fit, err error) {
-	s := &search{equation: p.equation, estimateNoise: estimateNoise, typicalStep: p.typicalStep, roughSD: p.roughSD}
+func (p *Panel) fit(ctx context.Context, form form) (_ *Fit, err error) {
+	s := &search{equation: p.equation, typicalStep: p.typicalStep, roughSD: p.roughSD}
+	s.estimateNoise = form.estimateNoise
 	if err := s.checkIdentifiable(p); err != nil {
 		return nil, err
 	}
 	var sample *stepSample
-	if !closedForm || len(p.equation.FreeNames()) > 0 {
+	if !form.closed || len(p.equation.FreeNames()) > 0 {
 		sample = sampleSteps(p, usualSteps)
 	}
-	if !closedForm {
+	if !form.closed {
 		if len(p.equation.columnNames()) == 0 && sample.checkDistinct(p.equation) != nil {
 			sample = sampleSteps(p, denseSteps)
 		}
-		if s.law, err = newLawSearch(p, sample, latentStart); err != nil {
+		if s.law, err = newLawSearch(p, sample, form); err != nil {
 			return nil, err
 		}
 	}
@@ -149,6 +90,7 @@ func (p *Panel) fit(ctx context.Context, estimateNoise, closedForm, latentStart 
 		return nil, err
 	}
 	f.addLaws()
+	f.warnOfCoarseSteps()
 	f.Spent = f.countParameters()
 	if !maximum.Converged {
 		f.warn("fit_not_converged", "The search for the parameters stopped short of a clear maximum. "+

@@ -29,7 +29,7 @@ func (r *stretch) transform() {
 	}
 	r.OfState.Eval(atMiddles, middles)
 	for k, g := range atMiddles {
-		const mostHalvings = 12
+		const mostHalvings = 40
 		r.y[k] = r.simpson(r.x[k], r.x[k+1], r.inverseState[k], reciprocal(g), r.inverseState[k+1], mostHalvings)
 	}
 }

@@ -22,10 +22,11 @@ type Law struct {
 	// Coefficients are the first group's mean at the covariates' means, the other groups' differences from it, and the
 	// covariates' slopes.
 	Coefficients []float64
-	// Covariance is theirs, with Freedom degrees of freedom. NullCovariance leaves out the uncertainty of the quantity's
-	// unit, which cannot make a difference 0: that of φ in φ·t^m changes with m.
-	Covariance, NullCovariance *mat.SymDense
-	Freedom                    float64
+	// Their covariance is Sampling, which has Freedom degrees of freedom, and what the fitted parameters add. FromNull
+	// leaves out the uncertainty of the quantity's unit, which cannot make a difference 0: that of φ in φ·t^m changes
+	// with m.
+	Sampling, FromParameters, FromNull *mat.SymDense
+	Freedom                            float64
 	// Correlations are with each quantity. They are NaN where the fit does not have them, as for σ.
 	Correlations, CorrelationSEs []float64
 }
@@ -45,26 +46,45 @@ func (s *solution) summarize() lawSummary {
 	for j, size := range s.system.sizes {
 		r.logSizes[s.system.firstColumn()+j] = math.Log(size)
 	}
-	means := make([][]float64, s.latent)
-	for j := range means {
-		for subject := range s.data.Paths {
-			means[j] = append(means[j], dot(s.row(subject), s.meansOf(s.coefficients, j)))
-		}
-	}
-	n := float64(len(s.data.Paths))
-	covariance := func(i, j int) float64 {
-		if n == 1 {
-			return s.factor.covariance(i, j)
-		}
-		return s.factor.covariance(i, j) + stat.Covariance(means[i], means[j], nil)*(n-1)/n
-	}
+	_, total := s.moments()
 	r.correlations = make(packed, packedSize(s.latent))
 	for i := range s.latent {
 		for j := range i {
-			r.correlations.add(i, j, covariance(i, j)/math.Sqrt(covariance(i, i)*covariance(j, j)))
+			r.correlations.add(i, j, total.at(i, j)/math.Sqrt(total.at(i, i)*total.at(j, j)))
 		}
 	}
 	return r
+}
+
+// moments returns the mean and the covariance of the latent coefficients, over all the subjects.
+func (s *solution) moments() (mean latentVector, covariance packed) {
+	n := float64(len(s.data.Paths))
+	means := make([]latentVector, len(s.data.Paths))
+	var chain []entry
+	for subject := range means {
+		for j := range s.latent {
+			chain = s.chain(chain, subject, j)
+			means[subject][j] = dot(chain, s.coefficients)
+		}
+		if s.shear.exists && s.system.latentStart { // The start then tells of the others through the factor.
+			factor, start := s.factorOf(subject), s.data.between.start(subject)
+			for j, weight := range s.shear.of(subject) {
+				slope := factor.covariance(j, 0) / (factor.covariance(0, 0) + s.noise*s.noise)
+				means[subject][s.shear.constant] += weight * slope * start
+			}
+		}
+		floats.AddScaled(mean[:], 1/n, means[subject][:])
+	}
+	covariance = make(packed, packedSize(s.latent))
+	for subject, own := range means {
+		factor := s.factorOf(subject)
+		for i := range s.latent {
+			for j := range i + 1 {
+				covariance.add(i, j, (factor.covariance(i, j)+(own[i]-mean[i])*(own[j]-mean[j]))/n)
+			}
+		}
+	}
+	return mean, covariance
 }
 
 // minus returns the difference from another summary, divided by h. It overwrites r.
@@ -110,27 +130,33 @@ func (f *Fit) addLaws() {
 func (f *Fit) lawOf(q, j int, size float64) *Law {
 	s, b := f.final.solution, f.data.between
 	own := slices.Clone(s.meansOf(s.coefficients, j))
-	var variance, ofStarts float64
-	if j < s.latent {
-		variance = s.factor.covariance(j, j)
-	} else {
-		variance = numeric.Square(s.scaleSD)
-		own[0] += s.logScale
-	}
+	var ofStarts float64
 	if s.regressors > b.columns {
 		ofStarts = numeric.Square(own[b.columns])
 	}
-	law := &Law{WithinSD: math.Sqrt(variance+ofStarts) / size, Freedom: max(1, float64(len(b.rows)-b.columns))}
+	if j == s.latent {
+		own[0] += s.logScale
+	}
+	law := &Law{Freedom: max(1, float64(len(b.rows)-b.columns))}
 	for subject := range b.rows {
 		law.Means = append(law.Means, dot(b.traitsOf(subject), own)/size)
 	}
 	mean, between := stat.PopMeanVariance(law.Means, nil)
-	law.Mean, law.SD = mean, math.Sqrt(max(0, between)+law.WithinSD*law.WithinSD)
+	between = max(0, between)
+	law.Mean, law.SD = mean, math.Sqrt(between+ofStarts+numeric.Square(s.scaleSD))
+	if j < s.latent {
+		means, covariance := s.moments()
+		law.Mean, law.SD = means[j]/size, math.Sqrt(covariance.at(j, j))/size
+		floats.AddConst(law.Mean-mean, law.Means) // What a shear adds
+		own[0] += (law.Mean - mean) * size
+	}
+	law.WithinSD = math.Sqrt(max(0, law.SD*law.SD-between))
 
 	units := slices.Repeat([]float64{size}, b.columns)
 	floats.Mul(units[b.groups:], b.covariateSDs)
 	law.Coefficients = floats.DivTo(make([]float64, b.columns), own[:b.columns], units)
-	law.Covariance, law.NullCovariance = mat.NewSymDense(b.columns, nil), mat.NewSymDense(b.columns, nil)
+	square := func() *mat.SymDense { return mat.NewSymDense(b.columns, nil) }
+	law.Sampling, law.FromParameters, law.FromNull = square(), square(), square()
 	// Maximum likelihood takes the variances too small, by the share of the subjects that the means have used up.
 	unbias := float64(len(b.rows)) / law.Freedom
 	if j < s.latent && len(s.system.Random) == 1 {
@@ -140,15 +166,15 @@ func (f *Fit) lawOf(q, j int, size float64) *Law {
 		given := s.precision.inverseColumn(s.count(), s.first(j)+r)[s.first(j):]
 		ofSample := b.gram.inverseColumn(b.columns, r) // The fit is given the starts, but they are a sample too.
 		for c := range r + 1 {
-			null := unbias * (given[c] + ofStarts*ofSample[c])
-			whole := null
+			law.Sampling.SetSym(r, c, unbias*(given[c]+ofStarts*ofSample[c])/(units[r]*units[c]))
+			var null, whole float64
 			for _, move := range f.moves {
 				moved, stretch := s.meansOf(move.coefficients, j), move.logSizes[j]
 				null += moved[r] * moved[c]
 				whole += (moved[r] - stretch*own[r]) * (moved[c] - stretch*own[c])
 			}
-			law.NullCovariance.SetSym(r, c, null/(units[r]*units[c]))
-			law.Covariance.SetSym(r, c, whole/(units[r]*units[c]))
+			law.FromNull.SetSym(r, c, null/(units[r]*units[c]))
+			law.FromParameters.SetSym(r, c, whole/(units[r]*units[c]))
 		}
 	}
 	return law

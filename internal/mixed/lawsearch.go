@@ -2,8 +2,8 @@ package mixed
 
 // The coordinates of a population that has no closed form. They are, as far as each exists:
 //
-//	log σ,   the lower triangle X of the covariance's factor L = unit·X,   the standard deviation of log τ,
-//	and for each smooth curve, asinh of its bends' standard deviation.
+//	log σ,   the lower triangle X of the covariance's factor L = unit·X,   the shear κ,
+//	the standard deviation of log τ,   and for each smooth curve, asinh of its bends' standard deviation.
 //
 // The likelihood is even in each of the standard deviations, so 0 is a maximum like any other.
 
@@ -23,6 +23,8 @@ type lawSearch struct {
 	latentStart bool
 	// Formulas are measured on the sample, or at every evaluation on the few probes.
 	sample, probes *stepSample
+	// starts holds a few of the subjects' first observations, and is nil unless the law may be sheared by them.
+	starts *stepSample
 	// usualDrift would move a path as far as paths do move.
 	usualDrift float64
 
@@ -33,17 +35,20 @@ type lawSearch struct {
 	origin []float64
 }
 
-func newLawSearch(data *Panel, sample *stepSample, latentStart bool) (*lawSearch, error) {
+func newLawSearch(data *Panel, sample *stepSample, form form) (*lawSearch, error) {
 	e, b := data.equation, data.between
-	curves, err := newCurves(e, sample)
-	l := &lawSearch{latentStart: latentStart, sample: sample, probes: sample.probes()}
+	curves, err := newCurves(e, sample, form.fineCurves)
+	l := &lawSearch{latentStart: form.latentStart, sample: sample, probes: sample.probes()}
 	l.layout = layout{latent: len(e.Random), curves: curves, regressors: b.columns, shared: -1}
-	if latentStart {
+	if form.latentStart {
 		l.latent++
 	} else if b.usesStarts() {
 		l.regressors++
 	}
-	const paths = 200
+	const paths, fewestToShear = 200, 20
+	if b.usesStarts() && len(data.Paths) >= fewestToShear {
+		l.starts = startsOf(data).probes()
+	}
 	var ranges, spans float64
 	for i := 0; i < len(data.Paths); i += 1 + len(data.Paths)/paths {
 		path := data.Paths[i]
@@ -89,12 +94,12 @@ func (l *lawSearch) sizes(free, bound Equation) []float64 {
 }
 
 // stepSD is the typical noise of one step, for τ = 1.
-func (l *lawSearch) stepSD(s *system, typicalStep float64) float64 {
+func (l *lawSearch) stepSD(e Equation, typicalStep float64) float64 {
 	meanLog := 0.0
-	for _, sigma := range l.probes.at(s.Sigma()) {
+	for _, sigma := range l.probes.at(e.Sigma()) {
 		meanLog += math.Log(sigma) / float64(len(l.probes.starts))
 	}
-	return math.Exp(meanLog) * math.Pow(typicalStep, s.Hurst)
+	return math.Exp(meanLog) * math.Pow(typicalStep, e.Hurst)
 }
 
 // leastScaleSD keeps the derivatives in the mean of log τ from being 0/0.
@@ -111,7 +116,7 @@ func (v *evaluator) population(x []float64, s *system, t *table) *population {
 		return coordinate
 	}
 	if v.factorsScale() || l.ownSigma {
-		p.logScale = math.Log(v.roughSD / l.stepSD(s, v.typicalStep))
+		p.logScale = math.Log(v.roughSD / l.stepSD(s.Equation, v.typicalStep))
 	}
 	if v.factorsScale() {
 		p.logScale += next()
@@ -122,12 +127,16 @@ func (v *evaluator) population(x []float64, s *system, t *table) *population {
 			p.factor[row][k] += l.unit[row][i] * entry
 		}
 	}
+	if l.hasShear(v.equation) {
+		p.shear = l.newShear(v.data, s, next())
+	}
 	p.scaleSD = leastScaleSD
 	if l.scaleVaries() {
 		p.scaleSD = math.Hypot(next(), leastScaleSD)
 	}
-	for range l.curves.count {
-		p.curveScales = append(p.curveScales, slices.Repeat([]float64{math.Sinh(next()) * usualBend(l.usualDrift)}, bends)...)
+	for _, bends := range l.curves.bends {
+		scale := math.Sinh(next()) * usualBend(l.usualDrift, bends)
+		p.curveScales = append(p.curveScales, slices.Repeat([]float64{scale}, bends)...)
 	}
 	for len(p.curveScales) < len(l.curves.basis) {
 		p.curveScales = append(p.curveScales, 1)
@@ -155,8 +164,8 @@ func (l layout) factorEntries(yield func(row, column int) bool) {
 	}
 }
 
-// setStart makes the search start at its units, and at a standard deviation for log τ.
-func (s *search) setStart(scaleSD float64) {
+// setStart makes the search start at its units, at a shear, and at a standard deviation for log τ.
+func (s *search) setStart(kappa, scaleSD float64) {
 	l := s.law
 	l.start = nil
 	if s.factorsScale() {
@@ -169,10 +178,13 @@ func (s *search) setStart(scaleSD float64) {
 			l.start = append(l.start, 0)
 		}
 	}
+	if l.hasShear(s.equation) {
+		l.start = append(l.start, kappa)
+	}
 	if l.scaleVaries() {
 		l.start = append(l.start, scaleSD)
 	}
-	l.start = append(l.start, slices.Repeat([]float64{1}, l.curves.count)...)
+	l.start = append(l.start, slices.Repeat([]float64{1}, len(l.curves.bends))...)
 }
 
 // startingPoint returns the parameters that a search from the known ones starts at.
@@ -183,9 +195,11 @@ func (l *lawSearch) expandAbout(s *solution) {
 	l.coefficients, l.origin = s.coefficients, nil
 	n := float64(len(s.data.Paths))
 	means := make([]float64, l.latent+1)
+	var chain []entry
 	for subject := range s.data.Paths {
 		for j := range l.latent {
-			means[j] += dot(s.row(subject), l.meansOf(s.coefficients, j)) / n
+			chain = s.chain(chain, subject, j)
+			means[j] += dot(chain, s.coefficients) / n
 		}
 		means[l.latent] += s.meanLogScale(subject, s.coefficients) / n
 	}

@@ -37,6 +37,10 @@ type marginal struct {
 	steps   float64
 	// v holds the means of the subject's coefficients less their origins, and last −1.
 	v []float64
+	// chains[k] lists the derivatives of entry k of v in the population's coefficients.
+	chains [][]entry
+	// ownFactor is the subject's L.
+	ownFactor latentFactor
 
 	// form holds Rᵀ in its first columns, and S in the rest. constant goes with it.
 	form     packed
@@ -53,7 +57,12 @@ type marginal struct {
 
 func (p *population) newMarginal() *marginal {
 	stored := p.table.size()
+	chains := make([][]entry, p.size()-1)
+	for c, scale := range p.curveScales {
+		chains[p.latent+c] = []entry{{c, scale}}
+	}
 	return &marginal{
+		chains:       chains,
 		population:   p,
 		v:            make([]float64, p.size()),
 		form:         make(packed, packedSize(stored)),
@@ -68,9 +77,10 @@ func (m *marginal) choose(subject int, coefficients []float64) {
 	x := m.data.Paths[subject].Values
 	m.subject, m.steps = subject, float64(len(x)-1)
 	m.origin = m.data.originOf(m.origin, m.system, subject)
-	row := m.row(subject)
+	m.ownFactor = m.factorOf(subject)
 	for j := range m.latent {
-		m.v[j] = dot(row, m.meansOf(coefficients, j)) - m.originOfLatent(j)
+		m.chains[j] = m.chain(m.chains[j], subject, j)
+		m.v[j] = dot(m.chains[j], coefficients) - m.originOfLatent(j)
 	}
 	for c, scale := range m.curveScales {
 		m.v[m.latent+c] = scale*coefficients[c] - m.origin[len(m.system.Random)+c]
@@ -161,7 +171,7 @@ func (m *marginal) inflate(factor *latentFactor) {
 // logLikelihood is that at one τ. It leaves the marginal conditioned on that.
 func (m *marginal) logLikelihood(logScale float64) float64 {
 	m.condition(logScale)
-	m.inflate(&m.factor)
+	m.inflate(&m.ownFactor)
 	m.whitened = m.residual()
 	m.inflation.forward(m.whitened[:m.latent])
 	squares, volume := m.within(m.form), 1.0
@@ -229,7 +239,7 @@ func (m *marginal) posterior() (mean latentVector, root latentFactor) {
 	for k := range m.latent {
 		for j := range m.latent {
 			for i := j; i < m.latent; i++ {
-				transposed[k][j] += m.root(j, i) * m.factor[i][k]
+				transposed[k][j] += m.root(j, i) * m.ownFactor[i][k]
 			}
 		}
 	}
@@ -237,7 +247,7 @@ func (m *marginal) posterior() (mean latentVector, root latentFactor) {
 	for k := range m.latent {
 		pull := floats.Dot(transposed[k][:], weighted[:])
 		for i := range m.latent {
-			mean[i] -= m.factor[i][k] * pull
+			mean[i] -= m.ownFactor[i][k] * pull
 		}
 		for j := range k + 1 {
 			precision.row(k)[j] = transposed.covariance(k, j)
@@ -245,7 +255,7 @@ func (m *marginal) posterior() (mean latentVector, root latentFactor) {
 		precision.add(k, k, 1)
 	}
 	precision.eliminate(m.latent, m.latent)
-	root = m.factor
+	root = m.ownFactor
 	for i := range m.latent {
 		precision.forward(root[i][:m.latent])
 	}

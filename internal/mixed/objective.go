@@ -149,7 +149,7 @@ func (v *evaluator) tables(ctx context.Context, points [][]float64, batch []shar
 		for _, i := range batch[0].points {
 			largestRatio = max(largestRatio, v.population(points[i], s, nil).largestRatio(v.coefficients))
 		}
-		lattice, err := newLattice(ctx, v.data, v.accuracy, s, v.law.stepSD(s, v.typicalStep), largestRatio)
+		lattice, err := newLattice(ctx, v.data, v.accuracy, s, v.law.stepSD(s.Equation, v.typicalStep), largestRatio)
 		if err != nil {
 			return nil, err
 		}

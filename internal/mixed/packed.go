@@ -17,7 +17,7 @@ func (a packed) add(i, j int, value float64) { a[packedSize(max(i, j))+min(i, j)
 func (a packed) at(i, j int) float64 { return a[packedSize(max(i, j))+min(i, j)] }
 
 // leastPivot is the share of a diagonal entry that the columns before it must leave unexplained.
-const leastPivot = 1e-11
+const leastPivot = 1e-13
 
 // eliminate is Cholesky's method on the first pivots of n columns, in place. Those columns become the factor L, and
 // the rest their Schur complement. A column that the ones before it explain becomes 0.

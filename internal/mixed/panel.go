@@ -38,6 +38,8 @@ type Panel struct {
 	// roughEffects come from ordinary least squares. Taking them off first keeps sums of squares from cancelling.
 	// They are nil unless the drift's first column is φ's, and a known function of the time.
 	roughEffects []float64
+	// squares holds what they leave of each subject's increments.
+	squares []float64
 	// roughSD is the root mean square of the increments, less their rough effects.
 	roughSD float64
 	// magnitude is the largest |X| at the first, middle or last time of a path. It tells the size of rounding errors.
@@ -53,7 +55,7 @@ func NewPanel(ctx context.Context, paths []model.Path, e Equation) (*Panel, erro
 		b, p.roughEffects = (*model.Coefficient)(e.Random[0].Formula), roughEffects
 	}
 	logSteps := make([]float64, len(p.Cohorts))
-	squares := make([]float64, len(paths))
+	p.squares = make([]float64, len(paths))
 	err := parallel.For(ctx, len(p.Cohorts), func(ctx context.Context, index int) error {
 		c := &p.Cohorts[index]
 		if err := c.complete(paths, b); err != nil {
@@ -64,7 +66,7 @@ func NewPanel(ctx context.Context, paths []model.Path, e Equation) (*Panel, erro
 		}
 		return parallel.Ranges(ctx, len(c.Members), PathsPerTask(c.Steps()), func(_ context.Context, from, to int) error {
 			for _, i := range c.Members[from:to] {
-				roughEffects[i], squares[i] = regressIncrements(paths[i].Values, c.Design)
+				roughEffects[i], p.squares[i] = regressIncrements(paths[i].Values, c.Design)
 			}
 			return nil
 		})
@@ -81,7 +83,7 @@ func NewPanel(ctx context.Context, paths []model.Path, e Equation) (*Panel, erro
 		p.gridSteps += p.Cohorts[i].Steps()
 	}
 	p.typicalStep = math.Exp(numeric.Sum(logSteps) / float64(p.gridSteps))
-	p.roughSD = math.Sqrt(numeric.Sum(squares) / float64(p.Increments))
+	p.roughSD = math.Sqrt(numeric.Sum(p.squares) / float64(p.Increments))
 	return p, nil
 }
 
@@ -106,8 +108,11 @@ func regressIncrements(x, design []float64) (slope, squares float64) {
 	return slope, squares
 }
 
+// roundingShare is the part of the values' magnitude that may be rounding.
+const roundingShare = 1e-13
+
 // hasNoise is false for paths that are straight to within rounding.
-func (p *Panel) hasNoise() bool { return p.roughSD > 1e-13*p.magnitude }
+func (p *Panel) hasNoise() bool { return p.roughSD > roundingShare*p.magnitude }
 
 // startsDiffer reports whether the first observations are not all the same.
 func (p *Panel) startsDiffer() bool {

@@ -47,6 +47,9 @@ type search struct {
 type freeName struct {
 	name        string
 	start, size float64
+	// isScale is set for a factor of a σ that has x. Its coordinate is the logarithm of a step's noise, which unlike
+	// the name itself hardly changes with H or with a power of x.
+	isScale bool
 }
 
 // factorsScale reports whether σ is an unknown constant that scales the whole covariance. The statistics then need
@@ -85,12 +88,20 @@ func (s *search) coordinates(known values) (x []float64) {
 	for _, label := range s.ofNoise() {
 		x = append(x, s.noiseCoordinate(label, known))
 	}
+	scale, wanted := -1, 0.0
 	for _, free := range s.names {
 		value, ok := known[free.name]
 		if !ok {
 			value = free.start
 		}
 		x = append(x, value/free.size)
+		if free.isScale {
+			scale, wanted = len(x)-1, value
+			x[scale] = 0
+		}
+	}
+	if scale >= 0 {
+		x[scale] = math.Log(wanted / s.values(x, 1)[s.names[scale-len(s.ofNoise())].name])
 	}
 	if s.law != nil {
 		x = append(x, s.law.start...)
@@ -141,10 +152,19 @@ func (s *search) values(x []float64, scale float64) values {
 	if s.estimateNoise {
 		v[NameNoise] = math.Abs(math.Sinh(next())) * noiseUnit
 	}
+	scaleName, logStepSD := "", 0.0
 	for _, free := range s.names {
-		v[free.name] = next() * free.size
+		if free.isScale {
+			scaleName, logStepSD = free.name, next()
+			v[free.name] = math.Copysign(1, free.start)
+		} else {
+			v[free.name] = next() * free.size
+		}
 	}
 	maps.Copy(v, s.held)
+	if scaleName != "" {
+		v[scaleName] *= math.Exp(logStepSD) * s.roughSD / s.law.stepSD(s.bind(v), s.typicalStep)
+	}
 	return v
 }
 
@@ -172,6 +192,9 @@ func (s *search) system(x []float64) *system {
 	}
 	own := newSystem(e, s.law.curves.terms(), s.law.origin, s.law.sizes(s.equation, e))
 	own.latentStart = s.law.latentStart
+	if s.equation.averagesTerms() {
+		own.averageTerms()
+	}
 	return own
 }
 

@@ -52,7 +52,8 @@ type variances struct {
 	// factor is that of the latent coefficients' covariance.
 	factor latentFactor
 	// unit is one of about the right size that is never singular.
-	unit *latentFactor
+	unit  *latentFactor
+	shear shear
 	// logScale is log τ if that is shared. Else the regression is added to it, and scaleSD is its standard deviation.
 	logScale, scaleSD float64
 	// noise is ν.

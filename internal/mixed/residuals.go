@@ -25,15 +25,33 @@ type design struct {
 	*whiten.Covariance
 	// columns holds the trapezoids of those that do not follow the path, and nil for the others.
 	columns [][]float64
+	// ofTime holds, for each column that has no x but does follow the path, its value in each step.
+	ofTime [][]float64
+	// rests does so for the shared drift of each system, if that has the time and no x.
+	rests map[*system][]float64
 }
 
-func newDesign(s *system, c *whiten.Covariance) *design {
+// newDesign takes systems that differ only in the shared drift.
+func newDesign(c *whiten.Covariance, systems ...*system) *design {
+	s := systems[0]
 	d := &design{Covariance: c, columns: make([][]float64, len(s.columns))}
+	for _, own := range systems {
+		if own.rest.usesTime && own.rest.slope == nil {
+			if d.rests == nil {
+				d.rests = map[*system][]float64{}
+			}
+			d.rests[own] = own.rest.overSteps(c.Grid)
+		}
+	}
+	d.ofTime = make([][]float64, len(s.columns))
 	for j, t := range s.columns {
 		if s.followsPath(j) {
+			if t.slope == nil {
+				d.ofTime[j] = t.overSteps(c.Grid)
+			}
 			continue
 		}
-		d.columns[j] = evaluateAt(t.value, c.Midpoints, c.Midpoints)
+		d.columns[j] = t.overSteps(c.Grid)
 		for k := range d.columns[j] {
 			d.columns[j][k] *= c.Step(k)
 		}
@@ -98,7 +116,7 @@ func (r *stretch) compute(origin []float64) (logJacobian float64) {
 		r.transform()
 		logJacobian = logProduct(r.inverseState[1:])
 	}
-	r.integrate(r.system.rest, r.rest, r.restSlopes)
+	r.integrate(r.system.rest, r.design.rests[r.system], r.rest, r.restSlopes)
 	floats.Sub(r.y, r.rest)
 	floats.Sub(r.diagonal, r.restSlopes)
 
@@ -109,26 +127,25 @@ func (r *stretch) compute(origin []float64) (logJacobian float64) {
 			continue
 		}
 		r.columns[j], r.slopes[j] = numeric.Resize(r.columns[j], n), numeric.Resize(r.slopes[j], n)
-		r.integrate(r.system.columns[j], r.columns[j], r.slopes[j])
+		r.integrate(r.system.columns[j], r.design.ofTime[j], r.columns[j], r.slopes[j])
 		floats.AddScaled(r.y, -coefficient, r.columns[j])
 		floats.AddScaled(r.diagonal, -coefficient, r.slopes[j])
 	}
 	return logJacobian + logProduct(r.diagonal)
 }
 
-// integrate sets a term's trapezoids, and what it takes from each Dₖ.
-func (r *stretch) integrate(t term, trapezoids, slopes []float64) {
+// integrate sets a term's trapezoids, and what it takes from each Dₖ. ofTime may hold its value in each step.
+func (r *stretch) integrate(t term, ofTime, trapezoids, slopes []float64) {
 	n := len(trapezoids)
 	times := r.design.Midpoints[r.first:][:n]
 	r.early, r.late = numeric.Resize(r.early, n+1), numeric.Resize(r.late, n)
 	early, late := r.early[:n], r.late
 	switch {
+	case ofTime != nil:
+		early, late = ofTime[r.first:], ofTime[r.first:]
 	case !t.usesTime: // One step's end is the next one's start.
 		t.value.EvalAt(r.early, r.x, r.x)
 		late = r.early[1:]
-	case t.slope == nil:
-		t.value.EvalAt(early, r.x[:n], times)
-		late = early
 	default:
 		t.value.EvalAt(early, r.x[:n], times)
 		t.value.EvalAt(late, r.x[1:], times)

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/optimize"
 	"github.com/fracdens/fracdens/internal/reject"
@@ -47,11 +49,28 @@ func (f *Fit) addDriftNames(ctx context.Context, sample *stepSample) (linear boo
 	if !slices.ContainsFunc(e.Rest.Names(), func(name string) bool { return name != model.Phi }) && len(e.Random) < 2 {
 		field, formula = "Model.B", "b"
 	}
-	solution, linear, err := solve(ctx, field, formula, sample.driftProblem(e, curves))
-	if err == nil {
-		f.addNames(formula, sample.about(solution, e, curves), solution)
+	problem := sample.driftProblem(e, curves)
+	solution, linear, err := solve(ctx, field, formula, problem)
+	if err != nil {
+		return false, err
 	}
-	return linear, err
+	for _, name := range e.columnNames() {
+		neutralize(problem, solution, name)
+	}
+	f.addNames(formula, sample.about(solution, e, curves), solution)
+	return linear, nil
+}
+
+// neutralize sets a name to 0 or 1 if that fits as well. One that does nothing may have wandered to any size.
+func neutralize(p optimize.LeastSquares, solution values, name string) {
+	found, size := solution[name], floats.Norm(p.Residuals(solution), 2)
+	for _, plain := range []float64{0, 1} {
+		solution[name] = plain
+		if floats.Norm(p.Residuals(solution), 2) <= size*(1+1e-6) {
+			return
+		}
+	}
+	solution[name] = found
 }
 
 // startSigma adds σ's names to the search. Their size depends on H, so a fit with constant σ comes first, and
@@ -71,6 +90,9 @@ func (f *Fit) startSigma(ctx context.Context, sample *stepSample) (values, error
 		return nil, err
 	}
 	start := constantSigma.values(maximum.X, 1)
+	if hurst, fitted := start[NameHurst]; fitted && s.equation.OfState != nil { // A constant σ may have misled it far.
+		start[NameHurst] = numeric.Clamp(hurst, 0.35, 0.65)
+	}
 	problem := sample.sigmaProblem(s.equation, constantSigma.bind(start), s.curveBasis())
 	delete(start, NameSigma)
 	delete(start, NameNoise) // Both were in units of a σ of 1.
@@ -91,8 +113,9 @@ func (f *Fit) startSigma(ctx context.Context, sample *stepSample) (values, error
 			s.names = slices.Insert(s.names, 0, free)
 		}
 	}
-	for _, free := range s.names {
+	for k, free := range s.names {
 		delete(s.held, free.name)
+		s.names[k].isScale = s.equation.OfState != nil && free.name == ScaleName(s.equation.Terms)
 	}
 	return start, nil
 }

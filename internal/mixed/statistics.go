@@ -66,7 +66,7 @@ func (p *Panel) statistics(ctx context.Context, accuracy whiten.Accuracy, system
 			return err
 		}
 		pass := &pass{panel: p, cohort: cohort, systems: systems, results: all}
-		pass.design, pass.filter = newDesign(systems[0], covariance), whiten.NewFilter(covariance, accuracy)
+		pass.design, pass.filter = newDesign(covariance, systems...), whiten.NewFilter(covariance, accuracy)
 		defer pass.filter.Release()
 		return pass.run(ctx)
 	})

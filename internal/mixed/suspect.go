@@ -88,6 +88,9 @@ func (f *Fit) SuspectNoise(ctx context.Context) ([]fault.Warning, error) {
 	if err != nil {
 		return nil, err
 	}
+	if alternative.values[NameNoise] < f.leastNoise() {
+		return nil, nil
+	}
 	if wins, err := beats(ctx, alternative, null, noiseThreshold); !wins {
 		return nil, err
 	}

@@ -11,8 +11,8 @@ import (
 
 // Hierarchy is an equation whose subjects each have their own coefficients θ and their own scale τ.
 type Hierarchy struct {
-	// Drift is Stratonovich's.
-	Drift func(x, t float64, theta []float64, tau float64) float64
+	// Drift is Stratonovich's, as its mean over the times of a step.
+	Drift func(x float64, step [2]float64, theta []float64, tau float64) float64
 	// State is σ's factor in x, and Lamperti an integral of its reciprocal. Both are nil if there is none.
 	State, Lamperti func(x float64) float64
 	Hurst, Noise    float64
@@ -66,8 +66,8 @@ func (p *densePath) density(theta []float64, tau float64) float64 {
 
 // residual is that of step k, if it ended at a given value.
 func (p *densePath) residual(k int, end float64, theta []float64, tau float64) float64 {
-	start, middle, step := p.Values[k], (p.Times[k]+p.Times[k+1])/2, p.Times[k+1]-p.Times[k]
-	early, late := p.Drift(start, middle, theta, tau), p.Drift(end, middle, theta, tau)
+	start, times, step := p.Values[k], [2]float64(p.Times[k:]), p.Times[k+1]-p.Times[k]
+	early, late := p.Drift(start, times, theta, tau), p.Drift(end, times, theta, tau)
 	if p.State == nil {
 		return end - start - (early+late)*step/2
 	}

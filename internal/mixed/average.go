@@ -1,0 +1,44 @@
+package mixed
+
+// The paper takes b at the middle of each step. A term such as t^m is far from straight over a first step from 0, and
+// that error would be taken for another m. So outside the paper's model, a term of the time alone is averaged over
+// each step, by Gauss's rule of three points, and over a first step near 0 on pieces that halve towards its start.
+
+import (
+	"math"
+
+	"github.com/fracdens/fracdens/internal/whiten"
+)
+
+// overSteps returns the value of a term that has no x, for each step of a grid.
+func (t term) overSteps(g *whiten.Grid) []float64 {
+	if !t.averaged {
+		return evaluateAt(t.value, g.Midpoints, g.Midpoints)
+	}
+	means := meansBetween(t.value, g.Times)
+	if start, step := g.Times[0], g.Step(0); math.Abs(start) < step {
+		const halvings = 50
+		ends := make([]float64, halvings+1)
+		for k := range ends {
+			ends[k] = start + math.Ldexp(step, k-halvings)
+		}
+		means[0] = 0
+		for k, mean := range meansBetween(t.value, ends) {
+			means[0] += mean * math.Ldexp(1, k-halvings)
+		}
+	}
+	return means
+}
+
+func meansBetween(f function, ends []float64) []float64 {
+	means, times := make([]float64, len(ends)-1), make([]float64, len(ends)-1)
+	for _, n := range []node{{-math.Sqrt(0.6), 5.0 / 18}, {0, 8.0 / 18}, {math.Sqrt(0.6), 5.0 / 18}} {
+		for k := range times {
+			times[k] = ends[k] + (ends[k+1]-ends[k])*(1+n.z)/2
+		}
+		for k, value := range evaluateAt(f, times, times) {
+			means[k] += n.weight * value
+		}
+	}
+	return means
+}
