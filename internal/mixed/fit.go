@@ -31,6 +31,8 @@ type Fit struct {
 	data   *Panel
 	search *search
 	values values
+	// converged is false if the search stopped short. Further searches from there would be slow, and say nothing.
+	converged bool
 	// final is the maximum. found is that at the accuracy of the search, to compare with other searches.
 	final, found evaluation
 	// moves carry the parameters' uncertainty over to the population.
@@ -92,7 +94,8 @@ func (p *Panel) fit(ctx context.Context, form form) (_ *Fit, err error) {
 	f.addLaws()
 	f.warnOfCoarseSteps()
 	f.Spent = f.countParameters()
-	if !maximum.Converged {
+	f.converged = maximum.Converged
+	if !f.converged {
 		f.warn("fit_not_converged", "The search for the parameters stopped short of a clear maximum. "+
 			"Treat them and their errors with care, and try a simpler model or fix some values.")
 	}

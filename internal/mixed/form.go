@@ -82,7 +82,7 @@ type form struct {
 func (p *Panel) fitRefined(ctx context.Context, form form) (*Fit, error) {
 	const clearGain, greatGain = 2, 20
 	f, err := p.fit(ctx, form)
-	if err != nil || f.final.solution == nil || !f.final.solution.needsFinerCurves() {
+	if err != nil || !f.converged || f.final.solution == nil || !f.final.solution.needsFinerCurves() {
 		return f, err
 	}
 	form.fineCurves = true

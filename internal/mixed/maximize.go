@@ -52,7 +52,7 @@ func (f *Fit) maximizeFromBest(ctx context.Context, starts []values) (best optim
 	}
 	s := f.search
 	// The likelihood is far from quadratic in a law's variances, so its curvature is then taken again at the maximum.
-	if !numeric.Finite(best.Value) || pilot == data && s.law == nil {
+	if !numeric.Finite(best.Value) || pilot == data && (s.law == nil || !best.Converged) {
 		return best, nil
 	}
 	floats.Scale(float64(data.Increments)/float64(pilot.Increments), best.Curvatures)
@@ -97,7 +97,7 @@ func (s *search) moveOrigin(ctx context.Context, data *Panel, best optimize.Resu
 			*s.law = before
 			return best, err
 		}
-		if math.Abs(again.logLikelihood-best.Value) < negligible {
+		if math.Abs(again.logLikelihood-best.Value) < negligible || !best.Converged {
 			break
 		}
 		if best, err = optimize.Maximize(s.on(data).objective(ctx), best); err != nil {

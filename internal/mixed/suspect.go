@@ -103,7 +103,7 @@ func (f *Fit) SuspectNoise(ctx context.Context) ([]fault.Warning, error) {
 func (f *Fit) canBeTested() bool {
 	const fewestIncrements, fewestEach = 20, 3
 	enough := f.data.Increments >= max(fewestIncrements, fewestEach*len(f.data.Paths))
-	return enough && numeric.Finite(f.LogLikelihood) && f.data.hasNoise()
+	return enough && (f.converged || f.search.law == nil) && numeric.Finite(f.LogLikelihood) && f.data.hasNoise()
 }
 
 // nullOn returns the part of the panel that a test looks at, and the fitted model's maximum on it.
@@ -147,6 +147,9 @@ func beats(ctx context.Context, alternative, null evaluation, threshold float64)
 // its law is χ² with k − 1 or k degrees of freedom, at even odds (Stram and Lee 1994). It is NaN if the
 // model cannot be fitted so.
 func (f *Fit) TestVariation(ctx context.Context, j int) (p float64, err error) {
+	if !f.converged {
+		return math.NaN(), nil
+	}
 	null := &Fit{data: f.data, search: f.search.clone()}
 	law := null.search.law
 	law.shared = f.search.law.regressionOf(f.search.equation, j)
