@@ -128,7 +128,7 @@ func (v *evaluator) population(x []float64, s *system, t *table) *population {
 		}
 	}
 	if l.hasShear(v.equation) {
-		p.shear = l.newShear(v.data, s, next())
+		p.shear = l.newShear(v.data, s, 0.5+shearReach*math.Sin(next()))
 	}
 	p.scaleSD = leastScaleSD
 	if l.scaleVaries() {
@@ -179,7 +179,7 @@ func (s *search) setStart(kappa, scaleSD float64) {
 		}
 	}
 	if l.hasShear(s.equation) {
-		l.start = append(l.start, kappa)
+		l.start = append(l.start, math.Asin((kappa-0.5)/shearReach))
 	}
 	if l.scaleVaries() {
 		l.start = append(l.start, scaleSD)

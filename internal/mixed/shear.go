@@ -17,6 +17,9 @@ import (
 	"github.com/fracdens/fracdens/internal/formula"
 )
 
+// shearReach is how far from ½ the search for κ goes. Further out, κ would only let the start set φ's variance.
+const shearReach = 0.55
+
 // shear holds −κ·(fⱼ(X₀) − f̄ⱼ) for each latent coefficient j, by subject. Its zero value is no shear.
 type shear struct {
 	// constant indexes the latent coefficient of the constant term.

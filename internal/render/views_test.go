@@ -55,7 +55,7 @@ func TestWhatTheFirstReleaseStoredIsShownOrRefusedClearly(t *testing.T) {
 		"estimate-too-little-to-fit.json": new(wire.Estimate),
 		"study-paper.json":                new(wire.Study),
 	} {
-		Check(json.Unmarshal(Must(os.ReadFile(Root("internal/release/testdata/answers/"+name))), result))
+		Check(json.Unmarshal(Must(os.ReadFile("testdata/format-1/"+name)), result))
 		kind := result.Kind()
 		for format, views := range map[string][]string{"csv": tableViews[kind], "svg": plotViews[kind]} {
 			for _, view := range views {
