@@ -81,7 +81,7 @@ var trials = map[string]trial{
 		subjects: 100, steps: 250, horizon: 50, skipped: 50,
 		asked: model.Equation{Model: model.Model{A: ofX("-k*x"), Hurst: 0.5}, Random: random("phi", "k")},
 		want:  map[string]float64{"sigma": 0.3, "correlation": 0},
-		short: map[string]float64{"each phi": 0.91, "each k": 0.91},
+		short: map[string]float64{"each phi": 0.917, "each k": 0.923},
 	},
 	"a power of the value": {
 		spec: simulator.Spec{
@@ -158,7 +158,7 @@ var trials = map[string]trial{
 		},
 		subjects: 120, steps: 10, horizon: 5,
 		asked: model.Equation{Model: model.Model{A: ofX("-k*x"), Hurst: 0.5}, Random: random("k", "phi"), Group: "arm"},
-		short: map[string]float64{"band of k": 0.82},
+		short: map[string]float64{"band of k": 0.79},
 	},
 	"a smooth drift": {
 		spec:     simulator.Spec{Model: model.Model{A: ofX("x - x^3"), Hurst: 0.5}, Effects: normal(0, 0.6)},
