@@ -15,7 +15,7 @@ import (
 // The weights of a family with one edge, and with two, beside 1 for that with none. An edge is so sharp a claim
 // that a false one costs far more than a missed one.
 const (
-	oneEdgeWeight  = 0.0125
+	oneEdgeWeight  = 0.005
 	twoEdgesWeight = 0.0025
 )
 
@@ -85,7 +85,7 @@ func (f *family) penalties() []penalty {
 	case 1:
 		return []penalty{{parabolic, 1}, {1e3, 0.3}, {100, 0.02}, {10, 0.02}, {1, 0.02}, {0.1, 0.02}, {0.01, 0.02}}
 	}
-	all := []penalty{{parabolic, 2}}
+	all := []penalty{{parabolic, 4}}
 	for exponent := 3.5; exponent >= -3; exponent -= 0.5 {
 		all = append(all, penalty{math.Pow(10, exponent), 1})
 	}
