@@ -96,6 +96,7 @@ func writeSecondFixture(t *testing.T, fixture string) {
 	p.submit("/v1/estimate?hurst=0.5&grid_points=8", trialFile)
 	p.submit(trialPath+"9", trialFile)
 	p.kill()
+	Check(os.Remove(folder + "/reserve")) // It is mere ballast, which the store makes again.
 	archive := zip.NewWriter(Must(os.Create(fixture)))
 	Check(archive.AddFS(os.DirFS(folder)))
 	Check(archive.Close())
