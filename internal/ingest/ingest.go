@@ -32,6 +32,10 @@ type Data struct {
 	Covariates [][]float64
 	// Columns holds the covariates as text, and then the columns that Report lists as unused.
 	Columns []wire.Column
+	// Others, Errors and Clusters have each path's field of that name in model.Subject, or are nil.
+	Others   [][][]float64
+	Errors   [][]float64
+	Clusters []string
 }
 
 // Subjects returns the paths with their groups and covariates.
@@ -44,6 +48,15 @@ func (d *Data) Subjects() []model.Subject {
 		}
 		if d.Covariates != nil {
 			subjects[i].Covariates = d.Covariates[i]
+		}
+		if d.Others != nil {
+			subjects[i].Others = d.Others[i]
+		}
+		if d.Errors != nil {
+			subjects[i].Errors = d.Errors[i]
+		}
+		if d.Clusters != nil {
+			subjects[i].Cluster = d.Clusters[i]
 		}
 	}
 	return subjects

@@ -23,7 +23,7 @@ type Option struct {
 func Options(kind Kind) []Option {
 	switch kind {
 	case KindEstimate:
-		return slices.Concat(modelOptions("/model"), densityOptions, inputOptions)
+		return slices.Concat(modelOptions("/model"), densityOptions, estimateOptions, inputOptions)
 	case KindSimulate:
 		return slices.Concat(modelOptions("/simulation/model"), simulationOptions)
 	}
@@ -40,7 +40,8 @@ func modelOptions(at string) []Option {
 		{"a", at + "/a", "the drift, a formula in x and t, such as -lambda*x or smooth(x)", asText},
 		{"b", at + "/b", "what the effect phi multiplies, a formula such as t^m (default 1)", asValue},
 		{"sigma", at + "/sigma", "the scale of the noise, a formula such as s*sqrt(x)", asValue},
-		{"random", at + "/random", "what differs between subjects: phi, names in a, sigma (default phi)", asNames},
+		{"random", at + "/random", "what differs between subjects: phi, names in a, sigma, hurst (default phi)", asNames},
+		{"exposure", at + "/exposure", "how long the shutter is open, in the unit of time", asValue},
 		{"calculus", at + "/calculus", "where sigma holds x: stratonovich (default) or ito", asText},
 		{"hurst", at + "/hurst", "the Hurst index, between 0 and 1", asValue},
 		{"noise", at + "/noise", `the standard deviation of measurement error, or in an estimate "estimate"`, asValue},
@@ -58,6 +59,10 @@ var densityOptions = []Option{
 	{"grid_points", "/grid/points", "the number of points in the grid", asValue},
 	{"support", "/support", "where the effects must lie, such as 0,1 or 0,inf", asList},
 	{"level", "/level", "the level of bands and intervals (default 0.95)", asValue},
+}
+
+var estimateOptions = []Option{
+	{"weights", "/weights", "whether densities and shares count tracks (default) or steps", asText},
 }
 
 var inputOptions = []Option{

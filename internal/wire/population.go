@@ -34,6 +34,9 @@ type Effect struct {
 type Mode struct {
 	At    Number `json:"at"`
 	Share Number `json:"share"`
+	// Posterior has each track's chance of lying between those valleys, in the order of Subjects.ID. Only the modes of
+	// all tracks together have it.
+	Posterior Numbers `json:"posterior,omitzero"`
 }
 
 // Joint is the density of two random quantities. Values[i][j] is that at X[i] and Y[j].
@@ -42,7 +45,10 @@ type Joint struct {
 	X      Numbers   `json:"x"`
 	Y      Numbers   `json:"y"`
 	Values []Numbers `json:"values"`
-	// For sigma the correlation is with its logarithm.
+	// Lower and Upper are the band of Values, for tracks.
+	Lower []Numbers `json:"lower,omitzero"`
+	Upper []Numbers `json:"upper,omitzero"`
+	// For sigma and diffusion the correlation is with the logarithm.
 	Correlation   Number `json:"correlation"`
 	CorrelationSE Number `json:"correlation_se"`
 }
@@ -54,7 +60,8 @@ type Group struct {
 	Random   map[string]*Effect `json:"random"`
 }
 
-// Contrast is a group's difference from the first, or a covariate's slope. For sigma it is on the log scale.
+// Contrast is a group's difference from the first, or a covariate's slope. For sigma and diffusion it is on the log
+// scale.
 type Contrast struct {
 	Effect string `json:"effect"`
 	Term   string `json:"term"`

@@ -9,7 +9,7 @@ import (
 )
 
 // IsScale reports whether a random quantity is positive, and so is compared and drawn by its logarithm.
-func IsScale(name string) bool { return name == model.Sigma }
+func IsScale(name string) bool { return name == model.Sigma || name == model.Diffusion }
 
 // Names lists the random quantities. A result that names none has the paper's φ.
 func (r *Estimate) Names() []string {

@@ -38,6 +38,7 @@ type Request struct {
 	Grid       Grid         `json:"grid,omitzero" kinds:"estimate study"`
 	Support    []*float64   `json:"support,omitzero" kinds:"estimate study"`
 	Level      *float64     `json:"level,omitzero" kinds:"estimate"`
+	Weights    string       `json:"weights,omitzero" kinds:"estimate"`
 	Input      InputOptions `json:"input,omitzero" kinds:"estimate" beside:"data"`
 	Replicates *Count       `json:"replicates,omitzero" kinds:"study"`
 	Scenarios  []Scenario   `json:"scenarios,omitzero" kinds:"study"`
@@ -63,6 +64,7 @@ type Simulation struct {
 	Correlations []Correlation        `json:"correlations,omitzero"`
 	Groups       []SimulatedGroup     `json:"groups,omitzero"`
 	Covariates   map[string]Covariate `json:"covariates,omitzero"`
+	Dimensions   *Count               `json:"dimensions,omitzero"`
 }
 
 // Correlation is that of two random quantities' normal scores.
@@ -107,9 +109,10 @@ type Model struct {
 	Hurst *float64 `json:"hurst,omitzero"`
 	Noise Raw      `json:"noise,omitzero"`
 
-	Random     Texts  `json:"random,omitzero"`
-	Calculus   string `json:"calculus,omitzero"`
-	Covariates Texts  `json:"covariates,omitzero"`
+	Random     Texts    `json:"random,omitzero"`
+	Calculus   string   `json:"calculus,omitzero"`
+	Covariates Texts    `json:"covariates,omitzero"`
+	Exposure   *float64 `json:"exposure,omitzero"`
 }
 
 // Method is the long form of an entry of Request.Methods.

@@ -37,6 +37,8 @@ type Estimate struct {
 	Groups      []Group            `json:"groups,omitzero"`
 	Contrasts   []Contrast         `json:"contrasts,omitzero"`
 	Tests       []Test             `json:"tests,omitzero"`
+	// Tracks is nil unless the subjects were fitted as tracks.
+	Tracks *Tracks `json:"tracks,omitzero"`
 }
 
 // Kind is KindEstimate.
@@ -108,6 +110,8 @@ type Diagnostics struct {
 	Variogram *Variogram `json:"variogram,omitzero"`
 	QQ        *QQ        `json:"qq,omitzero"`
 	Outliers  []string   `json:"outliers,omitzero"`
+	// MSD takes the variogram's place for tracks. It has all of them first, and then each group.
+	MSD []MSD `json:"msd,omitzero"`
 }
 
 // Variogram is that of the residuals, beside the model's.
@@ -134,17 +138,23 @@ type Preview struct {
 
 // InputReport says how the data was read.
 type InputReport struct {
-	Format     string   `json:"format"`
-	Layout     string   `json:"layout,omitzero"`
-	Files      int      `json:"files,omitzero"`
-	Encoding   string   `json:"encoding,omitzero"`
-	Sheet      string   `json:"sheet,omitzero"`
-	Delimiter  string   `json:"delimiter,omitzero"`
-	Decimal    string   `json:"decimal,omitzero"`
-	Columns    []string `json:"columns,omitzero"`
-	Subject    string   `json:"subject,omitzero"`
-	Time       string   `json:"time,omitzero"`
-	Value      string   `json:"value,omitzero"`
+	Format    string   `json:"format"`
+	Layout    string   `json:"layout,omitzero"`
+	Files     int      `json:"files,omitzero"`
+	Encoding  string   `json:"encoding,omitzero"`
+	Sheet     string   `json:"sheet,omitzero"`
+	Delimiter string   `json:"delimiter,omitzero"`
+	Decimal   string   `json:"decimal,omitzero"`
+	Columns   []string `json:"columns,omitzero"`
+	Subject   string   `json:"subject,omitzero"`
+	Time      string   `json:"time,omitzero"`
+	Value     string   `json:"value,omitzero"`
+	// Coordinates names the value's columns, where several were asked for. ValueUnit is their unit, if it is known.
+	Coordinates []string `json:"coordinates,omitzero"`
+	ValueUnit   string   `json:"value_unit,omitzero"`
+	// Error names the column of errors by point, and Cluster that of the cells or movies, or is "file".
+	Error      string   `json:"error,omitzero"`
+	Cluster    string   `json:"cluster,omitzero"`
 	Transform  string   `json:"transform,omitzero"`
 	Group      string   `json:"group,omitzero"`
 	Covariates []string `json:"covariates,omitzero"`
