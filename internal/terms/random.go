@@ -16,6 +16,9 @@ import (
 // MostRandom is the most random coefficients that a drift may have.
 const MostRandom = 4
 
+// sources names, for each quantity that follows from others, the one to list in its place.
+var sources = map[string]string{model.Alpha: model.Hurst, model.Diffusion: model.Sigma}
+
 // takeRandom moves the random names out of t.Rest. b and sigma may be nil.
 func (t *Terms) takeRandom(b, sigma *formula.Formula) error {
 	if len(t.Quantities) == 0 {
@@ -29,6 +32,11 @@ func (t *Terms) takeRandom(b, sigma *formula.Formula) error {
 			reason = fmt.Sprintf("%s is listed twice; list it once", quote.Text(name))
 		case name == model.Sigma:
 			t.OwnSigma = true
+		case name == model.Hurst:
+			t.OwnHurst = true
+		case sources[name] != "" && slices.Contains(a.Names(), name) && slices.Contains(t.Quantities, model.Hurst):
+			reason = fmt.Sprintf("with hurst random, %s is the name of what follows from it; "+
+				"give the drift's coefficient another name", name)
 		case name == model.Phi && b == nil:
 			t.Random = append(t.Random, Term{name, formula.Number(1)})
 		case name == model.Phi:
@@ -53,15 +61,17 @@ func (t *Terms) takeRandom(b, sigma *formula.Formula) error {
 func whyNotRandom(name string, a, b, sigma *formula.Formula) string {
 	holds := func(f *formula.Formula) bool { return f != nil && slices.Contains(f.Names(), name) }
 	switch {
-	case name == "hurst" || name == "noise":
-		return "all subjects share " + name + "; take it out of random"
+	case name == "noise":
+		return "all subjects share noise; take it out of random"
+	case sources[name] != "" && !holds(a):
+		return fmt.Sprintf("%s follows from %s; write %[2]q in its place, and both are reported", name, sources[name])
 	case holds(sigma):
 		return fmt.Sprintf(`%s stands in sigma, where only the scale may vary; list "sigma" in its place`, name)
 	case holds(b):
 		return fmt.Sprintf("%s stands in b, where it would multiply phi; "+
 			"let the subjects share it, or write the drift in a as a sum of terms with one random name each", name)
 	case !holds(a):
-		known := slices.Concat([]string{model.Phi}, a.Names(), []string{model.Sigma})
+		known := slices.Concat([]string{model.Phi}, a.Names(), []string{model.Sigma, model.Hurst})
 		return fmt.Sprintf("%s is not in the model; what may vary is %s", quote.Text(name), strings.Join(known, ", "))
 	}
 	return ""

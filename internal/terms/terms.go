@@ -2,7 +2,7 @@
 //
 //	dX = (rest(X, t) + Σ θⱼ·fⱼ(X, t) + smooth curves) dt + τ·s(t)·g(X) dW^H,
 //
-// where the θⱼ, and perhaps τ, are each subject's own.
+// where the θⱼ, and perhaps τ and H, are each subject's own.
 package terms
 
 import (
@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/fracdens/fracdens/internal/formula"
+	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/reject"
 	"github.com/fracdens/fracdens/model"
 )
@@ -28,6 +29,10 @@ type Terms struct {
 	OfTime, OfState *formula.Formula
 	// OwnSigma is set if τ is random. Else it is 1.
 	OwnSigma bool
+	// OwnHurst is set if H is random.
+	OwnHurst bool
+	// Exposure is how long the shutter is open, and is 0 for values that are taken in an instant.
+	Exposure float64
 	// Ito is set if Itô's reading is asked for, and makes a difference.
 	Ito bool
 }
@@ -43,7 +48,15 @@ func Of(e model.Equation) (*Terms, error) {
 	if err := e.Validate(); err != nil {
 		return nil, err
 	}
-	t := &Terms{Quantities: e.Random, Rest: in(e.WithDefaults().A, formula.X)}
+	if !numeric.Finite(e.Exposure) || e.Exposure < 0 {
+		return nil, reject.Invalid("Equation.Exposure",
+			"exposure is %g; give how long the shutter is open, which is 0 or more, in the unit of time", e.Exposure)
+	}
+	if e.Hurst != 0 && slices.Contains(e.Random, model.Hurst) {
+		return nil, reject.Invalid("Model.Hurst",
+			"hurst is given as %g for all subjects, and is also in random; leave out one of the two", e.Hurst)
+	}
+	t := &Terms{Quantities: e.Random, Rest: in(e.WithDefaults().A, formula.X), Exposure: e.Exposure}
 	if e.Random == nil {
 		t.Quantities = []string{model.Phi}
 	}
@@ -163,6 +176,9 @@ func (t *Terms) IsPapers() bool {
 
 // HasPapersForm is IsPapers, but lets σ be random and b have free names. The paper's effects then still exist.
 func (t *Terms) HasPapersForm() bool {
+	if t.OwnHurst || t.Exposure > 0 {
+		return false
+	}
 	onlyPhi := len(t.Random) == 1 && t.Quantities[0] == model.Phi
 	return onlyPhi && !t.Random[0].Uses(formula.X) && !t.Rest.Uses(formula.T) && t.OfState == nil && t.Smooth == nil
 }

@@ -22,6 +22,42 @@ func equation(a, b, sigma string, random ...string) model.Equation {
 	return model.Equation{Model: model.Model{A: parse(a), B: parse(b), Sigma: parse(sigma), Hurst: 0.5}, Random: random}
 }
 
+func ownHurst(a string, random ...string) model.Equation {
+	e := equation(a, "", "", random...)
+	e.Hurst = 0
+	return e
+}
+
+func TestWhatIsReported(t *testing.T) {
+	for _, c := range []struct {
+		e          model.Equation
+		dimensions int
+		ofTracks   bool
+		want       string
+	}{
+		{equation("", "", ""), 1, false, "phi"},
+		{model.Equation{Exposure: 1}, 1, true, "phi"},
+		{equation("", "", "", "sigma"), 1, true, "sigma diffusion"},
+		{equation("0", "", "2", "sigma"), 1, true, "sigma diffusion"},
+		{equation("", "", "t", "sigma"), 1, false, "sigma"},
+		{equation("", "", "x", "sigma"), 1, false, "sigma"},
+		{equation("", "", "s", "sigma"), 1, false, "sigma"},
+		{equation("", "1", "", "sigma"), 1, false, "sigma"},
+		{equation("-alpha*x", "", "", "alpha", "sigma"), 1, false, "alpha sigma"},
+		{equation("", "", "", "phi", "sigma"), 3, true, "phi phi_y phi_z sigma diffusion"},
+		{ownHurst("", "phi", "hurst"), 1, true, "phi hurst diffusion alpha"},
+	} {
+		parts := Must(Of(c.e))
+		got := strings.Join(parts.Reported(c.dimensions), " ")
+		if got != c.want || parts.IsOfTracks(c.dimensions) != c.ofTracks {
+			t.Errorf("got %q, want %q with tracks %v", got, c.want, c.ofTracks)
+		}
+		if (parts.OwnHurst || parts.Exposure > 0) && parts.HasPapersForm() {
+			t.Errorf("%q is taken for the paper's equation", c.want)
+		}
+	}
+}
+
 func TestAnEquationIsTakenApart(t *testing.T) {
 	e := equation("c - k*x + smooth(t)", "t^m", "s*t*sqrt(x)", "sigma", "k")
 	e.Calculus = model.Ito
@@ -69,6 +105,12 @@ func TestRefusalsNameTheFieldAndTheMend(t *testing.T) {
 		{equation("", "", "x + t"), "Model.Sigma", "product"},
 		{equation("k*smooth(x)", "", ""), "Model.A", "term of its own"},
 		{equation("", "smooth(t)", ""), "Model.B", "only a"},
+		{equation("", "", "", "hurst"), "Model.Hurst", "one of the two"},
+		{equation("", "", "", "alpha"), "Equation.Random[0]", `write "hurst"`},
+		{equation("", "", "", "diffusion"), "Equation.Random[0]", `write "sigma"`},
+		{ownHurst("-alpha*x", "alpha", "hurst"), "Equation.Random[0]", "another name"},
+		{model.Equation{Exposure: -1}, "Equation.Exposure", "0 or more"},
+		{model.Equation{Exposure: math.NaN()}, "Equation.Exposure", "0 or more"},
 		{withMemory, "Equation.Calculus", "hurst 0.5"},
 	} {
 		_, err := Of(c.e)
