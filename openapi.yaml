@@ -48,6 +48,10 @@ paths:
         - $ref: "#/components/parameters/subject"
         - $ref: "#/components/parameters/time"
         - $ref: "#/components/parameters/value"
+        - $ref: "#/components/parameters/scale"
+        - $ref: "#/components/parameters/value_unit"
+        - $ref: "#/components/parameters/error"
+        - $ref: "#/components/parameters/cluster"
         - $ref: "#/components/parameters/group"
         - $ref: "#/components/parameters/covariates"
         - $ref: "#/components/parameters/step"
@@ -521,6 +525,10 @@ components:
     group: {name: group, in: query, description: "`input.group`: the column that names each subject's group, or `file` or `folder`.", schema: {type: string}}
     covariates: {name: covariates, in: query, description: "The model's `covariates`: numeric columns that may shift the random quantities, such as `dose,age`.", schema: {type: string}}
     step: {name: step, in: query, description: "`input.step`.", schema: {type: number}}
+    scale: {name: scale, in: query, description: "`input.scale`: a number, or one for each coordinate with commas between them.", schema: {type: string}}
+    value_unit: {name: value_unit, in: query, description: "`input.value_unit`.", schema: {type: string}}
+    error: {name: error, in: query, description: "`input.error`.", schema: {type: string}}
+    cluster: {name: cluster, in: query, description: "`input.cluster`.", schema: {type: string}}
     time_unit: {name: time_unit, in: query, description: "`input.time_unit`.", schema: {type: string}}
     origin: {name: origin, in: query, description: "`input.origin`.", schema: {type: string}}
     where: {name: where, in: query, description: "`input.where`, as `column=value`. It may be repeated.", schema: {type: string}}
@@ -631,7 +639,8 @@ components:
       additionalProperties: false
       properties:
         times: {type: array, items: {type: number}, description: Shared by all subjects.}
-        values: {type: array, items: {$ref: "#/components/schemas/Numbers"}, description: "A row for each subject, with `null` for a missed observation."}
+        values: {type: array, items: {$ref: "#/components/schemas/Values"}, description: "A row for each subject, with `null` for a missed observation."}
+        errors: {type: array, items: {$ref: "#/components/schemas/Numbers"}, description: "Beside `values`: for each subject, the standard deviation of each point's error."}
         ids: {type: array, items: {$ref: "#/components/schemas/Text"}, description: "The default is 1, 2, 3 and so on."}
         group: {type: array, items: {$ref: "#/components/schemas/Text"}, description: "Beside `values`: each subject's group. It is the column `group`, which is used only if `input.group` names it."}
         columns:
@@ -646,9 +655,16 @@ components:
       properties:
         id: {$ref: "#/components/schemas/Text"}
         times: {type: array, items: {type: number}}
-        values: {$ref: "#/components/schemas/Numbers"}
+        values: {$ref: "#/components/schemas/Values"}
+        errors: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: The standard deviation of each point's error. All subjects have them or none.}
         group: {allOf: [{$ref: "#/components/schemas/Text"}], description: "The subject's group, which is used only if `input.group` is `group`."}
         columns: {type: object, additionalProperties: {$ref: "#/components/schemas/Cell"}, description: "By name, what else is known of the subject."}
+    Values:
+      description: For each time a number, or a track's point such as `[x, y]`, or `null`. All points have the same number of coordinates.
+      type: array
+      items:
+        nullable: true
+        oneOf: [{type: number, nullable: true}, {type: array, items: {type: number, nullable: true}, minItems: 1, maxItems: 3}]
     Cell:
       description: Text, a number, a boolean, or `null` for what is not known.
       nullable: true
@@ -838,10 +854,24 @@ components:
         layout: {type: string, enum: [long, rows, columns], description: "A row an observation, a row a subject, or a column a subject."}
         subject: {allOf: [{$ref: "#/components/schemas/Text"}], description: "The subject's column, or several as `cage+rat`."}
         time: {allOf: [{$ref: "#/components/schemas/Text"}], description: The time's column.}
-        value: {allOf: [{$ref: "#/components/schemas/Text"}], description: "The value's column. In the rows layout, the word that its columns begin with."}
+        value:
+          oneOf: [{type: string}, {type: number}, {type: array, items: {$ref: "#/components/schemas/Text"}, maxItems: 3}]
+          description: >-
+            The value's column, or a track's two or three coordinates, as `x,y` or a list. In the rows layout, the word that its
+            columns begin with.
+        scale:
+          oneOf: [{type: number}, {type: array, items: {type: number}, maxItems: 3}]
+          description: Multiplies the values before any transform, as a pixel's size does. One number above 0, or one for each coordinate.
+        value_unit: {type: string, maxLength: 40, description: "A label for the unit of the values after `scale`, such as `µm`."}
+        error:
+          allOf: [{$ref: "#/components/schemas/Text"}]
+          description: >-
+            The column of each point's measurement error: a standard deviation in the unit of the first coordinate, and scaled like
+            it. A point whose error is missing or negative is left out, and counted.
+        cluster: {allOf: [{$ref: "#/components/schemas/Text"}], description: "The column that names each track's cell or movie, several as `dish+cell`, or `file` or `folder`. The default is the file, if there are several."}
         group: {allOf: [{$ref: "#/components/schemas/Text"}], description: "The column that names each subject's group, several as `diet+sex`, or `file` or `folder`. The groups share one fit, and each gets its own densities."}
         step: {type: number, description: "The time between observations, where the file has no times, or frame numbers."}
-        time_unit: {type: string, description: "For dates: milliseconds, seconds, minutes, hours, days (the default), weeks, months or years."}
+        time_unit: {type: string, description: "For dates: milliseconds, seconds, minutes, hours, days (the default), weeks, months or years. With `step`, or for tracks, it names the unit of plain times, and does not convert them."}
         origin: {type: string, enum: [subject], description: Restarts each subject's clock at 0.}
         where:
           type: object
@@ -1091,13 +1121,17 @@ components:
         subject: {type: string}
         time: {type: string}
         value: {type: string}
+        coordinates: {type: array, items: {type: string}, description: "Where several were asked for, those that were kept."}
+        value_unit: {type: string, description: "For tracks: that of the option, or else the file's unit of length, such as `µm`, `nm` or `px`."}
+        error: {type: string, description: The column of the errors by point.}
+        cluster: {type: string, description: "For tracks: what their cells or movies were taken from, such as `file`."}
         transform: {type: string, description: What was done to the values.}
         group: {type: string, description: What the groups were taken from.}
         covariates: {type: array, items: {type: string}, description: The columns that were used as covariates.}
         unused: {type: array, items: {type: string}, description: "The columns that are constant within each subject, differ between subjects, and were not used. Each could be the group or a covariate."}
         guessed: {type: array, items: {type: string}, description: "The choices that rest on the cells, not on names or options."}
         step: {type: number}
-        time_unit: {type: string, description: If the times were dates.}
+        time_unit: {type: string, description: "If the times were dates, or if the option or a file of tracks names it. A plural, such as `seconds`."}
         time_origin: {type: string, description: The date that became time 0.}
         rows: {type: integer, description: "Those below the header, but for comments and empty ones."}
         subjects: {type: integer}

@@ -8,6 +8,7 @@ import (
 	"context"
 	"io"
 	"net/url"
+	"slices"
 	"sync"
 
 	"github.com/fracdens/fracdens/internal/fault"
@@ -16,6 +17,7 @@ import (
 	"github.com/fracdens/fracdens/internal/memory"
 	"github.com/fracdens/fracdens/internal/parallel"
 	"github.com/fracdens/fracdens/internal/wire"
+	"github.com/fracdens/fracdens/model"
 )
 
 // Call is one request, from its first byte to its answer. It holds a place in the queue and the memory it
@@ -136,8 +138,13 @@ func (c *Call) ReadOptions(document io.Reader) error {
 // use makes a reader the call's, once the request is known.
 func (c *Call) use(reader *ingest.Reader) {
 	c.reader = reader
-	if c.request.Model != nil {
-		reader.SetCovariates(c.request.Model.Covariates)
+	m := c.request.Model
+	if m == nil {
+		return
+	}
+	reader.SetCovariates(m.Covariates)
+	if m.Exposure != nil || slices.Contains(m.Random, model.Hurst) {
+		reader.ExpectTracks()
 	}
 }
 

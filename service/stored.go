@@ -22,8 +22,8 @@ import (
 	"github.com/fracdens/fracdens/model"
 )
 
-// storedInput is a job's input: this as one line of JSON, then the uploaded paths as they were read, and then their
-// traits. In format 1 those can only be unused columns, which a reader may pass over.
+// storedInput is a job's input: this as one line of JSON, then the uploaded paths as they were read, their traits,
+// and last what only tracks have. In format 1 the traits can only be unused columns, which a reader may pass over.
 //
 // Each path is a pathHead, then the id, the times unless they are those of the path before, and the values.
 // Numbers are little-endian, and times and values are float64.
@@ -34,6 +34,7 @@ type storedInput struct {
 	Shards   []shard           `json:"shards,omitzero"`
 	Input    *wire.InputReport `json:"input,omitzero"`
 	Warnings []fault.Warning   `json:"warnings,omitzero"`
+	Tracks   storedTracks      `json:"tracks,omitzero"`
 }
 
 func sharesTimes(paths []model.Path, i int) bool {
@@ -66,7 +67,7 @@ func (in storedInput) size() int64 {
 			size += floatBytes * int64(len(path.Times))
 		}
 	}
-	return size + traitBytes(in.data)
+	return size + traitBytes(in.data) + tracksOf(in.data, in.Format).size(in.data)
 }
 
 func (in storedInput) write(w io.Writer) error {
@@ -75,6 +76,7 @@ func (in storedInput) write(w io.Writer) error {
 	}
 	in.Input = &in.data.Report
 	in.Warnings = in.data.Warnings
+	in.Tracks = tracksOf(in.data, in.Format)
 	out := bufio.NewWriterSize(w, 64<<10) // It keeps the first error for Flush.
 	_ = wire.Encode(out, in)
 	for i, path := range in.data.Paths {
@@ -90,6 +92,7 @@ func (in storedInput) write(w io.Writer) error {
 		writeFloats(out, path.Values)
 	}
 	writeTraits(out, in.data)
+	in.Tracks.write(out, in.data)
 	return out.Flush()
 }
 
@@ -147,7 +150,10 @@ func readInput(ctx context.Context, stored io.Reader) (in storedInput, err error
 		}
 		times = in.data.Paths[i].Times
 	}
-	return in, readTraits(ctx, r, in.data)
+	if err := readTraits(ctx, r, in.data); err != nil {
+		return in, err
+	}
+	return in, in.Tracks.read(ctx, r, in.data)
 }
 
 // readPath takes the times of the path before, which this one may share.

@@ -36,10 +36,19 @@ type firstModel struct{ A, B, Sigma, Hurst, Noise wire.Raw }
 // formatFor judges a request, and the task that was made of it.
 func formatFor(request wire.Request, t task) int {
 	isNew := func(e equation) bool { return !e.isPapers() }
-	if hasOnlyFirstFields(request) && !slices.ContainsFunc(equationsOf(t), isNew) {
+	if hasOnlyFirstFields(request) && !slices.ContainsFunc(equationsOf(t), isNew) && !hasNewData(t) {
 		return queue.FirstFormat
 	}
 	return queue.LatestFormat
+}
+
+// hasNewData is for coordinates and errors, which the option value and trajectories bring with no new field.
+func hasNewData(t task) bool {
+	estimate, ok := t.(*estimateTask)
+	if !ok || estimate.data == nil {
+		return false
+	}
+	return estimate.data.Report.Coordinates != nil || estimate.data.Errors != nil
 }
 
 func hasOnlyFirstFields(request wire.Request) bool {

@@ -2,11 +2,13 @@ package service
 
 import (
 	"bytes"
+	"fmt"
 	"net/url"
 	"reflect"
 	"strings"
 	"testing"
 
+	"github.com/fracdens/fracdens/internal/queue"
 	. "github.com/fracdens/fracdens/internal/testkit"
 	"github.com/fracdens/fracdens/internal/wire"
 )
@@ -64,6 +66,73 @@ func TestStoredSubjectsComeBackWhole(t *testing.T) {
 		}
 		if back := Must(readInput(t.Context(), &stored)); !reflect.DeepEqual(back.data, input.data) {
 			t.Errorf("%s: %+v came back as %+v", query, input.data, back.data)
+		}
+	}
+}
+
+const trackTable = "id,t,x,y,z,e,cell\na,0,1,2,3,1,c\na,1,2,4,5,2,c\nb,0,1,3,5,3,d\nb,1,4,2,1,4,d\nb,3,2,2,7,5,d\n"
+
+// readFiles leaves it to the caller to choose the format.
+func readFiles(t *testing.T, query string, files ...string) work {
+	call := Must(Must(New(Config{Workers: 1})).Begin(t.Context(), wire.KindEstimate, Must(url.ParseQuery(query))))
+	defer call.End()
+	Check(call.Settle())
+	for i, file := range files {
+		Check(call.ReadFile(fmt.Sprint(i, ".csv"), strings.NewReader(file)))
+	}
+	return Must(call.finishReading())
+}
+
+func TestStoredTracksComeBackWhole(t *testing.T) {
+	for _, query := range []string{
+		"value=x", "value=x,y", `value=["x","y","z"]&error=e&scale=2`, "value=x&error=e", "value=x,y&cluster=cell&group=cell",
+	} {
+		input := storedInput{Format: queue.LatestFormat, work: readFiles(t, query, trackTable, trackTable)}
+		var stored bytes.Buffer
+		Check(input.write(&stored))
+		afterLine := stored.Len() - bytes.IndexByte(stored.Bytes(), '\n') - 1
+		if want := input.size() - firstLineBytes; int64(afterLine) != want {
+			t.Errorf("%s: %d bytes were stored, and %d expected", query, afterLine, want)
+		}
+		if _, err := readInput(t.Context(), bytes.NewReader(stored.Bytes()[:stored.Len()-1])); err == nil {
+			t.Errorf("%s: an input that is cut short was read", query)
+		}
+		back := Must(readInput(t.Context(), &stored))
+		if !reflect.DeepEqual(back.work, input.work) || back.data.Clusters == nil {
+			t.Errorf("%s: %+v came back as %+v", query, input.data, back.data)
+		}
+	}
+}
+
+func TestCoordinatesAndErrorsNeedTheSecondFormat(t *testing.T) {
+	for file, query := range map[string]string{
+		trackTable: "value=x,y",
+		`{"times": [0, 1], "values": [[[1, 2], [3, 4]]]}`:           "",
+		`{"times": [0, 1], "values": [[1, 2]], "errors": [[1, 1]]}`: "",
+	} {
+		w := readFiles(t, query, file)
+		if got := formatFor(w.Request, &estimateTask{analysis: new(analysis), data: w.data}); got != queue.LatestFormat {
+			t.Errorf("%s has format %d", file, got)
+		}
+	}
+}
+
+func TestTheFirstFormatStoresNoClusters(t *testing.T) {
+	input := storedInput{Format: queue.FirstFormat, work: readFiles(t, "value=x", trackTable, trackTable)}
+	var with, without bytes.Buffer
+	Check(input.write(&with))
+	input.data.Clusters = nil
+	Check(input.write(&without))
+	if with.String() != without.String() || !strings.Contains(with.String(), `"input":{"value":"x"}`) {
+		t.Errorf("%q was stored, and not %q", &with, &without)
+	}
+}
+
+func TestAModelOfTracksGetsTheUnitsOfOneCoordinate(t *testing.T) {
+	const file = "id,t (s),x (nm)\na,0,1\na,1,2\n"
+	for query, want := range map[string]string{"random=sigma,hurst": "nm", "": ""} {
+		if got := readFiles(t, query, file).data.Report.ValueUnit; got != want {
+			t.Errorf("%s: the unit is %q", query, got)
 		}
 	}
 }

@@ -17,7 +17,10 @@ import (
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
-const lengthBytes = 4
+const (
+	lengthBytes = 4
+	sliceBytes  = 24
+)
 
 // textsOf returns the lists of texts, in the order in which they are stored.
 func textsOf(data *ingest.Data) (lists [][]string) {
@@ -33,9 +36,7 @@ func textsOf(data *ingest.Data) (lists [][]string) {
 // traitBytes is what writeTraits writes. It is also about what they take in an answer.
 func traitBytes(data *ingest.Data) (size int64) {
 	for _, texts := range textsOf(data) {
-		for _, text := range texts {
-			size += int64(lengthBytes + len(text))
-		}
+		size += textBytes(texts)
 	}
 	return size + floatBytes*int64(len(data.Paths)*len(data.Report.Covariates))
 }
@@ -43,15 +44,27 @@ func traitBytes(data *ingest.Data) (size int64) {
 // writeTraits leaves it to Flush to report a failure.
 func writeTraits(out *bufio.Writer, data *ingest.Data) {
 	for _, texts := range textsOf(data) {
-		for _, text := range texts {
-			_, _ = out.Write(binary.LittleEndian.AppendUint32(out.AvailableBuffer(), uint32(len(text))))
-		}
-		for _, text := range texts {
-			_, _ = out.WriteString(text)
-		}
+		writeTexts(out, texts)
 	}
 	for _, values := range data.Covariates {
 		writeFloats(out, values)
+	}
+}
+
+// textBytes is what writeTexts writes.
+func textBytes(texts []string) (size int64) {
+	for _, text := range texts {
+		size += int64(lengthBytes + len(text))
+	}
+	return size
+}
+
+func writeTexts(out *bufio.Writer, texts []string) {
+	for _, text := range texts {
+		_, _ = out.Write(binary.LittleEndian.AppendUint32(out.AvailableBuffer(), uint32(len(text))))
+	}
+	for _, text := range texts {
+		_, _ = out.WriteString(text)
 	}
 }
 
@@ -75,7 +88,6 @@ func readTraits(ctx context.Context, r *bufio.Reader, data *ingest.Data) (err er
 	if covariates == 0 {
 		return nil
 	}
-	const sliceBytes = 24
 	if err := memory.Reserve(ctx, int64(subjects)*int64(sliceBytes+floatBytes*covariates)); err != nil {
 		return err
 	}

@@ -21,9 +21,11 @@ type batch struct {
 	isHead bool
 	err    error
 
-	// times and values run in step, except in the columns layout, which has a row of values for each time.
-	// A value is NaN where it is missing, and kept only if its place gives the time.
+	// values has a point for each of times, except in the columns layout, which has a row of values for each.
+	// A number is NaN where it is missing. A point that is all missing is kept only if its place gives the time.
 	times, values []float64
+	// firstGaps has, for each number of a point, the first line that lacks it and has others, or 0.
+	firstGaps [widestPoint]int
 	// runs parts the observations by subject, and ids holds the runs' ids end to end.
 	runs []run
 	ids  []byte
@@ -89,12 +91,12 @@ func (b *batch) enter(id []byte) {
 	n := len(b.runs)
 	continues := n > 0 && b.plan.Shape != layout.Rows && bytes.Equal(b.ids[b.runs[n-1].idStart:], id)
 	if !continues {
-		b.runs = append(b.runs, run{idStart: len(b.ids), start: len(b.values)})
+		b.runs = append(b.runs, run{idStart: len(b.ids), start: len(b.times)})
 		b.ids = append(b.ids, id...)
 	}
 }
 
-// observe adds to the last run.
+// observe adds to the last run. The caller appends the rest of a point that has more than its value.
 func (b *batch) observe(t, value float64, line int) {
 	n := len(b.times)
 	if b.repeatLine == 0 && n > b.runs[len(b.runs)-1].start && b.times[n-1] == t {
@@ -107,9 +109,10 @@ func (b *batch) observe(t, value float64, line int) {
 // runAt returns the id and the observations of a run.
 func (b *batch) runAt(i int) (id []byte, times, values []float64) {
 	this := b.runs[i]
-	next := run{idStart: len(b.ids), start: len(b.values)}
+	next := run{idStart: len(b.ids), start: len(b.times)}
 	if i+1 < len(b.runs) {
 		next = b.runs[i+1]
 	}
-	return b.ids[this.idStart:next.idStart], b.times[this.start:next.start], b.values[this.start:next.start]
+	width := b.plan.point.width()
+	return b.ids[this.idStart:next.idStart], b.times[this.start:next.start], b.values[this.start*width : next.start*width]
 }

@@ -65,3 +65,22 @@ func BenchmarkRead(b *testing.B) {
 		}
 	}
 }
+
+func BenchmarkReadTracks(b *testing.B) {
+	const points = 24
+	for _, tracks := range []int{5000, 200_000} {
+		for _, order := range []string{"by track", "by frame"} {
+			b.Run(fmt.Sprint(tracks, "/", order), func(b *testing.B) {
+				file := trackFile(tracks, points, order == "by frame")
+				before := liveBytes()
+				var data *Data
+				for b.Loop() {
+					data = Must(readWithin(limitsOf(1<<30, 1e7, 1e6), bytes.NewReader(file), "value=x,y"))
+				}
+				b.ReportMetric(float64(liveBytes()-before)/float64(tracks*points), "B/point")
+				runtime.KeepAlive(data)
+				runtime.KeepAlive(file)
+			})
+		}
+	}
+}

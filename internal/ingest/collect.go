@@ -4,7 +4,6 @@ package ingest
 
 import (
 	"context"
-	"math"
 	"path"
 	"slices"
 	"strconv"
@@ -23,6 +22,12 @@ type collector struct {
 	subjects []*subject
 	files    []*plan
 	traitSet
+	// point is the shape of all subjects' points, once hasPoints is set.
+	point     pointShape
+	hasPoints bool
+	// firstGaps is as in a batch, and kept lists the coordinates that are not left out.
+	firstGaps [widestPoint]int
+	kept      []int
 	// joinsFiles and joinsFolders are set if some subject is continued in another.
 	joinsFiles, joinsFolders bool
 	// unreserved is memory taken that Limits.Reserve has not yet heard of.
@@ -59,6 +64,11 @@ func (r *Reader) collect(ctx context.Context, b *batch, linesBefore int) (err er
 	for _, item := range b.leftOut {
 		item.FirstLine += linesBefore
 		r.addLeftOut(item)
+	}
+	for c, line := range b.firstGaps {
+		if line > 0 && r.firstGaps[c] == 0 {
+			r.firstGaps[c] = linesBefore + line
+		}
 	}
 	if b.plan.Shape == layout.Columns { // Turning rows into columns can be more work than parsing them was.
 		err = parallel.Do(ctx, func(context.Context) error { return r.collectColumns(b, linesBefore) })
@@ -229,17 +239,4 @@ func (r *Reader) makeColumnSubjects(p *plan) error {
 		r.byColumn = append(r.byColumn, s)
 	}
 	return nil
-}
-
-// dropMissing counts and removes, in place, the observations whose value is NaN.
-func (r *Reader) dropMissing(times, values []float64) (keptTimes, keptValues []float64) {
-	kept := 0
-	for k, value := range values {
-		if !math.IsNaN(value) {
-			times[kept], values[kept] = times[k], value
-			kept++
-		}
-	}
-	r.leaveOut(missingValue, len(values)-kept)
-	return times[:kept], values[:kept]
 }

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fracdens/fracdens/internal/fault"
@@ -36,11 +37,20 @@ func (r *Reader) finish(ctx context.Context) error {
 	if err := r.joinFiles(); err != nil {
 		return err
 	}
+	if err := r.settlePoints(); err != nil {
+		return err
+	}
 	if err := r.sortAll(ctx); err != nil {
 		return err
 	}
 	r.warnOfSimilar("subjects", r.ids)
 	r.keepPaths(r.chooseClock())
+	if err := r.separateCoordinates(); err != nil {
+		return err
+	}
+	if err := r.reportUnits(); err != nil {
+		return err
+	}
 	if err := r.keepTraits(); err != nil {
 		return err
 	}
@@ -69,40 +79,52 @@ func (r *Reader) sort(s *subject) error {
 	if len(s.Times) < 2 || cell.Series(s.Times).Rising() {
 		return nil
 	}
-	type observation struct{ time, value float64 }
+	type observation struct {
+		time  float64
+		index int
+	}
 	all := make([]observation, len(s.Times))
 	for k := range all {
-		all[k] = observation{s.Times[k], s.Values[k]}
+		all[k] = observation{s.Times[k], k}
 	}
 	slices.SortStableFunc(all, func(a, b observation) int { return cmp.Compare(a.time, b.time) })
 
 	s.Times = make([]float64, 0, len(all))
+	width, unsorted := r.point.width(), slices.Clone(s.Values)
 	s.Values = s.Values[:0]
-	var atOneTime []float64
+	var numbers []float64
+	first := 0 // Of the observations at this time
 	for k, o := range all {
-		atOneTime = append(atOneTime, o.value)
 		if k+1 < len(all) && all[k+1].time == o.time {
 			continue
 		}
-		value, ok := oneValue(atOneTime, r.options.Duplicates)
-		if !ok {
-			return r.repeatedTimeError(s, o.time)
+		for c := range width {
+			numbers = numbers[:0]
+			for _, same := range all[first : k+1] {
+				numbers = append(numbers, unsorted[same.index*width+c])
+			}
+			value, ok := oneValue(numbers, r.options.Duplicates, c == r.point.coordinates())
+			if !ok {
+				return r.repeatedTimeError(s, o.time)
+			}
+			s.Values = append(s.Values, value)
 		}
-		r.leaveOut(repeatedTime, len(atOneTime)-1)
+		r.leaveOut(repeatedTime, k-first)
 		s.Times = append(s.Times, o.time)
-		s.Values = append(s.Values, value)
-		atOneTime = atOneTime[:0]
+		first = k + 1
 	}
 	return nil
 }
 
-// oneValue applies the option duplicates to the values at one time.
-func oneValue(values []float64, rule string) (value float64, ok bool) {
+// oneValue applies the option duplicates to the values at one time, or to their errors.
+func oneValue(values []float64, rule string, areErrors bool) (value float64, ok bool) {
 	switch {
 	case len(values) == 1 || rule == "first":
 		return values[0], true
 	case rule == "last":
 		return values[len(values)-1], true
+	case rule == "mean" && areErrors: // The mean of n independent measurements has the error √(Σe²)/n.
+		return floats.Norm(values, 2) / float64(len(values)), true
 	case rule == "mean":
 		return stat.Mean(values, nil), true
 	}

@@ -1,8 +1,9 @@
 package ingest
 
-// This file turns the traits of the subjects that were kept into their groups, covariates and unused columns.
+// This file turns the traits of the subjects that were kept into their groups, clusters, covariates and unused columns.
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,6 +24,9 @@ func (r *Reader) keepTraits() error {
 	if err := r.keepGroups(); err != nil {
 		return err
 	}
+	if err := r.keepClusters(); err != nil {
+		return err
+	}
 	if err := r.keepCovariates(); err != nil {
 		return err
 	}
@@ -38,7 +42,7 @@ func (r *Reader) keepGroups() error {
 	r.unreserved += stringBytes * int64(len(r.subjects))
 	names := map[string]string{} // So that a group's subjects share one string
 	for i, s := range r.subjects {
-		name, err := r.groupOf(s)
+		name, err := r.labelOf(s, r.files[s.file].Group, r.groupParts)
 		if err != nil {
 			return err
 		}
@@ -50,32 +54,64 @@ func (r *Reader) keepGroups() error {
 		}
 		r.data.Groups[i] = names[name]
 	}
-	var columns []string
-	for _, t := range r.groupParts {
-		columns = append(columns, t.name)
-	}
-	r.data.Report.Group = strings.Join(columns, "+")
+	r.data.Report.Group = joinedName(r.groupParts)
 	r.warnOfSimilar("groups", slices.Values(r.data.Groups))
 	return nil
 }
 
-func (r *Reader) groupOf(s *subject) (string, error) {
+// joinedName is the option that names the traits.
+func joinedName(traits []*trait) string {
+	var names []string
+	for _, t := range traits {
+		names = append(names, t.name)
+	}
+	return strings.Join(names, "+")
+}
+
+// keepClusters takes the files for the clusters unless the option names others. The report says so only of tracks,
+// since nothing else uses them.
+func (r *Reader) keepClusters() (err error) {
+	isAsked := r.options.Cluster != ""
+	if !isAsked && (len(r.files) < 2 || r.joinsFiles) {
+		return nil
+	}
+	r.data.Clusters = make([]string, len(r.subjects))
+	r.unreserved += stringBytes * int64(len(r.subjects))
+	for i, s := range r.subjects {
+		p := r.files[s.file]
+		r.data.Clusters[i] = p.fileName
+		if isAsked {
+			r.data.Clusters[i], err = r.labelOf(s, p.Cluster, r.clusterParts)
+			r.unreserved += int64(len(r.data.Clusters[i]))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if r.areTracks() {
+		r.data.Report.Cluster = cmp.Or(joinedName(r.clusterParts), layout.FileName)
+	}
+	return nil
+}
+
+// labelOf is a subject's group or cluster, which has a trait for each of its columns.
+func (r *Reader) labelOf(s *subject, columns []int, traits []*trait) (string, error) {
 	p := r.files[s.file]
-	parts := make([]string, len(p.Group))
-	for k, j := range p.Group {
+	parts := make([]string, len(columns))
+	for k, j := range columns {
 		switch j {
 		case layout.ByFile:
 			parts[k] = p.fileName
 		case layout.ByFolder:
 			parts[k] = p.folderName
 		default:
-			parts[k] = s.valueOf(r.groupParts[k])
+			parts[k] = s.valueOf(traits[k])
 		}
 		if parts[k] == "" && j == layout.ByFolder {
-			return "", p.noFolderError()
+			return "", p.noFolderError(traits[k].field)
 		}
 		if parts[k] == "" {
-			return "", r.noValueError(s, r.groupParts[k])
+			return "", r.noValueError(s, traits[k])
 		}
 	}
 	return strings.Join(parts, "/"), nil

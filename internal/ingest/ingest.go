@@ -32,7 +32,8 @@ type Data struct {
 	Covariates [][]float64
 	// Columns holds the covariates as text, and then the columns that Report lists as unused.
 	Columns []wire.Column
-	// Others, Errors and Clusters have each path's field of that name in model.Subject, or are nil.
+	// Others, Errors and Clusters have each path's field of that name in model.Subject, or are nil. Unless the option
+	// cluster says otherwise, the clusters are the files, if there are several and no subject is in two.
 	Others   [][][]float64
 	Errors   [][]float64
 	Clusters []string
@@ -101,6 +102,9 @@ func (r *Reader) SetCovariates(names wire.Texts) {
 		r.options.Covariates = append(r.options.Covariates, string(name))
 	}
 }
+
+// ExpectTracks has units reported, also for one coordinate. It may come when SetCovariates may.
+func (r *Reader) ExpectTracks() { r.options.AreTracks = true }
 
 // Add reads one file, or one archive of files. The caller must hold no worker, since src may be slow.
 func (r *Reader) Add(ctx context.Context, name string, src io.Reader) error {

@@ -2,7 +2,7 @@ package ingest
 
 // This file settles ids that stand in several files. They are one subject continued if their times never overlap.
 // Otherwise each file has numbered its own subjects, and the file's name keeps them apart. Where files or folders
-// are the groups, all this happens within each, since no subject is in two groups.
+// are asked for as the groups or the clusters, all this happens within each, since no subject is in two.
 
 import (
 	"fmt"
@@ -16,7 +16,7 @@ import (
 // comparedNamesakes is how many earlier subjects with its id a subject is compared with, to keep the work linear.
 const comparedNamesakes = 8
 
-// fullID is an id, and the file or folder within which it holds. That is empty unless it is the group.
+// fullID is an id, and the file or folder within which it holds. That is empty unless it is the group or cluster.
 type fullID struct{ place, id string }
 
 func (r *Reader) fullIDOf(s *subject) fullID { return fullID{r.files[s.file].groupPlace(), s.ID} }
@@ -40,7 +40,7 @@ func (r *Reader) joinFiles() error {
 		}
 		p := r.files[s.file]
 		if p.Shape == layout.Columns && len(p.Values) > 1 && r.options.Layout == "" { // As with x and y in each file
-			return refuse.Ambiguous("value", p.Header.Names(p.Values),
+			return p.Header.SeveralValues(p.Values,
 				"each file seems to be one subject, and several of its columns could hold the value")
 		}
 		sharedID = s.ID
@@ -60,13 +60,13 @@ func (r *Reader) joinFiles() error {
 			return err
 		}
 	}
-	if r.options.Group != "" {
+	if r.options.Group != "" || r.options.Cluster != "" {
 		r.nameAfterGroups()
 	}
 	return nil
 }
 
-// nameAfterGroups keeps apart the subjects that still share an id, and so lie in different groups.
+// nameAfterGroups keeps apart the subjects that still share an id, and so lie in different groups or clusters.
 func (r *Reader) nameAfterGroups() {
 	taken := map[string]bool{}
 	shared := slices.IndexFunc(r.subjects, func(s *subject) bool {
@@ -77,8 +77,13 @@ func (r *Reader) nameAfterGroups() {
 	if shared < 0 {
 		return
 	}
-	r.warn("ids_prefixed", "Ids such as %s stand in several groups, "+
-		"so they were taken for different subjects and named after their groups.", fault.Quote(r.subjects[shared].ID))
+	places := "groups"
+	if r.options.Cluster != "" {
+		places = "files"
+	}
+	r.warn("ids_prefixed", "Ids such as %s stand in several %s, "+
+		"so they were taken for different subjects and named after their %[2]s.",
+		fault.Quote(r.subjects[shared].ID), places)
 	for _, s := range r.subjects {
 		if place := r.files[s.file].groupPlace(); place != "" {
 			s.ID = place + "/" + s.ID

@@ -15,23 +15,54 @@ import (
 // readObservation reads a row of the long layout.
 func (b *batch) readObservation(cells row, line int) error {
 	p := b.plan
-	value, err := b.valueIn(cells, p.Values[0], line)
-	if err != nil {
+	var numbers [widestPoint]float64
+	point := numbers[:p.point.width()]
+	if err := b.readPoint(point, cells, line); err != nil {
 		return err
 	}
-	if p.Time == layout.None { // The time is filled in when the subject's earlier rows are known.
+	isMissing := p.point.isMissing(point)
+	switch {
+	case p.Time == layout.None: // The time is filled in when the subject's earlier rows are known.
 		b.times = append(b.times, 0)
-		b.values = append(b.values, value)
-		return nil
-	}
-	if math.IsNaN(value) {
+		b.values = append(b.values, point...)
+	case isMissing:
 		b.skip(noValue, line)
+	default:
+		t, err := b.timeIn(cells, line)
+		if err != nil || math.IsNaN(t) {
+			return err
+		}
+		b.observe(t, point[0], line)
+		b.values = append(b.values, point[1:]...)
+	}
+	for c, x := range point {
+		if math.IsNaN(x) && !isMissing && b.firstGaps[c] == 0 {
+			b.firstGaps[c] = line
+		}
+	}
+	return nil
+}
+
+// readPoint leaves NaN for a coordinate that is missing, and for an error that is of no use.
+func (b *batch) readPoint(point []float64, cells row, line int) (err error) {
+	p := b.plan
+	for c, j := range p.Values {
+		point[c], err = b.valueIn(cells, j, line)
+		if err != nil {
+			return err
+		}
+	}
+	if !p.point.hasError {
 		return nil
 	}
-	t, err := b.timeIn(cells, line)
-	if err == nil && !math.IsNaN(t) {
-		b.observe(t, value, line)
+	e, err := b.numberIn(cells, p.Error, line)
+	if err != nil && strings.EqualFold(strings.TrimLeft(cell.Text(cells.at(p.Error)), "+-"), "inf") {
+		e, err = math.NaN(), nil // trackpy divides by a spot's signal, which may be 0.
 	}
+	if !isUsableError(e) {
+		e = math.NaN()
+	}
+	point[len(p.Values)] = e * p.errorFactor
 	return err
 }
 
@@ -114,8 +145,8 @@ func (b *batch) timeIn(cells row, line int) (float64, error) {
 	return t, nil
 }
 
-// valueIn is NaN if the cell in column j is missing.
-func (b *batch) valueIn(cells row, j, line int) (float64, error) {
+// numberIn is NaN if the cell in column j is missing.
+func (b *batch) numberIn(cells row, j, line int) (float64, error) {
 	raw := cells.at(j)
 	value, n := cell.ScanFloat(raw, b.plan.Mark())
 	if n == 0 || n < len(raw) {
@@ -129,8 +160,14 @@ func (b *batch) valueIn(cells row, j, line int) (float64, error) {
 			return 0, b.plan.badCell(line, j, err)
 		}
 	}
-	if !b.plan.logarithm {
-		return value, nil
+	return value, nil
+}
+
+// valueIn is numberIn, after the option transform.
+func (b *batch) valueIn(cells row, j, line int) (float64, error) {
+	value, err := b.numberIn(cells, j, line)
+	if err != nil || !b.plan.logarithm {
+		return value, err
 	}
 	if value <= 0 {
 		e := refuse.UnreadableAt(line, j+1, "%g has no logarithm; leave out transform, or write NA there", value)

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/ingest/format"
@@ -13,7 +15,11 @@ import (
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
-const secondsPerDay = 86400
+const (
+	secondsPerDay = 86400
+	// longestUnit is the most characters in the option value_unit.
+	longestUnit = 40
+)
 
 // timeUnit is something that dates can be counted in.
 type timeUnit struct {
@@ -75,6 +81,16 @@ func checkOptions(options wire.InputOptions) error {
 	}
 	if step := options.Step; step != nil && !isPositiveAndFinite(*step) {
 		return fault.Invalid("/input/step", "step is %g; it must be above 0", *step)
+	}
+	for _, factor := range options.Scale {
+		if !isPositiveAndFinite(factor) {
+			return fault.Invalid(scaleField, "scale is %g; it must be above 0", factor)
+		}
+	}
+	unit := options.ValueUnit
+	if utf8.RuneCountInString(unit) > longestUnit || strings.ContainsFunc(unit, unicode.IsControl) {
+		return fault.Invalid("/input/value_unit", "value_unit is a label such as µm; give one line of up to %d characters",
+			longestUnit)
 	}
 	if _, known := format.DelimiterNamed(options.Delimiter); !known {
 		return fault.Invalid("/input/delimiter", `%s is not known; use one character, or "tab" or "whitespace"`,

@@ -102,20 +102,20 @@ func tally(texts []string) map[string]int {
 	return counts
 }
 
-// groupPlace is the name of the file or the folder, if the group goes by that, and else empty.
+// groupPlace is the name of the file or the folder, if the group or the cluster goes by that, and else empty.
 func (p *plan) groupPlace() string {
 	switch {
-	case slices.Contains(p.Group, layout.ByFile):
+	case slices.Contains(p.Group, layout.ByFile) || slices.Contains(p.Cluster, layout.ByFile):
 		return p.fileName
-	case slices.Contains(p.Group, layout.ByFolder):
+	case slices.Contains(p.Group, layout.ByFolder) || slices.Contains(p.Cluster, layout.ByFolder):
 		return p.folderName
 	}
 	return ""
 }
 
-func (p *plan) noFolderError() error {
-	e := fault.Invalid(layout.GroupField, "the file lies in no folder, and has no column called folder; "+
-		"send a zip with a folder for each group, or set group=file")
+func (p *plan) noFolderError(field string) error {
+	e := fault.Invalid(field, "the file lies in no folder, and has no column called folder; "+
+		"send a zip with a folder for each %s, or set %[1]s=file", path.Base(field))
 	e.File = p.origin.File
 	return e
 }

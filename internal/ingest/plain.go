@@ -13,9 +13,10 @@ import (
 
 type role uint8
 
-// The roles from roleTime on are numbers.
+// The roles from roleTime on are numbers. Those of a point's further numbers follow roleValue.
 const (
-	roleOther role = iota
+	_ role = iota // A column that is passed over
+	// roleTrait is also that of a column of the id, if the id has several or is a trait too.
 	roleTrait
 	roleSubject
 	roleTime
@@ -28,8 +29,11 @@ const kernelPause = 16
 type plainReader struct {
 	// roles has an entry for each column.
 	roles []role
-	// cells holds the watched cells of the row being read, each in its column. It is nil if none is watched.
+	// cells holds the cells with roleTrait of the row being read, each in its column. It is nil if there are none.
 	cells row
+	// joinsID is set if the id is made of those cells, in the memory of joined.
+	joinsID bool
+	joined  []byte
 	// stops marks the bytes that end an unquoted cell.
 	stops [256]bool
 	// useKernel is set if scanRun can serve, and pause counts down the rows to read before it is tried.
@@ -39,7 +43,7 @@ type plainReader struct {
 
 // newPlainReader returns nil if no row of the plan can be plain.
 func newPlainReader(p *plan, watched []*traitColumn) *plainReader {
-	hasPlainColumns := p.Shape == layout.Long && p.Time != layout.None && len(p.Subject) <= 1
+	hasPlainColumns := p.Shape == layout.Long && p.Time != layout.None
 	hasPlainCells := !p.HasDates && p.Decimal != p.Delimiter
 	isReadAsItIs := p.Filters == nil && !p.logarithm
 	if !hasPlainColumns || !hasPlainCells || !isReadAsItIs {
@@ -47,17 +51,26 @@ func newPlainReader(p *plan, watched []*traitColumn) *plainReader {
 	}
 	r := &plainReader{roles: make([]role, p.Width), useKernel: kernelCanRead(p)}
 	r.roles[p.Time] = roleTime
-	r.roles[p.Values[0]] = roleValue
-	for _, j := range p.Subject {
-		r.roles[j] = roleSubject
+	for c, j := range p.Values {
+		r.roles[j] = roleValue + role(c)
+	}
+	if p.point.hasError {
+		r.roles[p.Error] = roleValue + role(len(p.Values))
 	}
 	for _, column := range watched {
-		if r.roles[column.index] != roleOther { // The id is also a trait.
-			return nil
+		if r.roles[column.index] == roleTrait { // It is both the group and part of the cluster, say.
+			r.useKernel = false
 		}
 		r.roles[column.index] = roleTrait
 	}
-	if len(watched) > 0 {
+	r.joinsID = len(p.Subject) > 1 || len(p.Subject) == 1 && r.roles[p.Subject[0]] == roleTrait
+	for _, j := range p.Subject {
+		r.roles[j] = roleSubject
+		if r.joinsID {
+			r.roles[j], r.useKernel = roleTrait, false
+		}
+	}
+	if len(watched) > 0 || r.joinsID {
 		r.cells = make(row, p.Width)
 	}
 	for _, stop := range []byte{p.Delimiter, '\n', '\r', '"', '\t'} {
@@ -77,10 +90,12 @@ func (r *plainReader) read(b *batch) {
 	lastColumn := len(r.roles) - 1
 	var currentID []byte
 	hasCurrent := false
+	// numbers holds the time, and then the point. rest is the point without its first value.
+	var numbers [1 + widestPoint]float64
+	rest := numbers[2 : 1+p.point.width()]
 	for b.Pos < len(data) && !mayBeginComment(data[b.Pos]) {
 		pos := b.Pos
 		var id []byte
-		var t, value float64
 		for j, role := range r.roles {
 			start := pos
 			switch {
@@ -90,11 +105,7 @@ func (r *plainReader) read(b *batch) {
 					return
 				}
 				pos += n
-				if role == roleTime {
-					t = number
-				} else {
-					value = number
-				}
+				numbers[role-roleTime] = number
 			case data[pos] == '"':
 				length := bytes.IndexByte(data[pos+1:], '"')
 				pos += length + 2
@@ -130,6 +141,16 @@ func (r *plainReader) read(b *batch) {
 		if !format.EndsLine(data[pos]) {
 			return
 		}
+		if p.point.hasError {
+			if !isUsableError(rest[len(rest)-1]) {
+				return
+			}
+			rest[len(rest)-1] *= p.errorFactor
+		}
+		if r.joinsID {
+			r.joined = p.appendID(r.joined[:0], r.cells)
+			id = r.joined
+		}
 
 		continues := hasCurrent && string(id) == string(currentID)
 		if !continues {
@@ -137,7 +158,7 @@ func (r *plainReader) read(b *batch) {
 				return
 			}
 			b.enter(id)
-			currentID, hasCurrent = id, true
+			currentID, hasCurrent = b.ids[len(b.ids)-len(id):], true
 		}
 		b.Pos = pos
 		b.SkipLine()
@@ -145,7 +166,10 @@ func (r *plainReader) read(b *batch) {
 		if r.cells != nil {
 			b.noteTraits(r.cells, b.Line)
 		}
-		b.observe(t*p.TimeScale, value, b.Line)
+		b.observe(numbers[0]*p.TimeScale, numbers[1], b.Line)
+		if len(rest) > 0 {
+			b.values = append(b.values, rest...)
+		}
 
 		if r.pause > 0 {
 			r.pause--

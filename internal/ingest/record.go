@@ -163,14 +163,25 @@ func (p *plan) subjectIn(cells row) (id []byte, hasSubject bool) {
 		return nil, true
 	}
 	id = cells.at(p.Subject[0])
-	for _, j := range p.Subject[1:] {
-		id = slices.Concat(id, []byte("/"), cells.at(j))
+	if len(p.Subject) > 1 {
+		id = p.appendID(nil, cells)
 	}
 	if len(id) > 0 {
 		return id, p.isID(id)
 	}
 	isUnlabelledRow := p.Shape == layout.Rows && slices.ContainsFunc(cells, isNumber)
 	return id, p.FillDown || isUnlabelledRow
+}
+
+// appendID joins the cells of the id's columns.
+func (p *plan) appendID(id []byte, cells row) []byte {
+	for k, j := range p.Subject {
+		if k > 0 {
+			id = append(id, '/')
+		}
+		id = append(id, cells.at(j)...)
+	}
+	return id
 }
 
 func isNumber(raw []byte) bool { return cell.Classify(cell.Text(raw)) == cell.KindNumber }

@@ -42,10 +42,15 @@ var (
 	noSubject     = loss{"rows", "no subject"}
 	noTime        = loss{"rows", "no time"}
 	noValue       = loss{"rows", "no value"}
+
+	noCoordinate    = loss{"rows", "a coordinate is missing"}
+	noError         = loss{"rows", "the error is missing or negative"}
+	emptyCoordinate = loss{"columns", "a coordinate with no values"}
+	fixedCoordinate = loss{"columns", "a coordinate that never changes within a track"}
 )
 
 // surprising lists the losses that a user would not expect, and is warned of.
-var surprising = []loss{noSubject, noTime, totalRow, commentedData, noNumbers}
+var surprising = []loss{noSubject, noTime, totalRow, commentedData, noNumbers, noCoordinate, noError}
 
 func lossOf(item wire.LeftOut) loss { return loss{item.What, item.Reason} }
 
@@ -54,11 +59,13 @@ func (r *Reader) leaveOut(kind loss, count int, ids ...string) {
 	r.addLeftOut(wire.LeftOut{What: kind.what, Reason: kind.reason, Count: count, IDs: ids})
 }
 
-func (r *Reader) addLeftOut(item wire.LeftOut) {
+func (r *Reader) addLeftOut(item wire.LeftOut) { r.data.addLeftOut(item) }
+
+func (d *Data) addLeftOut(item wire.LeftOut) {
 	if item.Count == 0 {
 		return
 	}
-	report := &r.data.Report
+	report := &d.Report
 	i := slices.IndexFunc(report.LeftOut, func(other wire.LeftOut) bool { return lossOf(other) == lossOf(item) })
 	if i < 0 {
 		i = len(report.LeftOut)

@@ -59,12 +59,16 @@ func (r *Reader) Configure(ctx context.Context, options wire.InputOptions) error
 	}
 	forPaths := wire.InputOptions{
 		Group: options.Group, Origin: options.Origin, Duplicates: options.Duplicates, Transform: options.Transform,
-	}
-	if !reflect.DeepEqual(options, forPaths) {
-		return fault.Invalid("/input",
-			"with JSON trajectories only group, origin, duplicates and transform apply; the other options are for files")
+		Scale: options.Scale, ValueUnit: options.ValueUnit, Cluster: options.Cluster,
 	}
 	r.options.InputOptions = options
+	if r.areTracks() {
+		forPaths.TimeUnit = options.TimeUnit
+	}
+	if !reflect.DeepEqual(options, forPaths) {
+		return fault.Invalid("/input", "with JSON trajectories only group, origin, duplicates and transform apply, "+
+			"and for tracks cluster, scale, value_unit and time_unit; the other options are for files")
+	}
 	if options.Transform == "" {
 		return nil
 	}
@@ -78,6 +82,9 @@ func (r *Reader) transform(subjects []*subject) error {
 	}
 	for _, s := range subjects {
 		for k, value := range s.Values {
+			if isError := r.point.hasError && k%r.point.width() == r.point.coordinates(); isError {
+				continue
+			}
 			if value <= 0 {
 				return fault.Invalid("/input/transform", "subject %s has the value %g, which has no logarithm",
 					fault.Quote(s.ID), value)

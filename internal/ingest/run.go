@@ -54,7 +54,7 @@ var runPowers = func() (powers kernelPowers) {
 // would see that only in the three columns that it reads.
 func kernelCanRead(p *plan) bool {
 	mayMissGaps := p.Delimiter == format.Whitespace && p.Width > 3
-	return scanRun != nil && p.Subject != nil && p.Width <= kernelColumns && !mayMissGaps
+	return scanRun != nil && p.Subject != nil && p.point.width() == 1 && p.Width <= kernelColumns && !mayMissGaps
 }
 
 // setSpans has the kernel stop at a row that has another id, or would leave a note. It reports whether the cells fit.

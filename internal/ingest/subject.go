@@ -18,6 +18,7 @@ const (
 )
 
 type subject struct {
+	// Path's Values hold whole points. See pointShape.
 	model.Path
 	// file is the index in collector.files of where it stands.
 	file int
@@ -56,14 +57,14 @@ func (s *subject) numberRows(times []float64, step float64) {
 // extend appends observations. While the subject's times are those of its neighbour, which may be nil, the two
 // share them.
 func (r *Reader) extend(s, neighbour *subject, times, values []float64) error {
-	have := len(s.Values)
-	want := have + len(values)
+	have := len(s.Times)
+	want := have + len(times)
 	if want > r.limits.Steps+1 {
 		return r.limits.TooManySteps()
 	}
 	// The neighbour may go on in the same array, so only what it has already written can be shared.
 	canShare := neighbour != nil && neighbour != s && len(neighbour.Times) >= want && want > 0
-	if canShare && have == 0 && len(values) > 1 {
+	if canShare && have == 0 && len(times) > 1 {
 		s.Times = neighbour.Times[:0]
 	}
 	switch {

@@ -3,6 +3,7 @@ package ingest
 // This file reads one table: a sample for its layout, and then all its rows, chunk by chunk on the workers.
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -20,6 +21,9 @@ type plan struct {
 	limits format.Limits
 	// logarithm is set if the values are to be replaced by their logarithms.
 	logarithm bool
+	point     pointShape
+	// errorFactor brings the errors to the unit of the values.
+	errorFactor float64
 	// traits lists the columns that may describe the subjects, from left to right.
 	traits []*traitColumn
 
@@ -59,6 +63,13 @@ func (r *Reader) readTable(ctx context.Context, table *format.Table) error {
 	}
 	p := &plan{Layout: found.Layout, origin: table.Origin, limits: r.limits, logarithm: r.options.Transform == "log"}
 	p.mendForRepeats = found.MendForRepeats
+	if p.Shape == layout.Long {
+		p.point = pointShape{others: len(p.Values) - 1, hasError: p.Error != layout.None}
+	}
+	p.errorFactor, err = errorFactor(p.Units)
+	if err := cmp.Or(err, r.agreeOnPoints(p.point, layout.ValueField)); err != nil {
+		return err
+	}
 	r.beginFile(p)
 	r.watchTraits(p, found.HoldsNumbers)
 	r.reportLayout(p, found)

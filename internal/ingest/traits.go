@@ -49,15 +49,17 @@ type traitColumn struct {
 
 // traitSet is the traits of an upload.
 type traitSet struct {
-	// groupParts and covariates are in the order in which they were asked for, and unused in that of the columns.
-	groupParts, covariates, unused []*trait
+	// These are in the order in which they were asked for, and unused in that of the columns.
+	groupParts, clusterParts, covariates, unused []*trait
 	// traitBytes is the memory that the subjects' traits have taken.
 	traitBytes int64
 	// spellings holds the values of the first cells that were read, since a column mostly has few.
 	spellings map[spelling]string
 }
 
-func (t *traitSet) slots() int { return len(t.groupParts) + len(t.covariates) + len(t.unused) }
+func (t *traitSet) slots() int {
+	return len(t.groupParts) + len(t.clusterParts) + len(t.covariates) + len(t.unused)
+}
 
 // watchTraits matches a file's columns to the upload's traits.
 func (r *Reader) watchTraits(p *plan, holdsNumbers func(j int) bool) {
@@ -65,14 +67,18 @@ func (r *Reader) watchTraits(p *plan, holdsNumbers func(j int) bool) {
 		p.traits = append(p.traits, &traitColumn{trait: t, index: j, holdsNumbers: holdsNumbers(j)})
 		r.unreserved += traitColumnBytes
 	}
-	for k, j := range p.Group {
-		if k == len(r.groupParts) {
-			r.groupParts = append(r.groupParts, &trait{name: p.partName(j), field: layout.GroupField, slot: r.slots()})
-		}
-		if j >= 0 {
-			watch(r.groupParts[k], j)
+	watchParts := func(parts *[]*trait, columns []int, field string) {
+		for k, j := range columns {
+			if k == len(*parts) {
+				*parts = append(*parts, &trait{name: p.partName(j), field: field, slot: r.slots()})
+			}
+			if j >= 0 {
+				watch((*parts)[k], j)
+			}
 		}
 	}
+	watchParts(&r.groupParts, p.Group, layout.GroupField)
+	watchParts(&r.clusterParts, p.Cluster, layout.ClusterField)
 	for c, j := range p.Covariates {
 		if c == len(r.covariates) {
 			t := &trait{name: p.Header.Name(j), field: layout.CovariateField(c), isCovariate: true, slot: r.slots()}
@@ -108,7 +114,7 @@ func (p *plan) watches(t *trait) bool {
 	return slices.ContainsFunc(p.traits, func(column *traitColumn) bool { return column.trait == t })
 }
 
-// partName names one of the columns of a group.
+// partName names one of the columns of a group or a cluster.
 func (p *plan) partName(j int) string {
 	switch j {
 	case layout.ByFile:
@@ -172,6 +178,10 @@ func (r *Reader) takeCell(s *subject, column *traitColumn, written []byte, line 
 		return p.place(r.changeError(s, column.trait, value), line, column.index)
 	}
 	column.dropped.Store(true)
+	if p.Subject != nil && r.areTracks() && layout.NamesMovies(column.name) {
+		r.warn("ids_may_repeat", "Column %s changes within track %s, which may join different particles: %s.",
+			fault.Quote(column.name), fault.Quote(s.ID), layout.ReusedIDs(column.name, p.SubjectName(p.Header)))
+	}
 	if p.mendForRepeats == "" && p.Subject != nil && s.hasRepeatedTimes() {
 		p.mendForRepeats = layout.ReusedIDs(column.name, p.SubjectName(p.Header))
 	}
@@ -227,6 +237,8 @@ func (r *Reader) changeError(s *subject, t *trait, value string) *fault.Error {
 	what := "a group"
 	if t.isCovariate {
 		what = "a covariate"
+	} else if t.field == layout.ClusterField {
+		what = "a cluster"
 	}
 	mend := "mend the cell, or name another column"
 	switch {

@@ -1,7 +1,7 @@
 package ingest
 
 // This file reads paths in JSON: {"times", "values", "ids"} or {"subjects": [{"id", "times", "values"}]}.
-// Either may also have "group" and "columns". An error names its place by a JSON Pointer.
+// Either may also have "errors", "group" and "columns". An error names its place by a JSON Pointer.
 
 import (
 	"cmp"
@@ -16,6 +16,7 @@ import (
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/ingest/cell"
 	"github.com/fracdens/fracdens/internal/ingest/format"
+	"github.com/fracdens/fracdens/internal/ingest/layout"
 )
 
 // The memory of a slice and of a string, without their contents.
@@ -32,8 +33,8 @@ type trajectoryReader struct {
 	*Reader
 	*format.Scanner
 	plan *plan
-	// scratch holds the array of numbers that was read last.
-	scratch []float64
+	// scratch holds the array of numbers that was read last, and points the array of points.
+	scratch, points []float64
 }
 
 func (r *Reader) readTrajectories(s *format.Scanner, file string) {
@@ -48,6 +49,9 @@ func (r *Reader) readTrajectories(s *format.Scanner, file string) {
 	first := len(r.subjects)
 	t := &trajectoryReader{Reader: r, Scanner: s, plan: p}
 	t.read()
+	if r.options.Error != "" && !r.point.hasError {
+		t.invalid(layout.ErrorField, `error names a column of a table; give JSON trajectories the field "errors"`)
+	}
 	s.Stop(checkUniqueIDs(r.subjects[first:]))
 	s.Stop(r.transform(r.subjects[first:]))
 }
@@ -65,17 +69,24 @@ func checkUniqueIDs(subjects []*subject) error {
 
 func (t *trajectoryReader) read() {
 	var times []float64
-	var rows [][]float64
+	var rows []measurements
+	var errorRows [][]float64
 	var ids []string
 	var columns []wholeColumn
 	var indexes []int
-	known := []string{"times", "values", "ids", "group", "columns", "subjects"}
+	known := []string{"times", "values", errorsField, "ids", "group", "columns", "subjects"}
 	given := t.members("/trajectories", known, func(name, pointer string) {
 		switch name {
 		case "times":
 			times = t.series(pointer, nil)
 		case "values":
-			t.elements(pointer, func(pointer string) { rows = append(rows, t.series(pointer, nil)) })
+			t.elements(pointer, func(pointer string) {
+				t.Reserve(measurementsBytes)
+				rows = append(rows, measurements{})
+				t.readValues(&rows[len(rows)-1], pointer)
+			})
+		case errorsField:
+			t.elements(pointer, func(pointer string) { errorRows = append(errorRows, t.series(pointer, nil)) })
 		case "ids":
 			t.elements(pointer, func(pointer string) { ids = append(ids, t.id(pointer)) })
 		case "group", "columns":
@@ -94,6 +105,10 @@ func (t *trajectoryReader) read() {
 	if given["ids"] && len(ids) != len(rows) {
 		t.invalid("/trajectories/ids", "there are %d ids for %d rows of values; give one for each", len(ids), len(rows))
 	}
+	if given[errorsField] && len(errorRows) != len(rows) {
+		t.invalid("/trajectories/errors", "there are %d rows of errors for %d rows of values; give one for each",
+			len(errorRows), len(rows))
+	}
 	for _, column := range columns {
 		if len(column.cells) != len(rows) {
 			t.invalid(column.pointer, "there are %d entries for %d rows of values; give one for each",
@@ -109,7 +124,10 @@ func (t *trajectoryReader) read() {
 		for _, column := range columns {
 			cells = t.withCell(cells, column.index, column.cells[i])
 		}
-		t.add(id, cells, times, rows[i], "/trajectories/times", fmt.Sprint("/trajectories/values/", i))
+		if given[errorsField] {
+			rows[i].setErrors(errorRows[i], fmt.Sprint("/trajectories/errors/", i))
+		}
+		t.add(id, cells, times, "/trajectories/times", rows[i])
 	}
 }
 
@@ -188,10 +206,11 @@ func (t *trajectoryReader) id(pointer string) string {
 
 func (t *trajectoryReader) subject(pointer string) {
 	var id string
-	var times, values []float64
+	var times []float64
+	m := measurements{valuesAt: pointer + "/values"}
 	var cells []string
 	var indexes []int
-	t.members(pointer, []string{"id", "times", "values", "group", "columns"}, func(name, pointer string) {
+	t.members(pointer, []string{"id", "times", "values", errorsField, "group", "columns"}, func(name, pointer string) {
 		switch name {
 		case "group", "columns":
 			t.columns(name, pointer, &indexes, func(j int, at string) { cells = t.withCell(cells, j, t.cell(at)) })
@@ -200,10 +219,12 @@ func (t *trajectoryReader) subject(pointer string) {
 		case "times":
 			times = t.series(pointer, t.lastTimes())
 		case "values":
-			values = t.series(pointer, nil)
+			t.readValues(&m, pointer)
+		case errorsField:
+			m.setErrors(t.series(pointer, nil), pointer)
 		}
 	})
-	t.add(id, cells, times, values, pointer+"/times", pointer+"/values")
+	t.add(id, cells, times, pointer+"/times", m)
 }
 
 // lastTimes are those of the subject that was added last.
@@ -215,10 +236,10 @@ func (t *trajectoryReader) lastTimes() []float64 {
 }
 
 // add makes a subject, which is numbered if it has no id.
-func (t *trajectoryReader) add(id string, cells []string, times, values []float64, timesAt, valuesAt string) {
-	if len(times) != len(values) {
-		t.invalid(valuesAt, "there are %d values for %d times; give one for each, with null for a missed observation",
-			len(values), len(times))
+func (t *trajectoryReader) add(id string, cells []string, times []float64, timesAt string, m measurements) {
+	if len(times) != m.count() {
+		t.invalid(m.valuesAt, "there are %d values for %d times; give one for each, with null for a missed observation",
+			m.count(), len(times))
 		return
 	}
 	timesAreChecked := sameSlice(times, t.lastTimes())
@@ -233,11 +254,7 @@ func (t *trajectoryReader) add(id string, cells []string, times, values []float6
 			t.invalid(fmt.Sprint(timesAt, "/", k), "a time cannot be missing; leave the observation out")
 		}
 	}
-	if slices.ContainsFunc(values, math.IsNaN) {
-		t.Reserve(floatBytes * len(times))
-		times, values = t.dropMissing(slices.Clone(times), values)
-	}
-	s.Times, s.Values = times, values
+	s.Times, s.Values = t.observations(times, m)
 	s.timesAt = timesAt
 	s.cells = cells
 }

@@ -69,11 +69,15 @@ var inputOptions = []Option{
 	{"layout", "/input/layout", "long, rows (a row a subject) or columns (a column a subject)", asText},
 	{"subject", "/input/subject", "the subject's column, by name or by position from 1", asText},
 	{"time", "/input/time", "the time's column", asText},
-	{"value", "/input/value", "the value's column", asText},
+	{"value", "/input/value", "the value's column, or a track's two or three, such as x,y", asColumns},
+	{"scale", "/input/scale", "multiplies the values, as a pixel's size does: a number, or one a coordinate", asList},
+	{"value_unit", "/input/value_unit", "what the values are in after scale, such as µm", asText},
+	{"error", "/input/error", "the column of each point's measurement error, as a standard deviation", asText},
+	{"cluster", "/input/cluster", "the column that names each track's cell or movie (default: its file)", asText},
 	{"group", "/input/group", "the column that names each subject's group, or file or folder", asText},
 	{"covariates", "/model/covariates", "a list of numeric columns that may shift the effects", asNames},
 	{"step", "/input/step", "the time between observations, for a file with no times or with frame numbers", asValue},
-	{"time_unit", "/input/time_unit", "the unit that dates are turned into (default days)", asText},
+	{"time_unit", "/input/time_unit", "the unit that dates are turned into (default days), or that step is in", asText},
 	{"origin", "/input/origin", `"subject" restarts each subject's clock at 0`, asText},
 	{"where", "/input/where", "keep the rows with column=value; may be repeated", asConditions},
 	{"duplicates", "/input/duplicates", "for values at one time: error, mean, first or last", asText},
@@ -133,6 +137,15 @@ func asList(texts []string) any {
 		list = append(list, asValue([]string{entry}))
 	}
 	return list
+}
+
+// asColumns takes a JSON list of several, and leaves any other text whole, since a column may be called [Ca] or a,b.
+func asColumns(texts []string) any {
+	var list []Text
+	if json.Unmarshal([]byte(texts[len(texts)-1]), &list) == nil && len(list) > 1 {
+		return list
+	}
+	return asText(texts)
 }
 
 // asNames takes a JSON list, or names with commas between them.

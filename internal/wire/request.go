@@ -3,6 +3,7 @@ package wire
 
 import (
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/go-json-experiment/json"
@@ -143,7 +144,11 @@ type InputOptions struct {
 	Layout     string           `json:"layout,omitzero"`
 	Subject    Text             `json:"subject,omitzero"`
 	Time       Text             `json:"time,omitzero"`
-	Value      Text             `json:"value,omitzero"`
+	Value      ColumnNames      `json:"value,omitzero"`
+	Scale      Factors          `json:"scale,omitzero"`
+	ValueUnit  string           `json:"value_unit,omitzero"`
+	Error      Text             `json:"error,omitzero"`
+	Cluster    Text             `json:"cluster,omitzero"`
 	Group      Text             `json:"group,omitzero"`
 	Step       *float64         `json:"step,omitzero"`
 	TimeUnit   string           `json:"time_unit,omitzero"`
@@ -193,4 +198,38 @@ func (t *Texts) UnmarshalJSON(raw []byte) error {
 	}
 	*t = make(Texts, 1)
 	return (*t)[0].UnmarshalJSON(raw)
+}
+
+// ColumnNames is Texts that is written as it was given, so that one name stays a string in a stored job.
+type ColumnNames []Text
+
+// UnmarshalJSON takes an empty name for none.
+func (c *ColumnNames) UnmarshalJSON(raw []byte) error {
+	err := (*Texts)(c).UnmarshalJSON(raw)
+	if len(*c) == 0 || len(*c) == 1 && (*c)[0] == "" {
+		*c = nil
+	}
+	return err
+}
+
+// MarshalJSONTo writes a string or a list.
+func (c ColumnNames) MarshalJSONTo(enc *jsontext.Encoder) error {
+	if len(c) == 1 {
+		return json.MarshalEncode(enc, c[0])
+	}
+	return json.MarshalEncode(enc, []Text(c))
+}
+
+// Factors is a list of numbers, which may also be written as its one entry.
+type Factors []float64
+
+// UnmarshalJSON takes either form.
+func (f *Factors) UnmarshalJSON(raw []byte) error {
+	if Raw(raw).Kind() == '0' {
+		raw = slices.Concat([]byte("["), raw, []byte("]"))
+	}
+	if json.Unmarshal(raw, (*[]float64)(f)) != nil {
+		return fault.Invalid("", "this must be a finite number, or a list of them")
+	}
+	return nil
 }

@@ -5,6 +5,7 @@ package format
 import (
 	"bytes"
 	"math"
+	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
 
@@ -123,3 +124,24 @@ func (s *Scanner) appendPlainNumbers(numbers []float64) []float64 {
 
 // isMissingNumber knows the spellings of JSON, Python and R's jsonlite.
 func isMissingNumber(raw string) bool { return raw == "null" || raw == "NaN" || raw == `"NA"` }
+
+// TakeMissing reads a value, and reports whether it is a missing number.
+func (s *Scanner) TakeMissing() bool { return isMissingNumber(string(s.Raw())) }
+
+// AtNestedArray reports whether an array comes next, whose first element that is not missing is an array too.
+func (s *Scanner) AtNestedArray() bool {
+	const passedOver = " \t\r\n," + `nullNaN"NA"`
+	if s.Peek() != '[' {
+		return false
+	}
+	for n := 1; s.err == nil; n++ {
+		s.need(n + 1)
+		if s.pos+n >= len(s.data) {
+			break
+		}
+		if b := s.data[s.pos+n]; strings.IndexByte(passedOver, b) < 0 {
+			return b == '['
+		}
+	}
+	return false
+}

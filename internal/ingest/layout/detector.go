@@ -3,6 +3,7 @@ package layout
 // This file leads the search for the columns' roles, and chooses the table's shape.
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/fracdens/fracdens/internal/ingest/cell"
@@ -28,10 +29,10 @@ type detector struct {
 func newDetector(t table, options Options) *detector {
 	return &detector{
 		table:    t,
-		Roles:    Roles{Shape: options.Layout, Time: None, Clock: None},
+		Roles:    Roles{Shape: options.Layout, Time: None, Clock: None, Error: None},
 		options:  options,
 		hasStep:  options.Step != nil,
-		hasValue: options.Value != "",
+		hasValue: len(options.Value) > 0,
 	}
 }
 
@@ -48,6 +49,10 @@ func (d *detector) findRoles() error {
 	if err := d.applyTraitOptions(); err != nil {
 		return err
 	}
+	if err := cmp.Or(d.applyCoordinates(), d.applyErrorOption()); err != nil {
+		return err
+	}
+	d.options.AreTracks = d.options.AreTracks || len(d.Values) > 1
 	numbered := d.findNumbered()
 	if d.Time == None && d.mayHaveTimeColumn(numbered) {
 		if err := d.findTimeByName(); err != nil {
@@ -56,6 +61,9 @@ func (d *detector) findRoles() error {
 	}
 	if d.Shape == "" {
 		d.Shape = d.chooseShape(numbered)
+	}
+	if err := d.checkPointsFitShape(); err != nil {
+		return err
 	}
 	switch d.Shape {
 	case Rows:
@@ -73,10 +81,10 @@ func (d *detector) mayHaveTimeColumn(numbered family) bool {
 	return d.Shape != Rows
 }
 
-// isFree reports whether a column is neither time, subject, filter, group nor covariate.
+// isFree reports whether a column is neither time, error, subject, filter nor a trait that was asked for.
 func (d *detector) isFree(j int) bool {
 	isFilter := slices.ContainsFunc(d.Filters, func(f Filter) bool { return f.Column == j })
-	return j != d.Time && j != d.Clock && !slices.Contains(d.Subject, j) && !isFilter && !d.IsAsked(j)
+	return j != d.Time && j != d.Clock && j != d.Error && !slices.Contains(d.Subject, j) && !isFilter && !d.IsAsked(j)
 }
 
 // hasNoRole reports whether a column is free, and not one of the values either.
@@ -92,8 +100,11 @@ func (d *detector) guess(choice string) { d.Guessed = append(d.Guessed, choice) 
 // severalCould refuses to choose among columns for the role that an option names.
 func (d *detector) severalCould(option string, columns []int) error {
 	verb := "hold"
-	if option == "subject" {
+	switch option {
+	case "subject":
 		verb = "name"
+	case "value":
+		return d.header.SeveralValues(columns, "several columns could hold the value")
 	}
 	return refuse.Ambiguous(option, d.header.Names(columns), "several columns could %s the %s", verb, option)
 }
@@ -110,7 +121,7 @@ func (d *detector) noTimes() error {
 // findTimeByName takes the column with the most telling name, or failing that the column of dates.
 func (d *detector) findTimeByName() error {
 	candidates := d.firstColumnsWhere(func(j int) bool {
-		return d.isFree(j) && (d.header == nil || d.title(j) != string(d.options.Value))
+		return d.hasNoRole(j) && (d.header == nil || d.title(j) != d.options.valueName())
 	})
 	found := bestRanked(candidates, func(j int) rank {
 		if d.hasStep && d.timeRank(j) == rankFrame { // A step is given for a tracker's frames.
@@ -155,7 +166,7 @@ func (d *detector) chooseShape(numbered family) string {
 		return Rows
 	case d.hasStep:
 		return d.shapeWithStep(numbered)
-	case d.hasValue || len(d.subjectCandidates()) > 0:
+	case d.hasValue || d.Error != None || len(d.subjectCandidates()) > 0:
 		return Long
 	}
 	return Columns

@@ -9,5 +9,6 @@ var trackers = field{
 	frames: "frame frames framenumber frameno slice",
 
 	coordinates:  "x y z positionx positiony positionz posx posy posz xpos ypos zpos",
+	movies:       "movie movieid video videoid film file filename fov cell cellid well condition experiment replicate",
 	timePrefixes: "frame",
 }

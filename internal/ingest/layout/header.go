@@ -25,6 +25,8 @@ type heading struct {
 	start *record
 	// skipped counts the title lines and further header rows.
 	skipped int
+	// further holds the header rows below the names.
+	further []*record
 	// marksAreIDs is set if the rows themselves begin with #, as in #12.
 	marksAreIDs bool
 }
@@ -113,6 +115,7 @@ func (h *heading) startBelow(records []*record, header int) {
 		start++
 	}
 	h.header = records[header].Cells
+	h.further = records[header+1 : start]
 	h.rows = records[start:]
 	h.skipped = start - 1
 }

@@ -47,8 +47,9 @@ type Roles struct {
 	Subject []int
 	// Time is None if the header or a row's place gives the time. Clock holds a date's time of day, or is None.
 	Time, Clock int
-	// Values has one column in the long shape.
+	// Values has a column for each coordinate in the long shape. Error holds each point's error, or is None.
 	Values []int
+	Error  int
 	Traits
 	// Filters must all keep a row for it to be read.
 	Filters []Filter
@@ -71,6 +72,8 @@ type Layout struct {
 	NumericIDs bool
 	// FillDown gives a row with no id that of the row above.
 	FillDown bool
+	// Units are looked for only if the options are ForTracks.
+	Units Units
 }
 
 // Finding is a layout, with what else the sample showed. It keeps the sample in memory.
@@ -91,6 +94,13 @@ type Options struct {
 	wire.InputOptions
 	// Covariates names their columns.
 	Covariates []string
+	// AreTracks is set if the model is one of tracks.
+	AreTracks bool
+}
+
+// ForTracks reports whether the options ask for anything that only tracks have.
+func (o Options) ForTracks() bool {
+	return o.AreTracks || len(o.Scale) > 0 || o.ValueUnit != "" || o.Error != "" || o.Cluster != ""
 }
 
 // ErrNoData says that a sample has no row with a number.
@@ -110,9 +120,10 @@ func Detect(sample format.Sample, options Options, base *time.Time) (*Finding, e
 	if err := d.findRoles(); err != nil {
 		return nil, err
 	}
-	if err := d.checkTraits(); err != nil {
+	if err := cmp.Or(d.checkTraits(), d.checkError()); err != nil {
 		return nil, err
 	}
+	options = d.options // Several coordinates make them tracks.
 	d.findCandidates()
 	f := &Finding{Start: *h.start.Record, Skipped: h.skipped, MendForRepeats: d.mendForRepeats(), sample: h.table}
 	f.Layout = Layout{
@@ -126,6 +137,9 @@ func Detect(sample format.Sample, options Options, base *time.Time) (*Finding, e
 	s := speller{Finding: f, options: options, headerTimes: d.headerTimes, isJSON: sample.Format == format.JSON}
 	if err := cmp.Or(s.findDecimal(), s.findTimes(base)); err != nil {
 		return nil, err
+	}
+	if options.ForTracks() {
+		f.Units = h.unitsOf(&f.Layout, options.Step)
 	}
 	return f, nil
 }
@@ -158,7 +172,7 @@ func (f *Finding) HoldsNumbers(j int) bool { return f.sample.isNumber(j) }
 // Unused lists the columns that have no role and are no row names, and the first of them that holds numbers, or
 // None.
 func (f *Finding) Unused() (columns []int, withNumbers int) {
-	used := setOf(slices.Concat(f.Subject, f.Values, f.Group, f.Covariates, []int{f.Time, f.Clock}))
+	used := setOf(slices.Concat(f.Subject, f.Values, f.asked(), []int{f.Time, f.Clock}))
 	columns = f.sample.columnsWhere(func(j int) bool { return !used[j] && !f.sample.isIndex(j) })
 	for _, j := range columns {
 		if len(f.sample.series(j)) > 0 {

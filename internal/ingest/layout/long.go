@@ -11,12 +11,14 @@ import (
 )
 
 func (d *detector) fillLong() error {
-	if d.hasValue {
+	if d.hasValue && d.Values == nil {
 		if err := d.applyValueOption(); err != nil {
 			return err
 		}
-		if j := d.Values[0]; j == d.Time || slices.Contains(d.Subject, j) {
-			return fault.Invalid("/input/value", "value names the column of the time or the subject")
+	}
+	for _, j := range d.Values {
+		if j == d.Time || slices.Contains(d.Subject, j) {
+			return fault.Invalid(ValueField, "value names the column of the time or the subject")
 		}
 	}
 	if d.Subject == nil {

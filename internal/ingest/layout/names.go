@@ -20,6 +20,8 @@ type field struct {
 	values, measures string
 	// coordinates are never told apart by guessing, nor taken for subjects.
 	coordinates string
+	// movies name the recordings, each of which may number its own subjects.
+	movies string
 	// indexes head the row numbers that a program adds.
 	indexes string
 	// totals label a row or a column that sums up the others.
@@ -61,8 +63,8 @@ const unranked rank = 99
 
 // vocabulary holds the keys of all fields.
 type vocabulary struct {
-	subjects, times, values                    map[string]rank
-	coordinates, indexes, totals, timePrefixes map[string]bool
+	subjects, times, values                            map[string]rank
+	coordinates, movies, indexes, totals, timePrefixes map[string]bool
 }
 
 var known = func() vocabulary {
@@ -72,7 +74,7 @@ var known = func() vocabulary {
 			ranks[key] = r
 		}
 	}
-	var coordinates, indexes, totals, timePrefixes []string
+	var coordinates, movies, indexes, totals, timePrefixes []string
 	for _, f := range fields {
 		add(v.subjects, rankTrackID, f.trackIDs)
 		add(v.subjects, rankSubjectID, f.subjectIDs)
@@ -84,11 +86,13 @@ var known = func() vocabulary {
 		add(v.values, rankValue, f.values)
 		add(v.values, rankMeasure, f.measures)
 		coordinates = append(coordinates, strings.Fields(f.coordinates)...)
+		movies = append(movies, strings.Fields(f.movies)...)
 		indexes = append(indexes, strings.Fields(f.indexes)...)
 		totals = append(totals, strings.Fields(f.totals)...)
 		timePrefixes = append(timePrefixes, strings.Fields(f.timePrefixes)...)
 	}
 	v.coordinates = setOf(coordinates)
+	v.movies = setOf(movies)
 	v.indexes = setOf(indexes)
 	v.totals = setOf(totals)
 	v.timePrefixes = setOf(timePrefixes)
@@ -148,6 +152,9 @@ func isKnownName(name string) bool {
 	best := min(subjectRankOf(name), rankIn(known.times, name), rankIn(known.values, name))
 	return best != unranked || known.coordinates[key(name)]
 }
+
+// NamesMovies reports whether a title is that of a column of recordings.
+func NamesMovies(title string) bool { return known.movies[key(title)] }
 
 // IsTotal reports whether a row's label says that it sums up the others.
 func IsTotal(label string) bool {

@@ -61,7 +61,7 @@ func (d *detector) findNumbered() family {
 		if len(f.columns) < 2 {
 			continue
 		}
-		if word != "" && strings.EqualFold(word, string(d.options.Value)) {
+		if word != "" && strings.EqualFold(word, d.options.valueName()) {
 			return f
 		}
 		rivals = append(rivals, word)

@@ -90,7 +90,7 @@ func (d *detector) applyTimeOption() error {
 }
 
 func (d *detector) applyValueOption() error {
-	j, err := d.columnFor("value", string(d.options.Value))
+	j, err := d.columnFor("value", d.options.valueName())
 	if err != nil {
 		return err
 	}

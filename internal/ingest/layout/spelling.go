@@ -50,6 +50,9 @@ func (s *speller) findDecimal() (err error) {
 		for _, j := range s.Values {
 			evidence.AddValue(r.cell(j))
 		}
+		if s.Error != None {
+			evidence.AddValue(r.cell(s.Error))
+		}
 	}
 	times := s.timeCells()
 	for _, text := range times[:min(len(times), enoughEvidence)] {
@@ -84,7 +87,7 @@ func (s *speller) findTimes(base *time.Time) error {
 			*base, _ = s.Dates.Parse(cells[0])
 		}
 		s.Base = *base
-	} else if s.options.TimeUnit != "" {
+	} else if s.options.TimeUnit != "" && s.options.Step == nil && !s.options.ForTracks() {
 		return fault.Invalid("/input/time_unit",
 			"time_unit converts dates, but the times here are plain numbers; leave it out")
 	}

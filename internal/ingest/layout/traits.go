@@ -11,7 +11,7 @@ import (
 	"github.com/fracdens/fracdens/internal/ingest/cell"
 )
 
-// The words that stand in the option group for where a subject was found.
+// The words that stand in the options group and cluster for where a subject was found.
 const (
 	FileName   = "file"
 	FolderName = "folder"
@@ -32,26 +32,31 @@ const (
 	mostPaired = 6
 )
 
-// GroupField is the JSON Pointer of the option group.
-const GroupField = "/input/group"
+// The JSON Pointers of the options group and cluster.
+const (
+	GroupField   = "/input/group"
+	ClusterField = "/input/cluster"
+)
 
 // CovariateField is the JSON Pointer of a covariate's name.
 func CovariateField(c int) string { return fmt.Sprint("/model/covariates/", c) }
 
 // Traits say which columns describe the subjects.
 type Traits struct {
-	// Group lists the columns that together name the group. It may hold ByFile and ByFolder.
-	Group []int
+	// Group and Cluster list the columns that together name each. They may hold ByFile and ByFolder.
+	Group, Cluster []int
 	// Covariates has a column for each that was asked for.
 	Covariates []int
 	// Candidates are other columns that the sample does not show to change within a subject.
 	Candidates []int
 }
 
-// IsAsked reports whether a column is a covariate, or names the group.
+// IsAsked reports whether a column is a covariate, or names the group or the cluster.
 func (t *Traits) IsAsked(j int) bool {
-	return slices.Contains(t.Group, j) || slices.Contains(t.Covariates, j)
+	return slices.Contains(t.Group, j) || slices.Contains(t.Covariates, j) || slices.Contains(t.Cluster, j)
 }
+
+func (t *Traits) asked() []int { return slices.Concat(t.Group, t.Covariates, t.Cluster) }
 
 // TraitsAmong is for columns that come apart from the observations, and so are all traits.
 func TraitsAmong(header Header, options Options) (Traits, error) {
@@ -61,8 +66,9 @@ func TraitsAmong(header Header, options Options) (Traits, error) {
 	return d.Traits, err
 }
 
-func (d *detector) applyTraitOptions() error {
-	if err := d.applyGroupOption(); err != nil {
+func (d *detector) applyTraitOptions() (err error) {
+	d.Group, err = d.labelColumnsFor("group", string(d.options.Group))
+	if err != nil {
 		return err
 	}
 	for c, wanted := range d.options.Covariates {
@@ -76,33 +82,32 @@ func (d *detector) applyTraitOptions() error {
 		}
 		d.Covariates = append(d.Covariates, j)
 	}
-	return nil
+	d.Cluster, err = d.labelColumnsFor("cluster", string(d.options.Cluster))
+	return err
 }
 
-// applyGroupOption reads diet+sex as two columns, unless one is called that.
-func (d *detector) applyGroupOption() error {
-	wanted := string(d.options.Group)
+// labelColumnsFor reads diet+sex as two columns, unless one is called that.
+func (d *detector) labelColumnsFor(option, wanted string) (columns []int, err error) {
 	if wanted == "" {
-		return nil
+		return nil, nil
 	}
-	if j, err := d.groupColumnFor(wanted); err == nil {
-		d.Group = []int{j}
-		return nil
+	if j, err := d.labelColumnFor(option, wanted); err == nil {
+		return []int{j}, nil
 	}
 	for part := range strings.SplitSeq(wanted, "+") {
-		j, err := d.groupColumnFor(part)
+		j, err := d.labelColumnFor(option, part)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		if !slices.Contains(d.Group, j) {
-			d.Group = append(d.Group, j)
+		if !slices.Contains(columns, j) {
+			columns = append(columns, j)
 		}
 	}
-	return nil
+	return columns, nil
 }
 
-func (d *detector) groupColumnFor(wanted string) (int, error) {
-	j, err := d.columnFor("group", wanted)
+func (d *detector) labelColumnFor(option, wanted string) (int, error) {
+	j, err := d.columnFor(option, wanted)
 	e := fault.As(err)
 	if e == nil || e.Code == fault.Ambiguous {
 		return j, err
@@ -122,7 +127,7 @@ func (d *detector) groupColumnFor(wanted string) (int, error) {
 
 // checkTraits refuses a trait that another option has made the time or the value.
 func (d *detector) checkTraits() error {
-	for _, j := range slices.Concat(d.Group, d.Covariates) {
+	for _, j := range d.asked() {
 		isObserved := j >= 0 && (j == d.Time || slices.Contains(d.Values, j))
 		if !isObserved {
 			continue
@@ -130,6 +135,8 @@ func (d *detector) checkTraits() error {
 		field := GroupField
 		if c := slices.Index(d.Covariates, j); c >= 0 {
 			field = CovariateField(c)
+		} else if !slices.Contains(d.Group, j) {
+			field = ClusterField
 		}
 		return fault.Invalid(field, "the column %s holds the times or the values; "+
 			"name one that is constant within each subject", fault.Quote(d.header.Name(j)))
@@ -143,12 +150,15 @@ func (d *detector) findCandidates() {
 	spare := d.firstColumnsWhere(func(j int) bool {
 		isWholeID := len(d.Subject) == 1 && j == d.Subject[0]
 		isInRaggedRow := d.Shape == Rows && d.header == nil && j > d.Values[0]
-		isObserved := j == d.Time || j == d.Clock || isValue[j] || isInRaggedRow
+		isObserved := j == d.Time || j == d.Clock || j == d.Error || isValue[j] || isInRaggedRow
 		return !isObserved && !isWholeID && !d.IsAsked(j) && !d.isIndex(j)
 	})
 	if len(spare) > 0 && (d.Shape != Rows || d.Subject != nil) {
 		pairs := d.successiveRows()
 		spare = slices.DeleteFunc(spare, func(j int) bool {
+			if d.options.ForTracks() && NamesMovies(d.title(j)) { // Reading warns if it changes.
+				return false
+			}
 			return slices.ContainsFunc(pairs, func(pair [2]*record) bool {
 				return differ(pair[0].cell(j), pair[1].cell(j))
 			})
@@ -183,9 +193,9 @@ func ReusedIDs(column, subject string) string {
 	return fmt.Sprintf("if each %s numbers its own subjects, set subject=%s+%s", fault.Quote(column), column, subject)
 }
 
-// labelColumns lists the first columns that might be part of an id, those of the group first.
+// labelColumns lists the first columns that might be part of an id, those of the cluster and the group first.
 func (d *detector) labelColumns() []int {
-	group := those(d.Group, func(j int) bool { return j >= 0 })
+	group := those(slices.Concat(d.Cluster, d.Group), func(j int) bool { return j >= 0 })
 	others := d.firstColumnsWhere(func(j int) bool { return d.hasNoRole(j) && d.looksLikeLabels(j) })
 	labels := slices.Concat(group, others)
 	return labels[:min(len(labels), mostPaired)]
