@@ -16,15 +16,12 @@ import (
 
 const scaleField = "/input/scale"
 
-// axisNames are what the coordinates of JSON trajectories are called.
-var axisNames = []string{"x", "y", "z"}
-
 // coordinateName is as in the first file.
 func (r *Reader) coordinateName(c int) string {
 	if p := r.files[0]; p.Shape == layout.Long {
 		return p.Header.Name(p.Values[c])
 	}
-	return axisNames[c]
+	return layout.Axes[c]
 }
 
 // settlePoints comes before sorting, so that a point that is not whole is no duplicate.

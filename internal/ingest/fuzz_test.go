@@ -16,6 +16,7 @@ import (
 var queries = []string{
 	"", "step=1", "value=2", "layout=rows&step=1", "layout=columns", "subject=1&time=2", "header=true",
 	"header=false&duplicates=mean", "layout=long&step=2", "decimal=,",
+	"value=2,3", "value=x,y&step=1&scale=2,3", "value=3,2&error=4&duplicates=mean", "error=3&transform=log", "cluster=1",
 }
 
 // Tables of telling words reach corners of the layout's rules that random bytes do not.
@@ -26,7 +27,7 @@ func TestJumbledTablesNeverPanic(t *testing.T) {
 	all := slices.Concat(plain, telling)
 	rng := rand.New(rand.NewPCG(5, 6))
 	rarely := func() int { return rng.IntN(12) / 11 }
-	for range 10000 {
+	for range 15000 {
 		width := 1 + rng.IntN(5)
 		delimiter := string(",; \t"[rng.IntN(4)])
 		file := ""
@@ -47,6 +48,9 @@ func TestJumbledTablesNeverPanic(t *testing.T) {
 func FuzzRead(f *testing.F) {
 	for i, s := range samples {
 		f.Add(s.file(), uint8(i%2))
+	}
+	for i, s := range trackSamples {
+		f.Add(s.file(), uint8(i))
 	}
 	f.Add("#ID date 2024-01-02 time\n DV 0 0\nC NA NA time\n", uint8(4))
 	f.Fuzz(validOrRefused)
@@ -69,10 +73,13 @@ func validOrRefused(t *testing.T, content string, query uint8) {
 		checkError(err)
 		return
 	}
-	for _, path := range data.Paths {
-		hasSteps := len(path.Times) == len(path.Values) && len(path.Times) >= 2
-		if !hasSteps || !slices.IsSorted(path.Times) || slices.ContainsFunc(path.Values, math.IsNaN) {
-			t.Fatalf("invalid path %v", path)
+	for _, s := range data.Subjects() {
+		isInvalid := func(series []float64) bool {
+			return len(series) != len(s.Times) || slices.ContainsFunc(series, math.IsNaN)
+		}
+		hasSteps := len(s.Times) >= 2 && slices.IsSorted(s.Times)
+		if !hasSteps || slices.ContainsFunc(s.Coordinates(), isInvalid) || s.Errors != nil && isInvalid(s.Errors) {
+			t.Fatalf("invalid subject %v", s)
 		}
 	}
 }

@@ -5,6 +5,7 @@ package ingest
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/fracdens/fracdens/internal/ingest/cell"
 	"github.com/fracdens/fracdens/internal/ingest/format"
@@ -90,10 +91,14 @@ func (r *plainReader) read(b *batch) {
 	lastColumn := len(r.roles) - 1
 	var currentID []byte
 	hasCurrent := false
+	mayHaveTotals := r.joinsID && !slices.Contains(p.Subject, 0) // A total's empty cells would make an id.
 	// numbers holds the time, and then the point. rest is the point without its first value.
 	var numbers [1 + widestPoint]float64
 	rest := numbers[2 : 1+p.point.width()]
 	for b.Pos < len(data) && !mayBeginComment(data[b.Pos]) {
+		if mayHaveTotals && !cell.IsDigit(data[b.Pos]) {
+			return
+		}
 		pos := b.Pos
 		var id []byte
 		for j, role := range r.roles {

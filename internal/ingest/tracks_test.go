@@ -60,6 +60,7 @@ var trackSamples = []sample{
 	{"in the order asked", plane, "value=y,x", "a[0 1][[10 20] [1 2]] b[0 2][[30 40] [3 5]]"},
 	{"unsorted, spaced, quoted", `y,x,frame,track|20, 2,1,a|40,5,2,"b"|"10",1,0,a|30,3,0,b`, "value=x,y", planeRead},
 	{"with units", "track,frame,x (px),y (px)|a,0,1,10|a,1,2,20|b,0,3,30|b,2,5,40", "value=x (px),y (px)", planeRead},
+	{"TrackMate's names", strings.Replace(plane, "x,y", "POSITION_X,POSITION_Y", 1), "value=x,Y", planeRead},
 	{"beside xy", "track,frame,xy,x,y|a,0,0,1,10|a,1,1,2,20|b,0,2,3,30|b,2,3,5,40", "value=x,y", planeRead},
 	{"a column with a comma", `id,t,x,y,"x,y"|a,0,1,2,3|a,1,4,5,6`, "value=x,y", "a[0 1][[3 6]]"},
 	{"a comma in a unit", `id,t,x,mass|a,0,1,3|a,1,4,6`, "value=mass (kg, dry)", "a[0 1][[3 6]]"},
@@ -89,6 +90,10 @@ var trackSamples = []sample{
 	{"where", plane, "value=x,y&where=track=a&subject=track", "a[0 1][[1 2] [10 20]] -2[] where: track does not match:4"},
 
 	// What is left out
+	{
+		"a total below joined ids", "row,m,id,t,x,y|1,m,0,0,1,2|2,m,0,1,3,4|Total,,,1,4,6", "value=x,y&subject=m%2Bid",
+		"m/0[0 1][[1 3] [2 4]] -1[] total:4 !rows_left_out",
+	},
 	{
 		"a missing coordinate", "id,t,x,y|a,0,1,10|a,1,2,20|a,2,3,30|b,0,4,40|b,1,,50|b,2,6,60|c,0,1,NA|c,1,1,1|c,2,,",
 		"value=x,y", "a[0 1 2][[1 2 3] [10 20 30]] b[0 2][[4 6] [40 60]] -1[] no value:10 " +

@@ -17,6 +17,9 @@ const (
 	ErrorField = "/input/error"
 )
 
+// Axes are the plain names of the coordinates.
+var Axes = []string{"x", "y", "z"}
+
 // valueName is the option value, if that is one text.
 func (o Options) valueName() string {
 	if len(o.Value) != 1 {
@@ -79,7 +82,7 @@ func (d *detector) applyCoordinates() error {
 			"if each column is a subject, leave value out", len(names), model.MostCoordinates)
 	}
 	for _, name := range names {
-		j, err := d.columnFor("value", name)
+		j, err := d.coordinateFor(name)
 		if err != nil && slices.Contains(d.findNumbered().rivals, strings.ToLower(name)) { // x1, y1, x2, y2
 			return needsLong(ValueField, "several coordinates", Rows)
 		}
@@ -93,6 +96,23 @@ func (d *detector) applyCoordinates() error {
 		d.Values = append(d.Values, j)
 	}
 	return nil
+}
+
+// coordinateFor also takes x for the one column with a name such as POSITION_X.
+func (d *detector) coordinateFor(name string) (int, error) {
+	j, err := d.columnFor("value", name)
+	if axis := strings.ToLower(name); err != nil && slices.Contains(Axes, axis) {
+		found := d.firstColumnsWhere(func(j int) bool { return d.header.holdsAxis(j, axis) })
+		if len(found) == 1 {
+			return found[0], nil
+		}
+	}
+	return j, err
+}
+
+func (h Header) holdsAxis(j int, axis string) bool {
+	name := key(h.Title(j))
+	return known.coordinates[name] && strings.Contains(name, axis)
 }
 
 func (d *detector) applyErrorOption() (err error) {
@@ -153,11 +173,8 @@ func (h Header) axesAmong(columns []int) []int {
 		return columns
 	}
 	var axes []int
-	for _, axis := range []string{"x", "y", "z"} {
-		k := slices.IndexFunc(columns, func(j int) bool {
-			name := key(h.Title(j))
-			return known.coordinates[name] && strings.Contains(name, axis)
-		})
+	for _, axis := range Axes {
+		k := slices.IndexFunc(columns, func(j int) bool { return h.holdsAxis(j, axis) })
 		if k >= 0 && len(splitNames(h.Title(columns[k]))) == 1 {
 			axes = append(axes, columns[k])
 		}
