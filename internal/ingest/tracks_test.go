@@ -323,7 +323,9 @@ func TestCoordinatesCountAgainstTheMemory(t *testing.T) {
 
 func TestWithoutKeepsAllInStep(t *testing.T) {
 	const header, short = "id,t,x,y,e,g,dose,cell,sex|", "|s,0,1,1,1,g,1,c,f"
-	rows := []string{"a,0,1,2,1,g,1,c,f|a,1,2,3,2,,,,", "b,0,4,5,3,h,2,d,m|b,1,6,7,4,,,,", "c,0,8,9,5,i,3,e,x|c,2,1,0,6,,,,"}
+	rows := []string{
+		"a,0,1,2,1,g,1,c,f|a,1,2,3,2,,,,", "b,0,4,5,3,h,2,d,m|b,1,6,7,4,,,,", "c,0,8,9,5,i,3,e,x|c,2,1,0,6,,,,",
+	}
 	const query = "value=x,y&error=e&group=g&covariates=dose&cluster=cell"
 	file := barred(header + strings.Join(rows, "|") + short)
 	all := Must(read(file, query))

@@ -76,7 +76,8 @@ func (r *Reader) reportValueUnit() error {
 
 // reportTimeUnit names the unit of times that are plain numbers. It never converts them.
 func (r *Reader) reportTimeUnit() error {
-	if r.files[0].HasDates || !r.areTracks() && r.options.Step == nil {
+	hasStep := r.data.Report.Step != nil
+	if r.files[0].HasDates || !r.areTracks() && !hasStep {
 		return nil
 	}
 	unit, err := r.commonUnit("times", func(units layout.Units) string { return units.Time })
