@@ -18,6 +18,10 @@ type copula struct {
 	joined []int
 	// factor is the lower Cholesky factor of their scores' correlations.
 	factor *mat.TriDense
+	// values holds the correlations that were given, by the pair's indices, the lower first.
+	values map[[2]int]float64
+	// precision is the inverse of the scores' correlations.
+	precision *mat.SymDense
 }
 
 func newCopula(p *population, correlations []Correlation) (c copula, err error) {
@@ -62,6 +66,8 @@ func newCopula(p *population, correlations []Correlation) (c copula, err error) 
 	}
 	c.factor = new(mat.TriDense)
 	factored.LTo(c.factor)
+	c.values, c.precision = values, new(mat.SymDense)
+	_ = factored.InverseTo(c.precision) // It only warns of a matrix that is nearly singular.
 	return c, nil
 }
 
@@ -72,7 +78,7 @@ func (p *population) findPair(field string, names [2]string) (pair [2]int, err e
 		if pair[i], err = p.find(at, name); err != nil {
 			return pair, err
 		}
-		if slices.ContainsFunc(p.groups, func(g group) bool { return !g.laws[pair[i]].HasDensity() }) {
+		if slices.ContainsFunc(p.groups, func(g groupLaws) bool { return !g.laws[pair[i]].HasDensity() }) {
 			return pair, reject.Invalid(at, "%s has fixed values, which cannot be correlated; "+
 				"give it a law with a density", quote.Text(name))
 		}
@@ -84,15 +90,38 @@ func (p *population) findPair(field string, names [2]string) (pair [2]int, err e
 	return pair, nil
 }
 
+// between returns the correlation of two quantities' scores.
+func (c copula) between(i, j int) float64 { return c.values[[2]int{min(i, j), max(i, j)}] }
+
 // join turns a block's independent scores into correlated values, in place.
 func (c copula) join(p *population, b *model.Block, count int) {
-	for row, j := range slices.Backward(c.joined) {
-		for lane := range count {
-			score := 0.0
+	if c.joined == nil {
+		return
+	}
+	scores := make([]float64, len(c.joined))
+	for lane := range count {
+		laws := p.groupOf(b.First + lane).laws
+		for row, j := range slices.Backward(c.joined) {
+			scores[row] = 0
 			for column, i := range c.joined[:row+1] {
-				score += c.factor.At(row, column) * b.Random[i][lane]
+				scores[row] += c.factor.At(row, column) * b.Random[i][lane]
 			}
-			b.Random[j][lane] = p.groupOf(b.First + lane).laws[j].atScore(score)
+			b.Random[j][lane] = laws[j].atScore(scores[row])
+		}
+		for other := 0; other < len(b.OtherEffects) && c.joined[0] == 0; other++ {
+			effect := &b.OtherEffects[other][lane]
+			*effect = laws[0].atScore(c.redrawFirst(scores, *effect))
 		}
 	}
+}
+
+// redrawFirst turns an independent score into one from the first's law given the rest. With P the precision, that has
+// the mean −Σ P₀ᵢzᵢ/P₀₀ and the variance 1/P₀₀. So each coordinate's φ is correlated with the rest alike.
+func (c copula) redrawFirst(scores []float64, independent float64) float64 {
+	own := c.precision.At(0, 0)
+	score := independent / math.Sqrt(own)
+	for i := 1; i < len(scores); i++ {
+		score -= c.precision.At(0, i) / own * scores[i]
+	}
+	return score
 }

@@ -15,8 +15,10 @@ import (
 // drift is Stratonovich's drift, as a sum of terms that each have a subject's own factor.
 type drift struct {
 	// terms has the shared one, then the random ones, and with ito set, last the one that converts Itô's drift.
-	terms         []driftTerm
-	ownSigma, ito bool
+	terms []driftTerm
+	ito   bool
+	// random counts the random terms.
+	random int
 }
 
 type driftTerm struct {
@@ -29,7 +31,7 @@ type driftTerm struct {
 }
 
 func newDrift(parts *terms.Terms) drift {
-	d, formulas := drift{ownSigma: parts.OwnSigma, ito: parts.Ito}, driftTerms(parts)
+	d, formulas := drift{ito: parts.Ito, random: len(parts.Random)}, driftTerms(parts)
 	if d.ito {
 		formulas = append(formulas, parts.ItoDrift())
 	}
@@ -65,9 +67,9 @@ func (d drift) resolving(times []float64, x0 float64) float64 {
 // blockDrift is the drift of a block's subjects, at one time.
 type blockDrift struct {
 	terms []driftTerm
-	// factors has a row for each term, and scales holds the factors on the noise.
-	factors []lanes.Row
-	scales  lanes.Row
+	// factors has a row for each term. scales holds the factors on the noise, and hurst its H.
+	factors       []lanes.Row
+	scales, hurst lanes.Row
 	// steady sums the terms that are linear in x and have no t, and now all that are linear in x.
 	steady, now line
 	// x, t and value are a formula's arguments and result, which would otherwise be allocated at each call.
@@ -82,12 +84,9 @@ func (l *line) add(term driftTerm, factor *lanes.Row, t float64) {
 }
 
 func (d drift) of(w *workspace) *blockDrift {
-	b := &blockDrift{terms: d.terms, scales: filled(1)}
+	b := &blockDrift{terms: d.terms, scales: w.sigma, hurst: w.hurst}
 	b.factors = append(b.factors, filled(1))
-	b.factors = append(b.factors, w.block.Random...)
-	if d.ownSigma {
-		b.scales, b.factors = *w.ownSigma(), b.factors[:len(b.factors)-1]
-	}
+	b.factors = append(b.factors, w.block.Random[:d.random]...)
 	if d.ito {
 		var squares lanes.Row
 		floats.MulTo(squares[:], b.scales[:], b.scales[:])

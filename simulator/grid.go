@@ -46,11 +46,7 @@ func refine(ctx context.Context, times []float64, longest, hurst float64) (grid,
 			cuts[k] = pieces((times[n] - times[0]) / float64(n))
 		}
 	} else if hurst != 0.5 {
-		affordable := min(total*total/50, mostSubsteps)
-		if total > mostCholeskyShocks {
-			affordable = mostSubsteps
-		}
-		if tick, ok := fbm.Lattice(times, int(affordable)); ok {
+		if tick, ok := fbm.Lattice(times, affordableTicks(total, hurst)); ok {
 			g.even = true
 			for k := range cuts {
 				cuts[k] = math.Round((times[k+1]-times[k])/tick) * pieces(tick)
@@ -75,6 +71,18 @@ func refine(ctx context.Context, times []float64, longest, hurst float64) (grid,
 	g.observed = append(g.observed, len(g.times))
 	g.times = append(g.times, times[n])
 	return g, nil
+}
+
+// affordableTicks is the size of the largest even grid to take in the place of a dense factor for so many steps.
+func affordableTicks(steps, hurst float64) int {
+	entriesPerTick, mostDense := 50.0, float64(mostCholeskyShocks)
+	if hurst == ownHurst {
+		entriesPerTick, mostDense = 8, mostOwnCholeskyShocks
+	}
+	if steps > mostDense {
+		return mostSubsteps
+	}
+	return int(min(steps*steps/entriesPerTick, mostSubsteps))
 }
 
 func (g grid) steps() int { return len(g.times) - 1 }

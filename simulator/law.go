@@ -13,7 +13,7 @@ import (
 	"github.com/fracdens/fracdens/internal/reject"
 )
 
-// Law is a distribution of a random effect, of a subject's own σ, or of a covariate.
+// Law is a distribution of a random effect, of a subject's own σ or H, or of a covariate.
 type Law struct {
 	draw         func(src rand.Source, subject int) float64
 	density, cdf func(x float64) float64
@@ -211,8 +211,13 @@ func (l *Law) Quantile(p float64) float64 {
 
 // atScore is the quantile that a standard normal z stands at.
 func (l *Law) atScore(z float64) float64 {
+	return l.quantileNear(distuv.UnitNormal.CDF(z))
+}
+
+// quantileNear is Quantile, by a quicker way where that comes near enough.
+func (l *Law) quantileNear(p float64) float64 {
 	const leastTail, tolerance = 1e-15, 1e-6
-	p := numeric.Clamp(distuv.UnitNormal.CDF(z), leastTail, 1-leastTail)
+	p = numeric.Clamp(p, leastTail, 1-leastTail)
 	if l.quickQuantile != nil {
 		x := l.quickQuantile(p)
 		if numeric.Finite(x) && math.Abs(l.cdf(x)-p) <= tolerance*min(p, 1-p)+leastTail {

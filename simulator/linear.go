@@ -15,9 +15,8 @@ import (
 // linear integrates a drift Σ θⱼ(αⱼ(t) + βⱼx) exactly, at each subject's own rate β = Σ θⱼβⱼ. The formula is that
 // of planAffine. It needs even times and a constant σ, and takes no substeps however stiff a subject is.
 type linear struct {
-	times    []float64
-	x0       float64
-	ownSigma bool
+	times []float64
+	x0    float64
 	// span is the length Δ of a step, and gain is σ·Δ^H.
 	span, gain float64
 	// terms has the shared one first, and then the random ones.
@@ -38,7 +37,7 @@ func planLinear(ctx context.Context, spec Spec, parts *terms.Terms) (*linear, er
 		return nil, nil
 	}
 	steps := len(spec.Times) - 1
-	l := &linear{times: spec.Times, x0: spec.X0, ownSigma: parts.OwnSigma}
+	l := &linear{times: spec.Times, x0: spec.X0}
 	l.span = (spec.Times[steps] - spec.Times[0]) / float64(steps)
 	l.gain = sigma * math.Pow(l.span, spec.Model.Hurst)
 	for _, f := range driftTerms(parts) {
@@ -83,9 +82,7 @@ func (l *linear) draw(ctx context.Context, w *workspace, seed uint64) error {
 		}
 		decay[lane] = math.Exp(z[lane])
 		offset[lane] *= meanExp(z[lane])
-		if l.ownSigma {
-			gain[lane] *= w.ownSigma()[lane]
-		}
+		gain[lane] *= w.sigma[lane]
 	}
 	rows := w.rows[:len(l.times)]
 	if err := l.shocks.draw(ctx, w, seed, &z, &gain); err != nil {

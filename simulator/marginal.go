@@ -14,45 +14,71 @@ import (
 )
 
 // Marginal returns the law of a random quantity in one group, or in all if group is empty, with the covariates'
-// shifts. Those are added numerically, to about 0.1% of the density's height. It returns nil if the spec is not
-// valid, or has no such quantity or group.
+// shifts. Those are added numerically, to about 0.1% of the density's height. It also knows each coordinate's φ,
+// model.Alpha, and for a constant Model.Sigma model.Diffusion, whose frame is the median step of the Times. It
+// returns nil if the spec is not valid, or has no such quantity or group.
 func (spec Spec) Marginal(name, group string) *Law {
 	p, err := newPopulation(spec)
 	if err != nil {
 		return nil
 	}
-	j := slices.Index(p.names, name)
-	if j < 0 {
-		return nil
-	}
-	law := p.mixedOver(group, j)
-	var shifts []*Law
-	for _, c := range p.covariates {
-		if c.slopes[j] != 0 {
-			shifts = append(shifts, c.law.times(c.slopes[j]))
+	for c := 1; c <= p.others; c++ {
+		if name == model.PhiOf(c) {
+			name = model.Phi
 		}
 	}
-	switch {
-	case law == nil || shifts == nil:
+	if j := slices.Index(p.names, name); j >= 0 {
+		return p.marginal(j, group)
+	}
+	if name == model.Diffusion {
+		return p.diffusion(spec, group)
+	}
+	if j := slices.Index(p.names, model.Hurst); j >= 0 && name == model.Alpha {
+		if law := p.marginal(j, group); law != nil {
+			return law.times(2)
+		}
+	}
+	return nil
+}
+
+// marginal is the law of the j-th quantity, or nil if there is no such group.
+func (p *population) marginal(j int, group string) *Law {
+	law := p.mixedOver(group, func(g *groupLaws) *Law { return g.law(j) })
+	slope := func(c covariate) float64 { return c.slope(j) }
+	isShifted := slices.ContainsFunc(p.covariates, func(c covariate) bool { return slope(c) != 0 })
+	if law != nil && isShifted && p.names[j] == model.Sigma {
+		return p.shifted(law.logarithm(), slope).exponential()
+	}
+	return p.shifted(law, slope)
+}
+
+// shifted adds each covariate times its slope. It returns nil for nil.
+func (p *population) shifted(law *Law, slope func(covariate) float64) *Law {
+	var shifts []*Law
+	for _, c := range p.covariates {
+		if slope(c) != 0 {
+			shifts = append(shifts, c.law.times(slope(c)))
+		}
+	}
+	if law == nil || shifts == nil {
 		return law
-	case name == model.Sigma:
-		return sumOf(append(shifts, law.logarithm())).exponential()
 	}
 	return sumOf(append(shifts, law))
 }
 
-// mixedOver returns the j-th law of one group or of all, or nil if there is no such group.
-func (p *population) mixedOver(group string, j int) *Law {
+// mixedOver returns the law in one group or in all, or nil if there is no such group.
+func (p *population) mixedOver(group string, lawIn func(*groupLaws) *Law) *Law {
 	var laws []*Law
 	var weights []float64
 	for _, g := range p.groups {
 		if group != "" && group != g.name {
 			continue
 		}
-		if i := slices.Index(laws, g.laws[j].Law); i >= 0 {
+		law := lawIn(&g)
+		if i := slices.Index(laws, law); i >= 0 {
 			weights[i]++
 		} else {
-			laws, weights = append(laws, g.laws[j].Law), append(weights, 1)
+			laws, weights = append(laws, law), append(weights, 1)
 		}
 	}
 	if len(laws) == 1 {

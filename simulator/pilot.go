@@ -30,7 +30,7 @@ func (s *splitting) chooseLevel(ctx context.Context, w *workspace, d *blockDrift
 		err = s.run(ctx, s.pilots, n, d, w.restart(seed, pilotStream), func(r *run) error {
 			span := r.times[1] - r.times[0]
 			for lane, steepness := range s.steepness(d, r) {
-				needed := tolerance(s.hurst) / steepness
+				needed := tolerance(d.hurst[lane]) / steepness
 				if firstLost(r.rows, lane) >= 0 {
 					// If it truly blows up, so will the path, which then names the time.
 					needed, finer = span, max(finer, levelsAfterLoss, s.levelsAtStart(d, lane, r))
@@ -62,7 +62,7 @@ func (s *splitting) levelsAtStart(d *blockDrift, lane int, r *run) int {
 	if !numeric.Finite(slope) || slope >= 0 {
 		return 0
 	}
-	return levelsBelow(r.times[1]-r.times[0], pilotExcess*tolerance(s.hurst)/-slope)
+	return levelsBelow(r.times[1]-r.times[0], pilotExcess*tolerance(d.hurst[lane])/-slope)
 }
 
 // steepness is the root mean square of the drift's slope f′ along each path, weighted by how far that moves. Where

@@ -26,18 +26,28 @@ const (
 
 // population is a Spec's laws, checked and put in order.
 type population struct {
-	// names lists what is random: φ, the drift's names, and σ.
+	// names lists what is random: φ, the drift's names, σ and H.
 	names []string
+	// others counts the φ of the coordinates after the first.
+	others int
 	// groups has one with no name if the Spec has none.
-	groups     []group
+	groups     []groupLaws
 	covariates []covariate
 	copula     copula
 }
 
-// group has a law for each of the population's names.
-type group struct {
+// groupLaws has a law for each of the population's names.
+type groupLaws struct {
 	name string
 	laws []givenLaw
+}
+
+// law is nil for the index −1, of a name that is not random.
+func (g *groupLaws) law(j int) *Law {
+	if j < 0 {
+		return nil
+	}
+	return g.laws[j].Law
 }
 
 type givenLaw struct {
@@ -53,6 +63,14 @@ type covariate struct {
 	name   string
 	law    *Law
 	slopes []float64
+}
+
+// slope is 0 for the index −1.
+func (c covariate) slope(j int) float64 {
+	if j < 0 {
+		return 0
+	}
+	return c.slopes[j]
 }
 
 func newPopulation(spec Spec) (p *population, err error) {
@@ -71,6 +89,9 @@ func newPopulation(spec Spec) (p *population, err error) {
 			return nil, err
 		}
 	}
+	if p.hasPhi() {
+		p.others = min(spec.others(), model.MostCoordinates-1)
+	}
 	p.copula, err = newCopula(p, spec.Correlations)
 	return p, err
 }
@@ -81,7 +102,7 @@ func (p *population) addGroups(spec Spec) error {
 		return err
 	}
 	all, own := maps.Clone(shared), make([]map[string]givenLaw, max(1, len(spec.Groups)))
-	p.groups = make([]group, len(own))
+	p.groups = make([]groupLaws, len(own))
 	for i, g := range spec.Groups {
 		field := fmt.Sprintf("Groups[%d].", i)
 		isRepeated := slices.ContainsFunc(spec.Groups[:i], func(other Group) bool { return other.Name == g.Name })
@@ -97,7 +118,7 @@ func (p *population) addGroups(spec Spec) error {
 	if len(all) == 0 {
 		return reject.Invalid("Effects", "a simulation needs the law of the effects")
 	}
-	rank := map[string]int{model.Phi: -1, model.Sigma: 1}
+	rank := map[string]int{model.Phi: -1, model.Sigma: 1, model.Hurst: 2}
 	p.names = slices.SortedFunc(maps.Keys(all), func(a, b string) int {
 		return cmp.Or(cmp.Compare(rank[a], rank[b]), cmp.Compare(a, b))
 	})
@@ -130,6 +151,11 @@ func lawsByName(prefix string, effects *Law, random map[string]*Law) (map[string
 		case name == model.Sigma && law.cdf(0) > 0:
 			return nil, reject.Invalid(law.field,
 				"sigma must be above 0, and this law is not; take one that is, such as lognormal or gamma")
+		case name == model.Hurst:
+			var err error
+			if law.Law, err = law.forHurst(); err != nil {
+				return nil, err
+			}
 		}
 		laws[name] = law
 	}
@@ -143,7 +169,7 @@ func (p *population) addCovariate(name string, given Covariate) error {
 	}
 	c := covariate{name, given.Law, make([]float64, len(p.names))}
 	for _, shifted := range slices.Sorted(maps.Keys(given.Slopes)) {
-		at := fmt.Sprintf("%s.Slopes[%q]", field, shifted)
+		at := slopeField(name, shifted)
 		j, err := p.find(at, shifted)
 		if err != nil {
 			return err
@@ -155,6 +181,10 @@ func (p *population) addCovariate(name string, given Covariate) error {
 	}
 	p.covariates = append(p.covariates, c)
 	return nil
+}
+
+func slopeField(covariate, shifted string) string {
+	return fmt.Sprintf("Covariates[%q].Slopes[%q]", covariate, shifted)
 }
 
 // find returns the index of a name that is given in a field.
@@ -169,7 +199,7 @@ func (p *population) find(field, name string) (int, error) {
 
 func (p *population) hasPhi() bool { return p.names[0] == model.Phi }
 
-func (p *population) groupOf(subject int) *group { return &p.groups[subject%len(p.groups)] }
+func (p *population) groupOf(subject int) *groupLaws { return &p.groups[subject%len(p.groups)] }
 
 // draw fills in all of a block but its paths, in the first count lanes. The others get 0.
 func (p *population) draw(b *model.Block, count int, seed uint64, src *rand.PCG) error {
@@ -186,6 +216,7 @@ func (p *population) draw(b *model.Block, count int, seed uint64, src *rand.PCG)
 			b.Random[j][lane] = p.drawOne(j, b.First+lane, src)
 		}
 	}
+	p.drawOtherEffects(b, count, seed, src)
 	p.copula.join(p, b, count)
 	for i, c := range p.covariates {
 		stream := namedStream(seed, covariateStreams, c.name)
@@ -199,11 +230,36 @@ func (p *population) draw(b *model.Block, count int, seed uint64, src *rand.PCG)
 			p.shift(b, lane, c.slopes, b.Covariates[i][lane])
 		}
 	}
+	if j := slices.Index(p.names, model.Hurst); j >= 0 {
+		for lane, h := range b.Random[j][:count] {
+			b.Random[j][lane] = numeric.Clamp(h, hurstMargin, 1-hurstMargin)
+		}
+	}
 	b.Effects = lanes.Row{}
 	if p.hasPhi() {
 		b.Effects = b.Random[0]
 	}
 	return nil
+}
+
+func (p *population) drawOtherEffects(b *model.Block, count int, seed uint64, src *rand.PCG) {
+	b.OtherEffects = numeric.Resize(b.OtherEffects, p.others)
+	clear(b.OtherEffects)
+	for c := range b.OtherEffects {
+		stream := namedStream(seed, quantityStreams, model.PhiOf(1+c))
+		for lane := range count {
+			seedSubject(src, stream, b.First+lane)
+			b.OtherEffects[c][lane] = p.drawOne(0, b.First+lane, src)
+		}
+	}
+}
+
+// rowOf returns a block's values of a name, or else one that all subjects share.
+func (p *population) rowOf(b *model.Block, name string, shared float64) lanes.Row {
+	if j := slices.Index(p.names, name); j >= 0 {
+		return b.Random[j]
+	}
+	return filled(shared)
 }
 
 // drawOne returns a subject's j-th quantity, or an independent normal score if the copula joins it.
@@ -225,6 +281,9 @@ func (p *population) shift(b *model.Block, lane int, slopes []float64, covariate
 		} else {
 			b.Random[j][lane] += slope * covariate
 		}
+	}
+	for c := range b.OtherEffects {
+		b.OtherEffects[c][lane] += slopes[0] * covariate
 	}
 }
 

@@ -49,7 +49,7 @@ type commonScheme struct {
 func (s commonScheme) draw(_ context.Context, w *workspace, seed uint64) error {
 	var scales *lanes.Row
 	if s.ownSigma {
-		scales = w.ownSigma()
+		scales = &w.sigma
 	}
 	w.restart(seed, noiseStream)
 	if err := s.run(w, s.x0, scales); err != nil {

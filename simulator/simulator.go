@@ -1,5 +1,5 @@
-// Package simulator draws paths of dX = (a(X, t) + φ b(X, t)) dt + σ(X, t) dW^H, where φ, names in a, and the
-// scale of σ may be random.
+// Package simulator draws paths of dX = (a(X, t) + φ b(X, t)) dt + σ(X, t) dW^H, where φ, names in a, the
+// scale of σ and H may be random. A subject may have up to three coordinates.
 //
 // A subject's path depends on the seed and the subject's index alone: never on how many subjects are
 // drawn, nor on how many cores draw them.
@@ -15,6 +15,7 @@ import (
 	"github.com/fracdens/fracdens/internal/formula"
 	"github.com/fracdens/fracdens/internal/lanes"
 	"github.com/fracdens/fracdens/internal/memory"
+	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/parallel"
 	"github.com/fracdens/fracdens/internal/reject"
 	"github.com/fracdens/fracdens/internal/terms"
@@ -47,6 +48,8 @@ const (
 	quantityStreams
 	covariateStreams
 	pilotStream
+	coordinateStreams
+	sightingStream
 )
 
 // New checks the spec and plans its simulation.
@@ -63,7 +66,11 @@ func New(ctx context.Context, spec Spec) (*Simulator, error) {
 	if err != nil {
 		return nil, err
 	}
-	room, err := newRoom(ctx, method.rows())
+	beside := spec.others() * len(spec.Times)
+	if spec.losesPoints() {
+		beside += len(spec.Times) * lanes.Width / rowBytes
+	}
+	room, err := newRoom(ctx, method.rows()+beside)
 	if err != nil {
 		return nil, err
 	}
@@ -75,6 +82,10 @@ func plan(ctx context.Context, spec Spec, p *population, parts *terms.Terms) (me
 	onlySigma := len(parts.Random) == 0 && parts.OfState == nil && !parts.Rest.Uses(formula.T)
 	_, _, affine := parts.Rest.Affine()
 	switch {
+	case (parts.OwnHurst || parts.Exposure > 0) && isFree(spec.Model, parts):
+		return planFree(ctx, spec, parts)
+	case parts.OwnHurst:
+		return planSplitting(ctx, spec, parts)
 	case affine && (parts.HasPapersForm() || onlySigma):
 		s, err := planAffine(ctx, spec)
 		return commonScheme{s, spec.X0, parts.OwnSigma}, err
@@ -89,10 +100,10 @@ func plan(ctx context.Context, spec Spec, p *population, parts *terms.Terms) (me
 	return planSplitting(ctx, spec, parts)
 }
 
-// Paths draws the subjects' paths, and returns them with their true φ, which is 0 if there is none.
+// Paths draws the subjects' first coordinates, and returns them with their true φ, which is 0 if there is none.
 func (s *Simulator) Paths(ctx context.Context, seed uint64, subjects int) ([]model.Path, []float64, error) {
 	subjects = max(subjects, 0)
-	if err := s.reserve(ctx, subjects, 0); err != nil {
+	if err := s.reserve(ctx, subjects, 1, 0); err != nil {
 		return nil, nil, err
 	}
 	paths, effects := make([]model.Path, subjects), make([]float64, subjects)
@@ -109,26 +120,33 @@ func (s *Simulator) Paths(ctx context.Context, seed uint64, subjects int) ([]mod
 	return paths, effects, nil
 }
 
-// Subjects draws the paths that Paths does, with their groups and covariates. It also returns each subject's true
-// value of all that is random, by name.
+// Subjects draws the paths that Paths does, with their other coordinates, groups and covariates. It also returns
+// each subject's true value of all that is random, by name, with a model.PhiOf each coordinate.
 func (s *Simulator) Subjects(ctx context.Context, seed uint64, n int) ([]model.Subject, map[string][]float64, error) {
-	const bytesPerSubject = 128
+	const bytesPerSubject, bytesPerOther = 192, 32
 	p := s.population
 	n = max(n, 0)
-	if err := s.reserve(ctx, n, bytesPerSubject+8*(len(p.names)+len(p.covariates))); err != nil {
+	beside := bytesPerSubject + bytesPerOther*s.spec.others() + 8*(len(p.names)+len(p.covariates))
+	if err := s.reserve(ctx, n, 1+s.spec.others(), beside); err != nil {
 		return nil, nil, err
 	}
 	subjects, truth := make([]model.Subject, n), map[string][]float64{}
 	for _, name := range p.names {
 		truth[name] = make([]float64, n)
 	}
+	for c := range p.others {
+		truth[model.PhiOf(1+c)] = make([]float64, n)
+	}
 	err := s.Blocks(ctx, seed, 0, n, func(b *model.Block) error {
+		for c := range b.OtherEffects {
+			copy(truth[model.PhiOf(1+c)][b.First:], b.OtherEffects[c][:b.Count])
+		}
 		for j, name := range p.names {
 			copy(truth[name][b.First:], b.Random[j][:b.Count])
 		}
 		for lane := range b.Count {
 			subject := &subjects[b.First+lane]
-			b.CopyTo(&subject.Path, lane, s.spec.Times)
+			b.CopyCoordinatesTo(subject, lane, s.spec.Times)
 			subject.Group = p.groupOf(b.First + lane).name
 			for c := range b.Covariates {
 				subject.Covariates = append(subject.Covariates, b.Covariates[c][lane])
@@ -143,9 +161,16 @@ func (s *Simulator) Subjects(ctx context.Context, seed uint64, n int) ([]model.S
 }
 
 // reserve claims the memory of so many paths, and of some more bytes beside each.
-func (s *Simulator) reserve(ctx context.Context, subjects, beside int) error {
+func (s *Simulator) reserve(ctx context.Context, subjects, coordinates, beside int) error {
 	const bytesPerPoint = 9 // With what the allocator adds
-	each := float64(bytesPerPoint*(len(s.spec.Times)-1) + beside)
+	points := float64(len(s.spec.Times) - 1)
+	if s.spec.MeanSteps > 0 {
+		points = min(points, s.spec.MeanSteps) + 1
+	}
+	if s.spec.Missed > 0 {
+		coordinates++ // Each has its own times.
+	}
+	each := bytesPerPoint*points*float64(coordinates) + float64(beside)
 	return memory.Reserve(ctx, int64(min(each*float64(subjects), 1e18)))
 }
 
@@ -182,12 +207,42 @@ func (s *Simulator) Blocks(ctx context.Context, seed uint64, from, to int, visit
 func (s *Simulator) draw(ctx context.Context, w *workspace, seed uint64) error {
 	b := &w.block
 	drawn := b.Count
-	if _, needsAll := s.method.(*splitting); needsAll {
+	switch s.method.(type) {
+	case *splitting, *free:
 		drawn = lanes.Width
 	}
 	if err := s.population.draw(b, drawn, seed, &w.source); err != nil {
 		return err
 	}
+	w.sigma, w.hurst = s.population.rowOf(b, model.Sigma, 1), s.population.rowOf(b, model.Hurst, s.spec.Model.Hurst)
+	if s.spec.losesPoints() {
+		s.spec.drawSeen(b, seed, &w.source)
+	}
+	b.Others = numeric.Resize(b.Others, s.spec.others())
+	for c := range b.Others {
+		if err := s.drawOther(ctx, w, seed, c); err != nil {
+			return err
+		}
+	}
+	return s.drawCoordinate(ctx, w, seed)
+}
+
+// drawOther draws the block's Others[c] as it would the first coordinate, with that one's φ and another seed.
+func (s *Simulator) drawOther(ctx context.Context, w *workspace, seed uint64, c int) error {
+	b := &w.block
+	if s.population.hasPhi() {
+		first := b.Effects
+		b.Effects, b.Random[0] = b.OtherEffects[c], b.OtherEffects[c]
+		defer func() { b.Effects, b.Random[0] = first, first }()
+	}
+	err := s.drawCoordinate(ctx, w, lanes.Derive(lanes.Derive(seed, coordinateStreams), uint64(c)))
+	b.Others[c] = append(b.Others[c][:0], b.Values...)
+	return err
+}
+
+// drawCoordinate sets the block's Values.
+func (s *Simulator) drawCoordinate(ctx context.Context, w *workspace, seed uint64) error {
+	b := &w.block
 	if err := s.method.draw(ctx, w, seed); err != nil {
 		return err
 	}

@@ -1,6 +1,7 @@
 package simulator
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -14,7 +15,7 @@ import (
 
 // Spec says what to simulate.
 type Spec struct {
-	// Model needs Hurst. It may have no free names but those in Random.
+	// Model needs Hurst, unless Random has its law. It may have no free names but those in Random.
 	Model model.Model
 	// Times are when the paths are observed. They need not be evenly spaced.
 	Times []float64
@@ -23,8 +24,9 @@ type Spec struct {
 	// Effects is the law of φ. If something else is random it may be nil, and there is then no φ.
 	Effects *Law
 
-	// Random holds the laws of names that enter Model.A linearly, and under model.Sigma that of a subject's own
-	// factor on the noise. Each name has its own stream of random numbers.
+	// Random holds the laws of names that enter Model.A linearly, under model.Sigma that of a subject's own
+	// factor on the noise, and under model.Hurst that of its own H. That one is truncated to (0, 1), and may have 5%
+	// outside. Each name has its own stream of random numbers.
 	Random map[string]*Law
 	// Calculus is model.Stratonovich if it is empty.
 	Calculus model.Calculus
@@ -34,6 +36,17 @@ type Spec struct {
 	Groups []Group
 	// Covariates are drawn independently of each other, and of all else.
 	Covariates map[string]Covariate
+
+	// Dimensions is the number of coordinates, up to model.MostCoordinates. 0 is 1. Each starts at X0, and has its
+	// own φ, noise and errors of measurement.
+	Dimensions int
+	// Exposure is how long the shutter is open from each time, up to the shortest step. Each value is the path's mean
+	// over that, and the first such mean is X0. It needs a constant σ, and a drift with no x.
+	Exposure float64
+	// MeanSteps, unless it is 0, ends each path after a geometric number of steps with this mean, or at the last time.
+	MeanSteps float64
+	// Missed is the chance that a subject goes unseen at each time between its first and its last.
+	Missed float64
 }
 
 // Correlation is that of two random quantities' normal scores, within a group and at given covariates.
@@ -60,7 +73,7 @@ type Covariate struct {
 const groupColumn = "group"
 
 // Equation checks all of the spec but its Times, and returns the equation under which its subjects are to be
-// estimated. Random lists φ, then the drift's names in sorted order, then σ. Covariates is sorted.
+// estimated. Random lists φ, then the drift's names in sorted order, then σ and H. Covariates is sorted.
 func (spec Spec) Equation() (model.Equation, error) {
 	p, _, err := spec.check()
 	if err != nil {
@@ -71,6 +84,7 @@ func (spec Spec) Equation() (model.Equation, error) {
 
 func (spec Spec) equation(p *population) model.Equation {
 	e := model.Equation{Model: spec.Model.WithDefaults(), Random: slices.Clone(p.names), Calculus: spec.Calculus}
+	e.Exposure = spec.Exposure
 	if !p.hasPhi() {
 		e.B = nil
 	}
@@ -85,8 +99,10 @@ func (spec Spec) equation(p *population) model.Equation {
 
 // check leaves out the Times.
 func (spec Spec) check() (*population, *terms.Terms, error) {
-	if spec.Model.Hurst == 0 {
-		return nil, nil, reject.Invalid("Model.Hurst", "a simulation needs hurst, strictly between 0 and 1")
+	hasOwnHurst := func(g Group) bool { return g.Random[model.Hurst] != nil }
+	if spec.Model.Hurst == 0 && spec.Random[model.Hurst] == nil && !slices.ContainsFunc(spec.Groups, hasOwnHurst) {
+		return nil, nil, reject.Invalid("Model.Hurst",
+			"a simulation needs hurst, strictly between 0 and 1, or a law for it in random")
 	}
 	p, err := newPopulation(spec)
 	switch {
@@ -105,7 +121,7 @@ func (spec Spec) check() (*population, *terms.Terms, error) {
 		return nil, nil, reject.Invalid("Model.A",
 			"smooth(%s) is a curve to be estimated, so it cannot be simulated; write a formula", parts.Smooth[0])
 	}
-	return p, parts, refuseFreeNames(spec.Model, p.names)
+	return p, parts, cmp.Or(refuseFreeNames(spec.Model, p.names), spec.checkRecording(p, parts), p.checkShiftedHurst())
 }
 
 // placeAtLaw moves an error about the equation's list of what is random to where the law was given.
@@ -128,7 +144,7 @@ func (p *population) placeAtLaw(err error) error {
 func refuseFreeNames(m model.Model, random []string) error {
 	const refusal = "a simulation cannot have the free name %s; write its value"
 	for _, name := range m.A.Parameters() {
-		if name == model.Sigma {
+		if name == model.Sigma || name == model.Hurst {
 			return reject.Invalid("Model.A", refusal+", or give it another name", quote.Text(name))
 		}
 		if !slices.Contains(random, name) {

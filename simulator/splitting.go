@@ -21,8 +21,10 @@ import (
 // substep's noise, exactly, and then the drift's other half. That gives Stratonovich's solution, and for H = ½ it is
 // the scheme of Ninomiya and Victoir. Each block gets substeps as short as its own pilot paths ask for.
 type splitting struct {
-	x0, hurst float64
-	drift     drift
+	x0 float64
+	// hurst may be ownHurst.
+	hurst float64
+	drift drift
 	// ofTime and ofState are the factors s and g of σ. ofState and transform are nil if σ has no x.
 	ofTime    *model.Coefficient
 	ofState   *formula.Formula
@@ -41,8 +43,8 @@ type ladder struct {
 // level is one grid of a ladder.
 type level struct {
 	grid
-	// noise draws the increments of W^H divided by their standard deviations, and gains holds those times s.
-	noise noise
+	// noise times gains is s times the increments of W^H.
+	noise laneNoise
 	gains []float64
 	// buffers holds rows for the paths, of which room bounds the number in use.
 	buffers sync.Pool
@@ -103,16 +105,27 @@ func (s *splitting) newLadder(times []float64, longest float64) ladder {
 		if _, l.gains, err = (model.Model{Sigma: s.ofTime}).At(numeric.Midpoints(l.times)); err != nil {
 			return nil, err
 		}
-		for k := range l.gains {
-			l.gains[k] *= math.Pow(l.times[k+1]-l.times[k], s.hurst)
-		}
-		if l.noise, err = l.increments(ctx, s.hurst); err != nil {
+		if err := l.planNoise(ctx, s.hurst); err != nil {
 			return nil, err
 		}
 		l.buffers.New = func() any { return new(make([]lanes.Row, l.noise.rows()+1)) }
 		l.room, err = newRoom(ctx, l.noise.rows())
 		return l, err
 	})}
+}
+
+// planNoise needs s in the gains.
+func (l *level) planNoise(ctx context.Context, hurst float64) (err error) {
+	if hurst == ownHurst {
+		l.noise, err = l.blurredIncrements(ctx, ownHurst, 0)
+		return err
+	}
+	for k := range l.gains {
+		l.gains[k] *= math.Pow(l.times[k+1]-l.times[k], hurst)
+	}
+	shocks, err := l.increments(ctx, hurst)
+	l.noise = plannedNoise{shocks}
+	return err
 }
 
 func (s *splitting) rows() int { return s.observations - 1 }
@@ -159,7 +172,9 @@ func (s *splitting) run(
 	defer l.room.Release(1)
 	buffer := l.buffers.Get().(*[]lanes.Row)
 	defer l.buffers.Put(buffer)
-	l.noise.draw((*buffer)[1:], g)
+	if err := l.noise.draw(ctx, (*buffer)[1:], &d.hurst, g); err != nil {
+		return err
+	}
 
 	r := &run{grid: l.grid, rows: (*buffer)[:len(l.times)]}
 	r.rows[0] = filled(s.x0)

@@ -26,6 +26,8 @@ type workspace struct {
 	rows      []lanes.Row
 	generator lanes.Generator
 	source    rand.PCG
+	// sigma and hurst hold each lane's factor on the noise and its H, whether they are random or not.
+	sigma, hurst lanes.Row
 }
 
 // newWorkspace adds a row for the start.
@@ -36,9 +38,6 @@ func (w *workspace) restart(seed, stream uint64) *lanes.Generator {
 	w.generator.Seed(lanes.Derive(seed, stream), w.block.First/lanes.Width)
 	return &w.generator
 }
-
-// ownSigma holds the subjects' factors on the noise, if those are random. σ is then the last of the names.
-func (w *workspace) ownSigma() *lanes.Row { return &w.block.Random[len(w.block.Random)-1] }
 
 func filled(value float64) (row lanes.Row) {
 	for lane := range row {

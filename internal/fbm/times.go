@@ -1,6 +1,9 @@
 package fbm
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // EvenTimes returns steps+1 evenly spaced times from first to last.
 func EvenTimes(first, last float64, steps int) []float64 {
@@ -99,4 +102,14 @@ func onLattice(times []float64, tick float64) bool {
 		}
 	}
 	return true
+}
+
+// Steps returns the spans between rising times, from the shortest to the longest.
+func Steps(times []float64) []float64 {
+	steps := make([]float64, len(times)-1)
+	for k := range steps {
+		steps[k] = times[k+1] - times[k]
+	}
+	slices.Sort(steps)
+	return steps
 }

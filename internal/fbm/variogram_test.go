@@ -36,3 +36,22 @@ func TestTheVariogramIsThatOfMeansOverTheExposure(t *testing.T) {
 		t.Error("wrong with no lag, or no exposure")
 	}
 }
+
+func TestAutocovariancesAreTheVariogramsSecondDifferences(t *testing.T) {
+	got := make([]float64, 100_001)
+	for _, hurst := range []float64{0.02, 0.3, 0.5, 0.98} {
+		for _, exposure := range []float64{0, 0.4, 1} {
+			Autocovariances(got, hurst, exposure)
+			v := func(k int) float64 { return Variogram(math.Abs(float64(k)), hurst, exposure) }
+			for k := range 30 {
+				if want := (v(k+1)+v(k-1))/2 - v(k); !(math.Abs(got[k]-want) < 1e-11) {
+					t.Errorf("H = %g, E = %g, lag %d: got %g, want %g", hurst, exposure, k, got[k], want)
+				}
+			}
+			last := len(got) - 1
+			if want := Autocovariance(hurst, last); !(math.Abs(got[last]-want) <= 1e-9*math.Abs(want)) {
+				t.Errorf("H = %g, E = %g: far off got %g, and with no blur %g", hurst, exposure, got[last], want)
+			}
+		}
+	}
+}
