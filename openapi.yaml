@@ -173,6 +173,9 @@ paths:
         - $ref: "#/components/parameters/steps"
         - $ref: "#/components/parameters/times"
         - $ref: "#/components/parameters/x0"
+        - $ref: "#/components/parameters/dimensions"
+        - $ref: "#/components/parameters/mean_steps"
+        - $ref: "#/components/parameters/missed"
         - $ref: "#/components/parameters/seed"
         - $ref: "#/components/parameters/effects"
         - $ref: "#/components/parameters/law"
@@ -244,6 +247,9 @@ paths:
         - $ref: "#/components/parameters/steps"
         - $ref: "#/components/parameters/times"
         - $ref: "#/components/parameters/x0"
+        - $ref: "#/components/parameters/dimensions"
+        - $ref: "#/components/parameters/mean_steps"
+        - $ref: "#/components/parameters/missed"
         - $ref: "#/components/parameters/seed"
         - $ref: "#/components/parameters/effects"
         - $ref: "#/components/parameters/law"
@@ -544,6 +550,9 @@ components:
     steps: {name: steps, in: query, description: "`simulation.steps`.", schema: {type: integer}}
     times: {name: times, in: query, description: "`simulation.times`, with commas between.", schema: {type: string}}
     x0: {name: x0, in: query, description: "`simulation.x0`.", schema: {type: number}}
+    dimensions: {name: dimensions, in: query, description: "`simulation.dimensions`.", schema: {type: integer}}
+    mean_steps: {name: mean_steps, in: query, description: "`simulation.mean_steps`.", schema: {type: number}}
+    missed: {name: missed, in: query, description: "`simulation.missed`.", schema: {type: number}}
     seed: {name: seed, in: query, description: "`simulation.seed`.", schema: {type: integer}}
     effects: {name: effects, in: query, description: "`simulation.effects`, as JSON or as `normal:mean=1,sd=0.9`.", schema: {type: string}}
     law: {name: law, in: query, description: "An entry of `simulation.random`, as `k=gamma:shape=2,scale=1`. It may be repeated, or be the whole as JSON.", schema: {type: string}}
@@ -627,7 +636,12 @@ components:
         subjects: {type: integer}
         horizon: {type: number}
         steps: {type: integer}
-        hurst: {type: number}
+        hurst: {type: number, description: "It takes the place of a law of `hurst`, as such a law in `random` takes that of the model's."}
+        exposure: {type: number, description: "It also replaces that of the study's own `model`, if that gives one."}
+        noise: {type: number}
+        dimensions: {type: integer}
+        mean_steps: {type: number}
+        missed: {type: number}
         effects: {$ref: "#/components/schemas/Law"}
         random: {$ref: "#/components/schemas/Laws"}
         correlations: {type: array, items: {$ref: "#/components/schemas/Correlation"}, description: A Gaussian copula. Pairs left out are independent.}
@@ -671,7 +685,7 @@ components:
     Model:
       description: >-
         Any name in `a`, `b` or `sigma` but `x`, `t` and `pi` is a parameter to estimate, which the subjects share unless `random`
-        lists it. A simulation's model needs a law for each such name, needs `hurst`, and has a `sigma` of 1 unless given.
+        lists it. A simulation's model needs a law for each such name, needs `hurst` or its law, and has a `sigma` of 1 unless given.
       type: object
       additionalProperties: false
       properties:
@@ -720,7 +734,7 @@ components:
     Simulation:
       description: >-
         It needs `subjects`, `model`, a law, and either `horizon` and `steps`, or `times`. `effects` is the law of φ; without it there
-        is no φ, and no `b`. `model.random` may reorder what has a law: the default is `phi`, the other names sorted, and `sigma`.
+        is no φ, and no `b`. `model.random` may reorder what has a law: the default is `phi`, the other names sorted, `sigma` and `hurst`.
       type: object
       additionalProperties: false
       properties:
@@ -729,6 +743,9 @@ components:
         steps: {type: integer, minimum: 1, description: A path has one point more.}
         times: {type: array, items: {type: number}, description: "Rising, and not necessarily even."}
         x0: {type: number, default: 0, description: The starting value.}
+        dimensions: {type: integer, minimum: 1, maximum: 3, default: 1, description: "The number of coordinates. Each has its own φ, noise and errors of measurement."}
+        mean_steps: {type: number, minimum: 1, description: "Ends each track after a geometric number of steps with this mean, or at the last time."}
+        missed: {type: number, minimum: 0, default: 0, description: "The chance, below 1, that a track is not seen in each frame between its first and its last."}
         seed: {type: integer, minimum: 0, description: "Left out, one is drawn and returned."}
         model: {$ref: "#/components/schemas/Model"}
         effects: {$ref: "#/components/schemas/Law"}
@@ -738,8 +755,8 @@ components:
         covariates: {type: object, maxProperties: 16, additionalProperties: {$ref: "#/components/schemas/SimulatedCovariate"}, description: By name.}
     Laws:
       description: >-
-        The laws of what varies beside φ: names that enter `a` linearly, and `sigma`, a subject's own factor on the model's `sigma`,
-        whose law must be positive.
+        The laws of what varies beside φ: names that enter `a` linearly; `sigma`, a subject's own factor on the model's `sigma`,
+        whose law must be positive; and `hurst`, whose law is truncated to (0, 1), and may have 5% of its mass outside.
       type: object
       additionalProperties: {$ref: "#/components/schemas/Law"}
     Correlation:
@@ -1166,7 +1183,7 @@ components:
         random:
           type: object
           additionalProperties: {type: array, items: {type: number}}
-          description: Each subject's true values, by name. Left out where φ alone varies, with no groups or covariates.
+          description: Each subject's true values, by name, with `phi_y` and `phi_z` for further coordinates. Left out where one φ alone varies, with no groups or covariates.
         seed: {type: integer}
       example: {trajectories: {ids: ["1"], times: [0, 1], values: [[0, 1.3]]}, effects: [0.9], seed: 1}
     Study:

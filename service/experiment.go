@@ -16,6 +16,8 @@ type observed struct {
 	*estimator.Analysis
 	// paths is nil, or only the first few, if they were not kept.
 	paths []model.Path
+	// subjects has the paths with all their coordinates. It is nil if they were not kept.
+	subjects []model.Subject
 	// groups and columns are as in wire.Subjects.
 	groups  []string
 	columns []wire.Column
@@ -43,7 +45,7 @@ func newExperiment(ctx context.Context, sim *simulation, e equation, reduce, wit
 		return nil, err
 	}
 	x.drawer, x.times, err = sim.plan(ctx)
-	if err != nil || !reduce || !sim.equation.isPapers() {
+	if err != nil || !reduce || !sim.isPapers() {
 		return x, err
 	}
 	if !withGLS {
@@ -64,7 +66,8 @@ func (x *experiment) observe(
 	if err != nil {
 		return nil, fault.Under("/simulation", err)
 	}
-	o := &observed{trueValues: x.trueValues(x.equation, drawn), paths: make([]model.Path, len(subjects))}
+	o := &observed{subjects: subjects, paths: make([]model.Path, len(subjects))}
+	o.trueValues = x.trueValues(x.equation, drawn)
 	o.trueEffects = o.trueValues[x.equation.terms.Quantities[0]]
 	o.groups, o.columns = x.describeTraits(subjects)
 	for i := range subjects {

@@ -44,20 +44,21 @@ func (t simulateTask) labelBytes() (bytes int) {
 	for _, name := range t.equation.Covariates {
 		bytes += perEntry + perEscapedByte*len(name)
 	}
-	if !t.equation.onlyPhi() {
-		bytes += perEntry * len(t.equation.Random)
+	if !t.onlyPhi() {
+		bytes += perEntry * (len(t.equation.Random) + t.dimensions - 1)
 	}
 	return bytes
 }
 
 // onlyPhi reports whether nothing else differs between the subjects.
-func (e equation) onlyPhi() bool {
-	return slices.Equal(e.Random, []string{model.Phi}) && e.Group == "" && len(e.Covariates) == 0
+func (sim *simulation) onlyPhi() bool {
+	e := sim.equation
+	return slices.Equal(e.Random, []string{model.Phi}) && e.Group == "" && len(e.Covariates) == 0 && sim.dimensions == 1
 }
 
 // newResult also returns what copies a block's true values and covariates into it.
 func (t simulateTask) newResult() (*wire.Simulated, func(*model.Block) error) {
-	r := &wire.Simulated{Seed: t.seed(), Subjects: t.subjects}
+	r := &wire.Simulated{Seed: t.seed(), Subjects: t.subjects, Dimensions: t.dimensions}
 	columns := func(names []string) (all []wire.NamedNumbers) {
 		for _, name := range names {
 			all = append(all, wire.NamedNumbers{Name: name, Values: make([]float64, t.subjects)})
@@ -66,12 +67,17 @@ func (t simulateTask) newResult() (*wire.Simulated, func(*model.Block) error) {
 	}
 	random := columns(t.drawnOrder)
 	r.Covariates = columns(t.equation.Covariates)
+	var otherEffects []wire.NamedNumbers
 	if random[0].Name == model.Phi {
 		r.Effects = random[0].Values
+		otherEffects = columns([]string{model.PhiOf(1), model.PhiOf(2)}[:t.dimensions-1])
 	}
-	if !t.equation.onlyPhi() {
+	if !t.onlyPhi() {
 		for _, name := range t.equation.Random {
 			r.Random = append(r.Random, random[slices.Index(t.drawnOrder, name)])
+			if name == model.Phi {
+				r.Random = append(r.Random, otherEffects...)
+			}
 		}
 	}
 	if groups := t.spec.Groups; groups != nil {
@@ -84,6 +90,9 @@ func (t simulateTask) newResult() (*wire.Simulated, func(*model.Block) error) {
 		for j, column := range random {
 			copy(column.Values[b.First:], b.Random[j][:b.Count])
 		}
+		for c, column := range otherEffects {
+			copy(column.Values[b.First:], b.OtherEffects[c][:b.Count])
+		}
 		for j, column := range r.Covariates {
 			copy(column.Values[b.First:], b.Covariates[j][:b.Count])
 		}
@@ -95,16 +104,17 @@ func (t simulateTask) newResult() (*wire.Simulated, func(*model.Block) error) {
 // they are written, so that none is kept. Drawing costs far less than writing.
 func (t simulateTask) run(ctx context.Context, _ func(wire.Progress)) (wire.Result, error) {
 	defer t.service.metrics.stage("simulate")()
-	bytesPerPoint := int64(64 + t.labelBytes()) // The path, and its text
-	bytesPerSubject := int64(8 * (len(t.equation.Random) + len(t.equation.Covariates)))
+	bytesPerPoint := int64(64*t.dimensions + t.labelBytes()) // The path, and its text
+	bytesPerSubject := int64(8 * (len(t.equation.Random) + t.dimensions - 1 + len(t.equation.Covariates)))
 	if t.spec.Groups != nil {
 		bytesPerSubject += 16
 	}
-	batch := max(1, 1<<15/t.steps/model.BlockWidth) * model.BlockWidth
+	numbers := t.steps * t.dimensions
+	batch := max(1, 1<<15/numbers/model.BlockWidth) * model.BlockWidth
 	var result *wire.Simulated
 	var drawer *simulator.Simulator
 	// Very long paths are written a block at a time.
-	inParallel := batch*t.steps <= 1<<17
+	inParallel := batch*numbers <= 1<<17
 	err := parallel.Do(ctx, func(ctx context.Context) (err error) {
 		held := min(batch, t.subjects)
 		if inParallel {
@@ -126,26 +136,26 @@ func (t simulateTask) run(ctx context.Context, _ func(wire.Progress)) (wire.Resu
 	}
 	t.service.metrics.simulated.Add(t.points())
 	var spare sync.Pool
-	result.Batches = func(format func(first int, paths []model.Path) []byte, emit func([]byte) error) error {
+	result.Draw = func(format func(first int, subjects []model.Subject) []byte, emit func([]byte) error) error {
 		batches := (t.subjects + batch - 1) / batch
 		return parallel.Ordered(ctx, batches, inParallel, func(ctx context.Context, i int) ([]byte, error) {
 			first := i * batch
-			kept, ok := spare.Get().(*[]model.Path)
+			kept, ok := spare.Get().(*[]model.Subject)
 			if !ok {
-				kept = new(make([]model.Path, batch))
+				kept = new(make([]model.Subject, batch))
 			}
 			defer spare.Put(kept)
-			paths := (*kept)[:min(batch, t.subjects-first)]
-			err := drawer.Blocks(ctx, t.seed(), first, first+len(paths), func(b *model.Block) error {
+			subjects := (*kept)[:min(batch, t.subjects-first)]
+			err := drawer.Blocks(ctx, t.seed(), first, first+len(subjects), func(b *model.Block) error {
 				for lane := range b.Count {
-					b.CopyTo(&paths[b.First-first+lane], lane, result.Times)
+					b.CopyCoordinatesTo(&subjects[b.First-first+lane], lane, result.Times)
 				}
 				return nil
 			})
 			if err != nil {
 				return nil, err
 			}
-			return format(first, paths), nil
+			return format(first, subjects), nil
 		}, emit)
 	}
 	return result, nil

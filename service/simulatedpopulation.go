@@ -12,6 +12,7 @@ import (
 	"github.com/fracdens/fracdens/estimator"
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/wire"
+	"github.com/fracdens/fracdens/model"
 	"github.com/fracdens/fracdens/simulator"
 )
 
@@ -50,7 +51,7 @@ func (sim *simulation) parsePopulation() (err error) {
 	}
 	spec.Covariates = map[string]simulator.Covariate{}
 	for _, name := range slices.Sorted(maps.Keys(given.Covariates)) {
-		if spec.Covariates[name], err = parseCovariate(name, given.Covariates[name]); err != nil {
+		if spec.Covariates[name], err = sim.parseCovariate(name, given.Covariates[name]); err != nil {
 			return fault.Under("/covariates"+fault.Member(name), err)
 		}
 	}
@@ -80,8 +81,9 @@ func parseLaws(effects wire.Raw, random map[string]wire.Raw) (
 // ownColumns are those that the tables of simulate's answer have beside the covariates.
 var ownColumns = []string{"id", "time", "value", "group", "true"}
 
-func parseCovariate(name string, given wire.Covariate) (c simulator.Covariate, err error) {
+func (sim *simulation) parseCovariate(name string, given wire.Covariate) (c simulator.Covariate, err error) {
 	isTaken := slices.Contains(ownColumns, strings.ToLower(name)) || strings.HasPrefix(name, "true_")
+	isTaken = isTaken || slices.Contains(wire.ValueColumns(sim.dimensions), strings.ToLower(name))
 	isTaken = isTaken || strings.IndexAny(name, "=+-@") == 0 // A spreadsheet would run it as a formula.
 	if isTaken || name == "" || len(name) > longestLabel || name != strings.TrimSpace(name) {
 		return c, fault.Invalid("",
@@ -118,7 +120,7 @@ func (sim *simulation) setEquation() error {
 	if order != nil {
 		e.Random = order
 	}
-	sim.model, sim.law = e.WithDefaults(), sim.spec.Marginal(e.Random[0], "")
+	sim.model = e.WithDefaults()
 	sim.equation, err = newEquation(e)
 	sim.equation.noiseGiven = true
 	return err
@@ -127,7 +129,9 @@ func (sim *simulation) setEquation() error {
 // truth is the law of a random quantity in a group, or over all subjects if group is empty. It is nil if there is
 // no such quantity or group, or if the law has no density.
 func (sim *simulation) truth(name, group string) estimator.Law {
-	if law := sim.spec.Marginal(name, group); law != nil && law.HasDensity() {
+	spec := sim.spec
+	spec.Times = []float64{0, sim.frame} // Only their step matters.
+	if law := spec.Marginal(name, group); law != nil && law.HasDensity() {
 		return law
 	}
 	return nil
@@ -135,6 +139,13 @@ func (sim *simulation) truth(name, group string) estimator.Law {
 
 // overridePopulation lays a scenario's laws, groups and covariates over a study's.
 func overridePopulation(base wire.Simulation, s wire.Scenario) wire.Simulation {
+	switch { // A shared H and a law of H take each other's place.
+	case s.Hurst != nil:
+		base.Random = maps.Clone(base.Random)
+		delete(base.Random, model.Hurst)
+	case wire.Given(s.Random[model.Hurst]):
+		base.Model.Hurst = nil
+	}
 	base.Random, base.Covariates = overlaid(base.Random, s.Random), overlaid(base.Covariates, s.Covariates)
 	if s.Correlations != nil {
 		base.Correlations = s.Correlations

@@ -1,11 +1,13 @@
 package service
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/fbm"
 	"github.com/fracdens/fracdens/internal/memory"
+	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/parallel"
 	"github.com/fracdens/fracdens/internal/wire"
 	"github.com/fracdens/fracdens/model"
@@ -14,8 +16,9 @@ import (
 
 // simulation is a checked wire.Simulation. It has allocated nothing in proportion to its size.
 type simulation struct {
-	given           wire.Simulation
-	subjects, steps int
+	given wire.Simulation
+	// steps is the most that a subject has.
+	subjects, steps, dimensions int
 	// spec lacks its Times.
 	spec simulator.Spec
 	// model has its defaults filled in.
@@ -24,8 +27,8 @@ type simulation struct {
 	equation equation
 	// drawnOrder lists what is random as a block holds it. The equation's order may be the request's own.
 	drawnOrder []string
-	// law is that of the equation's first random quantity, over all subjects.
-	law *simulator.Law
+	// frame is the time Δ at which diffusion is given: the median step.
+	frame float64
 }
 
 func (s *Service) parseSimulation(given wire.Simulation) (*simulation, error) {
@@ -42,13 +45,16 @@ func (s *Service) fillSimulation(sim *simulation) error {
 		if err := model.ValidateTimes(given.Times); err != nil {
 			return err
 		}
-		sim.steps = len(given.Times) - 1
+		sim.steps, sim.frame = len(given.Times)-1, numeric.Quantile(fbm.Steps(given.Times), 0.5)
 	case given.Horizon == nil || !(*given.Horizon > 1e-100 && *given.Horizon < 1e100):
 		return fault.Invalid("/horizon", "a simulation needs a horizon above 0 and of moderate size, or times")
 	case given.Steps == nil || *given.Steps < 1:
 		return fault.Invalid("/steps", "a simulation needs steps, at least 1, or times")
 	default:
-		sim.steps = int(*given.Steps)
+		sim.steps, sim.frame = int(*given.Steps), *given.Horizon/float64(*given.Steps)
+	}
+	if err := sim.parseRecording(); err != nil {
+		return err
 	}
 	if err := sim.parsePopulation(); err != nil {
 		return err
@@ -62,7 +68,7 @@ func (s *Service) fillSimulation(sim *simulation) error {
 	if err != nil {
 		return err
 	}
-	sim.spec.Model, sim.spec.Calculus, sim.spec.X0 = e.Model, e.Calculus, given.X0
+	sim.spec.Model, sim.spec.Calculus, sim.spec.Exposure, sim.spec.X0 = e.Model, e.Calculus, e.Exposure, given.X0
 	switch {
 	case sim.subjects < 1:
 		return fault.Invalid("/subjects", "a simulation needs subjects, at least 1")
@@ -83,7 +89,30 @@ func (s *Service) fillSimulation(sim *simulation) error {
 	return sim.setEquation()
 }
 
-func (sim *simulation) points() float64 { return float64(sim.subjects) * float64(sim.steps) }
+// parseRecording refuses the zeros that the simulator would take for left out.
+func (sim *simulation) parseRecording() error {
+	given := sim.given.Recording
+	sim.dimensions = int(*cmp.Or(given.Dimensions, new(wire.Count(1))))
+	if sim.dimensions < 1 || sim.dimensions > model.MostCoordinates {
+		return fault.Invalid("/dimensions", "dimensions is %d; it must be 1, 2 or 3", sim.dimensions)
+	}
+	if valueOr(given.MeanSteps, 1) == 0 {
+		return fault.Invalid("/mean_steps", "mean_steps must be 1 or more; leave it out for tracks of one length")
+	}
+	sim.spec.Dimensions = sim.dimensions
+	sim.spec.MeanSteps, sim.spec.Missed = valueOr(given.MeanSteps, 0), valueOr(given.Missed, 0)
+	return nil
+}
+
+// points counts those that are drawn: in every coordinate, whether they are then seen or not.
+func (sim *simulation) points() float64 {
+	return float64(sim.subjects) * float64(sim.steps) * float64(sim.dimensions)
+}
+
+// isPapers reports whether the subjects are the paper's: of its equation, in one coordinate, and all on the same times.
+func (sim *simulation) isPapers() bool {
+	return sim.equation.isPapers() && sim.dimensions == 1 && sim.spec.MeanSteps == 0 && sim.spec.Missed == 0
+}
 
 func (sim *simulation) seed() uint64 { return *sim.given.Seed }
 

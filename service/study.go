@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/terms"
 	"github.com/fracdens/fracdens/internal/wire"
 	"github.com/fracdens/fracdens/model"
 )
@@ -22,6 +24,8 @@ type studyTask struct {
 	scenarios          []*simulation
 	replicates, curves int
 	shards             []shard
+	// equations has the one under which each scenario is estimated.
+	equations map[*simulation]equation
 }
 
 // shard is the replicates From ≤ r < To of one scenario.
@@ -41,7 +45,7 @@ const (
 )
 
 func (s *Service) newStudy(request wire.Request, asJob bool) (_ task, err error) {
-	t := &studyTask{service: s, request: request, curves: int(request.Curves)}
+	t := &studyTask{service: s, request: request, curves: int(request.Curves), equations: map[*simulation]equation{}}
 	if t.analysis, err = s.newAnalysis(request, true); err != nil {
 		return nil, err
 	}
@@ -77,21 +81,33 @@ func (t *studyTask) addScenarios() error {
 		scenarios = []wire.Scenario{{}}
 	}
 	for i, scenario := range scenarios {
-		sim, err := t.service.parseSimulation(override(*t.request.Simulation, scenario))
-		if err == nil {
-			err = t.checkTruth(sim)
-		}
-		if err != nil {
+		if err := t.addScenario(scenario); err != nil {
 			return t.placeInScenario(i, err)
 		}
-		t.scenarios = append(t.scenarios, sim)
 	}
 	return nil
 }
 
+func (t *studyTask) addScenario(scenario wire.Scenario) error {
+	sim, err := t.service.parseSimulation(override(*t.request.Simulation, scenario))
+	if err != nil {
+		return err
+	}
+	e := t.equationFor(sim)
+	// Whoever changes the shutter knows that they did. A model with no exposure goes on ignoring the blur.
+	if scenario.Exposure != nil && t.request.Model != nil && t.request.Model.Exposure != nil {
+		e.Exposure = *scenario.Exposure
+		if e.terms, err = terms.Of(e.Equation); err != nil {
+			return err
+		}
+	}
+	t.scenarios, t.equations[sim] = append(t.scenarios, sim), e
+	return t.checkTruth(sim)
+}
+
 // checkTruth needs the true density of the first thing that is random.
 func (t *studyTask) checkTruth(sim *simulation) error {
-	e := t.equationFor(sim)
+	e := t.equations[sim]
 	first := e.terms.Quantities[0]
 	const need = "a study measures risks against the true density, so "
 	switch {
@@ -132,6 +148,13 @@ func override(base wire.Simulation, s wire.Scenario) wire.Simulation {
 	base.Horizon = cmp.Or(s.Horizon, base.Horizon)
 	base.Steps = cmp.Or(s.Steps, base.Steps)
 	base.Model.Hurst = cmp.Or(s.Hurst, base.Model.Hurst)
+	base.Model.Exposure = cmp.Or(s.Exposure, base.Model.Exposure)
+	if s.Noise != nil {
+		base.Model.Noise = strconv.AppendFloat(nil, *s.Noise, 'g', -1, 64)
+	}
+	base.Dimensions = cmp.Or(s.Dimensions, base.Dimensions)
+	base.MeanSteps = cmp.Or(s.MeanSteps, base.MeanSteps)
+	base.Missed = cmp.Or(s.Missed, base.Missed)
 	if wire.Given(s.Effects) {
 		base.Effects = s.Effects
 	}
@@ -149,11 +172,16 @@ func (t *studyTask) placeInScenario(i int, err error) error {
 		return e.At(fmt.Sprint("/scenarios/", i, field))
 	}
 	for field, given := range map[string]bool{
-		"/subjects":    s.Subjects != nil,
-		"/horizon":     s.Horizon != nil,
-		"/steps":       s.Steps != nil,
-		"/model/hurst": s.Hurst != nil,
-		"/effects":     wire.Given(s.Effects),
+		"/subjects":       s.Subjects != nil,
+		"/horizon":        s.Horizon != nil,
+		"/steps":          s.Steps != nil,
+		"/model/hurst":    s.Hurst != nil,
+		"/model/exposure": s.Exposure != nil,
+		"/model/noise":    s.Noise != nil,
+		"/dimensions":     s.Dimensions != nil,
+		"/mean_steps":     s.MeanSteps != nil,
+		"/missed":         s.Missed != nil,
+		"/effects":        wire.Given(s.Effects),
 	} {
 		if rest, ok := strings.CutPrefix(e.Field, "/simulation"+field); ok && given {
 			return e.At(fmt.Sprint("/scenarios/", i, strings.TrimPrefix(field, "/model"), rest))
@@ -164,10 +192,20 @@ func (t *studyTask) placeInScenario(i int, err error) error {
 
 func (t *studyTask) needsGLS() bool { return t.uses(func(m method) bool { return m.effects == gls }) }
 
+// isPapers reports whether a scenario is estimated under the paper's equation, which has one coordinate.
+func (t *studyTask) isPapers(sim *simulation) bool {
+	return t.equations[sim].isPapers() && sim.dimensions == 1
+}
+
+// names lists the quantities that a scenario's estimates report.
+func (t *studyTask) names(sim *simulation) []string {
+	return t.equations[sim].terms.Reported(sim.dimensions)
+}
+
 // needsFit is false where the methods do without what the model leaves unknown.
 func (t *studyTask) needsFit(sim *simulation) bool {
-	e := t.equationFor(sim)
-	return !e.isPapers() || !sim.equation.isPapers() || e.freeNames() > 0 || t.needsGLS() && !e.known()
+	e := t.equations[sim]
+	return !e.isPapers() || !sim.isPapers() || e.freeNames() > 0 || t.needsGLS() && !e.known()
 }
 
 // replicateCost is in simulated points. It decides the shards, and so the order of the sums.
@@ -181,7 +219,7 @@ func (t *studyTask) replicateCost(sim *simulation) float64 {
 	if t.needsFit(sim) {
 		cost = fitPerPoint*cost + perFit
 	}
-	if e := t.equationFor(sim); !e.isPapers() {
+	if e := t.equations[sim]; !t.isPapers(sim) {
 		cost = (e.fitCost()*sim.points() + perFit + perDeconvolution) * float64(len(e.terms.Quantities))
 	}
 	for _, m := range t.methods {

@@ -49,7 +49,7 @@ func (t *studyTask) runShard(ctx context.Context, index int) (*tally, error) {
 	part := t.shards[index]
 	sim, sum := t.scenarios[part.Scenario], &tally{Scenario: part.Scenario}
 	err := parallel.Do(ctx, func(ctx context.Context) error {
-		x, err := newExperiment(ctx, sim, t.equationFor(sim), !t.needsFit(sim), t.needsGLS())
+		x, err := newExperiment(ctx, sim, t.equations[sim], !t.needsFit(sim), t.needsGLS())
 		if err != nil {
 			return err
 		}
@@ -79,7 +79,7 @@ func (t *studyTask) replicate(ctx context.Context, x *experiment, seed uint64, t
 	for i, target := range targets {
 		var d *estimator.Density
 		switch isMethod := i < len(t.methods); {
-		case isMethod && (x.equation.isPapers() || !t.methods[i].isPrior()):
+		case isMethod && (t.isPapers(x.simulation) || !t.methods[i].isPrior()):
 			d, _, err = t.methods[i].estimate(ctx, o, t.support)
 		case o.Fit == nil:
 			err = fault.Invalid("/model", "in some replicate: %s", o.Warnings[0].Message)
@@ -95,7 +95,7 @@ func (t *studyTask) replicate(ctx context.Context, x *experiment, seed uint64, t
 			return nil, err
 		}
 		ise, l1 := target.truth.Risk(d)
-		one.Methods = append(one.Methods, single(ise, l1, d.On(target.grid)))
+		one.Methods = append(one.Methods, single(ise, l1, target.curveOf(d)))
 		one.note(d.Warnings)
 	}
 	_, tests, err := o.Contrasts(t.level)

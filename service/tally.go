@@ -118,8 +118,9 @@ func (t *tally) add(next *tally, curves int) {
 		}
 		m.Curves = append(m.Curves, other.Curves[:max(0, min(len(other.Curves), curves-len(m.Curves)))]...)
 	}
-	for i, test := range next.Tests {
-		if t.Replicates == 0 {
+	for _, test := range next.Tests {
+		isSame := func(own testTally) bool { return own.Effect == test.Effect && own.Term == test.Term }
+		if i := slices.IndexFunc(t.Tests, isSame); i < 0 {
 			t.Tests = append(t.Tests, test)
 		} else {
 			t.Tests[i].Rejections += test.Rejections
@@ -153,7 +154,7 @@ func (t *studyTask) describeScenario(sim *simulation, total tally) wire.Scenario
 	for j, target := range t.targets(sim) {
 		m := total.Methods[j]
 		floats.Scale(1/float64(t.replicates), m.Sum)
-		risk := wire.EffectRisk{Grid: target.grid.Values()}
+		risk := wire.EffectRisk{Grid: target.points()}
 		risk.Truth = truthOn(risk.Grid, target.law)
 		risk.Mean, risk.Lower, risk.Upper, risk.Curves = m.Sum, m.Lower, m.Upper, m.Curves
 		risk.MISE, risk.MISESE = m.ISE.meanAndError(t.replicates)
@@ -168,7 +169,7 @@ func (t *studyTask) describeScenario(sim *simulation, total tally) wire.Scenario
 			scenario.Random = map[string]wire.EffectRisk{}
 		}
 		risk.Name, risk.Density, risk.Effects = deconvolution, deconvolution, gls
-		name := t.equationFor(sim).terms.Quantities[target.quantity]
+		name := t.names(sim)[target.quantity]
 		scenario.RandomNames, scenario.Random[name] = append(scenario.RandomNames, name), risk
 	}
 	for _, test := range total.Tests {

@@ -13,14 +13,19 @@ import (
 
 	"github.com/fracdens/fracdens/estimator"
 	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/fbm"
 	"github.com/fracdens/fracdens/internal/formula"
 	"github.com/fracdens/fracdens/internal/mixed"
+	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/wire"
 	"github.com/fracdens/fracdens/model"
 )
 
 // truthFor returns the law of a quantity in a group, or in all if that is empty. It is nil if there is none to give.
 func (sim *simulation) truthFor(e equation, name, group string) estimator.Law {
+	if sim.meansAnother(e, name) {
+		return nil
+	}
 	law := sim.truth(name, group)
 	if law == nil || name != model.Sigma {
 		return law
@@ -31,13 +36,47 @@ func (sim *simulation) truthFor(e equation, name, group string) estimator.Law {
 	return nil
 }
 
-// trueValues restates those that were drawn.
+// meansAnother reports whether alpha or diffusion is a name in the drift of just one of the two equations.
+func (sim *simulation) meansAnother(e equation, name string) bool {
+	isDerivable := name == model.Alpha || name == model.Diffusion
+	return isDerivable && slices.Contains(e.terms.Quantities, name) != slices.Contains(sim.equation.Random, name)
+}
+
+// trueValues restates those that were drawn, and adds what follows from them for tracks.
 func (sim *simulation) trueValues(e equation, drawn map[string][]float64) map[string][]float64 {
 	values := maps.Clone(drawn)
+	maps.DeleteFunc(values, func(name string, _ []float64) bool { return sim.meansAnother(e, name) })
+	if e.terms.IsOfTracks(sim.dimensions) {
+		for name, derived := range sim.valuesOfTracks(drawn) {
+			if name == model.Hurst || !slices.Contains(e.terms.Quantities, name) {
+				values[name] = derived
+			}
+		}
+	}
 	if factor, ok := sim.sigmaFactor(e); ok {
 		floats.Scale(factor, values[model.Sigma])
 	} else {
 		delete(values, model.Sigma)
+	}
+	return values
+}
+
+// valuesOfTracks returns each subject's H, α and, if σ is constant, diffusion, whether they differ or not.
+func (sim *simulation) valuesOfTracks(drawn map[string][]float64) map[string][]float64 {
+	drawnOr := func(name string, shared float64) []float64 {
+		if drawn[name] != nil {
+			return drawn[name]
+		}
+		return slices.Repeat([]float64{shared}, sim.subjects)
+	}
+	hurst := drawnOr(model.Hurst, sim.model.Hurst)
+	values := map[string][]float64{model.Hurst: hurst, model.Alpha: floats.ScaleTo(make([]float64, len(hurst)), 2, hurst)}
+	if sigma, constant := sim.model.Sigma.Constant(); constant {
+		diffusion := make([]float64, len(hurst))
+		for i, own := range drawnOr(model.Sigma, 1) {
+			diffusion[i] = numeric.Square(sigma*own) * fbm.Variance(hurst[i], sim.frame) / (2 * sim.frame)
+		}
+		values[model.Diffusion] = diffusion
 	}
 	return values
 }

@@ -133,6 +133,9 @@ func (s summary) study(r *wire.Study) {
 		setting := scenario.Setting(names[0])
 		sizes := fmt.Sprintf("N = %d, T = %.4g, %d steps, H = %.4g",
 			setting.Subjects, setting.Horizon, setting.Steps, setting.Hurst)
+		if setting.Recording != "" {
+			sizes += ", " + setting.Recording
+		}
 		s.line()
 		if scenario.Random == nil {
 			s.line(setting.Law + ", " + sizes)

@@ -22,6 +22,7 @@ var toPointer = strings.NewReplacer(
 	"Paths", "trajectories",
 	"Equation.Group", "input/group",
 	"Equation.", "model/",
+	"MeanSteps", "mean_steps",
 	"Kernel.Shape", "kernel",
 	"Kernel.Rule", "bandwidth",
 	"Kernel.", "",

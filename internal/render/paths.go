@@ -20,17 +20,17 @@ import (
 // batchTexts holds a *[]byte for each batch that has been written, to be used again.
 var batchTexts sync.Pool
 
-// pathFormat appends the text of the path that has this index among the subjects.
-type pathFormat func(dst []byte, index int, path model.Path) []byte
+// pathFormat appends the text of the subject that has this index.
+type pathFormat func(dst []byte, index int, subject *model.Subject) []byte
 
 // writePaths turns the paths into text on the workers, and writes that in order.
 func writePaths(out *bufio.Writer, s *wire.Simulated, appendPath pathFormat) error {
-	format := func(first int, paths []model.Path) (text []byte) {
+	format := func(first int, subjects []model.Subject) (text []byte) {
 		if spare, ok := batchTexts.Get().(*[]byte); ok {
 			text = (*spare)[:0]
 		}
-		for i, path := range paths {
-			text = appendPath(text, first+i, path)
+		for i := range subjects {
+			text = appendPath(text, first+i, &subjects[i])
 		}
 		return text
 	}
@@ -39,7 +39,7 @@ func writePaths(out *bufio.Writer, s *wire.Simulated, appendPath pathFormat) err
 		_, err := out.Write(text)
 		return err
 	}
-	return s.Batches(format, emit)
+	return s.Draw(format, emit)
 }
 
 // writeList writes an opening, and then an array of n entries.
@@ -58,10 +58,17 @@ func writePathsAsJSON(w io.Writer, s *wire.Simulated) error {
 		return append(dst, '"')
 	}
 	appendGroup := func(dst []byte, i int) []byte { return appendQuoted(dst, s.Group[i]) }
-	appendValues := func(dst []byte, i int, path model.Path) []byte {
+	appendValues := func(dst []byte, i int, subject *model.Subject) []byte {
 		dst = append(appendComma(dst, i), '[')
-		for k, value := range path.Values {
-			dst = appendExact(appendComma(dst, k), value)
+		point := 0
+		for k, t := range s.Times {
+			dst = appendComma(dst, k)
+			if point == len(subject.Times) || subject.Times[point] != t {
+				dst = append(dst, "null"...)
+				continue
+			}
+			dst = appendPoint(dst, subject, point)
+			point++
 		}
 		return append(dst, ']')
 	}
@@ -86,6 +93,18 @@ func writePathsAsJSON(w io.Writer, s *wire.Simulated) error {
 	return out.Flush()
 }
 
+// appendPoint writes a number, or an array of the coordinates if there are several.
+func appendPoint(dst []byte, subject *model.Subject, point int) []byte {
+	if len(subject.Others) == 0 {
+		return appendExact(dst, subject.Values[point])
+	}
+	dst = appendExact(append(dst, '['), subject.Values[point])
+	for _, values := range subject.Others {
+		dst = appendExact(append(dst, ','), values[point])
+	}
+	return append(dst, ']')
+}
+
 func writeNumbers(out *bufio.Writer, opening string, numbers []float64) {
 	writeList(out, opening, len(numbers), func(dst []byte, i int) []byte { return appendShortest(dst, numbers[i]) })
 }
@@ -104,10 +123,10 @@ func writeColumns(out *bufio.Writer, opening string, columns []wire.NamedNumbers
 
 // longSyntax is the punctuation of a table with a row for each point.
 type longSyntax struct {
-	head, tail                        string // of the table
-	separator                         string // between two rows
-	beforeID, beforeTime, beforeValue string
-	afterRow                          string
+	head, tail           string // of the table
+	separator            string // between two rows
+	beforeID, beforeTime string
+	afterRow             string
 	// appendText writes a user's text.
 	appendText func(dst []byte, text string) []byte
 	// hasHeader is set if the head names the columns. Else each row does.
@@ -117,12 +136,12 @@ type longSyntax struct {
 // longSyntaxes holds that of each format.
 var longSyntaxes = map[string]longSyntax{
 	"csv": {
-		head: "id,time,value", beforeTime: ",", beforeValue: ",", afterRow: "\n",
+		head: "id,time", beforeTime: ",", afterRow: "\n",
 		appendText: appendCSVText, hasHeader: true,
 	},
 	"rows": {
 		head: "[", tail: "]\n", separator: ",",
-		beforeID: `{"id":"`, beforeTime: `","time":`, beforeValue: `,"value":`, afterRow: "}\n",
+		beforeID: `{"id":"`, beforeTime: `","time":`, afterRow: "}\n",
 		appendText: appendQuoted,
 	},
 }
@@ -145,6 +164,7 @@ func (syntax longSyntax) headOf(s *wire.Simulated) []byte {
 	if !syntax.hasHeader {
 		return head
 	}
+	head = append(head, ","+strings.Join(wire.ValueColumns(s.Dimensions), ",")...)
 	if s.Group != nil {
 		head = append(head, ","+groupColumn...)
 	}
@@ -154,28 +174,31 @@ func (syntax longSyntax) headOf(s *wire.Simulated) []byte {
 	return append(head, syntax.afterRow...)
 }
 
+// startCell appends what stands before a column's cell, in any column but the first.
+func (syntax longSyntax) startCell(dst []byte, column string) []byte {
+	dst = append(dst, ',')
+	if syntax.hasHeader {
+		return dst
+	}
+	return append(syntax.appendText(dst, column), ':')
+}
+
 // appendRowEnd appends what follows the value in each row of subject i: its group and its covariates.
 func (syntax longSyntax) appendRowEnd(dst []byte, s *wire.Simulated, i int) []byte {
-	startCell := func(column string) {
-		dst = append(dst, ',')
-		if !syntax.hasHeader {
-			dst = append(syntax.appendText(dst, column), ':')
-		}
-	}
 	if s.Group != nil {
-		startCell(groupColumn)
-		dst = syntax.appendText(dst, s.Group[i])
+		dst = syntax.appendText(syntax.startCell(dst, groupColumn), s.Group[i])
 	}
 	for _, c := range s.Covariates {
-		startCell(c.Name)
-		dst = appendShortest(dst, c.Values[i])
+		dst = appendShortest(syntax.startCell(dst, c.Name), c.Values[i])
 	}
 	return append(dst, syntax.afterRow...)
 }
 
-// timeTexts returns what stands between an id and its kth value, as texts[ends[k]:ends[k+1]]. All paths have the
-// same times, so it is made once.
-func (syntax longSyntax) timeTexts(ctx context.Context, times []float64) (texts []byte, ends []int, err error) {
+// timeTexts returns what stands between an id and the value at the kth time, as texts[ends[k]:ends[k+1]]. All paths
+// have their times among these, so it is made once.
+func (syntax longSyntax) timeTexts(
+	ctx context.Context, times []float64, beforeValue []byte,
+) (texts []byte, ends []int, err error) {
 	const bytesPerTime = 48 // The text, and its end
 	const timesPerYield = 1 << 12
 	if err := memory.Reserve(ctx, bytesPerTime*int64(len(times))); err != nil {
@@ -190,7 +213,7 @@ func (syntax longSyntax) timeTexts(ctx context.Context, times []float64) (texts 
 		}
 		texts = append(texts, syntax.beforeTime...)
 		texts = appendShortest(texts, t)
-		texts = append(texts, syntax.beforeValue...)
+		texts = append(texts, beforeValue...)
 		ends[k+1] = len(texts)
 	}
 	return texts, ends, nil
@@ -199,25 +222,36 @@ func (syntax longSyntax) timeTexts(ctx context.Context, times []float64) (texts 
 // writePathsAsTable writes the long layout.
 func writePathsAsTable(ctx context.Context, w io.Writer, s *wire.Simulated, format string) error {
 	syntax := longSyntaxes[format]
-	times, ends, err := syntax.timeTexts(ctx, s.Times)
+	var beforeValue [][]byte
+	for _, column := range wire.ValueColumns(s.Dimensions) {
+		beforeValue = append(beforeValue, syntax.startCell(nil, column))
+	}
+	times, ends, err := syntax.timeTexts(ctx, s.Times, beforeValue[0])
 	if err != nil {
 		return err
 	}
 	plainEnd, hasLabels := []byte(syntax.afterRow), s.Group != nil || s.Covariates != nil
-	appendRows := func(dst []byte, i int, path model.Path) []byte {
-		start := syntax.separator + syntax.beforeID + path.ID
+	appendRows := func(dst []byte, i int, subject *model.Subject) []byte {
+		start := syntax.separator + syntax.beforeID + subject.ID
 		end := plainEnd
 		if hasLabels {
 			end = syntax.appendRowEnd(nil, s, i)
 		}
-		for k, value := range path.Values {
-			if i == 0 && k == 0 {
+		k := 0
+		for point, value := range subject.Values {
+			for s.Times[k] < subject.Times[point] {
+				k++
+			}
+			if i == 0 && point == 0 {
 				dst = append(dst, start[len(syntax.separator):]...)
 			} else {
 				dst = append(dst, start...)
 			}
 			dst = append(dst, times[ends[k]:ends[k+1]]...)
 			dst = appendExact(dst, value)
+			for c, values := range subject.Others {
+				dst = appendExact(append(dst, beforeValue[1+c]...), values[point])
+			}
 			dst = append(dst, end...)
 		}
 		return dst

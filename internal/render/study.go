@@ -13,7 +13,7 @@ var settingColumns = []string{"scenario", "law", "subjects", "horizon", "steps",
 // settingCells describe scenario i, with the law of one quantity.
 func settingCells(r *wire.Study, i int, name string) row {
 	s := r.Scenarios[i].Setting(name)
-	return row{i + 1, s.Law, s.Subjects, s.Horizon, s.Steps, s.Hurst}
+	return row{i + 1, s.Law, s.Subjects, s.Horizon, s.Steps, float64(s.Hurst)}
 }
 
 // riskTable names each row's quantity, unless the model is the paper's.

@@ -65,7 +65,16 @@ type Simulation struct {
 	Correlations []Correlation        `json:"correlations,omitzero"`
 	Groups       []SimulatedGroup     `json:"groups,omitzero"`
 	Covariates   map[string]Covariate `json:"covariates,omitzero"`
-	Dimensions   *Count               `json:"dimensions,omitzero"`
+	Recording
+}
+
+// Recording says how tracks are recorded. A simulation has it, and so has a scenario.
+type Recording struct {
+	Dimensions *Count `json:"dimensions,omitzero"`
+	// MeanSteps is the mean of a track's geometric number of steps, before the simulation's own number caps it.
+	MeanSteps *float64 `json:"mean_steps,omitzero"`
+	// Missed is the share of the frames within a track in which it is not seen.
+	Missed *float64 `json:"missed,omitzero"`
 }
 
 // Correlation is that of two random quantities' normal scores.
@@ -94,6 +103,9 @@ type Scenario struct {
 	Steps    *Count   `json:"steps,omitzero"`
 	Hurst    *float64 `json:"hurst,omitzero"`
 	Effects  Raw      `json:"effects,omitzero"`
+	Exposure *float64 `json:"exposure,omitzero"`
+	Noise    *float64 `json:"noise,omitzero"`
+	Recording
 
 	// Random and Covariates override name by name, and the lists whole.
 	Random       map[string]Raw       `json:"random,omitzero"`

@@ -1,13 +1,6 @@
 package wire
 
 import (
-	"fmt"
-	"maps"
-	"slices"
-	"strings"
-
-	"github.com/go-json-experiment/json"
-
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/model"
 )
@@ -236,7 +229,10 @@ type MethodRisk struct {
 type Simulated struct {
 	Seed     uint64
 	Subjects int
-	Times    []float64
+	// Dimensions is each subject's number of coordinates.
+	Dimensions int
+	// Times holds all at which a subject may have been seen.
+	Times []float64
 	// Effects holds each subject's true φ, and is nil if there is none.
 	Effects []float64
 	// Random holds the true values of all that is random. It is nil in the paper's case: φ alone, in one population.
@@ -244,8 +240,28 @@ type Simulated struct {
 	// Group holds each subject's, and is nil if there are none.
 	Group      []string
 	Covariates []NamedNumbers
-	// Batches calls format on runs of paths, in parallel, and passes what it returns to emit in order.
-	Batches func(format func(first int, paths []model.Path) []byte, emit func([]byte) error) error
+	// Draw calls format on runs of subjects, in parallel, and passes what it returns to emit in order. They have
+	// their coordinates alone.
+	Draw func(format func(first int, subjects []model.Subject) []byte, emit func([]byte) error) error
+}
+
+// Batches is Draw for the first coordinate.
+func (s *Simulated) Batches(format func(first int, paths []model.Path) []byte, emit func([]byte) error) error {
+	return s.Draw(func(first int, subjects []model.Subject) []byte {
+		paths := make([]model.Path, len(subjects))
+		for i, subject := range subjects {
+			paths[i] = subject.Path
+		}
+		return format(first, paths)
+	}, emit)
+}
+
+// ValueColumns names the coordinates in a long table.
+func ValueColumns(dimensions int) []string {
+	if dimensions <= 1 {
+		return []string{"value"}
+	}
+	return []string{"x", "y", "z"}[:dimensions]
 }
 
 // NamedNumbers has a number for each subject.
@@ -270,56 +286,4 @@ func Previews(paths []model.Path, most, points int) []Preview {
 		previews[i] = p
 	}
 	return previews
-}
-
-// Setting is what tells scenarios apart.
-type Setting struct {
-	Law             string
-	Subjects, Steps int
-	Horizon, Hurst  float64
-}
-
-// Setting reads it off the scenario's simulation, with the law of one random quantity.
-func (s ScenarioResult) Setting(name string) Setting {
-	sim := s.Simulation
-	setting := Setting{Law: sim.lawOf(name), Subjects: int(*sim.Subjects), Hurst: *sim.Model.Hurst}
-	if n := len(sim.Times); n > 0 {
-		setting.Horizon, setting.Steps = sim.Times[n-1]-sim.Times[0], n-1
-	} else {
-		setting.Horizon, setting.Steps = *sim.Horizon, int(*sim.Steps)
-	}
-	return setting
-}
-
-// lawOf is "by group" if some group has a law of its own.
-func (sim Simulation) lawOf(name string) string {
-	pick := func(effects Raw, random map[string]Raw) Raw {
-		if name == model.Phi && Given(effects) {
-			return effects
-		}
-		return random[name]
-	}
-	if slices.ContainsFunc(sim.Groups, func(g SimulatedGroup) bool { return Given(pick(g.Effects, g.Random)) }) {
-		return "by group"
-	}
-	if law := pick(sim.Effects, sim.Random); Given(law) {
-		return describeLaw(law)
-	}
-	return "none"
-}
-
-// describeLaw writes a law as gamma(scale 0.9, shape 2).
-func describeLaw(raw Raw) string {
-	var fields map[string]any
-	_ = json.Unmarshal(raw, &fields) // It was checked when the study began.
-	var numbers []string
-	for _, name := range slices.Sorted(maps.Keys(fields)) {
-		if value, ok := fields[name].(float64); ok {
-			numbers = append(numbers, fmt.Sprintf("%s %.3g", name, value))
-		}
-	}
-	if numbers == nil {
-		return fmt.Sprint(fields["law"])
-	}
-	return fmt.Sprintf("%s(%s)", fields["law"], strings.Join(numbers, ", "))
 }
