@@ -47,8 +47,9 @@ func (c *Call) loadSimulated(stored io.Reader) (wire.Result, error) {
 		Times: paths.Times, Group: paths.Group, Covariates: paths.Columns,
 	}
 	result.Draw = func(text func(first int, batch []model.Subject) []byte, emit func([]byte) error) error {
-		for first := 0; first < len(subjects); first += model.BlockWidth {
-			if err := emit(text(first, subjects[first:min(len(subjects), first+model.BlockWidth)])); err != nil {
+		const batch = 2 * model.BlockWidth // A plot shows paths of the first batch alone.
+		for first := 0; first < len(subjects); first += batch {
+			if err := emit(text(first, subjects[first:min(len(subjects), first+batch)])); err != nil {
 				return err
 			}
 		}
