@@ -31,6 +31,7 @@ paths:
         - $ref: "#/components/parameters/b"
         - $ref: "#/components/parameters/sigma"
         - $ref: "#/components/parameters/random"
+        - $ref: "#/components/parameters/exposure"
         - $ref: "#/components/parameters/calculus"
         - $ref: "#/components/parameters/hurst"
         - $ref: "#/components/parameters/noise"
@@ -165,6 +166,7 @@ paths:
         - $ref: "#/components/parameters/b"
         - $ref: "#/components/parameters/sigma"
         - $ref: "#/components/parameters/random"
+        - $ref: "#/components/parameters/exposure"
         - $ref: "#/components/parameters/calculus"
         - $ref: "#/components/parameters/hurst"
         - $ref: "#/components/parameters/noise"
@@ -239,6 +241,7 @@ paths:
         - $ref: "#/components/parameters/b"
         - $ref: "#/components/parameters/sigma"
         - $ref: "#/components/parameters/random"
+        - $ref: "#/components/parameters/exposure"
         - $ref: "#/components/parameters/calculus"
         - $ref: "#/components/parameters/hurst"
         - $ref: "#/components/parameters/noise"
@@ -511,6 +514,7 @@ components:
     b: {name: b, in: query, description: "The model's `b`.", schema: {type: string}}
     sigma: {name: sigma, in: query, description: "The model's `sigma`.", schema: {type: string}}
     random: {name: random, in: query, description: "The model's `random`: what differs between subjects, such as `phi,lambda,sigma`.", schema: {type: string}}
+    exposure: {name: exposure, in: query, description: "`model.exposure`.", schema: {type: number}}
     calculus: {name: calculus, in: query, description: "The model's `calculus`: how to read noise whose `sigma` holds x.", schema: {type: string, enum: [stratonovich, ito]}}
     hurst: {name: hurst, in: query, description: "The model's `hurst`.", schema: {type: number}}
     noise: {name: noise, in: query, description: "The model's `noise`.", schema: {type: string}}
@@ -706,6 +710,7 @@ components:
             What differs between subjects: `phi`, names that enter `a` linearly (four with `phi` at most), and `sigma`. The default
             is `phi`. Where `phi` is not listed, φ is shared if `b` is given, and absent if not. `methods`, `support` and the ends of
             `grid` are for the first name.
+        exposure: {type: number, minimum: 0, description: "How long the shutter is open, in the unit of time. Each value is the path's mean over that."}
         calculus:
           type: string
           enum: [stratonovich, ito]

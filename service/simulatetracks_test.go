@@ -12,6 +12,7 @@ import (
 
 	"github.com/go-json-experiment/json"
 
+	"github.com/fracdens/fracdens/estimator"
 	"github.com/fracdens/fracdens/internal/fault"
 	. "github.com/fracdens/fracdens/internal/testkit"
 	"github.com/fracdens/fracdens/internal/wire"
@@ -166,5 +167,15 @@ func TestBadTracksNameTheirField(t *testing.T) {
 		if e := fault.As(err); e == nil || e.Field != "/scenarios/1/"+field {
 			t.Errorf("%s of %s gave %v", field, value, err)
 		}
+	}
+}
+
+func TestAnEstimateIsLaidOnAGeometricGrid(t *testing.T) {
+	sample := estimator.Sample{Values: []float64{1, 2, 4, 5}}
+	d := Must(estimator.Kernel{Bandwidth: 1}.Estimate(sample, estimator.Support{}))
+	got := target{grid: estimator.Grid{Max: math.Log(4), Points: 3}, geometric: true}.curveOf(d)
+	even := d.On(estimator.Grid{Min: 1, Max: 4, Points: 4})
+	for j, want := range []float64{even[0], even[1], even[3]} {
+		Near(t, "the density", got[j], want, 1e-9)
 	}
 }
