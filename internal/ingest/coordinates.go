@@ -237,6 +237,12 @@ func (r *Reader) reportCoordinates() {
 		report.Coordinates = append(report.Coordinates, r.coordinateName(c))
 	}
 	report.Value = strings.Join(report.Coordinates, ",")
+	if r.files[0].Shape == layout.Long && len(r.options.Value) == 0 {
+		report.Guessed = append(report.Guessed, layout.GuessedValue)
+		for _, name := range report.Coordinates {
+			r.data.Asked.Value = append(r.data.Asked.Value, wire.Text(name))
+		}
+	}
 
 	var reasons []string
 	for _, item := range report.LeftOut {

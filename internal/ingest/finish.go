@@ -33,6 +33,7 @@ func (r *Reader) finish(ctx context.Context) error {
 	if err := r.takeTrajectoryTraits(); err != nil {
 		return err
 	}
+	r.data.Asked = r.options.InputOptions
 	r.namePlaces()
 	if err := r.joinFiles(); err != nil {
 		return err

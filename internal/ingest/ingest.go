@@ -37,6 +37,9 @@ type Data struct {
 	Others   [][][]float64
 	Errors   [][]float64
 	Clusters []string
+	// Asked holds the options that repeat this reading without PreferCoordinates: those that were given, and value if
+	// coordinates were taken for it.
+	Asked wire.InputOptions
 }
 
 // Subjects returns the paths with their groups and covariates.
@@ -105,6 +108,10 @@ func (r *Reader) SetCovariates(names wire.Texts) {
 
 // ExpectTracks has units reported, also for one coordinate. It may come when SetCovariates may.
 func (r *Reader) ExpectTracks() { r.options.AreTracks = true }
+
+// PreferCoordinates has a tracker's file read as if the option value named its two or three coordinates, where it
+// would be refused for lack of that option. It changes nothing for any other file, and must come before the first.
+func (r *Reader) PreferCoordinates() { r.options.PrefersCoordinates = true }
 
 // Add reads one file, or one archive of files. The caller must hold no worker, since src may be slow.
 func (r *Reader) Add(ctx context.Context, name string, src io.Reader) error {

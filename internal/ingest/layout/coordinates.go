@@ -17,9 +17,6 @@ const (
 	ErrorField = "/input/error"
 )
 
-// Axes are the plain names of the coordinates.
-var Axes = []string{"x", "y", "z"}
-
 // valueName is the option value, if that is one text.
 func (o Options) valueName() string {
 	if len(o.Value) != 1 {
@@ -101,18 +98,21 @@ func (d *detector) applyCoordinates() error {
 // coordinateFor also takes x for the one column with a name such as POSITION_X.
 func (d *detector) coordinateFor(name string) (int, error) {
 	j, err := d.columnFor("value", name)
-	if axis := strings.ToLower(name); err != nil && slices.Contains(Axes, axis) {
-		found := d.firstColumnsWhere(func(j int) bool { return d.header.holdsAxis(j, axis) })
-		if len(found) == 1 {
-			return found[0], nil
-		}
+	axis := slices.Index(Axes, strings.ToLower(name))
+	if err == nil || axis < 0 {
+		return j, err
+	}
+	if axes := d.trackAxes(); axis < len(axes) {
+		return axes[axis], nil
+	}
+	found := d.firstColumnsWhere(func(j int) bool {
+		c, ok := d.header.coordinate(j)
+		return ok && c.axis == axis
+	})
+	if len(found) == 1 {
+		return found[0], nil
 	}
 	return j, err
-}
-
-func (h Header) holdsAxis(j int, axis string) bool {
-	name := key(h.Title(j))
-	return known.coordinates[name] && strings.Contains(name, axis)
 }
 
 func (d *detector) applyErrorOption() (err error) {
@@ -156,7 +156,10 @@ func (d *detector) checkError() error {
 // offers those together that seem a track's coordinates.
 func (h Header) SeveralValues(columns []int, message string) error {
 	e := refuse.Ambiguous("value", h.Names(columns), "%s", message)
-	axes := h.axesAmong(columns)
+	axes := h.axesAmong(those(columns, func(j int) bool { return len(splitNames(h.Title(j))) == 1 }))
+	if h == nil && len(columns) <= model.MostCoordinates {
+		axes = columns
+	}
 	var together []string
 	for n := 2; n <= len(axes); n++ {
 		together = append(together, fault.Quote(strings.Join(h.Names(axes[:n]), ",")))
@@ -165,19 +168,4 @@ func (h Header) SeveralValues(columns []int, message string) error {
 		e.Detail += "; or, for the coordinates of tracks, to " + strings.Join(together, " or ")
 	}
 	return e
-}
-
-// axesAmong returns the columns of x, y and z, in that order.
-func (h Header) axesAmong(columns []int) []int {
-	if h == nil && len(columns) <= model.MostCoordinates {
-		return columns
-	}
-	var axes []int
-	for _, axis := range Axes {
-		k := slices.IndexFunc(columns, func(j int) bool { return h.holdsAxis(j, axis) })
-		if k >= 0 && len(splitNames(h.Title(columns[k]))) == 1 {
-			axes = append(axes, columns[k])
-		}
-	}
-	return axes
 }

@@ -8,7 +8,8 @@ var trackers = field{
 	times:  "positiont",
 	frames: "frame frames framenumber frameno slice",
 
-	coordinates:  "x y z positionx positiony positionz posx posy posz xpos ypos zpos",
+	coordinates: "% position% %position pos% %pos locationcenter% areashapecenter% center% centre% %center " +
+		"centroid% %centroid coord% %coord %coordinate",
 	movies:       "movie movieid video videoid film file filename fov cell cellid well condition experiment replicate",
 	timePrefixes: "frame",
 }

@@ -96,6 +96,8 @@ type Options struct {
 	Covariates []string
 	// AreTracks is set if the model is one of tracks.
 	AreTracks bool
+	// PrefersCoordinates takes a tracker's coordinates for the values, where the option value would be asked for.
+	PrefersCoordinates bool
 }
 
 // ForTracks reports whether the options ask for anything that only tracks have.
@@ -116,8 +118,8 @@ func Detect(sample format.Sample, options Options, base *time.Time) (*Finding, e
 	if len(h.rows) == 0 || h.width() == 0 {
 		return nil, ErrNoData
 	}
-	d := newDetector(h.table, options)
-	if err := d.findRoles(); err != nil {
+	d, err := detectRoles(h.table, options)
+	if err != nil {
 		return nil, err
 	}
 	if err := cmp.Or(d.checkTraits(), d.checkError()); err != nil {
@@ -142,6 +144,16 @@ func Detect(sample format.Sample, options Options, base *time.Time) (*Finding, e
 		f.Units = h.unitsOf(&f.Layout, options.Step)
 	}
 	return f, nil
+}
+
+func detectRoles(t table, options Options) (*detector, error) {
+	if options.PrefersCoordinates && len(options.Value) == 0 {
+		if d, err := withCoordinates(t, options); d != nil {
+			return d, err
+		}
+	}
+	d := newDetector(t, options)
+	return d, d.findRoles()
 }
 
 // judgeIDs sees how a single column of ids is written.

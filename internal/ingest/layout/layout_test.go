@@ -94,7 +94,7 @@ func TestTheFieldsListEachKeyOnce(t *testing.T) {
 	for _, f := range fields {
 		lists := []string{
 			f.trackIDs, f.subjectIDs, f.subjectNouns, f.times, f.dates, f.timeUnits, f.frames, f.values, f.measures,
-			f.coordinates, f.indexes, f.totals,
+			strings.NewReplacer(axisMark, "x", "/", " ").Replace(f.coordinates), f.indexes, f.totals,
 		}
 		for name := range strings.FieldsSeq(strings.Join(lists, " ")) {
 			if name != key(name) || seen[name] {

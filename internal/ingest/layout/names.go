@@ -18,7 +18,7 @@ type field struct {
 	times, dates, timeUnits, frames string
 	// The names of a value's column, the most telling first.
 	values, measures string
-	// coordinates are never told apart by guessing, nor taken for subjects.
+	// coordinates are never told apart by guessing, nor taken for subjects. See coordinatesNamed.
 	coordinates string
 	// movies name the recordings, each of which may number its own subjects.
 	movies string
@@ -63,8 +63,9 @@ const unranked rank = 99
 
 // vocabulary holds the keys of all fields.
 type vocabulary struct {
-	subjects, times, values                            map[string]rank
-	coordinates, movies, indexes, totals, timePrefixes map[string]bool
+	subjects, times, values               map[string]rank
+	movies, indexes, totals, timePrefixes map[string]bool
+	coordinates                           map[string]coordinate
 }
 
 var known = func() vocabulary {
@@ -91,7 +92,7 @@ var known = func() vocabulary {
 		totals = append(totals, strings.Fields(f.totals)...)
 		timePrefixes = append(timePrefixes, strings.Fields(f.timePrefixes)...)
 	}
-	v.coordinates = setOf(coordinates)
+	v.coordinates = coordinatesNamed(coordinates)
 	v.movies = setOf(movies)
 	v.indexes = setOf(indexes)
 	v.totals = setOf(totals)
@@ -150,7 +151,8 @@ func endsInAny(name string, endings ...string) bool {
 
 func isKnownName(name string) bool {
 	best := min(subjectRankOf(name), rankIn(known.times, name), rankIn(known.values, name))
-	return best != unranked || known.coordinates[key(name)]
+	_, isCoordinate := known.coordinates[key(name)]
+	return best != unranked || isCoordinate
 }
 
 // NamesMovies reports whether a title is that of a column of recordings.
@@ -166,10 +168,9 @@ func (t *table) subjectRank(j int) rank { return subjectRankOf(t.title(j)) }
 func (t *table) timeRank(j int) rank    { return rankIn(known.times, t.title(j)) }
 func (t *table) valueRank(j int) rank   { return rankIn(known.values, t.title(j)) }
 
-func (t *table) namedAsSubject(j int) bool    { return t.subjectRank(j) != unranked }
-func (t *table) namedAsTime(j int) bool       { return t.timeRank(j) != unranked }
-func (t *table) namedAsValue(j int) bool      { return t.valueRank(j) != unranked }
-func (t *table) namedAsCoordinate(j int) bool { return known.coordinates[key(t.title(j))] }
+func (t *table) namedAsSubject(j int) bool { return t.subjectRank(j) != unranked }
+func (t *table) namedAsTime(j int) bool    { return t.timeRank(j) != unranked }
+func (t *table) namedAsValue(j int) bool   { return t.valueRank(j) != unranked }
 
 // namedAsID leaves out the nouns, since a column called cell or rat may also hold that one's values.
 func (t *table) namedAsID(j int) bool { return t.subjectRank(j) <= rankSubjectID }
