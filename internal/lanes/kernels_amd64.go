@@ -35,6 +35,51 @@ func dotAVX2(dst *[16]float64, rows [][16]float64, weights []float64)
 func productsAVX2(dst *[16]float64, rows [][16]float64, others [][16]float64)
 
 //go:noescape
+func expAVX2(rows [][16]float64, shift float64)
+
+//go:noescape
+func logAVX2(rows [][16]float64)
+
+//go:noescape
+func greatestAVX2(rows [][16]float64) float64
+
+//go:noescape
+func innerAVX2(rows [][16]float64, others [][16]float64) float64
+
+//go:noescape
+func addScaledAVX2(dst [][16]float64, rows [][16]float64, scale float64)
+
+//go:noescape
+func addProductsAVX2(dst [][16]float64, rows [][16]float64, others [][16]float64)
+
+//go:noescape
+func multiply4AVX2(dst []float64, left []float64, right []float64, blocks int, inner int, dstRow int, leftRow int, leftColumn int, rightRow int)
+
+//go:noescape
+func multiply1AVX2(dst []float64, left []float64, right []float64, blocks int, inner int, dstRow int, leftRow int, leftColumn int, rightRow int)
+
+//go:noescape
+func predictAVX2(work [][16]float64, covariance [][16]float64, terms []struct {
+	Predict [16]float64
+	Decay   [16]float64
+	Loss    [16]float64
+})
+
+//go:noescape
+func updateAVX2(work [][16]float64, gains [][16]float64, covariance [][16]float64, terms []struct {
+	Predict [16]float64
+	Decay   [16]float64
+	Loss    [16]float64
+}, variance *[16]float64, scale *[16]float64)
+
+//go:noescape
+func whitenAVX2(dst [][16]float64, states [][16]float64, gains [][16]float64, inputs []float64, terms []struct {
+	Predict [16]float64
+	Decay   [16]float64
+	Loss    [16]float64
+}, scale *[16]float64)
+
+//go:noescape
 func normalsAVX512(dst [][16]float64, scale []float64, state *[4][8]uint64)
 
 //go:noescape
@@ -63,3 +108,48 @@ func dotAVX512(dst *[16]float64, rows [][16]float64, weights []float64)
 
 //go:noescape
 func productsAVX512(dst *[16]float64, rows [][16]float64, others [][16]float64)
+
+//go:noescape
+func expAVX512(rows [][16]float64, shift float64)
+
+//go:noescape
+func logAVX512(rows [][16]float64)
+
+//go:noescape
+func greatestAVX512(rows [][16]float64) float64
+
+//go:noescape
+func innerAVX512(rows [][16]float64, others [][16]float64) float64
+
+//go:noescape
+func addScaledAVX512(dst [][16]float64, rows [][16]float64, scale float64)
+
+//go:noescape
+func addProductsAVX512(dst [][16]float64, rows [][16]float64, others [][16]float64)
+
+//go:noescape
+func multiply4AVX512(dst []float64, left []float64, right []float64, blocks int, inner int, dstRow int, leftRow int, leftColumn int, rightRow int)
+
+//go:noescape
+func multiply1AVX512(dst []float64, left []float64, right []float64, blocks int, inner int, dstRow int, leftRow int, leftColumn int, rightRow int)
+
+//go:noescape
+func predictAVX512(work [][16]float64, covariance [][16]float64, terms []struct {
+	Predict [16]float64
+	Decay   [16]float64
+	Loss    [16]float64
+})
+
+//go:noescape
+func updateAVX512(work [][16]float64, gains [][16]float64, covariance [][16]float64, terms []struct {
+	Predict [16]float64
+	Decay   [16]float64
+	Loss    [16]float64
+}, variance *[16]float64, scale *[16]float64)
+
+//go:noescape
+func whitenAVX512(dst [][16]float64, states [][16]float64, gains [][16]float64, inputs []float64, terms []struct {
+	Predict [16]float64
+	Decay   [16]float64
+	Loss    [16]float64
+}, scale *[16]float64)

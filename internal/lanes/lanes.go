@@ -28,6 +28,19 @@ type kernels struct {
 	filter   func(rows, state []Row, taps []Tap, scales []float64)
 	dot      func(dst *Row, rows []Row, weights []float64)
 	products func(dst *Row, rows, others []Row)
+
+	exp         func(rows []Row, shift float64)
+	log         func(rows []Row)
+	greatest    func(rows []Row) float64
+	inner       func(rows, others []Row) float64
+	addScaled   func(dst, rows []Row, scale float64)
+	addProducts func(dst, rows, others []Row)
+
+	multiply4, multiply1 multiplyKernel
+
+	predict func(work, covariance []Row, terms []Term)
+	update  func(work, gains, covariance []Row, terms []Term, variance, scale *Row)
+	whiten  func(dst, states, gains []Row, inputs []float64, terms []Term, scale *Row)
 }
 
 // available lists what this processor can run, the fastest first.

@@ -5,7 +5,11 @@ import (
 	"math/bits"
 )
 
-var portable = kernels{"pure Go", normalsGo, radix2Go, radix4Go, recurGo, filterGo, dotGo, productsGo}
+var portable = kernels{
+	"pure Go", normalsGo, radix2Go, radix4Go, recurGo, filterGo, dotGo, productsGo,
+	expGo, logGo, greatestGo, innerGo, addScaledGo, addProductsGo,
+	multiply4Go, multiply1Go, predictGo, updateGo, whitenGo,
+}
 
 func normalsGo(dst []Row, scale []float64, state *[4][half]uint64) {
 	s0, s1, s2, s3 := &state[0], &state[1], &state[2], &state[3]

@@ -1,5 +1,5 @@
 // Command gen writes the assembly kernels of packages lanes and ingest. Each of lanes' is described once, for any
-// vector width, and mirrors its namesake in portable.go. It is a module of its own to keep avo out of the product's
+// vector width, and mirrors its namesake in pure Go. It is a module of its own to keep avo out of the product's
 // dependencies.
 package main
 
@@ -15,9 +15,10 @@ import (
 
 const (
 	// A row is sixteen floats, one for each lane. As complex numbers, its first half is the real parts.
-	rowShift  = 7
-	rowBytes  = 1 << rowShift
-	halfBytes = rowBytes / 2
+	rowShift   = 7
+	rowBytes   = 1 << rowShift
+	halfBytes  = rowBytes / 2
+	floatShift = operand.U8(3)
 )
 
 // isa is an instruction set, with the bytes in one of its vectors.
@@ -45,6 +46,17 @@ func main() {
 		set.filter()
 		set.dot()
 		set.products()
+		set.exp()
+		set.log()
+		set.greatest()
+		set.inner()
+		set.addScaled()
+		set.addProducts()
+		set.multiply(4)
+		set.multiply(1)
+		set.predict()
+		set.update()
+		set.whiten()
 	}
 }
 
@@ -71,6 +83,12 @@ func at(address reg.Register, offset int) operand.Mem {
 }
 
 func advance(address reg.Register, bytes int) { asm.ADDQ(operand.U32(bytes), address) }
+
+func copyOf(r reg.Register) reg.Register {
+	other := asm.GP64()
+	asm.MOVQ(r, other)
+	return other
+}
 
 var labels int
 
