@@ -68,3 +68,14 @@ func (c Curve) hills() []hill {
 	}
 	return hills
 }
+
+// Valleys returns the points that part its Modes.
+func (c Curve) Valleys() []float64 {
+	var shares []float64
+	below, modes := 0.0, c.Modes()
+	for _, m := range modes[:len(modes)-1] {
+		below += m.Share
+		shares = append(shares, below)
+	}
+	return c.Quantiles(shares...)
+}

@@ -1,0 +1,119 @@
+package track
+
+// Checks of how the tracks were recorded. Each fits a sample of them again, with another noise or exposure.
+
+import (
+	"context"
+	"math"
+
+	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/memory"
+	"github.com/fracdens/fracdens/internal/numeric"
+	"github.com/fracdens/fracdens/internal/parallel"
+)
+
+// checkedSteps is how many a check looks at.
+const checkedSteps = 20_000
+
+// convincing is a gain in log-likelihood that a wrong model reaches less than once in a thousand.
+const convincing = 7
+
+// refit returns the fit of some tracks in another form, from this one's values.
+func (f *fitted) refit(ctx context.Context, d *data, members []int, hurst Role, penalties int) (*fitted, error) {
+	other := d.newForm(hurst, d.Sigma.Role, f.rough)
+	other.startFrom(f)
+	other.setLattice(f.form.ranges())
+	if d.Noise.Role == Shared {
+		other.noise = max(other.noise, f.rough.slowSquare/50)
+	}
+	return d.fit(ctx, other, members, f.rough, penalties)
+}
+
+func (f *fitted) checkRecording(ctx context.Context, suspect Suspicions) (warnings []fault.Warning, err error) {
+	members := f.sample(f.members, checkedSteps)
+	type recording struct {
+		noise    Setting
+		exposure float64
+		fit      *fitted
+	}
+	given := &recording{noise: f.Noise, exposure: f.exposure}
+	noisy, blurred := &recording{noise: Setting{Role: Shared}, exposure: f.exposure}, &recording{noise: f.Noise}
+	tried := []*recording{given}
+	if suspect.Noise && !f.hasNoise() {
+		tried, blurred.noise = append(tried, noisy), noisy.noise
+	}
+	if suspect.Blur && f.exposure == 0 && f.whole {
+		tried, blurred.exposure = append(tried, blurred), 1
+	}
+	if len(tried) == 1 {
+		return nil, nil
+	}
+	ctx, release := memory.Scope(ctx)
+	defer release()
+	err = parallel.For(ctx, len(tried), func(ctx context.Context, k int) (err error) {
+		d, own := f.data, members
+		if k > 0 {
+			d, own = f.variant(members, tried[k].noise, tried[k].exposure), indices(len(members))
+			if err := d.filter(ctx); err != nil {
+				return err
+			}
+		}
+		tried[k].fit, err = f.refit(ctx, d, own, f.Hurst.Role, 1)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	best := given.fit.LogLikelihood
+	if n := noisy.fit; n != nil {
+		if n.LogLikelihood > best+convincing {
+			warnings = append(warnings, fault.Warn("noise_suspected", "The positions seem to have a localisation error "+
+				"of about %.2g. Left out, it makes tracks look subdiffusive, and slow ones fast. "+
+				`Set noise to "estimate".`, n.noise(&n.values)))
+		}
+		best = max(best, n.LogLikelihood)
+	}
+	if b := blurred.fit; b != nil && b.LogLikelihood > best+convincing {
+		warnings = append(warnings, fault.Warn("blur_suspected", "The tracks fit better with motion blur over the "+
+			"whole frame than with none. Left out, blur looks like superdiffusion, lowers D and hides localisation "+
+			"error. Give exposure: %.4g if the shutter was open throughout, or 0 if you are sure of no blur.", f.frame))
+	}
+	debug("recording", given.fit, noisy.fit, blurred.fit)
+	return warnings, nil
+}
+
+// checkImmobile looks for tracks whose steps undo each other. An H near 0 and localisation error both do that.
+func (f *fitted) checkImmobile(ctx context.Context) ([]fault.Warning, error) {
+	const lowHurst, leastShare, mostSE = 0.15, 0.1, 0.05
+	if f.Hurst.Role == Known || f.Noise.Role != Shared {
+		return nil, nil
+	}
+	hurstAt := func(u, v float64) float64 {
+		hurst, _ := f.form.at(&f.values, u, v)
+		return hurst
+	}
+	low := f.Mean(func(u, v float64) float64 { return numeric.Clamp(math.Ceil(lowHurst-hurstAt(u, v)), 0, 1) }).Value
+	_, se := f.derive(func(v *values) float64 { return v.hurst })
+	for _, shift := range f.shifts(f.Mean(hurstAt).ByShared) {
+		se = math.Hypot(se, shift)
+	}
+	if low < leastShare && se < mostSE {
+		return nil, nil
+	}
+	brownian := *f.data
+	brownian.Hurst = Setting{Known, 0.5}
+	simpler, err := brownian.fitAll(ctx, f.sample(f.members, checkedSteps))
+	if err != nil {
+		return nil, err
+	}
+	reason := fault.Warn("", "The tracks are too short or too noisy to part the two, which leaves the mean of alpha "+
+		"unsure by %.2g.", 2*se)
+	if low >= leastShare {
+		reason = fault.Warn("", "%.0f%% of the tracks have an alpha under %g, as has an immobile particle whose "+
+			"localisation error is taken for motion.", 100*low, 2*lowHurst)
+	}
+	return []fault.Warning{fault.Warn("hurst_confounded", "H cannot be told from localisation error. %s The error "+
+		"comes out as %.2g here, and as %.2g if all tracks are Brownian. Prefer that simpler model (hurst 0.5, and not in "+
+		"random), or give noise as measured on fixed particles.",
+		reason.Message, f.noise(&f.values), simpler.noise(&simpler.values))}, nil
+}
