@@ -34,7 +34,12 @@ type Options struct {
 	// Diagnose checks the model against the data.
 	Diagnose bool
 	// SuspectDrift and SuspectNoise test whether a drift −λx, or measurement error, was wrongly left out.
+	// For tracks they need Diagnose, and the drift is one that all share.
 	SuspectDrift, SuspectNoise bool
+	// SuspectBlur tests whether tracks were wrongly given no exposure.
+	SuspectBlur bool
+	// BySteps makes the densities of tracks' σ and H count each track by its steps.
+	BySteps bool
 }
 
 // Analysis is what the paths say about the model and the effects.
@@ -44,6 +49,8 @@ type Analysis struct {
 	Fit         *Fit
 	Diagnostics *Diagnostics
 	Warnings    []Warning
+	// Tracks is nil unless IsOfTracks holds.
+	Tracks *Tracks
 
 	// fit is nil if there was none. quantities has one for each thing that is random.
 	fit        *mixed.Fit
@@ -66,7 +73,24 @@ func AnalyzeSubjects(
 	if err != nil {
 		return nil, err
 	}
-	return analyze(ctx, c, e, options)
+	if !IsOfTracks(subjects, e) {
+		return analyze(ctx, c, e, options)
+	}
+	c.addClusters(subjects)
+	a := &Analysis{subjects: c}
+	if err := parallel.Do(ctx, func(ctx context.Context) error { return a.runTracks(ctx, subjects, e, options) }); err != nil {
+		return nil, err
+	}
+	return a, nil
+}
+
+// Names lists the quantities that Population describes. Tracks have more than the equation has random: a φ for each
+// coordinate, and then model.Diffusion and model.Alpha.
+func (a *Analysis) Names() (names []string) {
+	for _, q := range a.allQuantities() {
+		names = append(names, q.name)
+	}
+	return names
 }
 
 func analyze(ctx context.Context, c *roster, e model.Equation, options Options) (*Analysis, error) {

@@ -15,7 +15,7 @@ import (
 	"github.com/fracdens/fracdens/internal/reject"
 )
 
-// Contrast is a group's difference from the first, or a covariate's slope. For σ it is on the log scale.
+// Contrast is a group's difference from the first, or a covariate's slope. For σ and D it is on the log scale.
 type Contrast struct {
 	Quantity string
 	// Term is such as "Diet=2" for a group, and a covariate's name for its slope.
@@ -38,9 +38,9 @@ func (a *Analysis) Contrasts(level float64) (contrasts []Contrast, tests []Test,
 	if err := checkLevel(level); err != nil {
 		return nil, nil, err
 	}
-	for _, q := range a.quantities {
+	for j, q := range a.quantities {
 		if a.subjects.hasTraits() {
-			ownContrasts, ownTests := q.contrasts(a.subjects, level)
+			ownContrasts, ownTests := q.contrasts(a.regressionOf(j), a.subjects, level)
 			contrasts, tests = append(contrasts, ownContrasts...), append(tests, ownTests...)
 		}
 	}
@@ -63,6 +63,13 @@ type regression struct {
 	unequal []groupScatter
 }
 
+func (a *Analysis) regressionOf(j int) regression {
+	if a.Tracks != nil {
+		return a.trackRegression(j)
+	}
+	return a.quantities[j].regression(a.subjects)
+}
+
 func (q quantity) regression(r *roster) regression {
 	own := regression{q.law, q.law.Sampling, q.unequalScatter(r)}
 	if own.unequal != nil {
@@ -82,8 +89,7 @@ func (r regression) freedom(k int) float64 {
 	return freedomOf(r.unequal, k)
 }
 
-func (q quantity) contrasts(r *roster, level float64) (contrasts []Contrast, tests []Test) {
-	own := q.regression(r)
+func (q quantity) contrasts(own regression, r *roster, level float64) (contrasts []Contrast, tests []Test) {
 	add := func(term string, k int) {
 		value, se := own.Coefficients[k], math.Sqrt(own.sampling.At(k, k)+own.FromParameters.At(k, k))
 		reach := distuv.StudentsT{Sigma: 1, Nu: own.freedom(k)}.Quantile((1 + level) / 2)

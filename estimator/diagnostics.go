@@ -18,6 +18,7 @@ import (
 )
 
 // Diagnostics compare the residuals y − gls·d with what the fitted model expects of them.
+// Those of tracks have no Variogram and no Misfit.
 type Diagnostics struct {
 	Variogram Variogram
 	QQ        QQ
@@ -156,10 +157,6 @@ func (d *Diagnostics) warnings(paths []model.Path) (warnings []Warning) {
 			d.Variogram.Lags[j], d.Variogram.Observed[j]/d.Variogram.Expected[j]))
 	}
 	if len(d.Outliers) > 0 {
-		var worst []string
-		for _, i := range d.Outliers[:min(3, len(d.Outliers))] {
-			worst = append(worst, quote.Text(paths[i].ID))
-		}
 		advice := `If they are many, the subjects do not share one sigma: add "sigma" to random.`
 		if d.ownSigma {
 			advice = "They lie far out even in the law of the subjects' own sigma."
@@ -167,7 +164,16 @@ func (d *Diagnostics) warnings(paths []model.Path) (warnings []Warning) {
 		warnings = append(warnings, fault.Warn("outlying_subjects",
 			"%d of %d subjects are much noisier or quieter than the model allows, above all %s. "+
 				"Look at their paths for jumps and errors. %s",
-			len(d.Outliers), len(paths), strings.Join(worst, ", "), advice))
+			len(d.Outliers), len(paths), someIDs(paths, d.Outliers), advice))
 	}
 	return warnings
+}
+
+// someIDs names the first few of some subjects.
+func someIDs(paths []model.Path, subjects []int) string {
+	var ids []string
+	for _, i := range subjects[:min(3, len(subjects))] {
+		ids = append(ids, quote.Text(paths[i].ID))
+	}
+	return strings.Join(ids, ", ")
 }

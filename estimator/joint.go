@@ -15,6 +15,8 @@ type Joint struct {
 	// Values[i][j] is the density at X[i] and Y[j]. The grid of σ is geometric.
 	X, Y   []float64
 	Values [][]float64
+	// Lower and Upper are a pointwise band, which only tracks have.
+	Lower, Upper [][]float64
 	// For σ the correlation is with its logarithm. Its error is NaN where the data cannot tell it: if it is at ±1,
 	// or if either quantity is not seen to vary, when it is taken as 0.
 	Correlation, CorrelationSE float64

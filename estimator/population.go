@@ -18,7 +18,7 @@ import (
 type Population struct {
 	// Quantities are in the equation's order.
 	Quantities []Quantity
-	// Joints has one for each pair of them.
+	// Joints has one for each pair of them. For tracks it has that of σ and H, and that of D and α.
 	Joints []Joint
 	// Groups are in sorted order.
 	Groups    []Group
@@ -68,6 +68,9 @@ func (a *Analysis) Population(ctx context.Context, support Support, level float6
 		return nil, err
 	}
 	err = parallel.Do(ctx, func(ctx context.Context) error {
+		if a.Tracks != nil {
+			return a.describeTracks(ctx, p, support, level)
+		}
 		err := parallel.For(ctx, len(quantities), func(ctx context.Context, j int) error {
 			if j > 0 {
 				return a.describe(ctx, p, j, Support{}, level)
@@ -91,6 +94,10 @@ func (a *Analysis) Density(ctx context.Context, j int, support Support) (*Densit
 	quantities := a.allQuantities()
 	if j < 0 || j >= len(quantities) {
 		return nil, reject.Invalid("", "there is no quantity %d: %d were fitted", j, len(quantities))
+	}
+	if a.Tracks != nil {
+		q, err := a.trackQuantity(ctx, j, a.Tracks.fit.All, support)
+		return q.Density, err
 	}
 	q := quantities[j]
 	all, err := deconvolve(ctx, q.name, q.sample, support)
@@ -191,6 +198,7 @@ func (p *Population) addWarnings(a *Analysis) {
 		add(q.Density.Warnings...)
 		switch alone := len(p.Quantities) == 1; {
 		case len(q.Sample.Values) == 1:
+		case a.Tracks != nil && (q.Name == model.Alpha || q.Name == model.Diffusion): // As for H and σ
 		case !q.Spread.varies() && slices.ContainsFunc(p.Tests, func(t Test) bool { return t.explains(q.Name) }):
 			add(fault.Warn("no_heterogeneity", "The groups or covariates make a difference to %s. Beyond that it "+
 				"differs between subjects no more than noise explains, so its curves show what the data cannot rule "+

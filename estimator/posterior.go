@@ -17,7 +17,11 @@ import (
 )
 
 // Posterior holds each subject's effect, given its own estimate and the density of all effects.
-type Posterior struct{ Mean, Lower, Upper []float64 }
+type Posterior struct {
+	Mean, Lower, Upper []float64
+	// Modes has, for each of the density's Modes, each track's chance of belonging to it. Other subjects have none.
+	Modes [][]float64
+}
 
 // Posterior takes the density as the prior, so it should be a Deconvolution or a Normal. The intervals
 // have equal tails at a level such as 0.95, and are widened for the uncertainty of any fitted parameters.

@@ -25,6 +25,9 @@ type roster struct {
 	grouping string
 	groups   []string
 	members  [][]int
+	// cluster numbers each track's, of so many clusters. It is nil if they have none.
+	cluster  []int
+	clusters int
 }
 
 // A fit solves for a mean in each group and a slope on each covariate, so its time grows as the cube of their number.

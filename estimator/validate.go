@@ -21,6 +21,10 @@ func ValidateSubjects(ctx context.Context, subjects []model.Subject, e model.Equ
 	if err != nil {
 		return err
 	}
+	if IsOfTracks(subjects, e) {
+		_, err := checkTracks(ctx, subjects, e, Options{})
+		return err
+	}
 	return validate(ctx, r.paths, e)
 }
 

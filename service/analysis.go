@@ -22,6 +22,8 @@ type analysis struct {
 	level   float64
 	// transform is what was done to the values that were read.
 	transform string
+	// bySteps counts each track by its steps.
+	bySteps bool
 }
 
 func (s *Service) newAnalysis(request wire.Request, inStudy bool) (a *analysis, err error) {
@@ -37,6 +39,9 @@ func (s *Service) newAnalysis(request wire.Request, inStudy bool) (a *analysis, 
 		return nil, err
 	}
 	if a.level, err = parseLevel(request.Level); err != nil {
+		return nil, err
+	}
+	if a.bySteps, err = parseWeights(request.Weights); err != nil {
 		return nil, err
 	}
 	if a.support, err = parseSupport(request.Support); err != nil {

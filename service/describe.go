@@ -93,12 +93,14 @@ func describeFit(r *wire.Estimate, f *estimator.Fit, words glossary, logJacobian
 }
 
 // logJacobian is that of a transform, at every value but each path's first, on which the likelihood is conditioned.
-func logJacobian(transform string, transformed []model.Path) (sum float64) {
+func logJacobian(transform string, transformed []model.Subject) (sum float64) {
 	if transform != "log" {
 		return 0
 	}
-	for _, path := range transformed {
-		sum -= numeric.Sum(path.Values[1:])
+	for _, s := range transformed {
+		for _, values := range s.Coordinates() {
+			sum -= numeric.Sum(values[1:])
+		}
 	}
 	return sum
 }
@@ -112,11 +114,10 @@ func describeSpread(r *wire.Estimate, spread estimator.Spread) {
 }
 
 // describeDiagnostics needs the subjects' ids in r.
-func describeDiagnostics(r *wire.Estimate, d *estimator.Diagnostics) {
+func describeDiagnostics(r *wire.Estimate, d *estimator.Diagnostics, ofTracks bool) {
 	r.Subjects.Misfit = d.Misfit
 	v, qq := d.Variogram, d.QQ
 	r.Diagnostics = wire.Diagnostics{
-		Variogram: &wire.Variogram{Lags: v.Lags, Observed: v.Observed, Expected: v.Expected},
 		QQ: &wire.QQ{
 			Expected:       qq.Expected,
 			Observed:       qq.Observed,
@@ -124,6 +125,9 @@ func describeDiagnostics(r *wire.Estimate, d *estimator.Diagnostics) {
 			ExcessKurtosis: wire.Number(qq.ExcessKurtosis),
 		},
 		Outliers: []string{},
+	}
+	if !ofTracks {
+		r.Diagnostics.Variogram = &wire.Variogram{Lags: v.Lags, Observed: v.Observed, Expected: v.Expected}
 	}
 	for _, i := range d.Outliers {
 		r.Diagnostics.Outliers = append(r.Diagnostics.Outliers, r.Subjects.ID[i])

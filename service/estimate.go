@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strconv"
@@ -31,12 +32,12 @@ func (s *Service) newEstimate(w work, asJob bool) (_ task, err error) {
 		if t.equation != nil { // The request may have given the columns by position, or in another case.
 			t.equation.Group, t.equation.Covariates = w.data.Report.Group, w.data.Report.Covariates
 		}
-		return t, nil
+		return t, t.checkTracks(w.Request)
 	}
 	if t.simulation, err = s.parseSimulation(*w.Request.Simulation); err != nil {
 		return nil, err
 	}
-	return t, s.checkPoints(t.simulation.points(), asJob)
+	return t, cmp.Or(t.checkTracks(w.Request), s.checkPoints(t.simulation.points(), asJob))
 }
 
 func (t *estimateTask) size() (cost float64, resultBytes int64) {
@@ -52,8 +53,12 @@ func (t *estimateTask) size() (cost float64, resultBytes int64) {
 			cost *= e.fitCost()
 		}
 	}
+	if t.isOfTracks() {
+		const perPoint = 400
+		cost = max(cost, cost/e.fitCost()*perPoint)
+	}
 	const bytesPerJoint, curvesPerEffect = 100 << 10, 2
-	quantities, groups := len(e.terms.Quantities), t.countGroups()
+	quantities, groups := len(e.terms.Reported(t.dimensions())), t.countGroups()
 	gridPoints := (len(t.methods) + curvesPerEffect*quantities*(1+groups)) * max(t.grid.Points, usualGridPoints)
 	resultBytes = int64(subjects)*int64(bytesPerSubject+bytesPerEffect*quantities) + bytesPerGridPoint*int64(gridPoints)
 	if t.data != nil {
@@ -91,7 +96,12 @@ func (t *estimateTask) run(ctx context.Context, _ func(wire.Progress)) (wire.Res
 			return err
 		}
 		t.addFit(result, o)
-		return t.addPopulation(ctx, result, o, population)
+		if err := t.addPopulation(ctx, result, o, population); err != nil {
+			return err
+		}
+		t.addDiffusion(result, o)
+		t.addTracks(result, o)
+		return nil
 	})
 	if err != nil {
 		return nil, err
@@ -108,10 +118,14 @@ func (t *estimateTask) observe(ctx context.Context) (*observed, error) {
 		Diagnose:      true,
 		SuspectDrift:  e.A == nil,
 		SuspectNoise:  !e.noiseGiven,
+		SuspectBlur:   !e.exposureGiven,
+		BySteps:       t.bySteps,
 	}
 	if t.data != nil {
-		analysis, err := estimator.AnalyzeSubjects(ctx, t.data.Subjects(), e.Equation, options)
-		return &observed{Analysis: analysis, paths: t.data.Paths, groups: t.data.Groups, columns: t.data.Columns}, err
+		o := &observed{paths: t.data.Paths, subjects: t.data.Subjects(), groups: t.data.Groups, columns: t.data.Columns}
+		var err error
+		o.Analysis, err = estimator.AnalyzeSubjects(ctx, o.subjects, e.Equation, options)
+		return o, err
 	}
 
 	// A small simulation with a known model is kept whole all the same, for its diagnostics.
@@ -140,12 +154,15 @@ func (t *estimateTask) addSubjects(r *wire.Estimate, o *observed) {
 		r.Input.Transform = t.transform
 		addWarnings(r, t.data.Warnings)
 	} else {
-		each := t.simulation.steps + 1
-		for i := range n {
-			ids[i], points[i] = strconv.Itoa(i+1), each
-		}
 		r.Seed = t.simulation.given.Seed
-		r.Input = wire.InputReport{Format: "simulation", Subjects: n, Points: n * each, LeftOut: []wire.LeftOut{}}
+		r.Input = wire.InputReport{Format: "simulation", Subjects: n, LeftOut: []wire.LeftOut{}}
+		for i := range n {
+			ids[i], points[i] = strconv.Itoa(i+1), t.simulation.steps+1
+			if o.subjects != nil {
+				points[i] = len(o.subjects[i].Times)
+			}
+			r.Input.Points += points[i]
+		}
 		fitted := t.equationFor(t.simulation)
 		r.Input.Group, r.Input.Covariates = fitted.Group, fitted.Covariates
 		r.Input.Unused = t.simulation.unusedCovariates(fitted)
@@ -229,9 +246,9 @@ func (t *estimateTask) trueLaw(name, group string) estimator.Law {
 func (t *estimateTask) addFit(r *wire.Estimate, o *observed) {
 	r.Fit.Parameters = map[string]wire.Parameter{}
 	if o.Fit != nil {
-		describeFit(r, o.Fit, t.glossary(r, o), logJacobian(t.transform, o.paths), t.level)
+		describeFit(r, o.Fit, t.glossary(r, o), logJacobian(t.transform, o.subjects), t.level)
 	}
 	if o.Diagnostics != nil {
-		describeDiagnostics(r, o.Diagnostics)
+		describeDiagnostics(r, o.Diagnostics, o.Tracks != nil)
 	}
 }

@@ -22,14 +22,27 @@ type glossary struct {
 	value, time string
 	isLog       bool
 	terms       *terms.Terms
+	// ofTracks is set for those. coordinates may name theirs, and hasErrors is set if their points have errors.
+	ofTracks, hasErrors bool
+	coordinates         []string
 	// fitted holds the shared parameters by name, and H.
 	fitted map[string]float64
 }
 
+// symbols are how trackers write units of time.
+var symbols = map[string]string{"milliseconds": "ms", "seconds": "s", "minutes": "min", "hours": "h"}
+
 func (t *estimateTask) glossary(r *wire.Estimate, o *observed) glossary {
 	e := t.equationFor(t.simulation)
 	g := glossary{value: cmp.Or(r.Input.Value, "value"), time: "time", isLog: t.transform == "log", terms: e.terms}
+	g.ofTracks, g.hasErrors, g.coordinates = o.Tracks != nil, t.data != nil && t.data.Errors != nil, r.Input.Coordinates
+	if t.dimensions() > 1 {
+		g.value = "length"
+	}
+	g.value = cmp.Or(r.Input.ValueUnit, g.value)
 	switch {
+	case g.ofTracks && symbols[r.Input.TimeUnit] != "":
+		g.time = symbols[r.Input.TimeUnit]
 	case r.Input.TimeUnit != "":
 		g.time = strings.TrimSuffix(r.Input.TimeUnit, "s")
 	case r.Input.Time != "" && r.Input.Step == nil: // A step turns frames into some other unit.
@@ -47,7 +60,57 @@ func (t *estimateTask) glossary(r *wire.Estimate, o *observed) glossary {
 	return g
 }
 
+// ofTrack describes what only tracks have. The meaning is empty for anything else.
+func (g glossary) ofTrack(whose, name string) (meaning, unit string) {
+	switch {
+	case !g.ofTracks || slices.Contains(g.terms.FreeNames(), name) && name != model.Phi:
+		return "", ""
+	case name == model.Hurst:
+		return whose + " memory: 0.5 is none, above it moves persist, and below it they reverse", "none"
+	case name == model.Alpha:
+		return whose + " anomalous exponent 2H: 1 is free diffusion, below it subdiffusion, above it directed motion", "none"
+	case name == model.Diffusion:
+		return g.ofDiffusion()
+	case name == model.Sigma && g.terms.OwnHurst:
+		return whose + " size of the fluctuations over a unit of time; diffusion is easier to compare", g.value + "/" + g.time + "^H"
+	case name == mixed.NameNoise && g.hasErrors:
+		return "the factor on the points' own errors", "none"
+	case name == mixed.NameNoise:
+		return "the localisation error: the standard deviation of one measurement, in each coordinate", g.unit(1, 0)
+	}
+	for c, coordinate := range []string{"the first coordinate", "the second coordinate", "the third coordinate"} {
+		if name != model.PhiOf(c) {
+			continue
+		}
+		if c < len(g.coordinates) {
+			coordinate = g.coordinates[c]
+		}
+		meaning, unit = g.ofCoefficient(whose, model.Phi, g.b())
+		return meaning + ", in " + coordinate, unit
+	}
+	return "", ""
+}
+
+// b is what φ multiplies, in an equation that has a φ.
+func (g glossary) b() *formula.Formula {
+	if len(g.terms.Random) > 0 {
+		return g.terms.Random[0].Formula
+	}
+	if b, _, linear := g.terms.Rest.Linear(model.Phi); linear {
+		return b
+	}
+	return g.terms.Rest
+}
+
+func (g glossary) ofDiffusion() (meaning, unit string) {
+	unit = strings.Replace(g.unit(2, -1), "^2/", "²/", 1)
+	return "the apparent diffusion coefficient at one frame, free of blur and localisation error", unit
+}
+
 func (g glossary) ofRandom(name string) (meaning, unit string) {
+	if meaning, unit = g.ofTrack("the track's own", name); meaning != "" {
+		return meaning, unit
+	}
 	if name == model.Sigma {
 		meaning = "the size of the subject's own random fluctuations"
 		if g.terms.OfTime != nil {
@@ -60,6 +123,9 @@ func (g glossary) ofRandom(name string) (meaning, unit string) {
 }
 
 func (g glossary) ofParameter(name string) (meaning, unit string) {
+	if meaning, unit = g.ofTrack("the tracks' shared", name); meaning != "" {
+		return meaning, unit
+	}
 	switch {
 	case name == mixed.NameHurst:
 		return "the noise's memory: 0.5 is none, above it moves persist, and below it they reverse", "none"

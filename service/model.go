@@ -15,8 +15,8 @@ import (
 // equation is a request's model, with what was asked about its measurement noise.
 type equation struct {
 	model.Equation
-	terms                     *terms.Terms
-	estimateNoise, noiseGiven bool
+	terms                                    *terms.Terms
+	estimateNoise, noiseGiven, exposureGiven bool
 }
 
 // newEquation checks it.
@@ -90,7 +90,7 @@ func (s *Service) parseModel(given wire.Model) (e equation, err error) {
 		return e, fault.Limit("/model/covariates", "the number of covariates", int64(limit), "FRACDENS_MAX_COVARIATES")
 	}
 	e.Random, e.Covariates = names(given.Random), names(given.Covariates)
-	e.Exposure = valueOr(given.Exposure, 0)
+	e.Exposure, e.exposureGiven = valueOr(given.Exposure, 0), given.Exposure != nil
 	e.Calculus = model.Calculus(strings.ToLower(given.Calculus))
 	if e.terms, err = terms.Of(e.Equation); err != nil {
 		return e, err

@@ -49,7 +49,9 @@ func (t *estimateTask) addPopulation(ctx context.Context, r *wire.Estimate, o *o
 	}
 	describeJoints(r, p.Joints)
 	describeContrasts(r, p)
-	addWarnings(r, suggestColumns(o.columns, r.Input.Unused, p))
+	if o.Tracks == nil || len(r.Groups) == 0 { // Tracks' own estimates do not allow for their groups.
+		addWarnings(r, suggestColumns(o.columns, r.Input.Unused, p))
+	}
 	return nil
 }
 
@@ -94,10 +96,7 @@ func describeEffect(q estimator.Quantity, table estimator.Table) *wire.Effect {
 	e := &wire.Effect{
 		Grid: table.Grid, Values: table.Values, Lower: table.Lower, Upper: table.Upper, CDF: table.CDF,
 		Mean: wire.Number(mean), SD: wire.Number(sd), Quantiles: quantilesOf(q.Density),
-		VariesP: wire.Number(q.Spread.PValue),
-	}
-	for _, m := range q.Density.Modes() {
-		e.Modes = append(e.Modes, wire.Mode{At: wire.Number(m.At), Share: wire.Number(m.Share)})
+		VariesP: wire.Number(q.Spread.PValue), Modes: describeModes(q),
 	}
 	if q.Posterior != nil {
 		e.PosteriorMean, e.PosteriorLower, e.PosteriorUpper = q.Posterior.Mean, q.Posterior.Lower, q.Posterior.Upper
@@ -109,11 +108,16 @@ func describeJoints(r *wire.Estimate, joints []estimator.Joint) {
 	for _, j := range joints {
 		own := wire.Joint{Names: j.Names, X: j.X, Y: j.Y}
 		own.Correlation, own.CorrelationSE = wire.Number(j.Correlation), wire.Number(j.CorrelationSE)
-		for _, row := range j.Values {
-			own.Values = append(own.Values, row)
-		}
+		own.Values, own.Lower, own.Upper = rowsOf(j.Values), rowsOf(j.Lower), rowsOf(j.Upper)
 		r.Joint = append(r.Joint, own)
 	}
+}
+
+func rowsOf(table [][]float64) (rows []wire.Numbers) {
+	for _, row := range table {
+		rows = append(rows, row)
+	}
+	return rows
 }
 
 func describeContrasts(r *wire.Estimate, p *estimator.Population) {

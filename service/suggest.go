@@ -8,7 +8,6 @@ import (
 	"github.com/fracdens/fracdens/internal/explain"
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/wire"
-	"github.com/fracdens/fracdens/model"
 )
 
 // suggestColumns names the unused columns that explain something random. The chance of naming any that does not is
@@ -45,12 +44,12 @@ func suggestColumns(columns []wire.Column, unused []string, p *estimator.Populat
 // unexplained returns the estimates less what groups and covariates expect, with their precisions.
 func unexplained(q estimator.Quantity) (values, weights []float64) {
 	sd := q.Spread.SD
-	if q.Name == model.Sigma {
+	if wire.IsScale(q.Name) {
 		sd = math.Sqrt(math.Log1p(sd * sd / (q.Spread.Mean * q.Spread.Mean)))
 	}
 	for i, value := range q.Sample.Values {
 		se := q.Sample.SE[i]
-		if q.Name == model.Sigma {
+		if wire.IsScale(q.Name) {
 			value, se = math.Log(value), se/value
 		}
 		if q.Expected != nil {

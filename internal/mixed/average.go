@@ -7,6 +7,7 @@ package mixed
 import (
 	"math"
 
+	"github.com/fracdens/fracdens/internal/formula"
 	"github.com/fracdens/fracdens/internal/whiten"
 )
 
@@ -15,15 +16,28 @@ func (t term) overSteps(g *whiten.Grid) []float64 {
 	if !t.averaged {
 		return evaluateAt(t.value, g.Midpoints, g.Midpoints)
 	}
-	means := meansBetween(t.value, g.Times)
-	if start, step := g.Times[0], g.Step(0); math.Abs(start) < step {
+	return meansOverSteps(t.value, g.Times, g.Step(0))
+}
+
+// IntegralsOverSteps returns that of a function of t over each step.
+func IntegralsOverSteps(f *formula.Formula, times []float64) []float64 {
+	integrals := meansOverSteps(f, times, times[1]-times[0])
+	for k := range integrals {
+		integrals[k] *= times[k+1] - times[k]
+	}
+	return integrals
+}
+
+func meansOverSteps(f function, times []float64, firstStep float64) []float64 {
+	means := meansBetween(f, times)
+	if start := times[0]; math.Abs(start) < firstStep {
 		const halvings = 50
 		ends := make([]float64, halvings+1)
 		for k := range ends {
-			ends[k] = start + math.Ldexp(step, k-halvings)
+			ends[k] = start + math.Ldexp(firstStep, k-halvings)
 		}
 		means[0] = 0
-		for k, mean := range meansBetween(t.value, ends) {
+		for k, mean := range meansBetween(f, ends) {
 			means[0] += mean * math.Ldexp(1, k-halvings)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/fracdens/fracdens/internal/reject"
+	"github.com/fracdens/fracdens/model"
 )
 
 // clock turns times into frames.
@@ -22,7 +23,7 @@ const jitter = 0.05
 func newClock(tracks []Track) clock {
 	const mostSampled = 1 << 16
 	var steps []float64
-	for _, i := range spread(len(tracks), mostSampled) {
+	for _, i := range Spread(len(tracks), mostSampled) {
 		times := tracks[i].Times
 		for k := range min(len(times)-1, max(64, mostSampled/len(tracks))) {
 			steps = append(steps, times[k+1]-times[k])
@@ -108,13 +109,34 @@ func (c clock) exposureOf(tracks []Track, exposure float64) (float64, error) {
 	return min(exposure/c.frame, shortest), nil
 }
 
-// spread picks about so many of n indices, in rising order. The golden ratio keeps them from falling in step with
+// Spread picks about so many of n indices, in rising order. The golden ratio keeps them from falling in step with
 // groups that take turns.
-func spread(n, wanted int) (chosen []int) {
+func Spread(n, wanted int) (chosen []int) {
 	for i := range n {
 		if _, place := math.Modf(float64(i) * math.Phi); place*float64(n) < float64(wanted) {
 			chosen = append(chosen, i)
 		}
 	}
 	return chosen
+}
+
+// FrameOf returns the Δ of any paths.
+func FrameOf(paths []model.Path) float64 { return newClock(timesOf(paths)).frame }
+
+// CheckExposure refuses one that is longer than some step.
+func CheckExposure(paths []model.Path, exposure float64) error {
+	if exposure == 0 {
+		return nil
+	}
+	tracks := timesOf(paths)
+	_, err := newClock(tracks).exposureOf(tracks, exposure)
+	return err
+}
+
+func timesOf(paths []model.Path) []Track {
+	tracks := make([]Track, len(paths))
+	for i, path := range paths {
+		tracks[i].Times = path.Times
+	}
+	return tracks
 }

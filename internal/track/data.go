@@ -53,7 +53,7 @@ func newData(ctx context.Context, tracks []Track, m Model) (*data, error) {
 	// A sample, in the tracks' own units, gives the package's.
 	var roughs, drives, errorSquares []float64
 	const mostSampled = 2000
-	for _, i := range spread(len(tracks), mostSampled) {
+	for _, i := range Spread(len(tracks), mostSampled) {
 		t := &tracks[i]
 		s := d.summarize(t)
 		if s.freedom > 0 {
@@ -193,7 +193,7 @@ func (d *data) sample(members []int, steps int) []int {
 	for _, i := range members {
 		total += d.tracks[i].steps()
 	}
-	chosen := spread(len(members), max(fewest, len(members)*steps/total))
+	chosen := Spread(len(members), max(fewest, len(members)*steps/total))
 	for k, index := range chosen {
 		chosen[k] = members[index]
 	}

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fracdens/fracdens/internal/memory"
+	"github.com/fracdens/fracdens/internal/mixture"
 	"github.com/fracdens/fracdens/internal/parallel"
 	"github.com/fracdens/fracdens/model"
 )
@@ -54,6 +55,9 @@ type Parameter struct {
 	Value, SE float64
 	AtBound   bool
 }
+
+// ErrUnstable says that the likelihood could not be computed with.
+var ErrUnstable = mixture.ErrUnstable
 
 // NameNoise is the Name of ν.
 const NameNoise = "noise"

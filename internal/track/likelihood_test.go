@@ -44,7 +44,7 @@ func errorsNearThePeak(
 			}
 		}
 	}
-	for _, index := range spread(len(near), 12) {
+	for _, index := range Spread(len(near), 12) {
 		k, j := near[index][0], near[index][1]
 		h, step := f.at(&f.values, r.lattice.Inner.At(j), r.lattice.Outer.At(r.fine.First+k))
 		p.hurst, p.sigma = h, math.Exp(step)*d.length/math.Pow(d.frame, h)
