@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/ingest/cell"
@@ -143,7 +142,7 @@ func (r *Reader) subjectForNewSpelling(p *plan, written []byte) (s *subject, err
 	if p.Subject == nil {
 		id = stem(p.origin.File)
 	}
-	if !utf8.Valid(written) {
+	if !cell.IsUTF8(written) {
 		r.warnOfEncoding("ids", id)
 	}
 	s = r.byID[id]

@@ -135,7 +135,9 @@ func oneValue(values []float64, rule string, areErrors bool) (value float64, ok 
 func (r *Reader) repeatedTimeError(s *subject, t float64) error {
 	p := r.files[s.file]
 	when := fmt.Sprint(t)
-	if p.HasDates {
+	if p.HasDurations() {
+		when = fmt.Sprint(t/p.Unit.Seconds, " ", p.Unit.Name)
+	} else if p.HasDates {
 		when = time.Unix(r.base.Unix()+int64(t), 0).UTC().Format(time.DateTime)
 	}
 	e := refuse.Ambiguous("duplicates", []string{"mean", "first", "last"},
@@ -170,8 +172,14 @@ func (r *Reader) chooseClock() clock {
 		}
 	}
 	unit := timeUnitNamed(r.options.TimeUnit)
+	if first := r.files[0]; first.HasDurations() { // Durations keep their zero, and unless asked their unit.
+		earliest = 0
+		if r.options.TimeUnit == "" {
+			unit = timeUnit{name: first.Unit.Name, seconds: first.Unit.Seconds}
+		}
+	}
 	r.data.Report.TimeUnit = unit.name
-	zeroIsOneDate := r.options.Origin == "" && r.files[0].Dates != cell.ClockOnly && !math.IsInf(earliest, 0)
+	zeroIsOneDate := r.options.Origin == "" && r.files[0].Dates.HasCalendar() && !math.IsInf(earliest, 0)
 	if zeroIsOneDate {
 		seconds, fraction := math.Modf(earliest)
 		origin := time.Unix(r.base.Unix()+int64(seconds), int64(r.base.Nanosecond())+int64(fraction*1e9))

@@ -90,10 +90,12 @@ func NewReader(options wire.InputOptions, limits Limits) (*Reader, error) {
 	}
 	r := &Reader{options: layout.Options{InputOptions: options}, limits: format.Limits(limits)}
 	r.data.Report.LeftOut = []wire.LeftOut{}
-	r.upload = format.NewUpload(r.limits, string(options.Sheet), format.Handlers{
+	r.upload = format.NewUpload(r.limits, options, format.Handlers{
 		Table:        r.readTable,
 		Trajectories: r.readTrajectories,
 		Document:     func(file string) { r.leaveOut(notData, 1, file) },
+		LeaveOut:     r.addLeftOut,
+		Warn:         r.warn,
 	})
 	return r, nil
 }

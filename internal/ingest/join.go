@@ -28,6 +28,9 @@ func (r *Reader) joinFiles() error {
 	if slices.ContainsFunc(r.files, func(p *plan) bool { return p.HasDates != r.files[0].HasDates }) {
 		return refuse.Unreadable("some files have dates and others plain times; write them all one way")
 	}
+	if slices.ContainsFunc(r.files, func(p *plan) bool { return p.HasDurations() != r.files[0].HasDurations() }) {
+		return refuse.Unreadable("some files have durations and others dates or clocks; write them all one way")
+	}
 	byID := map[fullID][]*subject{}
 	sharedID := ""
 	areDifferent := false

@@ -129,6 +129,9 @@ func (b *batch) timeIn(cells row, line int) (float64, error) {
 			return t * p.TimeScale, nil
 		}
 	}
+	if t, ok := b.parser.TypedTime(raw); ok && p.Clock == layout.None {
+		return t, nil
+	}
 	text := cell.Text(raw)
 	if cell.IsMissing(text) {
 		b.skip(noTime, line)
@@ -150,6 +153,9 @@ func (b *batch) numberIn(cells row, j, line int) (float64, error) {
 	raw := cells.at(j)
 	value, n := cell.ScanFloat(raw, b.plan.Mark())
 	if n == 0 || n < len(raw) {
+		if typed, ok := cell.TypedNumber(raw); ok {
+			return typed, nil
+		}
 		text := cell.Text(raw)
 		if cell.IsMissing(text) {
 			return math.NaN(), nil

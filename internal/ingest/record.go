@@ -97,7 +97,10 @@ func (b *batch) skipComment(line int) {
 	}
 }
 
-func beginsWithDigit(raw []byte) bool { return len(raw) > 0 && cell.IsDigit(raw[0]) }
+// beginsWithDigit is also true of a typed cell, which is a number or a time.
+func beginsWithDigit(raw []byte) bool {
+	return len(raw) > 0 && cell.IsDigit(raw[0]) || cell.IsTyped(raw)
+}
 
 // asideIn recognises what people put between and below the rows.
 func (p *plan) asideIn(cells row) (kind loss, isAside bool) {
@@ -179,7 +182,7 @@ func (p *plan) appendID(id []byte, cells row) []byte {
 		if k > 0 {
 			id = append(id, '/')
 		}
-		id = append(id, cells.at(j)...)
+		id = cell.AppendPlain(id, cells.at(j))
 	}
 	return id
 }

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strings"
 	"sync/atomic"
-	"unicode/utf8"
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/ingest/cell"
@@ -161,7 +160,7 @@ func (r *Reader) takeCell(s *subject, column *traitColumn, written []byte, line 
 	if column.dropped.Load() {
 		return nil
 	}
-	if column.field == layout.GroupField && !utf8.Valid(written) {
+	if column.field == layout.GroupField && !cell.IsUTF8(written) {
 		r.warnOfEncoding("groups", cell.Text(written))
 	}
 	p := r.files[s.file]

@@ -9,7 +9,7 @@ import (
 )
 
 // mostHours lets a stopwatch pass 24 hours, and keeps within a time.Duration.
-const mostHours = 1e6
+const mostHours = 1_000_000
 
 // IsClock reports whether a cell is a time of day with no date.
 func IsClock(cell string) bool {

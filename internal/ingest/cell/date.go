@@ -3,6 +3,7 @@ package cell
 // This file reads dates, with or without a time of day, and chooses the style in which a file writes them.
 
 import (
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -17,13 +18,20 @@ type DateStyle uint8
 const (
 	MonthFirst DateStyle = iota
 	DayFirst
-	// ClockOnly is times of day with no dates.
+	// ClockOnly is times of day with no dates, or a stopwatch, which may pass 24 hours or be negative.
 	ClockOnly
 	// Compact is 20240131.
 	Compact
 	// Epoch is milliseconds since 1970, as pandas writes into JSON.
 	Epoch
+	// MinutesFirst is ClockOnly where 01:30 is a minute and a half.
+	MinutesFirst
+	// Elapsed is durations that name their units. They are given as moments after the start of 1970.
+	Elapsed
 )
+
+// HasCalendar reports whether times in the style fall on a date.
+func (s DateStyle) HasCalendar() bool { return s != ClockOnly && s != MinutesFirst && s != Elapsed }
 
 // evidentStyles are those that cannot be taken for plain numbers.
 var evidentStyles = [...]DateStyle{MonthFirst, DayFirst, ClockOnly}
@@ -70,16 +78,20 @@ type dateParser struct {
 }
 
 func (p *dateParser) parse(cell string) (time.Time, bool) {
-	if p.style == Epoch {
+	switch p.style {
+	case Epoch:
 		milliseconds, ok := parseNumber(cell, '.')
 		return time.UnixMilli(int64(milliseconds)), ok
+	case ClockOnly, MinutesFirst:
+		return parseWithoutDate(cell, p.style == MinutesFirst)
+	case Elapsed:
+		seconds, ok := elapsedSeconds(cell)
+		whole, fraction := math.Modf(seconds)
+		return time.Unix(int64(whole), int64(math.Round(fraction*1e9))), ok && math.Abs(seconds) < exactIDs
 	}
 	dateText, clock, ok := cutClock(cell)
-	if !ok {
+	if !ok || dateText == "" {
 		return time.Time{}, false
-	}
-	if dateText == "" || p.style == ClockOnly {
-		return time.Unix(0, 0).Add(clock), dateText == "" && p.style == ClockOnly
 	}
 	if dateText != p.lastText {
 		date, ok := p.parseDate(dateText)
@@ -89,6 +101,20 @@ func (p *dateParser) parse(cell string) (time.Time, bool) {
 		p.lastText, p.lastDate = dateText, date
 	}
 	return p.lastDate.Add(clock), true
+}
+
+// parseWithoutDate also takes days before a clock, since Python writes them only from the second day on.
+func parseWithoutDate(cell string, minutesFirst bool) (time.Time, bool) {
+	if !strings.Contains(cell, ":") {
+		return time.Time{}, false
+	}
+	if length, ok := parseStopwatch(cell, minutesFirst); ok {
+		return time.Unix(0, 0).Add(length), true
+	}
+	if date, clock, ok := cutClock(cell); ok && date == "" {
+		return time.Unix(0, 0).Add(clock), true
+	}
+	return Elapsed.Parse(cell)
 }
 
 func (p *dateParser) parseDate(text string) (time.Time, bool) {
@@ -139,6 +165,9 @@ func ChooseDateStyle(cells []string, dayFirst *bool) (DateStyle, error) {
 	}
 	switch {
 	case explained[ClockOnly] > max(explained[MonthFirst], explained[DayFirst]):
+		if showMinutesFirst(cells) {
+			return MinutesFirst, nil
+		}
 		return ClockOnly, nil
 	case dayFirst != nil && *dayFirst:
 		return DayFirst, nil

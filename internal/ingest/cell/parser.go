@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/fracdens/fracdens/internal/fault"
@@ -17,16 +18,22 @@ type Conventions struct {
 	Delimiter byte
 	// Decimal is the decimal mark, or 0 if the sample had only whole numbers.
 	Decimal byte
-	// HasDates is set if the times are dates, written in Dates. They become seconds since Base.
+	// HasDates is set if the times are dates, written in Dates. They become seconds since Base,
+	// except durations, which keep their own zero.
 	HasDates bool
 	Dates    DateStyle
 	Base     time.Time
+	// Unit is the smallest that the sample names, if Dates is Elapsed.
+	Unit Unit
 	// TimeScale multiplies times that are numbers. It is the step, where they count frames or rows, and else 1.
 	TimeScale float64
 }
 
 // Mark is the decimal mark to try first.
 func (c *Conventions) Mark() byte { return cmp.Or(c.Decimal, '.') }
+
+// HasDurations reports whether the times have a zero and a unit of their own.
+func (c *Conventions) HasDurations() bool { return c.Dates == Elapsed }
 
 // Parser reads cells that are not missing. Its errors name the cell and the mend, and leave the place to the
 // caller. It serves one goroutine.
@@ -76,12 +83,27 @@ func (p *Parser) Time(cell string) (float64, error) {
 		t, err := p.Number(cell)
 		return t * p.conventions.TimeScale, err
 	}
+	if p.conventions.HasDurations() {
+		return parseElapsed(cell)
+	}
 	moment, ok := p.dates.parse(cell)
+	if !ok && !p.conventions.Dates.HasCalendar() {
+		return 0, fmt.Errorf("%s is not a time like the others; write it as 13:30:00", fault.Quote(cell))
+	}
 	if !ok {
 		return 0, fmt.Errorf("%s is not a date like the others; write it as 2024-01-31, or set the option day_first",
 			fault.Quote(cell))
 	}
 	return secondsSince(moment, p.conventions.Base), nil
+}
+
+func parseElapsed(cell string) (float64, error) {
+	seconds, ok := elapsedSeconds(cell)
+	if !ok || math.Abs(seconds) >= exactIDs {
+		return 0, fmt.Errorf("%s is not a duration like the others; write a number and its unit, such as 1.5 h, "+
+			"or drop the row with the option where", fault.Quote(cell))
+	}
+	return seconds, nil
 }
 
 // secondsSince keeps fractions of a second that a float counted from 1970 would lose.

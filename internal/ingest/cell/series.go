@@ -34,6 +34,16 @@ func (s Series) everyStep(holds func(step float64) bool) bool {
 	return len(s) > 1
 }
 
+// falls counts the steps down.
+func (s Series) falls() (n int) {
+	for k := 1; k < len(s); k++ {
+		if s[k] < s[k-1] {
+			n++
+		}
+	}
+	return n
+}
+
 // Rising reports whether every step is up.
 func (s Series) Rising() bool { return s.everyStep(func(step float64) bool { return step > 0 }) }
 

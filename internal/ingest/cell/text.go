@@ -16,11 +16,14 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// Text decodes and trims a cell. What is not UTF-8 is taken as Windows-1252.
+// Text decodes and trims a cell. What is not UTF-8 is taken as Windows-1252. A typed cell is spelled out.
 func Text(cell []byte) string {
 	needsDecoding := slices.ContainsFunc(cell, func(b byte) bool { return b >= utf8.RuneSelf || b == 0 })
 	if !needsDecoding {
 		return string(bytes.TrimSpace(cell))
+	}
+	if IsTyped(cell) {
+		return spellTyped(cell)
 	}
 	var decoded []byte
 	for len(cell) > 0 {
@@ -33,6 +36,9 @@ func Text(cell []byte) string {
 	}
 	return strings.TrimFunc(norm.NFC.String(string(decoded)), isInvisible)
 }
+
+// IsUTF8 reports whether Text needs no guess at a cell's encoding.
+func IsUTF8(cell []byte) bool { return utf8.Valid(cell) || IsTyped(cell) }
 
 func fromWindows1252(b byte) rune {
 	r := charmap.Windows1252.DecodeByte(b)

@@ -18,6 +18,7 @@ import (
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/ingest/refuse"
+	"github.com/fracdens/fracdens/internal/wire"
 )
 
 // The formats, by their names in the report.
@@ -32,8 +33,15 @@ type Origin struct {
 	File, Format string
 	// Encoding is empty for a workbook, and Sheet for anything else.
 	Encoding, Sheet string
-	// Bare marks JSON that has no names for its columns.
+	// Bare marks a matrix, which has no names for its columns.
 	Bare bool
+	// IsLong marks a table that was made with a row for each observation, from arrays or tracks.
+	IsLong bool
+}
+
+// KnowsHeader reports whether the format says if the first row holds names. A bare array's may still hold times.
+func (o Origin) KnowsHeader() bool {
+	return o.Format == JSON || o.Format != Text && o.Format != Workbook && !o.Bare
 }
 
 // Handlers receive what an upload holds.
@@ -44,14 +52,18 @@ type Handlers struct {
 	Trajectories func(s *Scanner, file string)
 	// Document hears of a file in an archive that by its name is not data.
 	Document func(file string)
+	// LeaveOut counts what a file holds, and no table does.
+	LeaveOut func(item wire.LeftOut)
+	// Warn hears of a guess, or of a loss that a user would not expect.
+	Warn func(code, message string, args ...any)
 }
 
 // Upload opens the files of one request, which share its limits.
 type Upload struct {
 	limits   Limits
 	handlers Handlers
-	// sheet is the name or position of the sheet to read in a workbook, or empty.
-	sheet string
+	// options choose among a workbook's sheets or a file's arrays.
+	options wire.InputOptions
 	// unread is what is left of limits.Bytes.
 	unread int64
 	// unwritten is the same for the text that JSON tables and workbooks become, which may be far larger than they.
@@ -59,12 +71,12 @@ type Upload struct {
 }
 
 // NewUpload returns an upload with no file yet.
-func NewUpload(limits Limits, sheet string, handlers Handlers) *Upload {
+func NewUpload(limits Limits, options wire.InputOptions, handlers Handlers) *Upload {
 	const slack = 1 << 20 // For the row numbers and dates that make a small file's text a little longer than it
 	return &Upload{
 		limits:    limits,
 		handlers:  handlers,
-		sheet:     sheet,
+		options:   options,
 		unread:    limits.Bytes,
 		unwritten: limits.Bytes + slack,
 	}

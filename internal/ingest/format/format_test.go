@@ -13,6 +13,7 @@ import (
 
 	"github.com/fracdens/fracdens/internal/fault"
 	. "github.com/fracdens/fracdens/internal/testkit"
+	"github.com/fracdens/fracdens/internal/wire"
 )
 
 var testLimits = Limits{Bytes: 64 << 20, Subjects: 1e5, Steps: 1e6, Reserve: func(int64) error { return nil }}
@@ -36,7 +37,7 @@ func contents(ctx context.Context, limits Limits, content io.Reader) (string, er
 		Trajectories: func(s *Scanner, _ string) { found = append(found, "trajectories "+string(s.Raw())) },
 		Document:     func(file string) { found = append(found, "document "+file) },
 	}
-	err := NewUpload(limits, "", handlers).Add(ctx, "f", content)
+	err := NewUpload(limits, wire.InputOptions{}, handlers).Add(ctx, "f", content)
 	return strings.Join(found, "; "), err
 }
 

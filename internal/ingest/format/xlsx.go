@@ -35,7 +35,7 @@ func (u *Upload) readWorkbook(ctx context.Context, name string, archive *zip.Rea
 		if err := book.open(archive); err != nil {
 			return err
 		}
-		chosen, err = book.chooseSheet(u.sheet)
+		chosen, err = book.chooseSheet(string(u.options.Sheet))
 		if err != nil {
 			return err
 		}

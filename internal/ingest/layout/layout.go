@@ -111,8 +111,11 @@ var ErrNoData = errors.New("no data")
 // Detect judges a sample. Dates count from *base, which the first table of an upload that has dates sets.
 func Detect(sample format.Sample, options Options, base *time.Time) (*Finding, error) {
 	hasHeader := options.Header
-	if sample.Format == format.JSON {
+	if sample.KnowsHeader() {
 		hasHeader = new(!sample.Bare)
+	}
+	if sample.IsLong { // The option has served to make the table.
+		options.Layout = Long
 	}
 	h := findHeader(recordsOf(sample), hasHeader, options.Step != nil)
 	if len(h.rows) == 0 || h.width() == 0 {

@@ -83,7 +83,7 @@ func (s *speller) findTimes(base *time.Time) error {
 		return err
 	}
 	if s.HasDates {
-		if base.IsZero() {
+		if base.IsZero() && !s.HasDurations() {
 			*base, _ = s.Dates.Parse(cells[0])
 		}
 		s.Base = *base
@@ -111,7 +111,12 @@ func (s *speller) findDates(cells []string) (err error) {
 		kind = s.sample.kinds[s.Time]
 		namedAsDate = speaksOfDates(s.Header.Title(s.Time))
 	}
+	unit, areDurations := cell.DurationUnit(cells)
 	switch {
+	case areDurations:
+		s.Dates, s.Unit = cell.Elapsed, unit
+	case kind == cell.KindDate && !inHeader && cell.NamesMinutesAndSeconds(s.Header.Title(s.Time)):
+		s.Dates = cell.MinutesFirst
 	case kind == cell.KindDate:
 		s.Dates, err = cell.ChooseDateStyle(cells, s.options.DayFirst)
 	case (namedAsDate || inHeader) && every(cells, isCompactDate):
