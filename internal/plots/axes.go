@@ -8,24 +8,23 @@ import (
 	"math"
 
 	"github.com/fracdens/fracdens/internal/wire"
-	"github.com/fracdens/fracdens/model"
 )
 
-// symbol is a random quantity's name, as the equation writes it.
-func symbol(name string) string {
-	switch name {
-	case model.Phi:
-		return "φ"
-	case model.Sigma:
-		return "σ"
+func symbol(n wire.Notation) string { return label(n.Symbol) }
+
+func quantityLabel(n wire.Notation, unit string) string {
+	if n.Kind == "" {
+		return withUnit(symbol(n), unit)
 	}
-	return label(name)
+	return withUnit(n.Kind+" "+symbol(n), unit)
 }
 
-func quantityLabel(name, unit string) string {
-	kind := map[string]string{model.Phi: "effect ", model.Sigma: "noise scale "}[name]
-	return withUnit(kind+symbol(name), unit)
+// axisLabel is that of one of an estimate's random quantities.
+func axisLabel(r *wire.Estimate, name string) string {
+	return quantityLabel(r.Notation(name), r.Quantity(name).Unit)
 }
+
+func logDensityLabel(n wire.Notation) string { return "density of log₁₀ " + symbol(n) }
 
 func withUnit(text, unit string) string {
 	const maxUnitLength = 44
@@ -41,17 +40,23 @@ func withBand(text string, level float64) string {
 
 func timeLabel(in wire.InputReport) string {
 	if in.TimeUnit != "" {
-		return "time (" + in.TimeUnit + ")"
+		return "time (" + label(in.TimeUnit) + ")"
 	}
 	return label(cmp.Or(in.Time, "time"))
 }
 
-func valueLabel(in wire.InputReport) string { return label(cmp.Or(in.Value, "value X")) }
+// valueLabel is that of the first coordinate.
+func valueLabel(in wire.InputReport) string {
+	if len(in.Coordinates) > 0 {
+		return withUnit(label(in.Coordinates[0]), in.ValueUnit)
+	}
+	return withUnit(label(cmp.Or(in.Value, "value X")), in.ValueUnit)
+}
 
 // hasLogAxis is true of a scale, unless its grid was asked to reach zero.
 func hasLogAxis(r *wire.Estimate, name string) bool {
 	own := r.Random[name]
-	return wire.IsScale(name) && own != nil && own.Grid[0] > 0
+	return r.Notation(name).IsScale && own != nil && own.Grid[0] > 0
 }
 
 // onAxis returns where values lie on a quantity's axis, or NaN, which is not drawn, for those off it.
@@ -65,4 +70,17 @@ func onAxis(values []float64, isLog bool) []float64 {
 		places[i] = math.Log10(value)
 	}
 	return places
+}
+
+// densityOnAxis returns a density's heights. On a log axis they are ln 10·x·f(x), the density of log₁₀ x, so that
+// areas are still shares.
+func densityOnAxis(x, density []float64, isLog bool) []float64 {
+	if !isLog {
+		return density
+	}
+	heights := make([]float64, min(len(x), len(density)))
+	for j := range heights {
+		heights[j] = math.Ln10 * x[j] * density[j]
+	}
+	return heights
 }

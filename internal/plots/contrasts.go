@@ -4,6 +4,7 @@ package plots
 
 import (
 	"fmt"
+	"math"
 	"strings"
 
 	"gonum.org/v1/plot/plotter"
@@ -32,26 +33,44 @@ func contrasts(f *figure, r *wire.Estimate, names []string) {
 	f.addToLegend(fmt.Sprintf("estimate, with its %.4g%% interval", 100*r.Level),
 		&plotter.Line{LineStyle: draw.LineStyle{Color: grey, Width: 1.5}},
 		glyphThumbnail(draw.GlyphStyle{Color: grey, Shape: draw.CircleGlyph{}}, 3))
-	f.addToLegend("no difference", &plotter.Line{LineStyle: zeroLine})
+	f.addToLegend("no difference", &plotter.Line{LineStyle: referenceLine})
 	if isCut {
-		f.note = fmt.Sprintf("Up to %d tests, with up to %d contrasts each. The table has all.",
-			maxPanels, maxContrastRows)
+		f.addNote(fmt.Sprintf("Up to %d tests, with up to %d contrasts each. The table has all.",
+			maxPanels, maxContrastRows))
+	}
+	if r.Tracks != nil && r.Tracks.Clusters > 0 {
+		f.addNote(fmt.Sprintf("The errors come from the scatter between %d clusters of tracks.", r.Tracks.Clusters))
 	}
 }
 
-var zeroLine = draw.LineStyle{Color: black, Width: 0.6, Dashes: seriesDashes(2)}
-
-func addComparison(f *figure, r *wire.Estimate, c wire.Comparison) {
-	quantity, unit := symbol(c.Effect), r.Quantity(c.Effect).Unit
-	if wire.IsScale(c.Effect) {
+// comparisonLabels returns what is compared, and the label of its axis.
+func comparisonLabels(r *wire.Estimate, c wire.Comparison) (quantity, axis string) {
+	n := r.Notation(c.Effect)
+	quantity, unit := symbol(n), r.Quantity(c.Effect).Unit
+	switch {
+	case n.IsDiffusion && c.IsSlope:
+		return quantity, "factor per unit"
+	case n.IsDiffusion:
+		return quantity, "ratio to " + groupLabel(r, r.Groups[0])
+	case n.IsScale:
 		quantity, unit = "log "+quantity, ""
 	}
-	axis := withUnit("change", unit) + " per unit"
-	if !c.IsSlope {
-		axis = withUnit("difference from "+groupLabel(r, r.Groups[0]), unit)
+	if c.IsSlope {
+		return quantity, withUnit("change", unit) + " per unit"
 	}
+	return quantity, withUnit("difference from "+groupLabel(r, r.Groups[0]), unit)
+}
+
+// addComparison shows the contrasts of D as ratios, on a log axis.
+func addComparison(f *figure, r *wire.Estimate, c wire.Comparison) {
+	quantity, axis := comparisonLabels(r, c)
 	p := f.addPanel(fmt.Sprintf("%s by %s: %s", quantity, label(c.Term), pValue(c.P)), axis, "")
-	p.addLine([]float64{0, 0}, []float64{0.6, 0.4 - float64(len(c.Contrasts))}, zeroLine)
+	place := func(x wire.Number) float64 { return float64(x) }
+	if r.Notation(c.Effect).IsDiffusion {
+		place = func(x wire.Number) float64 { return float64(x) / math.Ln10 }
+		p.X.Tick.Marker = exponentTicks{}
+	}
+	p.addLine([]float64{0, 0}, []float64{0.6, 0.4 - float64(len(c.Contrasts))}, referenceLine)
 	var rows []string
 	for i, contrast := range c.Contrasts {
 		name, colour := "slope", grey
@@ -60,14 +79,13 @@ func addComparison(f *figure, r *wire.Estimate, c wire.Comparison) {
 		}
 		rows = append(rows, name)
 		y := -float64(i)
-		interval := []float64{float64(contrast.Lower), float64(contrast.Upper)}
+		interval := []float64{place(contrast.Lower), place(contrast.Upper)}
 		p.addLine(interval, []float64{y, y}, draw.LineStyle{Color: colour, Width: 1.5})
 		dot := draw.GlyphStyle{Color: colour, Radius: 3, Shape: draw.CircleGlyph{}}
-		p.addDots([]float64{float64(contrast.Value)}, []float64{y}, dot)
+		p.addDots([]float64{place(contrast.Value)}, []float64{y}, dot)
 	}
 	p.nameRows(rows)
-	room := (p.X.Max - p.X.Min) / 20
-	p.X.Min, p.X.Max = p.X.Min-room, p.X.Max+room
+	widen(&p.X, 0.05)
 }
 
 func pValue(p wire.Number) string {

@@ -8,28 +8,28 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
-// densityPanel shows densities of one quantity. On a log axis it shows x·f(x), the density of log x, so that areas
-// are still shares of the subjects.
+// densityPanel shows densities of one quantity. On a log axis they are those of its decimal logarithm.
 type densityPanel struct {
 	panel
+	notation wire.Notation
 	isLog    bool
 	from, to float64 // the ends of the x axis, as onAxis places them
 	peak     float64 // of the estimates, without their bands
+	modes    modeMarks
 }
 
 func (f *figure) addDensityPanel(r *wire.Estimate, name string, grid []float64) *densityPanel {
-	p := &densityPanel{isLog: hasLogAxis(r, name)}
-	p.panel = f.addPanel("", quantityLabel(name, r.Quantity(name).Unit), "density")
+	p := &densityPanel{notation: r.Notation(name), isLog: hasLogAxis(r, name)}
+	p.panel = f.addPanel("", axisLabel(r, name), "density")
 	if p.isLog {
 		grid = r.Random[name].Grid
-		p.Y.Label.Text = "density of log " + symbol(name)
+		p.Y.Label.Text = logDensityLabel(p.notation)
 		p.X.Tick.Marker = exponentTicks{}
 	}
 	ends := onAxis([]float64{grid[0], grid[len(grid)-1]}, p.isLog)
@@ -38,10 +38,7 @@ func (f *figure) addDensityPanel(r *wire.Estimate, name string, grid []float64) 
 }
 
 func (p *densityPanel) heights(x, density []float64) []float64 {
-	if !p.isLog {
-		return density
-	}
-	return floats.MulTo(make([]float64, len(x)), x, density)
+	return densityOnAxis(x, density, p.isLog)
 }
 
 func (p *densityPanel) addDensity(x, density []float64, style draw.LineStyle) *plotter.Line {
@@ -56,7 +53,7 @@ func (p *densityPanel) addHistogram(edges, heights []float64, style draw.LineSty
 			edges[j] = max(edges[j], math.Pow(10, p.from))
 		}
 		for j := range heights {
-			heights[j] *= (edges[j+1] - edges[j]) / math.Log(edges[j+1]/edges[j])
+			heights[j] *= (edges[j+1] - edges[j]) / math.Log10(edges[j+1]/edges[j])
 		}
 	}
 	x, y := histogramOutline(onAxis(edges, p.isLog), heights)
@@ -91,11 +88,20 @@ func (p *densityPanel) fitAxes() {
 	const (
 		maxHeight = 2    // of the axis, in peaks: a band or the truth is cut off there
 		headroom  = 1.03 // above the highest line
+		modeRoom  = 1.16 // for the text above the highest peak
 	)
 	peak := cmp.Or(p.peak, 1)
 	p.Y.Min = min(0, p.Y.Min)
 	p.Y.Max = min(max(p.Y.Max, peak), maxHeight*peak) * headroom
 	p.X.Min, p.X.Max = p.from, p.to
+	if p.notation.IsExponent {
+		p.markBrownian(false)
+		p.from, p.to = p.X.Min, p.X.Max
+	}
+	if p.modes != nil {
+		p.Y.Max = max(p.Y.Max, modeRoom*peak)
+		p.Add(p.modes)
+	}
 }
 
 // histogramOutline has two corners on each edge, and starts and ends at zero.

@@ -48,6 +48,9 @@ func densities(f *figure, r *wire.Estimate, names []string) {
 		} else {
 			line = p.addDensity(grids[i], d.Values, style)
 		}
+		if r.Tracks != nil && own != nil && d.Density == "deconvolution" && p.modes == nil {
+			p.addModes(own.Modes, line)
+		}
 		if i == banded {
 			f.addToLegend(withBand(label(d.Name), r.Level), band, line)
 		} else {
@@ -58,16 +61,17 @@ func densities(f *figure, r *wire.Estimate, names []string) {
 
 	const rugShare = 0.04 // of the axis, above the rug and again below it
 	floor, rugRoom := p.Y.Min, rugShare*p.Y.Max
-	marks, meaning := q.Subjects.GLS, "subjects' estimates"
+	marks, meaning := q.Subjects.GLS, r.Noun()+"s' estimates"
 	if marks == nil {
 		marks = q.Subjects.Corrected
 	}
 	if marks == nil {
-		marks, meaning = q.Subjects.PosteriorMean, "subjects' posterior means"
+		marks, meaning = q.Subjects.PosteriorMean, r.Noun()+"s' posterior means"
 	}
 	f.addToLegend(meaning, p.addRug(onAxis(marks, p.isLog), floor-rugRoom))
 	p.Y.Min = floor - 2*rugRoom
 	p.X.Min, p.X.Max = p.from, p.to
+	noteWeights(f, r)
 }
 
 // smoothCurves has a panel for each term of the drift that was estimated with no formula.
@@ -90,30 +94,48 @@ func smoothCurves(f *figure, r *wire.Estimate, _ []string) {
 	}
 }
 
-// diagnostics sets the residuals' variogram and quantiles beside those of the fitted model.
+// diagnostics sets the residuals' variogram, or the tracks' MSD, and their quantiles beside those of the fitted model.
 func diagnostics(f *figure, r *wire.Estimate, _ []string) {
+	const qqTitle = "Whitened residuals"
 	f.columns = 2
 	f.panelWidth, f.panelHeight = 280, 270
-	left := f.addPanel("Residual variogram", "time lag", "mean square")
-	right := f.addPanel("Whitened residuals", "normal quantile", "observed quantile")
 	variogram, qq := r.Diagnostics.Variogram, r.Diagnostics.QQ
-	if variogram == nil || qq == nil || len(variogram.Lags) == 0 {
-		f.note = "There are no diagnostics: the model was not fitted, or the paths were too many to keep."
-		left.HideAxes()
-		right.HideAxes()
+	switch {
+	case len(r.Diagnostics.MSD) > 0:
+		addMSD(f, r, "Mean squared displacement")
+		newGroupDots(r).addToLegend(f)
+	case variogram != nil && len(variogram.Lags) > 0:
+		p := f.addPanel("Residual variogram", "time lag", "mean square")
+		observed := draw.GlyphStyle{Color: blue, Radius: 2.6, Shape: draw.CircleGlyph{}}
+		f.addToLegend("model", p.addLine(variogram.Lags, variogram.Expected, modelLine))
+		f.addToLegend("data", p.addDots(variogram.Lags, onlyPositive(variogram.Observed), observed))
+		useLogScale(&p.X)
+		useLogScale(&p.Y)
+	}
+	if qq != nil {
+		addQQ(f, r, qqTitle)
+	}
+	if f.panels == nil {
+		f.addPanel("Residual variogram", "", "").HideAxes()
+		f.addPanel(qqTitle, "", "").HideAxes()
+		f.addNote("There are no diagnostics: the model was not fitted, or the paths were too many to keep.")
 		return
 	}
-	expected := draw.LineStyle{Color: vermillion, Width: 1.5}
-	observed := draw.GlyphStyle{Color: blue, Radius: 2.6, Shape: draw.CircleGlyph{}}
-	f.addToLegend("model", left.addLine(variogram.Lags, variogram.Expected, expected))
-	f.addToLegend("data", left.addDots(variogram.Lags, onlyPositive(variogram.Observed), observed))
-	useLogScale(&left.X)
-	useLogScale(&left.Y)
+	f.addNote("If the model fits, the points follow the lines.")
+}
 
-	observed.Radius = 2.2
-	right.addLine(qq.Expected, qq.Expected, expected)
-	right.addDots(qq.Expected, qq.Observed, observed)
-	f.note = "If the model fits, the points follow the lines."
+var modelLine = draw.LineStyle{Color: vermillion, Width: 1.5}
+
+// addQQ is grey where the figure's colours stand for groups.
+func addQQ(f *figure, r *wire.Estimate, title string) {
+	qq := r.Diagnostics.QQ
+	line, dot := modelLine, draw.GlyphStyle{Color: blue, Radius: 2.2, Shape: draw.CircleGlyph{}}
+	if len(r.Diagnostics.MSD) > 1 {
+		line.Color, dot.Color = grey, grey
+	}
+	p := f.addPanel(title, "normal quantile", "observed quantile")
+	p.addLine(qq.Expected, qq.Expected, line)
+	p.addDots(qq.Expected, qq.Observed, dot)
 }
 
 // onlyPositive replaces what a log scale cannot show by NaN, which is not drawn.

@@ -4,6 +4,7 @@ package plots
 
 import (
 	"image/color"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/text"
@@ -18,8 +19,10 @@ type figure struct {
 	columns                 int
 	panelWidth, panelHeight vg.Length
 	legend                  []legendEntry
-	note                    string // a line below the legend
-	points                  int    // in all the panels' lines, dots and bands
+	notes                   []string // sentences below the legend
+	points                  int      // in all the panels' lines, dots and bands
+	// drawers has the panels that need more than their Draw.
+	drawers map[*plot.Plot]func(tile draw.Canvas)
 }
 
 // legendEntry is a label, after thumbnails that are drawn over each other.
@@ -67,7 +70,7 @@ func (f *figure) addPanel(title, xLabel, yLabel string) panel {
 	p.Title.TextStyle.Font = sans(10.5)
 	p.Title.Padding = 5
 	p.X.Label.Text, p.Y.Label.Text = xLabel, yLabel
-	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
+	for _, axis := range p.axes() {
 		axis.Padding = 3
 		axis.Label.TextStyle.Font = sans(11)
 		axis.Label.Padding = 4
@@ -79,9 +82,25 @@ func (f *figure) addPanel(title, xLabel, yLabel string) panel {
 	return p
 }
 
+func (f *figure) drawWith(p panel, drawer func(tile draw.Canvas)) {
+	if f.drawers == nil {
+		f.drawers = map[*plot.Plot]func(draw.Canvas){}
+	}
+	f.drawers[p.Plot] = drawer
+}
+
 func (f *figure) addToLegend(label string, thumbnails ...plot.Thumbnailer) {
 	f.legend = append(f.legend, legendEntry{label, thumbnails})
 }
+
+// addToLegendOnce is for an entry that several panels may share.
+func (f *figure) addToLegendOnce(label string, thumbnails ...plot.Thumbnailer) {
+	if !slices.ContainsFunc(f.legend, func(e legendEntry) bool { return e.label == label }) {
+		f.addToLegend(label, thumbnails...)
+	}
+}
+
+func (f *figure) addNote(sentence string) { f.notes = append(f.notes, sentence) }
 
 // layout is where a figure's parts go.
 type layout struct {
@@ -89,6 +108,7 @@ type layout struct {
 	rows          int        // of panels
 	footerHeight  vg.Length  // of the legend, the note and the margin below them
 	entries       []vg.Point // where each entry of the legend starts: X from the left, Y down from the footer's top
+	noteLines     []string
 }
 
 func (f *figure) layOut() layout {
@@ -111,12 +131,26 @@ func (f *figure) layOut() layout {
 	if len(f.legend) > 0 {
 		l.footerHeight += footerLineHeight
 	}
-	if f.note != "" {
-		l.footerHeight += footerLineHeight
-	}
+	l.noteLines = wrapped(f.notes, l.width-footerIndent)
+	l.footerHeight += footerLineHeight * vg.Length(len(l.noteLines))
 	l.height = f.panelHeight*vg.Length(l.rows) + margin + l.footerHeight
 	return l
 }
+
+// wrapped joins sentences into lines of a width.
+func wrapped(sentences []string, width vg.Length) (lines []string) {
+	for _, sentence := range sentences {
+		last := len(lines) - 1
+		if last >= 0 && widerFont*noteLettering().Width(lines[last]+" "+sentence) <= width {
+			lines[last] += " " + sentence
+		} else {
+			lines = append(lines, sentence)
+		}
+	}
+	return lines
+}
+
+func noteLettering() text.Style { return footerLettering(9, grey) }
 
 func footerLettering(size vg.Length, colour color.Color) text.Style {
 	lettering := plot.NewLegend().TextStyle
@@ -140,12 +174,19 @@ func (f *figure) draw(canvas vg.Canvas, l layout) {
 		if !f.proceed() {
 			return
 		}
-		p.Draw(tiles.At(page, i%f.columns, i/f.columns))
+		drawer := f.drawers[p.Plot]
+		if drawer == nil {
+			drawer = p.Draw
+		}
+		drawer(tiles.At(page, i%f.columns, i/f.columns))
 	}
 	for i, entry := range f.legend {
 		entry.draw(page, vg.Point{X: l.entries[i].X, Y: l.footerHeight - l.entries[i].Y - footerLineHeight/2})
 	}
-	page.FillText(footerLettering(9, grey), vg.Point{X: footerIndent, Y: margin + footerLineHeight/2}, f.note)
+	for i, line := range l.noteLines {
+		y := margin + footerLineHeight*(vg.Length(len(l.noteLines)-i)-0.5)
+		page.FillText(noteLettering(), vg.Point{X: footerIndent, Y: y}, line)
+	}
 }
 
 // draw starts at the middle of the entry's left edge.

@@ -23,59 +23,84 @@ const (
 // randomQuantities has a panel for each, over all subjects.
 func randomQuantities(f *figure, r *wire.Estimate, names []string) {
 	f.arrange(len(names))
-	var band *plotter.Polygon
-	var line, truth *plotter.Line
 	for _, name := range names {
-		e := r.Random[name]
-		p := f.addDensityPanel(r, name, e.Grid)
-		band = p.addDensityBand(e.Grid, e.Lower, e.Upper, translucent(blue, 45))
-		if e.Truth != nil {
-			truth = p.addTruth(e.Grid, e.Truth, draw.LineStyle{Color: black, Width: 1.8})
-		}
-		line = p.addDensity(e.Grid, e.Values, draw.LineStyle{Color: blue, Width: 1.5})
-		p.fitAxes()
+		addQuantity(f, r, name)
 	}
-	if truth != nil {
-		f.addToLegend("truth", truth)
+	noteWeights(f, r)
+}
+
+func addQuantity(f *figure, r *wire.Estimate, name string) {
+	e := r.Random[name]
+	p := f.addDensityPanel(r, name, e.Grid)
+	band := p.addDensityBand(e.Grid, e.Lower, e.Upper, translucent(blue, 45))
+	if e.Truth != nil {
+		f.addToLegendOnce("truth", p.addTruth(e.Grid, e.Truth, draw.LineStyle{Color: black, Width: 1.8}))
 	}
-	f.addToLegend(withBand("deconvolution", r.Level), band, line)
+	line := p.addDensity(e.Grid, e.Values, draw.LineStyle{Color: blue, Width: 1.5})
+	f.addToLegendOnce(withBand("deconvolution", r.Level), band, line)
+	if r.Tracks != nil {
+		p.addModes(e.Modes, line)
+	}
+	p.fitAxes()
+}
+
+// noteWeights says what the densities of tracks count.
+func noteWeights(f *figure, r *wire.Estimate) {
+	if r.Tracks != nil {
+		f.addNote("Areas and percentages are shares of the " + r.Tracks.Weights + ".")
+	}
 }
 
 // groups has a panel for each quantity, with the groups' densities over each other.
 func groups(f *figure, r *wire.Estimate, names []string) {
 	f.arrange(len(names))
-	shown := r.Groups[:min(len(r.Groups), maxShownGroups)]
-	hasBands, hasTruth := len(shown) <= maxBandedGroups, false
-	const truthWidth = 0.6
 	for _, name := range names {
-		p := f.addDensityPanel(r, name, r.Random[name].Grid)
-		for i, g := range shown {
-			e := g.Random[name]
-			if hasBands {
-				p.addDensityBand(e.Grid, e.Lower, e.Upper, translucent(seriesColour(i), 35))
-			}
-			if e.Truth != nil {
-				hasTruth = true
-				p.addTruth(e.Grid, e.Truth, draw.LineStyle{Color: seriesColour(i), Width: truthWidth})
-			}
+		addGroups(f, r, name)
+	}
+	noteGroups(f, r)
+	noteWeights(f, r)
+}
+
+func addGroups(f *figure, r *wire.Estimate, name string) panel {
+	const truthWidth = 0.6
+	shown := r.Groups[:min(len(r.Groups), maxShownGroups)]
+	areFew, hasTruth, isFirstPanel := len(shown) <= maxBandedGroups, false, f.panels == nil
+	p := f.addDensityPanel(r, name, r.Random[name].Grid)
+	for i, g := range shown {
+		e := g.Random[name]
+		if areFew {
+			p.addDensityBand(e.Grid, e.Lower, e.Upper, translucent(seriesColour(i), 35))
 		}
-		f.legend = nil // Every panel has the same entries.
-		for i, g := range shown {
-			e := g.Random[name]
-			style := draw.LineStyle{Color: seriesColour(i), Width: 1.7, Dashes: seriesDashes(i)}
-			f.addToLegend(fmt.Sprintf("%s (%d)", groupLabel(r, g), g.Subjects), p.addDensity(e.Grid, e.Values, style))
+		if e.Truth != nil {
+			hasTruth = true
+			p.addTruth(e.Grid, e.Truth, draw.LineStyle{Color: seriesColour(i), Width: truthWidth})
 		}
-		p.fitAxes()
+	}
+	for i, g := range shown {
+		e := g.Random[name]
+		style := draw.LineStyle{Color: seriesColour(i), Width: 1.7, Dashes: seriesDashes(i)}
+		line := p.addDensity(e.Grid, e.Values, style)
+		if isFirstPanel {
+			f.addToLegend(fmt.Sprintf("%s (%d)", groupLabel(r, g), g.Subjects), line)
+		}
+		if areFew && r.Tracks != nil {
+			p.addModes(e.Modes, line)
+		}
 	}
 	if hasTruth {
-		f.addToLegend("truth", &plotter.Line{LineStyle: draw.LineStyle{Color: grey, Width: truthWidth}})
+		f.addToLegendOnce("truth", &plotter.Line{LineStyle: draw.LineStyle{Color: grey, Width: truthWidth}})
 	}
-	f.note = "In brackets, the number of subjects."
-	if hasBands {
-		f.note += fmt.Sprintf(" The shades are %.4g%% bands.", 100*r.Level)
+	p.fitAxes()
+	return p.panel
+}
+
+func noteGroups(f *figure, r *wire.Estimate) {
+	f.addNote("In brackets, the number of " + r.Noun() + "s.")
+	if len(r.Groups) <= maxBandedGroups {
+		f.addNote(fmt.Sprintf("The shades are %.4g%% bands.", 100*r.Level))
 	}
-	if len(shown) < len(r.Groups) {
-		f.note += fmt.Sprintf(" The first %d of %d groups.", len(shown), len(r.Groups))
+	if len(r.Groups) > maxShownGroups {
+		f.addNote(fmt.Sprintf("The first %d of %d groups.", maxShownGroups, len(r.Groups)))
 	}
 }
 

@@ -33,13 +33,18 @@ func joints(f *figure, r *wire.Estimate, names []string) {
 	for _, pair := range pairs {
 		addJoint(f, r, pair, shown)
 	}
+	addRegionsToLegend(f)
+	newGroupDots(r).addToLegend(f)
+	if all := len(r.Subjects.ID); len(shown) < all {
+		f.addNote(fmt.Sprintf("The dots are the posterior means of %d of the %d %ss.", len(shown), all, r.Noun()))
+	} else {
+		f.addNote("The dots are the " + r.Noun() + "s' posterior means.")
+	}
+}
+
+func addRegionsToLegend(f *figure) {
 	for _, shade := range slices.Backward(regionShades) {
 		f.addToLegend(fmt.Sprintf("%g%% of the density", 100*shade.share), &plotter.Polygon{Color: shade.colour})
-	}
-	newGroupDots(r).addToLegend(f)
-	f.note = "The dots are the subjects' posterior means."
-	if all := len(r.Subjects.ID); len(shown) < all {
-		f.note = fmt.Sprintf("The dots are the posterior means of %d of the %d subjects.", len(shown), all)
 	}
 }
 
@@ -60,8 +65,8 @@ func addJoint(f *figure, r *wire.Estimate, pair wire.Joint, subjects []int) {
 	if se := float64(pair.CorrelationSE); isFinite(se) {
 		title = withMinusSign(fmt.Sprintf("correlation %.2f, standard error %.2f", pair.Correlation, se))
 	}
-	p := f.addPanel(title, quantityLabel(pair.Names[0], x.Unit), quantityLabel(pair.Names[1], y.Unit))
-	isLogX, isLogY := wire.IsScale(pair.Names[0]), wire.IsScale(pair.Names[1])
+	p := f.addPanel(title, axisLabel(r, pair.Names[0]), axisLabel(r, pair.Names[1]))
+	isLogX, isLogY := r.Notation(pair.Names[0]).IsScale, r.Notation(pair.Names[1]).IsScale
 	const bytesPerNode = 2 * 8 // Its height, and a copy to sort
 	if !f.reserve(bytesPerNode * len(pair.X) * len(pair.Y)) {
 		return
@@ -80,6 +85,9 @@ func addJoint(f *figure, r *wire.Estimate, pair wire.Joint, subjects []int) {
 	}
 	if isLogY {
 		p.Y.Tick.Marker = exponentTicks{}
+	}
+	if r.Notation(pair.Names[1]).IsExponent {
+		p.markBrownian(true)
 	}
 }
 

@@ -95,6 +95,16 @@ func (p panel) addBand(x, lower, upper []float64, colour color.Color) *plotter.P
 	return band
 }
 
+func (p panel) axes() []*plot.Axis { return []*plot.Axis{&p.X, &p.Y} }
+
+// widen adds a share of an axis's length at each end.
+func widen(axis *plot.Axis, share float64) {
+	if axis.Min < axis.Max {
+		room := share * (axis.Max - axis.Min)
+		axis.Min, axis.Max = axis.Min-room, axis.Max+room
+	}
+}
+
 // nameRows turns the y axis into a list, whose row i is at the height −i.
 func (p panel) nameRows(names []string) {
 	var ticks plot.ConstantTicks

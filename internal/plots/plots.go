@@ -25,6 +25,9 @@ var (
 		"joint":       joints,
 		"contrasts":   contrasts,
 		"smooth":      smoothCurves,
+		"overview":    overview,
+		"msd":         displacements,
+		"tracks":      tracksInPlane,
 	}
 	studyViews = map[string]func(*figure, *wire.Study, []string){
 		"densities": replicates,
@@ -33,7 +36,7 @@ var (
 )
 
 // Draw returns a view of a result as "svg" or "png". The result must have what the view shows, and the names must be
-// of its random quantities; none means all. The memory that Draw reserves is given back when it returns.
+// of its random quantities; none means the leading ones. Draw gives back its memory when it returns.
 func Draw(ctx context.Context, result wire.Result, view, format string, names ...string) ([]byte, error) {
 	ctx, release := memory.Scope(ctx)
 	defer release()
@@ -41,7 +44,7 @@ func Draw(ctx context.Context, result wire.Result, view, format string, names ..
 	switch r := result.(type) {
 	case *wire.Estimate:
 		if names == nil {
-			names = r.Names()
+			names = r.LeadingNames()
 		}
 		estimateViews[view](f, r, names)
 	case *wire.Study:

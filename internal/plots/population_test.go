@@ -60,7 +60,7 @@ func TestALogAxisKeepsAreas(t *testing.T) {
 		for j := 1; j < line.Len(); j++ {
 			x0, y0 := line.XY(j - 1)
 			x1, y1 := line.XY(j)
-			area += (x1 - x0) * math.Ln10 * (y0 + y1) / 2
+			area += (x1 - x0) * (y0 + y1) / 2
 		}
 		Near(t, "the area under "+name, area, 1, 0.005)
 	}

@@ -30,8 +30,10 @@ func titles(r *wire.Study, name string) []string {
 		isAlways bool
 	}
 	scenarios := make([][]part, len(r.Scenarios))
+	recordings := make([][]string, len(r.Scenarios))
 	for i, scenario := range r.Scenarios {
 		s := scenario.Setting(name)
+		recordings[i] = strings.Split(s.Recording, ", ")
 		scenarios[i] = []part{
 			{text: s.Law},
 			{text: fmt.Sprintf("T = %.4g", s.Horizon), isAlways: true},
@@ -50,8 +52,20 @@ func titles(r *wire.Study, name string) []string {
 			}
 		}
 		names[i] = strings.Join(shown, ", ")
+		if own := distinctRecording(recordings, i); own != "" {
+			names[i] += "\n" + own
+		}
 	}
 	return names
+}
+
+// distinctRecording leaves out of scenario i's what several scenarios all share.
+func distinctRecording(recordings [][]string, i int) string {
+	isShared := func(entry string) bool {
+		lacksIt := func(other []string) bool { return !slices.Contains(other, entry) }
+		return len(recordings) > 1 && !slices.ContainsFunc(recordings, lacksIt)
+	}
+	return strings.Join(slices.DeleteFunc(slices.Clone(recordings[i]), isShared), ", ")
 }
 
 // ofQuantity keeps the scenarios in which the quantity has risks, and puts those at their top.
@@ -67,8 +81,8 @@ func ofQuantity(r *wire.Study, name string) *wire.Study {
 
 // replicates follows the paper's figures: a panel for each scenario, thin lines for the replicates, the
 // truth in bold, and one estimate from the true effects, which no real study sees.
-// Every quantity has a linear axis, since that is the scale of its grid and of its risks.
 func replicates(f *figure, r *wire.Study, names []string) {
+	notation := r.Notation(names[0])
 	r = ofQuantity(r, names[0])
 	f.columns = min(3, len(r.Scenarios))
 	f.panelWidth, f.panelHeight = 270, 205
@@ -80,24 +94,32 @@ func replicates(f *figure, r *wire.Study, names []string) {
 	}
 	panels := min(len(r.Scenarios), maxPanels)
 	if panels < len(r.Scenarios) {
-		f.note = fmt.Sprintf("The first %d of %d scenarios.", panels, len(r.Scenarios))
+		f.addNote(fmt.Sprintf("The first %d of %d scenarios.", panels, len(r.Scenarios)))
 	}
 	for i, title := range titles(r, names[0])[:panels] {
 		scenario := r.Scenarios[i]
 		maxCurves := min(1+curvesPerFigure/panels/len(scenario.Methods), maxCurvesPerMethod)
 		f.legend = nil // Every panel has the same entries.
-		addScenario(f.addPanel(title, quantityLabel(names[0], ""), "density"), scenario, maxCurves)
+		p := f.addPanel(title, quantityLabel(notation, ""), "density")
+		isLog := notation.IsScale && scenario.Grid[len(scenario.Grid)-1] > 0
+		addScenario(p, scenario, maxCurves, isLog)
+		if isLog {
+			p.Y.Label.Text = logDensityLabel(notation)
+			p.X.Tick.Marker = exponentTicks{}
+		}
 	}
 }
 
-func addScenario(p panel, s wire.ScenarioResult, maxCurves int) {
+func addScenario(p panel, s wire.ScenarioResult, maxCurves int, isLog bool) {
 	f := p.figure
+	x := onAxis(s.Grid, isLog)
+	heights := func(density []float64) []float64 { return densityOnAxis(s.Grid, density, isLog) }
 	p.Y.Min = 0
 	var addBoldLines []func() // They come last, so that no thin line covers them.
 	for i, m := range s.Methods {
 		name, colour := label(m.Name), methodColour(i)
 		addCurve := func(y []float64, style draw.LineStyle) *plotter.Line {
-			line := p.addLine(s.Grid, y, style)
+			line := p.addLine(x, heights(y), style)
 			if m.Density == "histogram" {
 				line.StepStyle = plotter.MidStep
 			}
@@ -106,7 +128,7 @@ func addScenario(p panel, s wire.ScenarioResult, maxCurves int) {
 		curves := m.Curves[:min(len(m.Curves), maxCurves)]
 		switch {
 		case len(curves) == 0:
-			band := p.addBand(s.Grid, m.Lower, m.Upper, translucent(colour, 40))
+			band := p.addBand(x, heights(m.Lower), heights(m.Upper), translucent(colour, 40))
 			addBoldLines = append(addBoldLines, func() {
 				mean := addCurve(m.Mean, draw.LineStyle{Color: colour, Width: 1.3, Dashes: seriesDashes(i)})
 				f.addToLegend(name+", mean and envelope", band, mean)
@@ -126,7 +148,7 @@ func addScenario(p panel, s wire.ScenarioResult, maxCurves int) {
 	for _, add := range addBoldLines {
 		add()
 	}
-	f.addToLegend("truth", p.addLine(s.Grid, s.Truth, draw.LineStyle{Color: black, Width: 1.8}))
+	f.addToLegend("truth", p.addLine(x, heights(s.Truth), draw.LineStyle{Color: black, Width: 1.8}))
 }
 
 // methodColour starts with green and blue.
@@ -139,11 +161,12 @@ func methodColour(i int) color.NRGBA {
 
 // risks shows each method's MISE, in a row for each scenario. Row i is at the height −i.
 func risks(f *figure, r *wire.Study, names []string) {
+	notation := r.Notation(names[0])
 	r = ofQuantity(r, names[0])
 	const axisHeight, rowHeight = 70, 26
 	const spread = 0.6 // The share of a row over which its methods are spread, so that none hides another
 	scenarios := r.Scenarios[:min(len(r.Scenarios), maxRiskRows)]
-	p := f.singlePanel("mean integrated squared error of the density of "+symbol(names[0]), "")
+	p := f.singlePanel("mean integrated squared error of the density of "+symbol(notation), "")
 	f.panelWidth = 600
 	f.panelHeight = axisHeight + rowHeight*vg.Length(len(scenarios))
 	p.Add(&plotter.Grid{Horizontal: draw.LineStyle{Color: translucent(grey, 60), Width: 0.5}})

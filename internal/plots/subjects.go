@@ -30,10 +30,10 @@ func subjects(f *figure, r *wire.Estimate, quantities []string) {
 	if hasPosterior {
 		effects = s.PosteriorMean
 	}
-	p := f.singlePanel(quantityLabel(q.Name, q.Unit), "subject, by rank")
+	p := f.singlePanel(axisLabel(r, q.Name), r.Noun()+", by rank")
 	ranks := spreadRanks(len(effects), maxShownSubjects)
 	if len(ranks) < len(effects) {
-		f.note = fmt.Sprintf("%d of the %d subjects, evenly spread over the ranks.", len(ranks), len(effects))
+		f.addNote(fmt.Sprintf("%d of the %d %ss, evenly spread over the ranks.", len(ranks), len(effects), r.Noun()))
 	}
 
 	var heights, ownEstimates []float64
@@ -61,7 +61,7 @@ func subjects(f *figure, r *wire.Estimate, quantities []string) {
 		const minHeight, axisHeight, rowHeight = 160, 60, 12
 		radius = largeDot
 		p.Y.Tick.Marker = plot.ConstantTicks(names)
-		p.Y.Label.Text = "subject"
+		p.Y.Label.Text = r.Noun()
 		f.panelHeight = max(minHeight, axisHeight+rowHeight*vg.Length(len(ranks)))
 	}
 	plus := draw.GlyphStyle{Color: vermillion, Radius: radius, Shape: draw.PlusGlyph{}}
@@ -74,6 +74,9 @@ func subjects(f *figure, r *wire.Estimate, quantities []string) {
 	p.Y.Min, p.Y.Max = 0.4, float64(len(effects))+0.6
 	if isLog {
 		p.X.Tick.Marker = exponentTicks{}
+	}
+	if r.Notation(q.Name).IsExponent {
+		p.markBrownian(false)
 	}
 
 	if !hasPosterior {

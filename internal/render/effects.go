@@ -1,4 +1,4 @@
-// This file picks the random quantities that a view shows, and refuses a view that would show nothing.
+// This file picks the random quantities that a view shows.
 
 package render
 
@@ -11,13 +11,13 @@ import (
 )
 
 // viewsOfNoEffect show what the subjects share, or their data.
-var viewsOfNoEffect = []string{"parameters", "smooth", "paths", "diagnostics"}
+var viewsOfNoEffect = []string{"parameters", "smooth", "paths", "diagnostics", "msd"}
 
 // WithEffects narrows the view to the random quantities in the lists, which have commas between their names.
 // Whether the result has them is known only once it is there.
 func (o Output) WithEffects(lists []string) (Output, error) {
 	o.effects = SplitNames(lists)
-	showsOne := o.View == "densities" || o.View == "subjects" || o.View == "risks" && o.IsPlot()
+	showsOne := slices.Contains([]string{"densities", "subjects", "tracks"}, o.View) || o.View == "risks" && o.IsPlot()
 	switch {
 	case o.effects == nil:
 	case o.Format == "json":
@@ -47,6 +47,9 @@ func Effects(result wire.Result, asked []string) ([]string, error) {
 		return nil, nil
 	}
 	names := named.Names()
+	if r, isEstimate := result.(*wire.Estimate); isEstimate && asked != nil {
+		names = r.AllNames()
+	}
 	for _, name := range asked {
 		if !slices.Contains(names, name) {
 			refusal := fault.Invalid("", "%s is not a random quantity of this result; set effect to %s",
@@ -59,40 +62,16 @@ func Effects(result wire.Result, asked []string) ([]string, error) {
 	return slices.DeleteFunc(slices.Clone(names), isLeftOut), nil
 }
 
-// checkContent says how to get the part of a result that the view shows, if the result lacks it.
-func (o Output) checkContent(result wire.Result) error {
-	const (
-		needsFit    = "it needs a fit, so see the warnings in json, or estimate again if an earlier release made it"
-		needsGroups = "name the column of groups in input.group"
-	)
-	mend := ""
-	switch r := result.(type) {
-	case *wire.Estimate:
-		switch {
-		case slices.Contains([]string{"densities", "subjects", "parameters", "paths", "diagnostics"}, o.View):
-		case r.Random == nil:
-			mend = needsFit
-		case o.View == "groups" && r.Groups == nil:
-			mend = needsGroups
-		case o.View == "contrasts" && r.Contrasts == nil:
-			mend = needsGroups + ", or list covariates in model.covariates"
-		case o.View == "joint" && r.Joint == nil:
-			mend = "list two names or more in model.random"
-		case o.View == "smooth" && r.Fit.Smooth == nil:
-			mend = "put smooth(x) or smooth(t) in model.a"
-		}
-	case *wire.Study:
-		hasTests := func(s wire.ScenarioResult) bool { return s.Tests != nil }
-		hasRisks := func(s wire.ScenarioResult) bool { return s.Quantity(o.effects[0]).Methods != nil }
-		switch {
-		case o.View == "tests" && !slices.ContainsFunc(r.Scenarios, hasTests):
-			mend = "give the simulation groups or covariates"
-		case o.View != "tests" && !slices.ContainsFunc(r.Scenarios, hasRisks):
-			mend = "let the simulation draw " + o.effects[0] + " from a law that has a density"
-		}
+// settle fills in what was left to the result. Plots of tracks speak of D and α, while tables follow the JSON.
+func (o Output) settle(result wire.Result) (_ Output, err error) {
+	r, isEstimate := result.(*wire.Estimate)
+	if !isEstimate || !o.IsPlot() || o.effects != nil {
+		o.effects, err = Effects(result, o.effects)
+		return o, err
 	}
-	if mend == "" {
-		return nil
+	o.effects = r.LeadingNames()
+	if o.isDefault && r.Tracks != nil && r.Random != nil {
+		o.View = "overview"
 	}
-	return fault.Invalid("", "this result has nothing for the view %s; %s", o.View, mend)
+	return o, nil
 }

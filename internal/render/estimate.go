@@ -38,7 +38,7 @@ func parameterTable(r *wire.Estimate, _ []string) table {
 			row{"effect_mean", *fit.EffectMean, *fit.EffectMeanSE, "the mean of " + first.Name, first.Unit},
 			row{"effect_sd", *fit.EffectSD, nil, "the standard deviation of " + first.Name, first.Unit})
 	}
-	if r.HasOnlyPhi() && r.Contrasts == nil && fit.Smooth == nil { // Programs rely on its having three columns.
+	if r.HasOnlyPhi() && r.Tracks == nil && r.Contrasts == nil && fit.Smooth == nil { // Programs rely on its having three columns.
 		columns = columns[:3]
 		for i := range rows {
 			rows[i] = rows[i][:3]
@@ -58,4 +58,18 @@ func smoothTable(r *wire.Estimate, _ []string) table {
 			}
 		}
 	}}
+}
+
+func msdTable(r *wire.Estimate, _ []string) table {
+	var rows []row
+	for i, msd := range r.Diagnostics.MSD {
+		var group any
+		if i > 0 {
+			group = msd.Group
+		}
+		for k, lag := range msd.Lags {
+			rows = append(rows, row{group, lag, msd.Observed[k], msd.Expected[k], msd.SE[k]})
+		}
+	}
+	return table{[]string{"group", "lag", "observed", "expected", "se"}, slices.Values(rows)}
 }

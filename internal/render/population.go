@@ -3,6 +3,7 @@
 package render
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/fracdens/fracdens/internal/wire"
@@ -33,8 +34,16 @@ func summaryTable(r *wire.Estimate, names []string) table {
 	for _, level := range levels {
 		columns = append(columns, "q"+level)
 	}
+	columns = append(columns, "varies_p", "ise", "modes")
+	parts, mostModes := partsOf(r, names), 0
+	for _, p := range parts {
+		mostModes = max(mostModes, len(p.Modes))
+	}
+	for k := range mostModes {
+		columns = append(columns, fmt.Sprint("mode_", k+1), fmt.Sprint("share_", k+1))
+	}
 	var rows []row
-	for _, p := range partsOf(r, names) {
+	for _, p := range parts {
 		cells := row{p.name, p.group, p.subjects, p.Meaning, p.Unit, p.Mean, p.SD}
 		for _, level := range levels {
 			cells = append(cells, p.Quantiles[level])
@@ -43,9 +52,13 @@ func summaryTable(r *wire.Estimate, names []string) table {
 		if p.ISE != nil {
 			ise = *p.ISE
 		}
-		rows = append(rows, append(cells, p.VariesP, ise))
+		cells = append(cells, p.VariesP, ise, len(p.Modes))
+		for _, mode := range p.Modes {
+			cells = append(cells, mode.At, mode.Share)
+		}
+		rows = append(rows, append(cells, make(row, len(columns)-len(cells))...))
 	}
-	return table{append(columns, "varies_p", "ise"), slices.Values(rows)}
+	return table{columns, slices.Values(rows)}
 }
 
 func randomTable(r *wire.Estimate, names []string) table { return partTable(partsOf(r, names)) }
@@ -72,13 +85,18 @@ func partTable(parts []part) table {
 }
 
 func jointTable(r *wire.Estimate, names []string) table {
-	columns := []string{"x_effect", "y_effect", "x", "y", "density", "correlation", "correlation_se"}
+	columns := []string{"x_effect", "y_effect", "x", "y", "density", "correlation", "correlation_se", "lower", "upper"}
 	return table{columns, func(yield func(row) bool) {
 		for _, pair := range r.JointsOf(names) {
 			for i, x := range pair.X {
+				var lower, upper wire.Numbers
+				if pair.Lower != nil {
+					lower, upper = pair.Lower[i], pair.Upper[i]
+				}
 				for j, y := range pair.Y {
 					cells := row{
 						pair.Names[0], pair.Names[1], x, y, pair.Values[i][j], pair.Correlation, pair.CorrelationSE,
+						optional(lower, j), optional(upper, j),
 					}
 					if !yield(cells) {
 						return
@@ -89,14 +107,22 @@ func jointTable(r *wire.Estimate, names []string) table {
 	}}
 }
 
-// contrastTable gives each contrast the test that it is a part of.
+// contrastTable gives each contrast the test that it is a part of, and that of a scale its ratio.
 func contrastTable(r *wire.Estimate, names []string) table {
 	var rows []row
 	for _, test := range r.ComparisonsOf(names) {
 		for _, c := range test.Contrasts {
-			rows = append(rows, row{c.Effect, c.Term, c.Value, c.SE, c.Lower, c.Upper, c.P, test.Term, test.P})
+			var ratio, lower, upper any
+			if r.Notation(c.Effect).IsScale {
+				ratio, lower, upper = c.Ratio()
+			}
+			rows = append(rows, row{
+				c.Effect, c.Term, c.Value, c.SE, c.Lower, c.Upper, c.P, test.Term, test.P, ratio, lower, upper,
+			})
 		}
 	}
-	columns := []string{"effect", "term", "value", "se", "lower", "upper", "p", "test", "test_p"}
+	columns := []string{
+		"effect", "term", "value", "se", "lower", "upper", "p", "test", "test_p", "ratio", "ratio_lower", "ratio_upper",
+	}
 	return table{columns, slices.Values(rows)}
 }

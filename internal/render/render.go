@@ -24,11 +24,12 @@ var ContentTypes = map[string]string{
 	"png":  "image/png",
 }
 
-// The views of each kind of result, the default first.
+// The views of each kind of result, the default first. The default plot of tracks is overview.
 var (
 	tableViews = map[wire.Kind][]string{
 		wire.KindEstimate: {
 			"densities", "subjects", "parameters", "summary", "random", "groups", "joint", "contrasts", "smooth",
+			"msd",
 		},
 		wire.KindStudy:    {"risks", "densities", "tests"},
 		wire.KindSimulate: {"paths", "subjects"},
@@ -36,6 +37,7 @@ var (
 	plotViews = map[wire.Kind][]string{
 		wire.KindEstimate: {
 			"densities", "subjects", "paths", "diagnostics", "random", "groups", "joint", "contrasts", "smooth",
+			"overview", "msd", "tracks",
 		},
 		wire.KindStudy:    {"densities", "risks"},
 		wire.KindSimulate: {"paths"},
@@ -47,11 +49,13 @@ type Output struct {
 	Format, View string
 	// effects names the random quantities to show. If it is empty, a view shows all that it can.
 	effects []string
+	// isDefault is set if no view was named.
+	isDefault bool
 }
 
 // Choose checks a format and a view before any work is done. Either may be empty.
 func Choose(kind wire.Kind, format, view string) (Output, error) {
-	o := Output{Format: cmp.Or(format, "json"), View: view}
+	o := Output{Format: cmp.Or(format, "json"), View: view, isDefault: view == ""}
 	views := tableViews[kind]
 	switch {
 	case ContentTypes[o.Format] == "":
@@ -75,7 +79,7 @@ func (o Output) IsPlot() bool { return o.Format == "svg" || o.Format == "png" }
 // Prepare returns the function that writes the result. A plot has by then been drawn, and text is made as it is
 // written. Both are work for the context's pool and memory account, and stop when the context ends.
 func (o Output) Prepare(ctx context.Context, result wire.Result) (write func(io.Writer) error, err error) {
-	if o.effects, err = Effects(result, o.effects); err != nil {
+	if o, err = o.settle(result); err != nil {
 		return nil, err
 	}
 	if err := o.checkContent(result); err != nil {

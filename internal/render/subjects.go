@@ -3,6 +3,8 @@
 package render
 
 import (
+	"fmt"
+
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
@@ -71,6 +73,11 @@ func posteriorColumns(name string, e *wire.Effect) []subjectColumn {
 	}
 	if e.True != nil {
 		columns = append(columns, numberColumn("true_"+name, e.True))
+	}
+	for k, mode := range e.Modes {
+		if mode.Posterior != nil {
+			columns = append(columns, numberColumn(fmt.Sprintf("chance_mode_%d_%s", k+1, name), mode.Posterior))
+		}
 	}
 	return columns
 }

@@ -16,6 +16,7 @@ var (
 		"joint":      jointTable,
 		"contrasts":  contrastTable,
 		"smooth":     smoothTable,
+		"msd":        msdTable,
 	}
 	studyTables = map[string]func(*wire.Study, []string) table{
 		"risks":     riskTable,

@@ -245,17 +245,6 @@ type Simulated struct {
 	Draw func(format func(first int, subjects []model.Subject) []byte, emit func([]byte) error) error
 }
 
-// Batches is Draw for the first coordinate.
-func (s *Simulated) Batches(format func(first int, paths []model.Path) []byte, emit func([]byte) error) error {
-	return s.Draw(func(first int, subjects []model.Subject) []byte {
-		paths := make([]model.Path, len(subjects))
-		for i, subject := range subjects {
-			paths[i] = subject.Path
-		}
-		return format(first, paths)
-	}, emit)
-}
-
 // ValueColumns names the coordinates in a long table.
 func ValueColumns(dimensions int) []string {
 	if dimensions <= 1 {

@@ -1,0 +1,63 @@
+// This file builds the default picture of tracks, from the panels of the other views.
+
+package plots
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/fracdens/fracdens/internal/wire"
+)
+
+// overview has the densities, the first pair's joint map, the MSD and the plane, as far as the result has them.
+func overview(f *figure, r *wire.Estimate, names []string) {
+	for _, name := range names {
+		if r.Groups == nil {
+			addQuantity(f, r, name)
+		} else {
+			addGroups(f, r, name).Title.Text = groupsVerdict(r, name)
+		}
+	}
+	if r.Groups != nil {
+		noteGroups(f, r)
+	}
+	noteWeights(f, r)
+	if pairs := r.JointsOf(names[:min(len(names), 2)]); len(names) > 1 && pairs != nil {
+		addJoint(f, r, pairs[0], someOf(len(r.Subjects.ID), maxShownSubjects))
+		addRegionsToLegend(f)
+		f.addNote("The dots on the joint map are some tracks' posterior means.")
+	}
+	if len(r.Diagnostics.MSD) > 0 {
+		addMSD(f, r, "Mean squared displacement")
+	}
+	if len(r.Tracks.Plane) > 0 {
+		addTracks(f, r, names[0], countOfPlane(r))
+	}
+	if hasRoom := len(f.panels)%2 == 1; hasRoom && r.Diagnostics.QQ != nil {
+		addQQ(f, r, "Whitened steps: on the line if the model fits")
+	}
+	f.arrange(len(f.panels))
+}
+
+// groupsVerdict gives the contrast of two groups, or the test of more.
+func groupsVerdict(r *wire.Estimate, name string) string {
+	comparisons := r.ComparisonsOf([]string{name})
+	i := slices.IndexFunc(comparisons, func(c wire.Comparison) bool { return !c.IsSlope })
+	if i < 0 {
+		return ""
+	}
+	test := comparisons[i]
+	if len(test.Contrasts) != 1 || math.IsNaN(float64(test.Contrasts[0].SE)) {
+		return fmt.Sprintf("by %s: %s", label(test.Term), pValue(test.P))
+	}
+	const maxNameLength = 10
+	c, sign := test.Contrasts[0], "−"
+	if r.Notation(name).IsScale {
+		sign = "/"
+		c.Value, c.Lower, c.Upper = c.Ratio()
+	}
+	return fmt.Sprintf("%s %s %s: %s (%s to %s)",
+		shortened(r.Groups[1].Name, maxNameLength), sign, shortened(r.Groups[0].Name, maxNameLength),
+		rounded(c.Value), rounded(c.Lower), rounded(c.Upper))
+}

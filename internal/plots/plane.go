@@ -1,0 +1,92 @@
+// This file builds the view of tracks in the plane, on axes of equal scale.
+
+package plots
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/fracdens/fracdens/internal/wire"
+)
+
+const planePanelHeight = 420
+
+func tracksInPlane(f *figure, r *wire.Estimate, names []string) {
+	f.arrange(1)
+	f.panelHeight = planePanelHeight
+	addTracks(f, r, names[0], "")
+	f.addNote(countOfPlane(r) + ", each with a dot at its start, and the colour of its posterior mean.")
+}
+
+func countOfPlane(r *wire.Estimate) string {
+	return fmt.Sprintf("%d of the %d tracks", len(r.Tracks.Plane), len(r.Subjects.ID))
+}
+
+// addTracks colours them by the posterior means of one quantity.
+func addTracks(f *figure, r *wire.Estimate, name, title string) {
+	axes := wire.ValueColumns(2)
+	if len(r.Input.Coordinates) >= len(axes) {
+		axes = r.Input.Coordinates
+	}
+	unit := r.Tracks.LengthUnit
+	p := f.addPanel(title, withUnit(label(axes[0]), unit), withUnit(label(axes[1]), unit))
+	q, isLog := r.Quantity(name), hasLogAxis(r, name)
+	valueOf := func(t wire.PlaneTrack) float64 {
+		return onAxis(q.Subjects.PosteriorMean[t.Subject:][:1], isLog)[0]
+	}
+	// The highest come first, since fast tracks would cover slow ones.
+	tracks := slices.SortedStableFunc(slices.Values(r.Tracks.Plane), func(a, b wire.PlaneTrack) int {
+		return cmp.Compare(valueOf(b), valueOf(a))
+	})
+	var values []float64
+	for _, t := range tracks {
+		values = append(values, valueOf(t))
+	}
+	bar := newColourBar(withUnit(symbol(r.Notation(name)), q.Unit), values, isLog)
+	for i, t := range tracks {
+		p.addTrack(t.X, t.Y, draw.LineStyle{Color: bar.colourOf(values[i]), Width: 0.7})
+	}
+	p.useEqualScales(bar)
+}
+
+// addTrack has a dot at the start, so that a track that hardly moves is seen too.
+func (p panel) addTrack(x, y []float64, style draw.LineStyle) {
+	p.addLine(x, y, style)
+	p.addDots(x[:min(1, len(x))], y, draw.GlyphStyle{Color: style.Color, Radius: smallDot, Shape: draw.CircleGlyph{}})
+}
+
+// useEqualScales makes a unit as long on one axis as on the other, when the panel is drawn. The bar may be nil.
+func (p panel) useEqualScales(bar *colourBar) {
+	for _, axis := range p.axes() {
+		widen(axis, 0.02)
+	}
+	p.figure.drawWith(p, func(tile draw.Canvas) {
+		if bar != nil {
+			tile = draw.Crop(tile, 0, -bar.width(), 0, 0)
+		}
+		area := p.equalizeScales(tile)
+		p.Draw(tile)
+		if bar != nil {
+			bar.draw(tile, tile.Max.X, area.Min.Y, area.Max.Y)
+		}
+	})
+}
+
+// equalizeScales widens one axis, and returns the area of the data. Other ticks change that area, so it repeats.
+func (p panel) equalizeScales(tile draw.Canvas) (area draw.Canvas) {
+	const passes = 3
+	area = p.DataCanvas(tile) // It also gives an axis with no data a range.
+	xCentre, xSpan := (p.X.Min+p.X.Max)/2, p.X.Max-p.X.Min
+	yCentre, ySpan := (p.Y.Min+p.Y.Max)/2, p.Y.Max-p.Y.Min
+	for range passes {
+		width, height := float64(area.Size().X), float64(area.Size().Y)
+		perPoint := max(xSpan/width, ySpan/height)
+		p.X.Min, p.X.Max = xCentre-perPoint*width/2, xCentre+perPoint*width/2
+		p.Y.Min, p.Y.Max = yCentre-perPoint*height/2, yCentre+perPoint*height/2
+		area = p.DataCanvas(tile)
+	}
+	return area
+}
