@@ -1,8 +1,10 @@
 // Lays out an estimate: what varies, the fit, the data and the subjects.
 
-import { make, table } from './dom.js';
-import { downloads, hint, plot, section, symbol } from './parts.js';
-import { namesOf, populationSections } from './population.js';
+import { digits, make, table } from './dom.js';
+import { leadingNames, namesOf, symbol } from './notation.js';
+import { downloads, hint, plot, section } from './parts.js';
+import { populationSections } from './population.js';
+import { motionSections, overviewSection } from './tracks.js';
 
 const mostRows = 500;
 
@@ -13,6 +15,12 @@ const mostRows = 500;
  */
 export function estimateSections(path, result) {
   const sections = populationSections(path, result);
+  if (result.tracks && result.random) {
+    /** @type {[string, string][]} */
+    const quantities = leadingNames(result).map((name) => [name, symbol(name, result)]);
+    sections.unshift(overviewSection(path, result, quantities));
+    sections.push(...motionSections(path, result));
+  }
   if (result.fit.smooth) {
     sections.push(
       section(
@@ -22,7 +30,7 @@ export function estimateSections(path, result) {
       ),
     );
   }
-  if ('effect_mean' in result.fit) sections.push(parameterSection(path, result));
+  if ('effect_mean' in result.fit || result.tracks) sections.push(parameterSection(path, result));
   sections.push(
     section(
       result.input.format === 'simulation' ? `The simulation, seed ${result.seed}` : 'How the data was read',
@@ -31,11 +39,11 @@ export function estimateSections(path, result) {
       downloads(path, 'paths', ['svg', 'png']),
     ),
   );
-  if (result.diagnostics.variogram) {
+  if (result.diagnostics.variogram || result.diagnostics.qq) {
     sections.push(
       section(
         'Does the model fit?',
-        plot(path, 'diagnostics', 'The variogram and the quantiles of the residuals'),
+        plot(path, 'diagnostics', 'The residuals beside the model'),
         downloads(path, 'diagnostics', ['svg', 'png']),
       ),
     );
@@ -52,9 +60,12 @@ function parameterSection(path, result) {
   const { fit } = result;
   const [first] = namesOf(result);
   const unit = result.random?.[first].unit ?? '';
-  const rows = [
+  const ofFirst = [
     [`mean of ${symbol(first)}`, fit.effect_mean, fit.effect_mean_se, unit, ''],
     [`sd of ${symbol(first)}`, fit.effect_sd, null, unit, ''],
+  ];
+  const rows = [
+    ...(leadingNames(result).includes(first) ? ofFirst : []),
     ...Object.entries(fit.parameters).map(([name, p]) => [name, p.value, p.se, p.unit ?? '', p.meaning ?? '']),
   ];
   const criteria = ['aic', 'bic']
@@ -63,7 +74,7 @@ function parameterSection(path, result) {
     .join(', ');
   return section(
     'Fitted parameters',
-    table(['parameter', 'estimate', 'standard error', 'unit', 'meaning'], rows),
+    rows.length ? table(['parameter', 'estimate', 'standard error', 'unit', 'meaning'], rows) : '',
     criteria && hint(`${criteria}. Of two models for the same data, the lower is better.`),
     downloads(path, 'parameters', ['csv']),
   );
@@ -87,6 +98,9 @@ function reading(input) {
     ['subject column', input.subject],
     ['time column', input.time],
     ['value column', input.value],
+    ['unit', input.value_unit],
+    ['error column', input.error],
+    ['clusters', input.cluster],
     ['transform', input.transform],
     ['groups', input.group],
     ['covariates', input.covariates?.join(', ')],
@@ -123,16 +137,20 @@ const ownColumns = [
  */
 function subjectColumns(result) {
   const { subjects } = result;
-  const names = namesOf(result);
+  const names = leadingNames(result);
+  const ofFirst = names[0] === namesOf(result)[0] ? ['corrected', 'gls', 'se'] : [];
   /** @type {[string, any[]][]} */
-  const columns = ['id', 'group', 'points', 'corrected', 'gls', 'se'].map((name) => [name, subjects[name]]);
+  const columns = ['id', 'group', 'points', ...ofFirst].map((name) => [name, subjects[name]]);
   for (const name of names) {
     const own = result.random?.[name] ?? subjects;
     columns.push(
-      [names.length > 1 ? `${symbol(name)}: posterior mean` : 'posterior mean', own.posterior_mean],
+      [namesOf(result).length > 1 ? `${symbol(name, result)}: posterior mean` : 'posterior mean', own.posterior_mean],
       ['lower', own.posterior_lower],
       ['upper', own.posterior_upper],
     );
+    if (own.modes?.length > 1) {
+      for (const mode of own.modes) columns.push([`chance of the mode at ${digits(mode.at)}`, mode.posterior]);
+    }
   }
   columns.push(['misfit', subjects.misfit]);
   for (const [name, values] of Object.entries(subjects).filter(([name]) => !ownColumns.includes(name))) {
@@ -148,22 +166,23 @@ function subjectColumns(result) {
  * @returns {HTMLElement}
  */
 function subjectSection(path, result) {
-  const names = namesOf(result);
+  const names = leadingNames(result);
   const columns = subjectColumns(result);
   const count = result.subjects.id.length;
   const rows = Array.from({ length: Math.min(count, mostRows) }, (_, i) => columns.map(([, cells]) => cells[i]));
-  const choice = make('select', { id: 'ranked-by' }, ...names.map((value) => make('option', { value }, symbol(value))));
+  const options = names.map((value) => make('option', { value }, symbol(value, result)));
+  const choice = make('select', { id: 'ranked-by' }, ...options);
   const picture = make('div', {});
   const buttons = make('div', {});
   const draw = () => {
-    const alt = `Each subject's ${symbol(choice.value)}, with its interval`;
+    const alt = `Each subject's ${symbol(choice.value, result)}, with its interval`;
     picture.replaceChildren(plot(path, 'subjects', alt, choice.value));
     buttons.replaceChildren(downloads(path, 'subjects', ['csv', 'svg', 'png'], choice.value));
   };
   choice.onchange = draw;
   draw();
   return section(
-    'Subjects',
+    result.tracks ? 'Tracks' : 'Subjects',
     names.length > 1 ? make('label', {}, 'Ranked by', choice) : '',
     picture,
     table(

@@ -55,6 +55,7 @@ function valueOf(control) {
   if ('names' in control.dataset) return namesIn(text);
   if (control.dataset.field === '/support')
     return text.split(',').map((end) => (/^\s*(-?inf|null)?\s*$/i.test(end) ? null : parsed(end)));
+  if (control.dataset.field === '/input/scale' && /^[^[].*,/.test(text)) return text.split(',').map(parsed);
   const condition = control.dataset.field === '/input/where' && /^(.*?)=(.*)$/.exec(text);
   return condition ? { [condition[1].trim()]: condition[2].trim() } : parsed(text);
 }
@@ -184,6 +185,19 @@ export function showProblem(problem) {
 }
 
 /**
+ * @param {string[]} columns
+ * @returns {string[]} Such as "x,y" and "x,y,z", if the columns hold those coordinates.
+ */
+function coordinatesAmong(columns) {
+  const [x, y, z] = ['x', 'y', 'z'].map((axis) => {
+    const holdsAxis = new RegExp(`(^|[^a-z])${axis}([^a-z]|$)`, 'i');
+    return columns.find((name) => holdsAxis.test(name) && !name.includes(','));
+  });
+  if (!x || !y || x === y) return [];
+  return z ? [`${x},${y}`, `${x},${y},${z}`] : [`${x},${y}`];
+}
+
+/**
  * Settles an ambiguity by a choice from a list.
  * @param {Control} control
  * @param {string} text
@@ -194,6 +208,10 @@ function ask(control, text, candidates) {
   const options = candidates.map((value) =>
     make('option', { value }, known.find((option) => option.value === value)?.text ?? value),
   );
+  if (control.dataset.field === '/input/value') {
+    const together = coordinatesAmong(candidates).filter((value) => !candidates.includes(value));
+    options.push(...together.map((value) => make('option', { value }, `${value}, as particle tracks`)));
+  }
   const list = make('select', { id: 'answer' }, ...options);
   const go = make('button', { id: 'settle', onclick: () => void (control.value = list.value) }, 'Use this');
   const name = control.closest('label')?.firstChild?.textContent ?? '';

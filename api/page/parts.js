@@ -29,15 +29,6 @@ export function hint(text) {
 }
 
 /**
- * @param {string} name
- * @returns {string} A random quantity's name, as the equation writes it.
- */
-export function symbol(name) {
-  if (name === 'phi') return 'φ';
-  return name === 'sigma' ? 'σ' : name;
-}
-
-/**
  * @param {string} path
  * @param {string} format
  * @param {string} view

@@ -2,7 +2,8 @@
 
 import { call } from './client.js';
 import { table } from './dom.js';
-import { address, downloads, hint, plot, section, symbol } from './parts.js';
+import { symbol } from './notation.js';
+import { address, downloads, hint, plot, section } from './parts.js';
 
 /**
  * @param {string} path
@@ -22,10 +23,13 @@ export async function studySections(path, result, signal) {
       `Errors in the density of ${symbol(name)}, over ${result.replicates} replicates`,
       plot(path, 'risks', 'The mean integrated squared error of each method', name),
       table(
-        ['law', 'T', 'H', 'estimator', 'MISE', '±', 'L1', '±'],
+        ['law', 'N', 'T', 'H', 'estimator', 'MISE', '±', 'L1', '±'],
         risks
           .filter((row) => nameOf(row) === name)
-          .map((row) => [row.law, row.horizon, row.hurst, row.method, row.mise, row.mise_se, row.l1, row.l1_se]),
+          .map((row) => [
+            ...[row.law, row.subjects, row.horizon, row.hurst],
+            ...[row.method, row.mise, row.mise_se, row.l1, row.l1_se],
+          ]),
       ),
       downloads(path, 'risks', ['csv', 'svg', 'png', 'json'], name),
     ),
