@@ -60,9 +60,9 @@ func (v *invocation) flagSet() *flag.FlagSet {
 	flags.StringVar(&v.format, "format", "",
 		"text (the default on a terminal), json (the default elsewhere), rows, csv, svg or png")
 	flags.StringVar(&v.view, "view", "",
-		"which table or plot, such as densities, subjects, groups, joint, contrasts, paths or risks")
+		"which table or plot, such as densities, subjects, groups, joint, contrasts, msd, tracks or risks")
 	if v.kind != wire.KindSimulate {
-		flags.Func("effect", "which random quantity the table or plot shows, such as sigma", func(names string) error {
+		flags.Func("effect", "which random quantity the table or plot shows, such as diffusion", func(names string) error {
 			v.effects = append(v.effects, names)
 			return nil
 		})

@@ -45,7 +45,9 @@ func summarize(w io.Writer, result wire.Result) error {
 	case *wire.Estimate:
 		s.input(r)
 		s.fit(r)
-		s.densities(r)
+		if slices.Contains(r.LeadingNames(), r.Names()[0]) {
+			s.densities(r)
+		}
 		s.population(r)
 	case *wire.Study:
 		s.study(r)
@@ -63,15 +65,18 @@ func summarize(w io.Writer, result wire.Result) error {
 
 func (s summary) input(r *wire.Estimate) {
 	in := r.Input
-	read := fmt.Sprintf("%d subjects, %d points", in.Subjects, in.Points)
+	read := fmt.Sprintf("%d %ss, %d points", in.Subjects, r.Noun(), in.Points)
 	for _, part := range []struct{ name, value string }{
 		{"layout", in.Layout},
 		{"subject", in.Subject},
 		{"time", in.Time},
 		{"value", in.Value},
+		{"value unit", in.ValueUnit},
+		{"error", in.Error},
 		{"time unit", in.TimeUnit},
 		{"transform", in.Transform},
 		{"group", in.Group},
+		{"cluster", in.Cluster},
 		{"covariates", strings.Join(in.Covariates, ", ")},
 	} {
 		if part.value != "" {
@@ -82,6 +87,10 @@ func (s summary) input(r *wire.Estimate) {
 		read += fmt.Sprint("; seed: ", *r.Seed)
 	}
 	s.line(read)
+	if t := r.Tracks; t != nil {
+		s.linef("Coordinates: %d. Frame: %s %s. Densities and shares count %s.",
+			t.Dimensions, show(t.Frame), t.TimeUnit, t.Weights)
+	}
 	for _, left := range in.LeftOut {
 		s.linef("Left out: %d %s (%s)", left.Count, left.What, left.Reason)
 	}
@@ -93,18 +102,23 @@ func (s summary) input(r *wire.Estimate) {
 
 func (s summary) fit(r *wire.Estimate) {
 	fit := r.Fit
-	if fit.EffectMean == nil {
+	if fit.EffectMean == nil && r.Tracks == nil {
 		return
 	}
 	s.line()
-	s.line("parameter", "estimate", "standard error", "unit", "meaning")
+	hasEffectRows := fit.EffectMean != nil && slices.Contains(r.LeadingNames(), r.Names()[0])
+	if hasEffectRows || len(fit.Parameters) > 0 {
+		s.line("parameter", "estimate", "standard error", "unit", "meaning")
+	}
 	for _, name := range slices.Sorted(maps.Keys(fit.Parameters)) {
 		p := fit.Parameters[name]
 		s.line(name, p.Value, p.SE, p.Unit, p.Meaning)
 	}
-	first := r.Quantity(r.Names()[0])
-	s.line("effect mean", *fit.EffectMean, *fit.EffectMeanSE, first.Unit, "the mean of "+first.Name)
-	s.line("effect sd", *fit.EffectSD, "", first.Unit, "the standard deviation of "+first.Name)
+	if hasEffectRows {
+		first := r.Quantity(r.Names()[0])
+		s.line("effect mean", *fit.EffectMean, *fit.EffectMeanSE, first.Unit, "the mean of "+first.Name)
+		s.line("effect sd", *fit.EffectSD, "", first.Unit, "the standard deviation of "+first.Name)
+	}
 	for _, variable := range slices.Sorted(maps.Keys(fit.Smooth)) {
 		curve := fit.Smooth[variable]
 		s.linef("smooth(%s) lies between %.4g and %.4g, for %[1]s from %.4[4]g to %.4g (see --view smooth)", variable,
