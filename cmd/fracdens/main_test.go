@@ -155,22 +155,36 @@ func TestEverySettingIsDocumentedAndNoOtherIsNamed(t *testing.T) {
 	}
 }
 
-func TestTheNotebookRuns(t *testing.T) {
+// runNotebook returns it with its outputs. An assertion that fails in it fails the test.
+func runNotebook(t *testing.T, name string) string {
 	jupyter := Tool(t, "jupyter-nbconvert")
 	python := filepath.Join(filepath.Dir(jupyter), "python3")
 	if exec.Command(python, "-c", "import ipykernel, matplotlib, pandas, requests").Run() != nil {
 		Missing(t, "ipykernel, matplotlib, pandas and requests")
 	}
 	server := launch(t, "serve", "FRACDENS_DATA_DIR="+t.TempDir())
-	notebook := Root("examples/tour.ipynb")
-	cmd := exec.CommandContext(t.Context(), jupyter, "--to=notebook", "--execute", "--stdout", notebook)
+	cmd := exec.CommandContext(t.Context(), jupyter, "--to=notebook", "--execute", "--stdout", Root("examples/"+name))
 	searchPath := filepath.Dir(jupyter) + string(os.PathListSeparator) + os.Getenv("PATH")
 	cmd.Env = append(os.Environ(), "FRACDENS_URL="+server.url, "PATH="+searchPath)
 	output, err := cmd.CombinedOutput()
-	out := string(output)
+	if err != nil {
+		t.Fatalf("%v\n%s", err, output[max(0, len(output)-3000):])
+	}
+	return string(output)
+}
+
+func TestTheNotebookRuns(t *testing.T) {
+	out := runNotebook(t, "tour.ipynb")
 	hasFigures := strings.Contains(out, "0.3133") && strings.Contains(out, "mise_se") &&
 		strings.Contains(out, "arm=high")
-	if err != nil || strings.Count(out, `"image/png"`) != 3 || !hasFigures {
-		t.Errorf("%v\n%.3000s", err, out)
+	if strings.Count(out, `"image/png"`) != 3 || !hasFigures {
+		t.Errorf("%.3000s", out)
+	}
+}
+
+func TestTheNotebookOfTracksRuns(t *testing.T) {
+	out := runNotebook(t, "tracks.ipynb")
+	if strings.Count(out, `"image/png":`) < 3 || !strings.Contains(out, "From 12 movies") {
+		t.Errorf("%.3000s", out)
 	}
 }
