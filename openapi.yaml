@@ -45,6 +45,7 @@ paths:
         - $ref: "#/components/parameters/grid_points"
         - $ref: "#/components/parameters/support"
         - $ref: "#/components/parameters/level"
+        - $ref: "#/components/parameters/weights"
         - $ref: "#/components/parameters/layout"
         - $ref: "#/components/parameters/subject"
         - $ref: "#/components/parameters/time"
@@ -497,11 +498,12 @@ components:
       description: >-
         Which table or plot. An estimate has `densities` (the default: one random quantity by each method), `subjects`, `random`
         (every random quantity), `groups`, `joint`, `contrasts` and `smooth`; as tables also `parameters` and `summary`, and as plots
-        also `paths` and `diagnostics`. A study has `risks` (the default table) and `densities` (the default plot), and as a table
-        also `tests`. A simulation has `paths`, and as a table also `subjects`. A view of a part that the result lacks is refused.
+        also `paths` and `diagnostics`. Tracks also have `msd`, and as plots `tracks` (in the plane) and `overview`, which is their
+        default plot. A study has `risks` (the default table) and `densities` (the default plot), and as a table also `tests`.
+        A simulation has `paths`, and as a table also `subjects`. A view of a part that the result lacks is refused.
       schema:
         type: string
-        enum: [densities, subjects, parameters, paths, diagnostics, risks, summary, random, groups, joint, contrasts, smooth, tests]
+        enum: [densities, subjects, parameters, paths, diagnostics, risks, summary, random, groups, joint, contrasts, smooth, tests, overview, msd, tracks]
     effect:
       name: effect
       in: query
@@ -509,6 +511,7 @@ components:
         Which random quantity a table or plot shows, such as `sigma`. Without it, `densities`, `subjects` and the plot of `risks` show
         the first, and the other views all. Those others take several names with commas between; `joint` then shows the pairs among
         them, and for one name its pairs. An unknown name is refused, with the result's names as `candidates`.
+        Without it, the plots of tracks show `diffusion` and `alpha` in the place of `sigma` and `hurst`.
       schema: {type: string}
     a: {name: a, in: query, description: "The model's `a`. In a URL, write + as %2B. With simulate and study, this and the next six set the simulation's model.", schema: {type: string}}
     b: {name: b, in: query, description: "The model's `b`.", schema: {type: string}}
@@ -528,6 +531,7 @@ components:
     grid_points: {name: grid_points, in: query, description: "`grid.points`.", schema: {type: integer}}
     support: {name: support, in: query, description: "`support`, such as `0,1` or `0,inf`.", schema: {type: string}}
     level: {name: level, in: query, description: "`level`.", schema: {type: number}}
+    weights: {name: weights, in: query, description: "`weights`.", schema: {type: string, enum: [tracks, steps]}}
     layout: {name: layout, in: query, description: "`input.layout`.", schema: {type: string}}
     subject: {name: subject, in: query, description: "`input.subject`.", schema: {type: string}}
     time: {name: time, in: query, description: "`input.time`.", schema: {type: string}}
@@ -602,6 +606,7 @@ components:
         grid: {$ref: "#/components/schemas/Grid"}
         support: {$ref: "#/components/schemas/Support"}
         level: {type: number, default: 0.95, description: "The level of bands and intervals, between 0 and 1."}
+        weights: {type: string, enum: [tracks, steps], default: tracks, description: "For tracks: whether densities and shares count each track once, or by its number of steps."}
         input: {$ref: "#/components/schemas/InputOptions"}
         effects: {type: array, items: {type: number}, description: "Ignored beside `trajectories`, so that simulate's answer is a request."}
         random: {type: object, additionalProperties: {type: array, items: {type: number}}, description: Ignored likewise.}
@@ -930,12 +935,13 @@ components:
         input: {$ref: "#/components/schemas/InputReport"}
         preview: {type: array, items: {$ref: "#/components/schemas/Trajectory"}, description: "Up to 12 of the paths, thinned for drawing."}
         warnings: {type: array, items: {$ref: "#/components/schemas/Warning"}}
-        random_names: {type: array, items: {type: string}, description: "The keys of `random`, in the order of the model's."}
+        random_names: {type: array, items: {type: string}, description: "The keys of `random`, in the order of the model's. Tracks have `phi_y` and `phi_z` after `phi`, and end with `diffusion` and `alpha`. Where σ is random in a model that is not of tracks, `random` also has `diffusion`, which is not listed."}
         random: {type: object, additionalProperties: {$ref: "#/components/schemas/Effect"}, description: "Each random quantity over all subjects, by name."}
-        joint: {type: array, items: {$ref: "#/components/schemas/Joint"}, description: One for each pair of random quantities.}
+        joint: {type: array, items: {$ref: "#/components/schemas/Joint"}, description: "One for each pair of random quantities. Tracks have `sigma` with `hurst`, and `diffusion` with `alpha`."}
         groups: {type: array, items: {$ref: "#/components/schemas/Group"}, description: "If there are groups, in sorted order."}
         contrasts: {type: array, items: {$ref: "#/components/schemas/Contrast"}, description: "For each random quantity: the groups after the first, and then the covariates."}
         tests: {type: array, items: {$ref: "#/components/schemas/Test"}, description: "For each random quantity: the groups together, and then each covariate."}
+        tracks: {$ref: "#/components/schemas/Tracks"}
       example:
         grid: [0, 1, 2]
         densities: [{name: f2, density: kernel, effects: corrected, values: [0.2, 0.5, 0.2], mean: 1, sd: 0.8, quantiles: {"0.5": 1}, bandwidth: 0.4}]
@@ -953,8 +959,8 @@ components:
       properties:
         meaning: {type: string, description: "What the quantity is, in words."}
         unit: {type: string, description: "In the names of the file's columns, such as `weight/Time`."}
-        grid: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "Even, but geometric for `sigma`. The groups have that of all subjects."}
-        values: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "The density of the quantity itself on the grid, also for `sigma`."}
+        grid: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "Even, but geometric for `sigma` and `diffusion`. The groups have that of all subjects."}
+        values: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "The density of the quantity itself on the grid, also on a geometric grid."}
         lower: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: The lower end of a pointwise band at `level`.}
         upper: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: Its upper end.}
         cdf: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: The share of subjects below each point of the grid.}
@@ -966,7 +972,7 @@ components:
           type: number
           nullable: true
           description: The p-value of the test that the subjects all have the same value. Over all subjects, differences between groups count too.
-        modes: {type: array, items: {$ref: "#/components/schemas/Mode"}, description: "The peaks of the density. For `sigma` they are those of its logarithm, given as values of σ."}
+        modes: {type: array, items: {$ref: "#/components/schemas/Mode"}, description: "The peaks of the density. For `sigma` and `diffusion` they are those of the logarithm, given as values of the quantity itself."}
         posterior_mean: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "Each subject's, in the order of `subjects.id`. A group has no posteriors of its own."}
         posterior_lower: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: The lower end of each subject's interval at `level`.}
         posterior_upper: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: Its upper end.}
@@ -979,20 +985,42 @@ components:
       properties:
         at: {type: number, nullable: true, description: Where the peak is.}
         share: {type: number, nullable: true, description: The share of subjects between the valleys on either side.}
+        posterior: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "For tracks, but not in a group: each one's chance of lying between those valleys, in the order of `subjects.id`."}
     Joint:
       description: The density of two random quantities together.
       type: object
       required: [names, x, "y", values, correlation, correlation_se]
       properties:
         names: {type: array, items: {type: string}, minItems: 2, maxItems: 2, description: Those of `x` and of `y`.}
-        x: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "The first one's grid, which is geometric for `sigma`."}
+        x: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "The first one's grid, which is geometric for `sigma` and `diffusion`."}
         "y": {allOf: [{$ref: "#/components/schemas/Numbers"}], description: The second one's.}
         values: {type: array, items: {$ref: "#/components/schemas/Numbers"}, description: "`values[i][j]` is the density at `x[i]` and `y[j]`."}
-        correlation: {type: number, nullable: true, description: "For `sigma` it is with its logarithm."}
+        lower: {type: array, items: {$ref: "#/components/schemas/Numbers"}, description: "For tracks: the lower end of a pointwise band of `values`, at `level`."}
+        upper: {type: array, items: {$ref: "#/components/schemas/Numbers"}, description: Its upper end.}
+        correlation: {type: number, nullable: true, description: "For `sigma` and `diffusion` it is with the logarithm."}
         correlation_se:
           type: number
           nullable: true
           description: Null where the correlation cannot be told. It is then at ±1, or is taken as 0 since a quantity is not seen to vary.
+    Tracks:
+      description: Present if the subjects were fitted as particle tracks.
+      type: object
+      required: [frame, dimensions, weights, length_unit, time_unit]
+      properties:
+        frame: {type: number, description: "The time Δ from one frame to the next. `diffusion` is σ²Δ^(2H)/(2Δ), and `alpha` is 2H."}
+        dimensions: {type: integer, description: The number of coordinates.}
+        weights: {type: string, enum: [tracks, steps], description: What the densities and the shares count.}
+        length_unit: {type: string, description: "The file's or the option's, or else a word that stands for it."}
+        time_unit: {type: string, description: Likewise.}
+        clusters: {type: integer, description: "How many files, cells or movies the errors of the contrasts come from. Absent if they come from the tracks."}
+        plane: {type: array, items: {$ref: "#/components/schemas/PlaneTrack"}, description: "With two coordinates or more: some tracks from all over the list, thinned for drawing."}
+    PlaneTrack:
+      type: object
+      required: [subject, x, "y"]
+      properties:
+        subject: {type: integer, description: "Its index in `subjects.id`, from 0."}
+        x: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: Its first coordinate.}
+        "y": {allOf: [{$ref: "#/components/schemas/Numbers"}], description: Its second.}
     Group:
       type: object
       required: [name, subjects, random]
@@ -1001,7 +1029,7 @@ components:
         subjects: {type: integer, description: How many it has.}
         random: {type: object, additionalProperties: {$ref: "#/components/schemas/Effect"}, description: Each random quantity among them.}
     Contrast:
-      description: A group's difference in mean from the first group, or a covariate's slope. For `sigma` it is on the log scale.
+      description: A group's difference in mean from the first group, or a covariate's slope. For `sigma` and `diffusion` it is of natural logarithms.
       type: object
       required: [effect, term, value, se, lower, upper, p]
       properties:
@@ -1049,6 +1077,7 @@ components:
       description: >-
         Lists with an entry for each subject, for a data frame. Those from `gls` to `misfit` need a
         fit. Outside the paper's form of the equation, `plain` and `corrected` are both the subject's own maximum-likelihood estimate.
+        Tracks have no `misfit`.
       type: object
       required: [id, points, plain, corrected]
       properties:
@@ -1110,6 +1139,17 @@ components:
         variogram: {$ref: "#/components/schemas/Variogram"}
         qq: {$ref: "#/components/schemas/QQ"}
         outliers: {type: array, items: {type: string}, description: "The subjects whose misfit is beyond chance, the worst first."}
+        msd: {type: array, items: {$ref: "#/components/schemas/MSD"}, description: "For tracks, in the place of `variogram`: all of them, and then each group."}
+    MSD:
+      description: The mean squared displacement over all pairs of points at each lag, summed over the coordinates.
+      type: object
+      required: [lags, observed, expected, se]
+      properties:
+        group: {type: string, description: Absent for all tracks.}
+        lags: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: In units of time.}
+        observed: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: In the unit of length squared.}
+        expected: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "The model's for the same pairs, with localisation error and blur."}
+        se: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "The standard error of `observed` less `expected`, from the scatter between tracks."}
     Variogram:
       description: The mean square of the residuals, in units of σ, summed over 1, 2, 4 and more steps.
       type: object
@@ -1177,7 +1217,8 @@ components:
           description: >-
             Stable. docs/methods.md and docs/files.md list the codes. Among them, `column_explains_effects` names a column of
             `input.unused` that should be the group or a covariate, and `support_ignored` says that `support` lies too far from the
-            subjects' estimates to be used for the deconvolution.
+            subjects' estimates to be used for the deconvolution. docs/tracks.md lists those of tracks: `blur_suspected`,
+            `noise_suspected`, `hurst_confounded`, `shared_drift`, `heavy_tails`, `coordinates_differ`, `few_clusters` and `drift_held`.
         message: {type: string, description: "What it means, and what to do next."}
     Simulated:
       type: object
@@ -1234,7 +1275,7 @@ components:
       type: object
       required: [grid, truth, name, density, effects, mise, mise_se, l1, l1_se, mean, lower, upper, curves]
       properties:
-        grid: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "Even, also for `sigma`."}
+        grid: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: "Even, also on a geometric grid."}
         truth: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: The true density on the grid.}
         name: *risk_name
         density: *risk_density
