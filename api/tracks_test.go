@@ -36,11 +36,11 @@ func TestViewsOfTracksShowWhatTheJSONHolds(t *testing.T) {
 	same(t, "D's ratio", job.column("view=contrasts&effect=diffusion", "ratio"), math.Exp(float64(contrast.Value)))
 
 	job.plotsSay(map[string][]string{
-		"":                         {"log₁₀ D", "% at ", "exponent α", "α = 1", "MSD", "b / " + hostileGroup},
-		"effect=diffusion":         {"log₁₀ D", "deconvolution", "% at "},
+		"":                         {"log10 D", "% at ", "exponent α", "α = 1", "MSD", "b / " + hostileGroup},
+		"effect=diffusion":         {"log10 D", "deconvolution", "% at "},
 		"effect=hurst":             {"Hurst index H"},
-		"view=random":              {"log₁₀ D", "exponent α", "truth"},
-		"view=groups":              {"log₁₀ D", "b (120)"},
+		"view=random":              {"log10 D", "exponent α", "truth"},
+		"view=groups":              {"log10 D", "b (120)"},
 		"view=joint":               {"coefficient D", "exponent α"},
 		"view=joint&effect=sigma":  {"noise scale σ", "Hurst index H"},
 		"view=contrasts":           {"D by group", "ratio to group " + hostileGroup, "α by group"},
@@ -106,8 +106,8 @@ func TestDiffusionIsShownWhenAskedForInAWiderModel(t *testing.T) {
 	same(t, "its posteriors", job.column("view=subjects&effect=diffusion", "posterior_mean"), d.PosteriorMean...)
 	same(t, "what is shown unasked", job.column("view=summary", "effect", "group", nil), "phi", "k", "sigma")
 	job.plotsSay(map[string][]string{
-		"effect=diffusion":               {"log₁₀ D"},
-		"view=groups&effect=diffusion":   {"log₁₀ D", "c (20)"},
+		"effect=diffusion":               {"log10 D"},
+		"view=groups&effect=diffusion":   {"log10 D", "c (20)"},
 		"view=subjects&effect=diffusion": {"coefficient D"},
 	})
 }
@@ -117,7 +117,7 @@ func TestViewsOfAStudyOfTracks(t *testing.T) {
 		"random":{"sigma":{"law":"lognormal","sdlog":0.4}}},"replicates":1,"scenarios":[{},{"missed":0.1}]}`
 	job := start(t, withJobs(t), Config{}).store("/v1/study", study)
 	same(t, "the recordings", job.column("effect=diffusion", "recording"), "dimensions 2", "dimensions 2, missed 0.1")
-	job.plotsSay(map[string][]string{"effect=diffusion": {"log₁₀ D", "missed 0.1"}, "view=risks": {"missed 0.1"}})
+	job.plotsSay(map[string][]string{"effect=diffusion": {"log10 D", "missed 0.1"}, "view=risks": {"missed 0.1"}})
 	if text := job.lettering("effect=sigma"); strings.Contains(text, "dimensions") {
 		t.Errorf("the titles have what the scenarios share: %q", strings.Fields(text))
 	}

@@ -120,7 +120,7 @@ func TestViewsShowWhatTheJSONHolds(t *testing.T) {
 	}
 	job.plotsSay(map[string][]string{
 		"effect=k":                   {"k (1/time)", "truth", "95% band"},
-		"effect=sigma":               {"density of log₁₀ σ"},
+		"effect=sigma":               {"density of log10 σ"},
 		"view=random":                {"effect φ (value/time)", "k (1/time)", "noise scale σ"},
 		"view=groups&effect=k":       {hostileGroup + " (20)", "c (20)"},
 		"view=subjects&effect=sigma": {"noise scale σ", "group b"},
@@ -138,7 +138,7 @@ func TestViewsOfASmoothDriftWithSigmaFirst(t *testing.T) {
 	same(t, "a meaning", job.column("view=parameters", "meaning", "name", "effect_mean"), "the mean of sigma")
 	job.plotsSay(map[string][]string{
 		"view=smooth":    {"smooth(x)", "95% band"},
-		"view=densities": {"density of log₁₀ σ", "f4"},
+		"view=densities": {"density of log10 σ", "f4"},
 		"view=subjects":  {"noise scale σ"},
 	})
 }

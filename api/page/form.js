@@ -12,6 +12,7 @@ const known = find('#model-known', HTMLInputElement);
 const simulated = find('[name=source][value=simulation]', HTMLInputElement);
 const question = find('#question', HTMLElement);
 const group = find('[data-field="/input/group"]', HTMLInputElement);
+const random = find('[data-field="/model/random"]', HTMLInputElement);
 const covariates = find('[data-field="/model/covariates"]', HTMLInputElement);
 
 /** Shows the parts of the form that apply. */
@@ -208,12 +209,14 @@ function ask(control, text, candidates) {
   const options = candidates.map((value) =>
     make('option', { value }, known.find((option) => option.value === value)?.text ?? value),
   );
-  if (control.dataset.field === '/input/value') {
-    const together = coordinatesAmong(candidates).filter((value) => !candidates.includes(value));
-    options.push(...together.map((value) => make('option', { value }, `${value}, as particle tracks`)));
-  }
+  const tracks = control.dataset.field === '/input/value' ? coordinatesAmong(candidates) : [];
+  options.push(...tracks.map((value) => make('option', { value }, `${value}, as particle tracks`)));
   const list = make('select', { id: 'answer' }, ...options);
-  const go = make('button', { id: 'settle', onclick: () => void (control.value = list.value) }, 'Use this');
+  const settle = () => {
+    control.value = list.value;
+    if (tracks.includes(list.value)) random.value ||= 'sigma, hurst'; // Trackers ask about D and α, not φ.
+  };
+  const go = make('button', { id: 'settle', onclick: settle }, 'Use this');
   const name = control.closest('label')?.firstChild?.textContent ?? '';
   question.replaceChildren(
     make('p', { role: 'alert' }, `${text.split('; set the option')[0]}.`),

@@ -20,9 +20,11 @@ export function modesOf(effect) {
 export function overviewSection(path, result, quantities) {
   const { tracks } = result;
   const { noise } = result.fit.parameters;
-  const facts = [`A frame lasts ${digits(tracks.frame)} ${tracks.time_unit}. Shares count ${tracks.weights}.`];
+  const unit = (/** @type {string} */ name) => (name === 'time' || name === 'length' ? '' : ` ${name}`);
+  const facts = [`A frame lasts ${digits(tracks.frame)}${unit(tracks.time_unit)}. Shares count ${tracks.weights}.`];
   if (noise) {
-    facts.push(`The localisation error is ${digits(noise.value)} ± ${digits(noise.se)} ${tracks.length_unit}.`);
+    const se = noise.se === null ? '' : ` ± ${digits(noise.se)}`;
+    facts.push(`The localisation error is ${digits(noise.value)}${se}${unit(tracks.length_unit)}.`);
   }
   return section(
     'The tracks at a glance',

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fracdens/fracdens/internal/wire"
+	"github.com/fracdens/fracdens/model"
 )
 
 func (s summary) population(r *wire.Estimate) {
@@ -25,6 +26,10 @@ func (s summary) population(r *wire.Estimate) {
 		s.correlations(r, r.JointsOf(names))
 	}
 	s.comparisons(r, r.ComparisonsOf(names))
+	if r.Tracks != nil && r.Random[model.Diffusion] == nil {
+		s.line()
+		s.line("To see how D and α vary between tracks, add --random sigma,hurst.")
+	}
 }
 
 // among is a random quantity over all subjects, or in one group.
@@ -60,7 +65,8 @@ func (s summary) quantity(r *wire.Estimate, name string) {
 		s.line("  "+p.name, p.subjects, p.Mean, p.SD, q["0.05"], q["0.5"], q["0.95"],
 			chance(p.VariesP), sparkline(heights))
 	}
-	if r.Tracks != nil {
+	hasSeveralModes := func(p among) bool { return len(p.Modes) > 1 }
+	if r.Tracks != nil && slices.ContainsFunc(parts, hasSeveralModes) {
 		for _, p := range parts {
 			s.modes(p)
 		}

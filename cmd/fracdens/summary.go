@@ -88,7 +88,7 @@ func (s summary) input(r *wire.Estimate) {
 	}
 	s.line(read)
 	if t := r.Tracks; t != nil {
-		s.linef("Coordinates: %d. Frame: %s %s. Densities and shares count %s.",
+		s.linef("Coordinates: %d. Frame: %s (%s). Densities and shares count %s.",
 			t.Dimensions, show(t.Frame), t.TimeUnit, t.Weights)
 	}
 	for _, left := range in.LeftOut {

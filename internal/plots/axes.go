@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/fracdens/fracdens/internal/wire"
 )
@@ -24,11 +25,14 @@ func axisLabel(r *wire.Estimate, name string) string {
 	return quantityLabel(r.Notation(name), r.Quantity(name).Unit)
 }
 
-func logDensityLabel(n wire.Notation) string { return "density of log₁₀ " + symbol(n) }
+func logDensityLabel(n wire.Notation) string { return "density of log10 " + symbol(n) }
+
+// isKnown is false of the words that stand in where there is no unit, or the file names none.
+func isKnown(unit string) bool { return !slices.Contains([]string{"", "none", "length", "time"}, unit) }
 
 func withUnit(text, unit string) string {
 	const maxUnitLength = 44
-	if unit == "" || unit == "none" {
+	if !isKnown(unit) {
 		return text
 	}
 	return text + " (" + shortened(unit, maxUnitLength) + ")"
@@ -72,7 +76,7 @@ func onAxis(values []float64, isLog bool) []float64 {
 	return places
 }
 
-// densityOnAxis returns a density's heights. On a log axis they are ln 10·x·f(x), the density of log₁₀ x, so that
+// densityOnAxis returns a density's heights. On a log axis they are ln 10·x·f(x), the density of log10 x, so that
 // areas are still shares.
 func densityOnAxis(x, density []float64, isLog bool) []float64 {
 	if !isLog {

@@ -29,7 +29,7 @@ func randomQuantities(f *figure, r *wire.Estimate, names []string) {
 	noteWeights(f, r)
 }
 
-func addQuantity(f *figure, r *wire.Estimate, name string) {
+func addQuantity(f *figure, r *wire.Estimate, name string) panel {
 	e := r.Random[name]
 	p := f.addDensityPanel(r, name, e.Grid)
 	band := p.addDensityBand(e.Grid, e.Lower, e.Upper, translucent(blue, 45))
@@ -42,6 +42,7 @@ func addQuantity(f *figure, r *wire.Estimate, name string) {
 		p.addModes(e.Modes, line)
 	}
 	p.fitAxes()
+	return p.panel
 }
 
 // noteWeights says what the densities of tracks count.

@@ -94,7 +94,7 @@ func (marks modeMarks) Plot(c draw.Canvas, p *plot.Plot) {
 	var taken []vg.Rectangle
 	for _, mark := range marks {
 		peak := vg.Point{X: toX(mark.at.X), Y: toY(mark.at.Y)}
-		if !c.Contains(peak) {
+		if peak.X < c.Min.X-gap || peak.X > c.Max.X+gap {
 			continue
 		}
 		lettering := footerLettering(9, mark.colour)
@@ -109,7 +109,7 @@ func (marks modeMarks) Plot(c draw.Canvas, p *plot.Plot) {
 		}
 		box := vg.Rectangle{Min: corner, Max: corner.Add(size)}
 		taken = append(taken, box)
-		c.SetColor(color.NRGBA{255, 255, 255, 190})
+		c.SetColor(color.NRGBA{255, 255, 255, 130})
 		c.Fill(box.Path())
 		c.FillText(lettering, vg.Point{X: corner.X + gap, Y: corner.Y + size.Y/2}, mark.text)
 		c.DrawGlyph(draw.GlyphStyle{Color: mark.colour, Radius: largeDot, Shape: draw.CircleGlyph{}}, peak)

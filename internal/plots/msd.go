@@ -41,8 +41,9 @@ func addMSD(f *figure, r *wire.Estimate, title string) {
 			p.addDisplacements(msd, z, groupGlyph(i, largeDot), groupColour(i))
 		}
 	}
-	f.addToLegend(fmt.Sprintf("MSD of all tracks, with its %.4g%% interval", 100*r.Level), glyphThumbnail(dot, largeDot))
+	f.addToLegend("MSD of all tracks", glyphThumbnail(dot, largeDot))
 	f.addToLegend("the model's", line)
+	f.addNote(fmt.Sprintf("If the model fits, its MSD crosses about %.4g%% of the bars.", 100*r.Level))
 	for _, axis := range p.axes() {
 		widen(axis, 0.04)
 		axis.Tick.Marker = exponentTicks{}
@@ -63,7 +64,7 @@ func (p panel) addDisplacements(msd wire.MSD, z float64, dot draw.GlyphStyle, mo
 }
 
 func squared(unit string) string {
-	if unit == "" {
+	if !isKnown(unit) {
 		return ""
 	}
 	return label(unit) + "²"

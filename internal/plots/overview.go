@@ -6,15 +6,17 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/fracdens/fracdens/internal/wire"
+	"github.com/fracdens/fracdens/model"
 )
 
 // overview has the densities, the first pair's joint map, the MSD and the plane, as far as the result has them.
 func overview(f *figure, r *wire.Estimate, names []string) {
 	for _, name := range names {
 		if r.Groups == nil {
-			addQuantity(f, r, name)
+			addQuantity(f, r, name).Title.Text = spreadVerdict(r, name)
 		} else {
 			addGroups(f, r, name).Title.Text = groupsVerdict(r, name)
 		}
@@ -23,6 +25,7 @@ func overview(f *figure, r *wire.Estimate, names []string) {
 		noteGroups(f, r)
 	}
 	noteWeights(f, r)
+	noteShared(f, r)
 	if pairs := r.JointsOf(names[:min(len(names), 2)]); len(names) > 1 && pairs != nil {
 		addJoint(f, r, pairs[0], someOf(len(r.Subjects.ID), maxShownSubjects))
 		addRegionsToLegend(f)
@@ -38,6 +41,43 @@ func overview(f *figure, r *wire.Estimate, names []string) {
 		addQQ(f, r, "Whitened steps: on the line if the model fits")
 	}
 	f.arrange(len(f.panels))
+}
+
+// spreadVerdict keeps a curve that may be noise alone from being read as a spread.
+func spreadVerdict(r *wire.Estimate, name string) string {
+	const size = 0.05 // of the test
+	quantity, p := symbol(r.Notation(name)), r.Random[name].VariesP
+	switch {
+	case p < size:
+		return fmt.Sprintf("%s varies between tracks: %s", quantity, pValue(p))
+	case p >= size:
+		return fmt.Sprintf("%s is not seen to vary: %s", quantity, pValue(p))
+	}
+	return ""
+}
+
+// noteShared gives what was fitted as one value for all tracks.
+func noteShared(f *figure, r *wire.Estimate) {
+	var values []string
+	for _, shared := range []struct{ name, text string }{
+		{model.Diffusion, "D ="}, {model.Alpha, "α ="}, {"noise", "a localisation error of"},
+	} {
+		p, found := r.Fit.Parameters[shared.name]
+		if !found {
+			continue
+		}
+		text := shared.text + " " + rounded(p.Value)
+		if isKnown(p.Unit) {
+			text += " " + label(p.Unit)
+		}
+		values = append(values, text)
+	}
+	if values != nil {
+		f.addNote("Fitted as the same for all tracks: " + strings.Join(values, ", ") + ".")
+	}
+	if r.Random[model.Diffusion] == nil {
+		f.addNote("To see how D and α vary between tracks, set random to sigma,hurst.")
+	}
 }
 
 // groupsVerdict gives the contrast of two groups, or the test of more.

@@ -63,7 +63,7 @@ type logTicks struct{}
 
 // Below these ratios of an axis's ends, it labels 2 and 5 as well as 1, and then every digit.
 const (
-	maxRatioForRoundDigits = 300
+	maxRatioForRoundDigits = 100
 	maxRatioForAllDigits   = 4
 )
 

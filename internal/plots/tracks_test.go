@@ -72,7 +72,7 @@ func TestNamesInTheDriftAreNotTakenForDAndAlpha(t *testing.T) {
 		Random:      map[string]*wire.Effect{"diffusion": own, "alpha": own},
 	}
 	svg := string(Must(Draw(t.Context(), r, "random", "svg")))
-	if !strings.Contains(svg, ">diffusion<") || strings.Contains(svg, "log₁₀") || strings.Contains(svg, "α") {
+	if !strings.Contains(svg, ">diffusion<") || strings.Contains(svg, "log10") || strings.Contains(svg, "α") {
 		t.Error(svg)
 	}
 }

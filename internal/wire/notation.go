@@ -24,6 +24,10 @@ func notationOf(name string, grid Numbers, names []string) Notation {
 	switch {
 	case name == model.Phi:
 		return Notation{Symbol: "φ", Kind: "effect"}
+	case name == model.PhiOf(1) && slices.Contains(names, model.Phi):
+		return Notation{Symbol: "φ in y", Kind: "effect"}
+	case name == model.PhiOf(2) && slices.Contains(names, model.Phi):
+		return Notation{Symbol: "φ in z", Kind: "effect"}
 	case name == model.Sigma:
 		return Notation{Symbol: "σ", Kind: "noise scale", IsScale: true}
 	case name == model.Hurst:

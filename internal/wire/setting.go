@@ -66,7 +66,9 @@ func (sim Simulation) describeRecording() string {
 	add("exposure", sim.Model.Exposure)
 	var noise *float64
 	_ = json.Unmarshal(sim.Model.Noise, &noise) // It stays nil if none was given.
-	add("noise", noise)
+	if noise != nil && *noise > 0 {
+		add("noise", noise)
+	}
 	return strings.Join(parts, ", ")
 }
 
