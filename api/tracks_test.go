@@ -46,7 +46,7 @@ func TestViewsOfTracksShowWhatTheJSONHolds(t *testing.T) {
 		"view=contrasts":           {"D by group", "ratio to group " + hostileGroup, "α by group"},
 		"view=subjects":            {"coefficient D", "track, by rank"},
 		"view=msd":                 {"time lag", "group b"},
-		"view=tracks":              {"D (", "of the 240 tracks"},
+		"view=tracks":              {"D (", "240 tracks, each"},
 		"view=tracks&effect=alpha": {"α"},
 		"view=diagnostics":         {"Mean squared displacement", "Whitened"},
 		"view=paths":               {"of 240 tracks"},

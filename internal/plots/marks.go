@@ -60,9 +60,9 @@ func (p *densityPanel) addModes(modes []wire.Mode, line *plotter.Line) {
 		if j < 0 {
 			continue
 		}
-		text := rounded(mode.At)
+		text := "mode " + rounded(mode.At)
 		if len(modes) > 1 {
-			text = fmt.Sprintf("%.0f%% at %s", 100*mode.Share, text)
+			text = fmt.Sprintf("%.0f%% at %s", 100*mode.Share, rounded(mode.At))
 		}
 		p.modes = append(p.modes, modeMark{plotter.XY{X: x, Y: line.XYs[j].Y}, text, line.Color})
 	}

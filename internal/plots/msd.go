@@ -43,7 +43,7 @@ func addMSD(f *figure, r *wire.Estimate, title string) {
 	}
 	f.addToLegend("MSD of all tracks", glyphThumbnail(dot, largeDot))
 	f.addToLegend("the model's", line)
-	f.addNote(fmt.Sprintf("If the model fits, its MSD crosses about %.4g%% of the bars.", 100*r.Level))
+	f.addNote(fmt.Sprintf("A bar is the %.4g%% interval of the MSD's gap to the model's.", 100*r.Level))
 	for _, axis := range p.axes() {
 		widen(axis, 0.04)
 		axis.Tick.Marker = exponentTicks{}

@@ -22,6 +22,9 @@ func tracksInPlane(f *figure, r *wire.Estimate, names []string) {
 }
 
 func countOfPlane(r *wire.Estimate) string {
+	if len(r.Tracks.Plane) == len(r.Subjects.ID) {
+		return fmt.Sprintf("All %d tracks", len(r.Subjects.ID))
+	}
 	return fmt.Sprintf("%d of the %d tracks", len(r.Tracks.Plane), len(r.Subjects.ID))
 }
 
