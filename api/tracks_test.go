@@ -80,7 +80,8 @@ func TestEveryViewOfEveryKindOfTracksIsShownOrRefused(t *testing.T) {
 		"φ alone":  {`"dimensions":2,"model":{"hurst":0.5},"effects":{"law":"normal","sd":1}`, "joint"},
 		"no track": {`"model":{"hurst":0.5},"effects":{"law":"normal","sd":1}`, "joint overview msd tracks"},
 	} {
-		job := s.store("/v1/estimate", `{"simulation":{"subjects":40,"horizon":3,"steps":15,"seed":1,`+c.simulation+"}}")
+		const sizes = `"subjects":40,"horizon":3,"steps":15,"seed":1,`
+		job := s.store("/v1/estimate", `{"simulation":{`+sizes+c.simulation+"}}")
 		for format, views := range map[string]string{
 			"svg": "overview densities subjects paths diagnostics random joint msd tracks",
 			"csv": "densities subjects parameters summary random joint msd",

@@ -155,7 +155,8 @@ function subjectColumns(result) {
   columns.push(['misfit', subjects.misfit]);
   for (const [name, values] of Object.entries(subjects).filter(([name]) => !ownColumns.includes(name))) {
     const isTaken = columns.some(([heading, cells]) => cells && heading === name);
-    columns.push([isTaken ? `column ${name}` : name, values.map((/** @type {unknown} */ value) => String(value ?? ''))]);
+    const texts = values.map((/** @type {unknown} */ value) => String(value ?? ''));
+    columns.push([isTaken ? `column ${name}` : name, texts]);
   }
   return columns.filter(([, cells]) => cells);
 }

@@ -62,7 +62,7 @@ func (v *invocation) flagSet() *flag.FlagSet {
 	flags.StringVar(&v.view, "view", "",
 		"which table or plot, such as densities, subjects, groups, joint, contrasts, msd, tracks or risks")
 	if v.kind != wire.KindSimulate {
-		flags.Func("effect", "which random quantity the table or plot shows, such as diffusion", func(names string) error {
+		flags.Func("effect", "the random quantity of a table or plot, such as diffusion", func(names string) error {
 			v.effects = append(v.effects, names)
 			return nil
 		})

@@ -106,7 +106,7 @@ func TestTheSummaryTellsOfAllThatVaries(t *testing.T) {
 			}
 		}
 	}
-	if !strings.Contains(string(Must(os.ReadFile(plot))), "density of log σ") {
+	if !strings.Contains(string(Must(os.ReadFile(plot))), "density of log10 σ") {
 		t.Error("the plot is not of sigma")
 	}
 }

@@ -38,7 +38,8 @@ func parameterTable(r *wire.Estimate, _ []string) table {
 			row{"effect_mean", *fit.EffectMean, *fit.EffectMeanSE, "the mean of " + first.Name, first.Unit},
 			row{"effect_sd", *fit.EffectSD, nil, "the standard deviation of " + first.Name, first.Unit})
 	}
-	if r.HasOnlyPhi() && r.Tracks == nil && r.Contrasts == nil && fit.Smooth == nil { // Programs rely on its having three columns.
+	isPapersModel := r.HasOnlyPhi() && r.Tracks == nil && r.Contrasts == nil && fit.Smooth == nil
+	if isPapersModel { // Programs rely on its having three columns.
 		columns = columns[:3]
 		for i := range rows {
 			rows[i] = rows[i][:3]
