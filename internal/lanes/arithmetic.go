@@ -7,7 +7,7 @@ import "math"
 // ExpReach bounds what Exp takes, so that products of its results are neither subnormal nor infinite.
 const ExpReach = 300
 
-// Exp replaces each x by e^(x − shift), to 10⁻¹³, with x − shift held within ±ExpReach.
+// Exp replaces each x by e^(x − shift), to 10⁻¹¹, with x − shift held within ±ExpReach.
 func Exp(rows []Row, shift float64) {
 	if len(rows) > 0 {
 		active.exp(rows, shift)

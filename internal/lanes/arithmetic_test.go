@@ -22,7 +22,7 @@ func TestArithmeticMatchesTheStandardLibrary(t *testing.T) {
 		for i, v := range Flat(x) {
 			held, w := max(-ExpReach, min(ExpReach, v-3)), Flat(y)[i]
 			got := []float64{Flat(powers)[i], Flat(logs)[i], Flat(sums)[i], Flat(products)[i]}
-			if want := []float64{math.Exp(held), held, v + 2*w, v + w*w}; !floats.EqualApprox(got, want, 1e-13) {
+			if want := []float64{math.Exp(held), held, v + 2*w, v + w*w}; !floats.EqualApprox(got, want, 1e-11) {
 				t.Fatalf("at %g: %v, want %v", v, got, want)
 			}
 		}

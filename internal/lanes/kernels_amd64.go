@@ -53,10 +53,10 @@ func addScaledAVX2(dst [][16]float64, rows [][16]float64, scale float64)
 func addProductsAVX2(dst [][16]float64, rows [][16]float64, others [][16]float64)
 
 //go:noescape
-func multiply4AVX2(dst []float64, left []float64, right []float64, blocks int, inner int, dstRow int, leftRow int, leftColumn int, rightRow int)
+func multiply4AVX2(dst []float64, left []float64, right []float64, blocks int, inner int, dstRow int, leftRow int, leftColumn int, rightRow int, keep uint64)
 
 //go:noescape
-func multiply1AVX2(dst []float64, left []float64, right []float64, blocks int, inner int, dstRow int, leftRow int, leftColumn int, rightRow int)
+func multiply1AVX2(dst []float64, left []float64, right []float64, blocks int, inner int, dstRow int, leftRow int, leftColumn int, rightRow int, keep uint64)
 
 //go:noescape
 func predictAVX2(work [][16]float64, covariance [][16]float64, terms []struct {
@@ -128,10 +128,10 @@ func addScaledAVX512(dst [][16]float64, rows [][16]float64, scale float64)
 func addProductsAVX512(dst [][16]float64, rows [][16]float64, others [][16]float64)
 
 //go:noescape
-func multiply4AVX512(dst []float64, left []float64, right []float64, blocks int, inner int, dstRow int, leftRow int, leftColumn int, rightRow int)
+func multiply4AVX512(dst []float64, left []float64, right []float64, blocks int, inner int, dstRow int, leftRow int, leftColumn int, rightRow int, keep uint64)
 
 //go:noescape
-func multiply1AVX512(dst []float64, left []float64, right []float64, blocks int, inner int, dstRow int, leftRow int, leftColumn int, rightRow int)
+func multiply1AVX512(dst []float64, left []float64, right []float64, blocks int, inner int, dstRow int, leftRow int, leftColumn int, rightRow int, keep uint64)
 
 //go:noescape
 func predictAVX512(work [][16]float64, covariance [][16]float64, terms []struct {

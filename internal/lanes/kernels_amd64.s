@@ -987,9 +987,7 @@ loop14:
 	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
 	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
 	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
-	VMOVUPD      c3e5ae64567f544e4<>+0(SB), Y3
-	VFMADD213PD  c3e927e4fb7789f5c<>+0(SB), Y1, Y3
-	VFMADD213PD  c3ec71de3a556c734<>+0(SB), Y1, Y3
+	VMOVUPD      c3ec71de3a556c734<>+0(SB), Y3
 	VFMADD213PD  c3efa01a01a01a01a<>+0(SB), Y1, Y3
 	VFMADD213PD  c3f2a01a01a01a01a<>+0(SB), Y1, Y3
 	VFMADD213PD  c3f56c16c16c16c17<>+0(SB), Y1, Y3
@@ -1010,9 +1008,7 @@ loop14:
 	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
 	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
 	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
-	VMOVUPD      c3e5ae64567f544e4<>+0(SB), Y3
-	VFMADD213PD  c3e927e4fb7789f5c<>+0(SB), Y1, Y3
-	VFMADD213PD  c3ec71de3a556c734<>+0(SB), Y1, Y3
+	VMOVUPD      c3ec71de3a556c734<>+0(SB), Y3
 	VFMADD213PD  c3efa01a01a01a01a<>+0(SB), Y1, Y3
 	VFMADD213PD  c3f2a01a01a01a01a<>+0(SB), Y1, Y3
 	VFMADD213PD  c3f56c16c16c16c17<>+0(SB), Y1, Y3
@@ -1033,9 +1029,7 @@ loop14:
 	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
 	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
 	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
-	VMOVUPD      c3e5ae64567f544e4<>+0(SB), Y3
-	VFMADD213PD  c3e927e4fb7789f5c<>+0(SB), Y1, Y3
-	VFMADD213PD  c3ec71de3a556c734<>+0(SB), Y1, Y3
+	VMOVUPD      c3ec71de3a556c734<>+0(SB), Y3
 	VFMADD213PD  c3efa01a01a01a01a<>+0(SB), Y1, Y3
 	VFMADD213PD  c3f2a01a01a01a01a<>+0(SB), Y1, Y3
 	VFMADD213PD  c3f56c16c16c16c17<>+0(SB), Y1, Y3
@@ -1056,9 +1050,7 @@ loop14:
 	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
 	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
 	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
-	VMOVUPD      c3e5ae64567f544e4<>+0(SB), Y3
-	VFMADD213PD  c3e927e4fb7789f5c<>+0(SB), Y1, Y3
-	VFMADD213PD  c3ec71de3a556c734<>+0(SB), Y1, Y3
+	VMOVUPD      c3ec71de3a556c734<>+0(SB), Y3
 	VFMADD213PD  c3efa01a01a01a01a<>+0(SB), Y1, Y3
 	VFMADD213PD  c3f2a01a01a01a01a<>+0(SB), Y1, Y3
 	VFMADD213PD  c3f56c16c16c16c17<>+0(SB), Y1, Y3
@@ -1126,26 +1118,6 @@ DATA c3fe62e42fefa39ef<>+40(SB)/8, $0x3fe62e42fefa39ef
 DATA c3fe62e42fefa39ef<>+48(SB)/8, $0x3fe62e42fefa39ef
 DATA c3fe62e42fefa39ef<>+56(SB)/8, $0x3fe62e42fefa39ef
 GLOBL c3fe62e42fefa39ef<>(SB), RODATA|NOPTR, $64
-
-DATA c3e5ae64567f544e4<>+0(SB)/8, $0x3e5ae64567f544e4
-DATA c3e5ae64567f544e4<>+8(SB)/8, $0x3e5ae64567f544e4
-DATA c3e5ae64567f544e4<>+16(SB)/8, $0x3e5ae64567f544e4
-DATA c3e5ae64567f544e4<>+24(SB)/8, $0x3e5ae64567f544e4
-DATA c3e5ae64567f544e4<>+32(SB)/8, $0x3e5ae64567f544e4
-DATA c3e5ae64567f544e4<>+40(SB)/8, $0x3e5ae64567f544e4
-DATA c3e5ae64567f544e4<>+48(SB)/8, $0x3e5ae64567f544e4
-DATA c3e5ae64567f544e4<>+56(SB)/8, $0x3e5ae64567f544e4
-GLOBL c3e5ae64567f544e4<>(SB), RODATA|NOPTR, $64
-
-DATA c3e927e4fb7789f5c<>+0(SB)/8, $0x3e927e4fb7789f5c
-DATA c3e927e4fb7789f5c<>+8(SB)/8, $0x3e927e4fb7789f5c
-DATA c3e927e4fb7789f5c<>+16(SB)/8, $0x3e927e4fb7789f5c
-DATA c3e927e4fb7789f5c<>+24(SB)/8, $0x3e927e4fb7789f5c
-DATA c3e927e4fb7789f5c<>+32(SB)/8, $0x3e927e4fb7789f5c
-DATA c3e927e4fb7789f5c<>+40(SB)/8, $0x3e927e4fb7789f5c
-DATA c3e927e4fb7789f5c<>+48(SB)/8, $0x3e927e4fb7789f5c
-DATA c3e927e4fb7789f5c<>+56(SB)/8, $0x3e927e4fb7789f5c
-GLOBL c3e927e4fb7789f5c<>(SB), RODATA|NOPTR, $64
 
 DATA c3f2a01a01a01a01a<>+0(SB)/8, $0x3f2a01a01a01a01a
 DATA c3f2a01a01a01a01a<>+8(SB)/8, $0x3f2a01a01a01a01a
@@ -1435,76 +1407,77 @@ loop19:
 	VZEROUPPER
 	RET
 
-// func multiply4AVX2(dst []float64, left []float64, right []float64, blocks int, inner int, dstRow int, leftRow int, leftColumn int, rightRow int)
+// func multiply4AVX2(dst []float64, left []float64, right []float64, blocks int, inner int, dstRow int, leftRow int, leftColumn int, rightRow int, keep uint64)
 // Requires: AVX, FMA3
-TEXT ·multiply4AVX2(SB), NOSPLIT, $0-120
-	MOVQ dstRow+88(FP), AX
-	SHLQ $0x03, AX
-	MOVQ leftRow+96(FP), CX
-	SHLQ $0x03, CX
-	MOVQ leftColumn+104(FP), DX
-	SHLQ $0x03, DX
-	MOVQ rightRow+112(FP), BX
-	SHLQ $0x03, BX
-	MOVQ dst_base+0(FP), SI
-	MOVQ left_base+24(FP), DI
-	MOVQ blocks+72(FP), R8
+TEXT ·multiply4AVX2(SB), NOSPLIT, $0-128
+	MOVQ         dstRow+88(FP), AX
+	SHLQ         $0x03, AX
+	MOVQ         leftRow+96(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         leftColumn+104(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         rightRow+112(FP), BX
+	SHLQ         $0x03, BX
+	VBROADCASTSD keep+120(FP), Y0
+	MOVQ         dst_base+0(FP), SI
+	MOVQ         left_base+24(FP), DI
+	MOVQ         blocks+72(FP), R8
 
 loop20:
-	MOVQ    SI, R9
-	VMOVUPD (R9), Y0
-	VMOVUPD 32(R9), Y1
-	ADDQ    AX, R9
-	VMOVUPD (R9), Y2
-	VMOVUPD 32(R9), Y3
-	ADDQ    AX, R9
-	VMOVUPD (R9), Y4
-	VMOVUPD 32(R9), Y5
-	ADDQ    AX, R9
-	VMOVUPD (R9), Y6
-	VMOVUPD 32(R9), Y7
-	ADDQ    AX, R9
-	MOVQ    DI, R9
-	MOVQ    right_base+48(FP), R10
-	MOVQ    inner+80(FP), R11
+	MOVQ   SI, R9
+	VANDPD (R9), Y0, Y1
+	VANDPD 32(R9), Y0, Y2
+	ADDQ   AX, R9
+	VANDPD (R9), Y0, Y3
+	VANDPD 32(R9), Y0, Y4
+	ADDQ   AX, R9
+	VANDPD (R9), Y0, Y5
+	VANDPD 32(R9), Y0, Y6
+	ADDQ   AX, R9
+	VANDPD (R9), Y0, Y7
+	VANDPD 32(R9), Y0, Y8
+	ADDQ   AX, R9
+	MOVQ   DI, R9
+	MOVQ   right_base+48(FP), R10
+	MOVQ   inner+80(FP), R11
 
 loop21:
-	VMOVUPD      (R10), Y8
-	VMOVUPD      32(R10), Y9
+	VMOVUPD      (R10), Y9
+	VMOVUPD      32(R10), Y10
 	MOVQ         R9, R12
-	VBROADCASTSD (R12), Y10
-	VFMADD231PD  Y8, Y10, Y0
-	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD (R12), Y11
+	VFMADD231PD  Y9, Y11, Y1
+	VFMADD231PD  Y10, Y11, Y2
 	ADDQ         CX, R12
-	VBROADCASTSD (R12), Y10
-	VFMADD231PD  Y8, Y10, Y2
-	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD (R12), Y11
+	VFMADD231PD  Y9, Y11, Y3
+	VFMADD231PD  Y10, Y11, Y4
 	ADDQ         CX, R12
-	VBROADCASTSD (R12), Y10
-	VFMADD231PD  Y8, Y10, Y4
-	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD (R12), Y11
+	VFMADD231PD  Y9, Y11, Y5
+	VFMADD231PD  Y10, Y11, Y6
 	ADDQ         CX, R12
-	VBROADCASTSD (R12), Y10
-	VFMADD231PD  Y8, Y10, Y6
-	VFMADD231PD  Y9, Y10, Y7
+	VBROADCASTSD (R12), Y11
+	VFMADD231PD  Y9, Y11, Y7
+	VFMADD231PD  Y10, Y11, Y8
 	ADDQ         DX, R9
 	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          loop21
-	VMOVUPD      Y0, (SI)
-	VMOVUPD      Y1, 32(SI)
+	VMOVUPD      Y1, (SI)
+	VMOVUPD      Y2, 32(SI)
 	ADDQ         AX, SI
 	ADDQ         CX, DI
-	VMOVUPD      Y2, (SI)
-	VMOVUPD      Y3, 32(SI)
+	VMOVUPD      Y3, (SI)
+	VMOVUPD      Y4, 32(SI)
 	ADDQ         AX, SI
 	ADDQ         CX, DI
-	VMOVUPD      Y4, (SI)
-	VMOVUPD      Y5, 32(SI)
+	VMOVUPD      Y5, (SI)
+	VMOVUPD      Y6, 32(SI)
 	ADDQ         AX, SI
 	ADDQ         CX, DI
-	VMOVUPD      Y6, (SI)
-	VMOVUPD      Y7, 32(SI)
+	VMOVUPD      Y7, (SI)
+	VMOVUPD      Y8, 32(SI)
 	ADDQ         AX, SI
 	ADDQ         CX, DI
 	DECQ         R8
@@ -1514,60 +1487,60 @@ loop21:
 	MOVQ         blocks+72(FP), R8
 
 loop22:
-	MOVQ    SI, R9
-	VMOVUPD 64(R9), Y0
-	VMOVUPD 96(R9), Y1
-	ADDQ    AX, R9
-	VMOVUPD 64(R9), Y2
-	VMOVUPD 96(R9), Y3
-	ADDQ    AX, R9
-	VMOVUPD 64(R9), Y4
-	VMOVUPD 96(R9), Y5
-	ADDQ    AX, R9
-	VMOVUPD 64(R9), Y6
-	VMOVUPD 96(R9), Y7
-	ADDQ    AX, R9
-	MOVQ    DI, R9
-	MOVQ    right_base+48(FP), R10
-	MOVQ    inner+80(FP), R11
+	MOVQ   SI, R9
+	VANDPD 64(R9), Y0, Y1
+	VANDPD 96(R9), Y0, Y2
+	ADDQ   AX, R9
+	VANDPD 64(R9), Y0, Y3
+	VANDPD 96(R9), Y0, Y4
+	ADDQ   AX, R9
+	VANDPD 64(R9), Y0, Y5
+	VANDPD 96(R9), Y0, Y6
+	ADDQ   AX, R9
+	VANDPD 64(R9), Y0, Y7
+	VANDPD 96(R9), Y0, Y8
+	ADDQ   AX, R9
+	MOVQ   DI, R9
+	MOVQ   right_base+48(FP), R10
+	MOVQ   inner+80(FP), R11
 
 loop23:
-	VMOVUPD      64(R10), Y8
-	VMOVUPD      96(R10), Y9
+	VMOVUPD      64(R10), Y9
+	VMOVUPD      96(R10), Y10
 	MOVQ         R9, R12
-	VBROADCASTSD (R12), Y10
-	VFMADD231PD  Y8, Y10, Y0
-	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD (R12), Y11
+	VFMADD231PD  Y9, Y11, Y1
+	VFMADD231PD  Y10, Y11, Y2
 	ADDQ         CX, R12
-	VBROADCASTSD (R12), Y10
-	VFMADD231PD  Y8, Y10, Y2
-	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD (R12), Y11
+	VFMADD231PD  Y9, Y11, Y3
+	VFMADD231PD  Y10, Y11, Y4
 	ADDQ         CX, R12
-	VBROADCASTSD (R12), Y10
-	VFMADD231PD  Y8, Y10, Y4
-	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD (R12), Y11
+	VFMADD231PD  Y9, Y11, Y5
+	VFMADD231PD  Y10, Y11, Y6
 	ADDQ         CX, R12
-	VBROADCASTSD (R12), Y10
-	VFMADD231PD  Y8, Y10, Y6
-	VFMADD231PD  Y9, Y10, Y7
+	VBROADCASTSD (R12), Y11
+	VFMADD231PD  Y9, Y11, Y7
+	VFMADD231PD  Y10, Y11, Y8
 	ADDQ         DX, R9
 	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          loop23
-	VMOVUPD      Y0, 64(SI)
-	VMOVUPD      Y1, 96(SI)
+	VMOVUPD      Y1, 64(SI)
+	VMOVUPD      Y2, 96(SI)
 	ADDQ         AX, SI
 	ADDQ         CX, DI
-	VMOVUPD      Y2, 64(SI)
-	VMOVUPD      Y3, 96(SI)
+	VMOVUPD      Y3, 64(SI)
+	VMOVUPD      Y4, 96(SI)
 	ADDQ         AX, SI
 	ADDQ         CX, DI
-	VMOVUPD      Y4, 64(SI)
-	VMOVUPD      Y5, 96(SI)
+	VMOVUPD      Y5, 64(SI)
+	VMOVUPD      Y6, 96(SI)
 	ADDQ         AX, SI
 	ADDQ         CX, DI
-	VMOVUPD      Y6, 64(SI)
-	VMOVUPD      Y7, 96(SI)
+	VMOVUPD      Y7, 64(SI)
+	VMOVUPD      Y8, 96(SI)
 	ADDQ         AX, SI
 	ADDQ         CX, DI
 	DECQ         R8
@@ -1575,43 +1548,44 @@ loop23:
 	VZEROUPPER
 	RET
 
-// func multiply1AVX2(dst []float64, left []float64, right []float64, blocks int, inner int, dstRow int, leftRow int, leftColumn int, rightRow int)
+// func multiply1AVX2(dst []float64, left []float64, right []float64, blocks int, inner int, dstRow int, leftRow int, leftColumn int, rightRow int, keep uint64)
 // Requires: AVX, FMA3
-TEXT ·multiply1AVX2(SB), NOSPLIT, $0-120
-	MOVQ dstRow+88(FP), AX
-	SHLQ $0x03, AX
-	MOVQ leftRow+96(FP), CX
-	SHLQ $0x03, CX
-	MOVQ leftColumn+104(FP), DX
-	SHLQ $0x03, DX
-	MOVQ rightRow+112(FP), BX
-	SHLQ $0x03, BX
-	MOVQ dst_base+0(FP), SI
-	MOVQ left_base+24(FP), DI
-	MOVQ blocks+72(FP), R8
+TEXT ·multiply1AVX2(SB), NOSPLIT, $0-128
+	MOVQ         dstRow+88(FP), AX
+	SHLQ         $0x03, AX
+	MOVQ         leftRow+96(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         leftColumn+104(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         rightRow+112(FP), BX
+	SHLQ         $0x03, BX
+	VBROADCASTSD keep+120(FP), Y0
+	MOVQ         dst_base+0(FP), SI
+	MOVQ         left_base+24(FP), DI
+	MOVQ         blocks+72(FP), R8
 
 loop24:
-	MOVQ    SI, R9
-	VMOVUPD (R9), Y0
-	VMOVUPD 32(R9), Y1
-	ADDQ    AX, R9
-	MOVQ    DI, R9
-	MOVQ    right_base+48(FP), R10
-	MOVQ    inner+80(FP), R11
+	MOVQ   SI, R9
+	VANDPD (R9), Y0, Y1
+	VANDPD 32(R9), Y0, Y2
+	ADDQ   AX, R9
+	MOVQ   DI, R9
+	MOVQ   right_base+48(FP), R10
+	MOVQ   inner+80(FP), R11
 
 loop25:
-	VMOVUPD      (R10), Y2
-	VMOVUPD      32(R10), Y3
+	VMOVUPD      (R10), Y3
+	VMOVUPD      32(R10), Y4
 	MOVQ         R9, R12
-	VBROADCASTSD (R12), Y4
-	VFMADD231PD  Y2, Y4, Y0
-	VFMADD231PD  Y3, Y4, Y1
+	VBROADCASTSD (R12), Y5
+	VFMADD231PD  Y3, Y5, Y1
+	VFMADD231PD  Y4, Y5, Y2
 	ADDQ         DX, R9
 	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          loop25
-	VMOVUPD      Y0, (SI)
-	VMOVUPD      Y1, 32(SI)
+	VMOVUPD      Y1, (SI)
+	VMOVUPD      Y2, 32(SI)
 	ADDQ         AX, SI
 	ADDQ         CX, DI
 	DECQ         R8
@@ -1621,27 +1595,27 @@ loop25:
 	MOVQ         blocks+72(FP), R8
 
 loop26:
-	MOVQ    SI, R9
-	VMOVUPD 64(R9), Y0
-	VMOVUPD 96(R9), Y1
-	ADDQ    AX, R9
-	MOVQ    DI, R9
-	MOVQ    right_base+48(FP), R10
-	MOVQ    inner+80(FP), R11
+	MOVQ   SI, R9
+	VANDPD 64(R9), Y0, Y1
+	VANDPD 96(R9), Y0, Y2
+	ADDQ   AX, R9
+	MOVQ   DI, R9
+	MOVQ   right_base+48(FP), R10
+	MOVQ   inner+80(FP), R11
 
 loop27:
-	VMOVUPD      64(R10), Y2
-	VMOVUPD      96(R10), Y3
+	VMOVUPD      64(R10), Y3
+	VMOVUPD      96(R10), Y4
 	MOVQ         R9, R12
-	VBROADCASTSD (R12), Y4
-	VFMADD231PD  Y2, Y4, Y0
-	VFMADD231PD  Y3, Y4, Y1
+	VBROADCASTSD (R12), Y5
+	VFMADD231PD  Y3, Y5, Y1
+	VFMADD231PD  Y4, Y5, Y2
 	ADDQ         DX, R9
 	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          loop27
-	VMOVUPD      Y0, 64(SI)
-	VMOVUPD      Y1, 96(SI)
+	VMOVUPD      Y1, 64(SI)
+	VMOVUPD      Y2, 96(SI)
 	ADDQ         AX, SI
 	ADDQ         CX, DI
 	DECQ         R8
@@ -2268,9 +2242,7 @@ loop47:
 	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Z1, Z2
 	VSUBPD       c4338000000000000<>+0(SB), Z2, Z3
 	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Z3, Z1
-	VMOVUPD      c3e5ae64567f544e4<>+0(SB), Z3
-	VFMADD213PD  c3e927e4fb7789f5c<>+0(SB), Z1, Z3
-	VFMADD213PD  c3ec71de3a556c734<>+0(SB), Z1, Z3
+	VMOVUPD      c3ec71de3a556c734<>+0(SB), Z3
 	VFMADD213PD  c3efa01a01a01a01a<>+0(SB), Z1, Z3
 	VFMADD213PD  c3f2a01a01a01a01a<>+0(SB), Z1, Z3
 	VFMADD213PD  c3f56c16c16c16c17<>+0(SB), Z1, Z3
@@ -2291,9 +2263,7 @@ loop47:
 	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Z1, Z2
 	VSUBPD       c4338000000000000<>+0(SB), Z2, Z3
 	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Z3, Z1
-	VMOVUPD      c3e5ae64567f544e4<>+0(SB), Z3
-	VFMADD213PD  c3e927e4fb7789f5c<>+0(SB), Z1, Z3
-	VFMADD213PD  c3ec71de3a556c734<>+0(SB), Z1, Z3
+	VMOVUPD      c3ec71de3a556c734<>+0(SB), Z3
 	VFMADD213PD  c3efa01a01a01a01a<>+0(SB), Z1, Z3
 	VFMADD213PD  c3f2a01a01a01a01a<>+0(SB), Z1, Z3
 	VFMADD213PD  c3f56c16c16c16c17<>+0(SB), Z1, Z3
@@ -2476,76 +2446,77 @@ loop52:
 	VZEROUPPER
 	RET
 
-// func multiply4AVX512(dst []float64, left []float64, right []float64, blocks int, inner int, dstRow int, leftRow int, leftColumn int, rightRow int)
-// Requires: AVX, AVX512F
-TEXT ·multiply4AVX512(SB), NOSPLIT, $0-120
-	MOVQ dstRow+88(FP), AX
-	SHLQ $0x03, AX
-	MOVQ leftRow+96(FP), CX
-	SHLQ $0x03, CX
-	MOVQ leftColumn+104(FP), DX
-	SHLQ $0x03, DX
-	MOVQ rightRow+112(FP), BX
-	SHLQ $0x03, BX
-	MOVQ dst_base+0(FP), SI
-	MOVQ left_base+24(FP), DI
-	MOVQ blocks+72(FP), R8
+// func multiply4AVX512(dst []float64, left []float64, right []float64, blocks int, inner int, dstRow int, leftRow int, leftColumn int, rightRow int, keep uint64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·multiply4AVX512(SB), NOSPLIT, $0-128
+	MOVQ         dstRow+88(FP), AX
+	SHLQ         $0x03, AX
+	MOVQ         leftRow+96(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         leftColumn+104(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         rightRow+112(FP), BX
+	SHLQ         $0x03, BX
+	VBROADCASTSD keep+120(FP), Z0
+	MOVQ         dst_base+0(FP), SI
+	MOVQ         left_base+24(FP), DI
+	MOVQ         blocks+72(FP), R8
 
 loop53:
-	MOVQ    SI, R9
-	VMOVUPD (R9), Z0
-	VMOVUPD 64(R9), Z1
-	ADDQ    AX, R9
-	VMOVUPD (R9), Z2
-	VMOVUPD 64(R9), Z3
-	ADDQ    AX, R9
-	VMOVUPD (R9), Z4
-	VMOVUPD 64(R9), Z5
-	ADDQ    AX, R9
-	VMOVUPD (R9), Z6
-	VMOVUPD 64(R9), Z7
-	ADDQ    AX, R9
-	MOVQ    DI, R9
-	MOVQ    right_base+48(FP), R10
-	MOVQ    inner+80(FP), R11
+	MOVQ   SI, R9
+	VANDPD (R9), Z0, Z1
+	VANDPD 64(R9), Z0, Z2
+	ADDQ   AX, R9
+	VANDPD (R9), Z0, Z3
+	VANDPD 64(R9), Z0, Z4
+	ADDQ   AX, R9
+	VANDPD (R9), Z0, Z5
+	VANDPD 64(R9), Z0, Z6
+	ADDQ   AX, R9
+	VANDPD (R9), Z0, Z7
+	VANDPD 64(R9), Z0, Z8
+	ADDQ   AX, R9
+	MOVQ   DI, R9
+	MOVQ   right_base+48(FP), R10
+	MOVQ   inner+80(FP), R11
 
 loop54:
-	VMOVUPD      (R10), Z8
-	VMOVUPD      64(R10), Z9
+	VMOVUPD      (R10), Z9
+	VMOVUPD      64(R10), Z10
 	MOVQ         R9, R12
-	VBROADCASTSD (R12), Z10
-	VFMADD231PD  Z8, Z10, Z0
-	VFMADD231PD  Z9, Z10, Z1
+	VBROADCASTSD (R12), Z11
+	VFMADD231PD  Z9, Z11, Z1
+	VFMADD231PD  Z10, Z11, Z2
 	ADDQ         CX, R12
-	VBROADCASTSD (R12), Z10
-	VFMADD231PD  Z8, Z10, Z2
-	VFMADD231PD  Z9, Z10, Z3
+	VBROADCASTSD (R12), Z11
+	VFMADD231PD  Z9, Z11, Z3
+	VFMADD231PD  Z10, Z11, Z4
 	ADDQ         CX, R12
-	VBROADCASTSD (R12), Z10
-	VFMADD231PD  Z8, Z10, Z4
-	VFMADD231PD  Z9, Z10, Z5
+	VBROADCASTSD (R12), Z11
+	VFMADD231PD  Z9, Z11, Z5
+	VFMADD231PD  Z10, Z11, Z6
 	ADDQ         CX, R12
-	VBROADCASTSD (R12), Z10
-	VFMADD231PD  Z8, Z10, Z6
-	VFMADD231PD  Z9, Z10, Z7
+	VBROADCASTSD (R12), Z11
+	VFMADD231PD  Z9, Z11, Z7
+	VFMADD231PD  Z10, Z11, Z8
 	ADDQ         DX, R9
 	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          loop54
-	VMOVUPD      Z0, (SI)
-	VMOVUPD      Z1, 64(SI)
+	VMOVUPD      Z1, (SI)
+	VMOVUPD      Z2, 64(SI)
 	ADDQ         AX, SI
 	ADDQ         CX, DI
-	VMOVUPD      Z2, (SI)
-	VMOVUPD      Z3, 64(SI)
+	VMOVUPD      Z3, (SI)
+	VMOVUPD      Z4, 64(SI)
 	ADDQ         AX, SI
 	ADDQ         CX, DI
-	VMOVUPD      Z4, (SI)
-	VMOVUPD      Z5, 64(SI)
+	VMOVUPD      Z5, (SI)
+	VMOVUPD      Z6, 64(SI)
 	ADDQ         AX, SI
 	ADDQ         CX, DI
-	VMOVUPD      Z6, (SI)
-	VMOVUPD      Z7, 64(SI)
+	VMOVUPD      Z7, (SI)
+	VMOVUPD      Z8, 64(SI)
 	ADDQ         AX, SI
 	ADDQ         CX, DI
 	DECQ         R8
@@ -2553,43 +2524,44 @@ loop54:
 	VZEROUPPER
 	RET
 
-// func multiply1AVX512(dst []float64, left []float64, right []float64, blocks int, inner int, dstRow int, leftRow int, leftColumn int, rightRow int)
-// Requires: AVX, AVX512F
-TEXT ·multiply1AVX512(SB), NOSPLIT, $0-120
-	MOVQ dstRow+88(FP), AX
-	SHLQ $0x03, AX
-	MOVQ leftRow+96(FP), CX
-	SHLQ $0x03, CX
-	MOVQ leftColumn+104(FP), DX
-	SHLQ $0x03, DX
-	MOVQ rightRow+112(FP), BX
-	SHLQ $0x03, BX
-	MOVQ dst_base+0(FP), SI
-	MOVQ left_base+24(FP), DI
-	MOVQ blocks+72(FP), R8
+// func multiply1AVX512(dst []float64, left []float64, right []float64, blocks int, inner int, dstRow int, leftRow int, leftColumn int, rightRow int, keep uint64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·multiply1AVX512(SB), NOSPLIT, $0-128
+	MOVQ         dstRow+88(FP), AX
+	SHLQ         $0x03, AX
+	MOVQ         leftRow+96(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         leftColumn+104(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         rightRow+112(FP), BX
+	SHLQ         $0x03, BX
+	VBROADCASTSD keep+120(FP), Z0
+	MOVQ         dst_base+0(FP), SI
+	MOVQ         left_base+24(FP), DI
+	MOVQ         blocks+72(FP), R8
 
 loop55:
-	MOVQ    SI, R9
-	VMOVUPD (R9), Z0
-	VMOVUPD 64(R9), Z1
-	ADDQ    AX, R9
-	MOVQ    DI, R9
-	MOVQ    right_base+48(FP), R10
-	MOVQ    inner+80(FP), R11
+	MOVQ   SI, R9
+	VANDPD (R9), Z0, Z1
+	VANDPD 64(R9), Z0, Z2
+	ADDQ   AX, R9
+	MOVQ   DI, R9
+	MOVQ   right_base+48(FP), R10
+	MOVQ   inner+80(FP), R11
 
 loop56:
-	VMOVUPD      (R10), Z2
-	VMOVUPD      64(R10), Z3
+	VMOVUPD      (R10), Z3
+	VMOVUPD      64(R10), Z4
 	MOVQ         R9, R12
-	VBROADCASTSD (R12), Z4
-	VFMADD231PD  Z2, Z4, Z0
-	VFMADD231PD  Z3, Z4, Z1
+	VBROADCASTSD (R12), Z5
+	VFMADD231PD  Z3, Z5, Z1
+	VFMADD231PD  Z4, Z5, Z2
 	ADDQ         DX, R9
 	ADDQ         BX, R10
 	DECQ         R11
 	JNZ          loop56
-	VMOVUPD      Z0, (SI)
-	VMOVUPD      Z1, 64(SI)
+	VMOVUPD      Z1, (SI)
+	VMOVUPD      Z2, 64(SI)
 	ADDQ         AX, SI
 	ADDQ         CX, DI
 	DECQ         R8

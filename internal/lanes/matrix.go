@@ -1,6 +1,9 @@
 package lanes
 
-import "unsafe"
+import (
+	"math"
+	"unsafe"
+)
 
 // Matrix is a view of numbers. Its entry (i, j) is Data[i·Stride + j], or if it is transposed, Data[j·Stride + i].
 type Matrix struct {
@@ -16,16 +19,19 @@ func NewMatrix(height, width int) Matrix {
 	return m
 }
 
-// Reset gives the matrix another shape, and fills it with zeros. It reuses the memory if it can.
+// Reset gives the matrix another shape, and fills it with zeros.
 func (m *Matrix) Reset(height, width int) {
-	data := m.Data[:0]
-	if size := height * width; size > cap(data) {
-		data = Flat(make([]Row, (size+Width-1)/Width))[:size]
-	} else {
-		data = data[:size]
-		clear(data)
+	m.Resize(height, width)
+	clear(m.Data)
+}
+
+// Resize gives the matrix another shape, with arbitrary contents. It reuses the memory if it can.
+func (m *Matrix) Resize(height, width int) {
+	size := height * width
+	if size > cap(m.Data) {
+		m.Data = Flat(make([]Row, (size+Width-1)/Width))
 	}
-	*m = Matrix{Data: data, Height: height, Width: width, Stride: width}
+	*m = Matrix{Data: m.Data[:size], Height: height, Width: width, Stride: width}
 }
 
 // T returns the transpose, which can only be the left factor of a product.
@@ -64,7 +70,9 @@ func AsRows(values []float64) []Row {
 const blockHeight = 4
 
 // AddProduct adds left·right. The width of right is a multiple of Width.
-func (m Matrix) AddProduct(left, right Matrix) {
+func (m Matrix) AddProduct(left, right Matrix) { m.multiply(&left, &right, math.MaxUint64) }
+
+func (m *Matrix) multiply(left, right *Matrix, keep uint64) {
 	if left.Height == 0 || left.Width == 0 {
 		return
 	}
@@ -82,32 +90,36 @@ func (m Matrix) AddProduct(left, right Matrix) {
 	for j := 0; j+Width <= right.Width; j += Width {
 		if blocks > 0 {
 			active.multiply4(m.Data[j:], left.Data, right.Data[j:],
-				blocks, left.Width, m.Stride, leftRow, leftColumn, right.Stride)
+				blocks, left.Width, m.Stride, leftRow, leftColumn, right.Stride, keep)
 		}
 		if rest > 0 {
 			active.multiply1(m.Data[done*m.Stride+j:], left.Data[done*leftRow:], right.Data[j:],
-				rest, left.Width, m.Stride, leftRow, leftColumn, right.Stride)
+				rest, left.Width, m.Stride, leftRow, leftColumn, right.Stride, keep)
 		}
 	}
 }
 
-// SetProduct makes the matrix left·right, in that product's shape.
+// SetProduct makes the matrix left·right, in that product's shape. left has at least one column.
 func (m *Matrix) SetProduct(left, right Matrix) {
-	m.Reset(left.Height, right.Width)
-	m.AddProduct(left, right)
+	m.Resize(left.Height, right.Width)
+	m.multiply(&left, &right, 0)
 }
 
-// multiplyKernel adds to sixteen columns of dst, in so many blocks of rows. The last four numbers are strides.
-type multiplyKernel func(dst, left, right []float64, blocks, inner, dstRow, leftRow, leftColumn, rightRow int)
+// multiplyKernel adds to sixteen columns of dst, in so many blocks of rows, or if keep is 0 overwrites them. The four
+// numbers before keep are strides.
+type multiplyKernel func(dst, left, right []float64, blocks, inner, dstRow, leftRow, leftColumn, rightRow int, keep uint64)
 
-func multiply4Go(dst, left, right []float64, blocks, inner, dstRow, leftRow, leftColumn, rightRow int) {
-	multiply1Go(dst, left, right, blocks*blockHeight, inner, dstRow, leftRow, leftColumn, rightRow)
+func multiply4Go(dst, left, right []float64, blocks, inner, dstRow, leftRow, leftColumn, rightRow int, keep uint64) {
+	multiply1Go(dst, left, right, blocks*blockHeight, inner, dstRow, leftRow, leftColumn, rightRow, keep)
 }
 
-func multiply1Go(dst, left, right []float64, blocks, inner, dstRow, leftRow, leftColumn, rightRow int) {
+func multiply1Go(dst, left, right []float64, blocks, inner, dstRow, leftRow, leftColumn, rightRow int, keep uint64) {
 	for i := range blocks {
 		for l := 0; l < Width; l += half {
 			sums := (*[half]float64)(dst[i*dstRow+l:])
+			if keep == 0 {
+				*sums = [half]float64{}
+			}
 			a, b, c, d, e, f, g, h := sums[0], sums[1], sums[2], sums[3], sums[4], sums[5], sums[6], sums[7]
 			for k := range inner {
 				w, x := left[i*leftRow+k*leftColumn], (*[half]float64)(right[k*rightRow+l:])

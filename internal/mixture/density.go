@@ -111,7 +111,7 @@ func (l *Law) estimate(sums [][]node) Estimate {
 func (l *Law) weightInBand(c *candidate) float64 {
 	best := l.candidates[0]
 	if c.rho < best.rho {
-		return math.Sqrt(c.weight * best.weight)
+		return best.weight * math.Pow(c.weight/best.weight, 0.2)
 	}
 	return c.weight
 }

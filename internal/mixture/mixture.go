@@ -28,8 +28,10 @@ type Problem struct {
 	// Members lists the subjects of the Source that count. Weights may give each member's weight, or else it is 1.
 	Members []int
 	Weights []float64
-	// Start is where the search begins. It should be wider than the law.
+	// Start is a guess at the law, which should be too wide.
 	Start Gaussian
+	// From may be a law on the same lattice, from which the search then begins.
+	From *Law
 	// Shared are fitted too, unless Held gives their covariance from another fit.
 	Shared []Parameter
 	Held   *mat.SymDense
@@ -98,6 +100,8 @@ type Law struct {
 
 	basis      *basis
 	candidates []*candidate
+	// stiffest is the θ at the greatest penalty.
+	stiffest []float64
 }
 
 // ErrUnstable says that the likelihood could not be computed with.
@@ -124,7 +128,7 @@ func (f *fitter) average(candidates []*candidate) *Law {
 	l := &Law{
 		Lattice: f.Lattice, Masses: f.Lattice.newMatrix(), Shared: make([]float64, count), AtBound: best.atBound,
 		LogLikelihood: best.logLikelihood, Freedom: best.freedom(f.prior), Converged: best.converged,
-		basis: f.basis, candidates: candidates,
+		basis: f.basis, candidates: candidates, stiffest: f.stiffest,
 	}
 	total := 0.0
 	for _, c := range candidates {
@@ -156,4 +160,11 @@ func (l *Law) SE(parameter int) float64 {
 		return math.NaN()
 	}
 	return math.Sqrt(l.Covariance.At(parameter, parameter))
+}
+
+// EvenOn returns the law that is even over another lattice, and has this one's shared parameters. It has no error.
+func (l *Law) EvenOn(lattice Lattice) *Law {
+	even := &Law{Lattice: lattice, Shared: l.Shared, Covariance: l.Covariance, AtBound: l.AtBound, basis: newBasis(lattice)}
+	even.Masses, _ = even.basis.masses(make([]float64, even.basis.size))
+	return even
 }

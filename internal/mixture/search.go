@@ -24,6 +24,8 @@ type fitter struct {
 	basis   *basis
 	prior   *prior
 	current *evaluation
+	// stiffest is the θ of the first candidate.
+	stiffest []float64
 }
 
 func newFitter(p Problem) *fitter {
@@ -35,6 +37,9 @@ func newFitter(p Problem) *fitter {
 // with the best first.
 func (f *fitter) search(ctx context.Context) (found []*candidate, err error) {
 	start := point{theta: f.prior.start}
+	if f.From != nil {
+		start.theta = f.From.stiffest
+	}
 	for _, p := range f.Shared {
 		start.shared = append(start.shared, p.Value)
 	}
@@ -65,6 +70,7 @@ func (f *fitter) search(ctx context.Context) (found []*candidate, err error) {
 	if len(found) == 0 {
 		return nil, ErrUnstable
 	}
+	f.stiffest = found[0].theta
 	found = slices.DeleteFunc(found, func(c *candidate) bool { return c.logEvidence < best-farBehind })
 	slices.SortStableFunc(found, func(a, b *candidate) int { return cmp.Compare(b.logEvidence, a.logEvidence) })
 	return found, nil

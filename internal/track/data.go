@@ -176,14 +176,21 @@ func (d *data) setSlopes(t *Track, s *summary) {
 	s.freedom -= float64(d.dimensions)
 }
 
-// variant returns some of the tracks under another model of their noise and exposure, not yet filtered.
-func (d *data) variant(members []int, noise Setting, exposure float64) *data {
-	part := &data{Model: d.Model, units: d.units, dimensions: d.dimensions, exposure: exposure}
-	part.Noise = noise
+// variant returns the starts of some tracks, under another model of their noise and exposure. It keeps their
+// statistics if those still hold.
+func (d *data) variant(members []int, noise Setting, exposure float64) (part *data, isFiltered bool) {
+	const mostPoints = 1024
+	part = &data{Model: d.Model, units: d.units, dimensions: d.dimensions, exposure: exposure}
+	part.Noise, isFiltered = noise, noise == d.Noise && exposure == d.exposure
 	for _, i := range members {
-		part.tracks, part.summaries = append(part.tracks, d.tracks[i]), append(part.summaries, d.summaries[i])
+		t, s := d.tracks[i], d.summaries[i]
+		if len(t.Times) > mostPoints {
+			t.Times, isFiltered = t.Times[:mostPoints], false // Nothing else is read beyond them.
+			s = d.summarize(&t)
+		}
+		part.tracks, part.summaries = append(part.tracks, t), append(part.summaries, s)
 	}
-	return part
+	return part, isFiltered
 }
 
 // sample picks members that have about so many steps together, and not too few of them.

@@ -108,7 +108,7 @@ func (f *form) setLattice(hursts, steps interval) {
 	f.lattice = mixture.Lattice{Inner: axis(interval{}, 16, 1), Outer: axis(interval{}, 1, 1)}
 	switch {
 	case f.ownHurst && f.ownStep:
-		f.lattice = mixture.Lattice{Inner: axis(hursts, 32, 12), Outer: axis(steps, stepCells, 16)}
+		f.lattice = mixture.Lattice{Inner: axis(hursts, 32, 14), Outer: axis(steps, stepCells, 16)}
 	case f.ownHurst:
 		f.lattice.Inner = axis(hursts, 64, 16)
 	case f.ownStep:

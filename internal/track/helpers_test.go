@@ -24,8 +24,14 @@ type truth struct{ hurst, sigma, noise, exposure, drift, driftSD float64 }
 // lawOf is the dense law of one coordinate's steps.
 func (p truth) lawOf(t Track, random rand.Source) *distmv.Normal {
 	n := len(t.Times) - 1
+	motion := mat.NewSymDense(n+1, nil)
+	for i, later := range t.Times {
+		for j, earlier := range t.Times[:i] {
+			motion.SetSym(i, j, p.sigma*p.sigma*variogram(later-earlier, p.hurst, p.exposure))
+		}
+	}
 	between := func(i, j int) float64 {
-		v := p.sigma * p.sigma * variogram(t.Times[i]-t.Times[j], p.hurst, p.exposure)
+		v := motion.At(i, j)
 		if i == j {
 			return 0
 		} else if t.Errors != nil {

@@ -42,7 +42,7 @@ func (p *plan) set(f *form, l mixture.Lattice, n *nodes, v *values, errorSquare 
 		n.byHurst.weigh(p.toHurst.Data, 1, logit(v.hurst))
 	}
 
-	p.logVariance.Reset(l.Outer.Cells, l.Inner.Cells)
+	p.logVariance.Resize(l.Outer.Cells, l.Inner.Cells)
 	places, noise := l.Inner, 2*v.noise*errorSquare
 	if l.Outer.Varies() {
 		places = l.Outer
@@ -77,7 +77,7 @@ type evaluator struct {
 func (e *evaluator) load(track int) {
 	e.own, e.numbers = &e.summaries[track], float64(e.tracks[track].steps()*e.dimensions)
 	for which := range e.atNodes {
-		e.atNodes[which].Reset(len(e.own.shares), len(e.own.hursts))
+		e.atNodes[which].Resize(len(e.own.shares), len(e.own.hursts))
 		source := e.own.table(which)
 		dst := e.atNodes[which].Data[:len(source)]
 		for k, value := range source {
@@ -135,7 +135,7 @@ func (e *evaluator) addDrift(v *values) {
 	total, precisions := e.inCells[ofDeterminant], e.inCells[ofPrecision].Data
 	squares, inflation := &e.inCells[ofSquares], &e.scratch
 	squares.Reset(total.Height, total.Width)
-	inflation.Reset(total.Height, total.Width)
+	inflation.Resize(total.Height, total.Width)
 	for c := range e.dimensions {
 		apart := e.own.slopes[c] - v.drifts[c]
 		for k, slope := range e.inCells[ofSlopes+c].Data[:len(squares.Data)] {

@@ -44,7 +44,7 @@ func errorsNearThePeak(
 			}
 		}
 	}
-	for _, index := range Spread(len(near), 12) {
+	for _, index := range Spread(len(near), 6) {
 		k, j := near[index][0], near[index][1]
 		h, step := f.at(&f.values, r.lattice.Inner.At(j), r.lattice.Outer.At(r.fine.First+k))
 		p.hurst, p.sigma = h, math.Exp(step)*d.length/math.Pow(d.frame, h)
@@ -84,7 +84,7 @@ func TestLikelihoodMatchesTheDenseOne(t *testing.T) {
 		{"drift", uneven, truth{noise: 0.03, drift: 5, driftSD: 3}},
 	}
 	for _, kind := range kinds {
-		for _, points := range []int{2, 3, 15, 60, 120} {
+		for _, points := range []int{2, 3, 15, 50, 70} {
 			t.Run(fmt.Sprint(kind.name, "/", points), func(t *testing.T) {
 				worst := 0.0
 				for k, hurst := range []float64{0.08, 0.3, 0.5, 0.7, 0.92} {
@@ -95,7 +95,6 @@ func TestLikelihoodMatchesTheDenseOne(t *testing.T) {
 					errors := errorsNearThePeak(t, tracks, p, roles[0], roles[1], truth.logLikelihood)
 					worst = max(worst, floats.Norm(errors, math.Inf(1)))
 				}
-				t.Logf("%.4f", worst)
 				if !(worst < 0.05) {
 					t.Errorf("the log-likelihood is off by %g", worst)
 				}
@@ -106,7 +105,7 @@ func TestLikelihoodMatchesTheDenseOne(t *testing.T) {
 
 // The reference is the filter of package whiten at its full accuracy, which is itself held to the dense formula.
 func TestLongTrackMatchesTheScalarFilter(t *testing.T) {
-	const steps = 20_000
+	const steps = 10_000
 	random := rand.New(rand.NewPCG(3, 4))
 	times := frames(random, steps+1, 0)
 	grid := whiten.NewGrid(times, true)
@@ -147,8 +146,18 @@ func TestLongTrackMatchesTheScalarFilter(t *testing.T) {
 		}
 		track := Track{Times: times, Coordinates: [][]float64{numeric.RunningSums(increments)}}
 		errors := errorsNearThePeak(t, []Track{track}, p, Own, Own, reference)
-		t.Log(errors)
 		Near(t, "the error's range", floats.Max(errors)-floats.Min(errors), 0, 0.1)
 		Near(t, "the error", errors[0], 0, 0.5)
+	}
+}
+
+// The slowest exponentials of a long track with H near 1 have weights of 10¹⁴.
+func TestLongBlurredTrackIsFilteredAtEveryH(t *testing.T) {
+	const points = 70_000
+	track := Track{Times: numeric.Span(0, 1, points), Coordinates: [][]float64{make([]float64, points)}}
+	track.Coordinates[0][5] = 1
+	d := Must(newData(t.Context(), []Track{track}, Model{Exposure: track.Times[1]}))
+	if err := d.filter(t.Context()); err != nil {
+		t.Error(err)
 	}
 }

@@ -3,7 +3,6 @@ package track
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/fracdens/fracdens/internal/lanes"
 	"github.com/fracdens/fracdens/internal/mixture"
@@ -78,11 +77,7 @@ func (f *fitted) apart(track int) *fitted {
 	const reach = 2.4
 	own, rough := *f.form, f.summaries[track].rough
 	own.setLattice(everyHurst, interval{rough - reach, rough + reach})
-	cells := own.lattice.Inner.Cells * own.lattice.Outer.Cells
-	law := &mixture.Law{Lattice: own.lattice, Shared: f.Shared, Covariance: f.Covariance}
-	law.Masses = lanes.NewMatrix(own.lattice.Outer.Cells, own.lattice.Inner.Cells)
-	copy(law.Masses.Data, slices.Repeat([]float64{1 / float64(cells)}, cells))
-	return &fitted{source: &source{data: f.data, form: &own}, Law: law, values: f.values, members: []int{track}}
+	return &fitted{source: &source{data: f.data, form: &own}, Law: f.EvenOn(own.lattice), values: f.values, members: []int{track}}
 }
 
 // posterior is a track's, on the cells of its fine table. Its masses sum to total.

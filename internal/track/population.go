@@ -90,6 +90,9 @@ type Marginal struct {
 	Scores []float64
 	// Shifts are the independent errors that the shared parameters leave in Mean. They are alike in all populations.
 	Shifts []float64
+
+	// sampling is the variance of Mean at known shared parameters.
+	sampling float64
 }
 
 func newPopulation(ctx context.Context, law *fitted, bySteps, compare bool) (p *Population, err error) {
@@ -127,6 +130,7 @@ func (f *fitted) marginal(j int) (*Marginal, lanes.Matrix) {
 	m := &Marginal{Mean: mean.Value, VarianceSE: math.Sqrt(variance.Variance)}
 	m.MeanSE = math.Hypot(math.Sqrt(mean.Variance), offsetSE)
 	m.Shifts = f.shifts(mean.ByShared)
+	m.sampling = mean.Variance - numeric.Square(floats.Norm(m.Shifts, 2))
 
 	if sd := math.Sqrt(variance.Value); !f.form.ownStep && sd < max(offsetSE, leastSE) {
 		// With σ shared and Δ near 1, D hardly varies with H, and its curve shows its error.
@@ -203,7 +207,16 @@ func (f *fitted) addScores(ctx context.Context, marginals []*Marginal, influence
 		for k, score := range m.Scores {
 			centre += weights[k] * score / total
 		}
-		floats.AddConst(m.Mean-centre, m.Scores)
+		floats.AddConst(-centre, m.Scores)
+		// Among few tracks the scores scatter too little, since the law has been fitted to them.
+		variance := 0.0
+		for k, score := range m.Scores {
+			variance += numeric.Square(weights[k] * score / total)
+		}
+		if variance > 0 && variance < m.sampling {
+			floats.Scale(math.Sqrt(m.sampling/variance), m.Scores)
+		}
+		floats.AddConst(m.Mean, m.Scores)
 	}
 	return err
 }

@@ -18,19 +18,20 @@ const checkedSteps = 20_000
 // convincing is a gain in log-likelihood that a wrong model reaches less than once in a thousand.
 const convincing = 7
 
-// refit returns the fit of some tracks in another form, from this one's values.
-func (f *fitted) refit(ctx context.Context, d *data, members []int, hurst Role, penalties int) (*fitted, error) {
-	other := d.newForm(hurst, d.Sigma.Role, f.rough)
+// refit gives other data a Gaussian law, from this fit's values.
+func (f *fitted) refit(ctx context.Context, d *data) (*fitted, error) {
+	other := d.newForm(d.Hurst.Role, d.Sigma.Role, f.rough)
 	other.startFrom(f)
-	other.setLattice(f.form.ranges())
-	if d.Noise.Role == Shared {
-		other.noise = max(other.noise, f.rough.slowSquare/50)
+	other.lattice = f.Lattice
+	if d.Noise.Role == Shared { // Blur takes a sixth of a Brownian step's variance off ν².
+		hidden := (d.exposure - f.exposure) * f.rough.slowSquare / 6
+		other.noise = max(other.noise+hidden, f.rough.slowSquare/50)
 	}
-	return d.fit(ctx, other, members, f.rough, penalties)
+	return d.fit(ctx, other, indices(len(d.tracks)), f, 1)
 }
 
 func (f *fitted) checkRecording(ctx context.Context, suspect Suspicions) (warnings []fault.Warning, err error) {
-	members := f.sample(f.members, checkedSteps)
+	members := f.sample(f.members, pilotSteps)
 	type recording struct {
 		noise    Setting
 		exposure float64
@@ -51,14 +52,13 @@ func (f *fitted) checkRecording(ctx context.Context, suspect Suspicions) (warnin
 	ctx, release := memory.Scope(ctx)
 	defer release()
 	err = parallel.For(ctx, len(tried), func(ctx context.Context, k int) (err error) {
-		d, own := f.data, members
-		if k > 0 {
-			d, own = f.variant(members, tried[k].noise, tried[k].exposure), indices(len(members))
+		d, isFiltered := f.variant(members, tried[k].noise, tried[k].exposure)
+		if !isFiltered {
 			if err := d.filter(ctx); err != nil {
 				return err
 			}
 		}
-		tried[k].fit, err = f.refit(ctx, d, own, f.Hurst.Role, 1)
+		tried[k].fit, err = f.refit(ctx, d)
 		return err
 	})
 	if err != nil {
@@ -78,7 +78,6 @@ func (f *fitted) checkRecording(ctx context.Context, suspect Suspicions) (warnin
 			"whole frame than with none. Left out, blur looks like superdiffusion, lowers D and hides localisation "+
 			"error. Give exposure: %.4g if the shutter was open throughout, or 0 if you are sure of no blur.", f.frame))
 	}
-	debug("recording", given.fit, noisy.fit, blurred.fit)
 	return warnings, nil
 }
 

@@ -126,14 +126,17 @@ func (s *source) solve(ctx context.Context, p mixture.Problem, r *rough) (*fitte
 	return &fitted{s, law, s.form.with(law.Shared), p.Members, p.Weights, r}, nil
 }
 
-// fit tries so many penalties, or all if that is 0.
-func (d *data) fit(ctx context.Context, f *form, members []int, r *rough, penalties int) (*fitted, error) {
+// fit tries so many penalties, or all if that is 0. It begins at the law of another fit, if that has the same lattice.
+func (d *data) fit(ctx context.Context, f *form, members []int, from *fitted, penalties int) (*fitted, error) {
 	s := d.source(f)
-	p := s.problem(members, r)
+	p := s.problem(members, from.rough)
 	if p.Stiffest == 0 {
 		p.Stiffest = penalties
 	}
-	return s.solve(ctx, p, r)
+	if from.Law != nil && from.Lattice == f.lattice && from.form.ownHurst == f.ownHurst {
+		p.From = from.Law
+	}
+	return s.solve(ctx, p, from.rough)
 }
 
 // fitPilot gives a sample of the members one H, unless the model has that alone vary. Its lattice reaches far
@@ -152,7 +155,7 @@ func (d *data) fitPilot(ctx context.Context, members []int, r *rough) (*fitted, 
 		steps.low -= 1 + math.Log(longest)/4
 	}
 	f.setLattice(everyHurst, steps)
-	return d.fit(ctx, f, d.sample(members, pilotSteps), r, pilotPenalties+1)
+	return d.fit(ctx, f, d.sample(members, pilotSteps), &fitted{rough: r}, pilotPenalties)
 }
 
 // stepsAfter returns the range of s, which goes below the rough one if the pilot found tracks there.
@@ -186,14 +189,22 @@ func (d *data) fitAll(ctx context.Context, members []int) (*fitted, error) {
 	if f.ownHurst && d.Noise.Role == Shared { // A noise at its bound would be slow to leave it.
 		f.noise = max(f.noise, r.slowSquare/50)
 	}
-	all, err := d.fit(ctx, f, members, r, 0)
+	from := &fitted{rough: r}
+	if sample := d.sample(members, pilotSteps); 2*len(sample) < len(members) { // The first steps need few tracks.
+		first := *f
+		if from, err = d.fit(ctx, &first, sample, from, 1); err != nil {
+			return nil, err
+		}
+		f.startFrom(from)
+	}
+	all, err := d.fit(ctx, f, members, from, 0)
 	const mostZooms = 2
 	for zooms := 0; err == nil && zooms < mostZooms; zooms++ {
 		var closer *form
 		if closer, err = all.closer(ctx); closer == nil {
 			break
 		}
-		all, err = d.fit(ctx, closer, members, r, 0)
+		all, err = d.fit(ctx, closer, members, all, 0)
 	}
 	return all, err
 }

@@ -66,7 +66,7 @@ func (p *Population) Variation(ctx context.Context) (map[Quantity]float64, error
 
 // testShared never returns 0.
 func (f *fitted) testShared(ctx context.Context, q Quantity, members []int, wider float64) (float64, error) {
-	hurst, sigma, penalties := f.Hurst.Role, f.Sigma.Role, pilotPenalties
+	hurst, sigma, penalties := f.Hurst.Role, f.Sigma.Role, pilotPenalties-1
 	if q == Hurst {
 		hurst, penalties = Shared, 0
 	} else {
@@ -78,7 +78,7 @@ func (f *fitted) testShared(ctx context.Context, q Quantity, members []int, wide
 	}
 	narrower.startFrom(f)
 	narrower.setLattice(f.form.ranges())
-	null, err := f.fit(ctx, narrower, members, f.rough, penalties)
+	null, err := f.fit(ctx, narrower, members, f, penalties)
 	if err != nil {
 		return 0, err
 	}

@@ -20,7 +20,7 @@ type Motions struct {
 	hurst              lanes.Row
 	exposure, shortest float64
 	sums               [lanes.Width]exponentials
-	// blurs holds each lane's κ, and offset what the blur takes off W. atZero is δ(0).
+	// blurs holds each lane's κ − 1, and offset what the blur takes off W. atZero is δ(0).
 	blurs          [lanes.Width][]float64
 	offset, atZero lanes.Row
 	// neighbours counts the states that are not exponentials.
@@ -40,16 +40,20 @@ func NewMotions(hurst lanes.Row, exposure, shortest, longest float64, accuracy A
 		m.offset[l] = 2 * math.Pow(exposure, 2*h) / ((2*h + 1) * (2*h + 2))
 		m.atZero[l] = sum.constant + m.offset[l]
 		for j, rate := range sum.rates {
-			blur := 1.0
-			if half := rate * exposure / 2; half > 0 {
-				blur = numeric.Square(math.Sinh(half) / half)
-			}
-			m.blurs[l] = append(m.blurs[l], blur)
-			m.atZero[l] -= sum.weights[j] * (blur - 1)
+			m.blurs[l] = append(m.blurs[l], blurOf(rate*exposure/2))
+			m.atZero[l] -= sum.weights[j] * m.blurs[l][j]
 		}
 	}
 	m.losses = make([]float64, len(m.sums[0].rates))
 	return m
+}
+
+// blurOf returns (sinh x / x)² − 1. It must not cancel, as the slowest exponentials have vast weights.
+func blurOf(x float64) float64 {
+	if square := x * x; square < 1e-3 {
+		return square * (1./3 + square*(2./45+square/315))
+	}
+	return numeric.Square(math.Sinh(x)/x) - 1
 }
 
 // Order is the number of states.
@@ -70,8 +74,8 @@ func (m *Motions) SetStep(s *Step, span float64) {
 		variance := sum.variogram(m.losses, span) - m.offset[l]
 		for j, loss := range m.losses {
 			t, blur := &s.terms[j], m.blurs[l][j]
-			t.Predict[l], t.Decay[l], t.Loss[l] = sum.weights[j]/2*blur*loss, 1-loss, loss
-			variance += sum.weights[j] * (blur - 1) * (1 - loss)
+			t.Predict[l], t.Decay[l], t.Loss[l] = sum.weights[j]/2*(1+blur)*loss, 1-loss, loss
+			variance += sum.weights[j] * blur * (1 - loss)
 		}
 		s.variance[l], s.shortfall[l] = variance, 0
 		if m.exposure > 0 && span < m.shortest+m.exposure {

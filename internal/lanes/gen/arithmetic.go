@@ -36,7 +36,7 @@ func (s isa) exp() {
 		rounded := s.load(float(rounder))
 		asm.VFMADD231PD(float(math.Log2E), x, rounded)
 		asm.VFNMADD231PD(float(math.Ln2), s.op(asm.VSUBPD, rounded, float(rounder)), x)
-		sum := s.series(x, 12, func(k float64) float64 { return 1 / math.Gamma(k+1) })
+		sum := s.series(x, 10, func(k float64) float64 { return 1 / math.Gamma(k+1) })
 		return s.op(asm.VPADDQ, sum, s.op(asm.VPSLLQ, rounded, operand.U8(52)))
 	})
 	end()
@@ -48,7 +48,7 @@ func (s isa) log() {
 	end()
 }
 
-// everywhere loads a float from the kernel's arguments into every lane.
+// everywhere loads a word from the kernel's arguments into every lane.
 func (s isa) everywhere(name string) vector {
 	argument, err := asm.Param(name).Resolve()
 	if err != nil {
@@ -134,10 +134,11 @@ func (s isa) addProducts() {
 	end()
 }
 
-// multiply keeps a block of the product in registers: so many rows high, and two vectors wide.
+// multiply holds a block of the product in registers: so many rows high, and two vectors wide. It starts from the bits
+// of dst that are set in keep.
 func (s isa) multiply(height int) {
 	s.begin(fmt.Sprint("multiply", height),
-		"(dst, left, right []float64, blocks, inner, dstRow, leftRow, leftColumn, rightRow int)")
+		"(dst, left, right []float64, blocks, inner, dstRow, leftRow, leftColumn, rightRow int, keep uint64)")
 	number := func(name string) reg.Register { return asm.Load(asm.Param(name), asm.GP64()) }
 	stride := func(name string) reg.Register {
 		bytes := number(name)
@@ -146,12 +147,13 @@ func (s isa) multiply(height int) {
 	}
 	dstRow, leftRow := stride("dstRow"), stride("leftRow")
 	leftColumn, rightRow := stride("leftColumn"), stride("rightRow")
+	keep := s.everywhere("keep")
 	for offset := 0; offset < rowBytes; offset += 2 * s.bytes {
 		dst, left := base("dst"), base("left")
 		repeat(number("blocks"), func() {
 			sums, row := make([][2]vector, height), copyOf(dst)
 			for i := range sums {
-				sums[i] = [2]vector{s.load(at(row, offset)), s.load(at(row, offset+s.bytes))}
+				sums[i] = [2]vector{s.op(asm.VANDPD, keep, at(row, offset)), s.op(asm.VANDPD, keep, at(row, offset+s.bytes))}
 				asm.ADDQ(dstRow, row)
 			}
 			column, right := copyOf(left), base("right")
