@@ -43,7 +43,7 @@ func TestStillTracksAreCountedAndUnitsKept(t *testing.T) {
 // With H = ½, D is σ²/2 whatever the frame.
 func TestOtherSubjectsHaveADiffusionToo(t *testing.T) {
 	r := plainSite(t).estimate("", `{"simulation": {"subjects": 60, "steps": 30, "horizon": 3, "seed": 1,
-		"model": {"hurst": 0.5}, "effects": {"law": "normal"}, "random": {"sigma": {"law": "lognormal", "sdlog": 0.3}}}}`)
+		"model": {"hurst": 0.5}, "effects": {"law": "normal", "mean": 1, "sd": 1}, "random": {"sigma": {"law": "lognormal", "sdlog": 0.3}}}}`)
 	sigma, d := r.Random["sigma"], r.Random["diffusion"]
 	Near(t, "the median", float64(d.Quantiles["0.5"]), math.Pow(float64(sigma.Quantiles["0.5"]), 2)/2, 1e-9)
 	mass := 0.0
