@@ -198,7 +198,8 @@ func (p *Population) addWarnings(a *Analysis) {
 		add(q.Density.Warnings...)
 		switch alone := len(p.Quantities) == 1; {
 		case len(q.Sample.Values) == 1:
-		case a.Tracks != nil && (q.Name == model.Alpha || q.Name == model.Diffusion): // As for H and σ
+		case a.Tracks != nil:
+			add(a.warningsOn(p, q)...)
 		case !q.Spread.varies() && slices.ContainsFunc(p.Tests, func(t Test) bool { return t.explains(q.Name) }):
 			add(fault.Warn("no_heterogeneity", "The groups or covariates make a difference to %s. Beyond that it "+
 				"differs between subjects no more than noise explains, so its curves show what the data cannot rule "+

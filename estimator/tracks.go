@@ -76,6 +76,9 @@ func (a *Analysis) runTracks(ctx context.Context, subjects []model.Subject, give
 	if err != nil {
 		return err
 	}
+	if err := a.subjects.traits.Check(a.subjects.paths); err != nil {
+		return err
+	}
 	if err := e.holdNames(ctx, subjects, options); err != nil {
 		return err
 	}
@@ -198,5 +201,46 @@ func (a *Analysis) trackWarnings() (warnings []Warning) {
 				"Near 1 that points to a drift, and near 0 to localisation error or confinement.", p.Value))
 		}
 	}
-	return append(warnings, a.subjects.clusterWarnings()...)
+	return slices.Concat(warnings, a.subjects.frameWarnings(), a.subjects.clusterWarnings())
+}
+
+// frameWarnings compares the groups' frames.
+func (r *roster) frameWarnings() []Warning {
+	const mostRatio = 1.1
+	shortest, longest := math.Inf(1), 0.0
+	for _, members := range r.members {
+		paths := make([]model.Path, len(members))
+		for k, i := range members {
+			paths[k] = r.paths[i]
+		}
+		frame := track.FrameOf(paths)
+		shortest, longest = min(shortest, frame), max(longest, frame)
+	}
+	if longest < mostRatio*shortest {
+		return nil
+	}
+	return []Warning{fault.Warn("frames_differ", "The groups were filmed with frames from %.3g to %.3g apart, but share "+
+		"one exposure and one localisation error. Unless those truly are alike, the contrasts are biased. "+
+		"Fit each frame rate on its own.", shortest, longest)}
+}
+
+// warningsOn a quantity of tracks rest on D where σ's unit changes with H.
+func (a *Analysis) warningsOn(p *Population, q Quantity) []Warning {
+	const mostlyChance = 0.8
+	names, spread := a.Names(), q.Spread
+	if q.Name == model.Sigma && slices.Contains(names, model.Hurst) {
+		spread = p.Quantities[slices.Index(names, model.Diffusion)].Spread
+	}
+	switch {
+	case q.Name == model.Alpha || q.Name == model.Diffusion || len(q.Sample.Values) == 1:
+		return nil
+	case !spread.varies():
+		spread.Mean = q.Spread.Mean
+		return spread.warningsOn(q.Name, len(names) == 1)
+	case spread.NoiseShare > mostlyChance:
+		return []Warning{fault.Warn("noise_dominates", "Chance makes up %.0f%% of the variance of the tracks' own "+
+			"estimates of %s, so its density can show little detail. Longer tracks would tell more.",
+			100*spread.NoiseShare, q.Name)}
+	}
+	return nil
 }

@@ -122,6 +122,43 @@ func TestModesAreTheTwoPopulations(t *testing.T) {
 	}
 }
 
+// Immobile tracks pile up at the lattice's floor, where the law is steepest.
+func TestImmobileTracksKeepTheirShare(t *testing.T) {
+	c := trackTrial{spec: simulator.Spec{Model: model.Model{Hurst: 0.5}}, tracks: 300, steps: 20}
+	c.spec.Random = laws{"sigma": twoPeaks(logNormal(math.Log(1e-5), 0.1), logNormal(math.Log(0.14), 0.01))}
+	subjects, values := c.draw(1)
+	immobile := 0.0
+	for _, sigma := range values["sigma"] {
+		immobile += oneIf(sigma < 0.01) / 300
+	}
+	for _, e := range []model.Equation{{Model: c.spec.Model, Random: random("sigma")}, bothOwn} {
+		a, p := describeTracks(subjects, e, trackChecks)
+		d := named(p, "diffusion")
+		modes := d.Density.Modes()
+		Near(t, "the mobile share", modes[len(modes)-1].Share, 1-immobile, 0.02)
+		if warned(a.Warnings, "blur_suspected") || !warned(a.Warnings, "immobile_tracks") && !warned(a.Warnings, "hurst_confounded") {
+			t.Error(a.Warnings)
+		}
+		if e.Hurst != 0 && slices.Min(d.Posterior.Lower) != 0 {
+			t.Error("no track may be still")
+		}
+	}
+}
+
+func TestRoundedTimesKeepTheirFrame(t *testing.T) {
+	for frame, unit := range map[float64]float64{0.00748: 0.001, 1. / 30: 0.01} {
+		subjects, _ := trackTrial{spec: simulator.Spec{Random: broadLaws}, tracks: 20, steps: 30}.draw(1)
+		for i := range subjects {
+			subjects[i].Times = nil
+			for k := range 31 {
+				subjects[i].Times = append(subjects[i].Times, unit*math.Round(float64(7*i+k)*frame/unit))
+			}
+		}
+		a := Must(AnalyzeSubjects(t.Context(), subjects, model.Equation{Random: random("sigma"), Exposure: frame}, Options{}))
+		Near(t, "the frame", a.Tracks.Frame, frame, 0.002*frame)
+	}
+}
+
 func TestStepsWeighTheLongTracks(t *testing.T) {
 	subjects, values := trackTrials["two peaks"].draw(2)
 	var slow, all float64

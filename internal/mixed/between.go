@@ -17,6 +17,7 @@ import (
 	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/quote"
 	"github.com/fracdens/fracdens/internal/reject"
+	"github.com/fracdens/fracdens/model"
 )
 
 // Traits is what is known of the subjects beside their paths. The zero value is nothing.
@@ -183,4 +184,10 @@ func (b *between) subset(subjects []int) *between {
 		part.rows = append(part.rows, b.rows[i])
 	}
 	return &part
+}
+
+// Check refuses traits whose effects on the paths cannot be told apart.
+func (t Traits) Check(paths []model.Path) error {
+	_, err := newBetween(&Panel{Paths: paths}, t)
+	return err
 }

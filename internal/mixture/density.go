@@ -1,9 +1,11 @@
 package mixture
 
-// The densities of a law, with their errors by the delta method. Their variance adds that within each candidate, which
+// The densities of a law. Each cell's mass is spread as a quadratic B-spline, which keeps it whole however steep the
+// law is. The errors are by the delta method. Their variance adds that within each candidate, which
 // includes the shared parameters', to that between the candidates.
 
 import (
+	"iter"
 	"math"
 	"slices"
 
@@ -29,14 +31,38 @@ func (d Direction) Range(l Lattice) (low, high float64) {
 // Estimate is a density's values at some points, and their variances.
 type Estimate struct{ Values, Variances []float64 }
 
-// node is a point at which the density counts towards one of an Estimate's values.
+// node is a cell that counts towards one of an Estimate's values.
 type node struct {
-	inner, outer splineValues
+	inner, outer int
 	weight       float64
 }
 
-func (l *Law) nodeAt(u, v, weight float64) node {
-	return node{l.Lattice.Inner.splinesAt(u), l.Lattice.Outer.splinesAt(v), weight}
+// spreadAt yields the cells whose mass reaches x, with its density there. The mass is reflected at the ends.
+func (a Axis) spreadAt(x float64) iter.Seq2[int, float64] {
+	return func(yield func(int, float64) bool) {
+		if !a.Varies() {
+			yield(0, 1)
+			return
+		}
+		place := numeric.Clamp((x-a.Low)/a.Width(), 0, float64(a.Cells))
+		cell := min(int(place), a.Cells-1)
+		t := place - float64(cell)
+		for k, share := range [3]float64{(1 - t) * (1 - t) / 2, 0.5 + t*(1-t), t * t / 2} {
+			if !yield(max(0, min(cell+k-1, a.Cells-1)), share/a.Width()) {
+				return
+			}
+		}
+	}
+}
+
+// appendNodes adds those of the density at (u, v), times a weight.
+func (l *Law) appendNodes(nodes []node, u, v, weight float64) []node {
+	for k, byOuter := range l.Lattice.Outer.spreadAt(v) {
+		for j, byInner := range l.Lattice.Inner.spreadAt(u) {
+			nodes = append(nodes, node{j, k, weight * byInner * byOuter})
+		}
+	}
+	return nodes
 }
 
 // Marginal returns the density of a quantity that varies, at some of its values.
@@ -53,23 +79,27 @@ func (l *Law) lineAt(d Direction, x float64) (nodes []node) {
 	inner, outer := l.Lattice.Inner, l.Lattice.Outer
 	x -= d.Offset
 	switch {
-	case !outer.Varies():
-		return []node{l.nodeAt(x/d.Inner, 0, 1/math.Abs(d.Inner))}
-	case d.Outer == 0:
-		for k := range outer.Cells {
-			nodes = append(nodes, l.nodeAt(x/d.Inner, outer.At(k), outer.Width()/math.Abs(d.Inner)))
+	case d.Outer == 0 || !outer.Varies():
+		for j, density := range inner.spreadAt(x / d.Inner) {
+			for k := range outer.Cells {
+				nodes = append(nodes, node{j, k, density / math.Abs(d.Inner)})
+			}
+		}
+		return nodes
+	case d.Inner == 0:
+		for k, density := range outer.spreadAt(x / d.Outer) {
+			for j := range inner.Cells {
+				nodes = append(nodes, node{j, k, density / math.Abs(d.Outer)})
+			}
 		}
 		return nodes
 	}
-	along := Axis{Low: inner.Low, High: inner.High, Cells: inner.Cells}
-	if d.Inner != 0 {
-		first, second := (x-d.Outer*outer.Low)/d.Inner, (x-d.Outer*outer.High)/d.Inner
-		along.Low, along.High = max(inner.Low, min(first, second)), min(inner.High, max(first, second))
-		along.Cells = max(inner.Cells, outer.Cells)
-	}
+	first, second := (x-d.Outer*outer.Low)/d.Inner, (x-d.Outer*outer.High)/d.Inner
+	along := Axis{Low: max(inner.Low, min(first, second)), High: min(inner.High, max(first, second))}
+	along.Cells = max(inner.Cells, outer.Cells)
 	for j := 0; j < along.Cells && along.Low < along.High; j++ {
 		u := along.At(j)
-		nodes = append(nodes, l.nodeAt(u, (x-d.Inner*u)/d.Outer, along.Width()/math.Abs(d.Outer)))
+		nodes = l.appendNodes(nodes, u, (x-d.Inner*u)/d.Outer, along.Width()/math.Abs(d.Outer))
 	}
 	return nodes
 }
@@ -80,7 +110,7 @@ func (l *Law) Joint(points [][2]float64) Estimate {
 	within := func(a Axis, x float64) bool { return math.Abs(2*x-a.Low-a.High) <= (a.High-a.Low)*(1+1e-9) }
 	for i, p := range points {
 		if within(l.Lattice.Inner, p[0]) && within(l.Lattice.Outer, p[1]) {
-			sums[i] = []node{l.nodeAt(p[0], p[1], 1)}
+			sums[i] = l.appendNodes(nil, p[0], p[1], 1)
 		}
 	}
 	return l.estimate(sums)
@@ -120,19 +150,13 @@ func (l *Law) weightInBand(c *candidate) float64 {
 func (l *Law) estimateBy(c *candidate, sums [][]node) Estimate {
 	b, spread := l.basis, c.spread(l.basis)
 	e := Estimate{make([]float64, len(sums)), make([]float64, len(sums))}
-	area := 1.0
-	for _, a := range []Axis{b.Inner, b.Outer} {
-		if a.Varies() {
-			area *= a.Width()
-		}
-	}
 	gradient := make([]float64, b.size)
 	var touched []int
 	for i, nodes := range sums {
 		for _, n := range nodes {
-			f := n.weight * math.Exp(min(lanes.ExpReach, b.valueAt(c.theta, n.inner, n.outer)-c.logTotal)) / area
+			f := n.weight * c.masses.Line(n.outer)[n.inner]
 			e.Values[i] += f
-			b.addAt(gradient, f, n.inner, n.outer)
+			b.addAt(gradient, f, b.inner[n.inner], b.outer[n.outer])
 		}
 		touched = touched[:0]
 		for k, g := range gradient {

@@ -32,6 +32,8 @@ type Problem struct {
 	Start Gaussian
 	// From may be a law on the same lattice, from which the search then begins.
 	From *Law
+	// AsRough tries only the penalty that was best for From.
+	AsRough bool
 	// Shared are fitted too, unless Held gives their covariance from another fit.
 	Shared []Parameter
 	Held   *mat.SymDense
@@ -96,7 +98,9 @@ type Law struct {
 	AtBound    []bool
 	// LogLikelihood is that of the best candidate, and Freedom its effective number of parameters beside Shared.
 	LogLikelihood, Freedom float64
-	Converged              bool
+	// LogEvidence compares fits of the same subjects on one lattice.
+	LogEvidence float64
+	Converged   bool
 
 	basis      *basis
 	candidates []*candidate
@@ -127,7 +131,8 @@ func (f *fitter) average(candidates []*candidate) *Law {
 	best, count := candidates[0], len(f.Shared)
 	l := &Law{
 		Lattice: f.Lattice, Masses: f.Lattice.newMatrix(), Shared: make([]float64, count), AtBound: best.atBound,
-		LogLikelihood: best.logLikelihood, Freedom: best.freedom(f.prior), Converged: best.converged,
+		LogLikelihood: best.logLikelihood, LogEvidence: best.logEvidence,
+		Freedom: best.freedom(f.prior), Converged: best.converged,
 		basis: f.basis, candidates: candidates, stiffest: f.stiffest,
 	}
 	total := 0.0

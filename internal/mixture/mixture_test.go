@@ -80,7 +80,8 @@ func TestGaussianFitMatchesTheAnalysisOfVariance(t *testing.T) {
 	Near(t, "the parameters", law.Freedom, 5, 0.1)
 
 	sum := distuv.Normal{Mu: centre + stat.Mean(others, nil)}
-	sum.Sigma = math.Sqrt(scatter - within/2 + stat.PopVariance(others, nil) - errorOfV*errorOfV +
+	spreading := 2 * numeric.Square(r.lattice.Inner.Width()) / 4 // Of the cells' masses, along both axes
+	sum.Sigma = math.Sqrt(spreading + scatter - within/2 + stat.PopVariance(others, nil) - errorOfV*errorOfV +
 		2*stat.Covariance(means, others, nil))
 	points := numeric.Span(-3, 4, 8)
 	for k, value := range law.Marginal(Direction{Inner: 1, Outer: 1}, points).Values {

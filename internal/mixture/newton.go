@@ -24,10 +24,8 @@ import (
 // candidate is the posterior at one penalty on roughness.
 type candidate struct {
 	point
-	rho    float64
-	masses lanes.Matrix
-	// logTotal is as in an evaluation.
-	logTotal                   float64
+	rho                        float64
+	masses                     lanes.Matrix
 	logLikelihood, logEvidence float64
 	converged                  bool
 	// weight is its share of the average.
@@ -87,7 +85,7 @@ func (c *candidate) inverse() lanes.Matrix {
 func (f *fitter) fit(ctx context.Context, rho float64, mostSteps int) (*candidate, error) {
 	for steps := 0; ; steps++ {
 		e := f.current
-		c := &candidate{point: e.point, rho: rho, masses: e.masses, logTotal: e.logTotal, logLikelihood: e.value}
+		c := &candidate{point: e.point, rho: rho, masses: e.masses, logLikelihood: e.value}
 		concave := f.factorize(c, false)
 		if !concave && !f.factorize(c, true) {
 			return nil, nil
@@ -183,9 +181,18 @@ func (f *fitter) finish(c *candidate, step point, promised float64, concave bool
 	if floats.Distance(masses.Data, c.masses.Data, 1)/2 > mostMoved {
 		return false
 	}
+	// A cell with next to no mass has next to no curvature, so the step may fill it without promising anything.
+	const greatGrowth, mostSubjects = 4, 0.3
+	grown := 0.0
+	for cell, mass := range masses.Data {
+		grown += max(0, mass-greatGrowth*c.masses.Data[cell])
+	}
+	if grown*float64(len(f.Members)) > mostSubjects {
+		return false
+	}
 	before, _ := f.prior.at(f.current, c.rho)
 	after, _ := f.prior.at(&evaluation{point: mode, logTotal: logTotal, mean: f.current.mean}, c.rho)
-	c.point, c.masses, c.logTotal, c.converged = mode, masses, logTotal, true
+	c.point, c.masses, c.converged = mode, masses, true
 	c.logEvidence += promised
 	c.logLikelihood += promised - (after - before)
 	return true

@@ -37,7 +37,16 @@ func newFitter(p Problem) *fitter {
 // with the best first.
 func (f *fitter) search(ctx context.Context) (found []*candidate, err error) {
 	start := point{theta: f.prior.start}
-	if f.From != nil {
+	tried := penalties
+	switch {
+	case f.AsRough:
+		start.theta, tried = f.From.candidates[0].theta, []float64{f.From.candidates[0].rho}
+	case f.prior.rank == 0:
+		tried = penalties[:1]
+	case f.Stiffest > 0:
+		tried = penalties[:f.Stiffest]
+	}
+	if f.From != nil && !f.AsRough {
 		start.theta = f.From.stiffest
 	}
 	for _, p := range f.Shared {
@@ -45,12 +54,6 @@ func (f *fitter) search(ctx context.Context) (found []*candidate, err error) {
 	}
 	if f.current, err = f.evaluate(ctx, start, f.Held == nil); err != nil {
 		return nil, err
-	}
-	tried := penalties
-	if f.prior.rank == 0 {
-		tried = penalties[:1]
-	} else if f.Stiffest > 0 {
-		tried = penalties[:f.Stiffest]
 	}
 	const firstSteps, laterSteps = 50, 20
 	best, steps := math.Inf(-1), firstSteps
@@ -71,7 +74,9 @@ func (f *fitter) search(ctx context.Context) (found []*candidate, err error) {
 		return nil, ErrUnstable
 	}
 	f.stiffest = found[0].theta
-	found = slices.DeleteFunc(found, func(c *candidate) bool { return c.logEvidence < best-farBehind })
+	found = slices.DeleteFunc(found, func(c *candidate) bool {
+		return c.logEvidence < best-farBehind || !c.converged && c.logEvidence < best
+	})
 	slices.SortStableFunc(found, func(a, b *candidate) int { return cmp.Compare(b.logEvidence, a.logEvidence) })
 	return found, nil
 }

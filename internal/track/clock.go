@@ -16,8 +16,24 @@ type clock struct {
 	whole bool
 }
 
-// jitter is the share of a frame by which a time may miss the frames, as when it was saved with few digits.
-const jitter = 0.05
+// jitter is the share of a frame by which a time may miss the frames, beside what rounding explains.
+const jitter = 0.12
+
+// resolution returns the unit of the last digit with which some times were saved, or 0 if that is fine beside a step.
+func resolution(tracks []Track, step float64) float64 {
+	const coarsest, finest = 0.35, 0.01
+	isMultiple := func(unit float64) bool {
+		return !slices.ContainsFunc(Spread(len(tracks), 100), func(i int) bool {
+			return slices.ContainsFunc(tracks[i].Times, func(t float64) bool { return math.Abs(math.Remainder(t, unit)) > 1e-4*unit })
+		})
+	}
+	for unit := math.Pow(10, math.Floor(math.Log10(coarsest*step))); unit > finest*step; unit /= 10 {
+		if isMultiple(unit) {
+			return unit
+		}
+	}
+	return 0
+}
 
 // newClock takes the median step for the frame, or the shortest if only that divides all the others.
 func newClock(tracks []Track) clock {
@@ -52,12 +68,16 @@ func wholeFrames(tracks []Track, guess float64) (frame float64, ok bool) {
 		}
 	}
 	frame = elapsed / frames
+	tolerance := jitter
+	if unit := resolution(tracks, guess); math.Abs(math.Remainder(frame, unit)) > 0.02*unit { // Else none was rounded.
+		tolerance = max(jitter, unit/frame+0.01)
+	}
 	for i := range tracks {
 		times, before := tracks[i].Times, 0.0
 		for _, t := range times[1:] {
 			count := (t - times[0]) / frame
 			nearest := math.Round(count)
-			if !(math.Abs(count-nearest) <= jitter && nearest > before) {
+			if !(math.Abs(count-nearest) <= tolerance && nearest > before) {
 				return 0, false
 			}
 			before = nearest
@@ -102,9 +122,9 @@ func (c clock) exposureOf(tracks []Track, exposure float64) (float64, error) {
 	for i := 0; i < len(tracks) && exposure > 0; i++ {
 		shortest = min(shortest, c.shortest(&tracks[i]))
 	}
-	if exposure/c.frame > (1+jitter)*shortest {
-		return 0, reject.Invalid("Equation.Exposure", "the exposure %g is longer than the %g between two frames; "+
-			"give both in one unit, with the frame time as step if the times count frames", exposure, shortest*c.frame)
+	if exposure/c.frame > 1.05*shortest {
+		return 0, reject.Invalid("Equation.Exposure", "the exposure %g is longer than the %.4g between two frames; "+
+			"give both in one unit, or if the times are uneven by rounding, use frame numbers and step", exposure, shortest*c.frame)
 	}
 	return min(exposure/c.frame, shortest), nil
 }

@@ -32,6 +32,7 @@ func (f *Fit) Diagnose(ctx context.Context, suspect Suspicions) (*Diagnostics, e
 		func(context.Context) ([]fault.Warning, error) { return f.all.checkDrift(suspect.Drift), nil },
 		func(ctx context.Context) ([]fault.Warning, error) { return f.all.checkRecording(ctx, suspect) },
 		f.all.checkImmobile,
+		func(context.Context) ([]fault.Warning, error) { return f.all.checkResolved(), nil },
 		func(context.Context) ([]fault.Warning, error) { return f.all.checkCoordinates(), nil },
 		func(ctx context.Context) (warnings []fault.Warning, err error) {
 			d.Whitened, warnings, err = f.all.checkTails(ctx)

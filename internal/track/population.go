@@ -123,7 +123,7 @@ func newPopulation(ctx context.Context, law *fitted, bySteps, compare bool) (p *
 
 // marginal returns that of quantity j, and the influence of a track on its mean.
 func (f *fitted) marginal(j int) (*Marginal, lanes.Matrix) {
-	const points = 161
+	const points = 241
 	d, offsetSE := f.directions()[j], f.offsetSEs()[j]
 	mean := f.Mean(d.At)
 	variance := f.Mean(func(u, v float64) float64 { return numeric.Square(d.At(u, v) - mean.Value) })
@@ -163,7 +163,7 @@ func (f *fitted) bulk(d mixture.Direction) interval {
 	var h histogram
 	h.set(f.Masses, 0, f.Lattice, d)
 	low, high := d.Range(f.Lattice)
-	return interval{max(low, h.quantile(tail)-h.width), min(high, h.quantile(1-tail)+h.width)}
+	return interval{max(low, h.quantile(tail)-2*h.width), min(high, h.quantile(1-tail)+2*h.width)}
 }
 
 // shifts multiplies derivatives in the shared parameters by a root of their covariance.
@@ -214,7 +214,8 @@ func (f *fitted) addScores(ctx context.Context, marginals []*Marginal, influence
 			variance += numeric.Square(weights[k] * score / total)
 		}
 		if variance > 0 && variance < m.sampling {
-			floats.Scale(math.Sqrt(m.sampling/variance), m.Scores)
+			const most = 1.5
+			floats.Scale(min(most, math.Sqrt(m.sampling/variance)), m.Scores)
 		}
 		floats.AddConst(m.Mean, m.Scores)
 	}

@@ -52,20 +52,40 @@ func (f *Fit) Posteriors(ctx context.Context, level float64) (map[Quantity]*Post
 	}
 	z := distuv.UnitNormal.Quantile((1 + level) / 2)
 	return posteriors, f.eachLaw(ctx, f.priors(), func(ctx context.Context, law *fitted) error {
-		directions, doubts := law.directions(), law.doubts()
+		directions, doubts, hasFloor := law.directions(), law.doubts(), law.hasFloor()
 		return law.visit(ctx, law.members, func(int) visitor {
 			var p posterior
 			var h histogram
 			return func(k int, r *reader, _ mixture.Table) {
 				p.set(r, law.Masses)
+				mayBeStill := hasFloor && p.shareAtFloor(r) > (1-level)/2
 				for j, q := range quantities {
 					h.set(p.Matrix, r.fine.First, r.lattice, directions[j])
 					posteriors[q].setInterval(law.members[k], q, &h, level, doubts[j], z)
 					posteriors[q].setModes(law.members[k], &h, valleys[j])
+					if mayBeStill && q != Hurst {
+						posteriors[q].Lower[law.members[k]] = 0
+					}
 				}
 			}
 		})
 	})
+}
+
+// shareAtFloor returns the posterior's mass in the lattice's lowest cells of s.
+func (p *posterior) shareAtFloor(r *reader) (share float64) {
+	const cells = 2
+	if r.form.ownHurst {
+		floor := r.form.lattice.Outer.At(cells)
+		for k := 0; k < p.Height && r.lattice.Outer.At(r.fine.First+k) < floor; k++ {
+			share += numeric.Sum(p.Line(k))
+		}
+		return share / p.total
+	}
+	for j := 0; j < p.Width && r.lattice.Inner.At(j) < r.form.lattice.Inner.At(cells); j++ {
+		share += p.Data[j]
+	}
+	return share / p.total
 }
 
 // doubt is what a law leaves unsure about one quantity.

@@ -15,10 +15,10 @@ import (
 // checkedSteps is how many a check looks at.
 const checkedSteps = 20_000
 
-// convincing is a gain in log-likelihood that a wrong model reaches less than once in a thousand.
+// convincing is a gain in log evidence that a wrong model reaches less than once in a thousand.
 const convincing = 7
 
-// refit gives other data a Gaussian law, from this fit's values.
+// refit gives other data a law as rough as this one, from which it starts.
 func (f *fitted) refit(ctx context.Context, d *data) (*fitted, error) {
 	other := d.newForm(d.Hurst.Role, d.Sigma.Role, f.rough)
 	other.startFrom(f)
@@ -27,7 +27,10 @@ func (f *fitted) refit(ctx context.Context, d *data) (*fitted, error) {
 		hidden := (d.exposure - f.exposure) * f.rough.slowSquare / 6
 		other.noise = max(other.noise+hidden, f.rough.slowSquare/50)
 	}
-	return d.fit(ctx, other, indices(len(d.tracks)), f, 1)
+	s := d.source(other)
+	p := s.problem(indices(len(d.tracks)), f.rough)
+	p.From, p.AsRough = f.Law, true
+	return s.solve(ctx, p, f.rough)
 }
 
 func (f *fitted) checkRecording(ctx context.Context, suspect Suspicions) (warnings []fault.Warning, err error) {
@@ -64,16 +67,19 @@ func (f *fitted) checkRecording(ctx context.Context, suspect Suspicions) (warnin
 	if err != nil {
 		return nil, err
 	}
-	best := given.fit.LogLikelihood
+	if !given.fit.Converged {
+		return nil, nil
+	}
+	best := given.fit.LogEvidence
 	if n := noisy.fit; n != nil {
-		if n.LogLikelihood > best+convincing {
+		if n.LogEvidence > best+convincing {
 			warnings = append(warnings, fault.Warn("noise_suspected", "The positions seem to have a localisation error "+
 				"of about %.2g. Left out, it makes tracks look subdiffusive, and slow ones fast. "+
 				`Set noise to "estimate".`, n.noise(&n.values)))
 		}
-		best = max(best, n.LogLikelihood)
+		best = max(best, n.LogEvidence)
 	}
-	if b := blurred.fit; b != nil && b.LogLikelihood > best+convincing {
+	if b := blurred.fit; b != nil && b.LogEvidence > best+convincing {
 		warnings = append(warnings, fault.Warn("blur_suspected", "The tracks fit better with motion blur over the "+
 			"whole frame than with none. Left out, blur looks like superdiffusion, lowers D and hides localisation "+
 			"error. Give exposure: %.4g if the shutter was open throughout, or 0 if you are sure of no blur.", f.frame))
@@ -115,4 +121,41 @@ func (f *fitted) checkImmobile(ctx context.Context) ([]fault.Warning, error) {
 		"comes out as %.2g here, and as %.2g if all tracks are Brownian. Prefer that simpler model (hurst 0.5, and not in "+
 		"random), or give noise as measured on fixed particles.",
 		reason.Message, f.noise(&f.values), simpler.noise(&simpler.values))}, nil
+}
+
+// hasFloor reports whether s could lie below the lattice, hidden by the noise.
+func (f *fitted) hasFloor() bool {
+	_, steps := f.form.ranges()
+	return f.form.ownStep && math.Exp(2*steps.low) < f.values.noise
+}
+
+// checkResolved looks for what the tracks are too short or too slow to show.
+func (f *fitted) checkResolved() (warnings []fault.Warning) {
+	const leastShare, fewestPairs, nearFloor = 0.02, 10, 0.3
+	var steps, pairs float64
+	for _, i := range f.members {
+		steps, pairs = steps+float64(f.tracks[i].steps()), pairs+float64(f.tracks[i].steps()-1)
+	}
+	if pairs < max(fewestPairs, leastShare*steps) && (f.Noise.Role == Shared || f.Hurst.Role != Known) {
+		warnings = append(warnings, fault.Warn("not_identified", "Alpha and the localisation error show only in how one "+
+			"step follows another, and hardly any track has two. Their values here are guesses, and D depends on them. "+
+			"Give hurst and noise."))
+	}
+	if !f.hasFloor() {
+		return warnings
+	}
+	_, lattice := f.form.ranges()
+	hidden := f.Mean(func(u, v float64) float64 {
+		if _, step := f.form.at(&f.values, u, v); step < lattice.low+nearFloor {
+			return 1
+		}
+		return 0
+	})
+	if hidden.Value > leastShare {
+		limit := f.values.noise * f.length * f.length / f.frame
+		warnings = append(warnings, fault.Warn("immobile_tracks", "Some tracks move too little to be told from their "+
+			"localisation error, which looks like a D of %.2g. Their share stands, but their D is only an upper bound, "+
+			"and means and contrasts of log D depend on it. Compare the modes' shares.", limit))
+	}
+	return warnings
 }

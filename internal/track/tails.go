@@ -66,11 +66,13 @@ func (f *fitted) checkTails(ctx context.Context) (all []float64, warnings []faul
 			}
 			squares, fourths = squares+own, fourths+own*own
 		}
-		if n < fewestSteps || !(squares > 0) {
+		if !(squares > 0) {
 			continue
 		}
-		steps += n
-		excess += n * (fourths/(squares*squares)*(n*d+2)/(d+2) - 1)
+		if n >= fewestSteps {
+			steps += n
+			excess += n * (fourths/(squares*squares)*(n*d+2)/(d+2) - 1)
+		}
 		_, share := math.Modf(float64(k+1) * math.Phi)
 		chi := distuv.UnitNormal.Quantile(share)*math.Sqrt(2/(9*n*d)) + 1 - 2/(9*n*d) // ∛(χ²/nd)
 		scale := math.Sqrt(n * d * math.Pow(max(chi, 0), 3) / squares)
