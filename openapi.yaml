@@ -60,6 +60,8 @@ paths:
         - $ref: "#/components/parameters/time_unit"
         - $ref: "#/components/parameters/origin"
         - $ref: "#/components/parameters/where"
+        - $ref: "#/components/parameters/ignore"
+        - $ref: "#/components/parameters/missing"
         - $ref: "#/components/parameters/duplicates"
         - $ref: "#/components/parameters/transform"
         - $ref: "#/components/parameters/sheet"
@@ -545,7 +547,9 @@ components:
     cluster: {name: cluster, in: query, description: "`input.cluster`.", schema: {type: string}}
     time_unit: {name: time_unit, in: query, description: "`input.time_unit`.", schema: {type: string}}
     origin: {name: origin, in: query, description: "`input.origin`.", schema: {type: string}}
-    where: {name: where, in: query, description: "`input.where`, as `column=value`. It may be repeated.", schema: {type: string}}
+    where: {name: where, in: query, description: "`input.where`, such as `Diet!=1`, `Time>=10` or `id=a|b`. It may be repeated.", schema: {type: string}}
+    ignore: {name: ignore, in: query, description: "`input.ignore`, with commas between the columns.", schema: {type: string}}
+    missing: {name: missing, in: query, description: "`input.missing`, such as `BQL,-99`.", schema: {type: string}}
     duplicates: {name: duplicates, in: query, description: "`input.duplicates`.", schema: {type: string}}
     transform: {name: transform, in: query, description: "`input.transform`.", schema: {type: string}}
     sheet: {name: sheet, in: query, description: "`input.sheet`.", schema: {type: string}}
@@ -880,7 +884,7 @@ components:
       properties:
         layout: {type: string, enum: [long, rows, columns], description: "A row an observation, a row a subject, or a column a subject."}
         subject: {allOf: [{$ref: "#/components/schemas/Text"}], description: "The subject's column, or several as `cage+rat`."}
-        time: {allOf: [{$ref: "#/components/schemas/Text"}], description: The time's column.}
+        time: {allOf: [{$ref: "#/components/schemas/Text"}], description: "The time's column, or several as `year+month` or `day+time`."}
         value:
           oneOf: [{type: string}, {type: number}, {type: array, items: {$ref: "#/components/schemas/Text"}, maxItems: 3}]
           description: >-
@@ -901,9 +905,18 @@ components:
         time_unit: {type: string, description: "For dates: milliseconds, seconds, minutes, hours, days (the default), weeks, months or years. With `step`, or for tracks, it names the unit of plain times, and does not convert them."}
         origin: {type: string, enum: [subject], description: Restarts each subject's clock at 0.}
         where:
-          type: object
-          additionalProperties: {oneOf: [{$ref: "#/components/schemas/Text"}, {type: boolean}, {type: array, items: {$ref: "#/components/schemas/Text"}}]}
-          description: Keeps the rows whose column has the value, or one of the values.
+          description: >-
+            Keeps the rows that meet every condition. A column has a value or a list of values, or an object with those for any of
+            the operators `=`, `!=`, `<`, `<=`, `>` and `>=`, such as `{"Diet": {"!=": 1}}`. Conditions may also be written as in
+            a query, such as `["Diet!=1", "Time>=10"]`.
+          oneOf:
+            - type: object
+              additionalProperties:
+                oneOf: [{$ref: "#/components/schemas/Cells"}, {type: object, additionalProperties: {$ref: "#/components/schemas/Cells"}}]
+            - {type: string}
+            - {type: array, items: {type: string}}
+        ignore: {allOf: [{$ref: "#/components/schemas/Cells"}], description: The columns to pass over.}
+        missing: {allOf: [{$ref: "#/components/schemas/Cells"}], description: "Further spellings of a missing value, such as `BQL` or -99."}
         duplicates: {type: string, enum: [error, mean, first, last], description: What to do with several values at one time. The default is `error`.}
         transform: {type: string, enum: [log], description: Takes the logarithm of the values.}
         sheet: {allOf: [{$ref: "#/components/schemas/Text"}], description: The workbook's sheet.}
@@ -911,6 +924,9 @@ components:
         decimal: {type: string, enum: [".", ","], description: The decimal mark.}
         day_first: {type: boolean, description: Whether 01/02/2024 is the first of February.}
         header: {type: boolean, description: Whether the first row names the columns.}
+    Cells:
+      description: One text, or a list of them.
+      oneOf: [{$ref: "#/components/schemas/Text"}, {type: boolean}, {type: array, items: {$ref: "#/components/schemas/Text"}}]
     Text:
       description: A number is taken as text.
       oneOf: [{type: string}, {type: number}]

@@ -53,7 +53,7 @@ func hasNewData(t task) bool {
 
 func hasOnlyFirstFields(request wire.Request) bool {
 	document, err := json.Marshal(request)
-	if err != nil {
+	if err != nil || request.Input.Where.Compares() {
 		return false
 	}
 	// Matching without case also passes over the underscores in names.

@@ -35,6 +35,8 @@ func TestAJobHasTheEarliestFormatThatHoldsIt(t *testing.T) {
 	}{
 		{wire.KindEstimate, "", trialTable, 1},
 		{wire.KindEstimate, "a=-k*x&b=t&sigma=s&day_first=true&bin_width=1&where=diet=x&grid_min=0", trialTable, 1},
+		{wire.KindEstimate, "where=diet!=z", trialTable, 2},
+		{wire.KindEstimate, "missing=BQL", trialTable, 2},
 		{wire.KindEstimate, "group=diet", trialTable, 2},
 		{wire.KindEstimate, "covariates=dose", trialTable, 2},
 		{wire.KindEstimate, "random=phi", trialTable, 2},

@@ -57,8 +57,7 @@ function valueOf(control) {
   if (control.dataset.field === '/support')
     return text.split(',').map((end) => (/^\s*(-?inf|null)?\s*$/i.test(end) ? null : parsed(end)));
   if (control.dataset.field === '/input/scale' && /^[^[].*,/.test(text)) return text.split(',').map(parsed);
-  const condition = control.dataset.field === '/input/where' && /^(.*?)=(.*)$/.exec(text);
-  return condition ? { [condition[1].trim()]: condition[2].trim() } : parsed(text);
+  return parsed(text);
 }
 
 /**

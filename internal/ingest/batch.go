@@ -35,6 +35,8 @@ type batch struct {
 	leftOut []wire.LeftOut
 	// repeatLine is the first line that has the subject and the time of the line before, or 0.
 	repeatLine int
+	// codes has a bit for each of missingCodes that is among the values.
+	codes uint32
 
 	// seen is the vector kernel's table of times, which holds for the decimal mark seenMark.
 	seen     *seenTimes
@@ -44,7 +46,25 @@ type batch struct {
 }
 
 // run is consecutive observations of one subject. They, and the id, end where the next run's begin.
-type run struct{ idStart, start int }
+type run struct {
+	idStart, start int
+	// follows says what stands before its first row.
+	follows boundary
+}
+
+// boundary is a row after which an id may name another subject.
+type boundary uint8
+
+const (
+	_ boundary = iota
+	// gap is an empty line, a comment or a note.
+	gap
+	// reset is NONMEM's event of that name. A droppedReset is on a row that the option where drops.
+	reset
+	droppedReset
+)
+
+func (b boundary) isReset() bool { return b == reset || b == droppedReset }
 
 var batches = sync.Pool{New: func() any { return new(batch) }}
 
@@ -57,6 +77,7 @@ func (b *batch) parse(p *plan) {
 			plain.read(b)
 		}
 		if b.Done() {
+			b.findCodes()
 			return
 		}
 		b.err = b.readRecord()
@@ -94,6 +115,12 @@ func (b *batch) enter(id []byte) {
 		b.runs = append(b.runs, run{idStart: len(b.ids), start: len(b.times)})
 		b.ids = append(b.ids, id...)
 	}
+}
+
+// enterAfter starts a run, even if the last one has this id.
+func (b *batch) enterAfter(before boundary, id []byte) {
+	b.runs = append(b.runs, run{idStart: len(b.ids), start: len(b.times), follows: before})
+	b.ids = append(b.ids, id...)
 }
 
 // observe adds to the last run. The caller appends the rest of a point that has more than its value.

@@ -9,10 +9,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/ingest/cell"
 	"github.com/fracdens/fracdens/internal/ingest/layout"
-	"github.com/fracdens/fracdens/internal/ingest/refuse"
 	"github.com/fracdens/fracdens/internal/parallel"
 )
 
@@ -37,14 +35,27 @@ type collector struct {
 		line    int
 	}
 
+	doubts
+
 	// byID finds the current file's subjects, by their id as written and as understood.
 	byID map[string]*subject
 	// latest is the subject of the last row, and previous the subject before that one.
 	latest, previous *subject
 	// byColumn holds the current file's subjects in the columns layout.
 	byColumn []*subject
-	// numberedRows counts them in the rows layout, where they have no ids.
+	// numberedRows counts them where they have no ids: in the rows layout, or parted by empty lines.
 	numberedRows int
+	// isAfterGap is set until the first observation after a row that parts subjects.
+	isAfterGap bool
+	// occasions follows the subjects that have had a reset.
+	occasions map[*subject]*occasion
+	// grid is the place in a reading that is laid out like the plate.
+	grid struct {
+		time float64
+		row  int
+	}
+	// block is nil unless one table of a stack is being read.
+	block *blockSubjects
 }
 
 func (r *Reader) beginFile(p *plan) {
@@ -55,11 +66,13 @@ func (r *Reader) beginFile(p *plan) {
 	r.latest = nil
 	r.byColumn = nil
 	r.numberedRows = 0
+	r.isAfterGap, r.occasions = false, map[*subject]*occasion{}
 }
 
 // collect adds a batch, which has linesBefore lines above it.
 func (r *Reader) collect(ctx context.Context, b *batch, linesBefore int) (err error) {
 	r.data.Report.Rows += b.rows
+	r.codes |= b.codes
 	for _, item := range b.leftOut {
 		item.FirstLine += linesBefore
 		r.addLeftOut(item)
@@ -86,11 +99,22 @@ func (r *Reader) collectRuns(b *batch, linesBefore int) error {
 	note := 0
 	for i := range b.runs {
 		id, times, values := b.runAt(i)
-		s, err := r.subjectFor(p, id)
+		s, err := r.subjectOfRun(p, b.runs[i].follows, id, times)
 		if err != nil {
 			return err
 		}
+		if s == nil { // Nothing but a boundary
+			for note < len(b.notes) && b.notes[note].run == i {
+				note++
+			}
+			continue
+		}
+		r.block.add(s)
+		r.runs++
 		if s != r.latest {
+			if len(times) > 1 {
+				r.noteReturn(s, times)
+			}
 			r.previous, r.latest = r.latest, s
 		}
 		if placeGivesTime {
@@ -115,6 +139,31 @@ func (r *Reader) collectRuns(b *batch, linesBefore int) error {
 
 func hasEqualNeighbours(times []float64) bool {
 	return len(slices.Compact(slices.Clone(times))) < len(times)
+}
+
+// subjectOfRun begins another subject after a gap, and after a reset at which the time starts again. It returns
+// nil for a run that calls for no subject.
+func (r *Reader) subjectOfRun(p *plan, follows boundary, id []byte, times []float64) (*subject, error) {
+	if p.Parted {
+		r.isAfterGap = r.isAfterGap || follows == gap || r.latest == nil
+		switch {
+		case !r.isAfterGap:
+			return r.latest, nil
+		case len(times) == 0:
+			return nil, nil
+		}
+		r.isAfterGap = false
+		r.numberedRows++
+		return r.newSubject(strconv.Itoa(r.numberedRows))
+	}
+	if follows == droppedReset && len(times) == 0 && r.byID[string(id)] == nil {
+		return nil, nil
+	}
+	s, err := r.subjectFor(p, id)
+	if err != nil || p.Events == layout.None {
+		return s, err
+	}
+	return r.afterReset(s, follows, times)
 }
 
 // subjectFor finds or makes the subject whose id is written so.
@@ -167,75 +216,4 @@ func stem(name string) string {
 		return "1"
 	}
 	return cell.Text([]byte(base))
-}
-
-func (r *Reader) collectColumns(b *batch, linesBefore int) error {
-	p := b.plan
-	if r.byColumn == nil {
-		if err := r.makeColumnSubjects(p); err != nil {
-			return err
-		}
-	}
-	times := make([]float64, len(b.times))
-	values := make([]float64, len(b.times))
-	var previous *subject
-	for j, s := range r.byColumn {
-		if p.Time == layout.None {
-			s.numberRows(times, p.TimeScale)
-		} else {
-			copy(times, b.times)
-		}
-		for k := range values {
-			values[k] = b.values[k*len(r.byColumn)+j]
-		}
-		keptTimes, keptValues := r.dropMissing(times, values)
-		if err := r.extend(s, previous, keptTimes, keptValues); err != nil {
-			return err
-		}
-		previous = s
-	}
-	return r.shareNotes(b, linesBefore)
-}
-
-// shareNotes is for the columns layout, where what a row says holds for all of the file's subjects.
-func (r *Reader) shareNotes(b *batch, linesBefore int) error {
-	first := r.byColumn[0]
-	for i := range b.notes {
-		if err := r.takeNote(first, b, i, linesBefore); err != nil {
-			return err
-		}
-	}
-	for _, s := range r.byColumn[1:] {
-		s.line = first.line
-		for _, column := range b.watched {
-			r.setTrait(s, column.trait, first.valueOf(column.trait))
-		}
-	}
-	return nil
-}
-
-func (r *Reader) makeColumnSubjects(p *plan) error {
-	isOneSubject := len(p.Values) == 1 && r.options.Layout == ""
-	for i, j := range p.Values {
-		var id string
-		switch {
-		case isOneSubject && p.origin.File != "":
-			id = stem(p.origin.File)
-		case p.Header == nil:
-			id = strconv.Itoa(i + 1)
-		default:
-			id = cell.ID(p.Header.Name(j))
-		}
-		if r.byID[id] != nil {
-			return refuse.UnreadableAt(0, j+1, "two columns are called %s; give each subject a name of its own",
-				fault.Quote(id))
-		}
-		s, err := r.newSubject(id)
-		if err != nil {
-			return err
-		}
-		r.byID[id] = s
-		r.byColumn = append(r.byColumn, s)
-	}
-	return nil
 }

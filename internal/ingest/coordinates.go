@@ -18,8 +18,11 @@ const scaleField = "/input/scale"
 
 // coordinateName is as in the first file.
 func (r *Reader) coordinateName(c int) string {
-	if p := r.files[0]; p.Shape == layout.Long {
+	switch p := r.files[0]; {
+	case p.Shape == layout.Long:
 		return p.Header.Name(p.Values[c])
+	case p.Measures != nil:
+		return p.Measures[c]
 	}
 	return layout.Axes[c]
 }
@@ -237,7 +240,7 @@ func (r *Reader) reportCoordinates() {
 		report.Coordinates = append(report.Coordinates, r.coordinateName(c))
 	}
 	report.Value = strings.Join(report.Coordinates, ",")
-	if r.files[0].Shape == layout.Long && len(r.options.Value) == 0 {
+	if p := r.files[0]; (p.Shape == layout.Long || p.Measures != nil) && len(r.options.Value) == 0 {
 		report.Guessed = append(report.Guessed, layout.GuessedValue)
 		for _, name := range report.Coordinates {
 			r.data.Asked.Value = append(r.data.Asked.Value, wire.Text(name))

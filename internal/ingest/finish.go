@@ -35,6 +35,9 @@ func (r *Reader) finish(ctx context.Context) error {
 	}
 	r.data.Asked = r.options.InputOptions
 	r.namePlaces()
+	r.passMidnight()
+	r.warnOfReturns()
+	r.warnOfCodes()
 	if err := r.joinFiles(); err != nil {
 		return err
 	}
@@ -55,8 +58,9 @@ func (r *Reader) finish(ctx context.Context) error {
 	if err := r.keepTraits(); err != nil {
 		return err
 	}
+	unmatched := r.unmatchedCondition()
 	r.collector = collector{}
-	return r.summarizeLosses()
+	return r.summarizeLosses(unmatched)
 }
 
 func (r *Reader) sortAll(ctx context.Context) error {
@@ -148,6 +152,9 @@ func (r *Reader) repeatedTimeError(s *subject, t float64) error {
 	}
 	if p.mendForRepeats != "" {
 		e.Detail += "; or, " + p.mendForRepeats
+	}
+	if name := p.TimeName(); name != "" && r.options.Time == "" && p.Width > len(p.Subject)+len(p.Values)+1 {
+		e.Detail += "; or, if " + fault.Quote(name) + " is not the time, set the option time"
 	}
 	e.Field = cmp.Or(s.timesAt, e.Field)
 	e.File = p.origin.File

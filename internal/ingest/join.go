@@ -42,7 +42,8 @@ func (r *Reader) joinFiles() error {
 			continue
 		}
 		p := r.files[s.file]
-		if p.Shape == layout.Columns && len(p.Values) > 1 && r.options.Layout == "" { // As with x and y in each file
+		mayBeMeasures := p.Shape == layout.Columns && len(p.Values) > 1 && !p.hasNamedColumns
+		if mayBeMeasures && r.options.Layout == "" { // As with x and y in each file
 			return p.Header.SeveralValues(p.Values,
 				"each file seems to be one subject, and several of its columns could hold the value")
 		}

@@ -3,7 +3,9 @@ package ingest
 // This file reads the times and values of a row of data, in each of the three layouts.
 
 import (
+	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/fracdens/fracdens/internal/fault"
@@ -104,7 +106,7 @@ func (b *batch) readTimeRow(cells row, line int) (err error) {
 	t := 0.0
 	if b.plan.Time != layout.None {
 		t, err = b.timeIn(cells, line)
-		if err != nil || math.IsNaN(t) {
+		if err != nil || math.IsNaN(t) && !b.plan.IsGrid {
 			return err
 		}
 	}
@@ -122,6 +124,9 @@ func (b *batch) readTimeRow(cells row, line int) (err error) {
 // timeIn is NaN, and the row counted as left out, if the time is missing.
 func (b *batch) timeIn(cells row, line int) (float64, error) {
 	p := b.plan
+	if p.Joined != nil {
+		return b.joinedTimeIn(cells, line)
+	}
 	raw := cells.at(p.Time)
 	if !p.HasDates {
 		t, n := cell.ScanFloat(raw, p.Mark())
@@ -133,8 +138,10 @@ func (b *batch) timeIn(cells row, line int) (float64, error) {
 		return t, nil
 	}
 	text := cell.Text(raw)
-	if cell.IsMissing(text) {
-		b.skip(noTime, line)
+	if cell.IsMissing(text) || p.Missing.HasWord(text) {
+		if !p.IsGrid {
+			b.skip(noTime, line)
+		}
 		return math.NaN(), nil
 	}
 	if p.Clock != layout.None {
@@ -148,25 +155,59 @@ func (b *batch) timeIn(cells row, line int) (float64, error) {
 	return t, nil
 }
 
+func (b *batch) joinedTimeIn(cells row, line int) (float64, error) {
+	p := b.plan
+	t, j, err := p.Joined.Seconds(func(j int) string {
+		if text := cell.Text(cells.at(j)); !p.Missing.HasWord(text) {
+			return text
+		}
+		return ""
+	})
+	switch {
+	case err != nil:
+		return 0, p.badCell(line, j, err)
+	case math.IsNaN(t):
+		b.skip(noTime, line)
+	case p.Dates.HasCalendar():
+		t -= float64(p.Base.Unix()) + float64(p.Base.Nanosecond())/1e9
+	}
+	return t, nil
+}
+
 // numberIn is NaN if the cell in column j is missing.
-func (b *batch) numberIn(cells row, j, line int) (float64, error) {
+func (b *batch) numberIn(cells row, j, line int) (value float64, err error) {
 	raw := cells.at(j)
 	value, n := cell.ScanFloat(raw, b.plan.Mark())
 	if n == 0 || n < len(raw) {
-		if typed, ok := cell.TypedNumber(raw); ok {
-			return typed, nil
-		}
-		text := cell.Text(raw)
-		if cell.IsMissing(text) {
-			return math.NaN(), nil
-		}
-		var err error
-		value, err = b.parser.Number(text)
+		value, err = b.unusualNumber(raw)
 		if err != nil {
 			return 0, b.plan.badCell(line, j, err)
 		}
 	}
+	if slices.Contains(b.plan.Missing.Numbers, value) {
+		return math.NaN(), nil
+	}
 	return value, nil
+}
+
+// unusualNumber reads a cell that is more than digits.
+func (b *batch) unusualNumber(raw []byte) (float64, error) {
+	if typed, ok := cell.TypedNumber(raw); ok {
+		return typed, nil
+	}
+	text := cell.Text(raw)
+	if b.plan.HasFlags {
+		text = layout.WithoutFlags(text)
+	}
+	if cell.IsMissing(text) || b.plan.Missing.HasWord(text) {
+		return math.NaN(), nil
+	}
+	value, err := b.parser.Number(text)
+	isCode := text == strings.ToUpper(text)
+	if err != nil && isCode && cell.Classify(text) == cell.KindText {
+		err = fmt.Errorf("%w, or list it in the option missing", err) // As for BQL, <0.1 or OVRFLW
+	}
+	return value, err
 }
 
 // valueIn is numberIn, after the option transform.
@@ -176,7 +217,8 @@ func (b *batch) valueIn(cells row, j, line int) (float64, error) {
 		return value, err
 	}
 	if value <= 0 {
-		e := refuse.UnreadableAt(line, j+1, "%g has no logarithm; leave out transform, or write NA there", value)
+		e := refuse.UnreadableAt(line, j+1, "%g has no logarithm; leave out transform, "+
+			"or write NA there, or list it in the option missing", value)
 		return 0, e.At("/input/transform")
 	}
 	return math.Log(value), nil

@@ -3,6 +3,7 @@ package ingest
 // This file checks the options that need no file to be checked.
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -10,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/ingest/cell"
 	"github.com/fracdens/fracdens/internal/ingest/format"
 	"github.com/fracdens/fracdens/internal/ingest/layout"
 	"github.com/fracdens/fracdens/internal/wire"
@@ -39,23 +41,15 @@ var timeUnits = []timeUnit{
 	{"years", 365.25 * secondsPerDay},
 }
 
-var shortTimeUnits = map[string]string{
-	"": "days", "ms": "milliseconds", "s": "seconds", "sec": "seconds", "min": "minutes", "h": "hours", "d": "days",
-}
-
 // timeUnitNamed reads the option time_unit. A unit that is not known has no seconds.
 func timeUnitNamed(option string) timeUnit {
-	option = strings.ToLower(option)
-	name, isShort := shortTimeUnits[option]
-	if !isShort {
-		name = strings.TrimSuffix(option, "s") + "s"
-	}
+	named, _ := cell.UnitNamed(cmp.Or(option, "days"))
 	for _, unit := range timeUnits {
-		if unit.name == name {
+		if unit.name == named.Name {
 			return unit
 		}
 	}
-	return timeUnit{name: name}
+	return timeUnit{name: option}
 }
 
 func checkOptions(options wire.InputOptions) error {

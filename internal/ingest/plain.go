@@ -46,7 +46,7 @@ type plainReader struct {
 func newPlainReader(p *plan, watched []*traitColumn) *plainReader {
 	hasPlainColumns := p.Shape == layout.Long && p.Time != layout.None
 	hasPlainCells := !p.HasDates && p.Decimal != p.Delimiter
-	isReadAsItIs := p.Filters == nil && !p.logarithm
+	isReadAsItIs := p.Filters == nil && !p.logarithm && p.Missing.Numbers == nil && p.Events == layout.None
 	if !hasPlainColumns || !hasPlainCells || !isReadAsItIs {
 		return nil
 	}

@@ -24,6 +24,12 @@ func (r row) at(j int) []byte {
 	return nil
 }
 
+func (r row) clear(j int) {
+	if j != layout.None && j < len(r) {
+		r[j] = nil
+	}
+}
+
 // trimmed drops the empty cells at the end, and the Ctrl-Z that ends a file from DOS.
 func (r row) trimmed() row {
 	for len(r) > 0 && len(bytes.Trim(r[len(r)-1], " \x1a")) == 0 {
@@ -37,6 +43,7 @@ func (b *batch) readRecord() error {
 	line := b.Line + 1
 	if !p.MarksAreIDs && b.AtComment() {
 		b.skipComment(line)
+		b.partSubjects()
 		return nil
 	}
 	cells, err := b.Next()
@@ -45,15 +52,21 @@ func (b *batch) readRecord() error {
 	}
 	filled := row(cells).trimmed()
 	// Where a row's place gives its time, a row of bare separators is a missed observation.
-	keepsItsPlace := p.Time == layout.None && p.Shape == layout.Columns && len(cells) > 1
+	keepsItsPlace := (p.Time == layout.None || p.IsGrid) && p.Shape == layout.Columns && len(cells) > 1
 	if len(filled) == 0 && !keepsItsPlace {
 		b.skip(emptyRow, line)
+		b.partSubjects()
 		return nil
 	}
 	b.rows++
 	if kind, isAside := p.asideIn(filled); isAside {
 		b.skip(kind, line)
+		b.partSubjects()
 		return nil
+	}
+	if p.beginsAnotherTable(filled) {
+		return refuse.UnreadableAt(line, 0, "another table begins here, with other columns; "+
+			"send each table as a file of its own")
 	}
 	if p.hasTooMany(len(filled)) || p.hasTooFew(len(cells)) {
 		return refuse.UnreadableAt(line, 0, "the row has %d cells, but the table has %d columns; "+
@@ -63,10 +76,7 @@ func (b *batch) readRecord() error {
 	id, hasSubject := p.subjectIn(cells)
 	if filter := p.filterAgainst(cells); filter != nil {
 		b.skip(loss{"rows", filter.Reason}, line)
-		if hasSubject && !filter.Asked {
-			b.enter(id) // So that a subject with only doses is reported as left out.
-			b.noteTraits(cells, line)
-		}
+		b.passOver(filter, id, hasSubject, cells, line)
 		return nil
 	}
 	if !hasSubject {
@@ -74,6 +84,9 @@ func (b *batch) readRecord() error {
 		return nil
 	}
 	b.enter(id)
+	if p.Endpoint != layout.None && cell.IsMissing(cell.Text(row(cells).at(p.Values[0]))) {
+		row(cells).clear(p.Endpoint)
+	}
 	b.noteTraits(cells, line)
 	switch p.Shape {
 	case layout.Long:
@@ -82,6 +95,36 @@ func (b *batch) readRecord() error {
 		return b.readSubjectRow(filled, line)
 	}
 	return b.readTimeRow(cells, line)
+}
+
+// passOver takes from a row that a filter drops what it says of its subject.
+func (b *batch) passOver(filter *layout.Filter, id []byte, hasSubject bool, cells row, line int) {
+	p := b.plan
+	switch {
+	case !hasSubject || filter.NamesNoSubject:
+	case p.Events != layout.None && layout.IsReset(cell.Text(cells.at(p.Events))):
+		before := reset
+		if filter.Asked {
+			before = droppedReset
+		}
+		b.enterAfter(before, id)
+	case !filter.Asked || p.FillDown: // A subject with only doses is reported. An id holds for the rows below it.
+		b.enter(id)
+	}
+	if hasSubject && !filter.Asked && !filter.NamesNoSubject {
+		cells.clear(p.Endpoint) // A dose has a compartment of its own.
+		b.noteTraits(cells, line)
+	}
+}
+
+// partSubjects is called at each row that is no data.
+func (b *batch) partSubjects() {
+	if !b.plan.Parted {
+		return
+	}
+	if n := len(b.runs); n == 0 || b.runs[n-1].follows != gap || b.runs[n-1].start < len(b.times) {
+		b.enterAfter(gap, nil)
+	}
 }
 
 // skipComment counts apart a comment that looks like a row, since its mark may be part of an id.
@@ -109,8 +152,11 @@ func (p *plan) asideIn(cells row) (kind loss, isAside bool) {
 	}
 	first := cell.Text(cells[0])
 	firstIsID := slices.Contains(p.Subject, 0)
-	if p.repeatsHeader(first, cells) {
+	if p.repeatsHeader(first, cells) && !p.beginsAnotherTable(cells) {
 		return headerRow, true
+	}
+	if !beginsWithDigit(cells.at(1)) && layout.IsNote(first, cell.Text(cells.at(1))) {
+		return noteRow, true
 	}
 	mayBeCalledTotal := p.Shape == layout.Long && firstIsID
 	if !mayBeCalledTotal && layout.IsTotal(first) {
@@ -129,6 +175,18 @@ func (p *plan) repeatsHeader(first string, cells row) bool {
 	}
 	hasTitles := first != "" || p.Header.Title(1) != ""
 	return hasTitles && strings.EqualFold(cell.Text(cells[1]), p.Header.Title(1))
+}
+
+// beginsAnotherTable reports whether a row begins as the header does, but names other columns where values are read.
+func (p *plan) beginsAnotherTable(cells row) bool {
+	if len(cells) < 2 || p.Shape == layout.Rows || p.Time == layout.None || beginsWithDigit(cells.at(p.Time)) {
+		return false
+	}
+	isTitle := func(j int) bool { return strings.EqualFold(cell.Text(cells.at(j)), p.Header.Title(j)) }
+	if p.Header.Title(p.Time) == "" || !isTitle(p.Time) {
+		return false
+	}
+	return slices.ContainsFunc(p.Values, func(j int) bool { return j < len(cells) && !isTitle(j) })
 }
 
 // hasTooMany reports whether a row's cells cannot be matched to the columns. With no header, a subject's row may
@@ -150,14 +208,17 @@ func (p *plan) hasTooFew(cells int) bool {
 }
 
 // filterAgainst returns the first filter that drops a row, or nil.
-func (p *plan) filterAgainst(cells row) *layout.Filter {
+func (p *plan) filterAgainst(cells row) (first *layout.Filter) {
 	for i := range p.Filters {
 		filter := &p.Filters[i]
-		if !filter.Keep(cell.Text(cells.at(filter.Column))) {
-			return filter
+		if first != nil && filter.Sought == nil { // The others must see every row, to tell what none has.
+			continue
+		}
+		if !filter.Keep(cell.Text(cells.at(filter.Column))) && first == nil {
+			first = filter
 		}
 	}
-	return nil
+	return first
 }
 
 // subjectIn returns a row's id as written, and whether the row belongs to a subject. It may do so with no id.
@@ -191,9 +252,13 @@ func isNumber(raw []byte) bool { return cell.Classify(cell.Text(raw)) == cell.Ki
 
 // isID takes NA for a name, as Namibia's is, unless the other ids are numbers.
 func (p *plan) isID(id []byte) bool {
-	if beginsWithDigit(id) {
+	mayBeUntracked := p.HasUntracked && (cell.IsTyped(id) || bytes.IndexByte(id, '-') >= 0)
+	if beginsWithDigit(id) && !mayBeUntracked {
 		return true
 	}
 	name := cell.Text(id)
+	if mayBeUntracked && layout.IsUntracked(name) || p.Missing.HasWord(name) {
+		return false
+	}
 	return !cell.IsMissing(name) || name == "NA" && !p.NumericIDs
 }

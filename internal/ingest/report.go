@@ -43,6 +43,11 @@ var (
 	noTime        = loss{"rows", "no time"}
 	noValue       = loss{"rows", "no value"}
 
+	accessoryRow  = loss{"rows", layout.Accessory}
+	outsideRow    = loss{"rows", "outside the tables"}
+	outsideData   = loss{"rows", "numbers outside the tables"}
+	unchosenTable = loss{"tables", "not named by the option value"}
+
 	noCoordinate    = loss{"rows", "a coordinate is missing"}
 	noError         = loss{"rows", "the error is missing or negative"}
 	emptyCoordinate = loss{"columns", "a coordinate with no values"}
@@ -50,7 +55,9 @@ var (
 )
 
 // surprising lists the losses that a user would not expect, and is warned of.
-var surprising = []loss{noSubject, noTime, totalRow, commentedData, noNumbers, noCoordinate, noError}
+var surprising = []loss{
+	noSubject, noTime, totalRow, commentedData, noNumbers, noCoordinate, noError, accessoryRow, outsideData,
+}
 
 func lossOf(item wire.LeftOut) loss { return loss{item.What, item.Reason} }
 
@@ -85,10 +92,17 @@ func (r *Reader) warn(code, message string, args ...any) {
 	}
 }
 
+func (r *Reader) addWarnings(warnings []fault.Warning) {
+	for _, w := range warnings {
+		r.warn(w.Code, "%s", w.Message)
+	}
+}
+
 // reportLayout counts a file. The first one stands for all in the report.
 func (r *Reader) reportLayout(p *plan, found *layout.Finding) {
 	r.leaveOut(titleRow, found.Skipped)
 	r.data.Report.Files++
+	r.addWarnings(found.Warnings)
 	if r.data.Report.Files > 1 {
 		return
 	}
@@ -127,11 +141,9 @@ func (r *Reader) describe(p *plan) {
 		report.Columns = append(report.Columns, p.Header.Name(j))
 	}
 	report.Subject = p.SubjectName(p.Header)
-	if p.Time != layout.None {
-		report.Time = p.Header.Name(p.Time)
-	}
-	if p.Shape == layout.Long {
-		report.Value = p.Header.Name(p.Values[0])
+	report.Time = p.TimeName()
+	if p.Shape == layout.Long || p.Measures != nil {
+		report.Value = r.coordinateName(0)
 	}
 	report.Step = r.options.Step
 	report.Guessed = p.Guessed
@@ -168,13 +180,19 @@ func (r *Reader) warnOfSimilar(things string, names iter.Seq[string]) {
 }
 
 // summarizeLosses warns of what was left out that a user would not expect, and refuses if nothing is left.
-func (r *Reader) summarizeLosses() error {
+// unmatched is as from unmatchedCondition.
+func (r *Reader) summarizeLosses(unmatched string) error {
 	var all, unexpected []string
 	for _, item := range r.data.Report.LeftOut {
 		phrase := fmt.Sprintf("%d %s (%s)", item.Count, item.What, item.Reason)
 		all = append(all, phrase)
 		if slices.Contains(surprising, lossOf(item)) {
 			unexpected = append(unexpected, phrase)
+		}
+		if column, isCensored := strings.CutSuffix(item.Reason, layout.Censored); isCensored {
+			r.warn("censored_values", "%d value(s) that column %s marks as censored were left out, which biases a "+
+				"path that ends beyond the limit. To take them as measured, set ignore=%s.",
+				item.Count, fault.Quote(column), column)
 		}
 		if lossOf(item) == tooShort {
 			r.warn("subjects_left_out", "%d subject(s) with fewer than two observations were left out, such as %s. "+
@@ -185,10 +203,17 @@ func (r *Reader) summarizeLosses() error {
 		r.warn("rows_left_out", "Left out: %s.", strings.Join(unexpected, ", "))
 	}
 	if len(r.data.Paths) > 0 {
+		if unmatched != "" {
+			r.warn("where_unmatched", "Check the option where: %s.", unmatched)
+		}
 		return nil
 	}
 	e := refuse.Unreadable("there is no subject with two or more observations; " +
 		"send a table with a subject, a time and a value in each row, or see docs/files.md for other layouts")
+	if unmatched != "" {
+		e = refuse.Unreadable("there is no subject with two or more observations, since %s; "+
+			"mend the option where", unmatched)
+	}
 	if all != nil {
 		e.Detail += ". Left out: " + strings.Join(all, ", ")
 	}

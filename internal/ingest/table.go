@@ -33,6 +33,8 @@ type plan struct {
 	fileName, folderName string
 	// mendForRepeats says how to tell apart subjects that share an id, if a column seems to.
 	mendForRepeats string
+	// hasNamedColumns is set if the subjects' names are known to be no names of measures.
+	hasNamedColumns bool
 }
 
 // size is the memory of a plan, which is kept until all files have been read.
@@ -52,8 +54,16 @@ var headSizes = []int{16 << 10, 1 << 20, 4 << 20}
 // sampleGrowth is the memory of a sample for each byte of its text, since each cell becomes a string.
 const sampleGrowth = 40
 
+// judgement is what the head of a table shows: its layout, or that it is a stack of tables.
+type judgement struct {
+	*layout.Finding
+	stack     *layout.Stack
+	delimiter byte
+	head      []byte
+}
+
 func (r *Reader) readTable(ctx context.Context, table *format.Table) error {
-	found, head, err := r.findLayout(ctx, table)
+	found, err := r.findLayout(ctx, table, r.options)
 	if errors.Is(err, layout.ErrNoData) {
 		r.leaveOut(noNumbers, 1, table.File)
 		return nil
@@ -61,58 +71,78 @@ func (r *Reader) readTable(ctx context.Context, table *format.Table) error {
 	if err != nil {
 		return err
 	}
-	p := &plan{Layout: found.Layout, origin: table.Origin, limits: r.limits, logarithm: r.options.Transform == "log"}
-	p.mendForRepeats = found.MendForRepeats
-	if p.Shape == layout.Long {
-		p.point = pointShape{others: len(p.Values) - 1, hasError: p.Error != layout.None}
+	if found.stack != nil {
+		return r.readStack(ctx, table, found)
 	}
-	p.errorFactor, err = errorFactor(p.Units)
-	if err := cmp.Or(err, r.agreeOnPoints(p.point, layout.ValueField)); err != nil {
+	p, err := r.planFor(table, found.Finding)
+	if err != nil {
 		return err
 	}
 	r.beginFile(p)
+	r.reportLayout(p, found.Finding)
+	return r.readRows(ctx, p, table, found.head[found.Start.Offset:], found.Start.Line-1)
+}
+
+func (r *Reader) planFor(table *format.Table, found *layout.Finding) (p *plan, err error) {
+	p = &plan{Layout: found.Layout, origin: table.Origin, limits: r.limits, logarithm: r.options.Transform == "log"}
+	p.mendForRepeats = found.MendForRepeats
+	p.hasNamedColumns = p.Names != nil || p.Shape == layout.Columns && found.NamesWells()
+	if p.Shape == layout.Long {
+		p.point = pointShape{others: len(p.Values) - 1, hasError: p.Error != layout.None}
+	} else if p.Measures != nil {
+		p.point = pointShape{others: len(p.Measures) - 1}
+	}
+	p.errorFactor, err = errorFactor(p.Units)
+	if err := cmp.Or(err, r.agreeOnPoints(p.point, layout.ValueField)); err != nil {
+		return nil, err
+	}
 	r.watchTraits(p, found.HoldsNumbers)
-	r.reportLayout(p, found)
-	return r.readRows(ctx, p, table, head[found.Start.Offset:], found.Start.Line-1)
+	r.watchConditions(p)
+	return p, nil
 }
 
 // findLayout reads the head of a table, and more of it for as long as that could change the layout.
-func (r *Reader) findLayout(ctx context.Context, table *format.Table) (found *layout.Finding, head []byte, err error) {
+func (r *Reader) findLayout(ctx context.Context, table *format.Table, options layout.Options) (judgement, error) {
 	var reserved int64
 	defer func() { _ = r.limits.Reserve(-reserved) }() // Giving back never fails.
+	var found judgement
+	var err error
 	for attempt, size := range headSizes {
-		head, err = table.GrowHead(size)
+		found.head, err = table.GrowHead(size)
 		if err != nil {
-			return nil, nil, err
+			return found, err
 		}
-		needed := sampleGrowth * int64(len(head))
+		needed := sampleGrowth * int64(len(found.head))
 		if err := r.limits.Reserve(needed - reserved); err != nil {
-			return nil, nil, err
+			return found, err
 		}
 		reserved = needed
-		found, err = r.judgeHead(ctx, table)
-		isSettled := err == nil && (attempt > 0 || found.Certain())
+		err = parallel.Do(ctx, func(context.Context) error { return r.judgeHead(table, options, &found) })
+		isSettled := err == nil && (attempt > 0 || found.stack == nil && found.Certain())
 		if isSettled || table.Ended() || ctx.Err() != nil {
 			break
 		}
 	}
 	if errors.Is(err, layout.ErrNoData) && !table.Ended() {
 		err = refuse.Unreadable("the first %d bytes hold no row with a number; take out what stands above the table",
-			len(head))
+			len(found.head))
 	}
-	return found, head, err
+	return found, err
 }
 
-func (r *Reader) judgeHead(ctx context.Context, table *format.Table) (found *layout.Finding, err error) {
-	err = parallel.Do(ctx, func(context.Context) error {
-		sample, err := table.Sample(r.options.Delimiter, r.options.Decimal)
-		if err != nil {
-			return err
-		}
-		found, err = layout.Detect(sample, r.options, &r.base)
+func (r *Reader) judgeHead(table *format.Table, options layout.Options, found *judgement) error {
+	sample, err := table.Sample(cmp.Or(options.Delimiter, layout.DelimiterOf(found.head)), options.Decimal)
+	if err != nil {
 		return err
-	})
-	return found, err
+	}
+	found.delimiter = sample.Delimiter
+	if !options.IsBlock {
+		found.stack = layout.FindStack(sample, options)
+	}
+	if found.stack == nil {
+		found.Finding, err = layout.Detect(sample, options, &r.base)
+	}
+	return err
 }
 
 // readRows reads the rows in head, which has linesBefore lines above it, and then the rest of the table.

@@ -164,6 +164,9 @@ func (r *Reader) takeCell(s *subject, column *traitColumn, written []byte, line 
 		r.warnOfEncoding("groups", cell.Text(written))
 	}
 	p := r.files[s.file]
+	if p.isMissingTrait(column, written) {
+		return nil
+	}
 	value, err := r.readTrait(column, written, &p.Conventions)
 	if err != nil {
 		e := fault.Invalid(column.field, "in column %s of subject %s, %v",
@@ -177,7 +180,10 @@ func (r *Reader) takeCell(s *subject, column *traitColumn, written []byte, line 
 		return p.place(r.changeError(s, column.trait, value), line, column.index)
 	}
 	column.dropped.Store(true)
-	if p.Subject != nil && r.areTracks() && layout.NamesMovies(column.name) {
+	if column.index == p.Endpoint {
+		return r.mixesEndpoints(s, column, value, line)
+	}
+	if p.Subject != nil && (p.HasTracks || r.areTracks()) && layout.NamesMovies(column.name) {
 		r.warn("ids_may_repeat", "Column %s changes within track %s, which may join different particles: %s.",
 			fault.Quote(column.name), fault.Quote(s.ID), layout.ReusedIDs(column.name, p.SubjectName(p.Header)))
 	}
@@ -185,6 +191,17 @@ func (r *Reader) takeCell(s *subject, column *traitColumn, written []byte, line 
 		p.mendForRepeats = layout.ReusedIDs(column.name, p.SubjectName(p.Header))
 	}
 	return nil
+}
+
+// isMissingTrait applies the option missing. A group may be called by any number.
+func (p *plan) isMissingTrait(column *traitColumn, written []byte) bool {
+	switch {
+	case p.Missing.IsEmpty():
+		return false
+	case column.isCovariate || column.field == "":
+		return p.Missing.Has(cell.Text(written))
+	}
+	return p.Missing.HasWord(cell.Text(written))
 }
 
 // setTrait reports whether the value, which may be missing, agrees with what the subject has.

@@ -68,7 +68,7 @@ var estimateOptions = []Option{
 var inputOptions = []Option{
 	{"layout", "/input/layout", "long, rows (a row a subject) or columns (a column a subject)", asText},
 	{"subject", "/input/subject", "the subject's column, by name or by position from 1", asText},
-	{"time", "/input/time", "the time's column", asText},
+	{"time", "/input/time", "the time's column, or several such as year+month or day+time", asText},
 	{"value", "/input/value", "the value's column, or a track's two or three, such as x,y", asColumns},
 	{"scale", "/input/scale", "multiplies the values, as a pixel's size does: a number, or one a coordinate", asList},
 	{"value_unit", "/input/value_unit", "what the values are in after scale, such as µm", asText},
@@ -79,7 +79,9 @@ var inputOptions = []Option{
 	{"step", "/input/step", "the time between observations, for a file with no times or with frame numbers", asValue},
 	{"time_unit", "/input/time_unit", "the unit that dates are turned into (default days), or that step is in", asText},
 	{"origin", "/input/origin", `"subject" restarts each subject's clock at 0`, asText},
-	{"where", "/input/where", "keep the rows with column=value; may be repeated", asConditions},
+	{"where", "/input/where", "keep the rows with, say, Diet!=1, Time>=10 or id=a|b; may be repeated", asTexts},
+	{"ignore", "/input/ignore", "a list of columns to pass over", asTexts},
+	{"missing", "/input/missing", "a list of further spellings of a missing value, such as BQL,-99", asSpellings},
 	{"duplicates", "/input/duplicates", "for values at one time: error, mean, first or last", asText},
 	{"transform", "/input/transform", `"log" takes logarithms of the values`, asText},
 	{"sheet", "/input/sheet", "the workbook's sheet, by name or by position from 1", asText},
@@ -163,19 +165,24 @@ func asNames(texts []string) any {
 	return names
 }
 
-func asConditions(texts []string) any {
-	conditions := map[string][]string{}
+// asTexts leaves each text whole, for the field to take apart, unless it is a JSON list.
+func asTexts(texts []string) any {
+	var list, all []Text
 	for _, text := range texts {
-		cut := strings.IndexByte(text, '=')
-		if cut < 0 {
-			cut = strings.IndexByte(text, ':')
+		if json.Unmarshal([]byte(text), &list) != nil || list == nil {
+			list = []Text{Text(text)}
 		}
-		if cut < 0 || strings.HasPrefix(text, "{") {
-			return asValue(texts)
-		}
-		conditions[text[:cut]] = append(conditions[text[:cut]], text[cut+1:])
+		all = append(all, list...)
 	}
-	return conditions
+	return all
+}
+
+// asSpellings is asNames that does not take [BQL] for a JSON list.
+func asSpellings(texts []string) any {
+	if strings.HasPrefix(texts[0], "[") && Raw(texts[0]).IsValid() {
+		return asTexts(texts)
+	}
+	return strings.Split(strings.Join(texts, ","), ",")
 }
 
 // ParseRequest decodes a request, with the parameters laid over its document, which may be empty.

@@ -153,26 +153,28 @@ type Grid struct {
 
 // InputOptions guide the reading of a file.
 type InputOptions struct {
-	Layout     string           `json:"layout,omitzero"`
-	Subject    Text             `json:"subject,omitzero"`
-	Time       Text             `json:"time,omitzero"`
-	Value      ColumnNames      `json:"value,omitzero"`
-	Scale      Factors          `json:"scale,omitzero"`
-	ValueUnit  string           `json:"value_unit,omitzero"`
-	Error      Text             `json:"error,omitzero"`
-	Cluster    Text             `json:"cluster,omitzero"`
-	Group      Text             `json:"group,omitzero"`
-	Step       *float64         `json:"step,omitzero"`
-	TimeUnit   string           `json:"time_unit,omitzero"`
-	Origin     string           `json:"origin,omitzero"`
-	Where      map[string]Texts `json:"where,omitzero"`
-	Duplicates string           `json:"duplicates,omitzero"`
-	Transform  string           `json:"transform,omitzero"`
-	Sheet      Text             `json:"sheet,omitzero"`
-	Delimiter  string           `json:"delimiter,omitzero"`
-	Decimal    string           `json:"decimal,omitzero"`
-	DayFirst   *bool            `json:"day_first,omitzero"`
-	Header     *bool            `json:"header,omitzero"`
+	Layout     string      `json:"layout,omitzero"`
+	Subject    Text        `json:"subject,omitzero"`
+	Time       Text        `json:"time,omitzero"`
+	Value      ColumnNames `json:"value,omitzero"`
+	Scale      Factors     `json:"scale,omitzero"`
+	ValueUnit  string      `json:"value_unit,omitzero"`
+	Error      Text        `json:"error,omitzero"`
+	Cluster    Text        `json:"cluster,omitzero"`
+	Group      Text        `json:"group,omitzero"`
+	Step       *float64    `json:"step,omitzero"`
+	TimeUnit   string      `json:"time_unit,omitzero"`
+	Origin     string      `json:"origin,omitzero"`
+	Where      Where       `json:"where,omitzero"`
+	Ignore     Texts       `json:"ignore,omitzero"`
+	Missing    Texts       `json:"missing,omitzero"`
+	Duplicates string      `json:"duplicates,omitzero"`
+	Transform  string      `json:"transform,omitzero"`
+	Sheet      Text        `json:"sheet,omitzero"`
+	Delimiter  string      `json:"delimiter,omitzero"`
+	Decimal    string      `json:"decimal,omitzero"`
+	DayFirst   *bool       `json:"day_first,omitzero"`
+	Header     *bool       `json:"header,omitzero"`
 }
 
 // Count is a whole number, also when R or Python writes it as 1e+05 or 100.0.

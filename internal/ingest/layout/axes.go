@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
@@ -24,7 +23,7 @@ type coordinate struct {
 	system int
 }
 
-// coordinatesNamed reads systems such as pos%, or as lon/lat where the names do not hold their axes.
+// coordinatesNamed reads systems such as pos%, or as lon|long/lat where the names do not hold their axes.
 func coordinatesNamed(systems []string) map[string]coordinate {
 	coordinates := map[string]coordinate{}
 	for system, spelling := range systems {
@@ -35,8 +34,10 @@ func coordinatesNamed(systems []string) map[string]coordinate {
 				names = append(names, strings.Replace(spelling, axisMark, axis, 1))
 			}
 		}
-		for axis, name := range names {
-			coordinates[name] = coordinate{axis: axis, system: system}
+		for axis, alternatives := range names {
+			for name := range strings.SplitSeq(alternatives, "|") {
+				coordinates[name] = coordinate{axis: axis, system: system}
+			}
 		}
 	}
 	return coordinates
@@ -79,23 +80,15 @@ func (t *table) trackAxes() []int {
 }
 
 // withCoordinates gives the roles that the table has with its coordinates for the option value. It returns nil
-// unless they are plainly a track's: no role is theirs, and x and y both change within a subject.
-func withCoordinates(t table, options Options) (*detector, error) {
-	axes := t.trackAxes()
-	if axes == nil {
-		return nil, nil
-	}
-	plain := newDetector(t, options)
-	if e := fault.As(plain.findRoles()); e == nil || e.Field != ValueField {
-		return nil, nil
-	}
-	axes = those(axes, plain.isFree)
+// unless they are plainly a track's: no role is theirs, and x and y both change within a subject. plain is
+// what asked for that option.
+func withCoordinates(t table, options Options, plain *detector) (*detector, error) {
+	axes := those(t.trackAxes(), plain.isFree)
 	if len(axes) < 2 || !plain.variesInSomeSubject(axes[0]) || !plain.variesInSomeSubject(axes[1]) {
 		return nil, nil
 	}
 	for _, name := range t.header.Names(axes) {
 		options.Value = append(options.Value, wire.Text(name))
 	}
-	d := newDetector(t, options)
-	return d, d.findRoles()
+	return detectParted(t, options)
 }

@@ -19,13 +19,16 @@ func (d *detector) fillColumns(numbered family) error {
 	}
 	isNumbered := setOf(numbered.columns)
 	d.Values = d.columnsWhere(func(j int) bool {
-		if !d.isFree(j) || d.isIndex(j) || d.isDate(j) {
+		if !d.mayHoldValues(j) || d.isDate(j) {
 			return false
 		}
-		isLabel := d.isText(j) && !isNumbered[j] // Text in one of rat1, rat2, … is a fault to be reported.
-		isTotal := known.totals[key(d.title(j))]
-		return !isLabel && !isTotal && !d.namedAsTime(j)
+		isLabel := d.isText(j) && !isNumbered[j] && !isWell(d.title(j)) // Text in one of rat1, rat2, … is a fault.
+		return !isLabel && !d.namedAsTime(j)
 	})
+	d.Values = d.withoutSummaries(d.Values)
+	d.IsGrid = d.options.IsBlock && d.isPlateGrid(d.Values)
+	d.Values = d.withoutAccessories(d.Values)
+	d.noteMixedColumns()
 	if len(d.Values) == 0 {
 		return refuse.Unreadable("no column of numbers stands beside the time; check the delimiter")
 	}

@@ -5,7 +5,9 @@ package layout
 import (
 	"cmp"
 	"slices"
+	"strings"
 
+	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/ingest/cell"
 	"github.com/fracdens/fracdens/internal/ingest/refuse"
 )
@@ -16,27 +18,45 @@ const fewMeasures = 3
 
 // detector gives the columns of a table their roles, one by one.
 type detector struct {
-	// table is without the rows that the filters drop.
+	// table has the rows that the layout is judged from, and kept those that all filters keep. See applyFilters.
 	table
+	kept       table
+	filtersAll bool
 	Roles
 	options Options
-	// hasStep and hasValue say that those options are given.
-	hasStep, hasValue bool
+	// hasStep and hasValue say that those options are given, and isOneSubject that no column is to name the subjects.
+	hasStep, hasValue, isOneSubject bool
+	// Columns that are ignored, or pinned to one value by a filter, get no role. Those by which the option where
+	// selects rows may have any but that of values.
+	ignored           map[int]bool
+	pinned, selectors []int
+	// passedOver lists the columns of the measures that were not chosen, among others.
+	passedOver []int
 	// headerTimes holds the time of each value column as the header writes it, or is nil.
 	headerTimes []string
+	// timeCountsFrames is set if it does so whatever its name.
+	timeCountsFrames bool
+	warnings         []fault.Warning
 }
 
 func newDetector(t table, options Options) *detector {
 	return &detector{
 		table:    t,
-		Roles:    Roles{Shape: options.Layout, Time: None, Clock: None, Error: None},
+		Roles:    Roles{Shape: options.Layout, Time: None, Clock: None, Error: None, Endpoint: None, Events: None},
 		options:  options,
 		hasStep:  options.Step != nil,
 		hasValue: len(options.Value) > 0,
 	}
 }
 
+func (d *detector) note(code, message string, args ...any) {
+	d.warnings = append(d.warnings, fault.Warn(code, message, args...))
+}
+
 func (d *detector) findRoles() error {
+	if err := d.applyIgnoreOption(); err != nil {
+		return err
+	}
 	if err := d.applyFilters(); err != nil {
 		return err
 	}
@@ -48,6 +68,9 @@ func (d *detector) findRoles() error {
 	}
 	if err := d.applyTraitOptions(); err != nil {
 		return err
+	}
+	if c, time := d.findCrossing(); c != nil {
+		return d.fillCrossed(c, time)
 	}
 	if err := cmp.Or(d.applyCoordinates(), d.applyErrorOption()); err != nil {
 		return err
@@ -81,10 +104,11 @@ func (d *detector) mayHaveTimeColumn(numbered family) bool {
 	return d.Shape != Rows
 }
 
-// isFree reports whether a column is neither time, error, subject, filter nor a trait that was asked for.
+// isFree reports whether a column is neither time, error, subject, set aside nor a trait that was asked for.
 func (d *detector) isFree(j int) bool {
-	isFilter := slices.ContainsFunc(d.Filters, func(f Filter) bool { return f.Column == j })
-	return j != d.Time && j != d.Clock && j != d.Error && !slices.Contains(d.Subject, j) && !isFilter && !d.IsAsked(j)
+	isTime := j == d.Time || j == d.Clock || slices.Contains(d.Joined.Columns(), j)
+	isSetAside := slices.Contains(d.pinned, j) || d.isIgnored(j)
+	return !isTime && j != d.Error && !slices.Contains(d.Subject, j) && !isSetAside && !d.IsAsked(j)
 }
 
 // hasNoRole reports whether a column is free, and not one of the values either.
@@ -92,7 +116,11 @@ func (d *detector) hasNoRole(j int) bool { return d.isFree(j) && !slices.Contain
 
 // measured lists the free columns that could hold values.
 func (d *detector) measured() []int {
-	return d.columnsWhere(func(j int) bool { return d.isNumber(j) && d.isFree(j) && !d.isIndex(j) })
+	return d.columnsWhere(func(j int) bool { return d.isNumber(j) && d.mayHoldValues(j) })
+}
+
+func (d *detector) mayHoldValues(j int) bool {
+	return d.isFree(j) && !d.isIndex(j) && !slices.Contains(d.selectors, j)
 }
 
 func (d *detector) guess(choice string) { d.Guessed = append(d.Guessed, choice) }
@@ -133,6 +161,9 @@ func (d *detector) findTimeByName() error {
 	if found == nil {
 		found = dates
 	}
+	if d.header != nil && d.findJoinedTime(found) {
+		return nil
+	}
 	if len(dates) == 2 && slices.Contains(dates, found[0]) { // Loggers write a date, and beside it its time of day.
 		if d.holdsClock(dates[0]) {
 			slices.Reverse(dates)
@@ -145,7 +176,7 @@ func (d *detector) findTimeByName() error {
 	}
 	found = d.withoutCopies(found)
 	if len(found) > 1 {
-		return d.severalCould("time", found)
+		return d.severalTimes(found)
 	}
 	if len(found) == 1 {
 		d.Time = found[0]
@@ -153,8 +184,24 @@ func (d *detector) findTimeByName() error {
 	return nil
 }
 
-func (d *detector) holdsClock(j int) bool {
-	cells := d.cells(j)
+// severalTimes also offers the columns together, if each is another part of a time.
+func (d *detector) severalTimes(columns []int) error {
+	e := fault.As(d.severalCould("time", columns))
+	var parts []timePart
+	for _, j := range columns {
+		parts = append(parts, timePart{j, d.partOf(j)})
+	}
+	if slices.ContainsFunc(parts, func(p timePart) bool { return p.part == noPart }) {
+		return e
+	}
+	if t, _ := d.joinedFrom(parts); t != nil {
+		e.Detail += "; or, if they are its parts, to " + fault.Quote(strings.Join(d.header.Names(t.Columns()), "+"))
+	}
+	return e
+}
+
+func (t *table) holdsClock(j int) bool {
+	cells := t.cells(j)
 	return len(cells) > 0 && cell.IsClock(cells[0])
 }
 
@@ -166,6 +213,8 @@ func (d *detector) chooseShape(numbered family) string {
 		return Rows
 	case d.hasStep:
 		return d.shapeWithStep(numbered)
+	case d.timesUnderAnyWord(numbered):
+		return Rows
 	case d.hasValue || d.Error != None || len(d.subjectCandidates()) > 0:
 		return Long
 	}
@@ -203,16 +252,19 @@ func (d *detector) shapeWithStep(numbered family) string {
 // nothing names the subjects, the other columns are the subjects.
 func (d *detector) shapeBesideTime() string {
 	measures := len(d.measured())
-	if d.Subject != nil || d.hasValue || measures < 2 || d.hasNamesOfLongTable(measures) {
+	if d.Subject != nil || d.hasValue || d.isOneSubject || measures < 2 || d.hasNamesOfLongTable(measures) {
 		return Long
 	}
-	if d.series(d.Time).Monotone() {
-		return Columns
+	isInOrder := d.runsInOrder()
+	if !isInOrder && (d.subjectCandidates() != nil || !d.unique(d.Time) && measures <= fewMeasures) {
+		return Long
 	}
-	if d.subjectCandidates() == nil && (d.unique(d.Time) || measures > fewMeasures) {
-		return Columns
+	// A table in which the option where has picked one id is as long as it was with all.
+	picked := d.pickedSubject()
+	if d.holdsOneSubject() || picked != None && rankIn(known.subjects, d.title(picked)) <= rankSubjectID {
+		return Long
 	}
-	return Long
+	return Columns
 }
 
 // hasNamesOfLongTable looks for an id, a value, or the coordinates of a single track.

@@ -50,7 +50,10 @@ func findHeader(all []*record, hasHeader *bool, hasStep bool) heading {
 
 	mayHaveHeader := hasHeader == nil || *hasHeader
 	header := None
-	if mayHaveHeader {
+	labelled, levelRows := labelledLevels(records)
+	if mayHaveHeader && labelled != nil {
+		header = levelRows - 1
+	} else if mayHaveHeader {
 		header = h.chooseHeader(records, firstData, hasHeader != nil, hasStep)
 	}
 	if header != None {
@@ -70,13 +73,28 @@ func findHeader(all []*record, hasHeader *bool, hasStep bool) heading {
 		first-- // So that rows which were commented out are counted.
 	}
 	h.start = all[first]
+	h.dropRepeatedHeaders()
+	if header != None && labelled != nil {
+		h.takeLevels(labelled, cornerOf(h.further))
+	}
 	h.settleColumns()
+	if header != None && labelled == nil {
+		h.findLevels(records[:header+1+len(h.further)])
+	}
 	return h
 }
 
-// isRemark knows comments, and the line in which Excel names the delimiter.
+// dropRepeatedHeaders is for files that were joined end to end. Reading passes over those rows too.
+func (h *heading) dropRepeatedHeaders() {
+	repeats := func(r *record) bool { return len(r.Cells) > 1 && slices.Equal(r.Cells, h.header) && !r.hasNumbers() }
+	if slices.ContainsFunc(h.rows, repeats) {
+		h.rows = slices.DeleteFunc(slices.Clone(h.rows), repeats)
+	}
+}
+
+// isRemark knows comments, programs' notes, and the line in which Excel names the delimiter.
 func isRemark(r *record) bool {
-	return r.isComment || strings.HasPrefix(strings.ToLower(r.cell(0)), "sep=")
+	return r.isComment || strings.HasPrefix(strings.ToLower(r.cell(0)), "sep=") || IsNote(r.cell(0), r.cell(1))
 }
 
 // isCommentedHeader is for NONMEM's #ID and NumPy's savetxt, which put the header in the last comment.

@@ -10,9 +10,12 @@ package layout
 import (
 	"cmp"
 	"errors"
+	"maps"
 	"slices"
+	"strings"
 	"time"
 
+	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/ingest/cell"
 	"github.com/fracdens/fracdens/internal/ingest/format"
 	"github.com/fracdens/fracdens/internal/wire"
@@ -47,9 +50,22 @@ type Roles struct {
 	Subject []int
 	// Time is None if the header or a row's place gives the time. Clock holds a date's time of day, or is None.
 	Time, Clock int
+	// Joined is nil unless the time is made of several columns. Time is then the first.
+	Joined *JoinedTime
 	// Values has a column for each coordinate in the long shape. Error holds each point's error, or is None.
 	Values []int
 	Error  int
+	// Names and Measures are set in the columns shape if each subject has several columns. Values then has, subject by
+	// subject, the column of each measure that is read.
+	Names, Measures []string
+	// IsGrid is set if a row with no time goes on with the reading above it, in the plate's next row of wells.
+	IsGrid bool
+	// Parted is set if an empty line, a comment or a note begins another subject.
+	Parted bool
+	// HasTracks is set if the subjects are tracks, and HasUntracked if the id -1 then stands for none.
+	HasTracks, HasUntracked bool
+	// Endpoint says what each row measured, and Events holds NONMEM's EVID. Either may be None.
+	Endpoint, Events int
 	Traits
 	// Filters must all keep a row for it to be read.
 	Filters []Filter
@@ -72,6 +88,9 @@ type Layout struct {
 	NumericIDs bool
 	// FillDown gives a row with no id that of the row above.
 	FillDown bool
+	// Missing is that option, and HasFlags is set if letters may follow a value.
+	Missing  MissingValues
+	HasFlags bool
 	// Units are looked for only if the options are ForTracks.
 	Units Units
 }
@@ -85,8 +104,11 @@ type Finding struct {
 	Skipped int
 	// MendForRepeats is ReusedIDs if a column tells apart the rows of one id and time, and else empty.
 	MendForRepeats string
+	Warnings       []fault.Warning
 
 	sample table
+	// passedOver lists the columns that the options have set aside.
+	passedOver []int
 }
 
 // Options are what the user has said of a table.
@@ -98,6 +120,11 @@ type Options struct {
 	AreTracks bool
 	// PrefersCoordinates takes a tracker's coordinates for the values, where the option value would be asked for.
 	PrefersCoordinates bool
+	// IsBlock is set for one table of a Stack, which need not have every column that is ignored.
+	IsBlock bool
+
+	// isText is set if the table is delimited text, and isOneSubject if a part of it is judged alone.
+	isText, isOneSubject bool
 }
 
 // ForTracks reports whether the options ask for anything that only tracks have.
@@ -117,7 +144,12 @@ func Detect(sample format.Sample, options Options, base *time.Time) (*Finding, e
 	if sample.IsLong { // The option has served to make the table.
 		options.Layout = Long
 	}
-	h := findHeader(recordsOf(sample), hasHeader, options.Step != nil)
+	options.isText = sample.Format == format.Text
+	records, missing := recordsOf(sample), missingOf(options.Missing)
+	isFlagged := hasFlags(records)
+	tidy(records, missing, isFlagged)
+	h := findHeader(records, hasHeader, options.Step != nil)
+	h.delimiter = sample.Delimiter
 	if len(h.rows) == 0 || h.width() == 0 {
 		return nil, ErrNoData
 	}
@@ -125,7 +157,7 @@ func Detect(sample format.Sample, options Options, base *time.Time) (*Finding, e
 	if err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(d.checkTraits(), d.checkError()); err != nil {
+	if err := d.check(); err != nil {
 		return nil, err
 	}
 	options = d.options // Several coordinates make them tracks.
@@ -136,33 +168,30 @@ func Detect(sample format.Sample, options Options, base *time.Time) (*Finding, e
 		Conventions: cell.Conventions{Delimiter: sample.Delimiter, TimeScale: 1},
 		Header:      h.header,
 		Width:       h.width(),
+		Missing:     missing,
+		HasFlags:    isFlagged,
 		MarksAreIDs: h.marksAreIDs || sample.Format != format.Text,
 	}
-	f.judgeIDs()
+	f.passedOver = slices.Concat(d.passedOver, d.selectors, d.pinned, slices.Collect(maps.Keys(d.ignored)))
+	f.Warnings = d.warnings
+	if err := f.judgeIDs(); err != nil {
+		return nil, err
+	}
 	s := speller{Finding: f, options: options, headerTimes: d.headerTimes, isJSON: sample.Format == format.JSON}
+	s.timeCountsFrames = d.timeCountsFrames
 	if err := cmp.Or(s.findDecimal(), s.findTimes(base)); err != nil {
 		return nil, err
 	}
 	if options.ForTracks() {
-		f.Units = h.unitsOf(&f.Layout, options.Step)
+		f.Units = h.unitsOf(&f.Layout, options)
 	}
 	return f, nil
 }
 
-func detectRoles(t table, options Options) (*detector, error) {
-	if options.PrefersCoordinates && len(options.Value) == 0 {
-		if d, err := withCoordinates(t, options); d != nil {
-			return d, err
-		}
-	}
-	d := newDetector(t, options)
-	return d, d.findRoles()
-}
-
 // judgeIDs sees how a single column of ids is written.
-func (f *Finding) judgeIDs() {
+func (f *Finding) judgeIDs() error {
 	if len(f.Subject) != 1 {
-		return
+		return nil
 	}
 	j, t := f.Subject[0], &f.sample
 	f.NumericIDs = t.kinds[j] == cell.KindNumber
@@ -172,6 +201,11 @@ func (f *Finding) judgeIDs() {
 	eachStandsOnce := different == rowsWithID
 	mostRowsHaveNone := 2*rowsWithID <= len(t.rows)
 	f.FillDown = f.Shape == Long && eachStandsOnce && mostRowsHaveNone && t.rows[0].cell(j) != ""
+	if f.FillDown && slices.ContainsFunc(f.Filters, func(filter Filter) bool { return filter.Column == j }) {
+		return fault.Invalid(whereField, "each id stands only on its first row, so a condition on column %s "+
+			"cannot see whose the others are; fill the ids in", fault.Quote(f.Header.Name(j)))
+	}
+	return nil
 }
 
 // Certain reports whether a larger sample could not change the layout: a long table, known by its names, that
@@ -187,7 +221,8 @@ func (f *Finding) HoldsNumbers(j int) bool { return f.sample.isNumber(j) }
 // Unused lists the columns that have no role and are no row names, and the first of them that holds numbers, or
 // None.
 func (f *Finding) Unused() (columns []int, withNumbers int) {
-	used := setOf(slices.Concat(f.Subject, f.Values, f.asked(), []int{f.Time, f.Clock}))
+	times := append(f.Joined.Columns(), f.Time, f.Clock)
+	used := setOf(slices.Concat(f.Subject, f.Values, f.asked(), f.passedOver, times))
 	columns = f.sample.columnsWhere(func(j int) bool { return !used[j] && !f.sample.isIndex(j) })
 	for _, j := range columns {
 		if len(f.sample.series(j)) > 0 {
@@ -196,3 +231,17 @@ func (f *Finding) Unused() (columns []int, withNumbers int) {
 	}
 	return columns, None
 }
+
+// TimeName is the option time that names its columns. It is empty if none holds the time.
+func (l *Layout) TimeName() string {
+	switch {
+	case l.Joined != nil:
+		return strings.Join(l.Header.Names(l.Joined.Columns()), "+")
+	case l.Time != None:
+		return l.Header.Name(l.Time)
+	}
+	return ""
+}
+
+// NamesWells reports whether the columns of the values are named after a plate's wells.
+func (f *Finding) NamesWells() bool { return f.IsGrid || f.sample.areWells(f.Values) }

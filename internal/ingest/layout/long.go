@@ -99,7 +99,7 @@ func (d *detector) findValue() error {
 	if found == nil {
 		found = those(d.measured(), func(j int) bool { return !d.namedAsID(j) && !d.namedAsTime(j) })
 	}
-	if coordinates := those(found, d.namedAsCoordinate); len(coordinates) > 1 { // A tracker's file
+	if coordinates := those(found, d.namedAsCoordinate); d.areTracked(coordinates) {
 		others := slices.DeleteFunc(found, d.namedAsCoordinate)
 		return d.severalCould("value", append(coordinates, others...))
 	}
@@ -119,6 +119,11 @@ func (d *detector) findValue() error {
 	}
 	d.Values = found
 	return nil
+}
+
+// areTracked is false of coordinates that say where a tree or a weather station stands.
+func (d *detector) areTracked(coordinates []int) bool {
+	return len(coordinates) > 1 && slices.ContainsFunc(coordinates, d.variesInSomeSubject)
 }
 
 // variesInSomeSubject is false of a column such as a dose or a diet, which describes a subject.

@@ -1,104 +1,15 @@
 package layout
 
-// This file joins the conventions of all fields into one vocabulary, and looks the names of columns up in it.
+// This file looks the names of columns up in the vocabulary.
 
 import (
 	"regexp"
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/fracdens/fracdens/internal/ingest/cell"
 )
-
-// field is the conventions of one field of work, or one family of programs. Each list holds keys with spaces
-// between them. See key.
-type field struct {
-	// The names of a subject's column, the most telling first.
-	trackIDs, subjectIDs, subjectNouns string
-	// The names of a time's column, the most telling first.
-	times, dates, timeUnits, frames string
-	// The names of a value's column, the most telling first.
-	values, measures string
-	// coordinates are never told apart by guessing, nor taken for subjects. See coordinatesNamed.
-	coordinates string
-	// movies name the recordings, each of which may number its own subjects.
-	movies string
-	// indexes head the row numbers that a program adds.
-	indexes string
-	// totals label a row or a column that sums up the others.
-	totals string
-	// timePrefixes stand before a time in a header, as in day_7.
-	timePrefixes string
-	// filters finds the columns that mark rows as no observation. It may be nil.
-	filters func(t *table) []Filter
-}
-
-var fields = []field{general, trackers, pharmacometrics, dataFrames, statisticsOffices}
-
-// rank says how telling a name is. Of several columns, the one of the lowest rank takes a role.
-type rank int
-
-// The ranks of a subject's column.
-const (
-	rankTrackID rank = iota
-	rankSubjectID
-	rankSubjectNoun
-)
-
-// The ranks of a time's column.
-const (
-	rankTime rank = iota
-	rankDate
-	rankTimeUnit
-	rankFrame
-)
-
-// The ranks of a value's column.
-const (
-	rankValue rank = iota
-	rankMeasure
-)
-
-// unranked is the rank of a name that no field knows.
-const unranked rank = 99
-
-// vocabulary holds the keys of all fields.
-type vocabulary struct {
-	subjects, times, values               map[string]rank
-	movies, indexes, totals, timePrefixes map[string]bool
-	coordinates                           map[string]coordinate
-}
-
-var known = func() vocabulary {
-	v := vocabulary{subjects: map[string]rank{}, times: map[string]rank{}, values: map[string]rank{}}
-	add := func(ranks map[string]rank, r rank, keys string) {
-		for key := range strings.FieldsSeq(keys) {
-			ranks[key] = r
-		}
-	}
-	var coordinates, movies, indexes, totals, timePrefixes []string
-	for _, f := range fields {
-		add(v.subjects, rankTrackID, f.trackIDs)
-		add(v.subjects, rankSubjectID, f.subjectIDs)
-		add(v.subjects, rankSubjectNoun, f.subjectNouns)
-		add(v.times, rankTime, f.times)
-		add(v.times, rankDate, f.dates)
-		add(v.times, rankTimeUnit, f.timeUnits)
-		add(v.times, rankFrame, f.frames)
-		add(v.values, rankValue, f.values)
-		add(v.values, rankMeasure, f.measures)
-		coordinates = append(coordinates, strings.Fields(f.coordinates)...)
-		movies = append(movies, strings.Fields(f.movies)...)
-		indexes = append(indexes, strings.Fields(f.indexes)...)
-		totals = append(totals, strings.Fields(f.totals)...)
-		timePrefixes = append(timePrefixes, strings.Fields(f.timePrefixes)...)
-	}
-	v.coordinates = coordinatesNamed(coordinates)
-	v.movies = setOf(movies)
-	v.indexes = setOf(indexes)
-	v.totals = setOf(totals)
-	v.timePrefixes = setOf(timePrefixes)
-	return v
-}()
 
 // A name may end in a unit: Time (s), Time [s] or time_s.
 var (
@@ -110,14 +21,38 @@ var (
 // longestName is the most bytes in a title that may be a known name.
 const longestName = 100
 
-// key reduces a name to its letters and digits, without case or unit.
+// withoutUnit drops what stands in brackets at a name's end, and unitIn returns it.
+func withoutUnit(name string) string {
+	if len(name) > longestName || !strings.ContainsAny(name, "([") {
+		return name
+	}
+	return bracketed.ReplaceAllString(name, "")
+}
+
+func unitIn(name string) string { return strings.Trim(name[len(withoutUnit(name)):], " ([])") }
+
+// key is the form of a name that the vocabulary has.
 func key(name string) string {
+	const domainLetters = 2
+	k := reduced(name)
+	if len(k) > domainLetters && known.afterDomain[k[domainLetters:]] {
+		return k[domainLetters:]
+	}
+	for _, inner := range known.withinNames {
+		if len(k) > len(inner) && strings.HasSuffix(strings.TrimRight(k, cell.Digits), inner) {
+			return inner
+		}
+	}
+	return k
+}
+
+// reduced keeps a name's letters and digits, without case or unit.
+func reduced(name string) string {
 	if len(name) > longestName {
 		return name
 	}
 	if strings.ContainsAny(name, "([ _./") {
-		name = bracketed.ReplaceAllString(name, "")
-		name = unitSuffix.ReplaceAllString(name, "")
+		name = unitSuffix.ReplaceAllString(withoutUnit(name), "")
 	}
 	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) {
@@ -139,7 +74,8 @@ func subjectRankOf(name string) rank {
 	if r := rankIn(known.subjects, name); r != unranked {
 		return r
 	}
-	if endsInAny(name, "ID", "Id") || endsInAny(strings.ToLower(name), "_id", " id") {
+	endsInID := endsInAny(name, "ID", "Id") || endsInAny(strings.ToLower(name), "_id", " id")
+	if endsInID && !known.notSubjects[key(name)] {
 		return rankSubjectID
 	}
 	return unranked
@@ -158,6 +94,21 @@ func isKnownName(name string) bool {
 // NamesMovies reports whether a title is that of a column of recordings.
 func NamesMovies(title string) bool { return known.movies[key(title)] }
 
+// NamesEndpoints reports whether a title may be that of a column that says what each row measured, and whether it
+// must be.
+func NamesEndpoints(title string) (may, must bool) {
+	must = known.endpoints[key(title)]
+	return must || known.maybeEndpoints[key(title)], must
+}
+
+// IsNote reports whether a row, which is given by its first cells, is one that a program writes between the data.
+func IsNote(first, second string) bool {
+	return slices.ContainsFunc(known.notes, func(note string) bool {
+		word, rest, _ := strings.Cut(note, " ")
+		return strings.HasPrefix(first, note) || first == word && second == rest
+	})
+}
+
 // IsTotal reports whether a row's label says that it sums up the others.
 func IsTotal(label string) bool {
 	const longest = len("grandtotal:")
@@ -175,9 +126,9 @@ func (t *table) namedAsValue(j int) bool   { return t.valueRank(j) != unranked }
 // namedAsID leaves out the nouns, since a column called cell or rat may also hold that one's values.
 func (t *table) namedAsID(j int) bool { return t.subjectRank(j) <= rankSubjectID }
 
-// columnsKeyed lists the columns whose name has the key.
-func (t *table) columnsKeyed(wanted string) []int {
-	return t.firstColumnsWhere(func(j int) bool { return key(t.title(j)) == wanted })
+// columnsKeyed lists the columns whose name has one of the keys.
+func (t *table) columnsKeyed(wanted ...string) []int {
+	return t.firstColumnsWhere(func(j int) bool { return slices.Contains(wanted, key(t.title(j))) })
 }
 
 // bestRanked keeps the columns of the lowest rank, or none if all are unranked.

@@ -19,7 +19,12 @@ type family struct {
 	word    string
 	// rivals lists the words of all families of several columns, as x and y in x1, y1, x2, y2.
 	rivals []string
+	// hasUnits is set if each of numbers has its own, as in "30 minutes".
+	hasUnits bool
 }
+
+// numberSeparators may stand between a word and its number.
+const numberSeparators = " _.=#-"
 
 // numberedName matches V1, day_7, t=0.5 and 24h.
 var numberedName = regexp.MustCompile(`^([\pL_ .=#-]*?)[ _.=#-]*(\d+(?:[.,]\d+)?)\s*(\pL*)$`)
@@ -54,6 +59,9 @@ func (d *detector) findNumbered() family {
 			families[word] = family{columns: append(f.columns, j), numbers: append(f.numbers, number), word: word}
 		}
 	}
+	if mixed := d.inMixedUnits(families); mixed.columns != nil && !d.hasValue {
+		return mixed
+	}
 	var largest family
 	var rivals []string
 	for _, word := range slices.Sorted(maps.Keys(families)) {
@@ -77,7 +85,7 @@ func (d *detector) findNumbered() family {
 func (f family) mayBeTimes() bool {
 	numbers := cell.SeriesOf(f.numbers)
 	if len(numbers) < 2 {
-		return false
+		return f.hasUnits
 	}
 	if f.word == "" {
 		return true

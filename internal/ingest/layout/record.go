@@ -3,6 +3,8 @@ package layout
 // This file holds one row of a sample, with the kinds of its cells.
 
 import (
+	"slices"
+
 	"github.com/fracdens/fracdens/internal/ingest/cell"
 	"github.com/fracdens/fracdens/internal/ingest/format"
 )
@@ -34,6 +36,14 @@ func (r *record) cell(j int) string {
 		return r.Cells[j]
 	}
 	return ""
+}
+
+// with returns a copy that has another cell in column j.
+func (r *record) with(j int, text string) *record {
+	changed := *r.Record
+	changed.Cells = slices.Clone(r.Cells)
+	changed.Cells[j] = text
+	return &record{Record: &changed, isComment: r.isComment}
 }
 
 // cellsFrom returns the cells from column j on.

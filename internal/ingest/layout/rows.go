@@ -5,6 +5,7 @@ package layout
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/ingest/cell"
@@ -28,7 +29,7 @@ func (d *detector) fillRows(numbered family) error {
 	}
 	d.Values = numbered.columns
 	switch {
-	case numbered.mayBeTimes():
+	case numbered.mayBeTimes() || d.timesUnderAnyWord(numbered):
 		if err := d.takeHeaderTimes(numbered); err != nil {
 			return err
 		}
@@ -37,18 +38,45 @@ func (d *detector) fillRows(numbered family) error {
 	case len(d.Values) < 2 || len(d.Values) < len(d.measured())/2: // The names do not tell the values.
 		first := d.firstAfterLabels()
 		d.Values = d.columnsWhere(func(j int) bool { return j >= first && d.isFree(j) })
+		d.Values = d.withoutSummaries(d.Values)
 		if len(d.Values) == 0 {
 			return refuse.Unreadable("no column of numbers follows the labels; check the delimiter")
 		}
 	}
+	if name := d.options.valueName(); name != "" && !strings.EqualFold(name, numbered.word) {
+		d.note("option_unused", "Each row is a subject, and no columns begin with %s, so the option value was not "+
+			"used. To read a single column, set layout.", fault.Quote(name))
+	}
+	d.filterSummaryRows()
 	if d.Subject != nil {
 		return nil
 	}
 	return d.findRowLabel()
 }
 
+// filterSummaryRows drops the rows such as SD that follow a mean. Reading knows a total itself.
+func (d *detector) filterSummaryRows() {
+	summaries := map[string]bool{}
+	followsSummary := false
+	for _, r := range d.rows {
+		label := r.cell(0)
+		followsSummary = label != "" && !cell.IsDigit(label[0]) && isSummary(label, followsSummary)
+		if followsSummary && !IsTotal(label) {
+			summaries[label] = true
+		}
+	}
+	if len(summaries) > 0 && 2*len(summaries) < len(d.rows) {
+		isSubject := func(label string) bool { return !summaries[label] }
+		d.Filters = append(d.Filters, Filter{Column: 0, Keep: isSubject, Reason: Accessory, NamesNoSubject: true})
+	}
+}
+
 func (d *detector) takeHeaderTimes(numbered family) error {
-	d.headerTimes = numbered.numbers
+	d.headerTimes = d.signed(numbered)
+	if !numbered.mayBeTimes() {
+		d.note("layout_guessed", "The numbers in names such as %s were taken for the times. If that is wrong, "+
+			"set layout and step.", fault.Quote(d.title(numbered.columns[1])))
+	}
 	for i, j := range numbered.columns[1:] {
 		between := numbered.columns[i] + 1
 		if between < j && d.isNumber(between) && d.isFree(between) { // A time mistyped, as l for 1

@@ -27,6 +27,8 @@ type speller struct {
 	// headerTimes holds the time of each value column as the header writes it, or is nil.
 	headerTimes []string
 	isJSON      bool
+	// timeCountsFrames is set if it does so whatever its name.
+	timeCountsFrames bool
 }
 
 // timeCells are the sample's times, from their column or the header.
@@ -79,9 +81,15 @@ func (s *speller) findDecimalOfCovariates() (err error) {
 
 func (s *speller) findTimes(base *time.Time) error {
 	cells := s.timeCells()
-	if err := s.findDates(cells); err != nil {
+	if s.Joined == nil && s.areMonths(cells) {
+		cells = s.takeMonths(cells)
+	}
+	if s.Joined != nil {
+		s.takeJoined(base)
+	} else if err := s.findDates(cells); err != nil {
 		return err
 	}
+	s.noteClocks(cells)
 	if s.HasDates {
 		if base.IsZero() && !s.HasDurations() {
 			*base, _ = s.Dates.Parse(cells[0])
@@ -119,7 +127,7 @@ func (s *speller) findDates(cells []string) (err error) {
 		s.Dates = cell.MinutesFirst
 	case kind == cell.KindDate:
 		s.Dates, err = cell.ChooseDateStyle(cells, s.options.DayFirst)
-	case (namedAsDate || inHeader) && every(cells, isCompactDate):
+	case (namedAsDate || inHeader || spansMonths(cells)) && every(cells, isCompactDate):
 		s.Dates = cell.Compact
 	case s.isJSON && areEpochMilliseconds(cells, namedAsDate):
 		s.Dates = cell.Epoch
@@ -128,6 +136,63 @@ func (s *speller) findDates(cells []string) (err error) {
 	}
 	s.HasDates = true
 	return err
+}
+
+// takeJoined gives a joined time the conventions of a date, or of a duration in its largest unit.
+func (s *speller) takeJoined(base *time.Time) {
+	s.HasDates = true
+	if !s.Joined.hasCalendar {
+		s.Dates, s.Unit = cell.Elapsed, s.Joined.parts[0].unit()
+	} else if base.IsZero() {
+		*base = time.Unix(0, 0).UTC()
+	}
+}
+
+// areMonths knows 202312, under a telling name or because 202401 is there too.
+func (s *speller) areMonths(cells []string) bool {
+	if len(cells) == 0 || !every(cells, isYearMonth) {
+		return false
+	}
+	title := s.Header.Title(max(s.Time, 0))
+	isNamed := speaksOfDates(title) || known.timeParts[key(title)] == partMonth || known.times[key(title)] == rankDate
+	spansYears := slices.ContainsFunc(cells, func(text string) bool { return text[:4] != cells[0][:4] })
+	return s.Time == None || isNamed || spansYears
+}
+
+func (s *speller) takeMonths(cells []string) []string {
+	if s.Time != None {
+		s.Joined = &JoinedTime{parts: []timePart{{s.Time, partYearMonth}}, hasCalendar: true}
+		return cells
+	}
+	s.headerTimes = nil
+	for _, text := range cells {
+		s.headerTimes = append(s.headerTimes, text[:4]+"-"+text[4:])
+	}
+	return s.headerTimes
+}
+
+// spansMonths reports whether numbers such as 20240131 differ in more than their day. As plain numbers they would
+// then have steps that are far too long.
+func spansMonths(cells []string) bool {
+	return slices.ContainsFunc(cells, func(text string) bool {
+		return len(text) == len(cells[0]) && len(text) > 2 && text[:len(text)-2] != cells[0][:len(text)-2]
+	})
+}
+
+// noteClocks warns of times such as 01:30 that begin like a stopwatch, if nothing says that they are hours.
+func (s *speller) noteClocks(cells []string) {
+	if !s.HasDates || s.Dates != cell.ClockOnly || s.Time == None {
+		return
+	}
+	title := s.Header.Title(s.Time)
+	unit, _ := cell.UnitNamed(unitIn(title))
+	saysHours := unit.Name == "hours" || strings.HasSuffix(strings.ToLower(unitIn(title)), "h:mm")
+	haveTwoParts := every(cells, func(text string) bool { return strings.Count(text, ":") == 1 })
+	if haveTwoParts && !saysHours && strings.Trim(cells[0], "0:") == "" {
+		s.Warnings = append(s.Warnings, fault.Warn("time_doubtful", "Times such as %s were read as hours and minutes. "+
+			"If they are minutes and seconds, call the column %s.", fault.Quote(cells[len(cells)-1]),
+			fault.Quote(withoutUnit(title)+" (mm:ss)")))
+	}
 }
 
 // speaksOfDates knows names such as visit_date, timestamp_ms and created_at.
@@ -181,7 +246,7 @@ func (s *speller) countsFrames(times cell.Series) bool {
 		return times.Counts()
 	}
 	name := key(s.Header.Title(s.Time))
-	if name == "" || s.sample.timeRank(s.Time) == rankFrame {
+	if name == "" || s.sample.timeRank(s.Time) == rankFrame || s.timeCountsFrames {
 		return times.Whole()
 	}
 	return name == "t" && times.Counts()

@@ -11,7 +11,13 @@ import (
 
 // findSubject leaves Subject empty if the file is one subject.
 func (d *detector) findSubject() error {
+	if d.isOneSubject {
+		return nil
+	}
 	found := d.subjectCandidates()
+	if picked := d.pickedSubject(); picked != None && !slices.ContainsFunc(found, d.varies) {
+		found = []int{picked}
+	}
 	if len(found) == 0 {
 		return d.checkSingleSubject()
 	}
@@ -30,6 +36,9 @@ func (d *detector) checkSingleSubject() error {
 	timesRepeat := d.Time != None && d.Clock == None && d.repeats(d.Time)
 	if !timesRepeat || d.options.Duplicates != "" {
 		return nil
+	}
+	if err := d.checkGroupIsNoSubject(); err != nil {
+		return err
 	}
 	others := d.columnsWhere(d.hasNoRole)
 	if len(others)+len(d.Values) <= 1 {
@@ -65,6 +74,9 @@ func (d *detector) subjectCandidates() []int {
 			return []int{}
 		}
 		return d.Subject
+	}
+	if d.isOneSubject {
+		return nil
 	}
 	usable := d.firstColumnsWhere(d.hasNoRole)
 	named := those(usable, d.namedAsSubject)
@@ -118,7 +130,8 @@ func (d *detector) separatesTimes(j int) bool {
 
 // looksLikeLabels is true of text that repeats, and of several whole numbers that on average stand twice.
 func (d *detector) looksLikeLabels(j int) bool {
-	if d.namedAsValue(j) || d.namedAsTime(j) || d.namedAsCoordinate(j) || d.isDate(j) {
+	isNamedOtherwise := d.namedAsValue(j) || d.namedAsTime(j) || d.namedAsCoordinate(j)
+	if isNamedOtherwise || d.isDate(j) || d.mayNameNoSubject(j) {
 		return false
 	}
 	different, rows := d.distinct(j)
@@ -131,9 +144,16 @@ func (d *detector) looksLikeLabels(j int) bool {
 // isTextOrInBlocks is for a file with no times, where only a subject's rows standing together tell its number
 // from a measured count.
 func (d *detector) isTextOrInBlocks(j int) bool {
-	if d.isText(j) {
-		return true
-	}
+	return d.isText(j) || d.isInBlocks(j)
+}
+
+// mayNameNoSubject is true of a study's name, say. Endpoints are the subjects only if nothing else is named as such.
+func (d *detector) mayNameNoSubject(j int) bool {
+	name := key(d.title(j))
+	return known.notSubjects[name] && (!d.varies(j) || d.firstColumnsWhere(d.namedAsID) != nil)
+}
+
+func (d *detector) isInBlocks(j int) bool {
 	different, _ := d.distinct(j)
 	blocks := len(slices.Compact(d.cells(j)))
 	return blocks <= different

@@ -51,6 +51,10 @@ type table struct {
 	rows   []*record
 	// kinds holds what most cells of each column are.
 	kinds []cell.Kind
+	// levels is nil unless the header has several rows that together name each column.
+	levels *levels
+	// delimiter hints at the decimal mark.
+	delimiter byte
 }
 
 // columnKinds takes a vote in each column, among the records that hold a number at all.
@@ -103,6 +107,8 @@ func (t *table) firstColumnsWhere(test func(j int) bool) []int {
 	return columnsBelow(min(t.width(), NamedColumns), test)
 }
 
+func allBelow(end int) []int { return columnsBelow(end, func(int) bool { return true }) }
+
 func columnsBelow(end int, test func(j int) bool) (columns []int) {
 	for j := range end {
 		if test(j) {
@@ -154,6 +160,8 @@ func (t *table) unique(columns ...int) bool {
 }
 
 func (t *table) repeats(j int) bool { return !t.unique(j) }
+
+func (t *table) varies(j int) bool { return len(slices.Compact(t.cells(j))) > 1 }
 
 // withoutCopies drops columns that repeat their neighbour in the list, as trackpy's index repeats frame.
 func (t *table) withoutCopies(columns []int) []int {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/ingest/cell"
+	"github.com/fracdens/fracdens/internal/ingest/refuse"
 )
 
 // The words that stand in the options group and cluster for where a subject was found.
@@ -91,19 +92,7 @@ func (d *detector) labelColumnsFor(option, wanted string) (columns []int, err er
 	if wanted == "" {
 		return nil, nil
 	}
-	if j, err := d.labelColumnFor(option, wanted); err == nil {
-		return []int{j}, nil
-	}
-	for part := range strings.SplitSeq(wanted, "+") {
-		j, err := d.labelColumnFor(option, part)
-		if err != nil {
-			return nil, err
-		}
-		if !slices.Contains(columns, j) {
-			columns = append(columns, j)
-		}
-	}
-	return columns, nil
+	return eachColumn(wanted, func(name string) (int, error) { return d.labelColumnFor(option, name) })
 }
 
 func (d *detector) labelColumnFor(option, wanted string) (int, error) {
@@ -144,25 +133,70 @@ func (d *detector) checkTraits() error {
 	return nil
 }
 
+// checkGroupIsNoSubject refuses a group that names the subjects itself, where no other column can.
+func (d *detector) checkGroupIsNoSubject() error {
+	isSettled := d.options.Subject != "" || d.options.Duplicates != "" || slices.ContainsFunc(d.Subject, d.namedAsID)
+	if len(d.Group) != 1 || d.Group[0] < 0 || d.Time == None || isSettled || !d.timesRepeat() {
+		return nil
+	}
+	group := d.Group[0]
+	if !d.kept.unique(group, d.Time) || !d.kept.repeats(group) {
+		return nil
+	}
+	byGroup := *d
+	byGroup.Subject = d.Group
+	constant := d.firstColumnsWhere(func(j int) bool {
+		isSpare := d.hasNoRole(j) || slices.Contains(d.Subject, j)
+		return isSpare && d.looksLikeLabels(j) && !byGroup.variesInSomeSubject(j)
+	})
+	name := d.header.Name(group)
+	e := refuse.Ambiguous("group", d.header.Names(constant),
+		"column %s names the subjects, so each group would have only one", fault.Quote(name))
+	if constant == nil {
+		e.Detail += " to a column that several subjects share"
+	}
+	e.Detail += "; or, if that is meant, also set subject=" + name
+	return e
+}
+
+// findEndpoint looks for a column that says what each row measured.
+func (d *detector) findEndpoint() {
+	if d.Shape != Long {
+		return
+	}
+	found := d.firstColumnsWhere(func(j int) bool {
+		may, _ := NamesEndpoints(d.title(j))
+		hasRole := slices.Contains(d.Subject, j) || slices.Contains(d.Values, j) || d.IsAsked(j)
+		return may && !hasRole && !d.isIgnored(j)
+	})
+	found = preferring(found, func(j int) bool { return known.endpoints[key(d.title(j))] })
+	if found = preferring(found, d.kept.varies); found != nil {
+		d.Endpoint = found[0]
+	}
+}
+
 // findCandidates spares the reader the columns that plainly change, which are most.
 func (d *detector) findCandidates() {
-	isValue := setOf(d.Values)
+	isValue := setOf(slices.Concat(d.Values, d.passedOver, d.Joined.Columns()))
 	spare := d.firstColumnsWhere(func(j int) bool {
 		isWholeID := len(d.Subject) == 1 && j == d.Subject[0]
 		isInRaggedRow := d.Shape == Rows && d.header == nil && j > d.Values[0]
 		isObserved := j == d.Time || j == d.Clock || j == d.Error || isValue[j] || isInRaggedRow
-		return !isObserved && !isWholeID && !d.IsAsked(j) && !d.isIndex(j)
+		return !isObserved && !isWholeID && !d.IsAsked(j) && !d.isIndex(j) && !d.isIgnored(j)
 	})
 	if len(spare) > 0 && (d.Shape != Rows || d.Subject != nil) {
-		pairs := d.successiveRows()
+		pairs := d.successiveRows(d.rows)
 		spare = slices.DeleteFunc(spare, func(j int) bool {
-			if d.options.ForTracks() && NamesMovies(d.title(j)) { // Reading warns if it changes.
+			if j == d.Endpoint || d.HasTracks && NamesMovies(d.title(j)) { // Reading sees whether it changes.
 				return false
 			}
 			return slices.ContainsFunc(pairs, func(pair [2]*record) bool {
 				return differ(pair[0].cell(j), pair[1].cell(j))
 			})
 		})
+	}
+	if k := slices.Index(spare, d.Endpoint); k >= MostCandidates {
+		spare[MostCandidates-1] = d.Endpoint
 	}
 	d.Candidates = spare[:min(len(spare), MostCandidates)]
 }
@@ -172,9 +206,9 @@ func differ(a, b string) bool {
 }
 
 // successiveRows pairs each of the first rows with the one before it of the same subject.
-func (d *detector) successiveRows() (pairs [][2]*record) {
+func (d *detector) successiveRows(rows []*record) (pairs steps) {
 	last := map[string]*record{}
-	for _, r := range d.rows[:min(len(d.rows), rowsForTraits)] {
+	for _, r := range rows[:min(len(rows), rowsForTraits)] {
 		lacksID := slices.ContainsFunc(d.Subject, func(j int) bool { return cell.IsMissing(r.cell(j)) })
 		if lacksID || cell.Classify(r.cell(d.Values[0])) != cell.KindNumber {
 			continue

@@ -4,6 +4,7 @@ package layout
 // the names, as TrackMate's "(micron)".
 
 import (
+	"cmp"
 	"regexp"
 	"strings"
 )
@@ -79,15 +80,26 @@ func (h *heading) unitOf(j int, units map[string]string) string {
 }
 
 // unitsOf needs the layout's times to be settled.
-func (h *heading) unitsOf(l *Layout, step *float64) (units Units) {
+func (h *heading) unitsOf(l *Layout, options Options) (units Units) {
 	if l.Shape == Long {
 		for _, j := range l.Values {
-			units.Values = append(units.Values, h.unitOf(j, lengthUnits))
+			units.Values = append(units.Values, cmp.Or(h.unitOf(j, lengthUnits), h.unitInColumn(j)))
 		}
 		units.Error = h.unitOf(l.Error, lengthUnits)
 	}
-	if isStepped := step != nil && l.TimeScale == *step; !isStepped {
-		units.Time = h.unitOf(l.Time, timeUnits)
+	if isStepped := options.Step != nil && l.TimeScale == *options.Step; isStepped {
+		return units
 	}
+	units.Time = h.unitOf(l.Time, timeUnits)
 	return units
+}
+
+// unitInColumn is that of a coordinate in Imaris, which repeats it in every row.
+func (h *heading) unitInColumn(j int) string {
+	for _, column := range h.columnsKeyed("unit") {
+		if h.namedAsCoordinate(j) && !h.varies(column) {
+			return lengthUnits[strings.ToLower(h.rows[0].cell(column))]
+		}
+	}
+	return ""
 }

@@ -1,0 +1,143 @@
+package ingest
+
+// This file hands a batch's values to their subjects, where each column is one.
+
+import (
+	"math"
+	"strconv"
+
+	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/ingest/cell"
+	"github.com/fracdens/fracdens/internal/ingest/layout"
+)
+
+func (r *Reader) collectColumns(b *batch, linesBefore int) error {
+	p := b.plan
+	if p.IsGrid {
+		return r.collectGrid(b)
+	}
+	if r.byColumn == nil {
+		if err := r.makeColumnSubjects(p); err != nil {
+			return err
+		}
+	}
+	width := p.point.width()
+	times := make([]float64, len(b.times))
+	values := make([]float64, width*len(b.times))
+	var previous *subject
+	for j, s := range r.byColumn {
+		if p.Time == layout.None {
+			s.numberRows(times, p.TimeScale)
+		} else {
+			copy(times, b.times)
+		}
+		for c := range width {
+			for k := range times {
+				values[k*width+c] = b.values[k*len(p.Values)+j*width+c]
+			}
+		}
+		keptTimes, keptValues := r.dropMissing(times, values)
+		if err := r.extend(s, previous, keptTimes, keptValues); err != nil {
+			return err
+		}
+		previous = s
+	}
+	return r.shareNotes(b, linesBefore)
+}
+
+// shareNotes is for the columns layout, where what a row says holds for all of the file's subjects.
+func (r *Reader) shareNotes(b *batch, linesBefore int) error {
+	first := r.byColumn[0]
+	for i := range b.notes {
+		if err := r.takeNote(first, b, i, linesBefore); err != nil {
+			return err
+		}
+	}
+	for _, s := range r.byColumn[1:] {
+		s.line = first.line
+		for _, column := range b.watched {
+			r.setTrait(s, column.trait, first.valueOf(column.trait))
+		}
+	}
+	return nil
+}
+
+// columnNames has one for each subject.
+func (r *Reader) columnNames(p *plan) (names []string) {
+	switch {
+	case p.Names != nil:
+		return p.Names
+	case len(p.Values) == 1 && r.options.Layout == "" && r.block == nil && p.origin.File != "":
+		return []string{stem(p.origin.File)}
+	}
+	for i, j := range p.Values {
+		if p.Header == nil {
+			names = append(names, strconv.Itoa(i+1))
+		} else {
+			names = append(names, cell.ID(p.Header.Name(j)))
+		}
+	}
+	return names
+}
+
+// makeColumnSubjects numbers the replicates that share a name.
+func (r *Reader) makeColumnSubjects(p *plan) error {
+	count := map[string]int{}
+	for _, name := range r.columnNames(p) {
+		id := name
+		for count[id] > 0 {
+			count[name]++
+			id = numberedID(name, count[name])
+			r.warn("ids_numbered", "Several columns are called %s. They were taken for replicates, each a subject, "+
+				"such as %s. If they measure different things, pass over some with the option ignore.",
+				fault.Quote(name), fault.Quote(id))
+		}
+		count[id]++
+		s, err := r.subjectNamed(id)
+		if err != nil {
+			return err
+		}
+		r.byColumn = append(r.byColumn, s)
+	}
+	return nil
+}
+
+func numberedID(name string, n int) string { return name + " (" + strconv.Itoa(n) + ")" }
+
+// subjectNamed finds one that an earlier block of the file has, or makes it.
+func (r *Reader) subjectNamed(id string) (s *subject, err error) {
+	s = r.byID[id]
+	if s == nil {
+		if s, err = r.newSubject(id); err != nil {
+			return nil, err
+		}
+		r.byID[id] = s
+	}
+	r.block.add(s)
+	return s, nil
+}
+
+// collectGrid takes readings that are laid out like the plate. A well with no value at all is no subject.
+func (r *Reader) collectGrid(b *batch) error {
+	p := b.plan
+	for k, t := range b.times {
+		r.grid.row++
+		if !math.IsNaN(t) {
+			r.grid.time, r.grid.row = t, 0
+		}
+		for c, j := range p.Values {
+			value := b.values[k*len(p.Values)+c]
+			if math.IsNaN(value) {
+				continue
+			}
+			s, err := r.subjectNamed(layout.WellName(r.grid.row, cell.ID(p.Header.Title(j))))
+			if err != nil {
+				return err
+			}
+			if err := r.extend(s, nil, []float64{r.grid.time}, []float64{value}); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

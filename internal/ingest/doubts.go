@@ -1,0 +1,225 @@
+package ingest
+
+// This file watches for signs, in all rows and not only the sample, that a subject's values are not one path: an id
+// that is used again, several endpoints, a clock that passes midnight, and numbers that stand for a missing value.
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/ingest/cell"
+	"github.com/fracdens/fracdens/internal/ingest/layout"
+	"github.com/fracdens/fracdens/internal/ingest/refuse"
+)
+
+// doubts is what has been seen so far.
+type doubts struct {
+	// codes is as in a batch.
+	codes uint32
+	// runs counts those of all batches, and returned is the first subject that came back at times that it had passed.
+	runs     int
+	returned *subject
+	// sought holds the values of the option where, once for each table.
+	sought []*layout.Sought
+}
+
+// occasion is what has become of an id since its first reset.
+type occasion struct {
+	// current takes its observations, and number counts from 1.
+	current *subject
+	number  int
+	// isPending is set from a reset until the next observation.
+	isPending bool
+}
+
+// afterReset returns the subject that takes the next observations of an id, whose first subject is given.
+func (r *Reader) afterReset(first *subject, follows boundary, times []float64) (_ *subject, err error) {
+	o := r.occasions[first]
+	if o == nil && (!follows.isReset() || len(first.Times) == 0) {
+		return first, nil
+	}
+	if o == nil {
+		o = &occasion{current: first, number: 1}
+		r.occasions[first] = o
+		r.unreserved += spanBytes
+	}
+	o.isPending = o.isPending || follows.isReset()
+	if !o.isPending || len(times) == 0 {
+		return o.current, nil
+	}
+	o.isPending = false
+	if before := o.current.Times; len(before) > 0 && times[0] > before[len(before)-1] {
+		r.warn("subjects_reset", "Subject %s has a reset (EVID 3 or 4) within its path, and the time runs on, so the "+
+			"path was read through it. To part the occasions, name their column too, as in subject=ID+OCC.",
+			fault.Quote(first.ID))
+		return o.current, nil
+	}
+	o.number++
+	id := numberedID(first.ID, o.number)
+	r.warn("ids_numbered", "The time starts again after a reset (EVID 3 or 4), so each occasion was taken for a "+
+		"subject of its own, such as %s.", fault.Quote(id))
+	o.current, err = r.newSubject(id)
+	return o.current, err
+}
+
+// noteReturn is given the times of a run that follows another subject's.
+func (r *Reader) noteReturn(s *subject, times []float64) {
+	if n := len(s.Times); n > 1 && r.returned == nil && times[0] < s.Times[n-1] && times[len(times)-1] > s.Times[0] {
+		if cell.Series(times).Rising() && s.Times[n-2] < s.Times[n-1] {
+			r.returned = s
+		}
+	}
+}
+
+// warnOfReturns keeps quiet if the rows are in no order, which shows in runs of mostly one.
+func (r *Reader) warnOfReturns() {
+	s := r.returned
+	if s == nil || r.files[s.file].Shape != layout.Long || r.files[s.file].Dates == cell.ClockOnly {
+		return
+	}
+	points := 0
+	for _, other := range r.subjects {
+		points += len(other.Times)
+	}
+	if 2*r.runs > points {
+		return
+	}
+	p := r.files[s.file]
+	mend := p.mendForRepeats
+	if mend == "" {
+		mend = "if they are two, also name a column that tells them apart, as in subject=study+" +
+			p.SubjectName(p.Header)
+	}
+	r.warn("ids_may_repeat", "The id %s comes again after other subjects' rows, at times that it had passed. Its rows "+
+		"were taken for one subject; %s.", fault.Quote(s.ID), mend)
+}
+
+// mixesEndpoints is for a subject whose rows measure one thing, and then another. It refuses where that is certain.
+func (r *Reader) mixesEndpoints(s *subject, column *traitColumn, other string, line int) error {
+	p := r.files[s.file]
+	name := p.Header.Name(column.index)
+	conditions := []string{name + "=" + s.valueOf(column.trait), name + "=" + other}
+	if _, isCertain := layout.NamesEndpoints(name); isCertain && !p.IsAskedOf(column.index) {
+		e := refuse.Ambiguous("where", conditions,
+			"column %s changes within subject %s, so its rows measure different things",
+			fault.Quote(name), fault.Quote(s.ID))
+		e.Detail += "; or, if they are one path, set ignore=" + name
+		return p.place(e, line, column.index)
+	}
+	p.mendForRepeats = fmt.Sprintf("since column %s changes, set where=%s", fault.Quote(name), conditions[0])
+	r.warn("mixed_rows", "Column %s changes within subject %s, whose rows were taken for one path. If they measure "+
+		"different things, keep one kind, as with where=%s.", fault.Quote(name), fault.Quote(s.ID), conditions[0])
+	return nil
+}
+
+// passMidnight comes before sorting. It adds a day wherever a time of day falls back, if the rows are otherwise in
+// order.
+func (r *Reader) passMidnight() {
+	base := float64(r.base.Unix())
+	isOfDay := func(t float64) bool { return base+t >= -1 && base+t < secondsPerDay }
+	unwrapped := map[*subject][]float64{}
+	arePlain := true
+	for i, s := range r.subjects {
+		if p := r.files[s.file]; !p.HasDates || p.Dates != cell.ClockOnly {
+			continue
+		}
+		if i > 0 && sameSlice(s.Times, r.subjects[i-1].Times) {
+			if times := unwrapped[r.subjects[i-1]]; times != nil {
+				unwrapped[s] = times
+			}
+			continue
+		}
+		if slices.ContainsFunc(s.Times, func(t float64) bool { return !isOfDay(t) }) { // A stopwatch
+			return
+		}
+		times, isPlain := layout.PastMidnight(s.Times)
+		if arePlain = arePlain && isPlain; times != nil {
+			unwrapped[s] = times
+			r.unreserved += spanBytes + floatBytes*int64(len(times))
+		}
+	}
+	switch {
+	case len(unwrapped) == 0:
+	case arePlain:
+		for s, times := range unwrapped {
+			s.Times = times
+		}
+		r.warn("times_adjusted", "The clock passes midnight, so a day was added at each step back. If the rows are "+
+			"all of one day, sort them by time.")
+	default:
+		r.warn("time_doubtful", "The times of day are out of order, and were sorted as those of one day. If the clock "+
+			"passes midnight, add a column with the date.")
+	}
+}
+
+// missingCodes are the numbers that programs write in the place of a missing value.
+var missingCodes = []float64{
+	-99, -999, -9999, -99999, -999999, 999, 9999, 99999, 999999, -99.9, -99.99, -999.9, -999.99, -9999.9, 999.9, 9999.9,
+}
+
+const highestNegativeCode, lowestPositiveCode = -99, 999
+
+// findCodes looks for those with a fraction only in the head. The whole ones have no bits in their lower half, which
+// is a test that costs next to nothing.
+func (b *batch) findCodes() {
+	if b.plan.logarithm {
+		return
+	}
+	isHead := b.isHead
+	for _, x := range b.values {
+		if uint32(math.Float64bits(x)) != 0 && !isHead {
+			continue
+		}
+		if x <= highestNegativeCode || x >= lowestPositiveCode {
+			b.noteCode(x)
+		}
+	}
+}
+
+func (b *batch) noteCode(x float64) {
+	if k := slices.Index(missingCodes, x); k >= 0 {
+		b.codes |= 1 << k
+	}
+}
+
+// warnOfCodes names one that lies far from all other values, on its side of zero.
+func (r *Reader) warnOfCodes() {
+	const nearness = 0.5
+	for k, code := range missingCodes {
+		if r.codes&(1<<k) == 0 {
+			continue
+		}
+		isNear := func(x float64) bool {
+			return x/code > 1-nearness && x/code < 1+2*nearness && !slices.Contains(missingCodes, x)
+		}
+		if !slices.ContainsFunc(r.subjects, func(s *subject) bool { return slices.ContainsFunc(s.Values, isNear) }) {
+			r.warn("missing_code", "The value %v lies far from all others, and was taken as measured. "+
+				"If it stands for a missing value, set missing=%[1]v.", code)
+		}
+	}
+}
+
+func (r *Reader) watchConditions(p *plan) {
+	for _, filter := range p.Filters {
+		r.sought = append(r.sought, filter.Sought...)
+		r.unreserved += spanBytes * int64(len(filter.Sought))
+	}
+}
+
+// unmatchedCondition speaks of the first value of the option where that no row of any table has. It may be empty.
+func (r *Reader) unmatchedCondition() string {
+	isSeen := map[[2]string]bool{}
+	for _, s := range r.sought {
+		name := [2]string{strings.ToLower(s.Column), s.Text}
+		isSeen[name] = isSeen[name] || s.Seen.Load()
+	}
+	for _, s := range r.sought {
+		if !isSeen[[2]string{strings.ToLower(s.Column), s.Text}] {
+			return fmt.Sprintf("no row has %s in column %s", fault.Quote(s.Text), fault.Quote(s.Column))
+		}
+	}
+	return ""
+}
