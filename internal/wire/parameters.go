@@ -62,6 +62,11 @@ var densityOptions = []Option{
 }
 
 var estimateOptions = []Option{
+	{"auto", "/auto", "true chooses whatever else is left unsaid of the model", asValue},
+	{"forecast_times", "/forecast/times", "a list of times or dates at which to forecast", asNames},
+	{"forecast_quantiles", "/forecast/quantiles", "a list of those to forecast (default 0.05,0.5,0.95)", asList},
+	{"forecast_seed", "/forecast/seed", "the seed of the forecast's paths", asValue},
+	{"threshold", "/forecast/threshold", "a value, for the chance and the time of reaching it", asValue},
 	{"weights", "/weights", "whether densities and shares count tracks (default) or steps", asText},
 }
 

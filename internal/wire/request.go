@@ -32,21 +32,23 @@ type Raw = jsontext.Value
 //   - beside:"data" marks a field that needs trajectories or a file.
 //   - beside:"echo" marks one that is ignored beside trajectories, so that simulate's answer is a valid request.
 type Request struct {
-	Simulation *Simulation  `json:"simulation,omitzero" kinds:"estimate simulate study"`
-	Model      *Model       `json:"model,omitzero" kinds:"estimate study"`
-	Methods    Raw          `json:"methods,omitzero" kinds:"estimate study"`
-	Smoothing  Smoothing    `json:"smoothing,omitzero" kinds:"estimate study"`
-	Grid       Grid         `json:"grid,omitzero" kinds:"estimate study"`
-	Support    []*float64   `json:"support,omitzero" kinds:"estimate study"`
-	Level      *float64     `json:"level,omitzero" kinds:"estimate"`
-	Weights    string       `json:"weights,omitzero" kinds:"estimate"`
-	Input      InputOptions `json:"input,omitzero" kinds:"estimate" beside:"data"`
-	Replicates *Count       `json:"replicates,omitzero" kinds:"study"`
-	Scenarios  []Scenario   `json:"scenarios,omitzero" kinds:"study"`
-	Curves     Count        `json:"curves,omitzero" kinds:"study"`
-	Effects    Raw          `json:"effects,omitzero" kinds:"estimate" beside:"echo"`
-	Random     Raw          `json:"random,omitzero" kinds:"estimate" beside:"echo"`
-	Seed       *uint64      `json:"seed,omitzero" kinds:"estimate" beside:"echo"`
+	Simulation *Simulation      `json:"simulation,omitzero" kinds:"estimate simulate study"`
+	Model      *Model           `json:"model,omitzero" kinds:"estimate study"`
+	Methods    Raw              `json:"methods,omitzero" kinds:"estimate study"`
+	Smoothing  Smoothing        `json:"smoothing,omitzero" kinds:"estimate study"`
+	Grid       Grid             `json:"grid,omitzero" kinds:"estimate study"`
+	Support    []*float64       `json:"support,omitzero" kinds:"estimate study"`
+	Level      *float64         `json:"level,omitzero" kinds:"estimate"`
+	Auto       bool             `json:"auto,omitzero" kinds:"estimate"`
+	Forecast   *ForecastRequest `json:"forecast,omitzero" kinds:"estimate"`
+	Weights    string           `json:"weights,omitzero" kinds:"estimate"`
+	Input      InputOptions     `json:"input,omitzero" kinds:"estimate" beside:"data"`
+	Replicates *Count           `json:"replicates,omitzero" kinds:"study"`
+	Scenarios  []Scenario       `json:"scenarios,omitzero" kinds:"study"`
+	Curves     Count            `json:"curves,omitzero" kinds:"study"`
+	Effects    Raw              `json:"effects,omitzero" kinds:"estimate" beside:"echo"`
+	Random     Raw              `json:"random,omitzero" kinds:"estimate" beside:"echo"`
+	Seed       *uint64          `json:"seed,omitzero" kinds:"estimate" beside:"echo"`
 }
 
 // Simulation says which paths to draw.

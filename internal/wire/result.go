@@ -32,6 +32,9 @@ type Estimate struct {
 	Tests       []Test             `json:"tests,omitzero"`
 	// Tracks is nil unless the subjects were fitted as tracks.
 	Tracks *Tracks `json:"tracks,omitzero"`
+	// Choice and Forecast are nil unless they were asked for.
+	Choice   *Choice   `json:"choice,omitzero"`
+	Forecast *Forecast `json:"forecast,omitzero"`
 }
 
 // Kind is KindEstimate.
@@ -105,6 +108,8 @@ type Diagnostics struct {
 	Outliers  []string   `json:"outliers,omitzero"`
 	// MSD takes the variogram's place for tracks. It has all of them first, and then each group.
 	MSD []MSD `json:"msd,omitzero"`
+	// Predictive is nil for tracks.
+	Predictive *Predictive `json:"predictive,omitzero"`
 }
 
 // Variogram is that of the residuals, beside the model's.
