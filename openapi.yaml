@@ -141,6 +141,12 @@ paths:
           text/csv:
             schema: {type: string}
             example: "id,time,value\na,0,0\na,1,1.2\nb,0,0\nb,1,0.7\n"
+          application/vnd.apache.parquet:
+            schema: {type: string, format: binary}
+          application/vnd.apache.arrow.file:
+            schema: {type: string, format: binary}
+          application/vnd.apache.arrow.stream:
+            schema: {type: string, format: binary}
           application/octet-stream:
             schema: {type: string, format: binary}
       responses:
@@ -919,7 +925,7 @@ components:
         missing: {allOf: [{$ref: "#/components/schemas/Cells"}], description: "Further spellings of a missing value, such as `BQL` or -99."}
         duplicates: {type: string, enum: [error, mean, first, last], description: What to do with several values at one time. The default is `error`.}
         transform: {type: string, enum: [log], description: Takes the logarithm of the values.}
-        sheet: {allOf: [{$ref: "#/components/schemas/Text"}], description: The workbook's sheet.}
+        sheet: {allOf: [{$ref: "#/components/schemas/Text"}], description: "The workbook's sheet, or the array of a NumPy or MATLAB file."}
         delimiter: {type: string, description: "One character, `tab` or `whitespace`."}
         decimal: {type: string, enum: [".", ","], description: The decimal mark.}
         day_first: {type: boolean, description: Whether 01/02/2024 is the first of February.}
@@ -1188,7 +1194,7 @@ components:
       type: object
       required: [format, subjects, points, left_out]
       properties:
-        format: {type: string, enum: [text, xlsx, json, simulation]}
+        format: {type: string, enum: [text, xlsx, json, parquet, arrow, numpy, matlab, xml, simulation]}
         layout: {type: string, enum: [long, rows, columns, trajectories]}
         files: {type: integer}
         encoding: {type: string, enum: [utf-8, utf-16, windows-1252]}

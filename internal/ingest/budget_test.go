@@ -70,7 +70,19 @@ func TestSmallFilesKeepWithinTheLimits(t *testing.T) {
 			"MAX_MEMORY",
 		},
 		{"2,000 sheets", handmade{rows: wordsOnly, sheets: 2000}.file(), "no sheet of the workbook"},
-		{"column XFD", handmade{rows: repeated(2000, `<row><c r="XFD%d"><v>1</v></c></row>`)}.file(), "MAX_BYTES"},
+		{
+			"column XFD",
+			handmade{rows: repeated(2000, `<row><c><v>%[1]d</v></c><c r="XFD%[1]d"><v>1</v></c></row>`)}.file(),
+			"[1 2 3 ",
+		},
+		{
+			"one wide row, and then the last column",
+			handmade{
+				rows: "<row>" + times("<c><v>1</v></c>", 1<<14) + "</row>" +
+					times(`<row><c r="XFD1"><v>1</v></c></row>`, 2000),
+			}.file(),
+			"MAX_BYTES",
+		},
 		{"many shared strings", handmade{rows: twoRows, shared: times("<si><t>a</t></si>", 2e5)}.file(), twoRowsRead},
 		{
 			"many styles",

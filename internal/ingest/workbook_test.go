@@ -154,10 +154,6 @@ func TestBrokenWorkbooksAreRefused(t *testing.T) {
 		"no such shared string":    {rows: twoRows + `<row><c><v>2</v></c>` + firstShared + `</row>`},
 		"a second root":            {rows: twoRows, afterRows: `</worksheet><worksheet>`},
 		"deep nesting":             {rows: twoRows, afterRows: nested},
-		"a vast number format": {
-			rows:   strings.ReplaceAll(twoRows, "<c>", `<c s="1">`),
-			styles: styleOne("0." + strings.Repeat("0", 5000)),
-		},
 	} {
 		_, err := read(book.file(), "")
 		if !fault.Is(err, fault.Unreadable) || !strings.Contains(err.Error(), "the workbook cannot be read") {

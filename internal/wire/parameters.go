@@ -89,7 +89,7 @@ var inputOptions = []Option{
 	{"missing", "/input/missing", "a list of further spellings of a missing value, such as BQL,-99", asSpellings},
 	{"duplicates", "/input/duplicates", "for values at one time: error, mean, first or last", asText},
 	{"transform", "/input/transform", `"log" takes logarithms of the values`, asText},
-	{"sheet", "/input/sheet", "the workbook's sheet, by name or by position from 1", asText},
+	{"sheet", "/input/sheet", "the workbook's sheet, by name or by position from 1, or the array of an .npz or .mat", asText},
 	{"delimiter", "/input/delimiter", "one character, tab or whitespace", asText},
 	{"decimal", "/input/decimal", "the decimal mark: . or ,", asText},
 	{"day_first", "/input/day_first", "true if 01/02/2024 is the first of February", asValue},

@@ -29,7 +29,8 @@ func TestDurations(t *testing.T) {
 			t.Errorf("%q is %+v (%v), want %+v", cell, got, ok, want)
 		}
 	}
-	for cell := range strings.SplitSeq("|5|h|5 m|5 kg|1,500 s|30 min 1 h|1 h 1 h|S1|P1|PT|Day 1 pre|2 h 10:00|1-2 h", "|") {
+	const others = "|5|h|5 m|5 kg|1,500 s|30 min 1 h|1 h 1 h|S1|P1|PT|Day 1 pre|2 h 10:00|1-2 h"
+	for cell := range strings.SplitSeq(others, "|") {
 		if got, ok := ParseDuration(cell); ok {
 			t.Errorf("%q is taken for %+v", cell, got)
 		}

@@ -2,11 +2,12 @@
 //
 // An Upload tells each file's format from its content, unpacks what is compressed, and hands every Table that it
 // finds to its Handlers. A table gives a Sample, from which the layout is judged, and then chunks of whole
-// records, which a Splitter cuts into cells. Formats that are not text write their rows as comma-separated text.
+// records, which a Splitter cuts into cells. The other formats write their rows with commas between the
+// cells, which are text for JSON and workbooks, and typed for those that store numbers in binary.
 //
 // Whatever decodes runs on a worker, reserves its memory, and stops when the context is done. See worker.go.
 //
-// A new format is a file with a function that calls Upload.readRows, and a case in Upload.open.
+// A new format is a file with a function that calls Upload.readRows or Upload.readTyped, and a case in Upload.open.
 package format
 
 import (
@@ -26,22 +27,29 @@ const (
 	Text     = "text"
 	JSON     = "json"
 	Workbook = "xlsx"
+	Parquet  = "parquet"
+	Arrow    = "arrow"
+	NumPy    = "numpy"
+	MATLAB   = "matlab"
+	XML      = "xml"
 )
 
 // Origin says where a table came from.
 type Origin struct {
 	File, Format string
-	// Encoding is empty for a workbook, and Sheet for anything else.
+	// Encoding is empty for a binary format. Sheet names a workbook's sheet, or the array that was read.
 	Encoding, Sheet string
 	// Bare marks a matrix, which has no names for its columns.
 	Bare bool
+	// MayHaveHeader marks a bare array whose first row could still hold the times, or names.
+	MayHaveHeader bool
 	// IsLong marks a table that was made with a row for each observation, from arrays or tracks.
 	IsLong bool
 }
 
-// KnowsHeader reports whether the format says if the first row holds names. A bare array's may still hold times.
+// KnowsHeader reports whether the format says if the first row holds names.
 func (o Origin) KnowsHeader() bool {
-	return o.Format == JSON || o.Format != Text && o.Format != Workbook && !o.Bare
+	return o.Format != Text && o.Format != Workbook && !o.MayHaveHeader
 }
 
 // Handlers receive what an upload holds.
@@ -66,7 +74,7 @@ type Upload struct {
 	options wire.InputOptions
 	// unread is what is left of limits.Bytes.
 	unread int64
-	// unwritten is the same for the text that JSON tables and workbooks become, which may be far larger than they.
+	// unwritten is the same for the rows that the other formats become, which may be far larger than they.
 	unwritten int64
 }
 
@@ -88,25 +96,6 @@ const (
 	// deepestNesting is the most archives and compressions around one file.
 	deepestNesting = 3
 )
-
-// foreign lists files that people send by mistake, by their first bytes.
-var foreign = []struct{ signature, kind string }{
-	{"\xd0\xcf\x11\xe0", "an old .xls workbook, or one with a password"},
-	{"PAR1", "a Parquet file"},
-	{"ARROW1", "an Arrow file"},
-	{"\x89HDF", "an HDF5 file"},
-	{"MATLAB 5", "a MATLAB file"},
-	{"\x93NUMPY", "a NumPy file"},
-	{"%PDF", "a PDF"},
-	{"X\n\x00\x00", "an R data file"},
-	{"RDX", "an R data file"},
-	{"BZh9", "a bzip2 file"},
-	{"\xfd7zXZ", "an xz file"},
-	{"7z\xbc\xaf", "a 7-Zip archive"},
-	{"<?xml", "XML"},
-	{"<!DOCTYPE", "a web page"},
-	{"<html", "a web page"},
-}
 
 // Add reads one file, or one archive of files. The caller must hold no worker, since src may be slow.
 func (u *Upload) Add(ctx context.Context, name string, src io.Reader) error {
@@ -141,16 +130,22 @@ func (u *Upload) open(ctx context.Context, name string, src io.Reader, depth int
 		return u.add(ctx, strings.TrimSuffix(name, ".gz"), plain, depth+1)
 	case isZip(head):
 		return u.readZip(ctx, name, in, depth)
+	case isParquet(head):
+		return u.readParquet(ctx, name, in)
+	case isArrow(head):
+		return u.readArrow(ctx, name, in)
+	case isNumPy(head):
+		return u.readNumPy(ctx, name, in)
+	case isMATLAB(head):
+		return u.readMATLAB(ctx, name, in)
 	}
-	for _, file := range foreign {
-		if hasPrefix(head, file.signature) {
-			return refuse.Unreadable("this is %s, which cannot be read; save it as CSV, xlsx or JSON", file.kind)
-		}
+	if err := u.refuseForeign(ctx, head, in); err != nil {
+		return err
 	}
 	return u.readText(ctx, name, in, head)
 }
 
-// readText reads delimited text or JSON, in the encoding that its head shows.
+// readText reads delimited text, JSON or XML, in the encoding that its head shows.
 func (u *Upload) readText(ctx context.Context, name string, src io.Reader, head []byte) error {
 	in, encoding := u.decode(ctx, src, head)
 	head, err := Peek(in, signatureSize)
@@ -159,6 +154,9 @@ func (u *Upload) readText(ctx context.Context, name string, src io.Reader, head 
 	}
 	if looksLikeJSON(head) {
 		return u.readJSON(ctx, Origin{File: name, Format: JSON, Encoding: encoding}, in)
+	}
+	if xmlStart.Match(head) {
+		return u.readXML(ctx, Origin{File: name, Format: XML, Encoding: encoding}, in)
 	}
 	return u.handlers.Table(ctx, newTable(Origin{File: name, Format: Text, Encoding: encoding}, in, u.limits))
 }

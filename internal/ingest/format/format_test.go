@@ -35,6 +35,8 @@ func contents(ctx context.Context, limits Limits, content io.Reader) (string, er
 			return err
 		},
 		Trajectories: func(s *Scanner, _ string) { found = append(found, "trajectories "+string(s.Raw())) },
+		LeaveOut:     func(wire.LeftOut) {},
+		Warn:         func(code, _ string, _ ...any) { found = append(found, code) },
 		Document:     func(file string) { found = append(found, "document "+file) },
 	}
 	err := NewUpload(limits, wire.InputOptions{}, handlers).Add(ctx, "f", content)
@@ -73,7 +75,7 @@ func TestEachFormatBecomesCells(t *testing.T) {
 			"zip", zipped("d/", "", "d/a", "0,1", ".git/b", "2,3", "README", "4,5", "c.gz", gzipped("6,7")),
 			"d/a text 0,1; document README; c text 6,7",
 		},
-		{"records", `[{"t":0},{"x":null,"t":1},{"x":NaN}]`, "f json t,x|0|1,|,NaN"},
+		{"records", `[{"t":0},{"x":null,"t":1},{"x":NaN}]`, "f json t,x|0,|1,|,NaN"},
 		{"lines", "{\"t\":0,\"x\":\"\\u00e9\"}\n{\"t\":1,\"x\":2}", "f json t,x|0,é|1,2"},
 		{"split", `{"data":[[1,2]],"index":["a"],"columns":[0,7]}`, "f json ,0,7|a,1,2"},
 		{"columns", `{"t":{"a":0,"b":1},"x":{"b":5}}`, "f json ,t,x|a,0|b,1,5"},
@@ -89,7 +91,7 @@ func TestEachFormatBecomesCells(t *testing.T) {
 
 func TestRefusalsSayWhatAFileIs(t *testing.T) {
 	for want, content := range map[string]string{
-		"this is a Parquet file":  "PAR1\x15\x04",
+		"Parquet file is damaged": "PAR1\x15\x04",
 		"this is not a text file": strings.Repeat("\x00", 100),
 		"an OpenDocument file":    zipped("mimetype", "", "content.xml", ""),
 		"nested too deeply":       gzipped(gzipped(gzipped(gzipped("0,1")))),
@@ -116,16 +118,24 @@ func TestChunksEndBetweenRecords(t *testing.T) {
 
 func TestIsRequest(t *testing.T) {
 	for body, want := range map[string]bool{
-		`{}`:                               true,
-		`{"trajectories":{"times":[0,`:     true,
-		`{"methods":["f1"],"grid":{}}`:     true,
-		`{"mistyped":1}`:                   true,
-		`{"id":[1,1],"smoothing":[2,3]}`:   false,
-		`{"times":[0,1],"values":[[1,2]]}`: false,
-		`{"columns":[0],"data":[[1]]}`:     false,
-		`{"model":"m"} {"model":"n"}`:      false,
-		`[[1,2]]`:                          false,
-		"id,time,value":                    false,
+		`{}`:                                                           true,
+		`{"trajectories":{"times":[0,`:                                 true,
+		`{"methods":["f1"],"grid":{}}`:                                 true,
+		`{"mistyped":1}`:                                               true,
+		`{"id":[1,1],"smoothing":[2,3]}`:                               false,
+		`{"times":[0,1],"values":[[1,2]]}`:                             false,
+		`{"columns":[0],"data":[[1]]}`:                                 false,
+		`{"model":"m"} {"model":"n"}`:                                  false,
+		`{"id":[1,1],"level":[2,3]}`:                                   false,
+		`{"simulation":[1,1],"t":[2,3]}`:                               false,
+		`{"model":{"0":"a","1":"b"},"level":{"0":2,"1":3}}`:            false,
+		`{"level":[1.5,2.5,3`:                                          false,
+		`{"grid":[1.5,2.5,3`:                                           true,
+		`{"methods":["f1","f3"],"support":[0,1]}`:                      true,
+		`{"model":{"a":"x","b":"1"},"simulaton":{"seed":1,"steps":2}}`: true,
+		`{"level":[0.9,0.95],"simulation":{"seed":1,"steps":2}}`:       true,
+		`[[1,2]]`:       false,
+		"id,time,value": false,
 	} {
 		if IsRequest([]byte(body)) != want {
 			t.Errorf("%s: want %v", body, want)

@@ -4,7 +4,6 @@ package format
 // or as trajectories in the form of a request.
 
 import (
-	"bufio"
 	"bytes"
 	"context"
 	"io"
@@ -14,6 +13,7 @@ import (
 	"strconv"
 
 	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/parallel"
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
@@ -21,29 +21,6 @@ import (
 var jsonStart = regexp.MustCompile(`^\s*((//|/\*|#|\x60).*\s+)*(\{\s*["}]|\[\s*([\[{"\]\d-]|null|NaN))`)
 
 func looksLikeJSON(head []byte) bool { return jsonStart.Match(head) }
-
-// outline describes the members of a document's first object.
-type outline struct {
-	names []string
-	// containers counts the members that are arrays or objects.
-	containers int
-	// namesColumns is set if the member columns is an object, as in trajectories, and not a table's list of titles.
-	namesColumns bool
-}
-
-// add notes the member whose value s is about to read.
-func (o *outline) add(name string, s *Scanner) {
-	o.names = append(o.names, name)
-	if s.atContainer() {
-		o.containers++
-	}
-	if name == "columns" && s.Peek() == '{' {
-		o.namesColumns = true
-	}
-}
-
-func (o *outline) has(name string) bool     { return slices.Contains(o.names, name) }
-func (o *outline) hasOnly(name string) bool { return len(o.names) == 1 && o.has(name) }
 
 // jsonShape is a way to hold data in JSON.
 type jsonShape int
@@ -58,56 +35,74 @@ const (
 	shapeMatrix                        // [[…], …]
 )
 
-func shapeOf(head []byte) jsonShape {
-	probe := scannerOf(head)
-	var top outline
-	if probe.Peek() == '{' {
-		probe.Object(func(name string) {
-			top.add(name, probe)
-			probe.Raw()
-		})
-	}
-	anotherFollows := probe.Peek() == '{'
-	isOneRecord := len(top.names) > 0 && top.containers == 0
-	switch {
-	case anotherFollows || isOneRecord:
-		return shapeLines
-	case top.has(wire.Trajectories):
-		return shapeSimulated
-	case top.hasOnly("subjects"), top.has("times") && top.has("values") && valuesAreNested(head):
-		return shapeTrajectories
-	case top.namesColumns && !top.has("data"): // The values may lie beyond the head.
-		return shapeTrajectories
-	case top.has("data") || top.has("columns") || top.has("schema"):
-		return shapeSplit
-	case len(top.names) > 0:
-		return shapeColumns
-	case opensRecords(head):
-		return shapeRecords
-	}
-	return shapeMatrix
-}
+// besideTrajectories are the members that may stand before the values of trajectories.
+var besideTrajectories = []string{"times", "ids", "group", "errors"}
 
-// valuesAreNested tells a row of values for each subject from a column that is called values.
-func valuesAreNested(head []byte) bool {
-	withoutSpaces := bytes.Join(bytes.Fields(head), nil)
-	return bytes.Contains(withoutSpaces, []byte(`"values":[[`))
+// shapeOf also reports whether a longer head could change its answer.
+func shapeOf(head []byte) (shape jsonShape, isInDoubt bool) {
+	top := outlineOf(head, func(m member) bool { return m.name == "values" && m.isNested })
+	isOneRecord := len(top.members) > 0 && top.count(isContainer) == 0
+	data, columns := top.find("data"), top.find("columns")
+	switch {
+	case top.anotherFollows || isOneRecord:
+		return shapeLines, false
+	case top.has(wire.Trajectories) && !top.isTable():
+		return shapeSimulated, false
+	case top.hasOnly("subjects") && !top.isTable(), top.find("values").isNested:
+		return shapeTrajectories, false
+	case columns.opener == '{' && !top.has("data") && !top.isTable(): // The values may lie beyond the head.
+		return shapeTrajectories, false
+	case data.isNested || columns.opener == '[' || (top.has("data") || top.has("schema")) && !top.isTable():
+		return shapeSplit, false
+	case len(top.members) > 0:
+		mayPrecedeValues := func(m member) bool {
+			return slices.Contains(besideTrajectories, m.name) || m.isCut && m.entries == 0
+		}
+		return shapeColumns, top.isCut && top.count(mayPrecedeValues) == len(top.members)
+	case opensRecords(head):
+		return shapeRecords, false
+	}
+	return shapeMatrix, false
 }
 
 // opensRecords reports whether an array's first element is an object.
 func opensRecords(array []byte) bool { return hasPrefix(bytes.TrimLeft(array, "[ \t\r\n"), "{") }
 
+// findShape reads the head of a document, and more of it for as long as a long list of times hides what follows.
+func (u *Upload) findShape(ctx context.Context, src io.Reader, memory *holding) (jsonShape, []byte, error) {
+	var head []byte
+	for size := SniffSize; ; size *= 4 {
+		if err := memory.growTo(size + len(head)); err != nil {
+			return 0, nil, err
+		}
+		head = append(make([]byte, 0, size), head...)
+		n, err := fill(src, head[len(head):size])
+		head = head[:len(head)+n]
+		if err != nil && err != io.EOF {
+			return 0, nil, err
+		}
+		var shape jsonShape
+		var isInDoubt bool
+		err = parallel.Do(ctx, func(context.Context) error {
+			shape, isInDoubt = shapeOf(head)
+			return ctx.Err()
+		})
+		if err != nil || !isInDoubt || len(head) < size || size >= longestLine/2 {
+			return shape, head, err
+		}
+	}
+}
+
 func (u *Upload) readJSON(ctx context.Context, origin Origin, src io.Reader) error {
-	in := bufio.NewReaderSize(src, SniffSize)
-	head, err := Peek(in, SniffSize)
+	headMemory := holding{limits: u.limits}
+	defer headMemory.release()
+	shape, head, err := u.findShape(ctx, src, &headMemory)
 	if err != nil {
 		return err
 	}
-	s := newScanner(ctx, in, u.limits)
+	s := newScanner(ctx, io.MultiReader(bytes.NewReader(head), src), u.limits)
 	defer s.close()
-	var shape jsonShape
 	err = s.run(ctx, func() {
-		shape = shapeOf(head) // The scanner's first read overwrites head.
 		if !s.atContainer() {
 			s.expected("{ or [")
 		}

@@ -16,8 +16,6 @@ const (
 	// heldRowBytes is the memory of a kept row without its cells, and labelBytes that of a name in a map.
 	heldRowBytes = 64
 	labelBytes   = 128
-	// heldRecordBytes is how much of a list of records is seen before its columns are fixed.
-	heldRecordBytes = 1 << 20
 	// arrayOpening is enough of an array to see what its first element is.
 	arrayOpening = 64
 )
@@ -109,54 +107,6 @@ func (t *jsonTable) matrix() {
 		if flat != nil {
 			t.emit(flat)
 		}
-	}
-}
-
-// records reads an object for each row, as each finds them. It holds the first rows back while the header
-// grows, because jsonlite leaves out the fields that are missing.
-func (t *jsonTable) records(each func(element func(index int))) {
-	var (
-		header    []string
-		columnOf  = map[string]int{}
-		held      [][]string
-		heldBytes int
-		isFixed   bool
-	)
-	fixHeader := func() {
-		t.emit(header)
-		for _, row := range held {
-			t.emit(row)
-		}
-		held = nil
-		isFixed = true
-	}
-	each(func(int) {
-		row := make([]string, len(header))
-		t.Object(func(name string) {
-			text := t.cell()
-			if j, known := columnOf[name]; known {
-				row[j] = text
-				heldBytes += len(text)
-			} else if !isFixed {
-				t.Reserve(len(name) + labelBytes)
-				columnOf[name] = len(header)
-				header = append(header, name)
-				row = append(row, text)
-			}
-		})
-		if isFixed {
-			t.emit(row)
-			return
-		}
-		t.addPending(heldRowBytes + stringBytes*len(row))
-		held = append(held, row)
-		heldBytes += stringBytes * len(row)
-		if heldBytes > heldRecordBytes {
-			fixHeader()
-		}
-	})
-	if !isFixed {
-		fixHeader()
 	}
 }
 

@@ -7,8 +7,8 @@ import (
 	"bytes"
 	"context"
 	"io"
-	"slices"
 
+	"github.com/fracdens/fracdens/internal/ingest/cell"
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
@@ -21,21 +21,12 @@ const (
 
 // IsRequest reports whether a body that starts so is a JSON request, and not a file of data.
 func IsRequest(head []byte) bool {
-	s := scannerOf(bytes.TrimPrefix(head, []byte(utf8Mark)))
-	if s.Peek() != '{' {
-		return false
-	}
-	var top outline
-	s.Object(func(name string) {
-		top.add(name, s)
-		if name == wire.Trajectories && s.atContainer() {
-			s.Stop(io.EOF) // That settles it.
-		}
-		s.Raw()
-	})
-	isLines := s.Peek() == '{'
+	holdsTrajectories := func(m member) bool { return m.name == wire.Trajectories && m.isNested }
+	top := outlineOf(bytes.TrimPrefix(head, []byte(utf8Mark)), holdsTrajectories)
 	switch {
-	case isLines:
+	case !top.isObject || top.anotherFollows:
+		return false
+	case top.isTable() && top.count(isOnlyColumn) > 0 && (len(top.members) > 1 || top.isCut):
 		return false
 	case top.has(wire.Trajectories) || top.has("simulation"):
 		return true
@@ -45,9 +36,22 @@ func IsRequest(head []byte) bool {
 		return false
 	}
 	// What is left of data is a table by columns, where every member is an array or an object.
-	hasScalars := top.containers < len(top.names)
-	isTooSmall := top.containers < 2 && len(head) < shortBody
-	return hasScalars || isTooSmall || slices.ContainsFunc(top.names, wire.IsRequestField)
+	containers := top.count(isContainer)
+	hasScalars := top.count(func(m member) bool { return !isContainer(m) && !m.isCut }) > 0
+	isTooSmall := containers < 2 && len(head) < shortBody
+	return hasScalars || isTooSmall || top.count(func(m member) bool { return wire.IsRequestField(m.name) }) > 0
+}
+
+// isOnlyColumn reports whether a member that could be a column could not be a request's field too. The lists of a
+// request are short, but for its grid, and its objects have names where pandas' index has numbers.
+func isOnlyColumn(m member) bool {
+	switch {
+	case m.opener == '{' && m.firstKey != "" && cell.IsDigit(m.firstKey[0]):
+		return true
+	case m.isCut:
+		return m.opener == '[' && m.name != "grid"
+	}
+	return !wire.IsRequestField(m.name)
 }
 
 // ReadRequest calls member, which must read one value from s, for each member of a JSON request. It runs on a

@@ -88,5 +88,6 @@ func readAll(src io.Reader, limits Limits) ([]byte, error) {
 	}
 	content := make([]byte, spooled.size)
 	_, _ = fill(spooled, content) // It is all in memory.
+	_, _ = spooled.Read(nil)      // This gives up the last part.
 	return content, nil
 }

@@ -42,7 +42,7 @@ func (t *Table) GrowHead(size int) ([]byte, error) {
 		t.head = append(t.head, chunk...)
 		t.chunks.recycle(chunk)
 	}
-	if bytes.Count(t.head[:min(len(t.head), signatureSize)], []byte{0}) > mostZeros {
+	if t.Format == Text && bytes.Count(t.head[:min(len(t.head), signatureSize)], []byte{0}) > mostZeros {
 		return nil, refuse.Unreadable("this is not a text file; save it as CSV, xlsx or JSON")
 	}
 	return t.head, nil

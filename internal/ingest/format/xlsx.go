@@ -6,6 +6,7 @@ package format
 // copies a shared string for each cell that names it, and can be neither cancelled nor told a limit for those.
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"iter"
@@ -16,13 +17,14 @@ import (
 	"github.com/klauspost/compress/zip"
 
 	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/ingest/cell"
 	"github.com/fracdens/fracdens/internal/ingest/refuse"
 	"github.com/fracdens/fracdens/internal/parallel"
 )
 
 const (
-	// shownRows is how many of a sheet's first rows are looked at as they are shown.
-	shownRows = 200
+	// judgedRows is how many of a sheet's first rows tell whether it is a table, and what its columns hold.
+	judgedRows = 200
 	// fewestNumbers in those rows make a sheet a table.
 	fewestNumbers = 4
 )
@@ -31,6 +33,7 @@ func (u *Upload) readWorkbook(ctx context.Context, name string, archive *zip.Rea
 	book := newWorkbook(ctx, u.limits)
 	defer book.close()
 	var chosen sheet
+	var places columnPlaces
 	err := parallel.Do(ctx, func(context.Context) (err error) {
 		if err := book.open(archive); err != nil {
 			return err
@@ -39,13 +42,14 @@ func (u *Upload) readWorkbook(ctx context.Context, name string, archive *zip.Rea
 		if err != nil {
 			return err
 		}
-		return book.checkSheet(chosen, u.unwritten)
+		places, err = book.checkSheet(chosen, u.unwritten)
+		return err
 	})
 	if err != nil {
 		return err
 	}
 
-	pull, stop := iter.Pull2(book.textRows(chosen))
+	pull, stop := iter.Pull2(book.textRows(chosen, places))
 	defer stop()
 	next := func() ([]string, error) {
 		row, err, ok := pull()
@@ -74,18 +78,22 @@ func (w *workbook) chooseSheet(wanted string) (sheet, error) {
 		return w.sheets[0], nil
 	}
 	var tables []sheet
-	verdicts := map[*zip.File]bool{nil: false} // Many sheets may name one part, which is read once.
+	best := holdsDecorated
+	verdicts := map[*zip.File]sheetContent{nil: holdsNoTable} // Many sheets may name one part, which is read once.
 	for _, s := range w.sheets {
-		isTable, isJudged := verdicts[s.part]
+		content, isJudged := verdicts[s.part]
 		if !isJudged {
 			var err error
-			isTable, err = w.holdsTable(s)
+			content, err = w.contentOf(s)
 			if err != nil {
 				return sheet{}, err
 			}
-			verdicts[s.part] = isTable
+			verdicts[s.part] = content
 		}
-		if isTable {
+		if content > best {
+			best, tables = content, nil
+		}
+		if content == best {
 			tables = append(tables, s)
 		}
 	}
@@ -117,66 +125,88 @@ func namesOf(sheets []sheet) (names []string) {
 	return names
 }
 
-// holdsTable counts the cells that are shown as plain numbers, so not dates, prices or percentages.
-func (w *workbook) holdsTable(s sheet) (bool, error) {
-	numbers := 0
+// sheetContent says how much a sheet looks like data.
+type sheetContent int
+
+const (
+	holdsNoTable sheetContent = iota
+	// holdsDecorated is a table of prices or percentages, which beside one of plain numbers is a summary.
+	holdsDecorated
+	holdsNumbers
+)
+
+// contentOf counts the numbers in a sheet's first rows, but for dates and truth values.
+func (w *workbook) contentOf(s sheet) (content sheetContent, err error) {
+	plain, all := 0, 0
 	for row, err := range w.rows(s) {
-		if err != nil || row.number > shownRows {
-			return false, err
+		if err != nil || row.number > judgedRows {
+			return content, err
 		}
 		for _, c := range row.cells {
-			shown, err := w.shownAs(c)
-			if err != nil {
-				return false, err
-			}
-			if shown == shownNumber {
-				numbers++
+			isNumber := c.kind != "b" && len(c.text) <= longestNumber && cell.Classify(c.text) == cell.KindNumber
+			if m := w.meaningIn(c); isNumber && !m.isTime() {
+				all++
+				if m == meansNumber {
+					plain++
+				}
 			}
 		}
-		if numbers >= fewestNumbers {
-			return true, nil
+		if plain >= fewestNumbers {
+			return holdsNumbers, nil
+		}
+		if all >= fewestNumbers {
+			content = holdsDecorated
 		}
 	}
-	return false, nil
+	return content, nil
 }
 
 // checkSheet reads a sheet once without making its text, and fails if it has a flaw or the text would be over
 // mostBytes. A short sheet can stand for a vast text: a cell names a shared string of any length, and empty cells
 // are not stored.
-func (w *workbook) checkSheet(s sheet, mostBytes int64) error {
+func (w *workbook) checkSheet(s sheet, mostBytes int64) (columnPlaces, error) {
 	var size int64
+	var rowsOfWidth []int64 // By the row's last column
+	var isFilled []bool
 	for row, err := range w.rows(s) {
 		if err != nil {
-			return err
+			return nil, err
 		}
 		if row.flaw != nil {
-			return refuse.Unreadable("the workbook cannot be read: in the sheet %s, %v; save it again as xlsx or CSV",
-				fault.Quote(s.name), row.flaw)
+			return nil, refuse.Unreadable("the workbook cannot be read: in the sheet %s, %v; "+
+				"save it again as xlsx or CSV", fault.Quote(s.name), row.flaw)
 		}
-		size += int64(row.width())
+		for len(isFilled) < row.width() {
+			isFilled, rowsOfWidth = append(isFilled, false), append(rowsOfWidth, 0)
+		}
 		for _, c := range row.cells {
+			isFilled[c.column] = true
 			size += int64(len(c.text))
 		}
+		if row.width() > 0 {
+			rowsOfWidth[row.width()-1]++
+		}
 		if size > mostBytes {
-			return w.limits.TooManyBytes()
+			return nil, w.limits.TooManyBytes()
 		}
 	}
-	return nil
+	places := placeColumns(isFilled)
+	for column, rows := range rowsOfWidth {
+		size += rows * int64(places[column]+1)
+	}
+	if size > mostBytes {
+		return nil, w.limits.TooManyBytes()
+	}
+	return places, nil
 }
 
 // textRows gives every row of a checked sheet, with its empty cells. A row is valid until the next.
-//
-// Numbers are read as stored, not as shown. A date is stored as a number too, so only how the first rows show it
-// tells the two apart. The rows below follow the last word on their column.
-func (w *workbook) textRows(s sheet) iter.Seq2[[]string, error] {
+func (w *workbook) textRows(s sheet, places columnPlaces) iter.Seq2[[]string, error] {
 	return func(yield func([]string, error) bool) {
 		var texts []string
-		holdsDates := map[int]bool{}
+		columnMeanings := map[int]meaning{}
 		given := 0
 		for row, err := range w.rows(s) {
-			if err == nil && row.number <= shownRows {
-				err = w.noteDates(row, holdsDates)
-			}
 			if err != nil {
 				yield(nil, err)
 				return
@@ -186,12 +216,9 @@ func (w *workbook) textRows(s sheet) iter.Seq2[[]string, error] {
 					return
 				}
 			}
-			texts = append(texts[:0], make([]string, row.width())...)
+			texts = append(texts[:0], make([]string, places.width(row))...)
 			for _, c := range row.cells {
-				texts[c.column] = c.text
-				if holdsDates[c.column] {
-					texts[c.column] = w.asDate(c.text)
-				}
+				texts[places[c.column]] = w.textOf(c, row.number, columnMeanings)
 			}
 			if !yield(texts, nil) {
 				return
@@ -200,17 +227,26 @@ func (w *workbook) textRows(s sheet) iter.Seq2[[]string, error] {
 	}
 }
 
-// noteDates records, for each column in which the row has a number, whether that is shown as a date.
-func (w *workbook) noteDates(row sheetRow, holdsDates map[int]bool) error {
-	for _, c := range row.cells {
-		if _, isNumber := storedNumber(c.text); !isNumber {
-			continue
-		}
-		shown, err := w.shownAs(c)
-		if err != nil {
-			return err
-		}
-		holdsDates[c.column] = shown == shownDate
+// textOf gives a number as it is stored, not as it is shown, unless its format makes it a date or a time.
+//
+// Formats are often set for only a sheet's first rows. So below those, a number is a time if the last one above it in
+// its column was.
+func (w *workbook) textOf(c sheetCell, row int, columnMeanings map[int]meaning) string {
+	m, isSettled := columnMeanings[c.column]
+	isSettled = isSettled && row > judgedRows
+	if isSettled && !m.isTime() {
+		return c.text
 	}
-	return nil
+	days, isNumber := storedNumber(c.text)
+	if !isNumber {
+		return c.text
+	}
+	if own := w.meaningIn(c); !isSettled || own.isTime() {
+		m = own
+		columnMeanings[c.column] = m
+	}
+	if !m.isTime() {
+		return c.text
+	}
+	return cmp.Or(w.asTime(days, m), c.text)
 }

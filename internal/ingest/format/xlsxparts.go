@@ -36,10 +36,9 @@ type workbook struct {
 	// sharedText holds the shared strings end to end, and sharedEnds where each ends.
 	sharedText strings.Builder
 	sharedEnds []int
-	// styleFormats holds the id of each style's number format, and formatCodes the formats that are not built in.
-	styleFormats []int
-	formatCodes  map[int]string
-	display      display
+	// styleFormats holds the id of each style's number format, and customFormats those that are not built in.
+	styleFormats  []int
+	customFormats map[int]meaning
 
 	// keptBytes is the size of all the above, for which memory is reserved.
 	keptBytes int
@@ -55,11 +54,11 @@ type sheet struct {
 // newWorkbook returns a workbook that must be closed.
 func newWorkbook(ctx context.Context, limits Limits) *workbook {
 	return &workbook{
-		ctx:         ctx,
-		limits:      limits,
-		parts:       map[string]*zip.File{},
-		formatCodes: map[int]string{},
-		memory:      holding{limits: limits},
+		ctx:           ctx,
+		limits:        limits,
+		parts:         map[string]*zip.File{},
+		customFormats: map[int]meaning{},
+		memory:        holding{limits: limits},
 	}
 }
 
@@ -169,8 +168,8 @@ func (w *workbook) readStyles(x *xmlReader) {
 		case "numFmts":
 			for e := range x.find("numFmt") {
 				code := cmp.Or(e.attribute("formatCode16"), e.attribute("formatCode"))
-				x.stop(w.keep(entryBytes + len(code)))
-				w.formatCodes[indexOrZero(e.attribute("numFmtId"))] = code
+				x.stop(w.keep(entryBytes))
+				w.customFormats[indexOrZero(e.attribute("numFmtId"))] = meaningOf(code)
 			}
 		case "cellXfs":
 			for e := range x.find("xf") {

@@ -9,8 +9,6 @@ import (
 	"iter"
 	"strconv"
 	"strings"
-
-	"github.com/xuri/excelize/v2"
 )
 
 // sheetRow has its cells in the order of their columns, unless it has a flaw.
@@ -102,7 +100,7 @@ func (r *sheetReader) beginRow(number int) {
 	r.row = sheetRow{number: number, cells: r.row.cells[:0]}
 	r.ownBytes = 0
 	r.nextColumn = 0
-	if number < previous || number > excelize.TotalRows {
+	if number < previous || number > sheetRows {
 		r.noteFlaw("is out of order, or beyond the last that a sheet can have")
 	}
 }
@@ -121,10 +119,10 @@ func (r *sheetReader) readCells() {
 		if !isFilled {
 			continue
 		}
-		if column < r.row.width() || column >= excelize.MaxColumns {
+		if column < r.row.width() || column >= sheetColumns {
 			r.noteFlaw("has a cell out of order, or beyond the last column")
 		}
-		if len(r.row.cells) < excelize.MaxColumns { // Any more are a flaw.
+		if len(r.row.cells) < sheetColumns { // Any more are a flaw.
 			c.column = column
 			r.row.cells = append(r.row.cells, c)
 		}
@@ -136,12 +134,12 @@ func (r *sheetReader) columnOf(c element) int {
 	if name == "" {
 		return r.nextColumn
 	}
-	position, _, err := excelize.CellNameToCoordinates(name)
-	if err != nil {
+	column, ok := columnIn(name)
+	if !ok {
 		r.noteFlaw("has a cell whose place is not written as A1 is")
 		return r.nextColumn
 	}
-	return position - 1
+	return column
 }
 
 // readCell takes a formula with no stored result as filled, with nothing.

@@ -1,6 +1,6 @@
 package format
 
-// This file reads zip archives: a folder of files, or the parts of a workbook.
+// This file reads zip archives: a folder of files, the parts of a workbook, or NumPy's arrays.
 
 import (
 	"bytes"
@@ -52,6 +52,9 @@ func (u *Upload) readZip(ctx context.Context, name string, src io.Reader, depth 
 	if has("mimetype") && has("content.xml") {
 		return refuse.Unreadable("this is an OpenDocument file, which cannot be read; save it as CSV or xlsx")
 	}
+	if members := u.numPyMembers(archive); members != nil {
+		return u.readNumPyArchive(ctx, name, members)
+	}
 	for _, member := range archive.File {
 		if err := u.readMember(ctx, member, depth+1); err != nil {
 			return err
@@ -97,28 +100,38 @@ func (u *Upload) unpackedSize(archive *zip.Reader) (int64, error) {
 }
 
 func (u *Upload) readMember(ctx context.Context, member *zip.File, depth int) error {
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	name := strings.ReplaceAll(cell.Text([]byte(member.Name)), `\`, "/")
-	isFolder := strings.HasSuffix(name, "/")
-	if isFolder || isHidden(name) || isSystemFile(name) {
-		return nil
+	name := memberName(member)
+	if isLitter(name) {
+		return ctx.Err()
 	}
 	if isDocument(name) {
 		u.handlers.Document(name)
-		return nil
+		return ctx.Err()
 	}
+	return u.unpackMember(ctx, member, func(content io.Reader) error { return u.add(ctx, name, content, depth) })
+}
+
+// unpackMember calls read, which must hold no worker while it reads.
+func (u *Upload) unpackMember(ctx context.Context, member *zip.File, read func(content io.Reader) error) error {
 	content, err := member.Open()
 	if IsDamage(err) {
 		return refuse.Unreadable("%s cannot be unpacked (%v); make the archive again, without a password",
-			fault.Quote(name), err)
+			fault.Quote(memberName(member)), err)
 	}
 	if err != nil {
 		return err
 	}
 	defer func() { _ = content.Close() }() // It was only read.
-	return u.add(ctx, name, onWorker(ctx, decompressed{content}, u.limits), depth)
+	return read(onWorker(ctx, decompressed{content}, u.limits))
+}
+
+func memberName(member *zip.File) string {
+	return strings.ReplaceAll(cell.Text([]byte(member.Name)), `\`, "/")
+}
+
+// isLitter is true of folders, and of files that nobody meant to pack.
+func isLitter(name string) bool {
+	return strings.HasSuffix(name, "/") || isHidden(name) || isSystemFile(name)
 }
 
 // isHidden reports whether a file or one of its folders begins with a dot. A leading ./ or ../ does not count.

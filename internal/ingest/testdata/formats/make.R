@@ -1,0 +1,10 @@
+# Writes R's own files, in each compression.
+frame <- data.frame(id = c("a", "a"), time = 0:1, value = c(1.5, 2.5))
+for (compression in c("gzip", "bzip2", "xz")) saveRDS(frame, paste0(compression, ".rds"), compress = compression)
+saveRDS(frame, "plain.rds", compress = FALSE, version = 2)
+saveRDS(frame, "ascii.rds", compress = FALSE, ascii = TRUE)
+save(frame, file = "gzip.rda")
+save(frame, file = "xz.rda", compress = "xz")
+save(frame, file = "ascii.rda", ascii = TRUE)
+write.csv(frame, xzfile("table.csv.xz"))
+write.csv(frame, bzfile("table.csv.bz2"))
