@@ -956,7 +956,8 @@ components:
         diagnostics: {$ref: "#/components/schemas/Diagnostics"}
         input: {$ref: "#/components/schemas/InputReport"}
         preview: {type: array, items: {$ref: "#/components/schemas/Trajectory"}, description: "Up to 12 of the paths, thinned for drawing."}
-        warnings: {type: array, items: {$ref: "#/components/schemas/Warning"}}
+        warnings: {type: array, items: {$ref: "#/components/schemas/Warning"}, description: In the order in which to mend them.}
+        held_back: {type: array, items: {$ref: "#/components/schemas/Warning"}, description: "Warnings that only follow from one in `warnings`, or contradict it. They have no `mend`."}
         random_names: {type: array, items: {type: string}, description: "The keys of `random`, in the order of the model's. Tracks have `phi_y` and `phi_z` after `phi`, and end with `diffusion` and `alpha`. Where σ is random in a model that is not of tracks, `random` also has `diffusion`, which is not listed."}
         random: {type: object, additionalProperties: {$ref: "#/components/schemas/Effect"}, description: "Each random quantity over all subjects, by name."}
         joint: {type: array, items: {$ref: "#/components/schemas/Joint"}, description: "One for each pair of random quantities. Tracks have `sigma` with `hurst`, and `diffusion` with `alpha`."}
@@ -1236,12 +1237,21 @@ components:
       properties:
         code:
           type: string
-          description: >-
-            Stable. docs/methods.md and docs/files.md list the codes. Among them, `column_explains_effects` names a column of
-            `input.unused` that should be the group or a covariate, and `support_ignored` says that `support` lies too far from the
-            subjects' estimates to be used for the deconvolution. docs/tracks.md lists those of tracks: `blur_suspected`,
-            `noise_suspected`, `hurst_confounded`, `shared_drift`, `heavy_tails`, `coordinates_differ`, `few_clusters` and `drift_held`.
+          description: Stable. docs/warnings.md lists the codes.
         message: {type: string, description: "What it means, and what to do next."}
+        severity:
+          type: string
+          enum: [serious, caution, note]
+          description: >-
+            `serious`: do not trust the numbers until it is mended. `caution`: some numbers are affected. `note`: for information.
+            It is absent only from a result that an earlier release stored.
+        mend:
+          type: object
+          additionalProperties: true
+          description: >-
+            A JSON merge patch (RFC 7386) of the request, where a change to it mends the warning. Objects merge, null removes a
+            field, and any other value replaces it, so lists and formulas are complete. Apply one mend, and estimate again.
+          example: {model: {noise: estimate}}
     Simulated:
       type: object
       required: [trajectories, seed]

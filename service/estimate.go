@@ -106,6 +106,7 @@ func (t *estimateTask) run(ctx context.Context, _ func(wire.Progress)) (wire.Res
 	if err != nil {
 		return nil, err
 	}
+	t.advise(result)
 	t.service.metrics.subjects.Add(float64(len(result.Subjects.ID)))
 	return result, nil
 }

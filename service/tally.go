@@ -146,6 +146,7 @@ func (t *studyTask) result(total []tally) *wire.Study {
 		result.Warnings = append(result.Warnings, fault.Warn(code, "In %d of %d replicates. The first: %s",
 			w.Count, t.replicates*len(t.scenarios), w.Message))
 	}
+	rankWarnings(result.Warnings)
 	return result
 }
 

@@ -121,14 +121,3 @@ func Under(prefix string, err error) error {
 
 // Quote makes a user's text fit for a message: short, and with no control characters.
 func Quote(text string) string { return quote.Text(text) }
-
-// Warning is a caveat on an answer that was given all the same.
-type Warning struct {
-	Code    string `json:"code"`
-	Message string `json:"message"`
-}
-
-// Warn returns a warning.
-func Warn(code, format string, args ...any) Warning {
-	return Warning{Code: code, Message: fmt.Sprintf(format, args...)}
-}

@@ -21,6 +21,8 @@ type Estimate struct {
 	Input       InputReport     `json:"input"`
 	Preview     []Preview       `json:"preview"`
 	Warnings    []fault.Warning `json:"warnings"`
+	// HeldBack has the warnings that only follow from one in Warnings, or contradict it.
+	HeldBack []fault.Warning `json:"held_back,omitzero"`
 
 	// RandomNames orders the keys of Random. Grid and Densities describe the first. After a failed fit, and in a
 	// result that an earlier release stored, these and the rest are empty.
