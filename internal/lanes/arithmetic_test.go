@@ -102,3 +102,21 @@ func TestBankAppliesTheInverseCholeskyFactor(t *testing.T) {
 		}
 	})
 }
+
+func TestColorUndoesApply(t *testing.T) {
+	onEveryProcessor(t, func(t *testing.T) {
+		const steps, order = 12, 3
+		f, numbers := Filter{Order: order}, Flat(normals(1, 0, 8))
+		for k := range steps * order {
+			f.Taps = append(f.Taps, Tap{numbers[3*k] / 3, numbers[3*k+1] / 3, numbers[3*k+2] / 3})
+			f.Scales = append(f.Scales, 1+float64(k))
+		}
+		want := normals(2, 0, steps)
+		got := slices.Clone(want)
+		f.Apply(got, make([]Row, order))
+		f.Color(got, make([]Row, order))
+		if !floats.EqualApprox(Flat(got), Flat(want), 1e-12) {
+			t.Error("the series differ")
+		}
+	})
+}

@@ -20,6 +20,14 @@ func (f *Filter) Apply(rows, state []Row) {
 	}
 }
 
+// Color undoes Apply.
+func (f *Filter) Color(rows, state []Row) {
+	if len(rows) > 0 {
+		_ = state[0]
+		active.color(rows, state[:f.Order], f.Taps[:len(rows)*f.Order], f.Scales[:len(rows)])
+	}
+}
+
 // ApplyOne is Apply for one series.
 func (f *Filter) ApplyOne(series, state []float64) {
 	state = state[:f.Order]

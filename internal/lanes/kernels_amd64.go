@@ -29,6 +29,13 @@ func filterAVX2(rows [][16]float64, state [][16]float64, taps []struct {
 }, scales []float64)
 
 //go:noescape
+func colorAVX2(rows [][16]float64, state [][16]float64, taps []struct {
+	Predict float64
+	Decay   float64
+	Gain    float64
+}, scales []float64)
+
+//go:noescape
 func dotAVX2(dst *[16]float64, rows [][16]float64, weights []float64)
 
 //go:noescape
@@ -98,6 +105,13 @@ func recurAVX512(rows [][16]float64, steps []struct {
 
 //go:noescape
 func filterAVX512(rows [][16]float64, state [][16]float64, taps []struct {
+	Predict float64
+	Decay   float64
+	Gain    float64
+}, scales []float64)
+
+//go:noescape
+func colorAVX512(rows [][16]float64, state [][16]float64, taps []struct {
 	Predict float64
 	Decay   float64
 	Gain    float64

@@ -910,6 +910,72 @@ loop11:
 	VZEROUPPER
 	RET
 
+// func colorAVX2(rows [][16]float64, state [][16]float64, taps []struct{Predict float64; Decay float64; Gain float64}, scales []float64)
+// Requires: AVX, FMA3
+TEXT ·colorAVX2(SB), NOSPLIT, $0-96
+	MOVQ rows_base+0(FP), AX
+	MOVQ taps_base+48(FP), CX
+	MOVQ scales_base+72(FP), DX
+	MOVQ rows_len+8(FP), BX
+
+loop12:
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y0
+	VBROADCASTSD (DX), Y1
+	VDIVPD       Y1, Y0, Y0
+	VMOVUPD      (AX), Y1
+	VMOVUPD      32(AX), Y2
+	VMOVUPD      64(AX), Y3
+	VMOVUPD      96(AX), Y4
+	MOVQ         state_base+24(FP), SI
+	VMULPD       Y0, Y1, Y1
+	VMOVUPD      Y1, Y5
+	VMULPD       Y0, Y2, Y2
+	VMOVUPD      Y2, Y6
+	VMULPD       Y0, Y3, Y3
+	VMOVUPD      Y3, Y7
+	VMULPD       Y0, Y4, Y4
+	VMOVUPD      Y4, Y0
+	MOVQ         state_len+32(FP), DI
+
+loop13:
+	VBROADCASTSD (CX), Y8
+	VBROADCASTSD 8(CX), Y9
+	VBROADCASTSD 16(CX), Y10
+	VMOVUPD      (SI), Y11
+	VFMADD231PD  Y8, Y11, Y5
+	VMULPD       Y9, Y11, Y11
+	VFMADD231PD  Y10, Y1, Y11
+	VMOVUPD      Y11, (SI)
+	VMOVUPD      32(SI), Y11
+	VFMADD231PD  Y8, Y11, Y6
+	VMULPD       Y9, Y11, Y11
+	VFMADD231PD  Y10, Y2, Y11
+	VMOVUPD      Y11, 32(SI)
+	VMOVUPD      64(SI), Y11
+	VFMADD231PD  Y8, Y11, Y7
+	VMULPD       Y9, Y11, Y11
+	VFMADD231PD  Y10, Y3, Y11
+	VMOVUPD      Y11, 64(SI)
+	VMOVUPD      96(SI), Y11
+	VFMADD231PD  Y8, Y11, Y0
+	VMULPD       Y9, Y11, Y11
+	VFMADD231PD  Y10, Y4, Y11
+	VMOVUPD      Y11, 96(SI)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000018, CX
+	DECQ         DI
+	JNZ          loop13
+	VMOVUPD      Y5, (AX)
+	VMOVUPD      Y6, 32(AX)
+	VMOVUPD      Y7, 64(AX)
+	VMOVUPD      Y0, 96(AX)
+	ADDQ         $0x00000080, AX
+	ADDQ         $0x00000008, DX
+	DECQ         BX
+	JNZ          loop12
+	VZEROUPPER
+	RET
+
 // func dotAVX2(dst *[16]float64, rows [][16]float64, weights []float64)
 // Requires: AVX, FMA3
 TEXT ·dotAVX2(SB), NOSPLIT, $0-56
@@ -922,7 +988,7 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-56
 	VMOVUPD 96(AX), Y3
 	MOVQ    rows_len+16(FP), BX
 
-loop12:
+loop14:
 	VBROADCASTSD (DX), Y4
 	VFMADD231PD  (CX), Y4, Y0
 	VFMADD231PD  32(CX), Y4, Y1
@@ -931,7 +997,7 @@ loop12:
 	ADDQ         $0x00000080, CX
 	ADDQ         $0x00000008, DX
 	DECQ         BX
-	JNZ          loop12
+	JNZ          loop14
 	VMOVUPD      Y0, (AX)
 	VMOVUPD      Y1, 32(AX)
 	VMOVUPD      Y2, 64(AX)
@@ -951,7 +1017,7 @@ TEXT ·productsAVX2(SB), NOSPLIT, $0-56
 	VMOVUPD 96(AX), Y3
 	MOVQ    rows_len+16(FP), BX
 
-loop13:
+loop15:
 	VMOVUPD     (CX), Y4
 	VMOVUPD     32(CX), Y5
 	VMOVUPD     64(CX), Y6
@@ -963,7 +1029,7 @@ loop13:
 	ADDQ        $0x00000080, CX
 	ADDQ        $0x00000080, DX
 	DECQ        BX
-	JNZ         loop13
+	JNZ         loop15
 	VMOVUPD     Y0, (AX)
 	VMOVUPD     Y1, 32(AX)
 	VMOVUPD     Y2, 64(AX)
@@ -978,7 +1044,7 @@ TEXT ·expAVX2(SB), NOSPLIT, $0-32
 	MOVQ         rows_base+0(FP), AX
 	MOVQ         rows_len+8(FP), CX
 
-loop14:
+loop16:
 	VMOVUPD      (AX), Y1
 	VSUBPD       Y0, Y1, Y1
 	VMAXPD       cc072c00000000000<>+0(SB), Y1, Y1
@@ -1065,7 +1131,7 @@ loop14:
 	VMOVUPD      Y1, 96(AX)
 	ADDQ         $0x00000080, AX
 	DECQ         CX
-	JNZ          loop14
+	JNZ          loop16
 	VZEROUPPER
 	RET
 
@@ -1165,7 +1231,7 @@ TEXT ·logAVX2(SB), NOSPLIT, $0-24
 	MOVQ rows_base+0(FP), AX
 	MOVQ rows_len+8(FP), CX
 
-loop15:
+loop17:
 	VMOVUPD     (AX), Y0
 	VPADDQ      c00095f619980c433<>+0(SB), Y0, Y0
 	VPSRLQ      $0x34, Y0, Y1
@@ -1268,7 +1334,7 @@ loop15:
 	VMOVUPD     Y0, 96(AX)
 	ADDQ        $0x00000080, AX
 	DECQ        CX
-	JNZ         loop15
+	JNZ         loop17
 	VZEROUPPER
 	RET
 
@@ -1282,14 +1348,14 @@ TEXT ·greatestAVX2(SB), NOSPLIT, $0-32
 	VMOVUPD 96(AX), Y3
 	MOVQ    rows_len+8(FP), CX
 
-loop16:
+loop18:
 	VMAXPD       (AX), Y0, Y0
 	VMAXPD       32(AX), Y1, Y1
 	VMAXPD       64(AX), Y2, Y2
 	VMAXPD       96(AX), Y3, Y3
 	ADDQ         $0x00000080, AX
 	DECQ         CX
-	JNZ          loop16
+	JNZ          loop18
 	VMAXPD       Y1, Y0, Y0
 	VMAXPD       Y2, Y0, Y0
 	VMAXPD       Y3, Y0, Y0
@@ -1312,7 +1378,7 @@ TEXT ·innerAVX2(SB), NOSPLIT, $0-56
 	VMOVUPD c0000000000000000<>+0(SB), Y3
 	MOVQ    rows_len+8(FP), DX
 
-loop17:
+loop19:
 	VMOVUPD      (AX), Y4
 	VMOVUPD      32(AX), Y5
 	VMOVUPD      64(AX), Y6
@@ -1324,7 +1390,7 @@ loop17:
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000080, CX
 	DECQ         DX
-	JNZ          loop17
+	JNZ          loop19
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y3, Y0, Y0
@@ -1354,7 +1420,7 @@ TEXT ·addScaledAVX2(SB), NOSPLIT, $0-56
 	VBROADCASTSD scale+48(FP), Y0
 	MOVQ         rows_len+32(FP), DX
 
-loop18:
+loop20:
 	VMOVUPD     (AX), Y1
 	VMOVUPD     32(AX), Y2
 	VMOVUPD     64(AX), Y3
@@ -1370,7 +1436,7 @@ loop18:
 	ADDQ        $0x00000080, AX
 	ADDQ        $0x00000080, CX
 	DECQ        DX
-	JNZ         loop18
+	JNZ         loop20
 	VZEROUPPER
 	RET
 
@@ -1382,7 +1448,7 @@ TEXT ·addProductsAVX2(SB), NOSPLIT, $0-72
 	MOVQ others_base+48(FP), DX
 	MOVQ rows_len+32(FP), BX
 
-loop19:
+loop21:
 	VMOVUPD     (AX), Y0
 	VMOVUPD     32(AX), Y1
 	VMOVUPD     64(AX), Y2
@@ -1403,7 +1469,7 @@ loop19:
 	ADDQ        $0x00000080, CX
 	ADDQ        $0x00000080, DX
 	DECQ        BX
-	JNZ         loop19
+	JNZ         loop21
 	VZEROUPPER
 	RET
 
@@ -1423,7 +1489,7 @@ TEXT ·multiply4AVX2(SB), NOSPLIT, $0-128
 	MOVQ         left_base+24(FP), DI
 	MOVQ         blocks+72(FP), R8
 
-loop20:
+loop22:
 	MOVQ   SI, R9
 	VANDPD (R9), Y0, Y1
 	VANDPD 32(R9), Y0, Y2
@@ -1441,7 +1507,7 @@ loop20:
 	MOVQ   right_base+48(FP), R10
 	MOVQ   inner+80(FP), R11
 
-loop21:
+loop23:
 	VMOVUPD      (R10), Y9
 	VMOVUPD      32(R10), Y10
 	MOVQ         R9, R12
@@ -1463,7 +1529,7 @@ loop21:
 	ADDQ         DX, R9
 	ADDQ         BX, R10
 	DECQ         R11
-	JNZ          loop21
+	JNZ          loop23
 	VMOVUPD      Y1, (SI)
 	VMOVUPD      Y2, 32(SI)
 	ADDQ         AX, SI
@@ -1481,12 +1547,12 @@ loop21:
 	ADDQ         AX, SI
 	ADDQ         CX, DI
 	DECQ         R8
-	JNZ          loop20
+	JNZ          loop22
 	MOVQ         dst_base+0(FP), SI
 	MOVQ         left_base+24(FP), DI
 	MOVQ         blocks+72(FP), R8
 
-loop22:
+loop24:
 	MOVQ   SI, R9
 	VANDPD 64(R9), Y0, Y1
 	VANDPD 96(R9), Y0, Y2
@@ -1504,7 +1570,7 @@ loop22:
 	MOVQ   right_base+48(FP), R10
 	MOVQ   inner+80(FP), R11
 
-loop23:
+loop25:
 	VMOVUPD      64(R10), Y9
 	VMOVUPD      96(R10), Y10
 	MOVQ         R9, R12
@@ -1526,7 +1592,7 @@ loop23:
 	ADDQ         DX, R9
 	ADDQ         BX, R10
 	DECQ         R11
-	JNZ          loop23
+	JNZ          loop25
 	VMOVUPD      Y1, 64(SI)
 	VMOVUPD      Y2, 96(SI)
 	ADDQ         AX, SI
@@ -1544,7 +1610,7 @@ loop23:
 	ADDQ         AX, SI
 	ADDQ         CX, DI
 	DECQ         R8
-	JNZ          loop22
+	JNZ          loop24
 	VZEROUPPER
 	RET
 
@@ -1564,7 +1630,7 @@ TEXT ·multiply1AVX2(SB), NOSPLIT, $0-128
 	MOVQ         left_base+24(FP), DI
 	MOVQ         blocks+72(FP), R8
 
-loop24:
+loop26:
 	MOVQ   SI, R9
 	VANDPD (R9), Y0, Y1
 	VANDPD 32(R9), Y0, Y2
@@ -1573,7 +1639,7 @@ loop24:
 	MOVQ   right_base+48(FP), R10
 	MOVQ   inner+80(FP), R11
 
-loop25:
+loop27:
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	MOVQ         R9, R12
@@ -1583,18 +1649,18 @@ loop25:
 	ADDQ         DX, R9
 	ADDQ         BX, R10
 	DECQ         R11
-	JNZ          loop25
+	JNZ          loop27
 	VMOVUPD      Y1, (SI)
 	VMOVUPD      Y2, 32(SI)
 	ADDQ         AX, SI
 	ADDQ         CX, DI
 	DECQ         R8
-	JNZ          loop24
+	JNZ          loop26
 	MOVQ         dst_base+0(FP), SI
 	MOVQ         left_base+24(FP), DI
 	MOVQ         blocks+72(FP), R8
 
-loop26:
+loop28:
 	MOVQ   SI, R9
 	VANDPD 64(R9), Y0, Y1
 	VANDPD 96(R9), Y0, Y2
@@ -1603,7 +1669,7 @@ loop26:
 	MOVQ   right_base+48(FP), R10
 	MOVQ   inner+80(FP), R11
 
-loop27:
+loop29:
 	VMOVUPD      64(R10), Y3
 	VMOVUPD      96(R10), Y4
 	MOVQ         R9, R12
@@ -1613,13 +1679,13 @@ loop27:
 	ADDQ         DX, R9
 	ADDQ         BX, R10
 	DECQ         R11
-	JNZ          loop27
+	JNZ          loop29
 	VMOVUPD      Y1, 64(SI)
 	VMOVUPD      Y2, 96(SI)
 	ADDQ         AX, SI
 	ADDQ         CX, DI
 	DECQ         R8
-	JNZ          loop26
+	JNZ          loop28
 	VZEROUPPER
 	RET
 
@@ -1632,7 +1698,7 @@ TEXT ·predictAVX2(SB), NOSPLIT, $0-72
 	MOVQ $0x00000001, BX
 	MOVQ terms_len+56(FP), SI
 
-loop28:
+loop30:
 	MOVQ    BX, DI
 	VMOVUPD (CX), Y0
 	VMOVUPD 32(CX), Y1
@@ -1649,7 +1715,7 @@ loop28:
 	MOVQ    terms_base+48(FP), R8
 	MOVQ    work_base+0(FP), R9
 
-loop29:
+loop31:
 	VMOVUPD     (AX), Y8
 	VMOVUPD     (R9), Y9
 	VFMADD231PD (R8), Y8, Y4
@@ -1674,7 +1740,7 @@ loop29:
 	ADDQ        $0x00000080, R9
 	ADDQ        $0x00000180, R8
 	DECQ        DI
-	JNZ         loop29
+	JNZ         loop31
 	VMOVUPD     Y4, (DX)
 	VMOVUPD     Y5, 32(DX)
 	VMOVUPD     Y6, 64(DX)
@@ -1683,7 +1749,7 @@ loop29:
 	ADDQ        $0x00000080, DX
 	INCQ        BX
 	DECQ        SI
-	JNZ         loop28
+	JNZ         loop30
 	VZEROUPPER
 	RET
 
@@ -1699,7 +1765,7 @@ TEXT ·updateAVX2(SB), NOSPLIT, $0-112
 	MOVQ    work_base+0(FP), CX
 	MOVQ    terms_len+80(FP), DX
 
-loop30:
+loop32:
 	VMOVUPD      (CX), Y4
 	VFNMADD231PD (AX), Y4, Y0
 	VMOVUPD      32(CX), Y4
@@ -1711,7 +1777,7 @@ loop30:
 	ADDQ         $0x00000080, CX
 	ADDQ         $0x00000180, AX
 	DECQ         DX
-	JNZ          loop30
+	JNZ          loop32
 	MOVQ         variance+96(FP), AX
 	VMOVUPD      Y0, (AX)
 	VMOVUPD      Y1, 32(AX)
@@ -1741,7 +1807,7 @@ loop30:
 	MOVQ         $0x00000001, SI
 	MOVQ         terms_len+80(FP), DI
 
-loop31:
+loop33:
 	MOVQ         SI, R8
 	VMOVUPD      128(CX), Y4
 	VMOVUPD      256(CX), Y5
@@ -1770,7 +1836,7 @@ loop31:
 	MOVQ         terms_base+72(FP), R9
 	MOVQ         work_base+0(FP), R10
 
-loop32:
+loop34:
 	VMULPD      (AX), Y4, Y12
 	VMULPD      128(R9), Y12, Y12
 	VFMADD231PD (R10), Y5, Y12
@@ -1791,13 +1857,13 @@ loop32:
 	ADDQ        $0x00000080, R10
 	ADDQ        $0x00000180, R9
 	DECQ        R8
-	JNZ         loop32
+	JNZ         loop34
 	ADDQ        $0x00000180, CX
 	ADDQ        $0x00000080, DX
 	ADDQ        $0x00000080, BX
 	INCQ        SI
 	DECQ        DI
-	JNZ         loop31
+	JNZ         loop33
 	VZEROUPPER
 	RET
 
@@ -1810,7 +1876,7 @@ TEXT ·whitenAVX2(SB), NOSPLIT, $0-128
 	MOVQ scale+120(FP), BX
 	MOVQ inputs_len+80(FP), SI
 
-loop33:
+loop35:
 	VBROADCASTSD (DX), Y0
 	VBROADCASTSD (DX), Y1
 	VBROADCASTSD (DX), Y2
@@ -1819,7 +1885,7 @@ loop33:
 	MOVQ         CX, R8
 	MOVQ         terms_len+104(FP), R9
 
-loop34:
+loop36:
 	VMOVUPD      (R8), Y4
 	VFNMADD231PD (DI), Y4, Y0
 	VMOVUPD      32(R8), Y4
@@ -1831,12 +1897,12 @@ loop34:
 	ADDQ         $0x00000080, R8
 	ADDQ         $0x00000180, DI
 	DECQ         R9
-	JNZ          loop34
+	JNZ          loop36
 	MOVQ         terms_base+96(FP), DI
 	MOVQ         gains_base+48(FP), R8
 	MOVQ         terms_len+104(FP), R9
 
-loop35:
+loop37:
 	VMOVUPD     (CX), Y4
 	VMULPD      128(DI), Y4, Y4
 	VFMADD231PD (R8), Y0, Y4
@@ -1857,7 +1923,7 @@ loop35:
 	ADDQ        $0x00000080, R8
 	ADDQ        $0x00000180, DI
 	DECQ        R9
-	JNZ         loop35
+	JNZ         loop37
 	VMULPD      (BX), Y0, Y0
 	VMOVUPD     Y0, (AX)
 	VMULPD      32(BX), Y1, Y0
@@ -1869,7 +1935,7 @@ loop35:
 	ADDQ        $0x00000080, AX
 	ADDQ        $0x00000008, DX
 	DECQ        SI
-	JNZ         loop33
+	JNZ         loop35
 	VZEROUPPER
 	RET
 
@@ -1884,7 +1950,7 @@ TEXT ·normalsAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD 192(AX), Z3
 	MOVQ    dst_len+8(FP), DX
 
-loop36:
+loop38:
 	VPADDQ      Z3, Z0, Z4
 	VPROLQ      $0x17, Z4, Z4
 	VPADDQ      Z0, Z4, Z4
@@ -1940,7 +2006,7 @@ loop36:
 	VMOVUPD     Z4, 64(CX)
 	ADDQ        $0x00000080, CX
 	DECQ        DX
-	JNZ         loop36
+	JNZ         loop38
 	VMOVUPD     Z0, (AX)
 	VMOVUPD     Z1, 64(AX)
 	VMOVUPD     Z2, 128(AX)
@@ -1949,7 +2015,7 @@ loop36:
 	MOVQ        scale_base+24(FP), CX
 	MOVQ        dst_len+8(FP), DX
 
-loop37:
+loop39:
 	VSQRTPD      (AX), Z0
 	VBROADCASTSD (CX), Z1
 	VMULPD       Z1, Z0, Z0
@@ -1989,7 +2055,7 @@ loop37:
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000008, CX
 	DECQ         DX
-	JNZ          loop37
+	JNZ          loop39
 	VZEROUPPER
 	RET
 
@@ -2000,7 +2066,7 @@ TEXT ·radix2AVX512(SB), NOSPLIT, $0-24
 	MOVQ rows_len+8(FP), CX
 	SHRQ $0x01, CX
 
-loop38:
+loop40:
 	VMOVUPD (AX), Z0
 	VMOVUPD 128(AX), Z1
 	VADDPD  Z1, Z0, Z2
@@ -2015,7 +2081,7 @@ loop38:
 	VMOVUPD Z0, 192(AX)
 	ADDQ    $0x00000100, AX
 	DECQ    CX
-	JNZ     loop38
+	JNZ     loop40
 	VZEROUPPER
 	RET
 
@@ -2030,11 +2096,11 @@ TEXT ·radix4AVX512(SB), NOSPLIT, $0-48
 	SHLQ $0x07, DX
 	LEAQ (DX)(DX*2), BX
 
-loop39:
+loop41:
 	MOVQ twiddles_base+24(FP), SI
 	MOVQ twiddles_len+32(FP), DI
 
-loop40:
+loop42:
 	VMOVUPD      (AX)(DX*2), Z0
 	VMOVUPD      64(AX)(DX*2), Z1
 	VBROADCASTSD (SI), Z2
@@ -2088,10 +2154,10 @@ loop40:
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000030, SI
 	DECQ         DI
-	JNZ          loop40
+	JNZ          loop42
 	ADDQ         BX, AX
 	CMPQ         AX, CX
-	JB           loop39
+	JB           loop41
 	VZEROUPPER
 	RET
 
@@ -2107,7 +2173,7 @@ TEXT ·recurAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD 64(DX), Z3
 	MOVQ    steps_len+32(FP), DX
 
-loop41:
+loop43:
 	ADDQ         $0x00000080, AX
 	VBROADCASTSD (CX), Z4
 	VBROADCASTSD 8(CX), Z5
@@ -2124,7 +2190,7 @@ loop41:
 	VMOVUPD      Z1, 64(AX)
 	ADDQ         $0x00000020, CX
 	DECQ         DX
-	JNZ          loop41
+	JNZ          loop43
 	VZEROUPPER
 	RET
 
@@ -2136,25 +2202,25 @@ TEXT ·filterAVX512(SB), NOSPLIT, $0-96
 	MOVQ scales_base+72(FP), DX
 	MOVQ rows_len+8(FP), BX
 
-loop42:
+loop44:
 	VMOVUPD (AX), Z0
 	VMOVUPD 64(AX), Z1
 	MOVQ    state_base+24(FP), SI
 	MOVQ    CX, DI
 	MOVQ    state_len+32(FP), R8
 
-loop43:
+loop45:
 	VBROADCASTSD (DI), Z2
 	VFNMADD231PD (SI), Z2, Z0
 	VFNMADD231PD 64(SI), Z2, Z1
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x00000018, DI
 	DECQ         R8
-	JNZ          loop43
+	JNZ          loop45
 	MOVQ         state_base+24(FP), SI
 	MOVQ         state_len+32(FP), DI
 
-loop44:
+loop46:
 	VBROADCASTSD 8(CX), Z2
 	VBROADCASTSD 16(CX), Z3
 	VMULPD       (SI), Z2, Z4
@@ -2166,7 +2232,7 @@ loop44:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x00000018, CX
 	DECQ         DI
-	JNZ          loop44
+	JNZ          loop46
 	VBROADCASTSD (DX), Z2
 	VMULPD       Z0, Z2, Z0
 	VMOVUPD      Z0, (AX)
@@ -2175,7 +2241,55 @@ loop44:
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000008, DX
 	DECQ         BX
-	JNZ          loop42
+	JNZ          loop44
+	VZEROUPPER
+	RET
+
+// func colorAVX512(rows [][16]float64, state [][16]float64, taps []struct{Predict float64; Decay float64; Gain float64}, scales []float64)
+// Requires: AVX, AVX512F
+TEXT ·colorAVX512(SB), NOSPLIT, $0-96
+	MOVQ rows_base+0(FP), AX
+	MOVQ taps_base+48(FP), CX
+	MOVQ scales_base+72(FP), DX
+	MOVQ rows_len+8(FP), BX
+
+loop47:
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z0
+	VBROADCASTSD (DX), Z1
+	VDIVPD       Z1, Z0, Z0
+	VMOVUPD      (AX), Z1
+	VMOVUPD      64(AX), Z2
+	MOVQ         state_base+24(FP), SI
+	VMULPD       Z0, Z1, Z1
+	VMOVUPD      Z1, Z3
+	VMULPD       Z0, Z2, Z2
+	VMOVUPD      Z2, Z0
+	MOVQ         state_len+32(FP), DI
+
+loop48:
+	VBROADCASTSD (CX), Z4
+	VBROADCASTSD 8(CX), Z5
+	VBROADCASTSD 16(CX), Z6
+	VMOVUPD      (SI), Z7
+	VFMADD231PD  Z4, Z7, Z3
+	VMULPD       Z5, Z7, Z7
+	VFMADD231PD  Z6, Z1, Z7
+	VMOVUPD      Z7, (SI)
+	VMOVUPD      64(SI), Z7
+	VFMADD231PD  Z4, Z7, Z0
+	VMULPD       Z5, Z7, Z7
+	VFMADD231PD  Z6, Z2, Z7
+	VMOVUPD      Z7, 64(SI)
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000018, CX
+	DECQ         DI
+	JNZ          loop48
+	VMOVUPD      Z3, (AX)
+	VMOVUPD      Z0, 64(AX)
+	ADDQ         $0x00000080, AX
+	ADDQ         $0x00000008, DX
+	DECQ         BX
+	JNZ          loop47
 	VZEROUPPER
 	RET
 
@@ -2189,14 +2303,14 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD 64(AX), Z1
 	MOVQ    rows_len+16(FP), BX
 
-loop45:
+loop49:
 	VBROADCASTSD (DX), Z2
 	VFMADD231PD  (CX), Z2, Z0
 	VFMADD231PD  64(CX), Z2, Z1
 	ADDQ         $0x00000080, CX
 	ADDQ         $0x00000008, DX
 	DECQ         BX
-	JNZ          loop45
+	JNZ          loop49
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
 	VZEROUPPER
@@ -2212,7 +2326,7 @@ TEXT ·productsAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD 64(AX), Z1
 	MOVQ    rows_len+16(FP), BX
 
-loop46:
+loop50:
 	VMOVUPD     (CX), Z2
 	VMOVUPD     64(CX), Z3
 	VFMADD231PD (DX), Z2, Z0
@@ -2220,7 +2334,7 @@ loop46:
 	ADDQ        $0x00000080, CX
 	ADDQ        $0x00000080, DX
 	DECQ        BX
-	JNZ         loop46
+	JNZ         loop50
 	VMOVUPD     Z0, (AX)
 	VMOVUPD     Z1, 64(AX)
 	VZEROUPPER
@@ -2233,7 +2347,7 @@ TEXT ·expAVX512(SB), NOSPLIT, $0-32
 	MOVQ         rows_base+0(FP), AX
 	MOVQ         rows_len+8(FP), CX
 
-loop47:
+loop51:
 	VMOVUPD      (AX), Z1
 	VSUBPD       Z0, Z1, Z1
 	VMAXPD       cc072c00000000000<>+0(SB), Z1, Z1
@@ -2278,7 +2392,7 @@ loop47:
 	VMOVUPD      Z1, 64(AX)
 	ADDQ         $0x00000080, AX
 	DECQ         CX
-	JNZ          loop47
+	JNZ          loop51
 	VZEROUPPER
 	RET
 
@@ -2288,7 +2402,7 @@ TEXT ·logAVX512(SB), NOSPLIT, $0-24
 	MOVQ rows_base+0(FP), AX
 	MOVQ rows_len+8(FP), CX
 
-loop48:
+loop52:
 	VMOVUPD     (AX), Z0
 	VPADDQ      c00095f619980c433<>+0(SB), Z0, Z0
 	VPSRLQ      $0x34, Z0, Z1
@@ -2341,7 +2455,7 @@ loop48:
 	VMOVUPD     Z0, 64(AX)
 	ADDQ        $0x00000080, AX
 	DECQ        CX
-	JNZ         loop48
+	JNZ         loop52
 	VZEROUPPER
 	RET
 
@@ -2353,12 +2467,12 @@ TEXT ·greatestAVX512(SB), NOSPLIT, $0-32
 	VMOVUPD 64(AX), Z1
 	MOVQ    rows_len+8(FP), CX
 
-loop49:
+loop53:
 	VMAXPD        (AX), Z0, Z0
 	VMAXPD        64(AX), Z1, Z1
 	ADDQ          $0x00000080, AX
 	DECQ          CX
-	JNZ           loop49
+	JNZ           loop53
 	VMAXPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VMAXPD        Y1, Y0, Y0
@@ -2379,7 +2493,7 @@ TEXT ·innerAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD c0000000000000000<>+0(SB), Z1
 	MOVQ    rows_len+8(FP), DX
 
-loop50:
+loop54:
 	VMOVUPD       (AX), Z2
 	VMOVUPD       64(AX), Z3
 	VFMADD231PD   (CX), Z2, Z0
@@ -2387,7 +2501,7 @@ loop50:
 	ADDQ          $0x00000080, AX
 	ADDQ          $0x00000080, CX
 	DECQ          DX
-	JNZ           loop50
+	JNZ           loop54
 	VADDPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
@@ -2407,7 +2521,7 @@ TEXT ·addScaledAVX512(SB), NOSPLIT, $0-56
 	VBROADCASTSD scale+48(FP), Z0
 	MOVQ         rows_len+32(FP), DX
 
-loop51:
+loop55:
 	VMOVUPD     (AX), Z1
 	VMOVUPD     64(AX), Z2
 	VFMADD231PD (CX), Z0, Z1
@@ -2417,7 +2531,7 @@ loop51:
 	ADDQ        $0x00000080, AX
 	ADDQ        $0x00000080, CX
 	DECQ        DX
-	JNZ         loop51
+	JNZ         loop55
 	VZEROUPPER
 	RET
 
@@ -2429,7 +2543,7 @@ TEXT ·addProductsAVX512(SB), NOSPLIT, $0-72
 	MOVQ others_base+48(FP), DX
 	MOVQ rows_len+32(FP), BX
 
-loop52:
+loop56:
 	VMOVUPD     (AX), Z0
 	VMOVUPD     64(AX), Z1
 	VMOVUPD     (CX), Z2
@@ -2442,7 +2556,7 @@ loop52:
 	ADDQ        $0x00000080, CX
 	ADDQ        $0x00000080, DX
 	DECQ        BX
-	JNZ         loop52
+	JNZ         loop56
 	VZEROUPPER
 	RET
 
@@ -2462,7 +2576,7 @@ TEXT ·multiply4AVX512(SB), NOSPLIT, $0-128
 	MOVQ         left_base+24(FP), DI
 	MOVQ         blocks+72(FP), R8
 
-loop53:
+loop57:
 	MOVQ   SI, R9
 	VANDPD (R9), Z0, Z1
 	VANDPD 64(R9), Z0, Z2
@@ -2480,7 +2594,7 @@ loop53:
 	MOVQ   right_base+48(FP), R10
 	MOVQ   inner+80(FP), R11
 
-loop54:
+loop58:
 	VMOVUPD      (R10), Z9
 	VMOVUPD      64(R10), Z10
 	MOVQ         R9, R12
@@ -2502,7 +2616,7 @@ loop54:
 	ADDQ         DX, R9
 	ADDQ         BX, R10
 	DECQ         R11
-	JNZ          loop54
+	JNZ          loop58
 	VMOVUPD      Z1, (SI)
 	VMOVUPD      Z2, 64(SI)
 	ADDQ         AX, SI
@@ -2520,7 +2634,7 @@ loop54:
 	ADDQ         AX, SI
 	ADDQ         CX, DI
 	DECQ         R8
-	JNZ          loop53
+	JNZ          loop57
 	VZEROUPPER
 	RET
 
@@ -2540,7 +2654,7 @@ TEXT ·multiply1AVX512(SB), NOSPLIT, $0-128
 	MOVQ         left_base+24(FP), DI
 	MOVQ         blocks+72(FP), R8
 
-loop55:
+loop59:
 	MOVQ   SI, R9
 	VANDPD (R9), Z0, Z1
 	VANDPD 64(R9), Z0, Z2
@@ -2549,7 +2663,7 @@ loop55:
 	MOVQ   right_base+48(FP), R10
 	MOVQ   inner+80(FP), R11
 
-loop56:
+loop60:
 	VMOVUPD      (R10), Z3
 	VMOVUPD      64(R10), Z4
 	MOVQ         R9, R12
@@ -2559,13 +2673,13 @@ loop56:
 	ADDQ         DX, R9
 	ADDQ         BX, R10
 	DECQ         R11
-	JNZ          loop56
+	JNZ          loop60
 	VMOVUPD      Z1, (SI)
 	VMOVUPD      Z2, 64(SI)
 	ADDQ         AX, SI
 	ADDQ         CX, DI
 	DECQ         R8
-	JNZ          loop55
+	JNZ          loop59
 	VZEROUPPER
 	RET
 
@@ -2578,7 +2692,7 @@ TEXT ·predictAVX512(SB), NOSPLIT, $0-72
 	MOVQ $0x00000001, BX
 	MOVQ terms_len+56(FP), SI
 
-loop57:
+loop61:
 	MOVQ    BX, DI
 	VMOVUPD (CX), Z0
 	VMOVUPD 64(CX), Z1
@@ -2589,7 +2703,7 @@ loop57:
 	MOVQ    terms_base+48(FP), R8
 	MOVQ    work_base+0(FP), R9
 
-loop58:
+loop62:
 	VMOVUPD     (AX), Z4
 	VMOVUPD     (R9), Z5
 	VFMADD231PD (R8), Z4, Z2
@@ -2604,14 +2718,14 @@ loop58:
 	ADDQ        $0x00000080, R9
 	ADDQ        $0x00000180, R8
 	DECQ        DI
-	JNZ         loop58
+	JNZ         loop62
 	VMOVUPD     Z2, (DX)
 	VMOVUPD     Z3, 64(DX)
 	ADDQ        $0x00000180, CX
 	ADDQ        $0x00000080, DX
 	INCQ        BX
 	DECQ        SI
-	JNZ         loop57
+	JNZ         loop61
 	VZEROUPPER
 	RET
 
@@ -2625,7 +2739,7 @@ TEXT ·updateAVX512(SB), NOSPLIT, $0-112
 	MOVQ    work_base+0(FP), CX
 	MOVQ    terms_len+80(FP), DX
 
-loop59:
+loop63:
 	VMOVUPD      (CX), Z2
 	VFNMADD231PD (AX), Z2, Z0
 	VMOVUPD      64(CX), Z2
@@ -2633,7 +2747,7 @@ loop59:
 	ADDQ         $0x00000080, CX
 	ADDQ         $0x00000180, AX
 	DECQ         DX
-	JNZ          loop59
+	JNZ          loop63
 	MOVQ         variance+96(FP), AX
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
@@ -2653,7 +2767,7 @@ loop59:
 	MOVQ         $0x00000001, SI
 	MOVQ         terms_len+80(FP), DI
 
-loop60:
+loop64:
 	MOVQ         SI, R8
 	VMOVUPD      128(CX), Z2
 	VMOVUPD      256(CX), Z3
@@ -2670,7 +2784,7 @@ loop60:
 	MOVQ         terms_base+72(FP), R9
 	MOVQ         work_base+0(FP), R10
 
-loop61:
+loop65:
 	VMULPD      (AX), Z2, Z6
 	VMULPD      128(R9), Z6, Z6
 	VFMADD231PD (R10), Z3, Z6
@@ -2683,13 +2797,13 @@ loop61:
 	ADDQ        $0x00000080, R10
 	ADDQ        $0x00000180, R9
 	DECQ        R8
-	JNZ         loop61
+	JNZ         loop65
 	ADDQ        $0x00000180, CX
 	ADDQ        $0x00000080, DX
 	ADDQ        $0x00000080, BX
 	INCQ        SI
 	DECQ        DI
-	JNZ         loop60
+	JNZ         loop64
 	VZEROUPPER
 	RET
 
@@ -2702,14 +2816,14 @@ TEXT ·whitenAVX512(SB), NOSPLIT, $0-128
 	MOVQ scale+120(FP), BX
 	MOVQ inputs_len+80(FP), SI
 
-loop62:
+loop66:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD (DX), Z1
 	MOVQ         terms_base+96(FP), DI
 	MOVQ         CX, R8
 	MOVQ         terms_len+104(FP), R9
 
-loop63:
+loop67:
 	VMOVUPD      (R8), Z2
 	VFNMADD231PD (DI), Z2, Z0
 	VMOVUPD      64(R8), Z2
@@ -2717,12 +2831,12 @@ loop63:
 	ADDQ         $0x00000080, R8
 	ADDQ         $0x00000180, DI
 	DECQ         R9
-	JNZ          loop63
+	JNZ          loop67
 	MOVQ         terms_base+96(FP), DI
 	MOVQ         gains_base+48(FP), R8
 	MOVQ         terms_len+104(FP), R9
 
-loop64:
+loop68:
 	VMOVUPD     (CX), Z2
 	VMULPD      128(DI), Z2, Z2
 	VFMADD231PD (R8), Z0, Z2
@@ -2735,7 +2849,7 @@ loop64:
 	ADDQ        $0x00000080, R8
 	ADDQ        $0x00000180, DI
 	DECQ        R9
-	JNZ         loop64
+	JNZ         loop68
 	VMULPD      (BX), Z0, Z0
 	VMOVUPD     Z0, (AX)
 	VMULPD      64(BX), Z1, Z0
@@ -2743,6 +2857,6 @@ loop64:
 	ADDQ        $0x00000080, AX
 	ADDQ        $0x00000008, DX
 	DECQ        SI
-	JNZ         loop62
+	JNZ         loop66
 	VZEROUPPER
 	RET

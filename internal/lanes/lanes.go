@@ -26,6 +26,7 @@ type kernels struct {
 	radix4   func(rows []Row, twiddles [][6]float64)
 	recur    func(rows []Row, steps []Step, effects *Row)
 	filter   func(rows, state []Row, taps []Tap, scales []float64)
+	color    func(rows, state []Row, taps []Tap, scales []float64)
 	dot      func(dst *Row, rows []Row, weights []float64)
 	products func(dst *Row, rows, others []Row)
 

@@ -6,8 +6,8 @@ import (
 )
 
 var portable = kernels{
-	"pure Go", normalsGo, radix2Go, radix4Go, recurGo, filterGo, dotGo, productsGo,
-	expGo, logGo, greatestGo, innerGo, addScaledGo, addProductsGo,
+	"pure Go", normalsGo, radix2Go, radix4Go, recurGo, filterGo, colorGo,
+	dotGo, productsGo, expGo, logGo, greatestGo, innerGo, addScaledGo, addProductsGo,
 	multiply4Go, multiply1Go, predictGo, updateGo, whitenGo,
 }
 
@@ -108,6 +108,22 @@ func filterGo(rows, state []Row, taps []Tap, scales []float64) {
 				s[0], s[1], s[2], s[3] = decay*s[0]+gain*a, decay*s[1]+gain*b, decay*s[2]+gain*c, decay*s[3]+gain*d
 			}
 			row[0], row[1], row[2], row[3] = scale*a, scale*b, scale*c, scale*d
+		}
+	}
+}
+
+func colorGo(rows, state []Row, taps []Tap, scales []float64) {
+	for k, scale := range scales {
+		row, sd := &rows[k], 1/scale
+		for l := range row {
+			row[l] *= sd
+		}
+		miss := *row
+		for j, tap := range taps[k*len(state):][:len(state)] {
+			for l, s := range &state[j] {
+				row[l] += tap.Predict * s
+				state[j][l] = tap.Decay*s + tap.Gain*miss[l]
+			}
 		}
 	}
 }

@@ -7,7 +7,6 @@ package mixed
 import (
 	"math"
 
-	"github.com/fracdens/fracdens/internal/formula"
 	"github.com/fracdens/fracdens/internal/whiten"
 )
 
@@ -20,7 +19,7 @@ func (t term) overSteps(g *whiten.Grid) []float64 {
 }
 
 // IntegralsOverSteps returns that of a function of t over each step.
-func IntegralsOverSteps(f *formula.Formula, times []float64) []float64 {
+func IntegralsOverSteps(f Function, times []float64) []float64 {
 	integrals := meansOverSteps(f, times, times[1]-times[0])
 	for k := range integrals {
 		integrals[k] *= times[k+1] - times[k]

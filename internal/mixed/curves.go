@@ -83,6 +83,8 @@ type curves struct {
 	basis []*spline
 	// bends counts those of each curve, which are the second differences of its coefficients.
 	bends []int
+	// canRefine is false if no curve has places for more intervals.
+	canRefine bool
 }
 
 func (c curves) penalised() (count int) {
@@ -108,13 +110,16 @@ func newCurves(e Equation, sample *stepSample, fine bool) (c curves, err error) 
 		if variable == formula.T {
 			places = sample.midpoints
 		}
-		const outerShare = 0.001
+		const outerShare, fewestIntervals = 0.001, 4
 		sorted := slices.Sorted(slices.Values(places))
 		from, to := numeric.Quantile(sorted, outerShare), numeric.Quantile(sorted, 1-outerShare)
 		if !(to > from) {
 			return c, Unidentified("a smooth curve needs its variable to take several values")
 		}
-		knots := &spline{variable: variable, from: from, to: to, intervals: make([][4]float64, intervalsOf(variable, fine))}
+		// More intervals than places would only cost time.
+		intervals := min(intervalsOf(variable, fine), max(fewestIntervals, len(slices.Compact(sorted))))
+		c.canRefine = c.canRefine || intervals == intervalsOf(variable, fine)
+		knots := &spline{variable: variable, from: from, to: to, intervals: make([][4]float64, intervals)}
 		bends := len(knots.intervals) + 1
 		ramp := func(first int) *spline {
 			return newSpline(knots, func(k int) float64 { return float64(max(0, k-first)) })
@@ -202,7 +207,7 @@ func (s *solution) needsFinerCurves() bool {
 			fromPrior += s.precision.inverseColumn(s.count(), c)[c]
 		}
 		if 1-fromPrior/float64(bends) > nearlyAll {
-			return true
+			return s.curves.canRefine
 		}
 		first += bends
 	}

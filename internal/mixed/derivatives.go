@@ -21,6 +21,9 @@ type derivatives struct {
 // sum adds up the subjects in runs that do not depend on the number of workers. Where it has the sums at
 // other coefficients already, it changes to those.
 func (p *population) sum(ctx context.Context, coefficients []float64) (*derivatives, error) {
+	if err := charge(ctx, p.workOfSum()); err != nil {
+		return nil, err
+	}
 	if p.canPool() {
 		return p.sumPooled(ctx, coefficients)
 	}

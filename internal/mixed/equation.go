@@ -229,5 +229,7 @@ func (s *system) covariance(g *whiten.Grid, x []float64) (*whiten.Covariance, er
 			errors.Factors[k] = 1 / math.Abs(g)
 		}
 	}
-	return whiten.NewCovariance(g, (*model.Coefficient)(s.OfTime), s.Hurst, errors)
+	return whiten.NewCovariance(g, s.sigmaOfTime(), s.Hurst, errors)
 }
+
+func (s *system) sigmaOfTime() *model.Coefficient { return (*model.Coefficient)(s.OfTime) }

@@ -10,6 +10,7 @@ import (
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/formula"
 	"github.com/fracdens/fracdens/internal/numeric"
+	"github.com/fracdens/fracdens/internal/optimize"
 	"github.com/fracdens/fracdens/internal/whiten"
 	"github.com/fracdens/fracdens/model"
 )
@@ -28,9 +29,10 @@ type Fit struct {
 	Curves     []Curve
 	Warnings   []fault.Warning
 
-	data   *Panel
-	search *search
-	values values
+	data    *Panel
+	search  *search
+	values  values
+	maximum optimize.Result
 	// converged is false if the search stopped short. Further searches from there would be slow, and say nothing.
 	converged bool
 	// final is the maximum. found is that at the accuracy of the search, to compare with other searches.
@@ -85,6 +87,7 @@ func (p *Panel) fit(ctx context.Context, form form) (_ *Fit, err error) {
 	if err != nil {
 		return nil, err
 	}
+	f.maximum = maximum
 	if err := f.settleAt(ctx, maximum.X); err != nil {
 		return nil, err
 	}

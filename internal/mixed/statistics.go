@@ -54,6 +54,9 @@ func (r record) jacobian(size int) packed { return packed(r[1+packedSize(size):]
 
 // statistics returns those under each of the systems, which may differ only in the drift that is no column.
 func (p *Panel) statistics(ctx context.Context, accuracy whiten.Accuracy, systems ...*system) ([]statistics, error) {
+	if err := charge(ctx, p.workOfPass(accuracy, systems)); err != nil {
+		return nil, err
+	}
 	all := make([]statistics, len(systems))
 	for j, s := range systems {
 		all[j] = newStatistics(s, len(p.Paths))

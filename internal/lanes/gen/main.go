@@ -44,6 +44,7 @@ func main() {
 		set.radix4()
 		set.recur()
 		set.filter()
+		set.color()
 		set.dot()
 		set.products()
 		set.exp()

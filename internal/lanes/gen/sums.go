@@ -75,6 +75,36 @@ func (s isa) filter() {
 	end()
 }
 
+func (s isa) color() {
+	s.begin("color", "(rows, state [][16]float64, taps []struct{ Predict, Decay, Gain float64 }, scales []float64)")
+	rows, taps, scales := base("rows"), base("taps"), base("scales")
+	repeat(length("rows"), func() {
+		sd := s.op(asm.VDIVPD, s.load(float(1)), s.broadcast(at(scales, 0)))
+		miss, state := s.loadRow(rows), base("state")
+		var sum []vector
+		for i := range miss {
+			asm.VMULPD(sd, miss[i], miss[i])
+			sum = append(sum, s.load(miss[i]))
+		}
+		repeat(length("state"), func() {
+			predict, decay, gain := s.broadcast(at(taps, 0)), s.broadcast(at(taps, 8)), s.broadcast(at(taps, 16))
+			for i := range miss {
+				own := s.load(at(state, i*s.bytes))
+				asm.VFMADD231PD(predict, own, sum[i])
+				asm.VMULPD(decay, own, own)
+				asm.VFMADD231PD(gain, miss[i], own)
+				asm.VMOVUPD(own, at(state, i*s.bytes))
+			}
+			advance(state, rowBytes)
+			advance(taps, 24)
+		})
+		s.storeRow(sum, rows)
+		advance(rows, rowBytes)
+		advance(scales, 8)
+	})
+	end()
+}
+
 func (s isa) dot() {
 	s.begin("dot", "(dst *[16]float64, rows [][16]float64, weights []float64)")
 	dst, rows, weights := pointer("dst"), base("rows"), base("weights")
