@@ -56,6 +56,7 @@ type Analysis struct {
 	fit        *mixed.Fit
 	quantities []quantity
 	subjects   *roster
+	equation   model.Equation
 }
 
 // Analyze fits what the model leaves unknown, and estimates each subject's effect. Data that cannot
@@ -77,7 +78,7 @@ func AnalyzeSubjects(
 		return analyze(ctx, c, e, options)
 	}
 	c.addClusters(subjects)
-	a := &Analysis{subjects: c}
+	a := &Analysis{subjects: c, equation: e}
 	if err := parallel.Do(ctx, func(ctx context.Context) error { return a.runTracks(ctx, subjects, e, options) }); err != nil {
 		return nil, err
 	}
@@ -94,7 +95,7 @@ func (a *Analysis) Names() (names []string) {
 }
 
 func analyze(ctx context.Context, c *roster, e model.Equation, options Options) (*Analysis, error) {
-	a := &Analysis{subjects: c}
+	a := &Analysis{subjects: c, equation: e}
 	if err := parallel.Do(ctx, func(ctx context.Context) error { return a.run(ctx, e, options) }); err != nil {
 		return nil, err
 	}
@@ -132,7 +133,8 @@ func (a *Analysis) run(ctx context.Context, given model.Equation, options Option
 	}
 
 	var ofDrift, ofNoise []Warning
-	err = parallel.For(ctx, 3, func(ctx context.Context, check int) (err error) {
+	var predictive *Predictive
+	err = parallel.For(ctx, 4, func(ctx context.Context, check int) (err error) {
 		switch {
 		case check == 0 && options.SuspectDrift:
 			ofDrift, err = fit.SuspectDrift(ctx)
@@ -140,9 +142,14 @@ func (a *Analysis) run(ctx context.Context, given model.Equation, options Option
 			ofNoise, err = fit.SuspectNoise(ctx)
 		case check == 2 && options.Diagnose:
 			a.Diagnostics, err = diagnose(ctx, data, fit)
+		case check == 3 && options.Diagnose:
+			predictive, err = checkPredictive(ctx, paths, fit)
 		}
 		return err
 	})
+	if a.Diagnostics != nil {
+		a.Diagnostics.Predictive = predictive
+	}
 	a.Warnings = slices.Concat(ofDrift, ofNoise, fit.Warnings, a.Diagnostics.warnings(paths))
 	return err
 }

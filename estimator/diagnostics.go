@@ -27,6 +27,8 @@ type Diagnostics struct {
 	Misfit []float64
 	// Outliers indexes the subjects whose misfit is beyond chance, the worst first.
 	Outliers []int
+	// Predictive is nil for tracks, and for a fit that cannot be simulated.
+	Predictive *Predictive
 
 	// ownSigma is set if each subject has its own σ. Misfit is then the score of its logarithm among the others.
 	ownSigma bool

@@ -19,7 +19,9 @@ import (
 
 // roster is the subjects, sorted into their groups.
 type roster struct {
-	paths  []model.Path
+	paths []model.Path
+	// given is nil if there were only paths.
+	given  []model.Subject
 	traits mixed.Traits
 	// grouping is what the groups go by. groups names them in sorted order, and members lists each one's subjects.
 	grouping string
@@ -38,8 +40,20 @@ const (
 
 func (r *roster) hasTraits() bool { return len(r.groups)+len(r.traits.Covariates) > 0 }
 
+// whole returns the subjects, with all that they carry.
+func (r *roster) whole() []model.Subject {
+	if r.given != nil {
+		return r.given
+	}
+	subjects := make([]model.Subject, len(r.paths))
+	for i, path := range r.paths {
+		subjects[i].Path = path
+	}
+	return subjects
+}
+
 func newRoster(subjects []model.Subject, e model.Equation) (*roster, error) {
-	r := &roster{paths: make([]model.Path, len(subjects)), grouping: e.Group}
+	r := &roster{paths: make([]model.Path, len(subjects)), given: subjects, grouping: e.Group}
 	for i, s := range subjects {
 		r.paths[i] = s.Path
 	}

@@ -71,27 +71,10 @@ const (
 
 // Analyze takes tracks that all move, and have the same number of coordinates.
 func Analyze(ctx context.Context, tracks []Track, m Model, options Options) (*Fit, error) {
-	bytes := bytesFixed + bytesPerTrack*int64(len(tracks)) + bytesPerPopulation*int64(len(options.Groups))
-	if err := memory.Reserve(ctx, bytes); err != nil {
-		return nil, err
-	}
-	d, err := newData(ctx, tracks, m)
+	f, groups, err := fitTogether(ctx, tracks, m, options.Groups)
 	if err != nil {
 		return nil, err
 	}
-	if err := d.filter(ctx); err != nil {
-		return nil, err
-	}
-	f := &Fit{Frame: d.frame}
-	groups := f.setOutliersApart(d, options.Groups)
-	if f.all, err = d.fitAll(ctx, slices.Sorted(slices.Values(slices.Concat(groups...)))); err != nil {
-		return nil, err
-	}
-	if err := f.addOwn(ctx); err != nil {
-		return nil, err
-	}
-	f.addParameters()
-
 	populations := make([]*Population, 1+len(options.Groups))
 	describe := func(ctx context.Context, k int) (err error) {
 		law := f.all
@@ -111,6 +94,28 @@ func Analyze(ctx context.Context, tracks []Track, m Model, options Options) (*Fi
 	err = parallel.For(ctx, len(options.Groups), func(ctx context.Context, g int) error { return describe(ctx, 1+g) })
 	f.All, f.Groups = populations[0], populations[1:]
 	return f, err
+}
+
+// fitTogether fits one law to all the groups. It returns them less their outliers.
+func fitTogether(ctx context.Context, tracks []Track, m Model, groups [][]int) (*Fit, [][]int, error) {
+	bytes := bytesFixed + bytesPerTrack*int64(len(tracks)) + bytesPerPopulation*int64(len(groups))
+	if err := memory.Reserve(ctx, bytes); err != nil {
+		return nil, nil, err
+	}
+	d, err := newData(ctx, tracks, m)
+	if err != nil {
+		return nil, nil, err
+	}
+	if err := d.filter(ctx); err != nil {
+		return nil, nil, err
+	}
+	f := &Fit{Frame: d.frame}
+	groups = f.setOutliersApart(d, groups)
+	if f.all, err = d.fitAll(ctx, slices.Sorted(slices.Values(slices.Concat(groups...)))); err != nil {
+		return nil, nil, err
+	}
+	f.addParameters()
+	return f, groups, f.addOwn(ctx)
 }
 
 // setOutliersApart returns the rest of each group, or of all the tracks as one.

@@ -4,6 +4,7 @@ package track
 
 import (
 	"context"
+	"fmt"
 	"math"
 
 	"github.com/fracdens/fracdens/internal/fault"
@@ -87,11 +88,12 @@ func (f *fitted) checkRecording(ctx context.Context, suspect Suspicions) (warnin
 	return warnings, nil
 }
 
-// checkImmobile looks for tracks whose steps undo each other. An H near 0 and localisation error both do that.
-func (f *fitted) checkImmobile(ctx context.Context) ([]fault.Warning, error) {
+// confounding says why H cannot be told from localisation error, or is empty. An H near 0 and that error both make a
+// track's steps undo each other.
+func (f *fitted) confounding() string {
 	const lowHurst, leastShare, mostSE = 0.15, 0.1, 0.05
 	if f.Hurst.Role == Known || f.Noise.Role != Shared {
-		return nil, nil
+		return ""
 	}
 	hurstAt := func(u, v float64) float64 {
 		hurst, _ := f.form.at(&f.values, u, v)
@@ -102,7 +104,20 @@ func (f *fitted) checkImmobile(ctx context.Context) ([]fault.Warning, error) {
 	for _, shift := range f.shifts(f.Mean(hurstAt).ByShared) {
 		se = math.Hypot(se, shift)
 	}
-	if low < leastShare && se < mostSE {
+	switch {
+	case low >= leastShare:
+		return fmt.Sprintf("%.0f%% of the tracks have an alpha under %g, as has an immobile particle whose "+
+			"localisation error is taken for motion.", 100*low, 2*lowHurst)
+	case se >= mostSE:
+		return fmt.Sprintf("The tracks are too short or too noisy to part the two, which leaves the mean of alpha "+
+			"unsure by %.2g.", 2*se)
+	}
+	return ""
+}
+
+func (f *fitted) checkImmobile(ctx context.Context) ([]fault.Warning, error) {
+	reason := f.confounding()
+	if reason == "" {
 		return nil, nil
 	}
 	brownian := *f.data
@@ -111,16 +126,10 @@ func (f *fitted) checkImmobile(ctx context.Context) ([]fault.Warning, error) {
 	if err != nil {
 		return nil, err
 	}
-	reason := fault.Warn("", "The tracks are too short or too noisy to part the two, which leaves the mean of alpha "+
-		"unsure by %.2g.", 2*se)
-	if low >= leastShare {
-		reason = fault.Warn("", "%.0f%% of the tracks have an alpha under %g, as has an immobile particle whose "+
-			"localisation error is taken for motion.", 100*low, 2*lowHurst)
-	}
 	return []fault.Warning{fault.Warn("hurst_confounded", "H cannot be told from localisation error. %s The error "+
 		"comes out as %.2g here, and as %.2g if all tracks are Brownian. Prefer that simpler model (hurst 0.5, and not in "+
 		"random), or give noise as measured on fixed particles.",
-		reason.Message, f.noise(&f.values), simpler.noise(&simpler.values))}, nil
+		reason, f.noise(&f.values), simpler.noise(&simpler.values))}, nil
 }
 
 // hasFloor reports whether s could lie below the lattice, hidden by the noise.

@@ -92,8 +92,18 @@ func (f *fitted) checkTails(ctx context.Context) (all []float64, warnings []faul
 	return all, warnings, nil
 }
 
-// checkCoordinates compares the coordinates' shares of each track's squared steps, which the model takes as equal.
 func (f *fitted) checkCoordinates() []fault.Warning {
+	c, ratio := f.oddCoordinate()
+	if c == 0 {
+		return nil
+	}
+	return []fault.Warning{fault.Warn("coordinates_differ", "The squared steps in coordinate %d are about %.2g "+
+		"times those in the first, but all coordinates share one D and one localisation error. Check its scale. "+
+		"If it is z, which is often less well localised, leave it out of value.", c+1, ratio)}
+}
+
+// oddCoordinate returns one whose share of each track's squared steps is unlike the first's, with their ratio, or 0.
+func (f *fitted) oddCoordinate() (coordinate int, ratio float64) {
 	const leastRatio, leastScore = 1.3, 4.5
 	members := f.sample(f.members, checkedSteps)
 	for c := 1; c < f.dimensions; c++ {
@@ -112,10 +122,8 @@ func (f *fitted) checkCoordinates() []fault.Warning {
 		}
 		ratio := (steps + sum) / (steps - sum)
 		if math.Abs(sum) > leastScore*math.Sqrt(scatter) && max(ratio, 1/ratio) > leastRatio {
-			return []fault.Warning{fault.Warn("coordinates_differ", "The squared steps in coordinate %d are about %.2g "+
-				"times those in the first, but all coordinates share one D and one localisation error. Check its scale. "+
-				"If it is z, which is often less well localised, leave it out of value.", c+1, ratio)}
+			return c, ratio
 		}
 	}
-	return nil
+	return 0, 1
 }

@@ -1,0 +1,260 @@
+// Package choose searches for the model that suits some subjects.
+//
+// A model is a few choices: the transform, the drift, what is random, and the noise. The search changes one kind of
+// choice at a time, and keeps a change that lowers the BIC by a margin. It counts its work and never its time, so it
+// gives the same answer on any machine. On large data it searches a part, and checks the result on a larger one.
+package choose
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/fracdens/fracdens/internal/memory"
+	"github.com/fracdens/fracdens/internal/mixed"
+	"github.com/fracdens/fracdens/internal/parallel"
+	"github.com/fracdens/fracdens/model"
+)
+
+// Problem is subjects, with what is already said of their model.
+type Problem struct {
+	Subjects []model.Subject
+	// Given is kept. What it leaves at its zero value is chosen, unless one of the next fields says otherwise.
+	Given model.Equation
+	// EstimateNoise is kept if KeepNoise is set.
+	EstimateNoise, KeepNoise                     bool
+	KeepTransform, KeepExposure, KeepCoordinates bool
+	// AsTracks searches the models of particle tracks.
+	AsTracks bool
+
+	Fit Fitter
+	// Progress is told the share that is done.
+	Progress func(float64)
+}
+
+// Fitter fits a model to subjects who are on its scale.
+type Fitter func(ctx context.Context, subjects []model.Subject, m Model) (*Fit, error)
+
+// Fit is what the search needs to know of one.
+type Fit struct {
+	BIC float64
+	// IsFlawed is set if it did not converge, or has a parameter that is on a bound or not identified.
+	IsFlawed, NoiseIsZero bool
+	// Mixed is nil for tracks, and Tracks for anything else.
+	Mixed  *mixed.Fit
+	Tracks *TrackFindings
+}
+
+// Model is a candidate, ready to be fitted.
+type Model struct {
+	model.Equation
+	// TextA, TextB and TextSigma are the formulas that were chosen, or are empty.
+	TextA, TextB, TextSigma string
+	Log, EstimateNoise      bool
+	// Coordinates is how many of the subjects' it uses.
+	Coordinates int
+	Description string
+}
+
+// Apply returns subjects as the model sees them.
+func (m Model) Apply(subjects []model.Subject) []model.Subject {
+	if !m.Log && m.Coordinates > len(subjects[0].Others) {
+		return subjects
+	}
+	seen := slices.Clone(subjects)
+	for i, s := range subjects {
+		seen[i].Others = s.Others[:m.Coordinates-1]
+		if m.Log {
+			seen[i].Values = make([]float64, len(s.Values))
+			for k, value := range s.Values {
+				seen[i].Values[k] = math.Log(value)
+			}
+		}
+	}
+	return seen
+}
+
+// Candidate is a model that was fitted to the Choice's subjects. Its BIC includes the transform's Jacobian.
+type Candidate struct {
+	Model
+	*Fit
+	// Weight is what the BIC gives it, tempered for the steps' being so many.
+	Weight float64
+	// IsPlain is set for Brownian motion with a constant drift, as far as the request allows it.
+	IsPlain bool
+}
+
+// Choice has the chosen candidate first. The others differ from it, and from each other, in their drift or transform,
+// and the plain model is among them.
+type Choice struct {
+	Candidates []Candidate
+	// Subjects are those on which they were fitted.
+	Subjects []model.Subject
+	Tried    int
+	// Summary says what was chosen, and why.
+	Summary string
+}
+
+// Choose returns the error of the plainest model if none can be fitted.
+func Choose(ctx context.Context, p Problem) (*Choice, error) {
+	s := &search{Problem: p, space: newSpace(p)}
+	if p.AsTracks {
+		return s.amongTracks(ctx)
+	}
+	return s.amongPaths(ctx)
+}
+
+// search holds the trials on one part of the subjects at a time.
+type search struct {
+	Problem
+	space
+
+	part   []model.Subject
+	trials map[choices]*trial
+	// order lists them as they were asked for. tried counts those on every part.
+	order []*trial
+	tried map[choices]bool
+	// allowance is the work that one fit may take, and budget what is left for all.
+	allowance, budget int64
+	firstError        error
+}
+
+// trial is a fit, or a failure with a score of +Inf.
+type trial struct {
+	choices
+	Candidate
+	// score is the BIC, with margins for what is not plain and for flaws.
+	score float64
+	work  int64
+}
+
+// Margins, in units of the BIC.
+const (
+	// perChoice is what each departure from the plain model must gain, since so many are tried.
+	perChoice = 3
+	perFlaw   = 10
+)
+
+func (s *search) begin(part []model.Subject, allowance, budget int64) {
+	s.part, s.trials, s.order, s.allowance, s.budget = part, map[choices]*trial{}, nil, allowance, budget
+	if s.tried == nil {
+		s.tried = map[choices]bool{}
+	}
+}
+
+// best tries those of the options that it has not, as long as there is work left, and returns the best of all. The
+// first wins a tie.
+func (s *search) best(ctx context.Context, options ...choices) (*trial, error) {
+	var fresh []*trial
+	for _, c := range options {
+		if s.trials[c] == nil && s.allows(c) && (s.budget > 0 || c == options[0]) {
+			s.trials[c] = &trial{choices: c, score: math.Inf(1)}
+			fresh = append(fresh, s.trials[c])
+		}
+	}
+	failures := make([]error, len(fresh))
+	var mu sync.Mutex
+	err := parallel.For(ctx, len(fresh), func(ctx context.Context, k int) error {
+		failures[k] = s.fit(ctx, fresh[k])
+		mu.Lock()
+		defer mu.Unlock()
+		s.tried[fresh[k].choices] = true
+		const usualTrials = 30
+		s.Progress(1 - math.Exp(-2*float64(len(s.tried))/usualTrials))
+		if !isOfTheModel(failures[k]) {
+			return failures[k]
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	for k, t := range fresh {
+		s.budget, s.order, s.firstError = s.budget-t.work, append(s.order, t), cmp.Or(s.firstError, failures[k])
+	}
+	best := &trial{choices: options[0], score: math.Inf(1)}
+	for _, c := range options {
+		if t := s.trials[c]; t != nil && t.score < best.score {
+			best = t
+		}
+	}
+	return best, nil
+}
+
+// isOfTheModel reports whether an error only rules out the model that was tried.
+func isOfTheModel(err error) bool {
+	_, isUnidentified := errors.AsType[mixed.Unidentified](err)
+	return isUnidentified || errors.Is(err, mixed.ErrTooDear) || errors.Is(err, model.ErrInvalid)
+}
+
+func (s *search) fit(ctx context.Context, t *trial) (err error) {
+	ctx, release := memory.Scope(ctx)
+	defer release()
+	meter := &mixed.Meter{Allowance: s.allowance}
+	switch {
+	case t.choices == s.plain():
+		meter.Allowance = math.MaxInt64
+	case t.smooth:
+		meter.Allowance *= 2
+	}
+	if t.Model, err = s.modelOf(t.choices); err != nil {
+		return err
+	}
+	t.IsPlain = t.choices == s.plain()
+	subjects := t.Apply(s.part)
+	t.Fit, err = s.Fit(meter.With(ctx), subjects, t.Model)
+	const leastWork = 2e6
+	t.work = min(meter.Used(), meter.Allowance) + leastWork
+	if err != nil {
+		t.Fit = nil
+		return err
+	}
+	for i := 0; i < len(subjects) && t.Log; i++ {
+		for _, value := range subjects[i].Values[1:] {
+			t.BIC += 2 * value
+		}
+	}
+	score := t.BIC + perChoice*t.departures() + math.Log(float64(stepsOf(s.part)))*t.uncounted()
+	if t.IsFlawed {
+		score += perFlaw
+	}
+	if !math.IsNaN(score) {
+		t.score = score
+	}
+	return nil
+}
+
+func stepsOf(subjects []model.Subject) (steps int) {
+	for _, s := range subjects {
+		steps += len(s.Times) - 1
+	}
+	return steps
+}
+
+// ranked returns the fits, the best first.
+func (s *search) ranked() []*trial {
+	fits := slices.DeleteFunc(slices.Clone(s.order), func(t *trial) bool { return math.IsInf(t.score, 1) })
+	slices.SortStableFunc(fits, func(a, b *trial) int { return cmp.Compare(a.score, b.score) })
+	return fits
+}
+
+// choiceOf takes the chosen trial first.
+func (s *search) choiceOf(trials []*trial, summary string) *Choice {
+	c := &Choice{Subjects: s.part, Tried: len(s.tried), Summary: summary}
+	// Misfit grows with the data, and the BIC with it, so this keeps near rivals in play.
+	temperature, least, total := max(1, math.Sqrt(float64(stepsOf(s.part))/8)), math.Inf(1), 0.0
+	for _, t := range trials {
+		least = min(least, t.score)
+	}
+	for _, t := range trials {
+		t.Weight = math.Exp((least - t.score) / 2 / temperature)
+		c.Candidates, total = append(c.Candidates, t.Candidate), total+t.Weight
+	}
+	for k := range c.Candidates {
+		c.Candidates[k].Weight /= total
+	}
+	return c
+}
