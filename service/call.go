@@ -138,6 +138,9 @@ func (c *Call) ReadOptions(document io.Reader) error {
 // use makes a reader the call's, once the request is known.
 func (c *Call) use(reader *ingest.Reader) {
 	c.reader = reader
+	if c.request.Auto {
+		reader.PreferCoordinates()
+	}
 	m := c.request.Model
 	if m == nil {
 		return

@@ -1,7 +1,6 @@
 package service
 
 import (
-	"cmp"
 	"context"
 	"slices"
 	"strconv"
@@ -20,10 +19,17 @@ type estimateTask struct {
 	*analysis
 	data       *ingest.Data
 	simulation *simulation
+	request    wire.Request
+	// forecast is nil unless one was asked for. choice is set in the task of a model that was chosen.
+	forecast *estimator.ForecastOptions
+	choice   *estimator.Choice
 }
 
 func (s *Service) newEstimate(w work, asJob bool) (_ task, err error) {
-	t := &estimateTask{service: s, data: w.data}
+	t := &estimateTask{service: s, data: w.data, request: w.Request}
+	if w.Request.Auto && w.Request.Model == nil { // A simulation's own model is then not taken as known.
+		w.Request.Model = new(wire.Model)
+	}
 	t.analysis, err = s.newAnalysis(w.Request, false)
 	if err != nil {
 		return nil, err
@@ -32,12 +38,18 @@ func (s *Service) newEstimate(w work, asJob bool) (_ task, err error) {
 		if t.equation != nil { // The request may have given the columns by position, or in another case.
 			t.equation.Group, t.equation.Covariates = w.data.Report.Group, w.data.Report.Covariates
 		}
-		return t, t.checkTracks(w.Request)
+	} else {
+		if t.simulation, err = s.parseSimulation(*w.Request.Simulation); err != nil {
+			return nil, err
+		}
+		if err := s.checkPoints(t.simulation.points(), asJob); err != nil {
+			return nil, err
+		}
 	}
-	if t.simulation, err = s.parseSimulation(*w.Request.Simulation); err != nil {
+	if err := t.checkTracks(w.Request); err != nil {
 		return nil, err
 	}
-	return t, cmp.Or(t.checkTracks(w.Request), s.checkPoints(t.simulation.points(), asJob))
+	return t, t.parseForecast(w.Request.Forecast)
 }
 
 func (t *estimateTask) size() (cost float64, resultBytes int64) {
@@ -65,6 +77,14 @@ func (t *estimateTask) size() (cost float64, resultBytes int64) {
 		resultBytes += traitBytes(t.data)
 	}
 	resultBytes += bytesPerJoint * int64(quantities*(quantities-1)/2)
+	const searchCost, fitsInSearch, costPerForecast, bytesPerForecastNumber = 5e8, 10, 1e4, 24
+	if t.request.Auto {
+		cost = searchCost + fitsInSearch*cost
+	}
+	if t.forecast != nil {
+		cost += costPerForecast * float64(subjects*len(t.forecast.Times))
+		resultBytes += bytesPerForecastNumber * (t.forecastNumbers() + int64(subjects*len(t.forecast.Times)))
+	}
 	return cost + costPerSubject*float64(subjects*quantities), resultBytes
 }
 
@@ -82,33 +102,55 @@ func (t *estimateTask) precheck(ctx context.Context) error {
 	return estimator.ValidateSubjects(ctx, t.data.Subjects(), t.equation.Equation)
 }
 
-func (t *estimateTask) run(ctx context.Context, _ func(wire.Progress)) (wire.Result, error) {
-	result := &wire.Estimate{Level: t.level, Warnings: []fault.Warning{}}
-	err := parallel.Do(ctx, func(ctx context.Context) error {
-		o, err := t.observe(ctx)
-		if err != nil {
-			return err
+func (t *estimateTask) run(ctx context.Context, progress func(wire.Progress)) (wire.Result, error) {
+	result, stages := &wire.Estimate{Level: t.level, Warnings: []fault.Warning{}}, t.stages(progress)
+	chosen := t
+	err := parallel.Do(ctx, func(ctx context.Context) (err error) {
+		if t.request.Auto {
+			if chosen, err = t.choose(ctx, stages.begin(weightOfChoice)); err != nil {
+				return err
+			}
 		}
-		defer t.service.metrics.stage("densities")()
-		t.addSubjects(result, o)
-		population, err := t.addDensities(ctx, result, o)
-		if err != nil {
-			return err
-		}
-		t.addFit(result, o)
-		if err := t.addPopulation(ctx, result, o, population); err != nil {
-			return err
-		}
-		t.addDiffusion(result, o)
-		t.addTracks(result, o)
-		return nil
+		return chosen.answer(ctx, result, stages)
 	})
 	if err != nil {
 		return nil, err
 	}
-	t.advise(result)
+	chosen.advise(result)
+	if t.request.Auto {
+		chosen.addChoice(result, t)
+	}
 	t.service.metrics.subjects.Add(float64(len(result.Subjects.ID)))
 	return result, nil
+}
+
+func (t *estimateTask) answer(ctx context.Context, r *wire.Estimate, stages *stages) error {
+	stages.begin(weightOfFit)
+	o, err := t.observe(ctx)
+	if err != nil {
+		return err
+	}
+	stages.begin(weightOfDensities)
+	if err := t.describe(ctx, r, o); err != nil || t.forecast == nil {
+		return err
+	}
+	return t.addForecast(ctx, r, o, stages.begin(weightOfForecast))
+}
+
+func (t *estimateTask) describe(ctx context.Context, r *wire.Estimate, o *observed) error {
+	defer t.service.metrics.stage("densities")()
+	t.addSubjects(r, o)
+	population, err := t.addDensities(ctx, r, o)
+	if err != nil {
+		return err
+	}
+	t.addFit(r, o)
+	if err := t.addPopulation(ctx, r, o, population); err != nil {
+		return err
+	}
+	t.addDiffusion(r, o)
+	t.addTracks(r, o)
+	return nil
 }
 
 func (t *estimateTask) observe(ctx context.Context) (*observed, error) {
@@ -117,9 +159,9 @@ func (t *estimateTask) observe(ctx context.Context) (*observed, error) {
 	options := estimator.Options{
 		EstimateNoise: e.estimateNoise,
 		Diagnose:      true,
-		SuspectDrift:  e.A == nil,
+		SuspectDrift:  e.A == nil && t.choice == nil,
 		SuspectNoise:  !e.noiseGiven,
-		SuspectBlur:   !e.exposureGiven,
+		SuspectBlur:   !e.exposureGiven && t.choice == nil,
 		BySteps:       t.bySteps,
 	}
 	if t.data != nil {
@@ -132,7 +174,7 @@ func (t *estimateTask) observe(ctx context.Context) (*observed, error) {
 	// A small simulation with a known model is kept whole all the same, for its diagnostics.
 	const mostKeptPoints, pointsPerSubject = 2e6, 20
 	large := t.simulation.points()+pointsPerSubject*float64(t.simulation.subjects) > mostKeptPoints
-	x, err := newExperiment(ctx, t.simulation, e, e.known() && large, true)
+	x, err := newExperiment(ctx, t.simulation, e, e.known() && large && t.forecast == nil, true)
 	if err != nil {
 		return nil, t.place(err)
 	}
@@ -251,5 +293,6 @@ func (t *estimateTask) addFit(r *wire.Estimate, o *observed) {
 	}
 	if o.Diagnostics != nil {
 		describeDiagnostics(r, o.Diagnostics, o.Tracks != nil)
+		r.Diagnostics.Predictive = describePredictive(o.Diagnostics.Predictive, t.transform)
 	}
 }

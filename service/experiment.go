@@ -62,6 +62,17 @@ func (x *experiment) observe(
 	if x.reducer != nil {
 		return x.reduce(ctx, seed, preview)
 	}
+	o, err := x.draw(ctx, seed)
+	if err != nil {
+		return nil, err
+	}
+	options.EstimateNoise = x.equation.estimateNoise
+	o.Analysis, err = estimator.AnalyzeSubjects(ctx, o.subjects, x.equation.Equation, options)
+	return o, err
+}
+
+// draw returns subjects that are not yet analysed.
+func (x *experiment) draw(ctx context.Context, seed uint64) (*observed, error) {
 	subjects, drawn, err := x.drawer.Subjects(ctx, seed, x.subjects)
 	if err != nil {
 		return nil, fault.Under("/simulation", err)
@@ -74,9 +85,7 @@ func (x *experiment) observe(
 		o.paths[i] = subjects[i].Path
 		subjects[i].Covariates = x.covariatesFor(x.equation, subjects[i])
 	}
-	options.EstimateNoise = x.equation.estimateNoise
-	o.Analysis, err = estimator.AnalyzeSubjects(ctx, subjects, x.equation.Equation, options)
-	return o, err
+	return o, nil
 }
 
 func (x *experiment) reduce(ctx context.Context, seed uint64, preview bool) (*observed, error) {

@@ -40,6 +40,8 @@ type Limits struct {
 	FormulaLength, FormulaDepth, FormulaParameters int
 	Scenarios                                      int
 	Groups, Covariates                             int
+	// ForecastNumbers bounds the subjects × times × quantiles of a forecast.
+	ForecastNumbers int64
 }
 
 // WithDefaults fills in the zero fields.
@@ -62,6 +64,7 @@ func (l Limits) WithDefaults() Limits {
 		Scenarios:         cmp.Or(l.Scenarios, 256),
 		Groups:            cmp.Or(l.Groups, 100),
 		Covariates:        cmp.Or(l.Covariates, 16),
+		ForecastNumbers:   cmp.Or(l.ForecastNumbers, 5e6),
 	}
 }
 

@@ -38,7 +38,8 @@ func (t *estimateTask) dimensions() int {
 }
 
 func (t *estimateTask) isOfTracks() bool {
-	return t.equationFor(t.simulation).terms.IsOfTracks(t.dimensions()) || t.data != nil && t.data.Errors != nil
+	mayBeChosen := t.request.Auto && t.isOfOneCoordinate()
+	return mayBeChosen || t.equationFor(t.simulation).terms.IsOfTracks(t.dimensions()) || t.data != nil && t.data.Errors != nil
 }
 
 // checkTracks refuses what only tracks can use, and leaves out the tracks that never move.

@@ -34,6 +34,7 @@ func (s settings) service() service.Config {
 			ReturnedPoints:    s.MaxReturnedPoints,
 			DirectPoints:      s.MaxDirectPoints,
 			JobPoints:         s.MaxJobPoints,
+			ForecastNumbers:   s.MaxForecastNumbers,
 			GridPoints:        s.MaxGridPoints,
 			Methods:           s.MaxMethods,
 			Bins:              s.MaxBins,

@@ -57,6 +57,7 @@ type settings struct {
 	MaxReturnedPoints    int64 `envconfig:"FRACDENS_MAX_RETURNED_POINTS" desc:"simulated points returned"`
 	MaxDirectPoints      int64 `envconfig:"FRACDENS_MAX_DIRECT_POINTS" desc:"simulated points in a direct request"`
 	MaxJobPoints         int64 `envconfig:"FRACDENS_MAX_JOB_POINTS" desc:"simulated points in a job, or on the command line"`
+	MaxForecastNumbers   int64 `envconfig:"FRACDENS_MAX_FORECAST_NUMBERS" desc:"quantiles in a forecast"`
 	MaxGridPoints        int   `envconfig:"FRACDENS_MAX_GRID_POINTS" desc:"points of a grid"`
 	MaxMethods           int   `envconfig:"FRACDENS_MAX_METHODS" desc:"methods"`
 	MaxBins              int   `envconfig:"FRACDENS_MAX_BINS" desc:"bins of a histogram"`
@@ -91,6 +92,7 @@ func defaultSettings() settings {
 		MaxReturnedPoints:    limits.ReturnedPoints,
 		MaxDirectPoints:      limits.DirectPoints,
 		MaxJobPoints:         limits.JobPoints,
+		MaxForecastNumbers:   limits.ForecastNumbers,
 		MaxGridPoints:        limits.GridPoints,
 		MaxMethods:           limits.Methods,
 		MaxBins:              limits.Bins,
