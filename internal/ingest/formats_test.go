@@ -255,6 +255,16 @@ func TestTypedNumbersNeverPassThroughText(t *testing.T) {
 	}
 }
 
+func TestASinglePrecisionNumberMayStandForMissing(t *testing.T) {
+	var data []byte
+	for _, x := range []float32{1, -99.9, 3} {
+		data = binary.LittleEndian.AppendUint32(data, math.Float32bits(x))
+	}
+	if got := describe(read(numPyFile("'<f4'", "3,", string(data)), "step=1&missing=-99.9")); got != "file[0 2][1 3]" {
+		t.Error(got)
+	}
+}
+
 func TestFormatsStopWhenCancelled(t *testing.T) {
 	for _, file := range []string{"zstd.parquet", "lz4.feather", "times.npz", "half.npy", "times.mat", "model.xml"} {
 		ctx, cancel := context.WithCancel(t.Context())
@@ -287,6 +297,17 @@ func TestDurationsInCells(t *testing.T) {
 			t.Errorf("%s: %v", c.times, err)
 		} else if got := fmt.Sprint(data.Paths[1].Times, " ", data.Report.TimeUnit); got != c.want {
 			t.Errorf("%s: got %s, want %s", c.times, got, c.want)
+		}
+	}
+	for file, want := range map[string]string{
+		"id,time,value\na,Day 0,1\na,Day 7,2\n":                 "a[0 7][1 2]",
+		"id,when,mass\na,Week 0,1\na,Week 2,2\n":                "a[0 2][1 2]",
+		"when,a,b\n0 min,1,2\n5 min,3,1\n":                      "a[0 5][1 3] b[0 5][2 1]",
+		"time;a;b\n0,5 h;1,5;2\n1,5 h;3;1\n":                    "a[0.5 1.5][1.5 3] b[0.5 1.5][2 1]",
+		"id,fast,when,value\na,24h,0,5\na,24h,1,3\na,24h,2,4\n": "a[0 1 2][5 3 4]",
+	} {
+		if got := describe(read(file, "")); got != want {
+			t.Errorf("%q: got %s, want %s", file, got, want)
 		}
 	}
 	_, err := read("id,time,value\na,1 h,1\na,2 h,2\na,5,3\n", "")

@@ -193,6 +193,9 @@ func (b *batch) numberIn(cells row, j, line int) (value float64, err error) {
 // unusualNumber reads a cell that is more than digits.
 func (b *batch) unusualNumber(raw []byte) (float64, error) {
 	if typed, ok := cell.TypedNumber(raw); ok {
+		if m := &b.plan.Missing; m.Numbers != nil && m.Has(cell.Text(raw)) { // In single precision -99.9 is not that.
+			return math.NaN(), nil
+		}
 		return typed, nil
 	}
 	text := cell.Text(raw)

@@ -94,14 +94,14 @@ func lastLinesWithDigits(head []byte) (lines [][]byte) {
 	return lines
 }
 
-// tryDelimiter counts the bytes that become numbers or dates, and the commas that are left in other cells.
+// tryDelimiter counts the bytes that become numbers or times, and the commas that are left in other cells.
 func tryDelimiter(lines [][]byte, delimiter byte) (freed, commasInText int) {
 	var s Splitter
 	for _, line := range lines {
 		s.Reset(line, delimiter, Limits{Steps: len(line)})
 		_, _ = s.Next() // A line cut short still has its first cells.
 		for _, raw := range s.cells {
-			if len(s.cells) > 1 && cell.Classify(cell.Text(raw)).Numeric() {
+			if len(s.cells) > 1 && isNumberOrTime(cell.Text(raw)) {
 				freed += len(raw)
 			} else if line[0] != '#' {
 				commasInText += bytes.Count(raw, []byte(","))
@@ -109,4 +109,9 @@ func tryDelimiter(lines [][]byte, delimiter byte) (freed, commasInText int) {
 		}
 	}
 	return freed, commasInText
+}
+
+func isNumberOrTime(text string) bool {
+	_, isDuration := cell.ParseDuration(text)
+	return isDuration || cell.Classify(text).Numeric()
 }

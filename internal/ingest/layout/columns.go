@@ -37,6 +37,9 @@ func (d *detector) fillColumns(numbered family) error {
 
 // findUnnamedTime takes a pandas index of times, or else a first column of numbers that rises.
 func (d *detector) findUnnamedTime(numbered family) error {
+	if d.findTimeByUnits() {
+		return nil
+	}
 	if d.isIndex(0) && d.isPlainlyTimes(0) {
 		d.Time = 0
 		return nil

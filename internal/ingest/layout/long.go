@@ -52,6 +52,9 @@ func (d *detector) bySubject(j int) map[string][]string {
 // findTimeByCells is for a table with no header, or with names that no field knows. It takes the column that
 // never repeats within a subject, and that rises or that the subjects share.
 func (d *detector) findTimeByCells() error {
+	if d.findTimeByUnits() {
+		return nil
+	}
 	measured := d.measured()
 	candidates := those(measured, func(j int) bool { return d.hasNoRole(j) && !d.namedAsValue(j) })
 	if d.hasStep { // Then only the frame numbers of a file with no header can be the times.
