@@ -1350,7 +1350,9 @@ components:
         error: {allOf: [{$ref: "#/components/schemas/Problem"}], description: Why it failed.}
       example: {id: w4hbtkz2c6mf3xqjy5nrd7vgea, kind: study, state: queued, progress: {done: 0, total: 600}, created_at: "2026-01-05T10:00:00Z"}
     Progress:
-      description: A study counts its replicates over all scenarios. Any other job has a total of 1.
+      description: >-
+        A study counts its replicates over all scenarios. Any other job counts to 100, or to 1 if an earlier release accepted it.
+        A job that has succeeded has `done` equal to `total`.
       type: object
       required: [done, total]
       properties:

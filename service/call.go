@@ -240,7 +240,7 @@ func (c *Call) finishReading() (w work, err error) {
 	return w, nil
 }
 
-// Run answers the request. A study reports to progress, which may be nil.
+// Run answers the request. It reports to progress, which may be nil, from one goroutine at a time.
 func (c *Call) Run(progress func(wire.Progress)) (wire.Result, error) {
 	w, err := c.finishReading()
 	if err != nil {

@@ -14,6 +14,7 @@ import (
 	"github.com/fracdens/fracdens/internal/queue"
 	"github.com/fracdens/fracdens/internal/render"
 	"github.com/fracdens/fracdens/internal/wire"
+	"github.com/fracdens/fracdens/model"
 )
 
 const (
@@ -23,6 +24,8 @@ const (
 	shortShardTime = 3 * time.Second
 	// blobBytes is what the store's reader or writer holds of a large blob.
 	blobBytes = 32 << 20
+	// percent is the total of any job but a study, whatever its task counts in.
+	percent = 100
 )
 
 // Queue returns the jobs, to look at, cancel and delete.
@@ -58,7 +61,7 @@ func (c *Call) Submit(key string) (wire.Job, error) {
 		Kind:        c.kind,
 		Format:      input.Format,
 		Shards:      1,
-		Total:       1,
+		Total:       percent,
 		Short:       cost <= shortJobCost,
 		InputBytes:  input.size(),
 		ResultBytes: resultBytes,
@@ -101,7 +104,9 @@ func (r runner) load(ctx context.Context, in io.Reader) (task, error) {
 	return t, memory.Reserve(ctx, min(2*resultBytes, blobBytes))
 }
 
-func (r runner) Shard(ctx context.Context, in io.Reader, index int, out io.Writer) (int, error) {
+func (r runner) Shard(
+	ctx context.Context, in io.Reader, index int, out io.Writer, report func(wire.Progress),
+) (int, error) {
 	ctx, release := r.enter(ctx)
 	defer release()
 	t, err := r.load(ctx, in)
@@ -117,12 +122,40 @@ func (r runner) Shard(ctx context.Context, in io.Reader, index int, out io.Write
 		r.metrics.shards.Inc()
 		return part.Replicates, wire.Encode(out, part)
 	}
-	result, err := t.run(ctx, nil)
+	result, err := runWhole(ctx, t, report)
 	if err != nil {
 		return 0, err
 	}
 	r.metrics.shards.Inc()
 	return 0, render.JSON(out, result)
+}
+
+// runWhole runs a job's only shard. A simulation goes on reporting while its paths are written, which takes longer
+// than its run.
+func runWhole(ctx context.Context, t task, report func(wire.Progress)) (wire.Result, error) {
+	simulation, isSimulation := t.(simulateTask)
+	if !isSimulation {
+		return t.run(ctx, report)
+	}
+	const writingCost = 4 // of a subject, where drawing it is 1
+	subjects := simulation.subjects
+	total := (1 + writingCost) * subjects
+	result, err := t.run(ctx, func(drawn wire.Progress) { report(wire.Progress{Done: drawn.Done, Total: total}) })
+	if err != nil {
+		return nil, err
+	}
+	simulated := result.(*wire.Simulated)
+	draw := simulated.Draw
+	addWritten := countSubjects(subjects, func(written wire.Progress) {
+		report(wire.Progress{Done: subjects + writingCost*written.Done, Total: total})
+	})
+	simulated.Draw = func(format func(int, []model.Subject) []byte, emit func([]byte) error) error {
+		return draw(func(first int, batch []model.Subject) []byte {
+			defer addWritten(len(batch))
+			return format(first, batch)
+		}, emit)
+	}
+	return simulated, nil
 }
 
 func (r runner) Merge(ctx context.Context, in io.Reader, shard func(int) (io.Reader, error), out io.Writer) error {

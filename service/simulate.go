@@ -100,9 +100,24 @@ func (t simulateTask) newResult() (*wire.Simulated, func(*model.Block) error) {
 	}
 }
 
+// countSubjects returns a function that any goroutines may call, and that reports the sum so far.
+func countSubjects(total int, progress func(wire.Progress)) (add func(subjects int)) {
+	if progress == nil {
+		return func(int) {}
+	}
+	var counting sync.Mutex
+	sum := wire.Progress{Total: total}
+	return func(subjects int) {
+		counting.Lock()
+		defer counting.Unlock()
+		sum.Done += subjects
+		progress(sum)
+	}
+}
+
 // run draws the paths twice: now, so that a blow-up is an error and not half an answer, and again while
 // they are written, so that none is kept. Drawing costs far less than writing.
-func (t simulateTask) run(ctx context.Context, _ func(wire.Progress)) (wire.Result, error) {
+func (t simulateTask) run(ctx context.Context, progress func(wire.Progress)) (wire.Result, error) {
 	defer t.service.metrics.stage("simulate")()
 	bytesPerPoint := int64(64*t.dimensions + t.labelBytes()) // The path, and its text
 	bytesPerSubject := int64(8 * (len(t.equation.Random) + t.dimensions - 1 + len(t.equation.Covariates)))
@@ -129,7 +144,11 @@ func (t simulateTask) run(ctx context.Context, _ func(wire.Progress)) (wire.Resu
 		if drawer, result.Times, err = t.plan(ctx); err != nil {
 			return err
 		}
-		return fault.Under("/simulation", drawer.Blocks(ctx, t.seed(), 0, t.subjects, keep))
+		addDrawn := countSubjects(t.subjects, progress)
+		return fault.Under("/simulation", drawer.Blocks(ctx, t.seed(), 0, t.subjects, func(b *model.Block) error {
+			addDrawn(b.Count)
+			return keep(b)
+		}))
 	})
 	if err != nil {
 		return nil, err

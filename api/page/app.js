@@ -21,12 +21,15 @@ function jobInAddress() {
 
 /**
  * @param {string} text
- * @param {{done: number, total: number}} [count]
+ * @param {{kind?: string, progress?: {done: number, total: number}}} [job]
  */
-function showProgress(text, count) {
-  const counted = count && count.total > 1;
-  find('#status', HTMLElement).textContent = counted ? `${text} ${count.done} of ${count.total} replicates` : text;
-  if (counted) Object.assign(progress, { max: count.total, value: count.done });
+function showProgress(text, job) {
+  const { done, total } = job?.progress ?? { done: 0, total: 1 };
+  const isStudy = job?.kind === 'study';
+  const counted = isStudy ? total > 1 : done > 0;
+  const count = isStudy ? `${done} of ${total} replicates` : `${Math.floor((100 * done) / total)}%`;
+  find('#status', HTMLElement).textContent = counted ? `${text} ${count}` : text;
+  if (counted) Object.assign(progress, { max: total, value: done });
   else progress.removeAttribute('value');
   working.hidden = false;
 }
@@ -84,7 +87,7 @@ async function follow(id, signal) {
         : job.state === 'queued'
           ? 'Waiting for a worker…'
           : 'Working…',
-      job.progress,
+      job,
     );
     await new Promise((resolve) => setTimeout(resolve, pause));
   }

@@ -8,9 +8,7 @@ import (
 	"context"
 	"io"
 	"os"
-	"time"
 
-	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
 	"github.com/fracdens/fracdens/internal/render"
@@ -46,7 +44,7 @@ func compute(ctx context.Context, kind wire.Kind, args []string, c console) erro
 	if err := v.read(call, c); err != nil {
 		return err
 	}
-	result, err := call.Run(progressBar(c.err))
+	result, err := runWithBar(call, kind, c.err)
 	if err != nil {
 		return err
 	}
@@ -117,25 +115,6 @@ func savePlot(name string, output render.Output, result wire.Result, call *servi
 		return err
 	}
 	return cmp.Or(write(file), file.Close())
-}
-
-// progressBar is nil except on a terminal.
-func progressBar(w io.Writer) func(wire.Progress) {
-	if !isTerminal(w) {
-		return nil
-	}
-	var bar *progressbar.ProgressBar
-	return func(p wire.Progress) {
-		if bar == nil {
-			bar = progressbar.NewOptions(p.Total,
-				progressbar.OptionSetWriter(w),
-				progressbar.OptionSetDescription("replicates"),
-				progressbar.OptionShowCount(),
-				progressbar.OptionClearOnFinish(),
-				progressbar.OptionThrottle(100*time.Millisecond))
-		}
-		_ = bar.Set(p.Done) // A bar that cannot be drawn is no reason to stop.
-	}
 }
 
 func isTerminal(w io.Writer) bool {

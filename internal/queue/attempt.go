@@ -18,7 +18,7 @@ import (
 )
 
 const (
-	// lookEvery is how often a running shard looks whether its job is still wanted.
+	// lookEvery is how often a running shard looks whether its job is still wanted, and records its progress.
 	lookEvery = 400 * time.Millisecond
 	// renewalsPerLease lets a renewal or two be late.
 	renewalsPerLease = 3
@@ -160,7 +160,8 @@ func asStoreFailure(err error) error {
 func (a *attempt) compute(ctx context.Context, r *record) (outcome, error) {
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	go a.stopIfUnwanted(ctx, stop)
+	partial := &partialProgress{total: r.Job.Progress.Total}
+	go a.followJob(ctx, partial, stop)
 	name := shardBlob(a.shard)
 	if a.isLast(r) {
 		name = blobResult
@@ -168,7 +169,7 @@ func (a *attempt) compute(ctx context.Context, r *record) (outcome, error) {
 	for {
 		began := time.Now()
 		out := a.newBlob(ctx, a.id, name)
-		progress, err := a.produce(ctx, r, out)
+		progress, err := a.produce(ctx, r, out, partial.report)
 		if err == nil {
 			err = out.commit()
 		} else {
@@ -186,7 +187,9 @@ func (a *attempt) compute(ctx context.Context, r *record) (outcome, error) {
 	}
 }
 
-func (a *attempt) produce(ctx context.Context, r *record, out io.Writer) (progress int, err error) {
+func (a *attempt) produce(
+	ctx context.Context, r *record, out io.Writer, report func(wire.Progress),
+) (progress int, err error) {
 	defer func() {
 		if value := recover(); value != nil {
 			err = fmt.Errorf("panic: %v\n%s", value, debug.Stack())
@@ -197,7 +200,7 @@ func (a *attempt) produce(ctx context.Context, r *record, out io.Writer) (progre
 		return 0, err
 	}
 	if a.shard < r.Shards {
-		return a.runner.Shard(ctx, input, a.shard, out)
+		return a.runner.Shard(ctx, input, a.shard, out, report)
 	}
 	openShard := func(index int) (io.Reader, error) { return a.openBlob(ctx, a.id, shardBlob(index)) }
 	return 0, a.runner.Merge(ctx, input, openShard, out)
@@ -209,11 +212,11 @@ func (a *attempt) keepLease(ctx context.Context) {
 	}
 }
 
-// stopIfUnwanted polls, since a watch would send every shard's progress to every worker, and costs a
-// consumer on the server for each shard.
-func (a *attempt) stopIfUnwanted(ctx context.Context, stop context.CancelCauseFunc) {
+// followJob records the shard's progress, and stops the shard once its job has ended. It polls, since a watch would
+// send every shard's progress to every worker, and costs a consumer on the server for each shard.
+func (a *attempt) followJob(ctx context.Context, partial *partialProgress, stop context.CancelCauseFunc) {
 	for sleep(ctx, lookEvery) {
-		r, err := a.record(ctx, a.id)
+		r, err := a.update(ctx, a.id, partial.raise) // A write that fails is left to the next turn.
 		if fault.Is(err, fault.NotFound) || err == nil && r.Job.Finished() {
 			stop(errUnwanted)
 		}

@@ -28,7 +28,7 @@ type echo struct {
 	shards int
 }
 
-func (e echo) Shard(ctx context.Context, input io.Reader, index int, out io.Writer) (int, error) {
+func (e echo) Shard(ctx context.Context, input io.Reader, index int, out io.Writer, _ func(wire.Progress)) (int, error) {
 	if e.before != nil {
 		if err := e.before(ctx, index); err != nil {
 			return 0, err

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	. "github.com/fracdens/fracdens/internal/testkit"
+	"github.com/fracdens/fracdens/internal/wire"
 )
 
 // gated holds each job whose input is "slow" until the gate is closed.
@@ -17,7 +18,7 @@ type gated struct {
 	starts *atomic.Int64
 }
 
-func (g gated) Shard(ctx context.Context, input io.Reader, _ int, out io.Writer) (int, error) {
+func (g gated) Shard(ctx context.Context, input io.Reader, _ int, out io.Writer, _ func(wire.Progress)) (int, error) {
 	text := Must(io.ReadAll(input))
 	if string(text) == "slow" {
 		g.starts.Add(1)

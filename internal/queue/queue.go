@@ -22,6 +22,8 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"golang.org/x/sync/semaphore"
+
+	"github.com/fracdens/fracdens/internal/wire"
 )
 
 // Config says where jobs are kept, and how they are run.
@@ -57,8 +59,11 @@ type Names struct {
 
 // Runner does the work of jobs. An error that is a fault.Error fails the job at once; any other is retried.
 type Runner interface {
-	// Shard computes one shard, and returns how much progress that makes. A job's only shard writes its result.
-	Shard(ctx context.Context, input io.Reader, index int, out io.Writer) (progress int, err error)
+	// Shard computes one shard, and returns how much progress that makes. A job's only shard writes its result,
+	// and may report meanwhile what share of it is done. The reports of other shards are ignored.
+	Shard(
+		ctx context.Context, input io.Reader, index int, out io.Writer, report func(wire.Progress),
+	) (progress int, err error)
 	// Merge makes the result of several shards.
 	Merge(ctx context.Context, input io.Reader, shard func(index int) (io.Reader, error), out io.Writer) error
 }

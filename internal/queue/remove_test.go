@@ -146,7 +146,7 @@ type late struct {
 	started, proceed chan struct{}
 }
 
-func (l late) Shard(_ context.Context, _ io.Reader, _ int, out io.Writer) (int, error) {
+func (l late) Shard(_ context.Context, _ io.Reader, _ int, out io.Writer, _ func(wire.Progress)) (int, error) {
 	_, err := out.Write(make([]byte, partSize+1))
 	close(l.started)
 	<-l.proceed

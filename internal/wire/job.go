@@ -32,7 +32,7 @@ type Job struct {
 // Finished reports whether the state is final.
 func (j Job) Finished() bool { return j.State != Queued && j.State != Running }
 
-// Progress counts a study's replicates. Any other job has a total of 1.
+// Progress counts a study's replicates. Any other job counts to 100, or to 1 if an earlier release accepted it.
 type Progress struct {
 	Done  int `json:"done"`
 	Total int `json:"total"`
