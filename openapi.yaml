@@ -45,6 +45,11 @@ paths:
         - $ref: "#/components/parameters/grid_points"
         - $ref: "#/components/parameters/support"
         - $ref: "#/components/parameters/level"
+        - $ref: "#/components/parameters/auto"
+        - $ref: "#/components/parameters/forecast_times"
+        - $ref: "#/components/parameters/forecast_quantiles"
+        - $ref: "#/components/parameters/forecast_seed"
+        - $ref: "#/components/parameters/threshold"
         - $ref: "#/components/parameters/weights"
         - $ref: "#/components/parameters/layout"
         - $ref: "#/components/parameters/subject"
@@ -507,11 +512,13 @@ components:
         Which table or plot. An estimate has `densities` (the default: one random quantity by each method), `subjects`, `random`
         (every random quantity), `groups`, `joint`, `contrasts` and `smooth`; as tables also `parameters` and `summary`, and as plots
         also `paths` and `diagnostics`. Tracks also have `msd`, and as plots `tracks` (in the plane) and `overview`, which is their
-        default plot. A study has `risks` (the default table) and `densities` (the default plot), and as a table also `tests`.
+        default plot. A forecast has `forecast`, the default plot `overview`, and with a threshold `passage` and the table
+        `passage_times`. The tables `candidates` and `predictive` show `choice` and `diagnostics.predictive`.
+        A study has `risks` (the default table) and `densities` (the default plot), and as a table also `tests`.
         A simulation has `paths`, and as a table also `subjects`. A view of a part that the result lacks is refused.
       schema:
         type: string
-        enum: [densities, subjects, parameters, paths, diagnostics, risks, summary, random, groups, joint, contrasts, smooth, tests, overview, msd, tracks]
+        enum: [densities, subjects, parameters, paths, diagnostics, risks, summary, random, groups, joint, contrasts, smooth, tests, overview, msd, tracks, forecast, passage, passage_times, candidates, predictive]
     effect:
       name: effect
       in: query
@@ -539,6 +546,11 @@ components:
     grid_points: {name: grid_points, in: query, description: "`grid.points`.", schema: {type: integer}}
     support: {name: support, in: query, description: "`support`, such as `0,1` or `0,inf`.", schema: {type: string}}
     level: {name: level, in: query, description: "`level`.", schema: {type: number}}
+    auto: {name: auto, in: query, description: "`auto`.", schema: {type: boolean}}
+    forecast_times: {name: forecast_times, in: query, description: "`forecast.times`: numbers or dates, with commas between.", schema: {type: string}}
+    forecast_quantiles: {name: forecast_quantiles, in: query, description: "`forecast.quantiles`, with commas between. Like the other three, it asks for a forecast by itself.", schema: {type: string}}
+    forecast_seed: {name: forecast_seed, in: query, description: "`forecast.seed`.", schema: {type: integer}}
+    threshold: {name: threshold, in: query, description: "`forecast.threshold`.", schema: {type: number}}
     weights: {name: weights, in: query, description: "`weights`.", schema: {type: string, enum: [tracks, steps]}}
     layout: {name: layout, in: query, description: "`input.layout`.", schema: {type: string}}
     subject: {name: subject, in: query, description: "`input.subject`.", schema: {type: string}}
@@ -616,11 +628,24 @@ components:
         grid: {$ref: "#/components/schemas/Grid"}
         support: {$ref: "#/components/schemas/Support"}
         level: {type: number, default: 0.95, description: "The level of bands and intervals, between 0 and 1."}
+        auto: {type: boolean, default: false, description: "Chooses whatever the request leaves unsaid: the transform, the drift, what is random, the noise, and a tracker's coordinates. The answer gains `choice`."}
+        forecast: {$ref: "#/components/schemas/ForecastRequest"}
         weights: {type: string, enum: [tracks, steps], default: tracks, description: "For tracks: whether densities and shares count each track once, or by its number of steps."}
         input: {$ref: "#/components/schemas/InputOptions"}
         effects: {type: array, items: {type: number}, description: "Ignored beside `trajectories`, so that simulate's answer is a request."}
         random: {type: object, additionalProperties: {type: array, items: {type: number}}, description: Ignored likewise.}
         seed: {type: integer, description: Ignored likewise.}
+    ForecastRequest:
+      description: >-
+        Asks for a forecast, even if it is empty. The numbers in the answer count against FRACDENS_MAX_FORECAST_NUMBERS.
+        docs/forecasts.md has the method.
+      type: object
+      additionalProperties: false
+      properties:
+        times: {allOf: [{$ref: "#/components/schemas/Cells"}], description: "Numbers in the unit of the data's times, or dates if the file has dates. Left out, they run to half the observed span beyond the data."}
+        quantiles: {type: array, items: {type: number}, default: [0.05, 0.5, 0.95], description: Each strictly between 0 and 1.}
+        threshold: {type: number, description: "A value in the file's own units. The answer gains the chance and the time of reaching it."}
+        seed: {type: integer, minimum: 0, description: "Of the simulated paths. Without it too, the same request gives the same digits."}
     Upload:
       description: The parts may come in any order. Files that come before the options wait in memory, so send the options first.
       type: object
@@ -965,6 +990,8 @@ components:
         contrasts: {type: array, items: {$ref: "#/components/schemas/Contrast"}, description: "For each random quantity: the groups after the first, and then the covariates."}
         tests: {type: array, items: {$ref: "#/components/schemas/Test"}, description: "For each random quantity: the groups together, and then each covariate."}
         tracks: {$ref: "#/components/schemas/Tracks"}
+        choice: {$ref: "#/components/schemas/Choice"}
+        forecast: {$ref: "#/components/schemas/Forecast"}
       example:
         grid: [0, 1, 2]
         densities: [{name: f2, density: kernel, effects: corrected, values: [0.2, 0.5, 0.2], mean: 1, sd: 0.8, quantiles: {"0.5": 1}, bandwidth: 0.4}]
@@ -975,6 +1002,73 @@ components:
         input: {format: text, layout: long, subjects: 2, points: 20, left_out: []}
         preview: []
         warnings: []
+    Choice:
+      description: With `auto`, which model the rest of the answer is of.
+      type: object
+      required: [request, summary, fits, candidates, tried, subjects]
+      properties:
+        request:
+          description: Sent with the same data in the place of `auto`, it gives the same fit.
+          type: object
+          required: [model]
+          properties:
+            model: {$ref: "#/components/schemas/Model"}
+            input: {$ref: "#/components/schemas/InputOptions"}
+        summary: {type: string, description: "What was chosen and why, in a sentence or two."}
+        fits: {type: boolean, description: False if even the chosen model fails its checks.}
+        candidates: {type: array, items: {$ref: "#/components/schemas/Candidate"}, description: "The chosen model, and then the runners-up."}
+        tried: {type: integer, description: The number of models that were fitted.}
+        subjects: {type: integer, description: The number of subjects on which the candidates' BIC was found.}
+    Candidate:
+      type: object
+      required: [model, transform, description, bic, weight]
+      properties:
+        model: {$ref: "#/components/schemas/Model"}
+        transform: {type: string, description: "`log`, or empty."}
+        description: {type: string, description: The model in words.}
+        bic: {type: number, nullable: true, description: The lower is better.}
+        weight: {type: number, nullable: true, description: "Its share of the forecast, or without one, what the BIC gives it."}
+    Forecast:
+      description: Quantiles of what will be measured, in the file's own units, whatever the transform.
+      type: object
+      required: [times, quantiles, subjects, new]
+      properties:
+        times: {$ref: "#/components/schemas/Numbers"}
+        dates: {type: array, items: {type: string}, description: "The same times, if the file has dates."}
+        quantiles: {$ref: "#/components/schemas/Numbers"}
+        threshold: {type: number}
+        subjects: {type: array, items: {$ref: "#/components/schemas/QuantilesByTime"}, description: "In the order of `subjects.id`. Each is null up to its last observation."}
+        new: {allOf: [{$ref: "#/components/schemas/QuantilesByTime"}], description: "Of a subject not yet seen. It is null before such a one would start."}
+        passage: {$ref: "#/components/schemas/Passage"}
+        groups: {type: array, items: {$ref: "#/components/schemas/GroupForecast"}, description: "If there are groups, a new subject of each."}
+    QuantilesByTime:
+      description: For each of the forecast's `times`, a value for each of its `quantiles`, or null.
+      type: array
+      items: {type: array, nullable: true, items: {type: number, nullable: true}}
+    Passage:
+      description: With a threshold, when the path first reaches it.
+      type: object
+      required: [subjects, new, time, remaining]
+      properties:
+        subjects: {type: array, items: {$ref: "#/components/schemas/Numbers"}, description: Each subject's chance of having reached it by each of `times`.}
+        new: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: A new subject's chance likewise.}
+        time:
+          description: The `quantiles` of when. Those past the last of `times` are null.
+          type: object
+          required: [subjects, new]
+          properties:
+            subjects: {type: array, items: {$ref: "#/components/schemas/Numbers"}}
+            new: {$ref: "#/components/schemas/Numbers"}
+        remaining: {type: array, items: {$ref: "#/components/schemas/Numbers"}, description: "`time.subjects` less each subject's last time. It is 0 for one that has reached the threshold."}
+    GroupForecast:
+      description: Of a subject of one group that is not yet seen. `passage` and `passage_time` need a threshold.
+      type: object
+      required: [name, new]
+      properties:
+        name: {type: string}
+        new: {$ref: "#/components/schemas/QuantilesByTime"}
+        passage: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: As `passage.new`.}
+        passage_time: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: As `passage.time.new`.}
     Effect:
       description: The deconvolved density of one random quantity, over all subjects or in one group.
       type: object
@@ -1163,6 +1257,16 @@ components:
         qq: {$ref: "#/components/schemas/QQ"}
         outliers: {type: array, items: {type: string}, description: "The subjects whose misfit is beyond chance, the worst first."}
         msd: {type: array, items: {$ref: "#/components/schemas/MSD"}, description: "For tracks, in the place of `variogram`: all of them, and then each group."}
+        predictive: {$ref: "#/components/schemas/Predictive"}
+    Predictive:
+      description: Quantiles over the subjects at some times, in the file's own units. If the model fits, the two sets agree. Tracks have none.
+      type: object
+      required: [times, quantiles, observed, expected]
+      properties:
+        times: {$ref: "#/components/schemas/Numbers"}
+        quantiles: {$ref: "#/components/schemas/Numbers"}
+        observed: {type: array, items: {$ref: "#/components/schemas/Numbers"}, description: "For each time, the data's quantiles."}
+        expected: {type: array, items: {$ref: "#/components/schemas/Numbers"}, description: "For each time, those of paths that are simulated from the fit."}
     MSD:
       description: The mean squared displacement over all pairs of points at each lag, summed over the coordinates.
       type: object

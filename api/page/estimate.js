@@ -1,6 +1,7 @@
 // Lays out an estimate: what varies, the fit, the data and the subjects.
 
 import { digits, make, table } from './dom.js';
+import { forecastSections } from './forecast.js';
 import { leadingNames, namesOf, symbol } from './notation.js';
 import { downloads, hint, plot, section } from './parts.js';
 import { populationSections } from './population.js';
@@ -21,6 +22,7 @@ export function estimateSections(path, result) {
     sections.unshift(overviewSection(path, result, quantities));
     sections.push(...motionSections(path, result));
   }
+  sections.unshift(...forecastSections(path, result));
   if (result.fit.smooth) {
     sections.push(
       section(
@@ -39,7 +41,7 @@ export function estimateSections(path, result) {
       downloads(path, 'paths', ['svg', 'png']),
     ),
   );
-  if (result.diagnostics.variogram || result.diagnostics.qq) {
+  if (result.diagnostics.variogram || result.diagnostics.qq || result.diagnostics.predictive) {
     sections.push(
       section(
         'Does the model fit?',

@@ -9,6 +9,8 @@ const form = find('#form', HTMLFormElement);
 const controls = /** @type {Control[]} */ ([...form.querySelectorAll('[data-field]')]);
 const methods = [...find('#methods', HTMLElement).querySelectorAll('input')];
 const known = find('#model-known', HTMLInputElement);
+const auto = find('#auto', HTMLInputElement);
+const forecast = find('#forecast', HTMLInputElement);
 const simulated = find('[name=source][value=simulation]', HTMLInputElement);
 const question = find('#question', HTMLElement);
 const group = find('[data-field="/input/group"]', HTMLInputElement);
@@ -21,6 +23,7 @@ export function refresh() {
   find('#from-simulation', HTMLElement).hidden = !simulated.checked;
   find('#known', HTMLElement).hidden = !simulated.checked;
   find('#model', HTMLElement).hidden = simulated.checked && known.checked;
+  find('#forecasting', HTMLElement).hidden = !forecast.checked;
   laws.refresh();
 }
 
@@ -54,6 +57,7 @@ function valueOf(control) {
   const text = control.value.trim();
   if ('text' in control.dataset) return text;
   if ('names' in control.dataset) return namesIn(text);
+  if ('numbers' in control.dataset) return namesIn(text).map(parsed);
   if (control.dataset.field === '/support')
     return text.split(',').map((end) => (/^\s*(-?inf|null)?\s*$/i.test(end) ? null : parsed(end)));
   if (control.dataset.field === '/input/scale' && /^[^[].*,/.test(text)) return text.split(',').map(parsed);
@@ -79,6 +83,8 @@ function parsed(text) {
 export function read(files) {
   /** @type {Record<string, any>} */
   const options = simulated.checked && !known.checked ? { model: {} } : {};
+  if (auto.checked && !auto.closest('[hidden]')) options.auto = true;
+  if (forecast.checked) options.forecast = {};
   for (const control of controls.filter((c) => c.value.trim() && !c.closest('[hidden]'))) {
     const path = String(control.dataset.field).split('/').slice(1);
     const last = String(path.pop());
@@ -100,6 +106,8 @@ export function fill(options) {
   simulated.checked = 'simulation' in options;
   if (!simulated.checked) find('[name=source][value=file]', HTMLInputElement).checked = true;
   known.checked = !('model' in options);
+  auto.checked = options.auto === true;
+  forecast.checked = 'forecast' in options;
   for (const control of controls) {
     const value = String(control.dataset.field)
       .split('/')
@@ -107,7 +115,7 @@ export function fill(options) {
       .reduce((object, name) => object?.[name], options);
     if (value === undefined) continue;
     if (control.dataset.field === '/support') control.value = value.map(String).join(', ');
-    else if ('names' in control.dataset) control.value = listed(value.map(String));
+    else if ('names' in control.dataset || 'numbers' in control.dataset) control.value = listed(value.map(String));
     else control.value = typeof value === 'string' ? value : JSON.stringify(value);
   }
   for (const box of methods) box.checked = options.methods?.includes(box.value) ?? box.defaultChecked;

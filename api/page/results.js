@@ -3,6 +3,7 @@
 import { asCode } from './client.js';
 import { button, find, make } from './dom.js';
 import { estimateSections } from './estimate.js';
+import { choiceSection } from './forecast.js';
 import { releasePictures, section } from './parts.js';
 import { studySections } from './study.js';
 
@@ -41,6 +42,7 @@ export async function show(path, result, request, signal) {
     );
     sections.unshift(Object.assign(warnings, { className: 'warnings' }));
   }
+  if (result.choice) sections.unshift(choiceSection(path, result));
   if (request) {
     const code = asCode(request);
     sections.push(section('The same request, from code', snippet('curl', code.curl), snippet('Python', code.python)));

@@ -15,6 +15,9 @@ import (
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
+// autoFlag needs no value.
+const autoFlag = "auto"
+
 // invocation is a parsed command line.
 type invocation struct {
 	kind         wire.Kind
@@ -29,6 +32,7 @@ type invocation struct {
 func parseInvocation(kind wire.Kind, args []string, c console) (*invocation, error) {
 	v := &invocation{kind: kind, parameters: url.Values{}}
 	flags := v.flagSet()
+	args = joinAutoValue(args)
 	for { // Flags may follow the files, but Parse stops at each of those.
 		err := flags.Parse(args)
 		if errors.Is(err, flag.ErrHelp) {
@@ -53,6 +57,20 @@ func parseInvocation(kind wire.Kind, args []string, c console) (*invocation, err
 	return v, nil
 }
 
+// joinAutoValue lets "--auto true" be written as "--header true" is. Package flag would take the value for a file.
+func joinAutoValue(args []string) (joined []string) {
+	for _, arg := range args {
+		last := len(joined) - 1
+		followsAuto := last >= 0 && (joined[last] == "--"+autoFlag || joined[last] == "-"+autoFlag)
+		if followsAuto && (strings.EqualFold(arg, "true") || strings.EqualFold(arg, "false")) {
+			joined[last] += "=" + arg
+		} else {
+			joined = append(joined, arg)
+		}
+	}
+	return joined
+}
+
 // flagSet returns flags that fill the invocation in.
 func (v *invocation) flagSet() *flag.FlagSet {
 	flags := flag.NewFlagSet(string(v.kind), flag.ContinueOnError)
@@ -60,7 +78,7 @@ func (v *invocation) flagSet() *flag.FlagSet {
 	flags.StringVar(&v.format, "format", "",
 		"text (the default on a terminal), json (the default elsewhere), rows, csv, svg or png")
 	flags.StringVar(&v.view, "view", "",
-		"which table or plot, such as densities, subjects, groups, joint, contrasts, msd, tracks or risks")
+		"which table or plot, such as densities, subjects, groups, contrasts, forecast, passage, msd or risks")
 	if v.kind != wire.KindSimulate {
 		flags.Func("effect", "the random quantity of a table or plot, such as diffusion", func(names string) error {
 			v.effects = append(v.effects, names)
@@ -70,7 +88,11 @@ func (v *invocation) flagSet() *flag.FlagSet {
 	flags.StringVar(&v.plotFile, "plot", "", "also draw the result into this .svg or .png file")
 	flags.StringVar(&v.optionsFile, "options", "", "a file with the request as JSON, which the flags override")
 	for _, option := range wire.Options(v.kind) {
-		flags.Func(option.Name, option.Help, func(value string) error {
+		define := flags.Func
+		if option.Name == autoFlag {
+			define = flags.BoolFunc
+		}
+		define(option.Name, option.Help, func(value string) error {
 			v.parameters.Add(option.Name, value)
 			return nil
 		})
@@ -81,7 +103,7 @@ func (v *invocation) flagSet() *flag.FlagSet {
 func printFlags(w io.Writer, flags *flag.FlagSet) {
 	_, _ = fmt.Fprintf(w, "Usage: fracdens %s [FILE...] [flags]\n\n", flags.Name())
 	_, _ = fmt.Fprintln(w, "The file - is the standard input. The flags are the API's query parameters:")
-	flags.VisitAll(func(f *flag.Flag) { _, _ = fmt.Fprintf(w, "  --%-12s %s\n", f.Name, f.Usage) })
+	flags.VisitAll(func(f *flag.Flag) { _, _ = fmt.Fprintf(w, "  --%-18s %s\n", f.Name, f.Usage) })
 }
 
 // outputs checks the formats before any work is done.

@@ -43,12 +43,14 @@ func summarize(w io.Writer, result wire.Result) error {
 	s := summary{newTable(w)}
 	switch r := result.(type) {
 	case *wire.Estimate:
+		s.choice(r.Choice)
 		s.input(r)
 		s.fit(r)
 		if slices.Contains(r.LeadingNames(), r.Names()[0]) {
 			s.densities(r)
 		}
 		s.population(r)
+		s.forecast(r)
 	case *wire.Study:
 		s.study(r)
 	case *wire.Simulated:

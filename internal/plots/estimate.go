@@ -95,6 +95,7 @@ func smoothCurves(f *figure, r *wire.Estimate, _ []string) {
 }
 
 // diagnostics sets the residuals' variogram, or the tracks' MSD, and their quantiles beside those of the fitted model.
+// The predictive check follows.
 func diagnostics(f *figure, r *wire.Estimate, _ []string) {
 	const qqTitle = "Whitened residuals"
 	f.columns = 2
@@ -114,6 +115,10 @@ func diagnostics(f *figure, r *wire.Estimate, _ []string) {
 	}
 	if qq != nil {
 		addQQ(f, r, qqTitle)
+	}
+	if r.Diagnostics.Predictive != nil {
+		addPredictive(f, r)
+		f.columns, f.panelWidth, f.panelHeight = len(f.panels), 260, 240
 	}
 	if f.panels == nil {
 		f.addPanel("Residual variogram", "", "").HideAxes()

@@ -13,7 +13,12 @@ import (
 )
 
 // overview has the densities, the first pair's joint map, the MSD and the plane, as far as the result has them.
+// Without tracks it is that of a forecast.
 func overview(f *figure, r *wire.Estimate, names []string) {
+	if r.Tracks == nil {
+		forecastOverview(f, r, names)
+		return
+	}
 	for _, name := range names {
 		if r.Groups == nil {
 			addQuantity(f, r, name).Title.Text = spreadVerdict(r, name)
@@ -39,6 +44,9 @@ func overview(f *figure, r *wire.Estimate, names []string) {
 	}
 	if hasRoom := len(f.panels)%2 == 1; hasRoom && r.Diagnostics.QQ != nil {
 		addQQ(f, r, "Whitened steps: on the line if the model fits")
+	}
+	if r.Forecast != nil {
+		addForecasts(f, r)
 	}
 	f.arrange(len(f.panels))
 }

@@ -28,6 +28,8 @@ var (
 		"overview":    overview,
 		"msd":         displacements,
 		"tracks":      tracksInPlane,
+		"forecast":    forecasts,
+		"passage":     passage,
 	}
 	studyViews = map[string]func(*figure, *wire.Study, []string){
 		"densities": replicates,

@@ -3,6 +3,7 @@
 package plots
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 
@@ -10,7 +11,10 @@ import (
 )
 
 // roundTicks puts ticks on multiples of 1, 2 or 5 times a power of ten.
-type roundTicks struct{}
+type roundTicks struct {
+	// intervals is the most that the axis is cut into, and 0 stands for maxTickIntervals.
+	intervals int
+}
 
 const (
 	maxTickIntervals = 7
@@ -22,10 +26,11 @@ const (
 	minPlainSize, maxPlainSize = 1e-4, 1e7
 )
 
-func (roundTicks) Ticks(low, high float64) (ticks []plot.Tick) {
-	step := math.Pow(10, math.Floor(math.Log10((high-low)/maxTickIntervals)))
+func (t roundTicks) Ticks(low, high float64) (ticks []plot.Tick) {
+	intervals := float64(cmp.Or(t.intervals, maxTickIntervals))
+	step := math.Pow(10, math.Floor(math.Log10((high-low)/intervals)))
 	for _, factor := range []float64{2, 2.5, 2} { // To 2, 5 and 10 times the power
-		if (high-low)/step > maxTickIntervals {
+		if (high-low)/step > intervals {
 			step *= factor
 		}
 	}

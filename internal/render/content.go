@@ -28,14 +28,28 @@ func (o Output) checkContent(result wire.Result) error {
 // mendForEstimate is empty if the view can be shown.
 func (o Output) mendForEstimate(r *wire.Estimate) string {
 	const needsGroups = "name the column of groups in input.group"
+	const needsTracks = "it is for particle tracks, so name their coordinates in input.value, as x,y, " +
+		"and list sigma and hurst in model.random"
 	isOneOf := func(views ...string) bool { return slices.Contains(views, o.View) }
 	switch {
 	case isOneOf("densities", "subjects", "parameters", "paths", "diagnostics"):
+	case o.View == "candidates" && r.Choice == nil:
+		return "set auto to true, so that a model is chosen"
+	case o.View == "candidates":
 	case r.Random == nil:
 		return "it needs a fit, so see the warnings in json, or estimate again if an earlier release made it"
-	case isOneOf("overview", "msd", "tracks") && r.Tracks == nil:
-		return "it is for particle tracks, so name their coordinates in input.value, as x,y, " +
-			"and list sigma and hurst in model.random"
+	case o.View == "forecast" && r.Forecast == nil:
+		return "ask for one, with forecast.times (in the query, forecast_times) or an empty forecast"
+	case isOneOf("passage", "passage_times") && (r.Forecast == nil || r.Forecast.Passage == nil):
+		return "give the value to be reached in forecast.threshold (in the query, threshold)"
+	case o.View == "predictive" && r.Tracks != nil:
+		return "tracks are checked by their mean squared displacement, so use the view msd"
+	case o.View == "predictive" && r.Diagnostics.Predictive == nil:
+		return "no paths were simulated from this fit, so set auto to true, or use the plot diagnostics"
+	case o.View == "overview" && r.Tracks == nil && r.Forecast == nil:
+		return needsTracks + "; or ask for a forecast"
+	case isOneOf("msd", "tracks") && r.Tracks == nil:
+		return needsTracks
 	case o.View == "tracks" && len(r.Tracks.Plane) == 0:
 		return "it needs two coordinates, so name them in input.value, as x,y, or use the view paths"
 	case o.View == "msd" && len(r.Diagnostics.MSD) == 0:

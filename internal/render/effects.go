@@ -11,7 +11,10 @@ import (
 )
 
 // viewsOfNoEffect show what the subjects share, or their data.
-var viewsOfNoEffect = []string{"parameters", "smooth", "paths", "diagnostics", "msd"}
+var viewsOfNoEffect = []string{
+	"parameters", "smooth", "paths", "diagnostics", "msd",
+	"forecast", "passage", "passage_times", "predictive", "candidates",
+}
 
 // WithEffects narrows the view to the random quantities in the lists, which have commas between their names.
 // Whether the result has them is known only once it is there.
@@ -70,7 +73,7 @@ func (o Output) settle(result wire.Result) (_ Output, err error) {
 		return o, err
 	}
 	o.effects = r.LeadingNames()
-	if o.isDefault && r.Tracks != nil && r.Random != nil {
+	if o.isDefault && (r.Tracks != nil || r.Forecast != nil) && r.Random != nil {
 		o.View = "overview"
 	}
 	return o, nil

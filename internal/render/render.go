@@ -24,12 +24,12 @@ var ContentTypes = map[string]string{
 	"png":  "image/png",
 }
 
-// The views of each kind of result, the default first. The default plot of tracks is overview.
+// The views of each kind of result, the default first. The default plot of tracks, and of a forecast, is overview.
 var (
 	tableViews = map[wire.Kind][]string{
 		wire.KindEstimate: {
 			"densities", "subjects", "parameters", "summary", "random", "groups", "joint", "contrasts", "smooth",
-			"msd",
+			"msd", "forecast", "passage", "passage_times", "predictive", "candidates",
 		},
 		wire.KindStudy:    {"risks", "densities", "tests"},
 		wire.KindSimulate: {"paths", "subjects"},
@@ -37,7 +37,7 @@ var (
 	plotViews = map[wire.Kind][]string{
 		wire.KindEstimate: {
 			"densities", "subjects", "paths", "diagnostics", "random", "groups", "joint", "contrasts", "smooth",
-			"overview", "msd", "tracks",
+			"overview", "msd", "tracks", "forecast", "passage",
 		},
 		wire.KindStudy:    {"densities", "risks"},
 		wire.KindSimulate: {"paths"},

@@ -7,16 +7,21 @@ import "github.com/fracdens/fracdens/internal/wire"
 // The functions that make each table, by the name of its view. They take the random quantities to show.
 var (
 	estimateTables = map[string]func(*wire.Estimate, []string) table{
-		"densities":  densityTable,
-		"subjects":   subjectTable,
-		"parameters": parameterTable,
-		"summary":    summaryTable,
-		"random":     randomTable,
-		"groups":     groupTable,
-		"joint":      jointTable,
-		"contrasts":  contrastTable,
-		"smooth":     smoothTable,
-		"msd":        msdTable,
+		"densities":     densityTable,
+		"subjects":      subjectTable,
+		"parameters":    parameterTable,
+		"summary":       summaryTable,
+		"random":        randomTable,
+		"groups":        groupTable,
+		"joint":         jointTable,
+		"contrasts":     contrastTable,
+		"smooth":        smoothTable,
+		"msd":           msdTable,
+		"forecast":      forecastTable,
+		"passage":       passageTable,
+		"passage_times": passageTimeTable,
+		"predictive":    predictiveTable,
+		"candidates":    candidateTable,
 	}
 	studyTables = map[string]func(*wire.Study, []string) table{
 		"risks":     riskTable,

@@ -62,7 +62,7 @@ var densityOptions = []Option{
 }
 
 var estimateOptions = []Option{
-	{"auto", "/auto", "true chooses whatever else is left unsaid of the model", asValue},
+	{"auto", "/auto", "chooses whatever else is left unsaid of the model", asValue},
 	{"forecast_times", "/forecast/times", "a list of times or dates at which to forecast", asNames},
 	{"forecast_quantiles", "/forecast/quantiles", "a list of those to forecast (default 0.05,0.5,0.95)", asList},
 	{"forecast_seed", "/forecast/seed", "the seed of the forecast's paths", asValue},

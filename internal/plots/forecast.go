@@ -1,0 +1,257 @@
+// This file builds the view of a forecast, and the default picture of an estimate that has one.
+
+package plots
+
+import (
+	"cmp"
+	"fmt"
+	"image/color"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/fracdens/fracdens/internal/outlook"
+	"github.com/fracdens/fracdens/internal/wire"
+)
+
+const (
+	// maxForecastGroups have a panel each, and leastForecastSubjects follow them, or more to fill the last row.
+	maxForecastGroups, leastForecastSubjects = 6, 6
+	// maxOverlaidSubjects have bands that do not hide each other.
+	maxOverlaidSubjects = 4
+	// maxMarkedTimes are so few that the lines between them say little, so each gets a dot and a bar.
+	maxMarkedTimes = 6
+
+	narrowPanelWidth, narrowPanelHeight = 235, 180
+)
+
+// The colours of forecasts, where colours do not stand for groups.
+var newColour, subjectColour = green, vermillion
+
+var (
+	observedLine  = draw.LineStyle{Color: black, Width: 1}
+	contextLine   = draw.LineStyle{Color: translucent(grey, 110), Width: 0.5}
+	thresholdLine = draw.LineStyle{Color: black, Width: 0.9, Dashes: seriesDashes(1)}
+)
+
+// seenSubject is one whose path is in the preview.
+type seenSubject struct {
+	outlook.Outlook
+	// times and values are in the file's own units.
+	times, values []float64
+}
+
+// forecastView holds what the panels of a forecast share.
+type forecastView struct {
+	*figure
+	r    *wire.Estimate
+	span outlook.Span
+	seen []seenSubject
+	// news has a new subject of each group that is shown, or one if there are no groups.
+	news []outlook.Outlook
+}
+
+func newForecastView(f *figure, r *wire.Estimate) *forecastView {
+	v := &forecastView{figure: f, r: r, span: outlook.SpanOf(r.Forecast.Quantiles), news: outlook.OfNew(r.Forecast)}
+	if groups := v.news[1:]; len(groups) > 0 {
+		v.news = groups[:min(len(groups), maxForecastGroups)]
+	}
+	for _, path := range r.Preview {
+		if i := slices.Index(r.Subjects.ID, path.ID); i >= 0 && len(path.Times) > 0 {
+			v.seen = append(v.seen, seenSubject{outlook.OfSubject(r, i), path.Times, inFileUnits(r, path.Values)})
+		}
+	}
+	return v
+}
+
+// forecasts has a panel for a new subject of each group, and one for each of some subjects.
+func forecasts(f *figure, r *wire.Estimate, _ []string) {
+	const columns = 3
+	v := newForecastView(f, r)
+	f.columns, f.panelWidth, f.panelHeight = columns, narrowPanelWidth, narrowPanelHeight
+	var panels []*valuePanel
+	for _, o := range v.news {
+		panels = append(panels, v.addNews("A new subject"+v.ofGroup(o), o))
+	}
+	rows := (len(v.news) + leastForecastSubjects + columns - 1) / columns
+	shown := v.someSubjects(rows*columns - len(v.news))
+	for _, s := range shown {
+		panels = append(panels, v.addSubjects(subjectLabel(r, s.ID)+v.ofGroup(s.Outlook), s))
+	}
+	isShared := v.finish(panels)
+	f.addNote(fmt.Sprintf("%d of %d subjects.", len(shown), len(r.Subjects.ID)))
+	v.noteGroups()
+	if !isShared {
+		f.addNote("Each panel has its own vertical scale.")
+	}
+}
+
+// forecastOverview has the densities, a few subjects, the new ones, and the passage if there is a threshold.
+func forecastOverview(f *figure, r *wire.Estimate, names []string) {
+	for _, name := range names {
+		if r.Groups == nil {
+			addQuantity(f, r, name).Title.Text = "How " + symbol(r.Notation(name)) + " varies between subjects"
+		} else {
+			addGroups(f, r, name).Title.Text = groupsVerdict(r, name)
+		}
+	}
+	if r.Groups != nil {
+		f.addNote("In brackets, the number of subjects.")
+	}
+	if r.Diagnostics.Predictive != nil && len(names)%2 == 1 { // It fills the row.
+		addPredictive(f, r)
+	}
+	addForecasts(f, r)
+	f.arrange(len(f.panels))
+}
+
+// addForecasts adds two panels, and two more if there is a threshold.
+func addForecasts(f *figure, r *wire.Estimate) {
+	v := newForecastView(f, r)
+	shown := v.someSubjects(maxOverlaidSubjects)
+	subjects := v.addSubjects(fmt.Sprintf("Forecasts of %d of %d subjects", len(shown), len(r.Subjects.ID)), shown...)
+	title := "Forecast of a new subject"
+	if r.Forecast.Groups != nil {
+		title += " in each group"
+	}
+	v.finish([]*valuePanel{subjects, v.addNews(title, v.news...)})
+	if r.Forecast.Passage != nil {
+		const maxRows = 13
+		v.addChances()
+		v.addPassageTimes(maxRows)
+	}
+	v.noteGroups()
+}
+
+// someSubjects spreads over the preview, and passes over those that have no forecast unless all are such.
+func (v *forecastView) someSubjects(most int) (some []seenSubject) {
+	hasNone := func(s seenSubject) bool { return s.Values[outlook.LastTime(v.r.Forecast)] == nil }
+	candidates := slices.DeleteFunc(slices.Clone(v.seen), hasNone)
+	if len(candidates) == 0 {
+		candidates = v.seen
+	}
+	for _, i := range spreadRanks(len(candidates), most) {
+		some = append(some, candidates[i])
+	}
+	return some
+}
+
+// subjectLabel says what a bare number is.
+func subjectLabel(r *wire.Estimate, id string) string {
+	const maxNameLength = 22
+	if _, err := strconv.ParseFloat(id, 64); err == nil {
+		return shortened(cmp.Or(r.Input.Subject, "subject")+" "+id, maxNameLength)
+	}
+	return shortened(id, maxNameLength)
+}
+
+func (v *forecastView) ofGroup(o outlook.Outlook) string {
+	if o.Group == "" {
+		return ""
+	}
+	const maxNameLength = 14
+	return ", " + groupLabel(v.r, wire.Group{Name: shortened(o.Group, maxNameLength)})
+}
+
+func (v *forecastView) noteGroups() {
+	if all := len(v.r.Forecast.Groups); all > len(v.news) {
+		v.addNote(fmt.Sprintf("New subjects of the first %d of %d groups.", len(v.news), all))
+	}
+}
+
+// colourOf is the group's, as in the other views.
+func (v *forecastView) colourOf(o outlook.Outlook) color.NRGBA {
+	series := slices.IndexFunc(v.r.Groups, func(g wire.Group) bool { return g.Name == o.Group })
+	switch {
+	case series >= 0:
+		return groupColour(min(series, maxShownGroups))
+	case o.IsNew:
+		return newColour
+	}
+	return subjectColour
+}
+
+// addSubjects continues each path by its forecast.
+func (v *forecastView) addSubjects(title string, subjects ...seenSubject) *valuePanel {
+	p := v.addValuePanel(v.r, title)
+	for _, s := range subjects {
+		last := len(s.times) - 1
+		v.addFan(p, s.Outlook, plotter.XY{X: s.times[last], Y: s.values[last]})
+		p.line(s.times, s.values, observedLine)
+		v.addToLegendOnce("observed", &plotter.Line{LineStyle: observedLine})
+	}
+	return p
+}
+
+// addNews has the paths that were seen in the same groups behind the new subjects.
+func (v *forecastView) addNews(title string, news ...outlook.Outlook) *valuePanel {
+	p := v.addValuePanel(v.r, title)
+	for _, s := range v.seen {
+		if slices.ContainsFunc(news, func(o outlook.Outlook) bool { return o.Group == "" || o.Group == s.Group }) {
+			p.line(s.times, s.values, contextLine)
+			v.addToLegendOnce("some subjects", &plotter.Line{LineStyle: contextLine})
+		}
+	}
+	for _, o := range news {
+		v.addFan(p, o)
+	}
+	return p
+}
+
+// addFan draws the middle quantile in the band of the outermost, from the start if there is one.
+func (v *forecastView) addFan(p *valuePanel, o outlook.Outlook, start ...plotter.XY) {
+	const bandOpacity = 45
+	var times, lower, middle, upper []float64
+	add := func(time, low, mid, high float64) {
+		times, lower, middle, upper = append(times, time), append(lower, low), append(middle, mid), append(upper, high)
+	}
+	for _, point := range start {
+		add(point.X, point.Y, point.Y, point.Y)
+	}
+	for _, k := range risingOrder(v.r.Forecast.Times) {
+		if q := o.Values[k]; q != nil {
+			add(v.r.Forecast.Times[k], q[v.span.Lowest], q[v.span.Middle], q[v.span.Highest])
+		}
+	}
+	colour := v.colourOf(o)
+	style := draw.LineStyle{Color: colour, Width: 1.5}
+	p.band(times, lower, upper, translucent(colour, bandOpacity))
+	p.line(times, middle, style)
+	if own := len(start); len(times)-own <= maxMarkedTimes {
+		for k := own; k < len(times); k++ {
+			p.line([]float64{times[k], times[k]}, []float64{lower[k], upper[k]}, draw.LineStyle{Color: colour, Width: 0.9})
+		}
+		p.dots(times[own:], middle[own:], draw.GlyphStyle{Color: colour, Radius: largeDot, Shape: draw.CircleGlyph{}})
+	}
+
+	whose := "forecast"
+	switch {
+	case v.r.Groups != nil:
+		colour, style.Color = grey, grey
+	case o.IsNew:
+		whose = "new subject"
+	}
+	v.addToLegendOnce(whose+": "+v.span.String(),
+		&plotter.Polygon{Color: translucent(colour, bandOpacity)}, &plotter.Line{LineStyle: style})
+}
+
+// finish draws the panels, with the threshold in each whose scale has room for it. It reports whether they share one.
+func (v *forecastView) finish(panels []*valuePanel) (isShared bool) {
+	threshold := v.r.Forecast.Threshold
+	if threshold == nil {
+		return drawTogether(panels)
+	}
+	isShared = drawTogether(panels, *threshold)
+	for _, p := range panels {
+		if y := onAxis([]float64{*threshold}, p.isLog)[0]; y >= p.Y.Min && y <= p.Y.Max {
+			line := p.addLine([]float64{p.X.Min, p.X.Max}, []float64{y, y}, thresholdLine)
+			v.addToLegendOnce("threshold "+plain(*threshold), line)
+		}
+	}
+	return isShared
+}
+
+// plain writes a number as the user gave it.
+func plain(x float64) string { return withMinusSignFirst(fmt.Sprintf("%.10g", x)) }

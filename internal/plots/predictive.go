@@ -1,0 +1,49 @@
+// This file builds the panel of the predictive check.
+
+package plots
+
+import (
+	"strings"
+
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/fracdens/fracdens/internal/outlook"
+	"github.com/fracdens/fracdens/internal/wire"
+)
+
+// addPredictive sets three of the data's quantiles over time beside those of paths that are simulated from the fit.
+func addPredictive(f *figure, r *wire.Estimate) {
+	check := r.Diagnostics.Predictive
+	span := outlook.SpanOf(check.Quantiles)
+	line := modelLine
+	dot := draw.GlyphStyle{Color: blue, Radius: 1.8, Shape: draw.CircleGlyph{}}
+	if r.Forecast != nil { // Colours then stand for groups and forecasts.
+		line.Color, dot.Color = grey, black
+	}
+	var names []string
+	for _, j := range span.Indices() {
+		names = append(names, span.Name(j))
+	}
+	p := f.addValuePanel(r, "Data and model: "+strings.Join(names, ", "))
+	p.band(check.Times, column(check.Expected, span.Lowest), column(check.Expected, span.Highest), translucent(grey, 25))
+	for _, j := range span.Indices() {
+		style := line
+		if j != span.Middle {
+			style.Width = 0.8
+		}
+		p.line(check.Times, column(check.Expected, j), style)
+		p.dots(check.Times, column(check.Observed, j), dot)
+	}
+	drawTogether([]*valuePanel{p})
+	f.addToLegendOnce("model", &plotter.Line{LineStyle: line})
+	f.addToLegendOnce("data", glyphThumbnail(dot, largeDot))
+}
+
+func column(rows []wire.Numbers, j int) []float64 {
+	values := make([]float64, len(rows))
+	for k, row := range rows {
+		values[k] = row[j]
+	}
+	return values
+}
