@@ -4,7 +4,7 @@ import { asCode } from './client.js';
 import { button, find, make } from './dom.js';
 import { estimateSections } from './estimate.js';
 import { choiceSection } from './forecast.js';
-import { releasePictures, section } from './parts.js';
+import { hint, releasePictures, section } from './parts.js';
 import { studySections } from './study.js';
 
 /**
@@ -28,6 +28,16 @@ function snippet(name, code) {
 }
 
 /**
+ * @param {{message: string, severity?: string, mend?: object}} warning
+ * @returns {HTMLElement}
+ */
+function warningItem({ message, severity, mend }) {
+  const item = make('li', {}, severity ? make('strong', { className: severity }, `${severity}: `) : '', message);
+  if (mend) item.append(make('p', { className: 'hint' }, 'To mend it: ', make('code', {}, JSON.stringify(mend))));
+  return item;
+}
+
+/**
  * @param {string} path
  * @param {Record<string, any>} result
  * @param {import('./client.js').Request | undefined} request
@@ -38,7 +48,8 @@ export async function show(path, result, request, signal) {
   if (result.warnings.length) {
     const warnings = section(
       'Read this first',
-      make('ul', {}, ...result.warnings.map((/** @type {any} */ w) => make('li', {}, w.message))),
+      make('ul', {}, ...result.warnings.map(warningItem)),
+      result.held_back?.length ? hint(`Held back until these are mended: ${result.held_back.length}.`) : '',
     );
     sections.unshift(Object.assign(warnings, { className: 'warnings' }));
   }

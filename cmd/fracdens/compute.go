@@ -62,7 +62,7 @@ func (v *invocation) print(printed render.Output, result wire.Result, call *serv
 		return cmp.Or(summarize(out, result), out.Flush(), unknown)
 	}
 	if printed.Format != "json" { // A table or a picture has no place for them.
-		printWarnings(c.err, warningsOf(result))
+		printWarnings(c.err, result)
 	}
 	write, err := call.Render(printed, result)
 	if err != nil {

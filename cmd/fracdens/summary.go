@@ -15,7 +15,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
@@ -56,12 +55,11 @@ func summarize(w io.Writer, result wire.Result) error {
 	case *wire.Simulated:
 		s.simulation(r)
 	}
-	warnings := warningsOf(result)
-	if len(warnings) > 0 {
+	if len(warningsOf(result)) > 0 {
 		s.line()
 	}
 	err := s.Flush()
-	printWarnings(w, warnings)
+	printWarnings(w, result)
 	return err
 }
 
@@ -223,20 +221,4 @@ func sparkline(values []float64) string {
 		line = append(line, bars[int(height+0.5)])
 	}
 	return string(line)
-}
-
-func warningsOf(result wire.Result) []fault.Warning {
-	switch r := result.(type) {
-	case *wire.Estimate:
-		return r.Warnings
-	case *wire.Study:
-		return r.Warnings
-	}
-	return nil
-}
-
-func printWarnings(w io.Writer, warnings []fault.Warning) {
-	for _, warning := range warnings {
-		_, _ = fmt.Fprintf(w, "Warning (%s): %s\n", warning.Code, show(warning.Message))
-	}
 }

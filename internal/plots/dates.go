@@ -27,10 +27,10 @@ func (p panel) labelTimes(r *wire.Estimate) {
 // dateTicks falls on the starts of days, months or years. It is nil if fewer than two would.
 func dateTicks(calendar *outlook.Calendar, low, high float64) plot.ConstantTicks {
 	const (
-		maxDateLabels       = 3 // since those with a month are long
-		daysPerMonth        = 30.44
-		monthsPerYear       = 12
-		leastYearsForNumber = 2.5
+		maxMonthLabels, maxDayLabels = 4, 3 // since they are long
+		daysPerMonth                 = 30.44
+		monthsPerYear                = 12
+		leastYearsForNumber          = 2.5
 	)
 	from, isFromValid := calendar.Moment(low)
 	to, isToValid := calendar.Moment(high)
@@ -53,12 +53,12 @@ func dateTicks(calendar *outlook.Calendar, low, high float64) plot.ConstantTicks
 			}
 		}
 	case months >= 2:
-		step := 1 + int(months/maxDateLabels)
+		step := 1 + int(months/maxMonthLabels)
 		for month := 0; month < monthsPerYear+int(months)+step; month += step {
 			add(time.Date(from.Year(), time.January+time.Month(month), 1, 0, 0, 0, 0, time.UTC), "2006-01")
 		}
 	default:
-		step := 1 + int(days/maxDateLabels)
+		step := 1 + int(days/maxDayLabels)
 		for day := 1; day <= int(days)+1; day += step {
 			add(time.Date(from.Year(), from.Month(), from.Day()+day, 0, 0, 0, 0, time.UTC), time.DateOnly)
 		}
