@@ -17,8 +17,8 @@ import (
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
-// maxChanceCurves is the most subjects whose chances are drawn.
-const maxChanceCurves = 60
+// The most subjects whose chances are drawn, and whose times are listed.
+const maxChanceCurves, maxPassageRows = 60, 30
 
 // passage has the chance of having reached the threshold over time, and the times at which the soonest do.
 func passage(f *figure, r *wire.Estimate, _ []string) {
@@ -28,7 +28,7 @@ func passage(f *figure, r *wire.Estimate, _ []string) {
 		newGroupDots(r).addToLegend(f)
 	}
 	v.addChances()
-	rows := v.addPassageTimes(maxNamedSubjects)
+	rows := v.addPassageTimes(maxPassageRows)
 	v.noteGroups()
 	f.columns, f.panelWidth, f.panelHeight = 2, width, max(minHeight, axisHeight+rowHeight*vg.Length(rows))
 }
@@ -77,11 +77,12 @@ func (v *forecastView) passageRows(most int) []outlook.Outlook {
 	all, room := len(v.r.Forecast.Subjects), most-len(v.news)
 	rows, reached := outlook.Soonest(v.r, room)
 	if all > room {
-		note := fmt.Sprintf("The times are of the %d soonest of %d subjects", len(rows), all-reached)
 		if reached > 0 {
-			note += fmt.Sprintf("; %d more had reached the threshold", reached)
+			v.addNote(fmt.Sprintf("Not listed: %d of %d subjects, already at the threshold.", reached, all))
 		}
-		v.addNote(note + ".")
+		if len(rows) < all-reached {
+			v.addNote(fmt.Sprintf("The times are of the %d soonest of %d still to reach it.", len(rows), all-reached))
+		}
 		return slices.Concat(v.news, rows)
 	}
 	for i := range all {

@@ -28,16 +28,18 @@ func addPredictive(f *figure, r *wire.Estimate) {
 	p := f.addValuePanel(r, "Data and model: "+strings.Join(names, ", "))
 	p.band(check.Times, column(check.Expected, span.Lowest), column(check.Expected, span.Highest), translucent(grey, 25))
 	for _, j := range span.Indices() {
-		style := line
+		style, glyph := line, dot
 		if j != span.Middle {
-			style.Width = 0.8
+			style.Width, glyph.Shape = 0.8, draw.RingGlyph{}
 		}
 		p.line(check.Times, column(check.Expected, j), style)
-		p.dots(check.Times, column(check.Observed, j), dot)
+		p.dots(check.Times, column(check.Observed, j), glyph)
 	}
 	drawTogether([]*valuePanel{p})
 	f.addToLegendOnce("model", &plotter.Line{LineStyle: line})
 	f.addToLegendOnce("data", glyphThumbnail(dot, largeDot))
+	dot.Shape = draw.RingGlyph{}
+	f.addToLegend("data's outer quantiles", glyphThumbnail(dot, largeDot))
 }
 
 func column(rows []wire.Numbers, j int) []float64 {
