@@ -116,6 +116,7 @@ func fitCandidate(ctx context.Context, subjects []model.Subject, m choose.Model)
 	if err != nil {
 		return nil, err
 	}
+	data.Guesses = m.Guesses
 	fit, err := data.Fit(ctx, r.traits, m.EstimateNoise)
 	if err != nil {
 		return nil, err
@@ -144,6 +145,7 @@ func fitTrackCandidate(ctx context.Context, subjects []model.Subject, m choose.M
 	}
 	own := &choose.Fit{BIC: e.describe(found.Fit, tracks, logJacobian).BIC, IsFlawed: !found.Converged}
 	own.Tracks = &choose.TrackFindings{Frame: found.WholeFrame, Confounded: found.Confounded, OddZ: found.OddZ}
+	own.Tracks.Drifts, own.Tracks.Persists = found.Drifting, found.Persists
 	own.NoiseIsZero = slices.ContainsFunc(found.Parameters, func(p track.Parameter) bool {
 		return p.Name == track.NameNoise && (p.AtBound || math.IsNaN(p.SE))
 	})

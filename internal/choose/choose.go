@@ -57,6 +57,8 @@ type Model struct {
 	// Coordinates is how many of the subjects' it uses.
 	Coordinates int
 	Description string
+	// Guesses has a start for each free name that was chosen for the drift.
+	Guesses map[string]float64
 }
 
 // Apply returns subjects as the model sees them.
@@ -120,6 +122,8 @@ type search struct {
 	// allowance is the work that one fit may take, and budget what is left for all.
 	allowance, budget int64
 	firstError        error
+	// kept is the best of an earlier part, which is fitted whatever that takes.
+	kept choices
 }
 
 // trial is a fit, or a failure with a score of +Inf.
@@ -128,8 +132,13 @@ type trial struct {
 	Candidate
 	// score is the BIC, with margins for what is not plain and for flaws.
 	score float64
-	work  int64
+	// isRefused is set for a fit that is listed, but cannot be trusted.
+	isRefused bool
+	work      int64
 }
+
+// smoothAllowances is how many a model with a smooth curve is given.
+const smoothAllowances = 3
 
 // Margins, in units of the BIC.
 const (
@@ -148,9 +157,13 @@ func (s *search) begin(part []model.Subject, allowance, budget int64) {
 // best tries those of the options that it has not, as long as there is work left, and returns the best of all. The
 // first wins a tie.
 func (s *search) best(ctx context.Context, options ...choices) (*trial, error) {
+	options = slices.DeleteFunc(slices.Clone(options), func(c choices) bool { return !s.allows(c) && c != options[0] })
+	// The fits of one round may together overdraw what is left by half.
+	allowance := min(s.allowance, max(s.budget/int64(max(1, len(options)*2/3)), s.allowance/4))
 	var fresh []*trial
 	for _, c := range options {
-		if s.trials[c] == nil && s.allows(c) && (s.budget > 0 || c == options[0]) {
+		isAffordable := c == options[0] || s.budget > 0 && s.leastWork(c, options[0]) < allowanceFor(c, allowance)
+		if s.trials[c] == nil && s.allows(c) && isAffordable {
 			s.trials[c] = &trial{choices: c, score: math.Inf(1)}
 			fresh = append(fresh, s.trials[c])
 		}
@@ -158,7 +171,7 @@ func (s *search) best(ctx context.Context, options ...choices) (*trial, error) {
 	failures := make([]error, len(fresh))
 	var mu sync.Mutex
 	err := parallel.For(ctx, len(fresh), func(ctx context.Context, k int) error {
-		failures[k] = s.fit(ctx, fresh[k])
+		failures[k] = s.fit(ctx, fresh[k], allowance)
 		mu.Lock()
 		defer mu.Unlock()
 		s.tried[fresh[k].choices] = true
@@ -184,21 +197,37 @@ func (s *search) best(ctx context.Context, options ...choices) (*trial, error) {
 	return best, nil
 }
 
+func allowanceFor(c choices, usual int64) int64 {
+	if c.smooth {
+		return smoothAllowances * usual
+	}
+	return usual
+}
+
+// leastWork is about what a fit will take, to judge by that of a model like it.
+func (s *search) leastWork(c, like choices) int64 {
+	t := s.trials[like]
+	if t == nil || t.smooth && !c.smooth || t.noise && !c.noise || t.ownSigma && !c.ownSigma {
+		return 0
+	}
+	if c.noise && c.ownSigma && !(t.noise && t.ownSigma) { // Their statistics then need a lattice.
+		return 3 * t.work
+	}
+	return t.work
+}
+
 // isOfTheModel reports whether an error only rules out the model that was tried.
 func isOfTheModel(err error) bool {
 	_, isUnidentified := errors.AsType[mixed.Unidentified](err)
 	return isUnidentified || errors.Is(err, mixed.ErrTooDear) || errors.Is(err, model.ErrInvalid)
 }
 
-func (s *search) fit(ctx context.Context, t *trial) (err error) {
+func (s *search) fit(ctx context.Context, t *trial, allowance int64) (err error) {
 	ctx, release := memory.Scope(ctx)
 	defer release()
-	meter := &mixed.Meter{Allowance: s.allowance}
-	switch {
-	case t.choices == s.plain():
+	meter := &mixed.Meter{Allowance: allowanceFor(t.choices, allowance)}
+	if t.choices == s.plain() || t.choices == s.kept {
 		meter.Allowance = math.MaxInt64
-	case t.smooth:
-		meter.Allowance *= 2
 	}
 	if t.Model, err = s.modelOf(t.choices); err != nil {
 		return err
@@ -206,7 +235,7 @@ func (s *search) fit(ctx context.Context, t *trial) (err error) {
 	t.IsPlain = t.choices == s.plain()
 	subjects := t.Apply(s.part)
 	t.Fit, err = s.Fit(meter.With(ctx), subjects, t.Model)
-	const leastWork = 2e6
+	const leastWork = 5e6 // For its starting values
 	t.work = min(meter.Used(), meter.Allowance) + leastWork
 	if err != nil {
 		t.Fit = nil
@@ -247,10 +276,14 @@ func (s *search) choiceOf(trials []*trial, summary string) *Choice {
 	// Misfit grows with the data, and the BIC with it, so this keeps near rivals in play.
 	temperature, least, total := max(1, math.Sqrt(float64(stepsOf(s.part))/8)), math.Inf(1), 0.0
 	for _, t := range trials {
-		least = min(least, t.score)
+		if !t.isRefused {
+			least = min(least, t.score)
+		}
 	}
 	for _, t := range trials {
-		t.Weight = math.Exp((least - t.score) / 2 / temperature)
+		if !t.isRefused {
+			t.Weight = math.Exp((least - t.score) / 2 / temperature)
+		}
 		c.Candidates, total = append(c.Candidates, t.Candidate), total+t.Weight
 	}
 	for k := range c.Candidates {

@@ -64,7 +64,7 @@ func (s space) describe(c choices) string {
 		text += ", and errors of measurement"
 	}
 	if c.log {
-		return "on the log scale, " + text
+		return text + ", all on the log scale"
 	}
 	return text
 }
@@ -96,6 +96,8 @@ func (s *search) summarize(chosen *trial) string {
 		plain, name = s.order[0], "plain Brownian motion"
 	}
 	switch gain := plain.score - chosen.score; {
+	case slices.ContainsFunc(s.order, func(t *trial) bool { return t.isRefused }):
+		return text
 	case plain == chosen:
 		return text + " Nothing more elaborate is worth its parameters."
 	case math.IsInf(gain, 1) || !(gain > 0):

@@ -13,8 +13,8 @@ import (
 
 // Amounts of work, in the units of a mixed.Meter, for a part of the usual size.
 const (
-	usualAllowance = 350e6
-	usualBudget    = 2000e6
+	usualAllowance = 220e6
+	usualBudget    = 1700e6
 )
 
 // mostFinalists is how many drifts are kept, beside the plain model.
@@ -22,7 +22,7 @@ const mostFinalists = 6
 
 func (s *search) amongPaths(ctx context.Context) (*Choice, error) {
 	first, second := partsOf(s.Subjects, s.Given)
-	scale := max(1, float64(costOf(first))/usualCost)
+	scale := max(1, float64(stepsOf(first))/usualCost)
 	s.begin(first, int64(scale*usualAllowance), int64(scale*usualBudget))
 	best, err := s.explore(ctx)
 	if err != nil {
@@ -59,9 +59,7 @@ func (s *search) explore(ctx context.Context) (*trial, error) {
 	}
 	var starts []*trial
 	for _, log := range []bool{false, true} {
-		c := choices{drift: drift{log: log}}
-		c.memory = s.allows(choices{memory: true})
-		start, err := s.best(ctx, slices.Concat([]choices{c}, shapesOf(c))...)
+		start, err := s.startOn(ctx, log)
 		if err != nil {
 			return nil, err
 		}
@@ -69,12 +67,10 @@ func (s *search) explore(ctx context.Context) (*trial, error) {
 	}
 	slices.SortStableFunc(starts, func(a, b *trial) int { return cmp.Compare(a.score, b.score) })
 	for _, start := range starts {
-		// The other scale may still win by its noise, but not from so far behind.
-		hopeless := 0.5*float64(stepsOf(s.part)) + 30
-		if start.Fit == nil || start.score > starts[0].score+hopeless {
+		if start.Fit == nil || start.score > starts[0].score+s.hopeless() {
 			continue
 		}
-		if start, err = s.improve(ctx, start, sizesOf, memoriesOf); err != nil {
+		if start, err = s.improve(ctx, start, s.likelyShapesOf, sizesOf, withoutMemory); err != nil {
 			return nil, err
 		}
 		if start.score < best.score {
@@ -84,13 +80,36 @@ func (s *search) explore(ctx context.Context) (*trial, error) {
 	const mostSweeps = 3
 	for sweep, before := 0, (*trial)(nil); sweep < mostSweeps && best != before && best.Fit != nil; sweep++ {
 		before = best
-		best, err = s.improve(ctx, best, s.likelyShapesOf, additionsTo, s.seasonsOf, scalesOf, sizesOf, memoriesOf,
-			s.curvesOf, sharingsOf, transformsOf)
+		// Measurement error makes every fit dearer, so it comes late.
+		best, err = s.improve(ctx, best, scalesOf, s.likelyShapesOf, s.seasonsOf, s.curvesOf, memoriesOf, additionsTo,
+			sizesOf, sharingsOf, transformsOf)
 		if err != nil {
 			return nil, err
 		}
 	}
 	return best, nil
+}
+
+// hopeless is a gap in score that no other choice could make up.
+func (s *search) hopeless() float64 { return 0.5*float64(stepsOf(s.part)) + 30 }
+
+// startOn returns the best simple drift on one scale. Where the subjects' noises differ vastly, every drift would be
+// judged by the noisiest, so they then have their own σ from the start.
+func (s *search) startOn(ctx context.Context, log bool) (*trial, error) {
+	c := choices{drift: drift{log: log}, memory: s.allows(choices{memory: true})}
+	flat, err := s.best(ctx, c)
+	if err != nil {
+		return nil, err
+	}
+	c.ownSigma = true
+	scaled, err := s.best(ctx, flat.choices, c)
+	if err != nil {
+		return nil, err
+	}
+	if scaled.score < flat.score-s.hopeless() {
+		return scaled, nil
+	}
+	return s.best(ctx, append([]choices{flat.choices}, shapesOf(flat.choices)...)...)
 }
 
 // moves lists the alternatives to a model in one kind of choice.
@@ -138,13 +157,15 @@ func shapesOf(c choices) []choices {
 func (s *search) likelyShapesOf(c choices) []choices {
 	const kept, quickShare = 4, 50
 	shapes := shapesOf(c)
-	if s.trials[c].work < s.budget/quickShare {
+	simple := func(shape choices) choices {
+		shape.smooth, shape.harmonics = false, 0
+		return choices{drift: shape.drift, memory: s.allows(choices{memory: true})}
+	}
+	if s.trials[c].work < s.budget/quickShare || s.trials[simple(shapes[1])] == nil {
 		return shapes
 	}
 	first := func(shape choices) float64 {
-		simple := choices{drift: shape.drift, memory: s.allows(choices{memory: true})}
-		simple.smooth, simple.harmonics = false, 0
-		if t := s.trials[simple]; t != nil {
+		if t := s.trials[simple(shape)]; t != nil {
 			return t.score
 		}
 		return math.MaxFloat64
@@ -203,11 +224,13 @@ func (s *search) curvesOf(c choices) []choices {
 	light := toggled[0]
 	light.noise, light.ownSigma, light.sharedPhi = false, false, false
 	const dearerBy = 12
-	if dearerBy*s.trials[c].work > 2*s.allowance {
+	if dearerBy*s.trials[c].work > smoothAllowances*s.allowance {
 		return []choices{light}
 	}
 	return toggled
 }
+
+func withoutMemory(c choices) []choices { return vary(c, func(c *choices) { c.memory = false }) }
 
 func memoriesOf(c choices) []choices {
 	return vary(c,
@@ -255,7 +278,7 @@ func transformsOf(c choices) []choices {
 
 // confirm tries the best model and its nearest rivals on more of the subjects, who may show what the first did not.
 func (s *search) confirm(ctx context.Context, best *trial, part []model.Subject) (*trial, error) {
-	const rivals, mostFits = 3, 10
+	const rivals, mostFits = 3, 6
 	options := []choices{best.choices, s.plain()}
 	for _, t := range s.finalists(best, 1+rivals)[1:] {
 		if t.work < 2*best.work+usualAllowance/10 {
@@ -275,7 +298,8 @@ func (s *search) confirm(ctx context.Context, best *trial, part []model.Subject)
 	kinds := []moves{promising(memoriesOf), promising(pullsOf), promising(scalesOf), promising(sharingsOf)}
 	growth := float64(costOf(part)) / float64(costOf(s.part))
 	each := int64(growth * float64(best.work+usualAllowance/20))
-	s.begin(part, 4*each, mostFits*each)
+	s.begin(part, 3*each, mostFits*each)
+	s.kept = best.choices
 	best, err := s.best(ctx, options...)
 	if err != nil {
 		return nil, err

@@ -65,14 +65,14 @@ func count(flags ...bool) (n float64) {
 	return n
 }
 
-// departures counts the choices that are not plain.
+// departures counts the choices that are not plain. The transform has no parameter to pay for, so it counts twice.
 func (c choices) departures() float64 {
-	return count(c.log, c.pull != absent, c.pull == own, c.trend != absent, c.trend == own, c.rate != constant, c.smooth,
+	return count(c.log, c.log, c.pull != absent, c.pull == own, c.trend != absent, c.trend == own, c.rate != constant, c.smooth,
 		c.harmonics > 0, c.memory, c.noise, c.ownSigma, c.size != constant, c.velocity != absent, c.ownHurst, c.blur)
 }
 
-// uncounted is the parameters that a fit does not know of: the transform, the season's period and the exposure.
-func (c choices) uncounted() float64 { return count(c.log, c.harmonics > 0, c.blur) }
+// uncounted is the parameters that a fit does not know of: the season's period and the exposure.
+func (c choices) uncounted() float64 { return count(c.harmonics > 0, c.blur) }
 
 // space is what the request and the data leave open.
 type space struct {
@@ -229,6 +229,7 @@ func (s space) modelOf(c choices) (m Model, err error) {
 	if c.size != constant {
 		m.TextSigma = s.name("s") + "*" + s.formulaOf(c.size, "g")
 	}
+	m.Guesses = s.guessesFor(c)
 	for _, part := range []struct {
 		text string
 		into **model.Coefficient
@@ -240,4 +241,17 @@ func (s space) modelOf(c choices) (m Model, err error) {
 		}
 	}
 	return m, err
+}
+
+// guessesFor starts each coefficient at 0, and an exponent a little way from it.
+func (s space) guessesFor(c choices) map[string]float64 {
+	const slight = 0.3
+	guesses := map[string]float64{s.name("k"): 0, s.name("c"): 0, s.name("m"): slight}
+	if c.rate == exponentialInTime {
+		guesses[s.name("m")] /= s.last - s.first
+	}
+	for h := 1; h <= c.harmonics; h++ {
+		guesses[s.name(fmt.Sprint("sin", h))], guesses[s.name(fmt.Sprint("cos", h))] = 0, 0
+	}
+	return guesses
 }

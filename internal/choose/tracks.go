@@ -5,7 +5,6 @@ package choose
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 )
 
@@ -15,15 +14,20 @@ type TrackFindings struct {
 	Frame float64
 	// Confounded is set if H cannot be told from localisation error, and OddZ if the third coordinate is unlike the first.
 	Confounded, OddZ bool
+	// Drifts is set if the tracks end up in a common direction, and Persists if some have an H well above ½.
+	Drifts, Persists bool
 }
 
+// unmetered is more work than any search takes. The fits of tracks are few, and each takes about as long.
+const unmetered = 1 << 60
+
 func (s *search) amongTracks(ctx context.Context) (*Choice, error) {
-	const usualSteps = 10_000
+	const usualSteps, usualTracks = 10_000, 800
 	part := s.Subjects
-	if steps := stepsOf(part); steps > usualSteps*5/4 {
-		part = someOf(part, s.Given, usualSteps/float64(steps))
+	if share := min(usualSteps/float64(stepsOf(part)), usualTracks/float64(len(part))); share < 0.8 {
+		part = someOf(part, s.Given, share)
 	}
-	s.begin(part, math.MaxInt64, math.MaxInt64)
+	s.begin(part, unmetered, unmetered)
 	c := choices{noise: !s.KeepNoise}
 	brownian, err := s.best(ctx, c)
 	if err != nil {
@@ -34,7 +38,7 @@ func (s *search) amongTracks(ctx context.Context) (*Choice, error) {
 	}
 	var remarks string
 	if c.withoutZ = true; brownian.Tracks.OddZ && s.allows(c) {
-		s.begin(part, math.MaxInt64, math.MaxInt64) // The likelihoods of other coordinates do not compare.
+		s.begin(part, unmetered, unmetered) // The likelihoods of other coordinates do not compare.
 		if brownian, err = s.best(ctx, c); err != nil || brownian.Fit == nil {
 			return nil, cmp.Or(err, s.firstError)
 		}
@@ -42,25 +46,23 @@ func (s *search) amongTracks(ctx context.Context) (*Choice, error) {
 	}
 	s.frame = brownian.Tracks.Frame
 
-	// Blur and a drift are tried with one H, which is quicker. An H for each track comes last.
-	best, err := s.improve(ctx, brownian, exponentsOf, recordingsOf, velocitiesOf, ownExponentsOf)
+	// Blur and a shared drift are tried with one H, which is quicker.
+	best, err := s.improve(ctx, brownian, exponentsOf, recordingsOf, s.driftsOf, ownExponentsOf, s.velocitiesOf)
 	if err != nil {
 		return nil, err
-	}
-	if best.ownHurst && best.velocity != absent { // Tracks that persist may have been passing for ones that drift.
-		if best, err = s.improve(ctx, best, withoutVelocity); err != nil {
-			return nil, err
-		}
 	}
 	if best.Tracks.Confounded && (best.memory || best.ownHurst) {
 		c := best.choices
 		c.memory, c.ownHurst = false, false
-		simpler, err := s.best(ctx, append([]choices{c}, recordingsOf(c)...)...)
+		simpler, err := s.best(ctx, c, recordingsOf(c)[0])
 		if err != nil {
 			return nil, err
 		}
 		if simpler.Fit != nil {
 			best = simpler
+			for _, t := range s.order {
+				t.isRefused = t.memory || t.ownHurst
+			}
 			remarks += " A free alpha fits better, but cannot be told from the localisation error of immobile particles."
 		}
 	}
@@ -85,10 +87,22 @@ func recordingsOf(c choices) []choices {
 	return vary(c, func(c *choices) { c.blur = !c.blur }, func(c *choices) { c.blur, c.memory = true, false })
 }
 
-func velocitiesOf(c choices) []choices {
-	return vary(c, func(c *choices) { c.velocity = shared }, func(c *choices) { c.velocity = own })
+func (s *search) driftsOf(c choices) []choices {
+	if !s.trials[c].Tracks.Drifts {
+		return nil
+	}
+	return vary(c, func(c *choices) { c.velocity = shared }, func(c *choices) { c.velocity, c.memory = shared, false })
 }
 
-func withoutVelocity(c choices) []choices { return vary(c, func(c *choices) { c.velocity = absent }) }
+// velocitiesOf are tried where tracks persist, since they may only be moving steadily.
+func (s *search) velocitiesOf(c choices) []choices {
+	if !s.trials[c].Tracks.Persists {
+		return nil
+	}
+	return vary(c,
+		func(c *choices) { c.velocity, c.memory, c.ownHurst = own, false, false },
+		func(c *choices) { c.velocity, c.memory, c.ownHurst = own, true, false },
+	)
+}
 
 func withoutNoise(c choices) []choices { return vary(c, func(c *choices) { c.noise = false }) }

@@ -11,8 +11,10 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/fracdens/fracdens/internal/formula"
+	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/optimize"
 	"github.com/fracdens/fracdens/internal/terms"
 )
@@ -249,5 +251,32 @@ func (s *stepSample) sigmaProblem(e, fitted Equation, curves []*spline) optimize
 	if e.OwnSigma {
 		p.Project = s.bySubject([][]float64{slices.Repeat([]float64{1}, len(residuals))})
 	}
+	p.Guess = guessIfLogLinear(p, ScaleName(e.Terms))
 	return p
+}
+
+// guessIfLogLinear solves for a σ such as s·xᵍ or s·exp(gt), whose logarithm is linear in log s and one other name. It
+// returns nil for any other.
+func guessIfLogLinear(p optimize.LeastSquares, scale string) []float64 {
+	others := slices.DeleteFunc(slices.Clone(p.Names), func(name string) bool { return name == scale })
+	if len(others) != 1 {
+		return nil
+	}
+	at := func(value float64) []float64 {
+		r := p.Residuals(values{scale: 1, others[0]: value})
+		p.Project(r)
+		return r
+	}
+	step := 1 / max(1, floats.Max(p.Units))
+	atZero, slope, bend := at(0), at(step), at(-2*step)
+	floats.Sub(slope, atZero)
+	floats.Sub(bend, atZero)
+	floats.AddScaled(bend, 2, slope)
+	intercept, factor := stat.LinearRegression(slope, atZero, nil, scale == "")
+	if !(floats.Norm(bend, 2) < 1e-8*floats.Norm(slope, 2)) || !numeric.Finite(math.Exp(math.Abs(intercept))+factor) {
+		return nil
+	}
+	guess := slices.Repeat([]float64{math.Exp(intercept)}, len(p.Names))
+	guess[slices.Index(p.Names, others[0])] = -factor * step
+	return guess
 }

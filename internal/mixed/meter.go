@@ -64,19 +64,19 @@ func (p *Panel) workOfPass(accuracy whiten.Accuracy, systems []*system) int {
 	if s.OfState != nil {
 		perStep += 110
 	}
-	perGridStep := 60 + order*order + shared*(30+2*order+shared)
+	perGridStep := 60 + order*order + shared*(45+2*order+2*shared)
 	size := own + shared
-	return 3000*grids + gridSteps*perGridStep + len(systems)*(p.Increments*perStep+len(p.Paths)*(100+2*size*size))
+	return 9000*grids + gridSteps*perGridStep + len(systems)*(p.Increments*perStep+len(p.Paths)*(100+2*size*size))
 }
 
 // workOfSum is that of one sum over the subjects.
 func (p *population) workOfSum() int {
-	each := 250 + 3*p.size()*p.size()
+	each := 250 + 6*p.size()*p.size()
 	switch {
 	case p.canPool():
 		each = 20
 	case p.table.varies():
-		each *= 14
+		each *= 11
 	case p.ownSigma:
 		each *= 3
 	}

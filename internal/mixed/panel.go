@@ -28,6 +28,8 @@ type Panel struct {
 	Cohorts []Cohort
 	// Increments counts the steps of all paths, and gridSteps those of all cohorts.
 	Increments, gridSteps int
+	// Guesses may hold a start for each of the drift's free names, which saves trying many.
+	Guesses map[string]float64
 
 	// equation holds what is known.
 	equation Equation

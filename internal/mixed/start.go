@@ -50,6 +50,13 @@ func (f *Fit) addDriftNames(ctx context.Context, sample *stepSample) (linear boo
 		field, formula = "Model.B", "b"
 	}
 	problem := sample.driftProblem(e, curves)
+	for _, name := range problem.Names {
+		guess, isGuessed := f.data.Guesses[name]
+		if problem.Guess = append(problem.Guess, guess); !isGuessed {
+			problem.Guess = nil
+			break
+		}
+	}
 	solution, linear, err := solve(ctx, field, formula, problem)
 	if err != nil {
 		return false, err

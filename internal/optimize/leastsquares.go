@@ -23,6 +23,8 @@ type LeastSquares struct {
 	Units []float64
 	// Subjects is how many stand behind the residuals.
 	Subjects int
+	// Guess may be a start that makes the others needless.
+	Guess []float64
 }
 
 // Solve tries several starts, unless the problem is linear. It returns nil if the residuals are nowhere finite.
@@ -30,6 +32,11 @@ func (p LeastSquares) Solve(ctx context.Context) (best []float64, linear bool, e
 	if p.isLinear() {
 		best, _ = p.levenbergMarquardt(make([]float64, len(p.Names)))
 		return best, true, nil
+	}
+	if p.Guess != nil {
+		if x, cost := p.levenbergMarquardt(p.Guess); numeric.Finite(cost) {
+			return x, false, nil
+		}
 	}
 	solutions := p.starts()
 	costs := make([]float64, len(solutions))

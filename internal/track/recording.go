@@ -9,7 +9,6 @@ import (
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/memory"
-	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/parallel"
 )
 
@@ -99,7 +98,7 @@ func (f *fitted) confounding() string {
 		hurst, _ := f.form.at(&f.values, u, v)
 		return hurst
 	}
-	low := f.Mean(func(u, v float64) float64 { return numeric.Clamp(math.Ceil(lowHurst-hurstAt(u, v)), 0, 1) }).Value
+	low := f.shareBelow(lowHurst)
 	_, se := f.derive(func(v *values) float64 { return v.hurst })
 	for _, shift := range f.shifts(f.Mean(hurstAt).ByShared) {
 		se = math.Hypot(se, shift)
@@ -167,4 +166,16 @@ func (f *fitted) checkResolved() (warnings []fault.Warning) {
 			"and means and contrasts of log D depend on it. Compare the modes' shares.", limit))
 	}
 	return warnings
+}
+
+// shareBelow returns that of the tracks whose H is under a bound.
+func (f *fitted) shareBelow(bound float64) (share float64) {
+	for k := range f.Masses.Height {
+		for j, mass := range f.Masses.Line(k) {
+			if hurst, _ := f.form.at(&f.values, f.Lattice.Inner.At(j), 0); hurst < bound {
+				share += mass
+			}
+		}
+	}
+	return share
 }

@@ -10,6 +10,8 @@ type Trial struct {
 	// Confounded is set if H cannot be told from localisation error, and OddZ if only the third coordinate is unlike
 	// the first.
 	Confounded, OddZ bool
+	// Drifting is set if the tracks end up in a common direction, and Persists if some have an H well above ½.
+	Drifting, Persists bool
 }
 
 // Try takes tracks as Analyze does.
@@ -20,6 +22,8 @@ func Try(ctx context.Context, tracks []Track, m Model) (*Trial, error) {
 	}
 	odd, _ := f.all.oddCoordinate()
 	t := &Trial{Fit: f, Confounded: f.all.confounding() != "", OddZ: odd == 2}
+	const highHurst, leastShare = 0.6, 0.15
+	t.Drifting, t.Persists = f.all.driftsSteadily(), 1-f.all.shareBelow(highHurst) > leastShare
 	if f.all.whole {
 		t.WholeFrame = f.Frame
 	}
