@@ -138,11 +138,11 @@ func (p *parquetFile) writeGroup(w *rowWriter, group *metadata.RowGroupMetaData,
 			}
 			continue
 		}
-		reader, err := p.openChunk(group, c.position)
+		pages, err := p.openChunk(group, c.position)
 		if err != nil {
 			return err
 		}
-		cells[j] = parquetCells(w, reader, p.durations[reader.Descriptor().Path()])
+		cells[j] = parquetCells(w, pages, p.durations[pages.column.Path()])
 	}
 	for i := int64(0); i < group.NumRows() && !w.stopped; i++ {
 		for _, write := range cells {
@@ -159,8 +159,8 @@ func (p *parquetFile) writeGroup(w *rowWriter, group *metadata.RowGroupMetaData,
 // chunkReaderBytes is the memory of the readers of one column, without its pages.
 const chunkReaderBytes = 16 << 10
 
-// openChunk returns the reader of one column in a row group.
-func (p *parquetFile) openChunk(group *metadata.RowGroupMetaData, position int) (pqfile.ColumnChunkReader, error) {
+// openChunk returns the pages of one column in a row group.
+func (p *parquetFile) openChunk(group *metadata.RowGroupMetaData, position int) (*checkedPages, error) {
 	chunk, err := group.ColumnChunk(position)
 	if err != nil {
 		return nil, err
@@ -184,13 +184,19 @@ func (p *parquetFile) openChunk(group *metadata.RowGroupMetaData, position int) 
 	if err != nil {
 		return nil, err
 	}
-	//nolint:staticcheck // Only with these two deprecated functions can pages be checked before they are decoded.
+	//nolint:staticcheck // Only with this deprecated function can a codec be chosen.
 	pages, err := pqfile.NewPageReader(stored, chunk.NumValues(), codec, memoryOfPages, nil)
 	if err != nil {
 		return nil, err
 	}
 	column := p.metadata.Schema.Column(position)
-	checked := &checkedPages{PageReader: pages, file: p.heldFile, column: column, paidBytes: length}
-	buffers := &sync.Pool{New: func() any { return memory.NewResizableBuffer(memoryOfPages) }}
-	return pqfile.NewColumnReader(column, checked, memoryOfPages, buffers), nil //nolint:staticcheck // As above
+	return &checkedPages{PageReader: pages, file: p.heldFile, column: column, paidBytes: length}, nil
+}
+
+// values returns the reader that decodes the pages.
+func (p *checkedPages) values() pqfile.ColumnChunkReader {
+	reserved := allocator{file: p.file}
+	buffers := &sync.Pool{New: func() any { return memory.NewResizableBuffer(reserved) }}
+	//nolint:staticcheck // Only with this deprecated function can pages be checked before they are decoded.
+	return pqfile.NewColumnReader(p.column, p, reserved, buffers)
 }

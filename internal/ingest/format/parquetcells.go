@@ -20,6 +20,8 @@ const (
 	parquetBatch = 256
 	// widestDecimal is 256 bits.
 	widestDecimal = 32
+	// longestFixed is the most bytes in a value of fixed length. Longer ones are no ids.
+	longestFixed = 1024
 )
 
 // isFlatColumn reports whether a column has one number, time or text in each row.
@@ -28,24 +30,28 @@ func isFlatColumn(column *schema.Column) bool {
 	case schema.BSONLogicalType, schema.GeometryLogicalType, schema.GeographyLogicalType:
 		return false
 	}
-	return column.MaxRepetitionLevel() == 0
+	return column.MaxRepetitionLevel() == 0 && column.TypeLength() <= longestFixed
 }
 
 // valueReader is the library's reader for one physical type.
 type valueReader[T any] interface {
 	pqfile.ColumnChunkReader
-	ReadBatch(size int64, values []T, definitions, repetitions []int16) (rows int64, present int, err error)
+	ReadBatchInPage(size int64, values []T, definitions, repetitions []int16) (rows int64, present int, err error)
 }
 
 // cellsOf returns the function that writes a column's next cell. A row's definition level tells if it has a value.
-func cellsOf[T any](w *rowWriter, reader valueReader[T], batch int, write func(value T)) func() error {
-	values, levels := make([]T, batch), make([]int16, batch)
+func cellsOf[T any](w *rowWriter, reader valueReader[T], pages *checkedPages, write func(value T)) func() error {
+	values, levels := make([]T, parquetBatch), make([]int16, parquetBatch)
 	defined := reader.Descriptor().MaxDefinitionLevel()
 	var restOfValues []T
 	var restOfLevels []int16
 	return func() error {
 		if len(restOfLevels) == 0 {
-			rows, present, err := reader.ReadBatch(int64(batch), values, levels, nil)
+			batch := int64(parquetBatch)
+			if reader.HasNext() && pages.sharesPrefixes { // A batch could be many times as large as its page.
+				batch = 1
+			}
+			rows, present, err := reader.ReadBatchInPage(batch, values, levels, nil)
 			if err != nil || rows == 0 {
 				return cmp.Or(err, reader.Err(), errors.New("a column ends too soon"))
 			}
@@ -63,35 +69,33 @@ func cellsOf[T any](w *rowWriter, reader valueReader[T], batch int, write func(v
 }
 
 // parquetCells takes durationTicks as 0 unless the column holds durations.
-//
-// Strings are decoded one at a time. They lie in their page, which the next one replaces, and with a shared prefix a
-// batch of them can be many times as large as that.
-func parquetCells(w *rowWriter, reader pqfile.ColumnChunkReader, durationTicks int64) func() error {
+func parquetCells(w *rowWriter, pages *checkedPages, durationTicks int64) func() error {
+	reader := pages.values()
 	logical := reader.Descriptor().LogicalType()
 	switch r := reader.(type) {
 	case *pqfile.Float64ColumnChunkReader:
-		return cellsOf(w, r, parquetBatch, w.float64)
+		return cellsOf(w, r, pages, w.float64)
 	case *pqfile.Float32ColumnChunkReader:
-		return cellsOf(w, r, parquetBatch, w.float32)
+		return cellsOf(w, r, pages, w.float32)
 	case *pqfile.BooleanColumnChunkReader:
-		return cellsOf(w, r, parquetBatch, w.bool)
+		return cellsOf(w, r, pages, w.bool)
 	case *pqfile.Int32ColumnChunkReader:
 		if isUnsigned(logical) {
-			return cellsOf(w, r, parquetBatch, func(n int32) { w.uint(uint64(uint32(n))) })
+			return cellsOf(w, r, pages, func(n int32) { w.uint(uint64(uint32(n))) })
 		}
 		write := parquetIntegers(w, logical, 0)
-		return cellsOf(w, r, parquetBatch, func(n int32) { write(int64(n)) })
+		return cellsOf(w, r, pages, func(n int32) { write(int64(n)) })
 	case *pqfile.Int64ColumnChunkReader:
-		return cellsOf(w, r, parquetBatch, parquetIntegers(w, logical, durationTicks))
+		return cellsOf(w, r, pages, parquetIntegers(w, logical, durationTicks))
 	case *pqfile.Int96ColumnChunkReader: // The timestamps of Spark and Impala
-		return cellsOf(w, r, parquetBatch, func(n parquet.Int96) { w.moment(n.ToTime()) })
+		return cellsOf(w, r, pages, func(n parquet.Int96) { w.moment(n.ToTime()) })
 	case *pqfile.ByteArrayColumnChunkReader:
 		write := parquetBytes(w, logical)
-		return cellsOf(w, r, 1, func(b parquet.ByteArray) { write(b) })
+		return cellsOf(w, r, pages, func(b parquet.ByteArray) { write(b) })
 	}
 	write := parquetBytes(w, logical)
 	r := reader.(*pqfile.FixedLenByteArrayColumnChunkReader)
-	return cellsOf(w, r, 1, func(b parquet.FixedLenByteArray) { write(b) })
+	return cellsOf(w, r, pages, func(b parquet.FixedLenByteArray) { write(b) })
 }
 
 func isUnsigned(logical schema.LogicalType) bool {

@@ -126,7 +126,9 @@ type checkedPages struct {
 	paidBytes int64
 	// scratchBytes is reserved for decoding one page.
 	scratchBytes int
-	err          error
+	// sharesPrefixes is set if the strings of the current page are stored without what they share.
+	sharesPrefixes bool
+	err            error
 }
 
 func (p *checkedPages) Err() error { return cmp.Or(p.err, p.PageReader.Err()) }
@@ -146,6 +148,7 @@ func (p *checkedPages) check(page pqfile.Page) error {
 	if err := p.file.unpack(size - paid); err != nil {
 		return err
 	}
+	p.sharesPrefixes = parquet.Encoding(page.Encoding()) == parquet.Encodings.DeltaByteArray
 	count := int(page.NumValues())
 	if _, isDictionary := page.(*pqfile.DictionaryPage); isDictionary {
 		return p.file.keep(dictionaryEntryBytes * min(count, 8*len(page.Data())))
