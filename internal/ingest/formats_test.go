@@ -310,9 +310,13 @@ func TestDurationsInCells(t *testing.T) {
 			t.Errorf("%q: got %s, want %s", file, got, want)
 		}
 	}
-	_, err := read("id,time,value\na,1 h,1\na,2 h,2\na,5,3\n", "")
-	if err == nil || !strings.Contains(err.Error(), `"5" is not a duration`) {
-		t.Errorf("a number with no unit among durations: %v", err)
+	for file, want := range map[string]string{
+		"id,time,value\na,1 h,1\na,2 h,2\na,5,3\n":         `"5" is not a duration`,
+		"id,time,value\na,1 h,#DIV/0!\na,2 h,2\na,3 h,3\n": `"#DIV/0!" is not a finite number`,
+	} {
+		if _, err := read(file, ""); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
 	}
 }
 

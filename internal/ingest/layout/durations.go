@@ -25,3 +25,13 @@ func (d *detector) findTimeByUnits() bool {
 	d.guess(GuessedTime)
 	return true
 }
+
+// sharesDuration reports whether two records have durations in one column. The first is then a row of data, even if
+// its value is a word, and not a further header.
+func sharesDuration(r, other *record) bool {
+	return r.count(func(j int) bool {
+		_, isDuration := cell.ParseDuration(r.cell(j))
+		_, isOtherDuration := cell.ParseDuration(other.cell(j))
+		return isDuration && isOtherDuration
+	}) > 0
+}

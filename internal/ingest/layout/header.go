@@ -130,6 +130,9 @@ func (h *heading) chooseHeader(records []*record, firstData int, isCertain, hasS
 func (h *heading) startBelow(records []*record, header int) {
 	start := header + 1
 	for start < len(records) && !records[start].hasNumbers() && h.words(records[start]) > 0 {
+		if start+1 < len(records) && sharesDuration(records[start], records[start+1]) {
+			break
+		}
 		start++
 	}
 	h.header = records[header].Cells
