@@ -115,6 +115,7 @@ func TestPageTakesAnUploadToAPlot(t *testing.T) {
 	b.upload("paths.csv", string(Must(os.ReadFile(Root("examples/example.csv")))))
 	b.plotted()
 	b.says(".warnings", "-lambda*x")
+	b.says(".warnings .serious", "serious")
 	b.says("#result", "120 subjects with 4,920 observations")
 
 	b.enter(`[data-field="/model/a"]`, "-lambda*"+kb.Enter)
@@ -225,6 +226,26 @@ func TestPageShowsProgressSurvivesAReloadAndCancels(t *testing.T) {
 	if jobs := decoded[wire.JobPage](t, b.get("/v1/jobs")).Jobs; len(jobs) != 1 || jobs[0].State != wire.Cancelled {
 		t.Error(jobs)
 	}
+}
+
+func TestPageChoosesAModelAndForecasts(t *testing.T) {
+	b := openPage(t, Config{})
+	b.click("#auto")
+	b.click("#forecast")
+	b.enter(`[data-field="/forecast/threshold"]`, "14")
+	b.enter(`[data-field="/forecast/quantiles"]`, "0.1, 0.5, 0.9")
+	b.upload("paths.csv", datedPaths())
+	b.says("#choice", "runner-up")
+	b.says("#result", "When is 14 reached?")
+	b.plotted()
+	b.photograph("forecast")
+	b.steps(chromedp.EmulateViewport(360, 740), chromedp.Reload())
+	b.plotted()
+	b.until(`$('#plot-forecast') && $('#auto').checked && document.documentElement.scrollWidth <= 360`)
+	b.until(`$('[data-field="/forecast/quantiles"]').value === '0.1, 0.5, 0.9'`)
+
+	b.enter(`[data-field="/forecast/times"]`, "soon"+kb.Enter)
+	b.says(`label:has([data-field="/forecast/times"]) + .error`, "neither a number nor a date")
 }
 
 func TestPageAsksForTheToken(t *testing.T) {

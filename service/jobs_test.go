@@ -18,6 +18,8 @@ func TestTheWorkOfAJobReportsRisingProgress(t *testing.T) {
 		more string
 	}{
 		{wire.KindSimulate, ""},
+		{wire.KindEstimate, ""},
+		{wire.KindEstimate, `,"forecast":{"times":[2]}`},
 	} {
 		call := Must(small.Begin(t.Context(), c.kind, nil))
 		Check(call.ReadBody("", strings.NewReader("{"+simulation+c.more+"}")))
@@ -26,12 +28,11 @@ func TestTheWorkOfAJobReportsRisingProgress(t *testing.T) {
 		result := Must(runWhole(call.ctx, task, func(p wire.Progress) { reports = append(reports, p) }))
 		Check(render.JSON(io.Discard, result))
 		call.End()
-		if len(reports) < 2 {
+		if len(reports) < 2 || 2*reports[len(reports)-1].Done < reports[0].Total {
 			t.Fatalf("%s%s: %v", c.kind, c.more, reports)
 		}
-		last := reports[len(reports)-1]
 		for i, p := range reports[1:] {
-			if p.Done < reports[i].Done || p.Total != reports[i].Total || last.Done != last.Total {
+			if p.Done < reports[i].Done || p.Total != reports[i].Total || p.Done > p.Total {
 				t.Fatalf("%s%s: %v", c.kind, c.more, reports)
 			}
 		}

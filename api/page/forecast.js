@@ -4,15 +4,17 @@ import { make, table } from './dom.js';
 import { downloads, hint, plot, section } from './parts.js';
 
 const shownCandidates = 4;
+/** A model of this weight is shown, whatever its rank. */
+const leastShownWeight = 0.1;
 
 /**
  * @param {string} path
  * @param {Record<string, any>} result
  * @returns {HTMLElement}
  */
-export function choiceSection(path, { choice }) {
+export function choiceSection(path, { choice, forecast }) {
   const rows = choice.candidates
-    .slice(0, shownCandidates)
+    .filter((/** @type {any} */ c, /** @type {number} */ i) => i < shownCandidates || c.weight >= leastShownWeight)
     .map((/** @type {any} */ c, /** @type {number} */ i) => [
       i ? 'runner-up' : 'chosen',
       c.description,
@@ -22,7 +24,7 @@ export function choiceSection(path, { choice }) {
   const chosen = section(
     'The chosen model',
     make('p', {}, choice.summary),
-    table([`of ${choice.tried} models`, 'description', 'BIC', 'weight (%)'], rows),
+    table([`of ${choice.tried} models`, 'description', 'BIC', forecast ? '% of forecast' : 'weight (%)'], rows),
     hint('These options repeat the fit:'),
     make('pre', {}, JSON.stringify(choice.request)),
     downloads(path, 'candidates', ['csv']),

@@ -16,26 +16,34 @@ import (
 // How much is shown. The tables have all.
 const shownRunnersUp, shownTimes, shownSoonest = 3, 4, 5
 
-func (s summary) choice(c *wire.Choice) {
+// leastShownWeight has a model shown, whatever its rank.
+const leastShownWeight = 0.1
+
+func (s summary) choice(r *wire.Estimate) {
+	c := r.Choice
 	if c == nil {
 		return
 	}
 	s.line(c.Summary)
 	request, _ := json.Marshal(c.Request) // Without it, there are no flags to show.
 	if flags, _ := flagsOf(request); flags != nil {
-		s.line("To repeat this fit, replace --auto by: " + commandLine(flags))
-	} else {
-		s.line("To repeat this fit, leave out --auto.")
+		s.line("These flags repeat the fit, without --auto: " + commandLine(flags))
 	}
 	if len(c.Candidates) > 1 {
+		weight := "weight"
+		if r.Forecast != nil {
+			weight = "share of forecast"
+		}
 		s.line()
-		s.line(fmt.Sprintf("of %d models", c.Tried), "BIC", "weight", "(see --format csv --view candidates)")
-		for i, candidate := range c.Candidates[:min(len(c.Candidates), 1+shownRunnersUp)] {
+		s.line(fmt.Sprintf("of %d models", c.Tried), "BIC", weight, "(see --format csv --view candidates)")
+		for i, candidate := range c.Candidates {
 			place := "  runner-up"
 			if i == 0 {
 				place = "  chosen"
 			}
-			s.line(place, fmt.Sprintf("%.1f", candidate.BIC), percent(float64(candidate.Weight)), candidate.Description)
+			if i <= shownRunnersUp || candidate.Weight >= leastShownWeight {
+				s.line(place, fmt.Sprintf("%.1f", candidate.BIC), percent(float64(candidate.Weight)), candidate.Description)
+			}
 		}
 	}
 	s.line()

@@ -27,7 +27,7 @@ func TestSummaryOfAChoiceAForecastAndTheirWarnings(t *testing.T) {
 		t.Error(out.String())
 	}
 	for _, want := range []string{
-		"replace --auto by: --a '-lambda*x' --random phi,sigma --hurst 0.5 --transform log",
+		"without --auto: --a '-lambda*x' --random phi,sigma --hurst 0.5 --transform log",
 		"runner-up 12.2 25% a trend",
 		"at 2024-03-01 2024-04-01 new 6 (3 to 12) 8 (4 to 16) new, arm=a – 7 (4 to 15)",
 		"1 of 4 subjects have reached 10",

@@ -42,7 +42,7 @@ func summarize(w io.Writer, result wire.Result) error {
 	s := summary{newTable(w)}
 	switch r := result.(type) {
 	case *wire.Estimate:
-		s.choice(r.Choice)
+		s.choice(r)
 		s.input(r)
 		s.fit(r)
 		if slices.Contains(r.LeadingNames(), r.Names()[0]) {

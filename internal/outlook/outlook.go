@@ -50,10 +50,11 @@ func (o Outlook) HasReached() bool {
 	return len(o.Remaining) > 0 && !slices.ContainsFunc(o.Remaining, func(left float64) bool { return left != 0 })
 }
 
-// Soonest returns up to most of the subjects that have yet to reach the threshold, and the number of those that have.
-// They are in the order of their middle time. Those whose time lies past the forecast follow, the likeliest first.
+// Soonest returns up to most of the subjects that may yet reach the threshold within the forecast, and the number of
+// those that have. They are in the order of their middle time. Those whose time lies past the forecast follow, the
+// likeliest first.
 func Soonest(r *wire.Estimate, most int) (pending []Outlook, reached int) {
-	compare := BySoonest(r.Forecast)
+	compare, last := BySoonest(r.Forecast), LastTime(r.Forecast)
 	for i := range r.Forecast.Subjects {
 		o := OfSubject(r, i)
 		if o.HasReached() {
@@ -64,7 +65,7 @@ func Soonest(r *wire.Estimate, most int) (pending []Outlook, reached int) {
 		for at > 0 && compare(o, pending[at-1]) < 0 {
 			at--
 		}
-		if at < most {
+		if at < most && o.Chance[last] > 0 {
 			pending = slices.Insert(pending[:min(len(pending), most-1)], at, o)
 		}
 	}

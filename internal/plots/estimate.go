@@ -117,7 +117,7 @@ func diagnostics(f *figure, r *wire.Estimate, _ []string) {
 		addQQ(f, r, qqTitle)
 	}
 	if r.Diagnostics.Predictive != nil {
-		addPredictive(f, r)
+		addPredictive(f, r, vermillion, blue)
 		f.columns, f.panelWidth, f.panelHeight = len(f.panels), 260, 240
 	}
 	if f.panels == nil {

@@ -174,6 +174,7 @@ func (f *figure) draw(canvas vg.Canvas, l layout) {
 		if !f.proceed() {
 			return
 		}
+		p.fitLabel()
 		drawer := f.drawers[p.Plot]
 		if drawer == nil {
 			drawer = p.Draw
@@ -186,6 +187,15 @@ func (f *figure) draw(canvas vg.Canvas, l layout) {
 	for i, line := range l.noteLines {
 		y := margin + footerLineHeight*(vg.Length(len(l.noteLines)-i)-0.5)
 		page.FillText(noteLettering(), vg.Point{X: footerIndent, Y: y}, line)
+	}
+}
+
+// fitLabel shrinks a label of the x axis that would push past the panel, as one with a long unit does.
+func (p panel) fitLabel() {
+	const yAxisWidth = 55
+	style := &p.X.Label.TextStyle
+	if width, room := style.Width(p.X.Label.Text), p.figure.panelWidth-yAxisWidth; width > room {
+		style.Font.Size *= room / width
 	}
 }
 

@@ -21,6 +21,8 @@ const (
 	maxForecastGroups, leastForecastSubjects = 6, 6
 	// maxOverlaidSubjects have bands that do not hide each other.
 	maxOverlaidSubjects = 4
+	// maxFilledBands of new subjects, which start together, keep their colours where they overlap.
+	maxFilledBands = 2
 	// maxMarkedTimes are so few that the lines between them say little, so each gets a dot and a bar.
 	maxMarkedTimes = 6
 
@@ -91,17 +93,18 @@ func forecasts(f *figure, r *wire.Estimate, _ []string) {
 // forecastOverview has the densities, a few subjects, the new ones, and the passage if there is a threshold.
 func forecastOverview(f *figure, r *wire.Estimate, names []string) {
 	for _, name := range names {
+		quantity := symbol(r.Notation(name))
 		if r.Groups == nil {
-			addQuantity(f, r, name).Title.Text = "How " + symbol(r.Notation(name)) + " varies between subjects"
+			addQuantity(f, r, name).Title.Text = "How " + quantity + " varies between subjects"
 		} else {
-			addGroups(f, r, name).Title.Text = groupsVerdict(r, name)
+			addGroups(f, r, name).Title.Text = quantity + ", " + groupsVerdict(r, name)
 		}
 	}
 	if r.Groups != nil {
 		f.addNote("In brackets, the number of subjects.")
 	}
 	if r.Diagnostics.Predictive != nil && len(names)%2 == 1 { // It fills the row.
-		addPredictive(f, r)
+		addPredictive(f, r, grey, black) // Colours stand for groups and forecasts.
 	}
 	addForecasts(f, r)
 	f.arrange(len(f.panels))
@@ -178,7 +181,7 @@ func (v *forecastView) addSubjects(title string, subjects ...seenSubject) *value
 	p := v.addValuePanel(v.r, title)
 	for _, s := range subjects {
 		last := len(s.times) - 1
-		v.addFan(p, s.Outlook, plotter.XY{X: s.times[last], Y: s.values[last]})
+		v.addFan(p, s.Outlook, false, plotter.XY{X: s.times[last], Y: s.values[last]})
 		p.line(s.times, s.values, observedLine)
 		v.addToLegendOnce("observed", &plotter.Line{LineStyle: observedLine})
 	}
@@ -195,14 +198,15 @@ func (v *forecastView) addNews(title string, news ...outlook.Outlook) *valuePane
 		}
 	}
 	for _, o := range news {
-		v.addFan(p, o)
+		v.addFan(p, o, len(news) > maxFilledBands)
 	}
 	return p
 }
 
-// addFan draws the middle quantile in the band of the outermost, from the start if there is one.
-func (v *forecastView) addFan(p *valuePanel, o outlook.Outlook, start ...plotter.XY) {
-	const bandOpacity = 45
+// addFan draws the middle quantile in the band of the outermost, from the start if there is one. A faint band is
+// told from the others by its edges.
+func (v *forecastView) addFan(p *valuePanel, o outlook.Outlook, isFaint bool, start ...plotter.XY) {
+	const bandOpacity, faintOpacity = 45, 10
 	var times, lower, middle, upper []float64
 	add := func(time, low, mid, high float64) {
 		times, lower, middle, upper = append(times, time), append(lower, low), append(middle, mid), append(upper, high)
@@ -217,11 +221,17 @@ func (v *forecastView) addFan(p *valuePanel, o outlook.Outlook, start ...plotter
 	}
 	colour := v.colourOf(o)
 	style := draw.LineStyle{Color: colour, Width: 1.5}
-	p.band(times, lower, upper, translucent(colour, bandOpacity))
+	if isFaint {
+		p.band(times, lower, upper, translucent(colour, faintOpacity))
+		p.edge(times, lower, draw.LineStyle{Color: colour, Width: 0.5})
+		p.edge(times, upper, draw.LineStyle{Color: colour, Width: 0.5})
+	} else {
+		p.band(times, lower, upper, translucent(colour, bandOpacity))
+	}
 	p.line(times, middle, style)
 	if own := len(start); len(times)-own <= maxMarkedTimes {
 		for k := own; k < len(times); k++ {
-			p.line([]float64{times[k], times[k]}, []float64{lower[k], upper[k]}, draw.LineStyle{Color: colour, Width: 0.9})
+			p.edge([]float64{times[k], times[k]}, []float64{lower[k], upper[k]}, draw.LineStyle{Color: colour, Width: 0.9})
 		}
 		p.dots(times[own:], middle[own:], draw.GlyphStyle{Color: colour, Radius: largeDot, Shape: draw.CircleGlyph{}})
 	}

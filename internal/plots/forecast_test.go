@@ -23,7 +23,21 @@ func TestPathsOfLogarithmsMeetTheirForecastsInTheFilesUnits(t *testing.T) {
 	v := newForecastView(&figure{task: &task{ctx: t.Context()}}, forecastEstimate())
 	p := v.addSubjects("", v.seen[0])
 	Near(t, "the first value", p.values.low, math.E, 1e-12)
-	Near(t, "the top of the band", p.values.high, 15, 0)
+	Near(t, "the top of the band", p.reach.high, 15, 0)
+}
+
+func TestAVastBandIsCutAndSaysSo(t *testing.T) {
+	f := &figure{task: &task{ctx: t.Context()}}
+	p, times := f.addValuePanel(forecastEstimate(), ""), []float64{0, 1}
+	p.line(times, []float64{1, 10}, observedLine)
+	p.band(times, []float64{1, -5}, []float64{1, 1e30}, grey)
+	drawTogether([]*valuePanel{p})
+	if !p.isLog || len(f.notes) != 1 || 1/p.shown.length() < minShareOfAxis {
+		t.Errorf("log: %v, from %v to %v, with the notes %q", p.isLog, p.shown.low, p.shown.high, f.notes)
+	}
+	if lower := p.cut([]float64{-5})[0]; !(lower < p.Y.Min) {
+		t.Errorf("a value below zero is at %v", lower)
+	}
 }
 
 func TestTimesOfPassageAreListedSoonestFirst(t *testing.T) {

@@ -75,8 +75,8 @@ func (v *forecastView) addChances() {
 // there is room for all.
 func (v *forecastView) passageRows(most int) []outlook.Outlook {
 	all, room := len(v.r.Forecast.Subjects), most-len(v.news)
-	rows, reached := outlook.Soonest(v.r, room)
 	if all > room {
+		rows, reached := outlook.Soonest(v.r, room)
 		if reached > 0 {
 			v.addNote(fmt.Sprintf("Not listed: %d of %d subjects, already at the threshold.", reached, all))
 		}
@@ -85,10 +85,9 @@ func (v *forecastView) passageRows(most int) []outlook.Outlook {
 		}
 		return slices.Concat(v.news, rows)
 	}
-	for i := range all {
-		if o := outlook.OfSubject(v.r, i); o.HasReached() {
-			rows = append(rows, o)
-		}
+	rows := make([]outlook.Outlook, all)
+	for i := range rows {
+		rows[i] = outlook.OfSubject(v.r, i)
 	}
 	slices.SortStableFunc(rows, outlook.BySoonest(v.r.Forecast))
 	return slices.Concat(v.news, rows)

@@ -3,6 +3,7 @@
 package plots
 
 import (
+	"image/color"
 	"strings"
 
 	"gonum.org/v1/plot/plotter"
@@ -13,14 +14,11 @@ import (
 )
 
 // addPredictive sets three of the data's quantiles over time beside those of paths that are simulated from the fit.
-func addPredictive(f *figure, r *wire.Estimate) {
+func addPredictive(f *figure, r *wire.Estimate, modelColour, dataColour color.Color) {
 	check := r.Diagnostics.Predictive
 	span := outlook.SpanOf(check.Quantiles)
-	line := modelLine
-	dot := draw.GlyphStyle{Color: blue, Radius: 1.8, Shape: draw.CircleGlyph{}}
-	if r.Forecast != nil { // Colours then stand for groups and forecasts.
-		line.Color, dot.Color = grey, black
-	}
+	line := draw.LineStyle{Color: modelColour, Width: modelLine.Width}
+	dot := draw.GlyphStyle{Color: dataColour, Radius: 1.8, Shape: draw.CircleGlyph{}}
 	var names []string
 	for _, j := range span.Indices() {
 		names = append(names, span.Name(j))

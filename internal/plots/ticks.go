@@ -97,6 +97,13 @@ type exponentTicks struct{}
 const minRatioForDigits = 5
 
 func (exponentTicks) Ticks(low, high float64) []plot.Tick {
+	if high-low > maxTickIntervals { // Only some powers of ten have room.
+		ticks := roundTicks{}.Ticks(low, high)
+		for i := range ticks {
+			ticks[i].Label = strconv.FormatFloat(math.Pow(10, ticks[i].Value), 'g', 6, 64)
+		}
+		return ticks
+	}
 	low, high = math.Pow(10, low), math.Pow(10, high)
 	var marker plot.Ticker = logTicks{}
 	if high/low < minRatioForDigits {

@@ -18,6 +18,8 @@ const (
 	minRatioForLogAxis = 30
 	// minShareOfAxis is the least of a shared axis that a panel may fill, and still be read.
 	minShareOfAxis = 0.15
+	// maxBandRoom is how far an axis follows the bands past the lines, in multiples of the lines' own range.
+	maxBandRoom = 1.5
 )
 
 // extent is the range of some numbers. It is empty while low > high.
@@ -43,21 +45,26 @@ func (e extent) length() float64 { return e.high - e.low }
 // valuePanel holds its lines, bands and dots back until drawTogether.
 type valuePanel struct {
 	panel
-	r             *wire.Estimate
-	times, values extent
-	isLog         bool
+	r     *wire.Estimate
+	times extent
+	// values is the extent of the lines and dots, and reach that of the bands too.
+	values, reach extent
+	// isLog and shown, which is in the axis's units, are set when it is drawn.
+	isLog bool
+	shown extent
 	// Bands lie below marks.
 	bands, marks []func()
 }
 
 func (f *figure) addValuePanel(r *wire.Estimate, title string) *valuePanel {
 	p := f.addPanel(title, "", valueLabel(r.Input))
-	return &valuePanel{panel: p, r: r, times: emptyExtent(), values: emptyExtent()}
+	return &valuePanel{panel: p, r: r, times: emptyExtent(), values: emptyExtent(), reach: emptyExtent()}
 }
 
-func (p *valuePanel) include(times []float64, values ...[]float64) {
+func (p *valuePanel) include(times, values []float64) {
 	p.times.include(times...)
-	p.values.include(slices.Concat(values...)...)
+	p.values.include(values...)
+	p.reach.include(values...)
 }
 
 func (p *valuePanel) line(times, values []float64, style draw.LineStyle) {
@@ -71,37 +78,71 @@ func (p *valuePanel) dots(times, values []float64, style draw.GlyphStyle) {
 }
 
 func (p *valuePanel) band(times, lower, upper []float64, colour color.Color) {
-	p.include(times, lower, upper)
-	p.bands = append(p.bands, func() { p.addBand(times, onAxis(lower, p.isLog), onAxis(upper, p.isLog), colour) })
+	p.times.include(times...)
+	p.reach.include(slices.Concat(lower, upper)...)
+	p.bands = append(p.bands, func() { p.addBand(times, p.cut(lower), p.cut(upper), colour) })
 }
 
-func (p *valuePanel) suitsLogAxis(values extent) bool {
-	return p.r.Input.Transform == "log" && values.low > 0 && values.high > minRatioForLogAxis*values.low
+// edge is a line that belongs to a band, and is cut with it.
+func (p *valuePanel) edge(times, values []float64, style draw.LineStyle) {
+	p.marks = append(p.marks, func() { p.addLine(times, p.cut(values), style) })
+}
+
+// cut returns where a band's values lie on the axis. Those beyond it, such as a log axis's zeros, lie just outside.
+func (p *valuePanel) cut(values []float64) []float64 {
+	low, high := p.shown.low-p.shown.length(), p.shown.high+p.shown.length()
+	places := slices.Clone(onAxis(values, p.isLog))
+	for k, value := range values {
+		if p.isLog && value <= 0 {
+			places[k] = low
+		}
+		places[k] = max(low, min(places[k], high))
+	}
+	return places
+}
+
+func suitsLogAxis(r *wire.Estimate, values, reach extent) bool {
+	return r.Input.Transform == "log" && values.low > 0 && reach.high > minRatioForLogAxis*values.low
 }
 
 // drawTogether gives the panels the same times. They get the same values too, with room for the levels, unless that
 // would flatten most of them; it reports which.
 func drawTogether(panels []*valuePanel, levels ...float64) (isShared bool) {
-	times, values := emptyExtent(), emptyExtent()
+	times, values, reach := emptyExtent(), emptyExtent(), emptyExtent()
 	for _, p := range panels {
 		times.include(p.times.low, p.times.high)
 		values.include(p.values.low, p.values.high)
+		reach.include(p.reach.low, p.reach.high)
 	}
-	isLog, flattened := panels[0].suitsLogAxis(values), 0
+	isLog, flattened := suitsLogAxis(panels[0].r, values, reach), 0
+	whole, _ := shownOf(values, reach, isLog)
 	for _, p := range panels {
-		if p.values.onAxis(isLog).length() < minShareOfAxis*values.onAxis(isLog).length() {
+		if p.values.onAxis(isLog).length() < minShareOfAxis*whole.length() {
 			flattened++
 		}
 	}
 	isShared = 2*flattened < len(panels)
 	for _, p := range panels {
-		own := p.values
 		if isShared {
-			own = values
+			p.values, p.reach = values, reach
 		}
-		p.draw(times, withLevels(own, levels))
+		p.draw(times, levels)
 	}
 	return isShared
+}
+
+// shownOf returns an axis's range, which cuts the bands where they would flatten the lines.
+func shownOf(values, reach extent, isLog bool) (shown extent, isCut bool) {
+	if isLog && reach.low <= 0 {
+		reach.low, isCut = values.low/minRatioForLogAxis, true
+	}
+	values, reach = values.onAxis(isLog), reach.onAxis(isLog)
+	room := maxBandRoom * values.length()
+	if !(room > 0) {
+		return reach, isCut
+	}
+	shown = extent{max(reach.low, values.low-room), min(reach.high, values.high+room)}
+	return shown, isCut || shown != reach
 }
 
 // withLevels leaves out a level so far away that it would flatten the values.
@@ -114,17 +155,22 @@ func withLevels(values extent, levels []float64) extent {
 	return wider
 }
 
-func (p *valuePanel) draw(times, values extent) {
-	p.isLog = p.suitsLogAxis(values)
+func (p *valuePanel) draw(times extent, levels []float64) {
+	const cutNote = "Bands that reach a panel's edge go on beyond it."
+	if p.reach.low > p.reach.high {
+		return
+	}
+	p.isLog = suitsLogAxis(p.r, p.values, p.reach)
+	shown, isCut := shownOf(p.values, p.reach, p.isLog)
+	p.shown = withLevels(shown, onAxis(levels, p.isLog))
+	if isCut && !slices.Contains(p.figure.notes, cutNote) {
+		p.figure.addNote(cutNote)
+	}
 	for _, add := range slices.Concat(p.bands, p.marks) {
 		add()
 	}
-	if values.low > values.high {
-		return
-	}
-	values = values.onAxis(p.isLog)
 	p.X.Min, p.X.Max = times.low, times.high
-	p.Y.Min, p.Y.Max = values.low, values.high
+	p.Y.Min, p.Y.Max = p.shown.low, p.shown.high
 	widen(&p.Y, 0.03)
 	if p.isLog {
 		p.Y.Tick.Marker = exponentTicks{}

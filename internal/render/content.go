@@ -45,7 +45,7 @@ func (o Output) mendForEstimate(r *wire.Estimate) string {
 	case o.View == "predictive" && r.Tracks != nil:
 		return "tracks are checked by their mean squared displacement, so use the view msd"
 	case o.View == "predictive" && r.Diagnostics.Predictive == nil:
-		return "no paths were simulated from this fit, so set auto to true, or use the plot diagnostics"
+		return "no paths were simulated from this fit, so use the plot diagnostics, or try another model or auto"
 	case o.View == "overview" && r.Tracks == nil && r.Forecast == nil:
 		return needsTracks + "; or ask for a forecast"
 	case isOneOf("msd", "tracks") && r.Tracks == nil:

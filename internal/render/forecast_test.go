@@ -84,5 +84,5 @@ func TestAViewThatDoesNotApplyNamesTheMend(t *testing.T) {
 	refuses("csv", "passage", "forecast.threshold")
 	refuses("png", "overview", "ask for a forecast")
 	refuses("rows", "candidates", "set auto")
-	refuses("csv", "predictive", "set auto")
+	refuses("csv", "predictive", "use the plot diagnostics")
 }
