@@ -244,7 +244,8 @@ func TestPageChoosesAModelAndForecasts(t *testing.T) {
 	b.until(`$('#plot-forecast') && $('#auto').checked && document.documentElement.scrollWidth <= 360`)
 	b.until(`$('[data-field="/forecast/quantiles"]').value === '0.1, 0.5, 0.9'`)
 
-	b.enter(`[data-field="/forecast/times"]`, "soon"+kb.Enter)
+	b.enter(`[data-field="/forecast/times"]`, "soon")
+	b.upload("paths.csv", datedPaths())
 	b.says(`label:has([data-field="/forecast/times"]) + .error`, "neither a number nor a date")
 }
 

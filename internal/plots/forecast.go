@@ -83,7 +83,7 @@ func forecasts(f *figure, r *wire.Estimate, _ []string) {
 		panels = append(panels, v.addSubjects(subjectLabel(r, s.ID)+v.ofGroup(s.Outlook), s))
 	}
 	isShared := v.finish(panels)
-	f.addNote(fmt.Sprintf("%d of %d subjects.", len(shown), len(r.Subjects.ID)))
+	f.addNote(fmt.Sprintf("Shown are %d of %d subjects.", len(shown), len(r.Subjects.ID)))
 	v.noteGroups()
 	if !isShared {
 		f.addNote("Each panel has its own vertical scale.")

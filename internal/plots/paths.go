@@ -18,8 +18,15 @@ const (
 	maxSimulatedSteps = 500
 )
 
+// previewedPaths shows the file's own values, whatever the transform.
 func previewedPaths(f *figure, r *wire.Estimate, _ []string) {
-	paths(f, r.Preview, len(r.Subjects.ID), r.Noun()+"s", timeLabel(r.Input), valueLabel(r.Input))
+	f.arrange(1)
+	p := f.addValuePanel(r, "")
+	for i, path := range r.Preview {
+		p.line(path.Times, inFileUnits(r, path.Values), pathLine(i))
+	}
+	drawTogether([]*valuePanel{p})
+	notePaths(f, len(r.Preview), len(r.Subjects.ID), r.Noun())
 }
 
 // simulatedPaths shows the first paths, and stops the simulation after the batch that holds them.
@@ -45,23 +52,25 @@ func simulatedPaths(f *figure, s *wire.Simulated) error {
 	}
 	x, y := thinned[0], thinned[1]
 	if y == nil {
-		paths(f, x, s.Subjects, "subjects", "time", "value X")
+		p := f.singlePanel("time", "value X")
+		for i, path := range x {
+			p.addLine(path.Times, path.Values, pathLine(i))
+		}
+		notePaths(f, len(x), s.Subjects, "subject")
 		return nil
 	}
 	p := f.singlePanel("x", "y")
 	f.panelHeight = planePanelHeight
 	for i := range x {
-		p.addTrack(x[i].Values, y[i].Values, draw.LineStyle{Color: seriesColour(i), Width: 0.9})
+		p.addTrack(x[i].Values, y[i].Values, pathLine(i))
 	}
 	p.useEqualScales(nil)
-	f.addNote(fmt.Sprintf("%d of %d tracks, a line each.", len(x), s.Subjects))
+	notePaths(f, len(x), s.Subjects, "track")
 	return nil
 }
 
-func paths(f *figure, previews []wire.Preview, count int, plural, xLabel, yLabel string) {
-	p := f.singlePanel(xLabel, yLabel)
-	for i, path := range previews {
-		p.addLine(path.Times, path.Values, draw.LineStyle{Color: seriesColour(i), Width: 0.9})
-	}
-	f.addNote(fmt.Sprintf("%d of %d %s, a line each.", len(previews), count, plural))
+func pathLine(i int) draw.LineStyle { return draw.LineStyle{Color: seriesColour(i), Width: 0.9} }
+
+func notePaths(f *figure, shown, all int, noun string) {
+	f.addNote(fmt.Sprintf("%d of %d %ss, a line each.", shown, all, noun))
 }
