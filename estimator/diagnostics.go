@@ -152,21 +152,20 @@ func (d *Diagnostics) warnings(paths []model.Path) (warnings []Warning) {
 		return nil
 	}
 	if j := d.Variogram.worst; j >= 0 {
-		warnings = append(warnings, fault.Warn("poor_fit",
-			"Over a lag of %.3g the paths vary %.2g times as much as the model expects, "+
-				"so the standard errors and the deconvolution may be off. Look at the variogram: "+
-				"a gap at short lags points to measurement noise, and at long lags to a missing drift or a wrong b.",
-			d.Variogram.Lags[j], d.Variogram.Observed[j]/d.Variogram.Expected[j]))
+		w := fault.Warn("poor_fit", "Over a lag of %.3g the paths vary %.2g times as much as the model expects, "+
+			"so the standard errors and the deconvolution may be off.",
+			d.Variogram.Lags[j], d.Variogram.Observed[j]/d.Variogram.Expected[j])
+		warnings = append(warnings, fault.Advised(w, "Look at the variogram: "+
+			"a gap at short lags points to measurement noise, and at long lags to a missing drift or a wrong b."))
 	}
 	if len(d.Outliers) > 0 {
 		advice := `If they are many, the subjects do not share one sigma: add "sigma" to random.`
 		if d.ownSigma {
 			advice = "They lie far out even in the law of the subjects' own sigma."
 		}
-		warnings = append(warnings, fault.Warn("outlying_subjects",
-			"%d of %d subjects are much noisier or quieter than the model allows, above all %s. "+
-				"Look at their paths for jumps and errors. %s",
-			len(d.Outliers), len(paths), someIDs(paths, d.Outliers), advice))
+		w := fault.Warn("outlying_subjects", "%d of %d subjects are much noisier or quieter than the model allows, "+
+			"above all %s. Look at their paths for jumps and errors.", len(d.Outliers), len(paths), someIDs(paths, d.Outliers))
+		warnings = append(warnings, fault.Advised(w, advice))
 	}
 	return warnings
 }

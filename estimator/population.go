@@ -196,16 +196,21 @@ func (p *Population) addWarnings(a *Analysis) {
 	}
 	for _, q := range p.Quantities {
 		add(q.Density.Warnings...)
-		switch alone := len(p.Quantities) == 1; {
+		alone := len(p.Quantities) == 1
+		isPapers := alone && q.Name == model.Phi && len(p.Contrasts) == 0
+		isOfDrift := !slices.Contains([]string{model.Sigma, model.Hurst, model.Alpha, model.Diffusion}, q.Name)
+		switch {
 		case len(q.Sample.Values) == 1:
+		case isPapers && a.Tracks == nil:
+			add(q.Spread.Warnings(a.hurst())...)
+		case isOfDrift && q.Spread.mayBeHidden(a.hurst()):
+			add(q.Spread.warnOfMemory(q.Name, a.hurst())...)
 		case a.Tracks != nil:
 			add(a.warningsOn(p, q)...)
 		case !q.Spread.varies() && slices.ContainsFunc(p.Tests, func(t Test) bool { return t.explains(q.Name) }):
 			add(fault.Warn("no_heterogeneity", "The groups or covariates make a difference to %s. Beyond that it "+
 				"differs between subjects no more than noise explains, so its curves show what the data cannot rule "+
 				"out, not a real spread. This holds only if the model fits.", q.Name))
-		case alone && q.Name == model.Phi && len(p.Contrasts) == 0:
-			add(q.Spread.Warnings(a.hurst())...)
 		default:
 			add(q.Spread.warningsOn(q.Name, alone)...)
 		}

@@ -14,6 +14,7 @@ import (
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/mixed"
 	"github.com/fracdens/fracdens/internal/numeric"
+	"github.com/fracdens/fracdens/model"
 )
 
 // Spread describes the effects behind a sample, with the noise of their estimates taken out.
@@ -146,17 +147,19 @@ func (r Spread) tooAlike() bool { return r.byQ > 1-falseAlarm && r.subjects > 1 
 func (r Spread) Warnings(hurst float64) []Warning {
 	switch {
 	case r.tooAlike():
-		return []Warning{fault.Warn("no_heterogeneity",
-			"The effects differ far less than the model's noise alone would make them, "+
-				"so the model overstates that noise, and cannot say whether they truly vary. "+
-				"Look for a missing drift or a wrong b or sigma. Until then rely on f2, not on the deconvolution.")}
+		w := fault.Warn("no_heterogeneity", "The effects differ far less than the model's noise alone would make them, "+
+			"so the model overstates that noise, and cannot say whether they truly vary.")
+		return notSeenToVary(w, model.Phi, fault.TooAlike,
+			"Look for a missing drift or a wrong b or sigma. Until then rely on f2, not on the deconvolution.")
+	case r.mayBeHidden(hurst):
+		return r.warnOfMemory(model.Phi, hurst)
 	case !r.varies():
-		return []Warning{fault.Warn("no_heterogeneity",
+		w := fault.Warn("no_heterogeneity",
 			"The effects differ no more than their noise explains (p = %.2g): all subjects may share the effect %.4g. "+
 				"Their standard deviation is probably below %.3g, "+
 				"and the curves show what the data cannot rule out, not a real spread. "+
-				"This holds only if the model fits. Longer paths would tell more.",
-			r.PValue, r.Mean, math.Sqrt(r.SD*r.SD+2*r.VarianceSE))}
+				"This holds only if the model fits.", r.PValue, r.Mean, math.Sqrt(r.SD*r.SD+2*r.VarianceSE))
+		return notSeenToVary(w, model.Phi, fault.Shared, "Longer paths would tell more.")
 	case r.NoiseShare > 0.5:
 		return []Warning{fault.Warn("noise_dominates",
 			"Noise makes up %.0f%% of the variance of the estimated effects, so f1 to f4 are much too wide, "+
@@ -169,20 +172,40 @@ func (r Spread) Warnings(hurst float64) []Warning {
 func (r Spread) warningsOn(name string, alone bool) []Warning {
 	switch {
 	case !r.varies():
-		advice := "Take it out of random"
+		advice := "Take it out of random."
 		if alone {
-			advice = "Longer paths would tell more"
+			advice = "Longer paths would tell more."
 		}
-		return []Warning{fault.Warn("no_heterogeneity",
+		w := fault.Warn("no_heterogeneity",
 			"%s differs between subjects no more than noise explains (p = %.2g): all may share the value %.4g, "+
 				"and its curves show what the data cannot rule out, not a real spread. "+
-				"This holds only if the model fits. %s.", name, r.PValue, r.Mean, advice)}
+				"This holds only if the model fits.", name, r.PValue, r.Mean)
+		return notSeenToVary(w, name, fault.Shared, advice)
 	case r.NoiseShare > 0.5:
 		return []Warning{fault.Warn("noise_dominates",
 			"Noise makes up %.0f%% of the variance of the subjects' estimates of %s, so its density can show little "+
 				"detail. Longer paths would tell more.", 100*r.NoiseShare, name)}
 	}
 	return nil
+}
+
+func notSeenToVary(w Warning, name string, cause fault.Cause, advice string) []Warning {
+	return []Warning{fault.Advised(fault.Found(w, fault.Finding{Cause: cause, Quantity: name}), advice)}
+}
+
+// mayBeHidden reports whether the noise could hold the differences in a coefficient of the drift. At H = 1 a path of
+// noise is a straight line with a random slope, which is just what an effect is.
+func (r Spread) mayBeHidden(hurst float64) bool {
+	const longMemory = 0.8
+	return !r.varies() && hurst >= longMemory
+}
+
+func (r Spread) warnOfMemory(name string, hurst float64) []Warning {
+	w := fault.Warn("no_heterogeneity", "The data cannot say whether %s differs between subjects (p = %.2g). With hurst "+
+		"at %.2f the noise itself gives each path a lasting trend, and can hide their differences. The curves show what "+
+		"the data cannot rule out.", name, r.PValue, hurst)
+	return notSeenToVary(w, name, fault.HiddenByMemory,
+		"Memory this long often stands for a trend, a group or a covariate that the model lacks.")
 }
 
 // horizonAdvice rests on the noise's variance falling as T^(2H−2).

@@ -13,6 +13,8 @@ import (
 
 // analysis is what a request asks to have done with paths. Estimates and studies share it.
 type analysis struct {
+	// request is what the warnings' mends change.
+	request wire.Request
 	// equation is nil if the request has a simulation, and no model of its own.
 	equation *equation
 	methods  []method
@@ -27,7 +29,7 @@ type analysis struct {
 }
 
 func (s *Service) newAnalysis(request wire.Request, inStudy bool) (a *analysis, err error) {
-	a = &analysis{transform: request.Input.Transform}
+	a = &analysis{request: request, transform: request.Input.Transform}
 	if request.Model != nil || request.Simulation == nil {
 		a.equation = new(equation)
 		if *a.equation, err = s.parseModel(*cmp.Or(request.Model, new(wire.Model))); err != nil {

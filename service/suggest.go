@@ -29,14 +29,14 @@ func suggestColumns(columns []wire.Column, unused []string, p *estimator.Populat
 		if best.PValue >= threshold {
 			continue
 		}
-		role := "the group"
+		finding := fault.Finding{Quantity: name, Name: column.Name}
 		if best.AsSlope {
-			role = "a covariate"
+			finding.Cause = fault.AsSlope
 		}
-		warnings = append(warnings, fault.Warn("column_explains_effects",
+		warnings = append(warnings, fault.Found(fault.Warn("column_explains_effects",
 			"The column %s explains about %.0f%% of how the subjects' estimates of %s differ (p = %.2g). "+
-				"Left out, it can pass for long memory and hide their differences. Estimate again with it as %s.",
-			fault.Quote(column.Name), 100*best.Share, name, best.PValue, role))
+				"Left out, it can pass for long memory and hide their differences.",
+			fault.Quote(column.Name), 100*best.Share, name, best.PValue), finding))
 	}
 	return warnings
 }

@@ -14,6 +14,8 @@ type Warning struct {
 	// Severity and Mend depend on the request, so they are empty until the service writes its answer.
 	Severity Severity `json:"severity,omitzero"`
 	Mend     Patch    `json:"mend,omitzero"`
+
+	finding Finding
 }
 
 // Warn returns a warning.

@@ -40,7 +40,8 @@ var warningKinds = []warningKind{
 	// The kind of model, and its drift.
 	{"fit_failed", Serious},
 	{"tracks_suspected", Serious},
-	{"level_is_start", Serious},
+	{"only_velocity_varies", Serious},
+	{"level_is_start", Caution},
 	{"drift_suspected", Serious},
 	{"shared_drift", Serious},
 

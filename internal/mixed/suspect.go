@@ -4,6 +4,7 @@ package mixed
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -56,36 +57,77 @@ func (f *Fit) SuspectDrift(ctx context.Context) ([]fault.Warning, error) {
 	if wins, err := beats(ctx, alternative, null, driftThreshold); !wins {
 		return nil, err
 	}
-	message := "A drift -lambda*x with lambda near %.3g fits much better than none, and it changes the effects. " +
-		`Estimate again with a = "-lambda*x".`
-	if !terms.IsNumber(f.search.equation.Rest, 0) {
-		message = "The drift fits much better with -lambda*x added, for lambda near %.3g, " +
-			"and that changes the effects. Estimate again with such a term in a."
+	finding := fault.Finding{Name: f.unusedRateName()}
+	isOfNoise, err := f.noiseExplains(ctx, wider, part, null, alternative)
+	if isOfNoise {
+		finding.Cause = fault.NoiseExplains
 	}
-	return []fault.Warning{fault.Warn("drift_suspected", message, alternative.values[rate])}, nil
+	message := "A drift -%[1]s*x with %[1]s near %.3[2]g fits much better than none, and it changes the effects."
+	if !terms.IsNumber(f.search.equation.Rest, 0) {
+		message = "The drift fits much better with -%[1]s*x added, for %[1]s near %.3[2]g, and that changes the effects."
+	}
+	w := fault.Found(fault.Warn("drift_suspected", message, finding.Name, alternative.values[rate]), finding)
+	advice := fmt.Sprintf(`Estimate again with a = "-%s*x".`, finding.Name)
+	if f.search.equation.Rest.Uses(formula.X) {
+		advice = "Estimate again with such a term in a."
+	}
+	return []fault.Warning{fault.Advised(w, advice)}, err
+}
+
+// unusedRateName is lambda, or if the equation has that, the first of lambda2, lambda3… that it has not.
+func (f *Fit) unusedRateName() string {
+	used := slices.Concat(f.search.equation.FreeNames(), f.search.equation.Quantities)
+	name := "lambda"
+	for k := 2; slices.Contains(used, name); k++ {
+		name = fmt.Sprint("lambda", k)
+	}
+	return name
+}
+
+// noiseExplains reports whether a pull back gains nothing once measurement error is allowed for. Both make a step
+// undo the one before. pulled is the search that has the pull back, and withPull its maximum.
+func (f *Fit) noiseExplains(ctx context.Context, pulled *search, part *Panel, null, withPull evaluation) (bool, error) {
+	if f.hasMeasurementError() {
+		return false, nil
+	}
+	withBoth, helps, err := pulled.withNoise(ctx, part, withPull)
+	if !helps {
+		return false, err
+	}
+	withNoise, helps, err := f.search.withNoise(ctx, part, null)
+	return helps && 2*(withBoth.logLikelihood-withNoise.logLikelihood) < driftThreshold, err
+}
+
+func (f *Fit) hasMeasurementError() bool {
+	return f.search.estimateNoise || f.search.equation.Noise > 0
+}
+
+// withNoise returns the maximum with measurement error added, given that without. If a little does not help, the
+// maximum is at none, and is not sought.
+func (s *search) withNoise(ctx context.Context, part *Panel, without evaluation) (_ evaluation, helps bool, _ error) {
+	wider := s.clone()
+	wider.estimateNoise = true
+	x := wider.coordinates(without.values)
+	x[slices.Index(wider.ofNoise(), NameNoise)] = math.Pow(float64(part.Increments), -0.25) // About a standard error
+	little, err := wider.on(part).at(ctx, x)
+	if err != nil || little.logLikelihood <= without.logLikelihood {
+		return without, false, err
+	}
+	best, err := wider.on(part).best(ctx, x)
+	return best, err == nil, err
 }
 
 // SuspectNoise warns if measurement error was left out, fits much better, and matters.
 func (f *Fit) SuspectNoise(ctx context.Context) ([]fault.Warning, error) {
-	if !f.canBeTested() || f.search.estimateNoise || f.search.equation.Noise > 0 {
+	if !f.canBeTested() || f.hasMeasurementError() {
 		return nil, nil
 	}
-	wider := f.search.clone()
-	wider.estimateNoise = true
-
 	part, null, err := f.nullOn(ctx, keepStart)
 	if err != nil || !null.exists() {
 		return nil, err
 	}
-	// If a little noise does not help, the maximum is at none.
-	x := wider.coordinates(null.values)
-	x[slices.Index(wider.ofNoise(), NameNoise)] = math.Pow(float64(part.Increments), -0.25) // About a standard error
-	little, err := wider.on(part).at(ctx, x)
-	if err != nil || little.logLikelihood <= null.logLikelihood {
-		return nil, err
-	}
-	alternative, err := wider.on(part).best(ctx, x)
-	if err != nil {
+	alternative, helps, err := f.search.withNoise(ctx, part, null)
+	if !helps {
 		return nil, err
 	}
 	if alternative.values[NameNoise] < f.leastNoise() {
@@ -94,9 +136,9 @@ func (f *Fit) SuspectNoise(ctx context.Context) ([]fault.Warning, error) {
 	if wins, err := beats(ctx, alternative, null, noiseThreshold); !wins {
 		return nil, err
 	}
-	return []fault.Warning{fault.Warn("noise_suspected",
-		"Measurement error of about %.3g fits much better than none. Ignored, it pulls hurst down and distorts "+
-			`the standard errors. Estimate again with noise = "estimate".`, alternative.values[NameNoise])}, nil
+	w := fault.Warn("noise_suspected", "Measurement error of about %.3g fits much better than none. "+
+		"Ignored, it pulls hurst down and distorts the standard errors.", alternative.values[NameNoise])
+	return []fault.Warning{fault.Advised(w, `Estimate again with noise = "estimate".`)}, nil
 }
 
 // canBeTested is false where there is too little data for χ² to hold.

@@ -5,6 +5,7 @@ package mixed
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -12,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/optimize"
 )
@@ -115,7 +117,7 @@ func (f *Fit) findDoubts(maximum optimize.Result) (d doubts, err error) {
 			f.warnOfHurstAtBound()
 		case label == NameNoise && numeric.Square(maximum.X[i]) < 0.02*maximum.Variance(i):
 			d.atBound = append(d.atBound, label)
-			f.warn("parameter_at_bound", "The measurement noise is estimated at 0, its bound. You can leave noise out.")
+			f.warnOfBound(fault.NoiseAtZero, "The measurement noise is estimated at 0, its bound.", "You can leave noise out.")
 		}
 	}
 	for j, free := range f.search.names {
@@ -132,12 +134,21 @@ func (f *Fit) findDoubts(maximum optimize.Result) (d doubts, err error) {
 
 func (f *Fit) warnOfHurstAtBound() {
 	hurst := f.values[NameHurst]
-	advice := "The paths are smoother than this noise can be: " +
-		"their trend is probably missing from a or b, or needs the log transform"
-	if hurst < 0.5 {
-		advice = "The paths scatter about their trend without wandering: " +
-			`set noise to "estimate", or add a drift such as -lambda*x`
+	found := fmt.Sprintf("hurst ended on its bound of %.2f, "+
+		"so the standard errors and the deconvolution are not to be trusted. ", hurst)
+	if hurst > 0.5 {
+		f.warnOfBound(fault.HurstHigh, found+"The paths are smoother than this noise can be.",
+			"Their trend is probably missing from a or b.")
+		return
 	}
-	f.warn("parameter_at_bound", "hurst ended on its bound of %.2f, "+
-		"so the standard errors and the deconvolution are not to be trusted. %s.", hurst, advice)
+	advice := `Set noise to "estimate".`
+	if f.hasMeasurementError() {
+		advice = "A pull back to a level may be missing from a."
+	}
+	f.warnOfBound(fault.HurstLow, found+"The paths scatter about their trend without wandering.", advice)
+}
+
+func (f *Fit) warnOfBound(cause fault.Cause, found, advice string) {
+	w := fault.Found(fault.Warn("parameter_at_bound", "%s", found), fault.Finding{Cause: cause})
+	f.Warnings = append(f.Warnings, fault.Advised(w, advice))
 }
