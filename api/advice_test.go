@@ -229,3 +229,33 @@ func TestAPullBackOnTelomeresIsOnlyTheirPositions(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func TestAutoIsAdvisedOnceAndLeavesTheGroupToTheUser(t *testing.T) {
+	s := plainSite(t)
+	const wrong = `{"model":{"a":0,"b":1,"noise":0,"hurst":0.9,"sigma":"s","random":"phi"}}`
+	file := process{noise: 0.4, arms: 1}.file(1)
+	mend := mendOf(s.estimateWith(wrong, file), "poor_fit")
+	if mend != `{"auto":true}` {
+		t.Fatal(mend)
+	}
+	r := s.estimateWith(patched(wrong, mend), file)
+	if mendOf(r, "poor_fit") != "" || !strings.Contains(messageOf(r.Warnings, "poor_fit"), "found nothing better") {
+		t.Error(r.Warnings)
+	}
+	if got := mendOf(r, "column_explains_effects"); got != `{"input":{"group":"arm"}}` {
+		t.Error(got)
+	}
+}
+
+func TestADriftingStageIsMended(t *testing.T) {
+	const request = `{"model": {"random": ["sigma"]}, "simulation": {"subjects": 100, "horizon": 20, "steps": 20,
+		"seed": 1, "dimensions": 2, "model": {"hurst": 0.5}, "effects": {"law": "constant", "value": 0.5}}}`
+	s := plainSite(t)
+	mend := mendOf(s.estimate("", request), "shared_drift")
+	if mend != `{"model":{"b":1}}` {
+		t.Fatal(mend)
+	}
+	if r := s.estimate("", patched(request, mend)); warned(r.Warnings, "shared_drift") {
+		t.Error(r.Warnings)
+	}
+}

@@ -115,13 +115,12 @@ func (a *adviser) withAdvice(w fault.Warning) (fault.Warning, patch) {
 	}
 	m := a.mendFor(w)
 	change := a.patchOf(m)
-	wasSearched := a.request.Auto || a.answer.Choice != nil
-	isOfModel := fault.Rank(w.Code) >= fault.Rank("fit_failed")
-	isOpen := w.Severity == fault.Serious && isOfModel
+	// Where the fit failed, the data are too few for any model.
+	needsSearch := change == nil && w.Severity == fault.Serious && !a.has("fit_failed")
 	switch {
-	case wasSearched && (change != nil && !m.needsUser || change == nil && isOpen):
-		return fault.Advised(w, "The search for a model found nothing better."), nil
-	case change == nil && isOpen && a.canSearch():
+	case a.request.Auto && (change != nil && !m.needsUser || needsSearch):
+		return fault.Advised(w, "Within what the request left open, the search found nothing better."), nil
+	case needsSearch:
 		w = fault.Found(w, fault.Finding{}) // What it says of the cause still helps.
 		return fault.Advised(w, "Set auto to have a model chosen."), patch{"auto": true}
 	case change == nil && m.change != nil:
@@ -131,6 +130,3 @@ func (a *adviser) withAdvice(w fault.Warning) (fault.Warning, patch) {
 	}
 	return w, change
 }
-
-// canSearch is false where the data are too few for any model.
-func (a *adviser) canSearch() bool { return !a.has("fit_failed") }

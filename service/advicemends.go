@@ -109,7 +109,8 @@ func (a *adviser) ofTracks() (wire.Texts, string) {
 func (a *adviser) toTracks() mend {
 	random, inWords := a.ofTracks()
 	var steps []string
-	if a.coordinates != nil {
+	addsCoordinates := a.coordinates != nil && a.request.Forecast == nil // A forecast is of one coordinate.
+	if addsCoordinates {
 		steps = append(steps, "value "+fault.Quote(strings.Join(a.coordinates, ",")))
 	}
 	if wire.Given(a.given.A) || wire.Given(a.given.B) || wire.Given(a.given.Sigma) {
@@ -120,12 +121,12 @@ func (a *adviser) toTracks() mend {
 		steps = append(steps, `noise "estimate"`)
 	}
 	advice := fmt.Sprintf("Fit them as tracks, with %s.", strings.Join(append(steps, inWords+" in random"), ", "))
-	return a.ofOtherEffects(mend{advice: advice, change: func(r *wire.Request) {
+	return a.ofOtherEffects(mend{advice: advice, needsUser: true, change: func(r *wire.Request) {
 		r.Model.A, r.Model.B, r.Model.Sigma, r.Model.Random = nil, nil, nil, random
 		if lacksNoise {
 			r.Model.Noise = estimated
 		}
-		if a.coordinates != nil {
+		if addsCoordinates {
 			r.Input.Value = columnNames(a.coordinates)
 		}
 	}})
@@ -175,10 +176,15 @@ func (a *adviser) withBlur() mend {
 	const digits = 10 // Enough to drop the rounding of the times' differences
 	frame := strconv.FormatFloat(float64(a.answer.Tracks.Frame), 'g', digits, 64)
 	exposure, _ := strconv.ParseFloat(frame, 64)
-	if a.data != nil && track.CheckExposure(a.data.Paths, exposure) != nil {
+	switch {
+	case a.data != nil && track.CheckExposure(a.data.Paths, exposure) != nil:
 		return mend{}
+	case a.request.Forecast != nil:
+		return mend{advice: "Blurred values cannot be forecast, so leave out the forecast too.", change: func(r *wire.Request) {
+			r.Model.Exposure, r.Forecast = &exposure, nil
+		}}
 	}
-	return mend{change: func(r *wire.Request) { r.Model.Exposure = &exposure }, needsUser: true}
+	return mend{change: func(r *wire.Request) { r.Model.Exposure = &exposure }}
 }
 
 func (a *adviser) withoutMemory() mend {
@@ -226,6 +232,8 @@ func (a *adviser) withColumn(found fault.Finding) mend {
 		return mend{advice: "Estimate again with it as the group.", needsUser: true, change: func(r *wire.Request) {
 			r.Input.Group = name
 		}}
+	case slices.ContainsFunc(values, isNoNumber) && a.answer.Input.Group == "":
+		return mend{advice: "It has more values than this service takes groups."}
 	case slices.ContainsFunc(values, isNoNumber):
 		return mend{advice: "Only one column can be the group. To use both, join them in one column of the file."}
 	default:

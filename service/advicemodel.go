@@ -36,11 +36,12 @@ func (a *adviser) addWarningsOnModel() {
 	case isUnsaid && a.isOfTracks():
 		add(fault.Warn("only_velocity_varies", "With random left out, these tracks differ only in their velocity phi, "+
 			"and share one D and alpha. It is usually those that differ."))
-	case a.canTakeLogarithms() && prefersLogarithms(a.data.Paths):
+	case !a.request.Auto && a.canTakeLogarithms() && prefersLogarithms(a.data.Paths):
 		add(fault.Warn("transform_suspected", "The paths fluctuate in proportion to their values, so their logarithms "+
 			"fit much better. On this scale the large values outweigh the rest."))
 	}
-	if share := a.levelsShareOfStarts(); share > 0.9 {
+	const nearlyAll = 0.9
+	if share := a.levelsShareOfStarts(); share > nearlyAll {
 		add(fault.Warn("level_is_start", "The drift pulls each subject to a level that is little more than where it "+
 			"started: the starts explain %.0f%% of how the levels differ. So the density of phi only restates the "+
 			"starting values, and is no finding. The rate, hurst and sigma are not affected.", 100*share))
@@ -69,15 +70,19 @@ func (a *adviser) canTakeLogarithms() bool {
 // levelsShareOfStarts returns 1 − Σ(level − start)²/Σ(level − mean level)², where a subject's level is the x at
 // which its drift is 0. It is 0 unless φ is random, and the drift is a line in x that falls.
 func (a *adviser) levelsShareOfStarts() float64 {
+	if a.data == nil { // Simulated subjects all start at one value.
+		return 0
+	}
 	fitted := map[string]float64{}
 	for name, p := range a.answer.Fit.Parameters {
 		fitted[name] = float64(p.Value)
 	}
 	t := a.equation.terms.Bind(fitted)
-	if a.data == nil || len(a.data.Paths) < fewestToCompare || t.Smooth != nil || !slices.Contains(t.Quantities, model.Phi) {
+	starts := startsOf(a.data.Paths)
+	n := len(starts)
+	if n < fewestToCompare || t.Smooth != nil || !slices.Contains(t.Quantities, model.Phi) {
 		return 0
 	}
-	n := len(a.data.Paths)
 	intercepts, slopes := make([]float64, n), make([]float64, n)
 	add := func(term *formula.Formula, coefficient func(i int) float64) bool {
 		intercept, slope, isLine := term.Affine()
@@ -96,9 +101,9 @@ func (a *adviser) levelsShareOfStarts() float64 {
 		return 0
 	}
 	levels, squares := make([]float64, n), 0.0
-	for i, path := range a.data.Paths {
+	for i, start := range starts {
 		levels[i] = -intercepts[i] / slopes[i]
-		squares += numeric.Square(levels[i] - path.Values[0])
+		squares += numeric.Square(levels[i] - start)
 	}
 	return 1 - squares/(float64(n)*stat.PopVariance(levels, nil))
 }
@@ -157,11 +162,18 @@ func isNumbered(columns []string) bool {
 // staysNearStarts reports whether the paths' starts have over twice the spread of their displacements.
 func staysNearStarts(paths []model.Path) bool {
 	const leastRatio = 2
-	starts, squares := make([]float64, len(paths)), 0.0
+	starts, squares := startsOf(paths), 0.0
 	for i, path := range paths {
-		starts[i] = path.Values[0]
 		squares += numeric.Square(path.Values[len(path.Values)-1] - starts[i])
 	}
 	moved := squares / float64(len(paths))
 	return len(paths) >= fewestToCompare && stat.PopVariance(starts, nil) > leastRatio*leastRatio*moved
+}
+
+func startsOf(paths []model.Path) []float64 {
+	starts := make([]float64, len(paths))
+	for i, path := range paths {
+		starts[i] = path.Values[0]
+	}
+	return starts
 }

@@ -30,6 +30,7 @@ var warningKinds = []warningKind{
 	{"ids_prefixed", Note},
 	{"ids_filled_down", Note},
 	{"subjects_joined", Note},
+	{"tracks_cut", Note},
 	{"columns_left_out", Note},
 	{"rows_left_out", Note},
 	{"subjects_left_out", Note},
