@@ -6,6 +6,7 @@ package service
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/wire"
@@ -27,6 +28,9 @@ func (t *estimateTask) advise(r *wire.Estimate) {
 	a.coordinates = a.trackersCoordinates()
 	a.addWarningsOnModel()
 	for i, w := range r.Warnings {
+		if a.isOfTracks() && slices.Contains(endInAdvice, w.Code) {
+			r.Warnings[i] = withLastSentenceAsAdvice(w)
+		}
 		r.Warnings[i].Severity = a.severity(w)
 	}
 	rankWarnings(r.Warnings)
@@ -45,6 +49,22 @@ func (t *estimateTask) advise(r *wire.Estimate) {
 		shown = append(shown, fault.Found(w, fault.Finding{}))
 	}
 	r.Warnings, r.HeldBack = shown, held
+}
+
+// endInAdvice lists the warnings on tracks whose last sentence asks for a change of the model.
+var endInAdvice = []string{
+	"shared_drift", "noise_suspected", "blur_suspected", "hurst_confounded", "not_identified", "fit_not_converged",
+}
+
+// withLastSentenceAsAdvice changes no text, but lets that sentence be replaced.
+func withLastSentenceAsAdvice(w fault.Warning) fault.Warning {
+	end := strings.LastIndex(w.Message, ". ")
+	if end < 0 {
+		return w
+	}
+	advice := w.Message[end+len(". "):]
+	w.Message = w.Message[:end+len(".")]
+	return fault.Advised(w, advice)
 }
 
 // rankWarnings puts them in the order in which to mend them, and gives each a severity if it has none.
@@ -120,13 +140,14 @@ func (a *adviser) withAdvice(w fault.Warning) (fault.Warning, patch) {
 	switch {
 	case a.request.Auto && (change != nil && !m.needsUser || needsSearch):
 		return fault.Advised(w, "Within what the request left open, the search found nothing better."), nil
-	case needsSearch:
-		w = fault.Found(w, fault.Finding{}) // What it says of the cause still helps.
-		return fault.Advised(w, "Set auto to have a model chosen."), patch{"auto": true}
 	case change == nil && m.change != nil:
-		return fault.Advised(w, ""), nil
+		w = fault.Advised(w, "")
 	case m.advice != "":
-		return fault.Advised(w, m.advice), change
+		w = fault.Advised(w, m.advice)
+	}
+	if needsSearch {
+		w.Message += " Set auto to have a model chosen."
+		return w, patch{"auto": true}
 	}
 	return w, change
 }

@@ -60,6 +60,10 @@ func (a *adviser) mendFor(w fault.Warning) mend {
 		return a.withOwnSigma()
 	case "parameter_at_bound":
 		return a.offBound(found.Cause)
+	case "not_identified", "fit_not_converged":
+		if a.hasErrorsByPoint() || a.equation.terms.OwnHurst { // Then noise or hurst cannot simply be given.
+			return mend{advice: "A simpler model may do, such as hurst 0.5 with sigma alone in random."}
+		}
 	case "no_heterogeneity":
 		return a.withShared(found)
 	case "support_ignored":
@@ -178,7 +182,7 @@ func (a *adviser) withBlur() mend {
 	exposure, _ := strconv.ParseFloat(frame, 64)
 	switch {
 	case a.data != nil && track.CheckExposure(a.data.Paths, exposure) != nil:
-		return mend{}
+		return mend{advice: "Give the exposure, which may be no longer than the shortest step."}
 	case a.request.Forecast != nil:
 		return mend{advice: "Blurred values cannot be forecast, so leave out the forecast too.", change: func(r *wire.Request) {
 			r.Model.Exposure, r.Forecast = &exposure, nil
@@ -188,7 +192,11 @@ func (a *adviser) withBlur() mend {
 }
 
 func (a *adviser) withoutMemory() mend {
-	return mend{change: func(r *wire.Request) {
+	advice := ""
+	if a.hasErrorsByPoint() { // The usual advice also offers to give noise.
+		advice = "Prefer that simpler model (hurst 0.5, and not in random)."
+	}
+	return mend{advice: advice, change: func(r *wire.Request) {
 		r.Model.Hurst = new(0.5)
 		if !a.equation.terms.OwnHurst {
 			return

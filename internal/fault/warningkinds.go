@@ -81,6 +81,12 @@ var warningKinds = []warningKind{
 	{"clustered_errors", Note},
 	{"drift_held", Note},
 
+	// Forecasts.
+	{"forecast_diverges", Caution},
+	{"forecast_far", Caution},
+	{"forecast_untested", Caution},
+	{"forecast_widened", Note},
+
 	// How the curves are drawn.
 	{"no_spread", Caution},
 	{"tied_effects", Caution},
