@@ -164,7 +164,8 @@ func (d *Diagnostics) warnings(paths []model.Path) (warnings []Warning) {
 			advice = "They lie far out even in the law of the subjects' own sigma."
 		}
 		w := fault.Warn("outlying_subjects", "%d of %d subjects are much noisier or quieter than the model allows, "+
-			"above all %s. Look at their paths for jumps and errors.", len(d.Outliers), len(paths), someIDs(paths, d.Outliers))
+			"above all %s. Look at their paths for jumps and errors.",
+			len(d.Outliers), len(paths), someIDs(paths, d.Outliers))
 		warnings = append(warnings, fault.Advised(w, advice))
 	}
 	return warnings

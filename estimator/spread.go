@@ -147,8 +147,8 @@ func (r Spread) tooAlike() bool { return r.byQ > 1-falseAlarm && r.subjects > 1 
 func (r Spread) Warnings(hurst float64) []Warning {
 	switch {
 	case r.tooAlike():
-		w := fault.Warn("no_heterogeneity", "The effects differ far less than the model's noise alone would make them, "+
-			"so the model overstates that noise, and cannot say whether they truly vary.")
+		w := fault.Warn("no_heterogeneity", "The effects differ far less than the model's noise alone would "+
+			"make them, so the model overstates that noise, and cannot say whether they truly vary.")
 		return notSeenToVary(w, model.Phi, fault.TooAlike,
 			"Look for a missing drift or a wrong b or sigma. Until then rely on f2, not on the deconvolution.")
 	case r.mayBeHidden(hurst):
@@ -201,9 +201,9 @@ func (r Spread) mayBeHidden(hurst float64) bool {
 }
 
 func (r Spread) warnOfMemory(name string, hurst float64) []Warning {
-	w := fault.Warn("no_heterogeneity", "The data cannot say whether %s differs between subjects (p = %.2g). With hurst "+
-		"at %.2f the noise itself gives each path a lasting trend, and can hide their differences. The curves show what "+
-		"the data cannot rule out.", name, r.PValue, hurst)
+	w := fault.Warn("no_heterogeneity", "The data cannot say whether %s differs between subjects (p = %.2g). "+
+		"With hurst at %.2f the noise itself gives each path a lasting trend, and can hide their differences. "+
+		"The curves show what the data cannot rule out.", name, r.PValue, hurst)
 	return notSeenToVary(w, name, fault.HiddenByMemory,
 		"Memory this long often stands for a trend, a group or a covariate that the model lacks.")
 }

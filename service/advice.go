@@ -43,7 +43,9 @@ func (t *estimateTask) advise(r *wire.Estimate) {
 			continue
 		}
 		w, mend := a.withAdvice(w)
-		if mend != nil && !slices.ContainsFunc(earlier, mend.conflictsWith) {
+		if slices.ContainsFunc(earlier, mend.conflictsWith) {
+			w = fault.Advised(w, "Mend the warnings before this one first.")
+		} else if mend != nil {
 			w.Mend, earlier = mend.encode(), append(earlier, mend)
 		}
 		shown = append(shown, fault.Found(w, fault.Finding{}))

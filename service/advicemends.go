@@ -1,6 +1,6 @@
 package service
 
-// The change to a request that mends each warning. None is offered unless the data and the rest of the request allow it.
+// The change to a request that mends each warning. None is offered unless the data and the request allow it.
 
 import (
 	"fmt"
@@ -184,9 +184,10 @@ func (a *adviser) withBlur() mend {
 	case a.data != nil && track.CheckExposure(a.data.Paths, exposure) != nil:
 		return mend{advice: "Give the exposure, which may be no longer than the shortest step."}
 	case a.request.Forecast != nil:
-		return mend{advice: "Blurred values cannot be forecast, so leave out the forecast too.", change: func(r *wire.Request) {
-			r.Model.Exposure, r.Forecast = &exposure, nil
-		}}
+		return mend{
+			advice: "Give the frame's length as exposure, and leave out the forecast, which cannot allow for blur.",
+			change: func(r *wire.Request) { r.Model.Exposure, r.Forecast = &exposure, nil },
+		}
 	}
 	return mend{change: func(r *wire.Request) { r.Model.Exposure = &exposure }}
 }
@@ -261,7 +262,7 @@ func (a *adviser) withOwnSigma() mend {
 	case outliers < fewest || float64(outliers) < leastShare*float64(len(a.answer.Subjects.ID)):
 		return mend{advice: "They are too few to say that each subject has its own sigma."}
 	case a.data != nil && a.equation.Noise == 0 && slices.ContainsFunc(a.data.Paths, isStraight):
-		return mend{advice: "Some paths have no noise at all. Leave those out before giving each subject its own sigma."}
+		return mend{advice: "Some paths have no noise at all. Leave those out, and sigma can be random."}
 	}
 	return mend{
 		advice: `The subjects do not seem to share one sigma: add "sigma" to random.`,

@@ -30,8 +30,8 @@ func (a *adviser) addWarningsOnModel() {
 	isUnsaid := !hasFormulas && a.given.Random == nil
 	switch {
 	case a.coordinates != nil && (isUnsaid || a.has("drift_suspected")):
-		add(fault.Warn("tracks_suspected", "The value %s seems to be one coordinate of tracks. This model gives each a "+
-			"velocity, and all one D and alpha. A drift in x would only find each track's position.",
+		add(fault.Warn("tracks_suspected", "The value %s seems to be one coordinate of tracks. This model gives "+
+			"each a velocity, and all one D and alpha. A drift in x would only find each track's position.",
 			fault.Quote(a.answer.Input.Value)))
 	case isUnsaid && a.isOfTracks():
 		add(fault.Warn("only_velocity_varies", "With random left out, these tracks differ only in their velocity phi, "+
@@ -61,7 +61,8 @@ func (a *adviser) canTakeLogarithms() bool {
 	// The reader takes the logarithm of values that do not reach the paths, too.
 	hidesValues := func(l wire.LeftOut) bool { return l.What == "subjects" || l.Reason == "repeated time" }
 	isNegative := func(factor float64) bool { return factor < 0 }
-	if slices.ContainsFunc(a.answer.Input.LeftOut, hidesValues) || slices.ContainsFunc(a.request.Input.Scale, isNegative) {
+	if slices.ContainsFunc(a.answer.Input.LeftOut, hidesValues) ||
+		slices.ContainsFunc(a.request.Input.Scale, isNegative) {
 		return false
 	}
 	return !slices.ContainsFunc(a.data.Paths, func(p model.Path) bool { return slices.Min(p.Values) <= 0 })

@@ -49,7 +49,7 @@ func TestEveryCodeHasASeverityAndIsOnThePageOnce(t *testing.T) {
 			t.Errorf("nothing raises %s", kind.code)
 		}
 		if !slices.Equal(listed[kind.code], []Severity{kind.severity}) {
-			t.Errorf("docs/warnings.md has %s as %v, and should have it once, as %s", kind.code, listed[kind.code], kind.severity)
+			t.Errorf("docs/warnings.md has %s as %v, not once as %s", kind.code, listed[kind.code], kind.severity)
 		}
 	}
 	if len(listed) != len(warningKinds) {

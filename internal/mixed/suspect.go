@@ -64,7 +64,8 @@ func (f *Fit) SuspectDrift(ctx context.Context) ([]fault.Warning, error) {
 	}
 	message := "A drift -%[1]s*x with %[1]s near %.3[2]g fits much better than none, and it changes the effects."
 	if !terms.IsNumber(f.search.equation.Rest, 0) {
-		message = "The drift fits much better with -%[1]s*x added, for %[1]s near %.3[2]g, and that changes the effects."
+		message = "The drift fits much better with -%[1]s*x added, for %[1]s near %.3[2]g, " +
+			"and that changes the effects."
 	}
 	w := fault.Found(fault.Warn("drift_suspected", message, finding.Name, alternative.values[rate]), finding)
 	advice := fmt.Sprintf(`Estimate again with a = "-%s*x".`, finding.Name)

@@ -117,7 +117,8 @@ func (f *Fit) findDoubts(maximum optimize.Result) (d doubts, err error) {
 			f.warnOfHurstAtBound()
 		case label == NameNoise && numeric.Square(maximum.X[i]) < 0.02*maximum.Variance(i):
 			d.atBound = append(d.atBound, label)
-			f.warnOfBound(fault.NoiseAtZero, "The measurement noise is estimated at 0, its bound.", "You can leave noise out.")
+			f.warnOfBound(fault.NoiseAtZero, "The measurement noise is estimated at 0, its bound.",
+				"You can leave noise out.")
 		}
 	}
 	for j, free := range f.search.names {
