@@ -4,6 +4,7 @@ package ingest
 // that is used again, several endpoints, a clock that passes midnight, and numbers that stand for a missing value.
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -76,6 +77,7 @@ func (r *Reader) noteReturn(s *subject, times []float64) {
 
 // warnOfReturns keeps quiet if the rows are in no order, which shows in runs of mostly one.
 func (r *Reader) warnOfReturns() {
+	r.warnOfRestarts()
 	s := r.returned
 	if s == nil || r.files[s.file].Shape != layout.Long || r.files[s.file].Dates == cell.ClockOnly {
 		return
@@ -95,6 +97,25 @@ func (r *Reader) warnOfReturns() {
 	}
 	r.warn("ids_may_repeat", "The id %s comes again after other subjects' rows, at times that it had passed. Its rows "+
 		"were taken for one subject; %s.", fault.Quote(s.ID), mend)
+}
+
+// warnOfRestarts is for tables that must be in order, in which a time that turns back now and then begins an occasion.
+func (r *Reader) warnOfRestarts() {
+	var first *subject
+	steps, backward := 0, 0
+	for _, s := range r.subjects {
+		for k := 1; k < len(s.Times) && r.files[s.file].IsInOrder && r.files[s.file].Dates != cell.ClockOnly; k++ {
+			steps++
+			if s.Times[k] < s.Times[k-1] {
+				first = cmp.Or(first, s)
+				backward++
+			}
+		}
+	}
+	if first != nil && r.returned == nil && 3*backward <= steps {
+		r.warn("ids_may_repeat", "The time turns back within subject %s, whose rows were sorted into one path. If they "+
+			"are several occasions or subjects, name their column too, as in subject=ID+OCC.", fault.Quote(first.ID))
+	}
 }
 
 // mixesEndpoints is for a subject whose rows measure one thing, and then another. It refuses where that is certain.

@@ -153,8 +153,17 @@ func (r *Reader) repeatedTimeError(s *subject, t float64) error {
 	if p.mendForRepeats != "" {
 		e.Detail += "; or, " + p.mendForRepeats
 	}
-	if name := p.TimeName(); name != "" && r.options.Time == "" && p.Width > len(p.Subject)+len(p.Values)+1 {
-		e.Detail += "; or, if " + fault.Quote(name) + " is not the time, set the option time"
+	hasSpareColumn := p.Time != layout.None && p.Width > len(p.Subject)+len(p.Values)+1
+	switch {
+	case p.mendForRepeats != "" && slices.Contains(p.Guessed, layout.GuessedSubject):
+		e = refuse.Ambiguous("subject", nil, "column %s was taken for the subject, but %s has repeated times, the "+
+			"first at %s", fault.Quote(p.SubjectName(p.Header)), fault.Quote(s.ID), when)
+		e.Detail += ": " + p.mendForRepeats + "; or, if they are replicates, set duplicates"
+	case p.mendForRepeats != "":
+	case r.returned == s:
+		e.Detail += "; or, since the id comes again after others, give each subject an id of its own"
+	case hasSpareColumn && r.options.Time == "":
+		e.Detail += "; or, if " + fault.Quote(p.TimeName()) + " is not the time, set the option time"
 	}
 	e.Field = cmp.Or(s.timesAt, e.Field)
 	e.File = p.origin.File

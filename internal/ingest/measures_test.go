@@ -6,7 +6,7 @@ const twoColumns = "a[0 1][1 2] b[0 1][3 5]"
 
 var measureSamples = []sample{
 	{"summaries", "t,a,b,Mean,SD,n|0,1,3,2,1,2|1,2,5,3.5,2,2", "", twoColumns + " !columns_left_out"},
-	{"states", "t,SD,SE,Average|0,1,3,2|1,2,5,3.5", "", "SD[0 1][1 2] SE[0 1][3 5] !columns_left_out"},
+	{"states", "t,SD,TX,Average|0,1,3,2|1,2,5,3.5", "", "SD[0 1][1 2] TX[0 1][3 5] !columns_left_out"},
 	{"only summaries", "t,Mean,SD|0,1,3|1,2,5", "", "?could hold the value"},
 	{"rows of summaries", "id,0,1|a,1,2|b,3,5|Mean,2,3.5|SD,1,2", "", twoColumns + " !rows_left_out"},
 	{
@@ -27,6 +27,15 @@ var measureSamples = []sample{
 	{"one track", "frame,x,y,mass,size|0,1,3,7,7|1,2,5,8,9", "", "?could hold the value"},
 	{"two units", "t,p (g),q (cm)|0,1,3|1,2,5", "", "p (g)[0 1][1 2] q (cm)[0 1][3 5] !mixed_columns"},
 	{"a station", "id,t,lat,lon,rain|a,0,50.5,8.5,1|a,1,50.5,8.5,2", "", "a[0 1][1 2]"},
+	{"a summary among words", "t,a,b,Group mean|0,1,3,2|1,2,5,3.5", "", twoColumns + " !columns_left_out"},
+	{"groups' means", "t,a mean,b mean|0,1,3|1,2,5", "", "a mean[0 1][1 2] b mean[0 1][3 5]"},
+	{"a spread alone", "t,a,SD|0,1,3|1,2,5", "", "a[0 1][1 2] SD[0 1][3 5] !mixed_columns"},
+	{"a temperature among words", "t,Room temperature,a,b|0,30,1,3|1,31,2,5", "", twoColumns + " !columns_left_out"},
+	{"a share from R", "t,K.Open,K.High,K.Low,K.Close|0,1,2,1,2|1,2,4,2,3", "", "?could hold the value"},
+	{"a share with few known names", "t,Price,Open,High,Low|0,1,2,1,2|1,2,4,2,3", "", "?could hold the value"},
+	{"times for each subject", "Time,a,Time.1,b|0,1,0.5,3|1,2,1.5,5", "", "?times of their own"},
+	{"the same times again", "Time,a,Time.1,b|0,1,0,3|1,2,1,5", "", twoColumns + " !columns_left_out"},
+	{"nested labels", "Dog,Side,t,value|1,R,0,1|1,R,1,2|1,L,0,3|1,L,1,5|2,R,0,1|2,R,1,2", "", "?set subject=Side+Dog"},
 	{"replicates", "t,wt,wt|0,1,3|1,2,5", "", "wt[0 1][1 2] wt (2)[0 1][3 5] !ids_numbered"},
 
 	{"pairs", "t,x1,y1,x2,y2|0,1,6,3,8|1,2,7,5,9", "", `?set the option value to one of "x", "y"`},

@@ -74,6 +74,10 @@ var plateSamples = []sample{
 		"7[0 1][1 2] 9[0 1][3 5]",
 	},
 	{"no plate, but coordinates", "Film|t,X1,Y1,X2,Y2|0,1,6,3,8|1,2,7,5,9", "", `?one of "X", "Y"`},
+	{
+		"wells as rows", "Well,0,1,2|T° 600,30,30,30|A1,1,2,3|A2,3,5,6", "",
+		"A1[0 1 2][1 2 3] A2[0 1 2][3 5 6] !rows_left_out",
+	},
 	{"blocks of any names", "t,a|0,1|1,2||t,b,c|0,3,4|1,5,4", "", twoColumns + " c[0 1][4 4]"},
 	{"a header that comes again", "t,a,b|0,1,3|t,a,b|1,2,5", "", twoColumns},
 	{"a run that goes on", "Monday|t,a,b|0,1,3||Tuesday|t,a,b|1,2,5", "", twoColumns + " !tables_joined"},

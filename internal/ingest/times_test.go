@@ -25,6 +25,7 @@ var timeSamples = []sample{
 	{"joined", "ID,DAY,TIME,DV|1,1,8,1|1,1,20,2|1,2,9,3", "time=DAY%2BTIME&time_unit=h", "1[32 44 57][1 2 3]"},
 	{"hours that run on", "ID,DAY,TIME,DV|1,1,8,1|1,1,20,2|1,2,33,3", "", "1[8 20 33][1 2 3]"},
 	{"hours that may be minutes", "ID,DAY,TIME,DV|1,1,480,1|1,2,60,3", "time=DAY%2BTIME", `?unit of column "TIME"`},
+	{"hours and minutes", "day,time,x|1,1800,1|2,600,2", "time=day%2Btime", "file[1.75 2.25][1 2]"},
 	{"a date and an hour", "id,date,hour,value|a,2024-01-01,6,1|a,2024-01-01,18,2", "", `?"date+hour"`},
 	{"those joined", "id,date,hour,value|a,2024-01-01,6,1|a,2024-01-01,18,2", "time=date%2Bhour", "a[0 0.5][1 2]"},
 
@@ -44,6 +45,8 @@ var timeSamples = []sample{
 	{"hours or minutes", "t,x|00:00,1|00:30,2", "time_unit=min", "file[0 30][1 2] !time_doubtful"},
 
 	{"mixed units", "id,0min,30min,1h,1.5h|a,1,2,3,4", "", "a[0 30 60 90][1 2 3 4]"},
+	{"a start with no unit", "id,T0,T30min,T1h|a,1,2,3", "", "a[0 30 60][1 2 3]"},
+	{"months as an index", ",a,b|192612,1,3|192701,2,5", "", "a[0 31][1 2] b[0 31][3 5]"},
 	{"mixed words", "id,Day -7,Day 1,Week 2|a,1,2,3", "", "a[-7 1 14][1 2 3]"},
 	{"before zero", "id,day_-7,day_0,day_14|a,1,2,3", "", "a[-7 0 14][1 2 3]"},
 	{"before zero, with units", "id,-2h,0h,4h|a,1,2,3", "", "a[-2 0 4][1 2 3]"},

@@ -41,6 +41,7 @@ var trackerSamples = []sample{
 	{"DeepLabCut, less one", deepLabCut, "value=y&ignore=f/ear", "m/ear[0 1][6 7]"},
 	{"Movebank", movebank, "value=x,y", "Kit[0 1][1 2][6 7] !coordinates_in_degrees"},
 	{"spots with no track", withUntracked, "value=x,y", twoTracks + " !rows_left_out"},
+	{"no track, by any name", "id,frame,x|-1,1,5|-1,3,6|0,1,1|0,2,2", "", "0[1 2][1 2] !rows_left_out"},
 	{"a subject called -1", "id,t,x|-1,0,1|-1,1,2", "", "-1[0 1][1 2]"},
 	{"empty lines", partedTracks, "value=x,y", twoTracks + " !subjects_parted"},
 	{

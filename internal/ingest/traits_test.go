@@ -170,7 +170,7 @@ func TestBadTraitsAreRefused(t *testing.T) {
 		{"ids reused, no group", reused, "", "/input/duplicates", 0, "set subject=Diet+id"},
 		{"ids reused late", late, "", "/input/duplicates", 0, "set subject=Diet+id"},
 		{"unnamed ids reused", unnamed, "group=Diet", "/input/subject", 0, "set subject=Diet+Chick"},
-		{"unnamed ids reused, no group", unnamed, "", "/input/duplicates", 0, "set subject=Diet+Chick"},
+		{"unnamed ids reused, no group", unnamed, "", "/input/subject", 0, "set subject=Diet+Chick"},
 		{"columns", lines("time,a,b,g 0,1,2,x 1,2,3,y"), "group=g", group, 3, "set group=file"},
 		{"no folder", diets, "group=folder", group, 0, "lies in no folder"},
 		{"too many groups", manyGroups, "group=g", group, 0, "MAX_GROUPS"},

@@ -4,6 +4,7 @@ package layout
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/fracdens/fracdens/internal/ingest/refuse"
 )
@@ -17,14 +18,19 @@ func (d *detector) fillColumns(numbered family) error {
 	if d.hasValue {
 		return d.applyValueOption()
 	}
+	inYears := d.Time != None && d.Joined == nil && d.partOf(d.Time) == partYear
 	isNumbered := setOf(numbered.columns)
 	d.Values = d.columnsWhere(func(j int) bool {
 		if !d.mayHoldValues(j) || d.isDate(j) {
 			return false
 		}
 		isLabel := d.isText(j) && !isNumbered[j] && !isWell(d.title(j)) // Text in one of rat1, rat2, … is a fault.
-		return !isLabel && !d.namedAsTime(j)
+		isPartOfYear := inYears && len(d.title(j)) > 1 && known.timeParts[strings.ToLower(d.title(j))] != noPart
+		return !isLabel && !d.namedAsTime(j) && !isPartOfYear
 	})
+	if err := d.checkOwnTimes(d.Values); err != nil {
+		return err
+	}
 	d.Values = d.withoutSummaries(d.Values)
 	d.IsGrid = d.options.IsBlock && d.isPlateGrid(d.Values)
 	d.Values = d.withoutAccessories(d.Values)

@@ -135,7 +135,8 @@ func (d *detector) findCrossing() (*crossing, int) {
 		return nil, None
 	}
 	columns := d.columnsWhere(func(j int) bool {
-		return d.isFree(j) && !d.isText(j) && !d.isDate(j) && !d.isIndex(j) && !d.namedAsTime(j)
+		isTotal := unitIn(d.title(j)) == "" && isSummary(d.title(j), true)
+		return !isTotal && d.isFree(j) && !d.isText(j) && !d.isDate(j) && !d.isIndex(j) && !d.namedAsTime(j)
 	})
 	for _, split := range d.splitters() {
 		c := cross(columns, split)

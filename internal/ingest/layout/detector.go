@@ -134,7 +134,11 @@ func (d *detector) severalCould(option string, columns []int) error {
 	case "value":
 		return d.header.SeveralValues(columns, "several columns could hold the value")
 	}
-	return refuse.Ambiguous(option, d.header.Names(columns), "several columns could %s the %s", verb, option)
+	names := d.header.Names(columns)
+	if len(setOf(names)) < len(names) {
+		names = Header(nil).Names(columns)
+	}
+	return refuse.Ambiguous(option, names, "several columns could %s the %s", verb, option)
 }
 
 func (d *detector) noTimes() error {
@@ -160,6 +164,9 @@ func (d *detector) findTimeByName() error {
 	dates := d.columnsWhere(func(j int) bool { return d.isDate(j) && d.isFree(j) })
 	if found == nil {
 		found = dates
+	}
+	if found == nil {
+		found = d.studyDays()
 	}
 	if d.header != nil && d.findJoinedTime(found) {
 		return nil

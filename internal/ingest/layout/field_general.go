@@ -13,14 +13,15 @@ var general = field{
 
 	timeWords: "time day week month year hour minute visit cycle trial session epoch iteration",
 	timeParts: map[part]string{
-		partYear:    "year years yr yyyy jahr",
-		partQuarter: "quarter qtr",
-		partMonth:   "month months mo mon monat",
-		partWeek:    "week weeks wk",
-		partDay:     "day days d dy dd tag doy dayofyear studyday",
-		partHour:    "hour hours h hr hh",
-		partMinute:  "minute minutes min",
-		partSecond:  "second seconds sec s",
+		partYear:       "year years yr yyyy jahr",
+		partQuarter:    "quarter qtr",
+		partMonth:      "month months mo mon monat",
+		partWeek:       "week weeks wk",
+		partDay:        "day days d dy dd tag doy dayofyear studyday",
+		partHourMinute: "hhmm",
+		partHour:       "hour hours h hr hh",
+		partMinute:     "minute minutes min",
+		partSecond:     "second seconds sec s",
 	},
 
 	values:   "value values val",

@@ -73,7 +73,19 @@ func eventFilters(d *detector) (filters []Filter) {
 	return filters
 }
 
-func (t *table) censoringColumns() []int { return t.columnsKeyed("cens", "censored", "censoring") }
+var censoringKeys = []string{"cens", "censored", "censoring"}
+
+func (t *table) censoringColumns() []int { return t.columnsKeyed(censoringKeys...) }
+
+// studyDays finds CDISC's day of the study, such as VSDY.
+func (d *detector) studyDays() []int {
+	if d.columnsKeyed("usubjid") == nil {
+		return nil
+	}
+	return d.firstColumnsWhere(func(j int) bool {
+		return d.hasNoRole(j) && len(d.title(j)) == len("VSDY") && strings.HasSuffix(d.title(j), "DY")
+	})
+}
 
 func isZeroOrMissing(text string) bool { return cell.IsMissing(text) || cell.Same(text, "0") }
 
@@ -93,6 +105,7 @@ func checkEvents(d *detector) error {
 	if d.Shape != Long {
 		return nil
 	}
+	d.IsInOrder = key(d.title(d.Values[0])) == "dv"
 	if events := those(d.columnsKeyed("evid"), func(j int) bool { return !d.isIgnored(j) }); events != nil {
 		d.Events = events[0]
 	}

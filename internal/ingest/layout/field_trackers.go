@@ -68,7 +68,9 @@ func checkTracks(d *detector) error {
 	}
 	track := d.Subject[len(d.Subject)-1]
 	isOtherNegative := func(text string) bool { return strings.HasPrefix(text, "-") && cell.ID(text) != untracked }
-	d.HasUntracked = d.subjectRank(track) == rankTrackID && !slices.ContainsFunc(d.cells(track), isOtherNegative)
+	isInFrames := d.Time != None && d.timeRank(d.Time) == rankFrame && d.namedAsCoordinate(d.Values[0])
+	isTrack := d.subjectRank(track) == rankTrackID || isInFrames
+	d.HasUntracked = isTrack && !slices.ContainsFunc(d.cells(track), isOtherNegative)
 	if d.HasUntracked {
 		hasNoTrack := func(r *record) bool { return IsUntracked(r.cell(track)) }
 		d.kept.rows = slices.DeleteFunc(slices.Clone(d.kept.rows), hasNoTrack)

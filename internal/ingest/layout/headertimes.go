@@ -14,8 +14,12 @@ import (
 func (d *detector) inMixedUnits(families map[string]family) (mixed family) {
 	durations := map[int]string{}
 	units := map[cell.Unit]bool{}
+	start := None // A first time of 0 needs no unit.
 	for word, f := range families {
-		unit, isUnit := cell.UnitNamed(word)
+		unit, isUnit := cell.UnitNamed(strings.TrimPrefix(word, "t")) // As in T30min
+		if isStart := (word == "" || word == "t") && slices.Equal(f.numbers, []string{"0"}); isStart {
+			start = f.columns[0]
+		}
 		if !isUnit {
 			continue
 		}
@@ -29,6 +33,11 @@ func (d *detector) inMixedUnits(families map[string]family) (mixed family) {
 		}
 	}
 	slices.Sort(mixed.columns)
+	hasStart := start != None && mixed.columns != nil && start == mixed.columns[0]-1
+	if hasStart {
+		_, word, _ := strings.Cut(durations[start+1], " ")
+		mixed.columns, durations[start] = slices.Insert(mixed.columns, 0, start), "0 "+word
+	}
 	var seconds cell.Series
 	for _, j := range mixed.columns {
 		mixed.numbers = append(mixed.numbers, durations[j])
@@ -40,7 +49,7 @@ func (d *detector) inMixedUnits(families map[string]family) (mixed family) {
 	hasWords := slices.ContainsFunc(mixed.columns, func(j int) bool {
 		return len(strings.Trim(d.title(j), cell.Digits)) > 1 || cell.IsDigit(d.title(j)[0])
 	})
-	if len(units) < 2 || len(seconds) < len(mixed.columns) || !seconds.Rising() || !hasWords {
+	if len(units) < 2 && !hasStart || len(seconds) < len(mixed.columns) || !seconds.Rising() || !hasWords {
 		return family{}
 	}
 	mixed.hasUnits = true

@@ -64,6 +64,8 @@ type Roles struct {
 	Parted bool
 	// HasTracks is set if the subjects are tracks, and HasUntracked if the id -1 then stands for none.
 	HasTracks, HasUntracked bool
+	// IsInOrder is set if the table's field requires each subject's rows to be in the order of their times.
+	IsInOrder bool
 	// Endpoint says what each row measured, and Events holds NONMEM's EVID. Either may be None.
 	Endpoint, Events int
 	Traits

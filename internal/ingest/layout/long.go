@@ -100,7 +100,10 @@ func (d *detector) isSharedBySubjects(j int) bool {
 func (d *detector) findValue() error {
 	found := bestRanked(d.firstColumnsWhere(d.isFree), d.valueRank)
 	if found == nil {
-		found = those(d.measured(), func(j int) bool { return !d.namedAsID(j) && !d.namedAsTime(j) })
+		found = those(d.measured(), func(j int) bool {
+			return !d.namedAsID(j) && !d.namedAsTime(j) && !known.notSubjects[key(d.title(j))]
+		})
+		found = preferring(found, func(j int) bool { return !slices.Contains(censoringKeys, key(d.title(j))) })
 	}
 	if coordinates := those(found, d.namedAsCoordinate); d.areTracked(coordinates) {
 		others := slices.DeleteFunc(found, d.namedAsCoordinate)

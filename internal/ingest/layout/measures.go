@@ -6,9 +6,11 @@ package layout
 import (
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/ingest/cell"
+	"github.com/fracdens/fracdens/internal/ingest/refuse"
 )
 
 // measureOf is the key of a name that says what was measured, and not on whom. It is empty for any other.
@@ -21,7 +23,26 @@ func measureOf(name string) string {
 	case isCoordinate || known.quantities[k] || known.surroundings[k]:
 		return k
 	}
+	for _, word := range wordsOf(name) {
+		if len(word) > len("wt") && (known.quantities[word] || known.surroundings[word]) {
+			return word
+		}
+	}
 	return ""
+}
+
+// wordsOf is in lower case, and nil for a name of a single word.
+func wordsOf(name string) []string {
+	if len(name) > longestName || !strings.ContainsAny(name, " _./-") {
+		return nil
+	}
+	words := strings.FieldsFunc(strings.ToLower(withoutUnit(name)), func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsDigit(r)
+	})
+	if len(words) < 2 {
+		return nil
+	}
+	return words
 }
 
 // isSummary knows a mean, and the spread that follows it. Alone, SD may be South Dakota.
@@ -40,8 +61,20 @@ func (t *table) withoutSummaries(columns []int) (kept []int) {
 			kept = append(kept, j)
 		}
 	}
+	// "Group mean" sums up, unless most columns are such, as with the means of several groups.
+	others := those(kept, func(j int) bool {
+		return !slices.ContainsFunc(wordsOf(t.title(j)), func(word string) bool {
+			return known.totals[word] || known.summaries[word] || slices.Contains(plainSpreads, word)
+		})
+	})
+	if 2*len(others) > len(kept) && len(others) > 1 {
+		return others
+	}
 	return kept
 }
+
+// plainSpreads are those that seldom name anything else.
+var plainSpreads = []string{"sd", "sem", "std"}
 
 // isCounter knows a column that numbers the readings.
 func (t *table) isCounter(j int) bool {
@@ -53,7 +86,8 @@ func (t *table) holdsSurroundings(j int) bool { return known.surroundings[measur
 // isSecondTime knows the time in another unit, as in "elapsed since feeding (min)".
 func (t *table) isSecondTime(j int) bool {
 	_, hasUnit := cell.UnitNamed(unitIn(t.title(j)))
-	return hasUnit && t.series(j).Rising()
+	words := wordsOf(t.title(j))
+	return (hasUnit || words != nil && words[0] == "time") && t.series(j).Rising()
 }
 
 // withoutAccessories drops what an instrument writes beside its readings. A kind of column is kept if most are of it.
@@ -63,11 +97,31 @@ func (t *table) withoutAccessories(columns []int) []int {
 	}
 	for _, isAccessory := range []func(j int) bool{t.isCounter, t.holdsSurroundings, t.isSecondTime} {
 		others := slices.DeleteFunc(slices.Clone(columns), isAccessory)
-		if len(others) > 1 && 2*len(others) >= len(columns) || t.areWells(others) {
+		areFew := len(others) > 1 && 2*len(others) >= len(columns)
+		if areFew && !t.areConditions(those(columns, isAccessory)) || t.areWells(others) {
 			columns = others
 		}
 	}
 	return columns
+}
+
+// areConditions knows columns such as "low temp" and "high temp", which have one measure among their words.
+func (t *table) areConditions(columns []int) bool {
+	return len(columns) > 1 && wordsOf(t.title(columns[0])) != nil && t.holdsSurroundings(columns[0]) &&
+		measureOf(t.title(columns[0])) == measureOf(t.title(columns[1]))
+}
+
+// checkOwnTimes refuses a table in which a later subject has a column of times of its own.
+func (d *detector) checkOwnTimes(columns []int) error {
+	for k, j := range columns {
+		words := wordsOf(d.title(j))
+		isTimes := k > 0 && k < len(columns)-1 && words != nil && words[0] == "time" && d.series(j).Rising()
+		if isTimes && d.Time != None && d.options.Layout == "" && !slices.Equal(d.cells(j), d.cells(d.Time)) {
+			return refuse.Ambiguous("time", d.header.Names([]int{d.Time, j}), "the subjects seem to have times of "+
+				"their own; send a row for each observation, or read one subject with the option value")
+		}
+	}
+	return nil
 }
 
 // areMeasures reports whether columns are different things, such as a share's open, close and volume.
@@ -77,6 +131,15 @@ func (t *table) areMeasures(columns []int) bool {
 		measures[measureOf(t.title(j))] = true
 	}
 	delete(measures, "")
+	if len(measures) > 0 {
+		for _, j := range columns[:min(len(columns), NamedColumns)] {
+			for _, word := range append(wordsOf(t.title(j)), key(t.title(j))) {
+				if known.companions[word] {
+					measures[word] = true
+				}
+			}
+		}
+	}
 	isTrack := len(columns) > fewMeasures && t.holdsTrackFeatures(columns)
 	isBesideSurroundings := len(columns) == 2 && len(measures) == 1 &&
 		t.holdsSurroundings(columns[0]) != t.holdsSurroundings(columns[1])
@@ -106,6 +169,10 @@ func (d *detector) noteMixedColumns() {
 		return
 	}
 	first := d.title(d.Values[0])
+	if last := d.title(d.Values[len(d.Values)-1]); known.spreads[key(last)] && len(last) > 1 {
+		d.note("mixed_columns", "Column %s was taken for a subject. If it sums up the others, set ignore=%s.",
+			fault.Quote(last), last)
+	}
 	for _, j := range d.Values[1:min(len(d.Values), NamedColumns)] {
 		title := d.title(j)
 		differInUnit := unitIn(title) != unitIn(first) && isUnit(unitIn(title)) && isUnit(unitIn(first))

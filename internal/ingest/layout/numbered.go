@@ -136,7 +136,7 @@ func (d *detector) isPlainlyTimes(j int) bool {
 	if !s.Rising() {
 		return false
 	}
-	if d.isDate(j) || !s.Whole() {
+	if cells := d.cells(j); d.isDate(j) || !s.Whole() || every(cells, isYearMonth) || every(cells, isCompactDate) {
 		return true
 	}
 	isUnlikeCounting := s[1]-s[0] > 1 || s[0] > beforeAnyYear

@@ -72,7 +72,7 @@ func (h *heading) namesColumns(r *record) bool {
 // hasHeaderLabel is for "id, 0, 7, 14". A known name that comes again below is a subject's id.
 func (r numericRow) hasHeaderLabel() bool {
 	label := r.cell(0)
-	isKnown := isKnownName(label) || jointLabels(label) != nil
+	isKnown := isKnownName(label) || NamesMovies(label) || jointLabels(label) != nil
 	return r.labels > 0 && isKnown && !slices.Contains(r.below.cells(0), label)
 }
 

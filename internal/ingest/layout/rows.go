@@ -54,14 +54,15 @@ func (d *detector) fillRows(numbered family) error {
 	return d.findRowLabel()
 }
 
-// filterSummaryRows drops the rows such as SD that follow a mean. Reading knows a total itself.
+// filterSummaryRows drops rows such as SD that follow a mean, and a plate's temperature. Reading knows a total itself.
 func (d *detector) filterSummaryRows() {
 	summaries := map[string]bool{}
 	followsSummary := false
+	hasWells := slices.ContainsFunc(spread(d.rows, votingRows), func(r *record) bool { return isWell(r.cell(0)) })
 	for _, r := range d.rows {
 		label := r.cell(0)
 		followsSummary = label != "" && !cell.IsDigit(label[0]) && isSummary(label, followsSummary)
-		if followsSummary && !IsTotal(label) {
+		if followsSummary && !IsTotal(label) || hasWells && known.surroundings[measureOf(label)] {
 			summaries[label] = true
 		}
 	}

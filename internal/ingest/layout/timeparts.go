@@ -30,6 +30,8 @@ const (
 	partWeek
 	partDay
 	partClock
+	// partHourMinute is 1730.
+	partHourMinute
 	partHour
 	partMinute
 	partSecond
@@ -162,6 +164,10 @@ func lengthOf(p part, text string) (float64, bool) {
 		return seconds, ok && seconds <= secondsPerDay
 	}
 	x, ok := cell.AnyNumber(text)
+	if p == partHourMinute {
+		hours, minutes := math.Trunc(x/100), math.Mod(x, 100)
+		return 3600*hours + 60*minutes, ok && x == math.Trunc(x) && x >= 0 && x <= 100*hoursPerDay && minutes < 60
+	}
 	x *= p.unit().Seconds
 	return x, ok && math.Abs(x) < longest
 }
@@ -199,7 +205,7 @@ func (d *detector) joinedFrom(parts []timePart) (*JoinedTime, error) {
 	}
 	different := slices.CompactFunc(slices.Clone(parts), func(a, b timePart) bool { return a.part == b.part })
 	repeatsPart := len(different) < len(parts)
-	lacksYear := !t.hasCalendar && (t.has(partQuarter) || largest.part == partMonth || largest.part == partClock)
+	lacksYear := !t.hasCalendar && (t.has(partQuarter) || largest.part == partMonth || largest.unit().Seconds == 0)
 	isDateTwice := largest.part == partDate && len(parts) > 1 && parts[1].part <= partDay
 	if repeatsPart || lacksYear || isDateTwice {
 		return nil, nil
@@ -245,12 +251,14 @@ func (d *detector) joinAskedTime(columns []int) error {
 			p = partDate
 		case every(cells, isYearMonth):
 			p = partYearMonth
+		case following[before] == partHour && areHoursAndMinutes(cells):
+			p = partHourMinute
 		default:
 			p = following[before]
 			mayBeMinutes := p == partHour && !d.liesWithin(j, 0, hoursPerDay)
 			if p == noPart || mayBeMinutes || p == partYear && !d.liesWithin(j, firstCalendarYear, lastCalendarYear) {
-				return fault.Invalid(timeField, "the unit of column %s is not known; put it in the header, as in %s",
-					fault.Quote(d.header.Name(j)), fault.Quote(d.header.Name(j)+" (min)"))
+				return fault.Invalid(timeField, "the unit of column %s is not known; "+
+					"add it to the header, as (h), (min) or (hhmm)", fault.Quote(d.header.Name(j)))
 			}
 		}
 		parts, before = append(parts, timePart{j, p}), p
@@ -320,4 +328,14 @@ func (d *detector) clockNeedsDay(day, clock int) bool {
 func isYearMonth(text string) bool {
 	_, ok := new(JoinedTime).narrowed(time.Time{}, partYearMonth, text)
 	return ok && len(text) == len("202401")
+}
+
+// areHoursAndMinutes knows 1730 by the minutes, which never reach 60, where the numbers go beyond a day's minutes.
+func areHoursAndMinutes(cells []string) bool {
+	fits := func(text string) bool {
+		_, ok := lengthOf(partHourMinute, text)
+		return ok
+	}
+	numbers := cell.SeriesOf(cells)
+	return numbers != nil && every(cells, fits) && slices.Max(numbers) > 60*hoursPerDay
 }

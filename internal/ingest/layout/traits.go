@@ -231,7 +231,10 @@ func ReusedIDs(column, subject string) string {
 func (d *detector) labelColumns() []int {
 	group := those(slices.Concat(d.Cluster, d.Group), func(j int) bool { return j >= 0 })
 	others := d.firstColumnsWhere(func(j int) bool { return d.hasNoRole(j) && d.looksLikeLabels(j) })
-	labels := slices.Concat(group, others)
+	occasions := d.firstColumnsWhere(func(j int) bool {
+		return d.Time != None && d.hasNoRole(j) && d.namedAsTime(j) && d.isSharedBySubjects(j)
+	})
+	labels := slices.Concat(group, others, occasions)
 	return labels[:min(len(labels), mostPaired)]
 }
 

@@ -25,6 +25,8 @@ type field struct {
 	coordinates string
 	// quantities say what was measured, and so name no subject. units stand in brackets after them.
 	quantities, units string
+	// companions are quantities only beside another.
+	companions string
 	// surroundings and counters are what an instrument writes beside its readings.
 	surroundings, counters string
 	// endpoints name a column that says what each row measured. maybeEndpoints can also mean something else.
@@ -108,7 +110,7 @@ type vocabulary struct {
 
 	notSubjects, timePrefixes, quantities, units, surroundings, counters map[string]bool
 	endpoints, maybeEndpoints, movies, indexes                           map[string]bool
-	totals, summaries, spreads, afterDomain                              map[string]bool
+	totals, summaries, spreads, afterDomain, companions                  map[string]bool
 
 	timeWords, withinNames, notes []string
 }
@@ -146,6 +148,7 @@ func vocabularyOf(fields []field) (v vocabulary) {
 			&v.quantities: f.quantities, &v.units: f.units, &v.surroundings: f.surroundings, &v.counters: f.counters,
 			&v.endpoints: f.endpoints, &v.maybeEndpoints: f.maybeEndpoints, &v.movies: f.movies, &v.indexes: f.indexes,
 			&v.totals: f.totals, &v.summaries: f.summaries, &v.spreads: f.spreads, &v.afterDomain: f.afterDomain,
+			&v.companions: f.companions,
 		} {
 			addKeys(set, true, keys)
 		}
