@@ -17,6 +17,9 @@ type batch struct {
 	format.Splitter
 	plan   *plan
 	parser cell.Parser
+	// mark is the decimal mark, and readsAsWritten is set if no option changes a number.
+	mark           byte
+	readsAsWritten bool
 	// isHead marks the chunk that was the sample, which is not recycled.
 	isHead bool
 	err    error
@@ -92,6 +95,7 @@ func (b *batch) reset(p *plan) {
 		times: b.times[:0], values: b.values[:0], runs: b.runs[:0], ids: b.ids[:0],
 		notebook: b.notebook, seen: b.seen, seenMark: b.seenMark,
 	}
+	b.mark, b.readsAsWritten = p.Mark(), !p.logarithm && p.Missing.Numbers == nil
 	b.open(p)
 	b.Reset(b.Data, p.Delimiter, p.limits)
 }

@@ -96,10 +96,18 @@ func (r *Reader) collect(ctx context.Context, b *batch, linesBefore int) (err er
 func (r *Reader) collectRuns(b *batch, linesBefore int) error {
 	p := b.plan
 	placeGivesTime := p.Shape == layout.Long && p.Time == layout.None
+	hasBoundaries := p.Parted || p.Events != layout.None
+	r.runs += len(b.runs)
 	note := 0
 	for i := range b.runs {
 		id, times, values := b.runAt(i)
-		s, err := r.subjectOfRun(p, b.runs[i].follows, id, times)
+		var s *subject
+		var err error
+		if hasBoundaries {
+			s, err = r.subjectOfRun(p, b.runs[i].follows, id, times)
+		} else {
+			s, err = r.subjectFor(p, id)
+		}
 		if err != nil {
 			return err
 		}
@@ -110,7 +118,6 @@ func (r *Reader) collectRuns(b *batch, linesBefore int) error {
 			continue
 		}
 		r.block.add(s)
-		r.runs++
 		if s != r.latest {
 			if len(times) > 1 {
 				r.noteReturn(s, times)
@@ -160,8 +167,8 @@ func (r *Reader) subjectOfRun(p *plan, follows boundary, id []byte, times []floa
 		return nil, nil
 	}
 	s, err := r.subjectFor(p, id)
-	if err != nil || p.Events == layout.None {
-		return s, err
+	if err != nil {
+		return nil, err
 	}
 	return r.afterReset(s, follows, times)
 }

@@ -32,9 +32,7 @@ func (r *Reader) collectColumns(b *batch, linesBefore int) error {
 			copy(times, b.times)
 		}
 		for c := range width {
-			for k := range times {
-				values[k*width+c] = b.values[k*len(p.Values)+j*width+c]
-			}
+			gather(values[min(c, len(values)):], width, b.values[min(j*width+c, len(b.values)):], len(p.Values))
 		}
 		keptTimes, keptValues := r.dropMissing(times, values)
 		if err := r.extend(s, previous, keptTimes, keptValues); err != nil {
@@ -43,6 +41,13 @@ func (r *Reader) collectColumns(b *batch, linesBefore int) error {
 		previous = s
 	}
 	return r.shareNotes(b, linesBefore)
+}
+
+// gather copies every so many numbers to every so many places.
+func gather(to []float64, toStride int, from []float64, fromStride int) {
+	for i, k := 0, 0; i < len(to); i, k = i+toStride, k+fromStride {
+		to[i] = from[k]
+	}
 }
 
 // shareNotes is for the columns layout, where what a row says holds for all of the file's subjects.

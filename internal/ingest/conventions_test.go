@@ -130,3 +130,13 @@ func TestPartedTracksAcrossChunks(t *testing.T) {
 		t.Errorf("got %d subjects with %d points", data.Report.Subjects, data.Report.Points)
 	}
 }
+
+// Two codes in one slot would hide the first.
+func TestEachMissingCodeIsFound(t *testing.T) {
+	for _, code := range missingCodes {
+		got := outcome(read(fmt.Sprintf("id,t,x\na,0,1.5\na,1,%v\n", code), ""))
+		if !strings.Contains(got, "!missing_code") {
+			t.Errorf("%v: got %s", code, got)
+		}
+	}
+}

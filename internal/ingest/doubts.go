@@ -1,12 +1,11 @@
 package ingest
 
 // This file watches for signs, in all rows and not only the sample, that a subject's values are not one path: an id
-// that is used again, several endpoints, a clock that passes midnight, and numbers that stand for a missing value.
+// that is used again, several endpoints, and a clock that passes midnight.
 
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -173,53 +172,6 @@ func (r *Reader) passMidnight() {
 	default:
 		r.warn("time_doubtful", "The times of day are out of order, and were sorted as those of one day. If the clock "+
 			"passes midnight, add a column with the date.")
-	}
-}
-
-// missingCodes are the numbers that programs write in the place of a missing value.
-var missingCodes = []float64{
-	-99, -999, -9999, -99999, -999999, 999, 9999, 99999, 999999, -99.9, -99.99, -999.9, -999.99, -9999.9, 999.9, 9999.9,
-}
-
-const highestNegativeCode, lowestPositiveCode = -99, 999
-
-// findCodes looks for those with a fraction only in the head. The whole ones have no bits in their lower half, which
-// is a test that costs next to nothing.
-func (b *batch) findCodes() {
-	if b.plan.logarithm {
-		return
-	}
-	isHead := b.isHead
-	for _, x := range b.values {
-		if uint32(math.Float64bits(x)) != 0 && !isHead {
-			continue
-		}
-		if x <= highestNegativeCode || x >= lowestPositiveCode {
-			b.noteCode(x)
-		}
-	}
-}
-
-func (b *batch) noteCode(x float64) {
-	if k := slices.Index(missingCodes, x); k >= 0 {
-		b.codes |= 1 << k
-	}
-}
-
-// warnOfCodes names one that lies far from all other values, on its side of zero.
-func (r *Reader) warnOfCodes() {
-	const nearness = 0.5
-	for k, code := range missingCodes {
-		if r.codes&(1<<k) == 0 {
-			continue
-		}
-		isNear := func(x float64) bool {
-			return x/code > 1-nearness && x/code < 1+2*nearness && !slices.Contains(missingCodes, x)
-		}
-		if !slices.ContainsFunc(r.subjects, func(s *subject) bool { return slices.ContainsFunc(s.Values, isNear) }) {
-			r.warn("missing_code", "The value %v lies far from all others, and was taken as measured. "+
-				"If it stands for a missing value, set missing=%[1]v.", code)
-		}
 	}
 }
 

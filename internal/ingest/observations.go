@@ -215,6 +215,11 @@ func (b *batch) unusualNumber(raw []byte) (float64, error) {
 
 // valueIn is numberIn, after the option transform.
 func (b *batch) valueIn(cells row, j, line int) (float64, error) {
+	if raw := cells.at(j); b.readsAsWritten { // Most cells end here, which spares the wide layouts a call.
+		if value, n := cell.ScanFloat(raw, b.mark); n > 0 && n == len(raw) {
+			return value, nil
+		}
+	}
 	value, err := b.numberIn(cells, j, line)
 	if err != nil || !b.plan.logarithm {
 		return value, err

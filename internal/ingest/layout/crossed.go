@@ -138,6 +138,9 @@ func (d *detector) findCrossing() (*crossing, int) {
 		isTotal := unitIn(d.title(j)) == "" && isSummary(d.title(j), true)
 		return !isTotal && d.isFree(j) && !d.isText(j) && !d.isDate(j) && !d.isIndex(j) && !d.namedAsTime(j)
 	})
+	if len(columns) < 2 && d.levels == nil {
+		return nil, None
+	}
 	for _, split := range d.splitters() {
 		c := cross(columns, split)
 		if c == nil {

@@ -41,11 +41,14 @@ func DelimiterOf(head []byte) string {
 	return ""
 }
 
+// mostLabels is how many may stand before the corner, where commas have parted them.
+const mostLabels = 12
+
 // hasFlags reports whether a sample is such a table, whose values may be followed by letters.
 func hasFlags(records []*record) bool {
 	return slices.ContainsFunc(records[:min(len(records), headerDepth)], func(r *record) bool {
-		isCorner := func(text string) bool { return jointLabels(text) != nil }
-		return slices.ContainsFunc(r.Cells[:min(len(r.Cells), scoredCells)], isCorner)
+		isCorner := func(text string) bool { return text != "" && !cell.IsDigit(text[0]) && jointLabels(text) != nil }
+		return slices.ContainsFunc(r.Cells[:min(len(r.Cells), mostLabels)], isCorner)
 	})
 }
 

@@ -87,7 +87,9 @@ func (d *detector) studyDays() []int {
 	})
 }
 
-func isZeroOrMissing(text string) bool { return cell.IsMissing(text) || cell.Same(text, "0") }
+func isZeroOrMissing(text string) bool {
+	return text == "0" || cell.IsMissing(text) || cell.Same(text, "0")
+}
 
 func isUnflagged(text string) bool {
 	return isZeroOrMissing(text) || slices.Contains([]string{"n", "no", "f", "false"}, strings.ToLower(text))

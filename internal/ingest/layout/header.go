@@ -94,6 +94,9 @@ func (h *heading) dropRepeatedHeaders() {
 
 // isRemark knows comments, programs' notes, and the line in which Excel names the delimiter.
 func isRemark(r *record) bool {
+	if first := r.cell(0); first == "" || cell.IsDigit(first[0]) {
+		return r.isComment
+	}
 	return r.isComment || strings.HasPrefix(strings.ToLower(r.cell(0)), "sep=") || IsNote(r.cell(0), r.cell(1))
 }
 

@@ -48,7 +48,8 @@ func key(name string) string {
 
 // reduced keeps a name's letters and digits, without case or unit.
 func reduced(name string) string {
-	if len(name) > longestName {
+	isPlain := !strings.ContainsFunc(name, func(r rune) bool { return (r < 'a' || r > 'z') && (r < '0' || r > '9') })
+	if isPlain || len(name) > longestName {
 		return name
 	}
 	if strings.ContainsAny(name, "([ _./") {

@@ -20,8 +20,10 @@ type record struct {
 // recordsOf keeps as comments only what can be one. JSON has none, and in a workbook a row with a number is data.
 func recordsOf(sample format.Sample) []*record {
 	records := make([]*record, len(sample.Records))
+	all := make([]record, len(records))
 	for i := range records {
-		r := &record{Record: &sample.Records[i], isComment: sample.Records[i].Commented}
+		r := &all[i]
+		r.Record, r.isComment = &sample.Records[i], sample.Records[i].Commented
 		if r.isComment && sample.Format != format.Text {
 			r.isComment = sample.Format == format.Workbook && !r.hasNumbers()
 		}

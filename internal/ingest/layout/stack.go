@@ -60,9 +60,10 @@ func FindStack(sample format.Sample, options Options) *Stack {
 	if !isForStacks || sample.Format != format.Text && sample.Format != format.Workbook {
 		return nil
 	}
-	var head []*record
-	for i := range sample.Records[:min(len(sample.Records), headerDepth)] {
-		head = append(head, &record{Record: &sample.Records[i]})
+	records := make([]record, min(len(sample.Records), headerDepth))
+	head := make([]*record, len(records))
+	for i := range records {
+		records[i].Record, head[i] = &sample.Records[i], &records[i]
 	}
 	for i := range max(0, len(head)-1) {
 		s := stackAt(head[i], head[i+1:min(i+timeReach, len(head))])
@@ -85,9 +86,12 @@ func FindStack(sample format.Sample, options Options) *Stack {
 // stackAt returns nil unless a record is a header that begins with the time, after at most an index or a counter.
 func stackAt(r *record, below []*record) *Stack {
 	time := slices.IndexFunc(r.Cells[:min(len(r.Cells), timeReach)], func(text string) bool {
-		return text != "" && !known.counters[key(text)]
+		return text != "" && (cell.IsDigit(text[0]) || !known.counters[key(text)])
 	})
-	if time < 0 || len(r.Cells) == time+1 || r.Commented || rankIn(known.times, r.Cells[time]) == unranked {
+	if time < 0 || cell.IsDigit(r.Cells[time][0]) {
+		return nil
+	}
+	if len(r.Cells) == time+1 || r.Commented || rankIn(known.times, r.Cells[time]) == unranked {
 		return nil
 	}
 	s := &Stack{time: time, timeTitle: r.Cells[time]}
@@ -159,7 +163,10 @@ func (s *Stack) isLong(header *record, below []format.Record) bool {
 
 // isHeader passes over the unit of time, so that a table in another is seen, and can be refused.
 func (s *Stack) isHeader(cells []string) bool {
-	if len(cells) < s.time+2 || !strings.EqualFold(withoutUnit(cells[s.time]), withoutUnit(s.timeTitle)) {
+	if len(cells) < s.time+2 || cells[s.time] == "" || cell.IsDigit(cells[s.time][0]) {
+		return false
+	}
+	if !strings.EqualFold(withoutUnit(cells[s.time]), withoutUnit(s.timeTitle)) {
 		return false
 	}
 	r := &record{Record: &format.Record{Cells: cells}}

@@ -53,8 +53,12 @@ func (d *detector) checkTime() error {
 	if d.Time == None || d.options.Time != "" || d.Joined != nil || d.Clock != None || d.Parted {
 		return nil
 	}
+	if d.risesThroughout() {
+		return nil
+	}
+	isTime := func(r *record) bool { return cell.Classify(r.cell(d.Time)).Numeric() }
 	s := slices.DeleteFunc(d.successiveRows(d.kept.rows), func(pair [2]*record) bool {
-		return !pair[0].kind(d.Time).Numeric() || !pair[1].kind(d.Time).Numeric()
+		return !isTime(pair[0]) || !isTime(pair[1])
 	})
 	if s.rise(d.Time) {
 		return nil
@@ -64,6 +68,25 @@ func (d *detector) checkTime() error {
 		return err
 	}
 	return d.checkRivals(s, others)
+}
+
+// risesThroughout is a quick test for the commonest table: plain times that rise for as long as the id stays.
+func (d *detector) risesThroughout() bool {
+	rows := d.kept.rows[:min(len(d.kept.rows), rowsForTraits)]
+	last, changes := 0.0, 0
+	for i, r := range rows {
+		t, n := cell.ScanFloat([]byte(r.cell(d.Time)), '.')
+		if i > 0 && slices.ContainsFunc(d.Subject, func(j int) bool { return r.cell(j) != rows[i-1].cell(j) }) {
+			changes++
+		} else if i > 0 && t <= last {
+			return false
+		}
+		if n == 0 || n < len(r.cell(d.Time)) {
+			return false
+		}
+		last = t
+	}
+	return 2*changes < len(rows)
 }
 
 // checkTimeIsWhole looks for an hour that starts again each day, and for a day whose hours stand beside it.
