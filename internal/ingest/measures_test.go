@@ -6,7 +6,7 @@ const twoColumns = "a[0 1][1 2] b[0 1][3 5]"
 
 var measureSamples = []sample{
 	{"summaries", "t,a,b,Mean,SD,n|0,1,3,2,1,2|1,2,5,3.5,2,2", "", twoColumns + " !columns_left_out"},
-	{"states", "t,SD,TX,Average|0,1,3,2|1,2,5,3.5", "", "SD[0 1][1 2] TX[0 1][3 5] !columns_left_out"},
+	{"states", "t,SD,TX,Average|0,1,3,2|1,2,5,3.5", "", "SD[0 1][1 2] TX[0 1][3 5] !columns_left_out !mixed_columns"},
 	{"only summaries", "t,Mean,SD|0,1,3|1,2,5", "", "?could hold the value"},
 	{"rows of summaries", "id,0,1|a,1,2|b,3,5|Mean,2,3.5|SD,1,2", "", twoColumns + " !rows_left_out"},
 	{

@@ -6,6 +6,12 @@ import "strings"
 
 var timeSamples = []sample{
 	{"months as numbers", "id,period,x|a,202312,1|a,202401,2|a,202402,3", "", "a[0 31 62][1 2 3]"},
+	{"months as floats", "id,t,x|a,202312.0,1|a,2.02401e5,2", "", "a[0 31][1 2]"},
+	{"days as floats", "id,date,x|a,20240131.0,1|a,20240201.0,2", "", "a[0 1][1 2]"},
+	{
+		"months above a total", "date,a,b|202312,1,3|202401,2,5|Total,3,8", "",
+		"a[0 31][1 2] b[0 31][3 5] !rows_left_out",
+	},
 	{"months in the header", "id,202312,202401|a,1,2", "", "a[0 31][1 2]"},
 	{"numbers that may be months", "id,t,x|a,200001,1|a,200002,2", "", "a[200001 200002][1 2]"},
 	{"days as numbers", "id,t,x|a,20240131,1|a,20240201,2", "", "a[0 1][1 2]"},

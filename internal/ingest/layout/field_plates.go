@@ -22,12 +22,12 @@ var (
 	// well matches A1 to P24, and the largest plate's AF48.
 	well = regexp.MustCompile(`^([A-Z]|A[A-F])(0?[1-9]|[1-3]\d|4[0-8])$`)
 	// degrees matches Gen5's "T° 600", whatever an encoding or R has made of the sign.
-	degrees = regexp.MustCompile(`^T( ?Â?[°º˚∞¡?\x{fffd}]|\.\.)`)
+	degrees = regexp.MustCompile(`^[Tt]( ?Â?[°º˚∞¡?\x{fffd}]|\.\.\d)`)
 )
 
 func isWell(name string) bool { return len(name) <= len("AF48") && well.MatchString(name) }
 func isTemperature(name string) bool {
-	return strings.HasPrefix(name, "T") && degrees.MatchString(name)
+	return strings.IndexAny(name, "Tt") == 0 && degrees.MatchString(name)
 }
 
 // areWells reports whether half or more of the columns are named after wells.

@@ -169,9 +169,13 @@ func (d *detector) noteMixedColumns() {
 		return
 	}
 	first := d.title(d.Values[0])
-	if last := d.title(d.Values[len(d.Values)-1]); known.spreads[key(last)] && len(last) > 1 {
-		d.note("mixed_columns", "Column %s was taken for a subject. If it sums up the others, set ignore=%s.",
-			fault.Quote(last), last)
+	for k, j := range d.Values {
+		title := d.title(j)
+		isLastSpread := k == len(d.Values)-1 && known.spreads[key(title)] && len(title) > 1
+		if isLastSpread || slices.Contains(plainSpreads, strings.ToLower(title)) {
+			d.note("mixed_columns", "Column %s was taken for a subject. If it sums up the others, set ignore=%s.",
+				fault.Quote(title), title)
+		}
 	}
 	for _, j := range d.Values[1:min(len(d.Values), NamedColumns)] {
 		title := d.title(j)

@@ -81,8 +81,8 @@ func (s *speller) findDecimalOfCovariates() (err error) {
 
 func (s *speller) findTimes(base *time.Time) error {
 	cells := s.timeCells()
-	if s.Joined == nil && s.areMonths(cells) {
-		cells = s.takeMonths(cells)
+	if s.Joined == nil {
+		cells = s.findNumberedDates(cells)
 	}
 	if s.Joined != nil {
 		s.takeJoined(base)
@@ -127,7 +127,7 @@ func (s *speller) findDates(cells []string) (err error) {
 		s.Dates = cell.MinutesFirst
 	case kind == cell.KindDate:
 		s.Dates, err = cell.ChooseDateStyle(cells, s.options.DayFirst)
-	case (namedAsDate || inHeader || spansMonths(cells)) && every(cells, isCompactDate):
+	case (namedAsDate || inHeader || spansLargerUnit(cells)) && every(cells, isCompactDate):
 		s.Dates = cell.Compact
 	case s.isJSON && areEpochMilliseconds(cells, namedAsDate):
 		s.Dates = cell.Epoch
@@ -148,32 +148,47 @@ func (s *speller) takeJoined(base *time.Time) {
 	}
 }
 
-// areMonths knows 202312, under a telling name or because 202401 is there too.
-func (s *speller) areMonths(cells []string) bool {
-	if len(cells) == 0 || !every(cells, isYearMonth) {
-		return false
+// findNumberedDates knows 202312 under a telling name, or because 202401 is there too. It also knows 20240131.0,
+// which is no date as it is written. It returns the cells, which in a header it rewrites.
+func (s *speller) findNumberedDates(cells []string) []string {
+	var digits []string
+	for _, text := range cells {
+		if _, isNumber := cell.AnyNumber(text); !isNumber { // Reading counts a total, and refuses anything else.
+			continue
+		}
+		digits = append(digits, asDigits(text))
+		if last := digits[len(digits)-1]; !isYearMonth(last) && !isCompactDate(last) {
+			return cells
+		}
+	}
+	if 2*len(digits) <= len(cells) {
+		return cells
 	}
 	title := s.Header.Title(max(s.Time, 0))
 	isNamed := speaksOfDates(title) || known.timeParts[key(title)] == partMonth || known.times[key(title)] == rankDate
-	spansYears := slices.ContainsFunc(cells, func(text string) bool { return text[:4] != cells[0][:4] })
-	return s.Time == None || isNamed || spansYears
-}
-
-func (s *speller) takeMonths(cells []string) []string {
-	if s.Time != None {
-		s.Joined = &JoinedTime{parts: []timePart{{s.Time, partYearMonth}}, hasCalendar: true}
+	if s.Time != None && !isNamed && !spansLargerUnit(digits) {
 		return cells
 	}
-	s.headerTimes = nil
-	for _, text := range cells {
-		s.headerTimes = append(s.headerTimes, text[:4]+"-"+text[4:])
+	areMonths := every(digits, isYearMonth)
+	switch {
+	case s.Time == None && areMonths && len(digits) == len(cells):
+		for k, text := range digits {
+			digits[k] = text[:4] + "-" + text[4:]
+		}
+		s.headerTimes = digits
+		return digits
+	case s.Time == None:
+	case areMonths:
+		s.Joined = &JoinedTime{parts: []timePart{{s.Time, partYearMonth}}, hasCalendar: true}
+	case every(digits, isCompactDate) && !slices.Equal(digits, cells):
+		s.Joined = &JoinedTime{parts: []timePart{{s.Time, partDate}}, hasCalendar: true, dates: cell.Compact}
 	}
-	return s.headerTimes
+	return cells
 }
 
-// spansMonths reports whether numbers such as 20240131 differ in more than their day. As plain numbers they would
-// then have steps that are far too long.
-func spansMonths(cells []string) bool {
+// spansLargerUnit reports whether numbers such as 20240131 differ in more than their last two digits. As plain numbers
+// they would then have steps that are far too long.
+func spansLargerUnit(cells []string) bool {
 	return slices.ContainsFunc(cells, func(text string) bool {
 		return len(text) == len(cells[0]) && len(text) > 2 && text[:len(text)-2] != cells[0][:len(text)-2]
 	})

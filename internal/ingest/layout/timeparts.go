@@ -110,6 +110,9 @@ func (t *JoinedTime) Seconds(cellAt func(j int) string) (seconds float64, column
 
 // narrowed moves from the start of a year or a month to that of one of its parts.
 func (t *JoinedTime) narrowed(start time.Time, p part, text string) (time.Time, bool) {
+	if p == partDate && t.dates == cell.Compact {
+		text = asDigits(text)
+	}
 	if p == partDate {
 		return t.dates.Parse(text)
 	}
@@ -327,7 +330,15 @@ func (d *detector) clockNeedsDay(day, clock int) bool {
 
 func isYearMonth(text string) bool {
 	_, ok := new(JoinedTime).narrowed(time.Time{}, partYearMonth, text)
-	return ok && len(text) == len("202401")
+	return ok
+}
+
+// asDigits writes a whole number plainly, however a program has spelled it.
+func asDigits(text string) string {
+	if x, ok := cell.AnyNumber(text); ok && x == math.Trunc(x) {
+		return strconv.FormatFloat(x, 'f', -1, 64)
+	}
+	return text
 }
 
 // areHoursAndMinutes knows 1730 by the minutes, which never reach 60, where the numbers go beyond a day's minutes.
