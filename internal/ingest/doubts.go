@@ -113,7 +113,8 @@ func (r *Reader) warnOfRestarts() {
 	}
 	if first != nil && r.returned == nil && 3*backward <= steps {
 		r.warn("ids_may_repeat", "The time turns back within subject %s, whose rows were sorted into one path. "+
-			"If they are several occasions or subjects, name their column too, as in subject=ID+OCC.", fault.Quote(first.ID))
+			"If they are several occasions or subjects, name their column too, as in subject=ID+OCC.",
+			fault.Quote(first.ID))
 	}
 }
 

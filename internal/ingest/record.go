@@ -252,7 +252,7 @@ func isNumber(raw []byte) bool { return cell.Classify(cell.Text(raw)) == cell.Ki
 
 // isID takes NA for a name, as Namibia's is, unless the other ids are numbers.
 func (p *plan) isID(id []byte) bool {
-	mayBeUntracked := p.HasUntracked && (cell.IsTyped(id) || bytes.IndexByte(id, '-') >= 0)
+	mayBeUntracked := p.HasUntracked && (cell.IsTyped(id) || bytes.ContainsAny(id, "-−"))
 	if beginsWithDigit(id) && !mayBeUntracked {
 		return true
 	}

@@ -42,6 +42,7 @@ var trackerSamples = []sample{
 	{"Movebank", movebank, "value=x,y", "Kit[0 1][1 2][6 7] !coordinates_in_degrees"},
 	{"spots with no track", withUntracked, "value=x,y", twoTracks + " !rows_left_out"},
 	{"no track, by any name", "id,frame,x|-1,1,5|-1,3,6|0,1,1|0,2,2", "", "0[1 2][1 2] !rows_left_out"},
+	{"spaces after the commas", "track, frame, x|0, 1, 1|−1, 1, 9|0, 2, 2", "", "0[1 2][1 2] !rows_left_out"},
 	{"a subject called -1", "id,t,x|-1,0,1|-1,1,2", "", "-1[0 1][1 2]"},
 	{"empty lines", partedTracks, "value=x,y", twoTracks + " !subjects_parted"},
 	{

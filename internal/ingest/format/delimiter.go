@@ -101,7 +101,8 @@ func tryDelimiter(lines [][]byte, delimiter byte) (freed, commasInText int) {
 		s.Reset(line, delimiter, Limits{Steps: len(line)})
 		_, _ = s.Next() // A line cut short still has its first cells.
 		for _, raw := range s.cells {
-			if len(s.cells) > 1 && isNumberOrTime(cell.Text(raw)) {
+			isBeforeComma := delimiter == Whitespace && bytes.HasSuffix(raw, []byte(",")) // As in "1, 2"
+			if len(s.cells) > 1 && !isBeforeComma && isNumberOrTime(cell.Text(raw)) {
 				freed += len(raw)
 			} else if line[0] != '#' {
 				commasInText += bytes.Count(raw, []byte(","))

@@ -83,4 +83,4 @@ func checkTracks(d *detector) error {
 }
 
 // IsUntracked reports whether an id, or the last part of one, says that a spot belongs to no track.
-func IsUntracked(id string) bool { return cell.ID(id[strings.LastIndexByte(id, '/')+1:]) == untracked }
+func IsUntracked(id string) bool { return cell.Same(id[strings.LastIndexByte(id, '/')+1:], untracked) }

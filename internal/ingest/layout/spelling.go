@@ -152,12 +152,14 @@ func (s *speller) takeJoined(base *time.Time) {
 // which is no date as it is written. It returns the cells, which in a header it rewrites.
 func (s *speller) findNumberedDates(cells []string) []string {
 	var digits []string
-	for _, text := range cells {
+	for k, text := range cells {
 		if _, isNumber := cell.AnyNumber(text); !isNumber { // Reading counts a total, and refuses anything else.
 			continue
 		}
-		digits = append(digits, asDigits(text))
-		if last := digits[len(digits)-1]; !isYearMonth(last) && !isCompactDate(last) {
+		mayBeTotal := k == len(cells)-1 && s.Time != None && IsTotal(s.sample.rows[len(s.sample.rows)-1].cell(0))
+		if plain := asDigits(text); isYearMonth(plain) || isCompactDate(plain) {
+			digits = append(digits, plain)
+		} else if !mayBeTotal {
 			return cells
 		}
 	}
