@@ -1,5 +1,16 @@
 package ingest
 
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"testing"
+
+	"github.com/fracdens/fracdens/internal/fault"
+	. "github.com/fracdens/fracdens/internal/testkit"
+)
+
 // This file holds samples of plate readers' exports, and other stacks of tables.
 
 const (
@@ -86,4 +97,34 @@ var plateSamples = []sample{
 	{"tables in two units", "t (s),a,b|0,1,3|1,2,5||t (h),c,d|0,7,7|1,8,8", "", "?another way or unit"},
 	{"rows after a note", "x|t,A1,A2|0,1,3||lid opened|1,2,5", "", "A1[0 1][1 2] A2[0 1][3 5]"},
 	{"a mistyped last time", "x|t,A1,A2|0,1,3|1,2,5|2o,3,6", "", "?line 5, column 1"},
+}
+
+func TestRowsOfOtherTablesAreCounted(t *testing.T) {
+	data := Must(read("OD\nt,A1,A2\n0,1,2\n1,2,3\n\nGFP\nt,A1,A2\n0,7,8\n1,8,9\n2,9,9\n", "value=OD"))
+	const want = "[{rows in a table that the option value does not name 3 0 []} {rows outside the tables 2 0 []}]"
+	if got := fmt.Sprint(data.Report.LeftOut); got != want {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestAStackKeepsItsLimits(t *testing.T) {
+	const table = "t,A1,A2\n0,1,2\n1,2,3\n\n"
+	if _, err := read(strings.Repeat(table, mostBlocks+1), ""); !fault.Is(err, fault.LimitExceeded) {
+		t.Errorf("too many tables: got %v", err)
+	}
+
+	// Once the sample's memory has been given back, only the text of the whole file asks for this much.
+	errFull := errors.New("full")
+	limits, given := limitsOf(1<<30, 10, 10), false
+	limits.Reserve = func(bytes int64) error {
+		given = given || bytes < -1<<20
+		if given && bytes > 2<<20 {
+			return errFull
+		}
+		return nil
+	}
+	content := io.MultiReader(strings.NewReader("OD\n"+table), endless("A note that goes on and on\n"))
+	if _, err := readWithin(limits, content, ""); !errors.Is(err, errFull) {
+		t.Errorf("an endless stack: got %v", err)
+	}
 }

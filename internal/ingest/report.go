@@ -43,10 +43,10 @@ var (
 	noTime        = loss{"rows", "no time"}
 	noValue       = loss{"rows", "no value"}
 
-	accessoryRow  = loss{"rows", layout.Accessory}
-	outsideRow    = loss{"rows", "outside the tables"}
-	outsideData   = loss{"rows", "numbers outside the tables"}
-	unchosenTable = loss{"tables", "not named by the option value"}
+	accessoryRow = loss{"rows", layout.Accessory}
+	outsideRow   = loss{"rows", "outside the tables"}
+	outsideData  = loss{"rows", "numbers outside the tables"}
+	unchosenRow  = loss{"rows", "in a table that the option value does not name"}
 
 	noCoordinate    = loss{"rows", "a coordinate is missing"}
 	noError         = loss{"rows", "the error is missing or negative"}

@@ -67,7 +67,11 @@ func (r *Reader) readStack(ctx context.Context, table *format.Table, found judge
 	options.IsBlock, options.Layout, options.Header = true, stack.Shape, new(true)
 	options.Delimiter = format.DelimiterName(found.delimiter)
 	chosen := chooseBlocks(stack.Blocks, &options)
-	r.leaveOut(unchosenTable, len(stack.Blocks)-len(chosen))
+	for k, block := range stack.Blocks {
+		if _, isChosen := slices.BinarySearch(chosen, k); !isChosen {
+			r.leaveOut(unchosenRow, block.Rows)
+		}
+	}
 	r.leaveOut(outsideRow, stack.Outside-stack.Readings)
 	r.leaveOut(outsideData, stack.Readings)
 

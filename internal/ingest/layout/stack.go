@@ -26,6 +26,8 @@ type Block struct {
 	Title string
 	// Start and End are offsets in the file, and Line is that of the header.
 	Start, End, Line int
+	// Rows counts the records below the header.
+	Rows int
 }
 
 // Stack is given a file's records one by one, and gathers its blocks.
@@ -186,7 +188,8 @@ func (s *Stack) Add(next format.Record, end int) {
 	case s.isHeader(r.Cells):
 		s.begin(r, end)
 	case s.Blocks != nil && s.continues(r, followsGap):
-		s.Blocks[len(s.Blocks)-1].End = end
+		last := &s.Blocks[len(s.Blocks)-1]
+		last.End, last.Rows = end, last.Rows+s.pending+1
 		s.pending, s.pendingReadings, s.title = 0, 0, ""
 	default:
 		s.pending++
