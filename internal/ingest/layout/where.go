@@ -101,6 +101,11 @@ func withoutQuotes(text string) string {
 func (c *comparer) filter(operator string, values []string) (Filter, error) {
 	filter := Filter{Reason: "where: " + c.name + " does not match", Asked: true}
 	if operator == wire.Equal || operator == wire.Unequal {
+		for _, value := range values {
+			if err := c.checkSpelling(operator, value); err != nil {
+				return filter, err
+			}
+		}
 		isListed := c.listed(values, &filter)
 		filter.isEquality = operator == wire.Equal
 		filter.Keep = func(text string) bool { return isListed(text) == (operator == wire.Equal) }
