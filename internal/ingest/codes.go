@@ -3,8 +3,10 @@ package ingest
 // This file warns of numbers that may stand for a missing value.
 
 import (
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 )
 
 // missingCodes are the numbers that programs write in the place of a missing value.
@@ -46,9 +48,10 @@ func (b *batch) noteCode(x float64) {
 	}
 }
 
-// warnOfCodes names one that lies far from all other values, on its side of zero.
+// warnOfCodes names those that lie far from all other values, on its side of zero.
 func (r *Reader) warnOfCodes() {
 	const nearness = 0.5
+	var far []string
 	for k, code := range missingCodes {
 		if r.codes&(1<<k) == 0 {
 			continue
@@ -57,8 +60,15 @@ func (r *Reader) warnOfCodes() {
 			return x/code > 1-nearness && x/code < 1+2*nearness && !slices.Contains(missingCodes, x)
 		}
 		if !slices.ContainsFunc(r.subjects, func(s *subject) bool { return slices.ContainsFunc(s.Values, isNear) }) {
-			r.warn("missing_code", "The value %v lies far from all others, and was taken as measured. "+
-				"If it stands for a missing value, set missing=%[1]v.", code)
+			far = append(far, fmt.Sprint(code))
 		}
+	}
+	switch {
+	case len(far) == 1:
+		r.warn("missing_code", "The value %s lies far from all others, and was taken as measured. "+
+			"If it stands for a missing value, set missing=%[1]s.", far[0])
+	case len(far) > 1:
+		r.warn("missing_code", "The values %s lie far from all others, and were taken as measured. "+
+			"If they stand for missing values, set missing=%s.", strings.Join(far, " and "), strings.Join(far, ","))
 	}
 }

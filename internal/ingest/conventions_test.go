@@ -109,6 +109,8 @@ func TestSignsFarDownAFile(t *testing.T) {
 	for _, c := range []struct{ name, file, want string }{
 		{"an endpoint", long("ID,TIME,DV,DVID", "1,%d,0.5,1", "1,0.5,90,2"), `line 150002, column 4: column "DVID"`},
 		{"a code", long("id,t,x", "a,%d,0.5", "a,-1,-99"), "missing_code"},
+		{"another unit", long("id,t,t_unit,x", "a,%d,min,0.5", "a,0.5,h,1"), "time=t+t_unit"},
+		{"another subject's unit", long("id,t,t_unit,x", "a,%d,min,0.5", "b,0,h,1\nb,1,h,2"), "time=t+t_unit"},
 		{"another table", long("t,a,b", "%d,0.25,0.75", "t,a,c\n0.5,1,2"), "line 150002: another table begins"},
 		{"another measure", long("OD\nt,A1,A2", "%d,0.25,0.75", "\nGFP\nt,A1,A2\n0.5,1,2\n1.5,1,2"), `"OD", "GFP"`},
 	} {
@@ -138,5 +140,26 @@ func TestEachMissingCodeIsFound(t *testing.T) {
 		if !strings.Contains(got, "!missing_code") {
 			t.Errorf("%v: got %s", code, got)
 		}
+	}
+}
+
+func TestAllMissingCodesAreNamedInAMendThatWorks(t *testing.T) {
+	for _, codes := range []string{"-99,-999", "999,9999"} {
+		first, second, _ := strings.Cut(codes, ",")
+		file := fmt.Sprintf("id,t,x\na,0,1\na,1,%s\na,2,%s\na,3,2\n", first, second)
+		if got := fmt.Sprint(Must(read(file, "")).Warnings); !strings.Contains(got, "missing="+codes+".") {
+			t.Errorf("%s: got %s", codes, got)
+		}
+		if got := outcome(read(file, "missing="+codes)); got != "a[0 3][1 2]" {
+			t.Errorf("missing=%s: got %s", codes, got)
+		}
+	}
+}
+
+func TestNoSubjectIsOfferedThatLeavesOnePointEach(t *testing.T) {
+	const file = "id,k,t,x\na,2,0,1\na,1,0,2\na,3,1,3\nb,2,0,1\nb,1,0,2\nb,3,1,4\n"
+	got := describe(read(file, "value=x"))
+	if !strings.Contains(got, "repeated times") || strings.Contains(got, "subject=") {
+		t.Errorf("got %s", got)
 	}
 }

@@ -1,12 +1,11 @@
 package ingest
 
 // This file watches for signs, in all rows and not only the sample, that a subject's values are not one path: an id
-// that is used again, several endpoints, and a clock that passes midnight.
+// that is used again, several endpoints, and a unit of time that changes.
 
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/fracdens/fracdens/internal/fault"
@@ -24,6 +23,8 @@ type doubts struct {
 	returned *subject
 	// sought holds the values of the option where, once for each table.
 	sought []*layout.Sought
+	// timeUnit is the first that was seen in a column of units which is not used.
+	timeUnit string
 }
 
 // occasion is what has become of an id since its first reset.
@@ -136,46 +137,6 @@ func (r *Reader) mixesEndpoints(s *subject, column *traitColumn, other string, l
 	return nil
 }
 
-// passMidnight comes before sorting. It adds a day wherever a time of day falls back, if the rows are otherwise in
-// order.
-func (r *Reader) passMidnight() {
-	base := float64(r.base.Unix())
-	isOfDay := func(t float64) bool { return base+t >= -1 && base+t < secondsPerDay }
-	unwrapped := map[*subject][]float64{}
-	arePlain := true
-	for i, s := range r.subjects {
-		if p := r.files[s.file]; !p.HasDates || p.Dates != cell.ClockOnly {
-			continue
-		}
-		if i > 0 && sameSlice(s.Times, r.subjects[i-1].Times) {
-			if times := unwrapped[r.subjects[i-1]]; times != nil {
-				unwrapped[s] = times
-			}
-			continue
-		}
-		if slices.ContainsFunc(s.Times, func(t float64) bool { return !isOfDay(t) }) { // A stopwatch
-			return
-		}
-		times, isPlain := layout.PastMidnight(s.Times)
-		if arePlain = arePlain && isPlain; times != nil {
-			unwrapped[s] = times
-			r.unreserved += spanBytes + floatBytes*int64(len(times))
-		}
-	}
-	switch {
-	case len(unwrapped) == 0:
-	case arePlain:
-		for s, times := range unwrapped {
-			s.Times = times
-		}
-		r.warn("times_adjusted", "The clock passes midnight, so a day was added at each step back. If the rows are "+
-			"all of one day, sort them by time.")
-	default:
-		r.warn("time_doubtful", "The times of day are out of order, and were sorted as those of one day. If the clock "+
-			"passes midnight, add a column with the date.")
-	}
-}
-
 func (r *Reader) watchConditions(p *plan) {
 	for _, filter := range p.Filters {
 		r.sought = append(r.sought, filter.Sought...)
@@ -196,4 +157,16 @@ func (r *Reader) unmatchedCondition() string {
 		}
 	}
 	return ""
+}
+
+// noteTimeUnit is given the cells of a column of units that was constant in each file's sample.
+func (r *Reader) noteTimeUnit(p *plan, written []byte) {
+	text := cell.Text(written)
+	if cell.IsMissing(text) {
+		return
+	}
+	unit := layout.UnitSpelled(text)
+	if r.timeUnit = cmp.Or(r.timeUnit, unit); unit != r.timeUnit {
+		r.addWarnings([]fault.Warning{layout.UnusedUnits(p.Header, p.Time, p.TimeUnits)})
+	}
 }

@@ -36,6 +36,7 @@ func (r *Reader) finish(ctx context.Context) error {
 	r.data.Asked = r.options.InputOptions
 	r.namePlaces()
 	r.passMidnight()
+	r.warnOfNoon()
 	r.warnOfReturns()
 	r.warnOfCodes()
 	if err := r.joinFiles(); err != nil {

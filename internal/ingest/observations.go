@@ -168,7 +168,7 @@ func (b *batch) joinedTimeIn(cells row, line int) (float64, error) {
 		return 0, p.badCell(line, j, err)
 	case math.IsNaN(t):
 		b.skip(noTime, line)
-	case p.Dates.HasCalendar():
+	case !p.HasDurations():
 		t -= float64(p.Base.Unix()) + float64(p.Base.Nanosecond())/1e9
 	}
 	return t, nil

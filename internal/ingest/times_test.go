@@ -12,6 +12,10 @@ var timeSamples = []sample{
 		"months above a total", "date,a,b|202312,1,3|202401,2,5|Total,3,8", "",
 		"a[0 31][1 2] b[0 31][3 5] !rows_left_out",
 	},
+	{
+		"months above a total that sums them", "site,id,period,x|s,a,202312,1|s,a,202401,2|Total,,404713,3", "",
+		"a[0 31][1 2] !rows_left_out",
+	},
 	{"months in the header", "id,202312,202401|a,1,2", "", "a[0 31][1 2]"},
 	{"numbers that may be months", "id,t,x|a,200001,1|a,200002,2", "", "a[200001 200002][1 2]"},
 	{"days as numbers", "id,t,x|a,20240131,1|a,20240201,2", "", "a[0 1][1 2]"},
@@ -48,7 +52,45 @@ var timeSamples = []sample{
 		"file[0 1 6 18 19][1 5 2 3 4] !time_doubtful",
 	},
 	{"the latest first", "t,x|10:00,3|09:00,2|08:00,1", "time_unit=h", "file[0 1 2][1 2 3]"},
+	{"noon", "t,x|11:00,1|12:00,2|1:00,3", "time_unit=h", "file[0 10 11][3 1 2] !time_doubtful"},
+	{"the next morning", "t,x|08:00,1|16:00,2|07:00,3", "time_unit=h", "file[0 1 9][3 1 2] !time_doubtful"},
+	{"one step back", "t,x|16:00,1|07:00,2", "time_unit=h", "file[0 9][2 1] !time_doubtful"},
+	{"noon in the header", "id,11:00,12:00,1:00|a,1,2,3", "time_unit=h", "a[0 10 11][3 1 2] !time_doubtful"},
+	{
+		"noon on a date", "t,x|2024-01-01 11:00,1|2024-01-01 12:00,2|2024-01-01 01:00,3", "time_unit=h",
+		"file[0 10 11][3 1 2] !time_doubtful",
+	},
 	{"hours or minutes", "t,x|00:00,1|00:30,2", "time_unit=min", "file[0 30][1 2] !time_doubtful"},
+
+	{"clocks with no colon", "t,x|0800,1|0830,2|0900,3", "", "file[800 830 900][1 2 3] !time_doubtful"},
+	{"those with no zero", "t,x|800,1|830,2|900,3", "", "file[800 830 900][1 2 3] !time_doubtful"},
+	{"those in the header", "id,0800,0830,0900|a,1,2,3", "", "a[800 830 900][1 2 3] !time_doubtful"},
+	{"those named", "t (hhmm),x|2300,1|2330,2|0000,3", "time_unit=min", "file[0 30 60][1 2 3] !times_adjusted"},
+	{"minutes of a trial", "t,x|0,1|30,2|120,3|240,4", "", "file[0 30 120 240][1 2 3 4]"},
+	{"padded seconds", "time_s,x|0000,1|0050,2|0100,3", "", "file[0 50 100][1 2 3]"},
+	{"years", "t,x|1950,1|1955,2|2000,3", "", "file[1950 1955 2000][1 2 3]"},
+
+	{"months after a dot", "t,x|2023.1,1|2023.12,2|2024.01,3", "", "file[0 61 92][1 2 3] !times_adjusted"},
+	{"those after a comma", "t;x|2023,12;1|2024,01;2", "", "file[0 31][1 2] !times_adjusted"},
+	{"those in the header", "id,2023.12,2024.01|a,1,2", "", "a[0 31][1 2] !times_adjusted"},
+	{"those of one year", "t,x|2023.09,1|2023.10,2", "", "file[2023.09 2023.1][1 2] !time_doubtful"},
+	{"those with no zero", "t,x|2023.9,1|2023.11,2", "", "file[2023.11 2023.9][2 1] !time_doubtful"},
+	{"quarters after a dot", "t,x|2023.3,1|2023.4,2|2024.1,3", "", "file[2023.3 2023.4 2024.1][1 2 3] !time_doubtful"},
+	{"decimal years", "t,x|2023.25,1|2023.75,2|2024.25,3", "", "file[2023.25 2023.75 2024.25][1 2 3]"},
+
+	{"a column of units", "id,time,time_unit,x|a,0,,1|a,30,min,2|a,1,h,3", "", "a[0 30 60][1 2 3] !times_adjusted"},
+	{
+		"a unit for each subject", "ID,TIME,DV,TIMEU|1,0,1,min|1,30,2,min|2,0,3,HOURS|2,1,5,HOURS", "time_unit=h",
+		"1[0 0.5][1 2] 2[0 1][3 5] !times_adjusted",
+	},
+	{"units that give order", "t,unit,a,b|30,min,1,3|1,h,2,5", "", "a[30 60][1 2] b[30 60][3 5] !times_adjusted"},
+	{"units and decimal commas", "t;t_unit;x|30;min;0,5|1,125;h;2", "", "file[30 67.5][0.5 2] !times_adjusted"},
+	{"units of the values", "id,day,x,unit|a,1,50,min|a,2,1,h", "", "a[1 2][50 1] !time_doubtful"},
+	{"units asked for", "id,t,x,k|a,1,5,min|a,2,1,h", "time=t%2Bk", "a[1 120][5 1]"},
+	{"units ignored", "id,t,t_unit,x|a,30,min,1|a,1,h,2", "ignore=t_unit", "a[1 30][2 1]"},
+	{"one unit", "id,t,t_unit,x|a,0,h,1|a,2,hours,2", "", "a[0 2][1 2]"},
+	{"a unit that is not known", "id,t,t_unit,x|a,30,m,1|a,1,h,2", "", "a[1 30][2 1] !time_doubtful"},
+	{"a unit left out", "id,t,t_unit,x|a,30,min,1|a,1,h,2|a,2,,3", "", "?line 4, column 3"},
 
 	{"mixed units", "id,0min,30min,1h,1.5h|a,1,2,3,4", "", "a[0 30 60 90][1 2 3 4]"},
 	{"a start with no unit", "id,T0,T30min,T1h|a,1,2,3", "", "a[0 30 60][1 2 3]"},
@@ -68,6 +110,10 @@ var timeSamples = []sample{
 	{
 		"the wrong time", "id,time,k,value|a,0,5,1|a,0,3,2|a,1,4,3", "",
 		`?if "time" is not the time, set the option time`,
+	},
+	{
+		"the wrong time asked for", "id,visit,dose,value|a,0,0,1|a,1,0,2|a,2,1,3|b,0,0,1|b,1,0,2|b,2,1,4", "time=dose",
+		`?set the option time to one of "visit", "dose"`,
 	},
 	{"short rows", "id,time,value,note|a,0,1|a,1,2", "", "a[0 1][1 2] !short_rows"},
 }

@@ -167,6 +167,9 @@ func (r *Reader) takeCell(s *subject, column *traitColumn, written []byte, line 
 	if p.isMissingTrait(column, written) {
 		return nil
 	}
+	if column.index == p.TimeUnits {
+		r.noteTimeUnit(p, written)
+	}
 	value, err := r.readTrait(column, written, &p.Conventions)
 	if err != nil {
 		e := fault.Invalid(column.field, "in column %s of subject %s, %v",

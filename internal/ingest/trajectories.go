@@ -41,6 +41,7 @@ func (r *Reader) readTrajectories(s *format.Scanner, file string) {
 	p := &plan{origin: format.Origin{File: file, Format: format.JSON}, source: r.source}
 	p.Shape = trajectoriesLayout
 	p.Decimal = '.'
+	p.TimeUnits = layout.None
 	r.files = append(r.files, p)
 	if r.data.Report.Layout == "" {
 		r.data.Report.Format = format.JSON

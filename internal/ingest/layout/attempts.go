@@ -70,6 +70,7 @@ func (d *detector) check() error {
 	if d.Shape == Rows {
 		return nil
 	}
+	d.checkUnitColumn()
 	return cmp.Or(d.checkGroupIsNoSubject(), d.checkTime())
 }
 

@@ -41,8 +41,10 @@ type detector struct {
 
 func newDetector(t table, options Options) *detector {
 	return &detector{
-		table:    t,
-		Roles:    Roles{Shape: options.Layout, Time: None, Clock: None, Error: None, Endpoint: None, Events: None},
+		table: t,
+		Roles: Roles{
+			Shape: options.Layout, Time: None, Clock: None, TimeUnits: None, Error: None, Endpoint: None, Events: None,
+		},
 		options:  options,
 		hasStep:  options.Step != nil,
 		hasValue: len(options.Value) > 0,
@@ -82,6 +84,7 @@ func (d *detector) findRoles() error {
 			return err
 		}
 	}
+	d.joinUnitColumn()
 	if d.Shape == "" {
 		d.Shape = d.chooseShape(numbered)
 	}

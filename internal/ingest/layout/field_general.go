@@ -11,6 +11,8 @@ var general = field{
 		"age timepoint tiempo temps zeit datum jahr",
 	frames: "step",
 
+	unitColumns: "unit units uom timeunit timeunits",
+
 	timeWords: "time day week month year hour minute visit cycle trial session epoch iteration",
 	timeParts: map[part]string{
 		partYear:       "year years yr yyyy jahr",

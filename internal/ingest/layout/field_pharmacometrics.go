@@ -21,6 +21,9 @@ var pharmacometrics = field{
 	values:    "dv aval stresn",
 	measures:  "stresc",
 
+	unitColumns: "frltu rrltu",
+	unitEndings: "u",
+
 	endpoints:      "dvid ytype paramcd testcd",
 	maybeEndpoints: "cmt analyte",
 

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/ingest/cell"
 )
 
@@ -15,6 +16,7 @@ var plateReaders = field{
 	counters:     "cycle cycles cyclenr cycleno cyclenumber kineticread read reading scan",
 	surroundings: "temperature temp temperatur tempc temperaturec",
 	quantities:   "od od600 absorbance fluorescence luminescence",
+	gases:        "o2 co2 n2 oxygen carbondioxide",
 	filters:      accessoryRows,
 }
 
@@ -34,6 +36,42 @@ func isTemperature(name string) bool {
 func (t *table) areWells(columns []int) bool {
 	wells := those(columns, func(j int) bool { return isWell(t.title(j)) })
 	return wells != nil && 2*len(wells) >= len(columns)
+}
+
+// isGas knows "O2 %" and "CO2 conc.", but not the well O2.
+func isGas(name string) bool {
+	words := wordsOf(name)
+	return !isWell(name) && (known.gases[key(name)] || words != nil && known.gases[words[0]])
+}
+
+// withoutGases drops an incubator's gases from among wells. Beside one, O2 is a well only if O1 or O3 is there too.
+func (t *table) withoutGases(columns []int) []int {
+	others := those(columns, func(j int) bool { return !isGas(t.title(j)) })
+	if len(others) == len(columns) {
+		return columns
+	}
+	if !slices.ContainsFunc(others, func(j int) bool { return t.title(j) == "O1" || t.title(j) == "O3" }) {
+		others = those(others, func(j int) bool { return t.title(j) != "O2" })
+	}
+	if wells := those(others, func(j int) bool { return isWell(t.title(j)) }); len(wells) < 2 || !t.areWells(others) {
+		return columns
+	}
+	return others
+}
+
+// noteStrayColumns warns of subjects that are no wells, where most are. Rats from R1 to R60 are all alike.
+func (d *detector) noteStrayColumns() {
+	const mostNamed = 10
+	strays := those(d.Values, func(j int) bool {
+		title := d.title(j)
+		return !isWell(title) && len(strings.TrimRight(title, cell.Digits)) != 1
+	})
+	if strays == nil || 2*len(strays) >= len(d.Values) || !d.areWells(d.Values) {
+		return
+	}
+	names := d.header.Names(strays[:min(len(strays), mostNamed)])
+	d.note("mixed_columns", "Most columns are named like wells, but %s is not, and was also taken for a subject. "+
+		"If it is none, set ignore=%s.", fault.Quote(names[0]), strings.Join(names, ","))
 }
 
 // isPlateHeader is given the columns after the time. They are wells, or samples after a reader's own columns.

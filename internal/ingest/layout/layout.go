@@ -50,6 +50,8 @@ type Roles struct {
 	Subject []int
 	// Time is None if the header or a row's place gives the time. Clock holds a date's time of day, or is None.
 	Time, Clock int
+	// TimeUnits is a column that gives the times one unit throughout the sample, or None.
+	TimeUnits int
 	// Joined is nil unless the time is made of several columns. Time is then the first.
 	Joined *JoinedTime
 	// Values has a column for each coordinate in the long shape. Error holds each point's error, or is None.

@@ -96,7 +96,7 @@ func TestTheFieldsListEachKeyOnce(t *testing.T) {
 			f.trackIDs, f.subjectIDs, f.subjectNouns, f.times, f.dates, f.timeUnits, f.frames, f.values, f.measures,
 			strings.NewReplacer(axisMark, "x", "/", " ", "|", " ").Replace(f.coordinates), f.indexes, f.totals,
 			f.uniqueIDs, f.notSubjects, f.quantities, f.surroundings, f.counters, f.endpoints, f.maybeEndpoints,
-			f.summaries, f.spreads, f.measureLevels, f.subjectLevels, f.otherLevels,
+			f.summaries, f.maybeSummaries, f.gases, f.spreads, f.measureLevels, f.subjectLevels, f.otherLevels,
 		}
 		for name := range strings.FieldsSeq(strings.Join(lists, " ")) {
 			if name != key(name) || seen[name] {

@@ -51,11 +51,16 @@ func isSummary(name string, followsSummary bool) bool {
 	return known.totals[k] || known.summaries[k] || followsSummary && known.spreads[k]
 }
 
+// isMeanBefore knows a name such as Media by the spread that follows it.
+func isMeanBefore(name, next string) bool {
+	return known.maybeSummaries[key(name)] && isSummary(next, true) && !known.totals[key(next)]
+}
+
 // withoutSummaries drops the columns that sum up the others.
 func (t *table) withoutSummaries(columns []int) (kept []int) {
 	afterSummary := None // The column after the last one that was dropped
 	for _, j := range columns {
-		if isSummary(t.title(j), j == afterSummary) {
+		if isSummary(t.title(j), j == afterSummary) || isMeanBefore(t.title(j), t.title(j+1)) {
 			afterSummary = j + 1
 		} else {
 			kept = append(kept, j)
@@ -95,6 +100,7 @@ func (t *table) withoutAccessories(columns []int) []int {
 	if len(columns) > 1 && isTemperature(t.title(columns[0])) && !isTemperature(t.title(columns[1])) {
 		columns = columns[1:]
 	}
+	columns = t.withoutGases(columns)
 	for _, isAccessory := range []func(j int) bool{t.isCounter, t.holdsSurroundings, t.isSecondTime} {
 		others := slices.DeleteFunc(slices.Clone(columns), isAccessory)
 		areFew := len(others) > 1 && 2*len(others) >= len(columns)
@@ -168,11 +174,12 @@ func (d *detector) noteMixedColumns() {
 	if len(d.Values) < 2 || d.options.Layout != "" && !d.options.IsBlock {
 		return
 	}
+	d.noteStrayColumns()
 	first := d.title(d.Values[0])
 	for k, j := range d.Values {
 		title := d.title(j)
 		isLastSpread := k == len(d.Values)-1 && known.spreads[key(title)] && len(title) > 1
-		if isLastSpread || slices.Contains(plainSpreads, strings.ToLower(title)) {
+		if isLastSpread || known.maybeSummaries[key(title)] || slices.Contains(plainSpreads, strings.ToLower(title)) {
 			d.note("mixed_columns", "Column %s was taken for a subject. If it sums up the others, set ignore=%s.",
 				fault.Quote(title), title)
 		}

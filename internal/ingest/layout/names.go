@@ -112,7 +112,7 @@ func IsNote(first, second string) bool {
 
 // IsTotal reports whether a row's label says that it sums up the others.
 func IsTotal(label string) bool {
-	const longest = len("grandtotal:")
+	const longest = len("gesamtergebnis:")
 	return len(label) <= longest && known.totals[strings.ToLower(strings.Trim(label, ": "))]
 }
 

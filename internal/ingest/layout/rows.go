@@ -59,11 +59,16 @@ func (d *detector) filterSummaryRows() {
 	summaries := map[string]bool{}
 	followsSummary := false
 	hasWells := slices.ContainsFunc(spread(d.rows, votingRows), func(r *record) bool { return isWell(r.cell(0)) })
-	for _, r := range d.rows {
-		label := r.cell(0)
-		followsSummary = label != "" && !cell.IsDigit(label[0]) && isSummary(label, followsSummary)
-		if followsSummary && !IsTotal(label) || hasWells && known.surroundings[measureOf(label)] {
+	for i, r := range d.rows {
+		label, isLast := r.cell(0), i == len(d.rows)-1
+		followsSummary = label != "" && !cell.IsDigit(label[0]) &&
+			(isSummary(label, followsSummary) || !isLast && isMeanBefore(label, d.rows[i+1].cell(0)))
+		if followsSummary && !IsTotal(label) || hasWells && (known.surroundings[measureOf(label)] || isGas(label)) {
 			summaries[label] = true
+		}
+		if isLast && known.maybeSummaries[key(label)] {
+			d.note("mixed_rows", "The row %s was taken for a subject. If it sums up the others, set where=%s!=%s.",
+				fault.Quote(label), d.header.Name(0), label)
 		}
 	}
 	if len(summaries) > 0 && 2*len(summaries) < len(d.rows) {

@@ -3,6 +3,7 @@ package layout
 // This file settles how a table writes its numbers and times, once its columns have their roles.
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -84,6 +85,9 @@ func (s *speller) findTimes(base *time.Time) error {
 	if s.Joined == nil {
 		cells = s.findNumberedDates(cells)
 	}
+	if s.Joined == nil {
+		cells = s.findDisguisedTimes(cells)
+	}
 	if s.Joined != nil {
 		s.takeJoined(base)
 	} else if err := s.findDates(cells); err != nil {
@@ -138,12 +142,16 @@ func (s *speller) findDates(cells []string) (err error) {
 	return err
 }
 
-// takeJoined gives a joined time the conventions of a date, or of a duration in its largest unit.
+// takeJoined gives a joined time the conventions of a date, of a clock, or of a duration.
 func (s *speller) takeJoined(base *time.Time) {
 	s.HasDates = true
-	if !s.Joined.hasCalendar {
-		s.Dates, s.Unit = cell.Elapsed, s.Joined.parts[0].unit()
-	} else if base.IsZero() {
+	s.Joined.numbers = cell.Conventions{Delimiter: s.Delimiter, Decimal: s.Decimal}
+	if largest := s.Joined.parts[0]; largest.part == partHourMinute {
+		s.Dates = cell.ClockOnly
+	} else if !s.Joined.hasCalendar {
+		s.Dates, s.Unit = cell.Elapsed, cmp.Or(s.Joined.smallest, largest.unit())
+	}
+	if base.IsZero() && !s.HasDurations() {
 		*base = time.Unix(0, 0).UTC()
 	}
 }
@@ -206,9 +214,9 @@ func (s *speller) noteClocks(cells []string) {
 	saysHours := unit.Name == "hours" || strings.HasSuffix(strings.ToLower(unitIn(title)), "h:mm")
 	haveTwoParts := every(cells, func(text string) bool { return strings.Count(text, ":") == 1 })
 	if haveTwoParts && !saysHours && strings.Trim(cells[0], "0:") == "" {
-		s.Warnings = append(s.Warnings, fault.Warn("time_doubtful", "Times such as %s were read as hours and minutes. "+
+		s.note("time_doubtful", "Times such as %s were read as hours and minutes. "+
 			"If they are minutes and seconds, call the column %s.", fault.Quote(cells[len(cells)-1]),
-			fault.Quote(withoutUnit(title)+" (mm:ss)")))
+			fault.Quote(withoutUnit(title)+" (mm:ss)"))
 	}
 }
 

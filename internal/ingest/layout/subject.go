@@ -44,7 +44,8 @@ func (d *detector) checkSingleSubject() error {
 	if len(others)+len(d.Values) <= 1 {
 		return nil
 	}
-	e := refuse.Ambiguous("subject", d.header.Names(others), "times repeat, but no column plainly names the subject")
+	labels := those(others, d.repeats) // Any other would leave each subject a single point.
+	e := refuse.Ambiguous("subject", d.header.Names(labels), "times repeat, but no column plainly names the subject")
 	for _, j := range d.labelColumns() {
 		if id := d.columnBeside(j); id != None {
 			e.Detail += "; or, " + ReusedIDs(d.header.Name(j), d.header.Name(id))

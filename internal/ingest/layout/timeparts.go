@@ -24,6 +24,8 @@ const (
 	partDate
 	// partYearMonth is 202401.
 	partYearMonth
+	// partDottedMonth is 2024.01.
+	partDottedMonth
 	partYear
 	partQuarter
 	partMonth
@@ -35,6 +37,9 @@ const (
 	partHour
 	partMinute
 	partSecond
+	// partAmount is a number, and partUnit the unit beside it. They join no other part.
+	partAmount
+	partUnit
 )
 
 const (
@@ -66,6 +71,9 @@ type JoinedTime struct {
 	hasCalendar bool
 	// dates is the style of partDate.
 	dates cell.DateStyle
+	// smallest is the least unit of partUnit in the sample, and numbers says how partAmount is written.
+	smallest cell.Unit
+	numbers  cell.Conventions
 }
 
 // Columns lists those of the parts. It is nil if there is no joined time.
@@ -86,6 +94,9 @@ func (t *JoinedTime) has(wanted part) bool {
 // Seconds counts from the start of 1970, or from the zero of a length of time. It is NaN if a part is missing.
 // An error comes with the column at fault.
 func (t *JoinedTime) Seconds(cellAt func(j int) string) (seconds float64, column int, err error) {
+	if t.parts[0].part == partAmount {
+		return t.secondsWithUnit(cellAt)
+	}
 	date := time.Unix(0, 0).UTC()
 	for _, p := range t.parts {
 		text := cellAt(p.column)
@@ -115,6 +126,10 @@ func (t *JoinedTime) narrowed(start time.Time, p part, text string) (time.Time, 
 	}
 	if p == partDate {
 		return t.dates.Parse(text)
+	}
+	if p == partDottedMonth {
+		year, month, ok := dotted(text)
+		return time.Date(year, time.Month(month), 1, 0, 0, 0, 0, time.UTC), ok && month >= 1 && month <= monthsPerYear
 	}
 	n, ok := wholeNumberOf(p, text)
 	date := start
@@ -240,6 +255,10 @@ func (d *detector) takeJoined(t *JoinedTime) {
 
 // joinAskedTime is for the option time. A part with no telling name is the one that follows the part before it.
 func (d *detector) joinAskedTime(columns []int) error {
+	if t := d.timeWithUnit(columns[0], columns[1]); t != nil && len(columns) == 2 {
+		d.takeJoined(t)
+		return nil
+	}
 	following := map[part]part{
 		noPart: partYear, partYear: partMonth, partMonth: partDay, partYearMonth: partDay,
 		partDate: partHour, partDay: partHour, partHour: partMinute, partMinute: partSecond,
@@ -343,10 +362,6 @@ func asDigits(text string) string {
 
 // areHoursAndMinutes knows 1730 by the minutes, which never reach 60, where the numbers go beyond a day's minutes.
 func areHoursAndMinutes(cells []string) bool {
-	fits := func(text string) bool {
-		_, ok := lengthOf(partHourMinute, text)
-		return ok
-	}
 	numbers := cell.SeriesOf(cells)
-	return numbers != nil && every(cells, fits) && slices.Max(numbers) > 60*hoursPerDay
+	return numbers != nil && every(cells, isBareClock) && slices.Max(numbers) > 60*hoursPerDay
 }

@@ -1,6 +1,6 @@
 package layout
 
-// This file doubts a time that was chosen by its name, where the rows follow another column.
+// This file doubts a time that was chosen by its name or by an option, where the rows follow another column.
 
 import (
 	"slices"
@@ -50,10 +50,11 @@ func (s steps) rise(columns ...int) bool {
 
 // checkTime refuses only what would be refused for its repeated times, or cannot be right. Of the rest it warns.
 func (d *detector) checkTime() error {
-	if d.Time == None || d.options.Time != "" || d.Joined != nil || d.Clock != None || d.Parted {
+	if d.Time == None || d.Joined != nil || d.Clock != None || d.Parted {
 		return nil
 	}
-	if d.risesThroughout() {
+	isAsked := d.options.Time != ""
+	if isAsked && (d.options.Duplicates != "" || d.Events != None) || d.risesThroughout() {
 		return nil
 	}
 	isTime := func(r *record) bool { return cell.Classify(r.cell(d.Time)).Numeric() }
@@ -64,6 +65,9 @@ func (d *detector) checkTime() error {
 		return nil
 	}
 	others := d.firstColumnsWhere(func(j int) bool { return d.isNumeric(j) && d.hasNoRole(j) && !d.isIndex(j) })
+	if isAsked {
+		return d.checkAskedTime(s, others)
+	}
 	if err := d.checkTimeIsWhole(s, others); err != nil {
 		return err
 	}
@@ -127,16 +131,30 @@ func (d *detector) checkRivals(s steps, others []int) error {
 	}
 	name, rival := fault.Quote(d.header.Name(d.Time)), fault.Quote(d.header.Name(rivals[0]))
 	if level > 0 && d.options.Duplicates == "" {
-		e := refuse.Ambiguous("time", d.header.Names(append(rivals, d.Time)),
-			"column %s repeats within a subject, while %s rises", name, rival)
-		e.Detail += "; with " + name + ", also set duplicates"
-		return e
+		return d.repeatsBeside(rivals)
 	}
 	if len(s) >= fewestSteps {
 		d.note("time_doubtful", "Column %s was taken for the time by its name, but each subject's rows follow %s. "+
 			"If that is the time, set the option time.", name, rival)
 	}
 	return nil
+}
+
+// checkAskedTime speaks only if the option time names a column that repeats, which would be refused anyway.
+func (d *detector) checkAskedTime(s steps, others []int) error {
+	rivals := those(others, func(j int) bool { return (d.soundsLikeTime(j) || d.isSharedBySubjects(j)) && s.rise(j) })
+	if _, level, _ := s.signs(d.Time); level == 0 || rivals == nil {
+		return nil
+	}
+	return d.repeatsBeside(rivals)
+}
+
+func (d *detector) repeatsBeside(rivals []int) error {
+	name := fault.Quote(d.header.Name(d.Time))
+	e := refuse.Ambiguous("time", d.header.Names(append(rivals, d.Time)),
+		"column %s repeats within a subject, while %s rises", name, fault.Quote(d.header.Name(rivals[0])))
+	e.Detail += "; with " + name + ", also set duplicates"
+	return e
 }
 
 // soundsLikeTime knows names such as obstime, visit_month and cycle.

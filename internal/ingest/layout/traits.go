@@ -239,16 +239,19 @@ func (d *detector) labelColumns() []int {
 }
 
 // columnBeside returns a column that, with the given ones, tells apart the rows that have the same time, or None.
+// One that would leave each subject a single point is none.
 func (d *detector) columnBeside(id ...int) int {
+	leavesPaths := func(j int) bool { return d.Time == None || !d.unique(append(slices.Clone(id), j)...) }
+	place := id
 	if d.Time != None {
-		id = append(slices.Clone(id), d.Time)
+		place = append(slices.Clone(id), d.Time)
 	}
-	if d.unique(id...) {
+	if d.unique(place...) {
 		return None
 	}
 	for _, j := range d.labelColumns() {
-		different, rows := d.distinct(append(slices.Clone(id), j)...)
-		if rows > 0 && different == rows {
+		different, rows := d.distinct(append(slices.Clone(place), j)...)
+		if rows > 0 && different == rows && leavesPaths(j) {
 			return j
 		}
 	}

@@ -37,6 +37,12 @@ type field struct {
 	indexes string
 	// totals and summaries label a row or a column that sums up the others. spreads do so only after one of those.
 	totals, summaries, spreads string
+	// maybeSummaries can also name a subject, and so sum up only before a spread.
+	maybeSummaries string
+	// unitColumns name a column that gives each row's unit. They and unitEndings may follow another column's name.
+	unitColumns, unitEndings string
+	// gases are those of an incubator, which stand beside the wells.
+	gases string
 	// These begin the rows of a header that has several, by what each row names.
 	measureLevels, subjectLevels, otherLevels string
 	// withinNames are keys that also count at the end of a longer name. Those of afterDomain do after two letters.
@@ -59,6 +65,7 @@ var (
 func init() {
 	fields = []field{
 		general, trackers, animalTags, plateReaders, pharmacometrics, dataFrames, statisticsOffices, markets,
+		weather, languages,
 	}
 	known = vocabularyOf(fields)
 }
@@ -111,6 +118,7 @@ type vocabulary struct {
 	notSubjects, timePrefixes, quantities, units, surroundings, counters map[string]bool
 	endpoints, maybeEndpoints, movies, indexes                           map[string]bool
 	totals, summaries, spreads, afterDomain, companions                  map[string]bool
+	maybeSummaries, unitColumns, unitEndings, gases                      map[string]bool
 
 	timeWords, withinNames, notes []string
 }
@@ -148,7 +156,8 @@ func vocabularyOf(fields []field) (v vocabulary) {
 			&v.quantities: f.quantities, &v.units: f.units, &v.surroundings: f.surroundings, &v.counters: f.counters,
 			&v.endpoints: f.endpoints, &v.maybeEndpoints: f.maybeEndpoints, &v.movies: f.movies, &v.indexes: f.indexes,
 			&v.totals: f.totals, &v.summaries: f.summaries, &v.spreads: f.spreads, &v.afterDomain: f.afterDomain,
-			&v.companions: f.companions,
+			&v.companions: f.companions, &v.maybeSummaries: f.maybeSummaries, &v.gases: f.gases,
+			&v.unitColumns: f.unitColumns, &v.unitEndings: f.unitEndings,
 		} {
 			addKeys(set, true, keys)
 		}
