@@ -22,11 +22,7 @@ import (
 // Forecast takes the analysis of the chosen candidate. It sets the candidates' weights to those that it used.
 func (c *Choice) Forecast(ctx context.Context, chosen *Analysis, options ForecastOptions) (f *Forecast, err error) {
 	if chosen.fit == nil || c.found.Candidates[0].Mixed == nil { // The models of tracks differ little in where they go.
-		for k := range c.Candidates {
-			c.Candidates[k].Weight = 0
-		}
-		c.Candidates[0].Weight, options.Log = 1, options.Log || c.Candidates[0].Log
-		return chosen.Forecast(ctx, options)
+		return c.forecastByChosen(ctx, chosen, options)
 	}
 	if err := options.Validate(); err != nil {
 		return nil, err
@@ -36,6 +32,14 @@ func (c *Choice) Forecast(ctx context.Context, chosen *Analysis, options Forecas
 		return err
 	})
 	return f, err
+}
+
+func (c *Choice) forecastByChosen(ctx context.Context, chosen *Analysis, options ForecastOptions) (*Forecast, error) {
+	for k := range c.Candidates {
+		c.Candidates[k].Weight = 0
+	}
+	c.Candidates[0].Weight, options.Log = 1, options.Log || c.Candidates[0].Log
+	return chosen.Forecast(ctx, options)
 }
 
 func (c *Choice) average(ctx context.Context, chosen *Analysis, options ForecastOptions) (*Forecast, error) {
@@ -49,7 +53,7 @@ func (c *Choice) average(ctx context.Context, chosen *Analysis, options Forecast
 	err := parallel.For(ctx, len(fits), func(ctx context.Context, k int) (err error) {
 		own := c.found.Candidates[k]
 		fits[k], err = own.Mixed.WithLaw(ctx)
-		finalists[k] = forecast.Finalist{OnStarts: onStarts(fits[k]), Log: own.Log || options.Log}
+		finalists[k] = forecast.Finalist{OnStarts: onStarts(fits[k]), Log: own.Log || options.Log, IsPlain: own.IsPlain}
 		return unlessUnfit(err)
 	})
 	if err != nil {
@@ -60,28 +64,33 @@ func (c *Choice) average(ctx context.Context, chosen *Analysis, options Forecast
 		return nil, err
 	}
 	var warnings []Warning
-	if verdict.Weights == nil {
-		verdict.Weights = c.untriedWeights()
+	if verdict.New.Weights == nil {
+		verdict.New.Weights = c.untriedWeights()
+	}
+	if verdict.Known.Weights == nil {
+		verdict.Known.Weights = c.untriedWeights()
 		warnings = append(warnings, fault.Warn("forecast_untested", "The paths are too short to try the models on their "+
 			"ends, so half of the forecast is the plainest model's."))
 	}
-	models, err := c.modelsFor(ctx, chosen, fits, verdict.Weights, options.Seed)
+	models, err := c.modelsFor(ctx, chosen, fits, verdict, options.Seed)
 	if err != nil {
 		return nil, err
 	}
 	options.Progress = func(share float64) { progress(ofTrials + (1-ofTrials)*share) }
-	if len(models) == 0 {
-		options.Log = options.Log || c.Candidates[0].Log
-		return chosen.Forecast(ctx, options)
+	if !leaveOutUnfit(models, verdict.Known.Weights) || !leaveOutUnfit(models, verdict.New.Weights) {
+		return c.forecastByChosen(ctx, chosen, options)
 	}
-	f, err := runForecast(ctx, c.subjects, chosen.subjects.members, models, verdict.Widening, options)
+	for k, weight := range verdict.Known.Weights {
+		c.Candidates[k].Weight = weight
+	}
+	f, err := runForecast(ctx, c.subjects, chosen.subjects.members, models, verdict, options)
 	if err != nil {
 		return nil, err
 	}
 	const notable = 1.25
-	if verdict.Widening > notable {
+	if verdict.Known.Widening > notable {
 		warnings = append(warnings, fault.Warn("forecast_widened", "On the hidden ends of these paths the models were "+
-			"too sure of themselves, so the forecast's intervals were made %.2g times as wide.", verdict.Widening))
+			"too sure of themselves, so the forecast's intervals were made %.2g times as wide.", verdict.Known.Widening))
 	}
 	f.Warnings = append(f.Warnings, warnings...)
 	return f, nil
@@ -124,13 +133,14 @@ func (c *Choice) untriedWeights() (weights []float64) {
 
 // modelsFor fits those that have weight to all the subjects, if the search saw only a part.
 func (c *Choice) modelsFor(
-	ctx context.Context, chosen *Analysis, fits []*mixed.Fit, weights []float64, seed uint64,
+	ctx context.Context, chosen *Analysis, fits []*mixed.Fit, verdict forecast.Verdict, seed uint64,
 ) ([]forecast.Model, error) {
 	models := make([]forecast.Model, len(fits))
 	err := parallel.For(ctx, len(fits), func(ctx context.Context, k int) (err error) {
 		own, fit := c.found.Candidates[k], fits[k]
+		weight := max(verdict.Known.Weights[k], verdict.New.Weights[k])
 		switch {
-		case weights[k] == 0:
+		case weight == 0:
 			return nil
 		case c.Subjects < len(c.subjects) && k == 0:
 			fit = chosen.fit
@@ -144,23 +154,26 @@ func (c *Choice) modelsFor(
 		if fit == nil {
 			return nil
 		}
-		draws := max(8, 2*int(weights[k]*float64(drawsFor(len(c.subjects)))/2))
+		draws := max(8, 2*int(weight*float64(drawsFor(len(c.subjects)))/2))
 		outlook, err := outlookOf(ctx, fit, draws, seed)
 		if err == nil {
-			models[k] = forecast.Model{Outlook: outlook, Log: own.Log, Weight: weights[k]}
+			models[k] = forecast.Model{Outlook: outlook, Log: own.Log}
 		}
 		return unlessUnfit(err)
 	})
+	return models, err
+}
+
+// leaveOutUnfit gives the weight of models that could not be fitted to the others. It reports whether any is left.
+func leaveOutUnfit(models []forecast.Model, weights []float64) bool {
 	for k, m := range models {
-		weights[k] = m.Weight
+		if m.Outlook == nil {
+			weights[k] = 0
+		}
 	}
-	if total := numeric.Sum(weights); total > 0 {
+	total := numeric.Sum(weights)
+	if total > 0 {
 		floats.Scale(1/total, weights)
-	} else {
-		weights[0] = 1
 	}
-	for k, weight := range weights {
-		models[k].Weight, c.Candidates[k].Weight = weight, weight
-	}
-	return slices.DeleteFunc(models, func(m forecast.Model) bool { return m.Outlook == nil }), err
+	return total > 0
 }

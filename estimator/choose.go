@@ -121,6 +121,11 @@ func fitCandidate(ctx context.Context, subjects []model.Subject, m choose.Model)
 	if err != nil {
 		return nil, err
 	}
+	for _, q := range fit.Quantities {
+		if err := checkScale(q); err != nil {
+			return nil, err
+		}
+	}
 	own := &choose.Fit{BIC: newFit(fit, m.Equation, data.Increments).BIC, Mixed: fit}
 	own.IsFlawed = len(fit.Warnings) > 0
 	return own, nil

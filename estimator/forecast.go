@@ -98,7 +98,8 @@ func (a *Analysis) Forecast(ctx context.Context, options ForecastOptions) (f *Fo
 		if err != nil {
 			return err
 		}
-		f, err = runForecast(ctx, subjects, a.subjects.members, []forecast.Model{{Outlook: outlook, Weight: 1}}, 1, options)
+		alone := forecast.Verdict{Known: forecast.Alone(), New: forecast.Alone()}
+		f, err = runForecast(ctx, subjects, a.subjects.members, []forecast.Model{{Outlook: outlook}}, alone, options)
 		return err
 	})
 	return f, err
@@ -162,11 +163,11 @@ func (o trackOutlook) Posterior(draw, subject int) mixed.Belief {
 
 // runForecast takes models of the subjects as they are, or of their logarithms.
 func runForecast(
-	ctx context.Context, subjects []model.Subject, groups [][]int, models []forecast.Model, widening float64,
+	ctx context.Context, subjects []model.Subject, groups [][]int, models []forecast.Model, blends forecast.Verdict,
 	options ForecastOptions,
 ) (*Forecast, error) {
 	p := forecast.Problem{
-		Subjects: subjects, Groups: groups, Models: models, Widening: widening,
+		Subjects: subjects, Groups: groups, Models: models, Known: blends.Known, New: blends.New,
 		Times: options.Times, Quantiles: options.Quantiles, Threshold: math.NaN(), Seed: options.Seed,
 	}
 	if options.Threshold != nil {

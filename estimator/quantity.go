@@ -26,15 +26,26 @@ func (q quantity) fittedScale() Sample {
 	return q.sample
 }
 
+// checkScale refuses a quantity whose errors are too large or small to compute with.
+func checkScale(fitted mixed.Quantity) error {
+	for _, se := range fitted.SE {
+		if err := checkSE(se); err != nil {
+			return err
+		}
+	}
+	if fitted.Name == model.Sigma {
+		return checkSE(math.Exp(fitted.Law.Mean))
+	}
+	return nil
+}
+
 func (a *Analysis) addQuantities(ctx context.Context) error {
 	a.quantities = make([]quantity, len(a.fit.Quantities))
 	return parallel.For(ctx, len(a.quantities), func(ctx context.Context, j int) error {
 		fitted := a.fit.Quantities[j]
 		sample := Sample{Values: fitted.Values, SE: fitted.SE, shifts: fitted.Shifts}
-		for _, se := range sample.SE {
-			if err := checkSE(se); err != nil {
-				return err
-			}
+		if err := checkScale(fitted); err != nil {
+			return err
 		}
 		if fitted.Law == nil {
 			sample.starts = make([]float64, len(sample.Values))
@@ -49,9 +60,6 @@ func (a *Analysis) addQuantities(ctx context.Context) error {
 			sample.fitted = &fittedSpread{fitted.Law.Mean, fitted.Law.SD, p, numeric.Sum(sample.Values)}
 		}
 		if fitted.Name == model.Sigma {
-			if err := checkSE(math.Exp(fitted.Law.Mean)); err != nil {
-				return err
-			}
 			sample.likelihood = a.fit.ScaleLikelihood
 			sample = sample.exponential()
 		}

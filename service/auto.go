@@ -142,11 +142,20 @@ func (t *estimateTask) addChoice(r *wire.Estimate, asked *estimateTask) {
 		}
 		r.Choice.Candidates = append(r.Choice.Candidates, candidate)
 	}
-	misfit := slices.IndexFunc(r.Warnings, func(w fault.Warning) bool { return misfits[w.Code] != "" })
-	if r.Choice.Fits = misfit < 0; !r.Choice.Fits {
-		r.Choice.Summary += " None of them fits well: even under this one " + misfits[r.Warnings[misfit].Code] +
-			", so treat its numbers as rough."
+	reason := misfitOf(r)
+	if r.Choice.Fits = reason == ""; !r.Choice.Fits {
+		r.Choice.Summary += " None of them fits well: even under this one " + reason + ", so treat its numbers as rough."
 	}
+}
+
+// misfitOf says what shows the model to be wrong, or is empty.
+func misfitOf(r *wire.Estimate) string {
+	for _, w := range slices.Concat(r.Warnings, r.HeldBack) {
+		if w.Severity == fault.Serious && misfits[w.Code] != "" {
+			return misfits[w.Code]
+		}
+	}
+	return ""
 }
 
 // misfits restates the warnings that show a model to be wrong.

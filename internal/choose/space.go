@@ -126,7 +126,9 @@ func (s space) allows(c choices) bool {
 		c.rate != constant && (e.B != nil || !s.hasPhi || !s.allowsShape(c, c.rate)),
 		c.size != constant && (e.Sigma != nil || !s.allowsShape(c, c.size)),
 		e.Random != nil && (addsRandom || c.sharedPhi),
-		c.sharedPhi && !addsRandom,
+		// Groups and covariates act on φ. Memory could pass for its variation, and leave only σ to vary.
+		c.sharedPhi && (e.Group != "" || len(e.Covariates) > 0),
+		c.sharedPhi && c.pull != own && c.trend != own && (!c.ownSigma || c.memory),
 		!p.AsTracks && isFew && (c.smooth || c.pull == own || c.trend == own) || len(p.Subjects) == 1 && addsRandom,
 		c.memory && (e.Hurst != 0 || slices.Contains(e.Random, model.Hurst)),
 		c.ownHurst && e.Hurst != 0,

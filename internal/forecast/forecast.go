@@ -30,9 +30,18 @@ type Outlook interface {
 type Model struct {
 	Outlook
 	// Log is set if it was fitted to the logarithms of the values.
-	Log    bool
-	Weight float64
+	Log bool
 }
+
+// Blend is how the models are averaged.
+type Blend struct {
+	Weights []float64
+	// Widening multiplies all that is random in a path. It is 1 for the models as they are.
+	Widening float64
+}
+
+// Alone is the blend of one model, as it is.
+func Alone() Blend { return Blend{Weights: []float64{1}, Widening: 1} }
 
 // Problem is what to forecast.
 type Problem struct {
@@ -41,8 +50,9 @@ type Problem struct {
 	// Groups lists each one's subjects.
 	Groups [][]int
 	Models []Model
-	// Widening multiplies all that is random in a path. It is 1 for the models as they are.
-	Widening float64
+	// Known is the blend for the subjects, and New for a new one. A model may suit one and not the other: Brownian
+	// motion continues a growth curve well, and starts one badly.
+	Known, New Blend
 
 	// Times rise, and so do the Quantiles' shares.
 	Times, Quantiles []float64

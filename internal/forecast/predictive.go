@@ -24,7 +24,7 @@ func Check(ctx context.Context, paths []model.Path, priors []mixed.Belief) (*Pre
 	p := &Predictive{Quantiles: []float64{0.1, 0.5, 0.9}}
 	times := checkedTimes(paths)
 	observed, drawn := make([][]float64, len(times)), make([][]float64, len(times))
-	s := newSampler(&forecaster{Problem: Problem{Widening: 1}})
+	s := newSampler(&forecaster{})
 	s.random.Seed(1, 0)
 	var g grid
 	for i, path := range paths {

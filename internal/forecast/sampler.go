@@ -17,6 +17,7 @@ import (
 type sampler struct {
 	*forecaster
 	walker
+	widening float64
 	// values has, for each of the times that are ahead, what each path measures. passages has when each crossed.
 	values   [][]float64
 	passages []float64
@@ -25,7 +26,7 @@ type sampler struct {
 }
 
 func newSampler(f *forecaster) *sampler {
-	return &sampler{forecaster: f, walker: walker{plans: map[*mixed.Dynamics]*plan{}}}
+	return &sampler{forecaster: f, widening: 1, walker: walker{plans: map[*mixed.Dynamics]*plan{}}}
 }
 
 // fewestToResample is how many subjects it takes for their posteriors together to stand for the law of a new one's.
@@ -33,17 +34,18 @@ func newSampler(f *forecaster) *sampler {
 const fewestToResample = 60
 
 // draw fills values and passages, for the times given.
-func (s *sampler) draw(ctx context.Context, t target, models []Model, times []float64) error {
+func (s *sampler) draw(ctx context.Context, t target, models []Model, blend Blend, times []float64) error {
 	s.values, s.passages = numeric.Resize(s.values, len(times)), s.passages[:0]
 	for k := range s.values {
 		s.values[k] = s.values[k][:0]
 	}
 	s.random.Seed(t.seed, 0)
 	uniform := rand.New(rand.NewPCG(t.seed, 1))
+	s.widening = blend.Widening
 	before := 0.0
-	for _, m := range models {
-		blocks := int(math.Round((before+m.Weight)*float64(t.blocks)) - math.Round(before*float64(t.blocks)))
-		before += m.Weight
+	for k, m := range models {
+		blocks := int(math.Round((before+blend.Weights[k])*float64(t.blocks)) - math.Round(before*float64(t.blocks)))
+		before += blend.Weights[k]
 		if err := s.drawBlocks(ctx, t, m, blocks, times, uniform); err != nil {
 			return err
 		}
@@ -76,7 +78,7 @@ func (s *sampler) drawBlocks(ctx context.Context, t target, m Model, blocks int,
 				belief = m.Posterior(draw, i)
 			}
 		}
-		if err := s.walk(&belief, past, grid.times, s.Widening); err != nil {
+		if err := s.walk(&belief, past, grid.times, s.widening); err != nil {
 			return err
 		}
 		s.measure(m, &belief, past, grid)
@@ -125,7 +127,7 @@ func (s *sampler) onScaleOf(m Model, subject model.Subject) model.Subject {
 }
 
 func (s *sampler) barrierFor(m Model) barrier {
-	b := barrier{s.Threshold, s.direction, s.Widening}
+	b := barrier{s.Threshold, s.direction, s.widening}
 	if m.Log {
 		b.level = math.Log(max(b.level, 0))
 	}
@@ -134,7 +136,7 @@ func (s *sampler) barrierFor(m Model) barrier {
 
 // measure adds errors of measurement to the last walk, and undoes the transform.
 func (s *sampler) measure(m Model, b *mixed.Belief, past model.Subject, g grid) {
-	sd := s.Widening * b.Noise
+	sd := s.widening * b.Noise
 	if past.Errors != nil {
 		sd *= math.Sqrt(dot(past.Errors, past.Errors) / float64(len(past.Errors)))
 	}
@@ -166,9 +168,13 @@ func (s *sampler) outcome(ctx context.Context, t target) (Outcome, error) {
 	if isStart && t.subject >= 0 {
 		first++
 	}
+	blend := s.Known
+	if t.subject < 0 {
+		blend = s.New
+	}
 	s.passages = s.passages[:0]
 	if first < len(s.Times) {
-		if err := s.draw(ctx, t, s.Models, s.Times[first:]); err != nil {
+		if err := s.draw(ctx, t, s.Models, blend, s.Times[first:]); err != nil {
 			return o, err
 		}
 	}

@@ -41,6 +41,15 @@ func (s score) add(weight float64, other score) {
 // alone is the score of one model.
 func (s score) alone(m int) float64 { return s.misses[m] - s.distances[m][m]/2 }
 
+// of is the score of an average.
+func (s score) of(weights []float64) float64 {
+	total := dot(weights, s.misses)
+	for m, row := range s.distances {
+		total -= weights[m] * dot(row, weights) / 2
+	}
+	return total
+}
+
 // meanDistance takes sorted values.
 func meanDistance(a, b []float64) (mean float64) {
 	total, below, count := numeric.Sum(b), 0.0, 0
@@ -75,8 +84,20 @@ func (c trialCase) scoreOf(models []int) score {
 	return scaled
 }
 
+// blendFor takes the index of the finalist to fall back on, or −1.
+func blendFor(cases []trialCase, subjects, plain int) Blend {
+	if len(cases) == 0 {
+		return Blend{Widening: 1}
+	}
+	weights := stack(cases, subjects, plain)
+	if weights == nil {
+		return Blend{Widening: 1}
+	}
+	return Blend{weights, wideningFor(cases, weights)}
+}
+
 // stack gives no weight to a finalist that failed anywhere. It returns nil if all did.
-func stack(cases []trialCase, subjects int) []float64 {
+func stack(cases []trialCase, subjects, plain int) []float64 {
 	const resamples, leastWeight, priorSubjects = 100, 0.04, 2
 	var models []int
 	for m := range cases[0].forecasts {
@@ -106,14 +127,32 @@ func stack(cases []trialCase, subjects int) []float64 {
 	// The subjects share some of their luck, which no resampling shows. So near misses keep some weight.
 	tried, nearMisses := numeric.Sum(isTried), whole.nearMisses()
 	doubt := max(0.15, priorSubjects/(priorSubjects+tried))
+	floats.Scale(1-doubt, mean)
+	floats.AddScaled(mean, doubt, nearMisses)
+	if k := slices.Index(models, plain); k >= 0 {
+		seen := medianOver(cases, func(c trialCase) float64 { return float64(c.seen) })
+		if least := fallback(whole.alone(k)/whole.of(mean), tried, seen); mean[k] < least {
+			floats.Scale((1-least)/(1-mean[k]), mean)
+			mean[k] = least
+		}
+	}
 	weights := make([]float64, len(cases[0].forecasts))
 	for k, m := range models {
-		if weight := (1-doubt)*mean[k] + doubt*nearMisses[k]; weight > leastWeight {
-			weights[m] = weight
+		if mean[k] > leastWeight {
+			weights[m] = mean[k]
 		}
 	}
 	floats.Scale(1/numeric.Sum(weights), weights)
 	return weights
+}
+
+// fallback is the least weight of the plain model, from the factor by which the average beat it in the trial. That
+// factor counts for less where the subjects or their points were few. The score is convex in the weights, so half of
+// the weight takes away more than half of any loss.
+func fallback(gain, subjects, points float64) float64 {
+	const most, steepness, fewSubjects, enoughPoints = 0.5, 3, 5, 8
+	evidence := subjects / (subjects + fewSubjects) * min(1, (points-2)/(enoughPoints-2))
+	return most * math.Pow(max(1, gain), -steepness*evidence)
 }
 
 // nearMisses weighs each model by the eighth power of the best score over its own.

@@ -5,6 +5,7 @@ package forecast
 // shown, every other subject is cut short; if they lie beyond, all are.
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -20,6 +21,8 @@ type Finalist struct {
 	// OnStarts fits it to the first so many points of each subject. It returns nil if that fails.
 	OnStarts func(ctx context.Context, points []int) (Outlook, error)
 	Log      bool
+	// IsPlain is set for the one to fall back on, as far as no other is clearly better.
+	IsPlain bool
 }
 
 // fold is one way of hiding.
@@ -29,35 +32,28 @@ type fold struct {
 	weight float64
 }
 
-// Verdict is how to average the finalists.
+// Verdict is how to average the finalists, for the subjects and for a new one. A blend has no weights if no path is
+// long enough for a trial.
 type Verdict struct {
-	// Weights is nil if no path is long enough for a trial.
-	Weights  []float64
-	Widening float64
+	Known, New Blend
 }
 
 // Validate judges the finalists for a forecast to some times. It calls progress with the share that is done.
 func Validate(
 	ctx context.Context, subjects []model.Subject, finalists []Finalist, times []float64, progress func(float64),
 ) (Verdict, error) {
-	var cases []trialCase
+	var ends, wholes []trialCase
 	folds := foldsFor(subjects, times)
 	for k, f := range folds {
-		own, err := f.try(ctx, subjects, finalists, uint64(k))
-		if err != nil {
+		ownEnds, ownWholes := f.cases(subjects, len(finalists))
+		if err := f.try(ctx, subjects, finalists, slices.Concat(ownEnds, ownWholes), uint64(k)); err != nil {
 			return Verdict{}, err
 		}
-		cases = append(cases, own...)
+		ends, wholes = append(ends, ownEnds...), append(wholes, ownWholes...)
 		progress(float64(k+1) / float64(len(folds)))
 	}
-	if len(cases) == 0 {
-		return Verdict{Widening: 1}, nil
-	}
-	weights := stack(cases, len(subjects))
-	if weights == nil {
-		return Verdict{Widening: 1}, nil
-	}
-	return Verdict{weights, wideningFor(cases, weights)}, nil
+	plain := slices.IndexFunc(finalists, func(f Finalist) bool { return f.IsPlain })
+	return Verdict{Known: blendFor(ends, len(subjects), plain), New: blendFor(wholes, len(subjects), -1)}, nil
 }
 
 // fewestSeen is how many points a subject keeps.
@@ -73,9 +69,10 @@ func foldsFor(subjects []model.Subject, times []float64) (folds []fold) {
 		}
 		folds = append(folds, f)
 	}
+	halves := halvesOf(subjects)
 	for half := 0; half < 2 && inside > leastShare; half++ {
 		cut(inside, func(i int, s model.Subject) int {
-			if i%2 != half {
+			if halves[i] != half {
 				return len(s.Times)
 			}
 			return int((1 - hidden) * float64(len(s.Times)))
@@ -95,6 +92,20 @@ func foldsFor(subjects []model.Subject, times []float64) (folds []fold) {
 		}
 	}
 	return folds
+}
+
+// halvesOf deals the subjects out by their last times, so that either half can bear witness to the other's.
+func halvesOf(subjects []model.Subject) []int {
+	order, halves := make([]int, len(subjects)), make([]int, len(subjects))
+	for i := range order {
+		order[i] = i
+	}
+	last := func(i int) float64 { return subjects[i].Times[len(subjects[i].Times)-1] }
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(last(i), last(j)) })
+	for place, i := range order {
+		halves[i] = place % 2
+	}
+	return halves
 }
 
 // describeTask returns the share of the forecasts that are for times which several subjects have passed, and the share
@@ -134,52 +145,75 @@ func describeTask(subjects []model.Subject, times []float64) (inside, hidden flo
 // summaryPoints is how many quantiles stand for a forecast.
 const summaryPoints = 40
 
-// trialCase is the hidden end of one subject.
+// trialCase is the hidden end of one subject, or its whole path as if it were new.
 type trialCase struct {
 	subject int
-	weight  float64
-	truths  []float64
+	isNew   bool
+	// seen counts the subject's points to which the models were fitted.
+	seen          int
+	weight        float64
+	times, truths []float64
 	// forecasts has, for each finalist and each truth, evenly spread quantiles. It is nil for one that failed.
 	forecasts [][][]float64
 }
 
-// try forecasts a few of the hidden points, of a few of the subjects.
-func (f fold) try(ctx context.Context, subjects []model.Subject, finalists []Finalist, seed uint64) ([]trialCase, error) {
-	const mostSubjects, mostTimes, blocks = 60, 6, 12
-	seen, hidden := slices.Clone(subjects), []int{}
+// cases picks a few points, of a few of the subjects that the fold cuts short.
+func (f fold) cases(subjects []model.Subject, finalists int) (ends, wholes []trialCase) {
+	const mostSubjects, mostTimes = 60, 6
+	var hidden []int
 	for i, s := range subjects {
-		if seen[i] = firstPoints(s, f.points[i]); f.points[i] < len(s.Times) {
+		if f.points[i] < len(s.Times) {
 			hidden = append(hidden, i)
 		}
 	}
-	cases, times := make([]trialCase, min(len(hidden), mostSubjects)), [][]float64{}
-	for c := range cases {
-		i := hidden[c*len(hidden)/len(cases)]
-		s, count := subjects[i], len(subjects[i].Times)-f.points[i]
-		cases[c] = trialCase{subject: i, forecasts: make([][][]float64, len(finalists))}
-		cases[c].weight = f.weight * float64(len(hidden)) / float64(len(cases))
-		times = append(times, nil)
-		for k, kept := 1, min(count, mostTimes); k <= kept; k++ {
-			point := f.points[i] - 1 + k*count/kept
-			times[c], cases[c].truths = append(times[c], s.Times[point]), append(cases[c].truths, s.Values[point])
+	count := min(len(hidden), mostSubjects)
+	after := func(i, seen int) trialCase {
+		c := trialCase{subject: i, seen: f.points[i], forecasts: make([][][]float64, finalists)}
+		c.weight = f.weight * float64(len(hidden)) / float64(count)
+		s, ahead := subjects[i], len(subjects[i].Times)-seen
+		for k, kept := 1, min(ahead, mostTimes); k <= kept; k++ {
+			point := seen - 1 + k*ahead/kept
+			c.times, c.truths = append(c.times, s.Times[point]), append(c.truths, s.Values[point])
 		}
+		return c
 	}
+	for k := range count {
+		i := hidden[k*len(hidden)/count]
+		whole := after(i, 1)
+		whole.isNew = true
+		ends, wholes = append(ends, after(i, f.points[i])), append(wholes, whole)
+	}
+	return ends, wholes
+}
+
+// try fills in the cases' forecasts.
+func (f fold) try(
+	ctx context.Context, subjects []model.Subject, finalists []Finalist, cases []trialCase, seed uint64,
+) error {
+	const blocks = 12
 	if len(cases) == 0 {
-		return nil, nil
+		return nil
+	}
+	seen := make([]model.Subject, len(subjects))
+	for i, s := range subjects {
+		seen[i] = firstPoints(s, f.points[i])
 	}
 	shares := numeric.Span(0.5/summaryPoints, 1-0.5/summaryPoints, summaryPoints)
-	forecaster := newForecaster(Problem{Subjects: seen, Widening: 1, Threshold: math.NaN()})
-	return cases, parallel.For(ctx, len(finalists), func(ctx context.Context, m int) error {
+	forecaster := newForecaster(Problem{Subjects: seen, Threshold: math.NaN()})
+	return parallel.For(ctx, len(finalists), func(ctx context.Context, m int) error {
 		outlook, err := finalists[m].OnStarts(ctx, f.points)
 		if outlook == nil || err != nil {
 			return err
 		}
-		s, models := newSampler(forecaster), []Model{{outlook, finalists[m].Log, 1}}
+		s, models := newSampler(forecaster), []Model{{outlook, finalists[m].Log}}
 		for c, own := range cases {
 			// All finalists have the same random numbers, so that chance hardly ranks them.
 			t := target{subject: own.subject, blocks: blocks, seed: lanes.Derive(seed, uint64(c))}
-			t.start = seen[own.subject].Times[f.points[own.subject]-1]
-			if s.draw(ctx, t, models, times[c]) != nil {
+			t.start = seen[own.subject].Times[own.seen-1]
+			if own.isNew {
+				t.subject, t.templates, t.start = -1, []int{own.subject}, seen[own.subject].Times[0]
+			}
+			if s.draw(ctx, t, models, Alone(), own.times) != nil {
 				return ctx.Err()
 			}
 			var quantiles [][]float64
