@@ -1,6 +1,7 @@
 package estimator
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -17,6 +18,8 @@ type ChoiceOptions struct {
 	// KeepNoise keeps the equation's Noise, or has it estimated if EstimateNoise is set.
 	KeepNoise, EstimateNoise                     bool
 	KeepTransform, KeepExposure, KeepCoordinates bool
+	// AreLogarithms says that the values were transformed already, which the BIC then allows for.
+	AreLogarithms bool
 	// AsTracks chooses among the models of tracks, though IsOfTracks does not hold.
 	AsTracks bool
 	// Progress may be given the share that is done. It is called by one goroutine at a time.
@@ -61,9 +64,12 @@ func Choose(ctx context.Context, subjects []model.Subject, given model.Equation,
 	if err := ValidateSubjects(ctx, subjects, given); err != nil {
 		return nil, err
 	}
+	withDrift := given // An own σ with no drift makes tracks, but here the drift is still to be chosen.
+	withDrift.B = cmp.Or(given.B, model.Constant(1))
 	p := choose.Problem{
-		Subjects: subjects, Given: given, AsTracks: options.AsTracks || IsOfTracks(subjects, given),
-		KeepNoise: options.KeepNoise || given.Noise > 0, EstimateNoise: options.EstimateNoise,
+		Subjects: subjects, Given: given, AsTracks: options.AsTracks || IsOfTracks(subjects, withDrift),
+		AreLogarithms: options.AreLogarithms,
+		KeepNoise:     options.KeepNoise || given.Noise > 0, EstimateNoise: options.EstimateNoise,
 		KeepTransform: options.KeepTransform, KeepCoordinates: options.KeepCoordinates,
 		KeepExposure: options.KeepExposure || given.Exposure > 0,
 		Fit:          fitCandidate, Progress: orSilent(options.Progress),

@@ -27,7 +27,7 @@ func (t *estimateTask) choose(ctx context.Context, progress func(float64)) (*est
 	options := estimator.ChoiceOptions{
 		KeepNoise: e.noiseGiven, EstimateNoise: e.estimateNoise, KeepExposure: e.exposureGiven || t.forecast != nil,
 		KeepTransform: t.transform != "" || t.data == nil, KeepCoordinates: t.data == nil || t.request.Input.Value != nil,
-		AsTracks: t.isOfOneCoordinate(), Progress: progress,
+		AreLogarithms: t.transform == "log", AsTracks: t.isOfOneCoordinate(), Progress: progress,
 	}
 	choice, err := estimator.Choose(ctx, subjects, e.Equation, options)
 	if err != nil {
@@ -155,7 +155,26 @@ func misfitOf(r *wire.Estimate) string {
 			return misfits[w.Code]
 		}
 	}
+	if missesTheMedian(r) {
+		return "the paths that it draws go elsewhere than the data"
+	}
 	return ""
+}
+
+// missesTheMedian reports whether the subjects' median is often outside the central 80% of the paths drawn from the
+// fit. The median of a few subjects could be there by chance.
+func missesTheMedian(r *wire.Estimate) bool {
+	const fewestSubjects, often = 10, 1. / 3
+	if r.Diagnostics.Predictive == nil || len(r.Subjects.ID) < fewestSubjects {
+		return false
+	}
+	p, misses := r.Diagnostics.Predictive, 0.0
+	for k, drawn := range p.Expected {
+		if median := p.Observed[k][1]; median < drawn[0] || median > drawn[2] {
+			misses++
+		}
+	}
+	return misses > often*float64(len(p.Times))
 }
 
 // misfits restates the warnings that show a model to be wrong.

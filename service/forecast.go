@@ -6,74 +6,15 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"time"
 
 	"github.com/fracdens/fracdens/estimator"
 	"github.com/fracdens/fracdens/internal/fault"
-	"github.com/fracdens/fracdens/internal/ingest"
-	"github.com/fracdens/fracdens/internal/ingest/cell"
 	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/wire"
 	"github.com/fracdens/fracdens/model"
 )
 
 var usualQuantiles = []float64{0.05, 0.5, 0.95}
-
-// calendar turns dates into the data's times. Its zero value has none.
-type calendar struct {
-	origin  time.Time
-	seconds float64
-}
-
-func (t *estimateTask) calendar() (c calendar) {
-	if t.data == nil || t.data.Report.TimeOrigin == "" {
-		return c
-	}
-	origin, err := time.Parse(time.RFC3339Nano, t.data.Report.TimeOrigin)
-	if err != nil {
-		return c
-	}
-	return calendar{origin, ingest.SecondsIn(t.data.Report.TimeUnit)}
-}
-
-func (c calendar) timeOf(text string) (float64, error) {
-	if value, err := strconv.ParseFloat(text, 64); err == nil {
-		return value, nil
-	}
-	if c.seconds == 0 {
-		return 0, fault.Invalid("", "%s is not a number, and the data's times are not dates from one origin; "+
-			"give a time as the data has them", fault.Quote(text))
-	}
-	const yearFirst = len("2024-")
-	date, isDate := cell.AnyDate(text)
-	if !isDate || len(text) < yearFirst || text[yearFirst-1] != '-' {
-		return 0, fault.Invalid("", "%s is neither a number nor a date; write a date as 2024-12-31", fault.Quote(text))
-	}
-	elapsed := float64(date.Unix()-c.origin.Unix()) + float64(date.Nanosecond()-c.origin.Nanosecond())/1e9
-	return elapsed / c.seconds, nil
-}
-
-// datesOf leaves out the time of day if all are at midnight.
-func (c calendar) datesOf(times []float64) (dates []string) {
-	const furthest = 2.5e11 // Seconds: some 8,000 years
-	var moments []time.Time
-	layout := time.DateOnly
-	for _, t := range times {
-		if c.seconds == 0 || math.Abs(t*c.seconds) > furthest {
-			return nil
-		}
-		whole, part := math.Modf(t * c.seconds)
-		moment := time.Unix(c.origin.Unix()+int64(whole), int64(c.origin.Nanosecond())+int64(part*1e9))
-		moments = append(moments, moment.UTC().Round(time.Millisecond))
-		if last := moments[len(moments)-1]; !last.Equal(last.Truncate(24 * time.Hour)) {
-			layout = time.RFC3339Nano
-		}
-	}
-	for _, moment := range moments {
-		dates = append(dates, moment.Format(layout))
-	}
-	return dates
-}
 
 // parseForecast holds it to the limit on the answer's size.
 func (t *estimateTask) parseForecast(given *wire.ForecastRequest) error {
@@ -141,6 +82,9 @@ func (t *estimateTask) usualTimes() (times []float64) {
 		first, last = 0, *t.simulation.given.Horizon
 	}
 	last += (last - first) / 2
+	if dated := t.calendar().firstsOfMonths(first, last, (last-first)/about); dated != nil {
+		return dated
+	}
 	exponent := math.Floor(math.Log10((last - first) / about))
 	multiple := []float64{1, 2, 5, 10}[slices.IndexFunc([]float64{1.5, 3.5, 7.5, math.Inf(1)}, func(bound float64) bool {
 		return !((last-first)/about/math.Pow(10, exponent) >= bound)

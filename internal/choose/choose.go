@@ -27,6 +27,8 @@ type Problem struct {
 	// EstimateNoise is kept if KeepNoise is set.
 	EstimateNoise, KeepNoise                     bool
 	KeepTransform, KeepExposure, KeepCoordinates bool
+	// AreLogarithms says that the values were transformed already.
+	AreLogarithms bool
 	// AsTracks searches the models of particle tracks.
 	AsTracks bool
 
@@ -77,6 +79,16 @@ func (m Model) Apply(subjects []model.Subject) []model.Subject {
 		}
 	}
 	return seen
+}
+
+// jacobian is what the transform adds to the BIC of subjects who are on the model's scale.
+func (p Problem) jacobian(m Model, subjects []model.Subject) (term float64) {
+	for i := 0; i < len(subjects) && (m.Log || p.AreLogarithms); i++ {
+		for _, value := range subjects[i].Values[1:] {
+			term += 2 * value
+		}
+	}
+	return term
 }
 
 // Candidate is a model that was fitted to the Choice's subjects. Its BIC includes the transform's Jacobian.
@@ -232,7 +244,6 @@ func (s *search) fit(ctx context.Context, t *trial, allowance int64) (err error)
 	if t.Model, err = s.modelOf(t.choices); err != nil {
 		return err
 	}
-	t.IsPlain = t.choices == s.plain()
 	subjects := t.Apply(s.part)
 	t.Fit, err = s.Fit(meter.With(ctx), subjects, t.Model)
 	const leastWork = 5e6 // For its starting values
@@ -241,11 +252,7 @@ func (s *search) fit(ctx context.Context, t *trial, allowance int64) (err error)
 		t.Fit = nil
 		return err
 	}
-	for i := 0; i < len(subjects) && t.Log; i++ {
-		for _, value := range subjects[i].Values[1:] {
-			t.BIC += 2 * value
-		}
-	}
+	t.BIC += s.jacobian(t.Model, subjects)
 	score := t.BIC + perChoice*t.departures() + math.Log(float64(stepsOf(s.part)))*t.uncounted()
 	if t.IsFlawed {
 		score += perFlaw

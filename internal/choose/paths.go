@@ -17,6 +17,9 @@ const (
 	usualBudget    = 1700e6
 )
 
+// curveLevel is the p-value of a pattern in time under which a smooth curve is tried.
+const curveLevel = 0.002
+
 // mostFinalists is how many drifts are kept, beside the plain model.
 const mostFinalists = 6
 
@@ -33,11 +36,23 @@ func (s *search) amongPaths(ctx context.Context) (*Choice, error) {
 			return nil, err
 		}
 	}
+	if best, err = s.repeatable(ctx, best); err != nil {
+		return nil, err
+	}
 	if best.Fit == nil {
 		return s.plainChoice()
 	}
 	finalists := s.finalists(best, mostFinalists)
-	if plain := s.trials[s.plain()]; plain.Fit != nil && !slices.Contains(finalists, plain) {
+	if second == nil {
+		if finalists, err = s.withCurve(ctx, finalists); err != nil {
+			return nil, err
+		}
+	}
+	plain, err := s.fallback(ctx, best)
+	if err != nil {
+		return nil, err
+	}
+	if plain.IsPlain = true; plain.Fit != nil && !slices.Contains(finalists, plain) {
 		finalists = append(finalists, plain)
 	}
 	return s.choiceOf(finalists, s.summarize(best)), nil
@@ -139,11 +154,13 @@ func vary(c choices, changes ...func(*choices)) (all []choices) {
 
 // shapesOf lists the drifts of one idea each. They keep any season and curve.
 func shapesOf(c choices) []choices {
-	c.pull, c.trend, c.rate, c.sharedPhi = absent, absent, constant, false
+	c.pull, c.trend, c.rate, c.logistic, c.sharedPhi = absent, absent, constant, false, false
 	return vary(c,
 		func(*choices) {},
 		func(c *choices) { c.pull = shared },
 		func(c *choices) { c.pull = own },
+		func(c *choices) { c.pull, c.logistic = shared, true },
+		func(c *choices) { c.pull, c.logistic = own, true },
 		func(c *choices) { c.trend = shared },
 		func(c *choices) { c.trend = own },
 		func(c *choices) { c.rate = powerOfTime },
@@ -181,7 +198,7 @@ func additionsTo(c choices) []choices {
 	}
 	all := vary(c,
 		func(c *choices) { c.pull = shared },
-		func(c *choices) { c.pull = absent },
+		func(c *choices) { c.pull, c.logistic = absent, false },
 		func(c *choices) { c.trend = absent },
 	)
 	if c.pull != absent && c.rate == constant {
@@ -209,8 +226,7 @@ func (s *search) seasonsOf(c choices) []choices {
 
 // curvesOf tries a smooth curve, which is dear, only where the residuals show that there may be one.
 func (s *search) curvesOf(c choices) []choices {
-	const level = 0.002
-	if !s.allows(choices{drift: drift{smooth: true}}) || !c.smooth && !(s.trials[c].Mixed.TimePattern() < level) {
+	if !s.allows(choices{drift: drift{smooth: true}}) || !c.smooth && !(s.trials[c].Mixed.TimePattern() < curveLevel) {
 		return nil
 	}
 	toggled := vary(c, func(c *choices) { c.smooth = !c.smooth })
@@ -309,16 +325,4 @@ func (s *search) confirm(ctx context.Context, best *trial, part []model.Subject)
 
 func pullsOf(c choices) []choices {
 	return vary(c, func(c *choices) { c.pull = min(c.pull+1, own) })
-}
-
-// finalists returns the chosen trial, and then the best of each other drift.
-func (s *search) finalists(chosen *trial, most int) []*trial {
-	finalists := []*trial{chosen}
-	for _, t := range s.ranked() {
-		isNew := !slices.ContainsFunc(finalists, func(other *trial) bool { return other.drift == t.drift })
-		if isNew && len(finalists) < most {
-			finalists = append(finalists, t)
-		}
-	}
-	return finalists
 }

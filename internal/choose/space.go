@@ -36,6 +36,8 @@ type drift struct {
 	log bool
 	// pull is −kx, and trend is ct.
 	pull, trend role
+	// logistic makes the pull one on the relative rate: φx − kx², or φ − k·exp(x) for logarithms.
+	logistic bool
 	// rate is the shape of b.
 	rate   shape
 	smooth bool
@@ -67,8 +69,9 @@ func count(flags ...bool) (n float64) {
 
 // departures counts the choices that are not plain. The transform has no parameter to pay for, so it counts twice.
 func (c choices) departures() float64 {
-	return count(c.log, c.log, c.pull != absent, c.pull == own, c.trend != absent, c.trend == own, c.rate != constant, c.smooth,
-		c.harmonics > 0, c.memory, c.noise, c.ownSigma, c.size != constant, c.velocity != absent, c.ownHurst, c.blur)
+	return count(c.log, c.log, c.pull != absent, c.pull == own, c.trend != absent, c.trend == own, c.logistic,
+		c.rate != constant, c.smooth, c.harmonics > 0, c.memory, c.noise, c.ownSigma, c.size != constant,
+		c.velocity != absent, c.ownHurst, c.blur)
 }
 
 // uncounted is the parameters that a fit does not know of: the season's period and the exposure.
@@ -82,13 +85,16 @@ type space struct {
 	first, last float64
 	// isPositive is set if all values are above 0, and spansAFactor if they differ enough for a logarithm to matter.
 	isPositive, spansAFactor bool
+	// isMostlyPositive allows for errors of measurement about a start near 0.
+	isMostlyPositive bool
 	// period is the season's, and frame the tracks'. Each is 0 until it is found.
 	period, frame float64
 }
 
 func newSpace(p Problem) space {
 	s := space{given: p, first: math.Inf(1), last: math.Inf(-1)}
-	s.hasPhi = p.Given.Random == nil || p.Given.B != nil || slices.Contains(p.Given.Random, model.Phi)
+	s.hasPhi = p.Given.Random == nil || p.Given.B != nil || slices.Contains(p.Given.Random, model.Phi) ||
+		p.Given.A == nil && !p.AsTracks
 	least, most := math.Inf(1), math.Inf(-1)
 	for _, subject := range p.Subjects {
 		s.first, s.last = min(s.first, subject.Times[0]), max(s.last, subject.Times[len(subject.Times)-1])
@@ -96,6 +102,8 @@ func newSpace(p Problem) space {
 	}
 	const leastFactor = 1.1
 	s.isPositive, s.spansAFactor = least > 0, most > leastFactor*least
+	const slightly = 0.05
+	s.isMostlyPositive = s.spansAFactor && least > -slightly*most
 	return s
 }
 
@@ -123,6 +131,8 @@ func (s space) allows(c choices) bool {
 	refusals := []bool{
 		c.log && (p.KeepTransform || hasUnits || !s.isPositive || !s.spansAFactor),
 		e.A != nil && (c.pull != absent || c.trend != absent || c.smooth || c.harmonics > 0),
+		c.logistic && (c.pull == absent || c.rate != constant || e.B != nil || !s.hasPhi || !s.isMostlyPositive),
+		c.smooth && c.trend == shared, // The curve has its own line.
 		c.rate != constant && (e.B != nil || !s.hasPhi || !s.allowsShape(c, c.rate)),
 		c.size != constant && (e.Sigma != nil || !s.allowsShape(c, c.size)),
 		e.Random != nil && (addsRandom || c.sharedPhi),
@@ -176,10 +186,21 @@ func (s space) formulaOf(of shape, exponent string) string {
 	return ""
 }
 
+// pulled is what the pull is in proportion to.
+func (d drift) pulled() string {
+	switch {
+	case d.logistic && d.log:
+		return "exp(x)"
+	case d.logistic:
+		return "x^2"
+	}
+	return "x"
+}
+
 func (s space) sharedDrift(c choices) string {
 	var terms []string
 	if c.pull != absent {
-		terms = append(terms, "-"+s.name("k")+"*x")
+		terms = append(terms, "-"+s.name("k")+"*"+c.pulled())
 	}
 	if c.trend != absent {
 		terms = append(terms, s.name("c")+"*"+s.elapsed())
@@ -225,7 +246,11 @@ func (s space) modelOf(c choices) (m Model, err error) {
 		m.Exposure = s.frame
 	}
 	m.TextA, m.TextB = s.sharedDrift(c), s.formulaOf(c.rate, "m")
-	if m.TextB == "" && m.B == nil && (c.sharedPhi || c.velocity == shared) {
+	if c.logistic && !c.log {
+		m.TextB = "x"
+	}
+	sharesPhi := !p.AsTracks && s.hasPhi && !slices.Contains(m.Random, model.Phi)
+	if m.TextB == "" && m.B == nil && (sharesPhi || c.velocity == shared) {
 		m.TextB = "1"
 	}
 	if c.size != constant {

@@ -242,9 +242,6 @@ func (r *Reader) reportCoordinates() {
 	report.Value = strings.Join(report.Coordinates, ",")
 	if p := r.files[0]; (p.Shape == layout.Long || p.Measures != nil) && len(r.options.Value) == 0 {
 		report.Guessed = append(report.Guessed, layout.GuessedValue)
-		for _, name := range report.Coordinates {
-			r.data.Asked.Value = append(r.data.Asked.Value, wire.Text(name))
-		}
 	}
 
 	var reasons []string

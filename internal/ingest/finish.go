@@ -33,7 +33,6 @@ func (r *Reader) finish(ctx context.Context) error {
 	if err := r.takeTrajectoryTraits(); err != nil {
 		return err
 	}
-	r.data.Asked = r.options.InputOptions
 	r.namePlaces()
 	r.passMidnight()
 	r.warnOfNoon()

@@ -37,9 +37,6 @@ type Data struct {
 	Others   [][][]float64
 	Errors   [][]float64
 	Clusters []string
-	// Asked holds the options that repeat this reading without PreferCoordinates: those that were given, and value if
-	// coordinates were taken for it.
-	Asked wire.InputOptions
 }
 
 // Subjects returns the paths with their groups and covariates.

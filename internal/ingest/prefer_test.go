@@ -22,17 +22,21 @@ func readAsked(content string, options wire.InputOptions, prefer bool) (*Data, e
 	return r.Finish(context.Background())
 }
 
-// checkPreferred wants the coordinates to be taken, and Asked to repeat the reading.
+// checkPreferred wants the coordinates to be taken, and their names to repeat the reading.
 func checkPreferred(t *testing.T, content, coordinates string) {
 	t.Helper()
 	data, err := readAsked(content, wire.InputOptions{}, true)
-	if err != nil || fmt.Sprint(data.Asked.Value) != coordinates {
+	if err != nil || fmt.Sprint(data.Report.Coordinates) != coordinates {
 		t.Errorf("%q: want %s, got %+v, %v", content, coordinates, data, err)
 		return
 	}
-	again, err := readAsked(content, data.Asked, false)
+	var named wire.InputOptions
+	for _, name := range data.Report.Coordinates {
+		named.Value = append(named.Value, wire.Text(name))
+	}
+	again, err := readAsked(content, named, false)
 	if err != nil || !reflect.DeepEqual(again.Subjects(), data.Subjects()) || data.Others == nil {
-		t.Errorf("%q: %+v does not repeat the reading: %v", content, data.Asked, err)
+		t.Errorf("%q: %+v does not repeat the reading: %v", content, named, err)
 	}
 }
 
@@ -57,7 +61,7 @@ func TestPreferringCoordinatesChangesNoOtherFile(t *testing.T) {
 	} {
 		want := describe(readAsked(content, wire.InputOptions{}, false))
 		data, err := readAsked(content, wire.InputOptions{}, true)
-		if got := describe(data, err); got != want || err == nil && data.Asked.Value != nil {
+		if got := describe(data, err); got != want || err == nil && data.Report.Coordinates != nil {
 			t.Errorf("%q: got %s, want %s", content, got, want)
 		}
 	}

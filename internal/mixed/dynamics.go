@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/fracdens/fracdens/internal/formula"
+	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/whiten"
 )
 
@@ -115,7 +116,7 @@ func (p *Past) Column(random int) []float64 {
 }
 
 // withCurves returns the system with one column for each smooth curve, whose basis has the given coefficients. A curve
-// in time goes on for as long again, with further bends drawn from their prior.
+// in time goes on for as long again, with further bends like its last ones.
 func (s *solution) withCurves(coefficients []float64, normal func() float64) *system {
 	own := *s.system
 	random := len(own.Random)
@@ -136,7 +137,8 @@ func (s *solution) withCurves(coefficients []float64, normal func() float64) *sy
 				}
 			}
 		}
-		if bendSD := math.Abs(s.curveScales[firstBend]); variable == formula.T {
+		if variable == formula.T {
+			bendSD := min(math.Abs(s.curveScales[firstBend]), sum.lastBends())
 			sum.extend(func() float64 { return bendSD * normal() })
 		}
 		own.columns, own.origin = append(own.columns, sum.term()), append(own.origin, 0)
@@ -148,14 +150,28 @@ func (s *solution) withCurves(coefficients []float64, normal func() float64) *sy
 	return &own
 }
 
-// extend doubles the intervals. Each new B-spline's coefficient goes on from the last two, with a bend.
+// lastBends returns the root mean square of the second differences of the last B-splines' coefficients. A curve that
+// has settled should not be expected to bend as it did while it rose.
+func (s *spline) lastBends() float64 {
+	const count = 3
+	last, squares := s.intervals[max(0, len(s.intervals)-count):], 0.0
+	for _, cubic := range last {
+		squares += numeric.Square(2*cubic[2] + 6*cubic[3])
+	}
+	return math.Sqrt(squares / float64(len(last)))
+}
+
+// extend doubles the intervals. Each new B-spline's coefficient goes on from the last two, with a bend. The slope
+// fades, as in a damped trend (Gardner and McKenzie 1985): kept up, it would turn a plateau into a parabola.
 func (s *spline) extend(bend func() float64) {
+	const damping = 0.5
 	last := s.intervals[len(s.intervals)-1]
 	b := last[0] - last[2]/3
 	a, c := b+last[2]-last[1], b+last[2]+last[1]
 	coefficients := []float64{b, c, 6*last[3] + a - 3*(b-c)}
 	for k := range s.intervals {
-		coefficients = append(coefficients, 2*coefficients[k+2]-coefficients[k+1]+bend())
+		slope := coefficients[k+2] - coefficients[k+1]
+		coefficients = append(coefficients, coefficients[k+2]+damping*slope+bend())
 	}
 	s.intervals = append(s.intervals, newSpline(s, func(k int) float64 { return coefficients[k] }).intervals...)
 	s.to += s.to - s.from

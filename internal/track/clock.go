@@ -69,6 +69,10 @@ func wholeFrames(tracks []Track, guess float64) (frame float64, ok bool) {
 	}
 	frame = elapsed / frames
 	tolerance := jitter
+	const fewestFrames, unmistakable = 30, 0.01
+	if frames < fewestFrames { // So few uneven times could lie near whole frames by chance.
+		tolerance = unmistakable
+	}
 	if unit := resolution(tracks, guess); math.Abs(math.Remainder(frame, unit)) > 0.02*unit { // Else none was rounded.
 		tolerance = max(jitter, unit/frame+0.01)
 	}
