@@ -164,7 +164,7 @@ func (s *spline) lastBends() float64 {
 // extend doubles the intervals. Each new B-spline's coefficient goes on from the last two, with a bend. The slope
 // fades, as in a damped trend (Gardner and McKenzie 1985): kept up, it would turn a plateau into a parabola.
 func (s *spline) extend(bend func() float64) {
-	const damping = 0.5
+	const damping = 0.8
 	last := s.intervals[len(s.intervals)-1]
 	b := last[0] - last[2]/3
 	a, c := b+last[2]-last[1], b+last[2]+last[1]
