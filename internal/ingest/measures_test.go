@@ -17,6 +17,7 @@ var measureSamples = []sample{
 	{"sources of power", "t,wind,sun|0,1,3|1,2,5", "", "wind[0 1][1 2] sun[0 1][3 5]"},
 	{"gases", "t,O2 %,CO2 %,A1,A2|0,20,5,1,3|1,19,4,2,5", "", "A1[0 1][1 2] A2[0 1][3 5] !columns_left_out"},
 	{"bare gases", "t,O2,CO2,A1,A2|0,20,5,1,3|1,19,4,2,5", "", "A1[0 1][1 2] A2[0 1][3 5] !columns_left_out"},
+	{"small gases", "t,o2 %,co2 %,a1,a2|0,20,5,1,3|1,19,4,2,5", "", "a1[0 1][1 2] a2[0 1][3 5] !columns_left_out"},
 	{"wells like gases", "t,N2,O2|0,1,3|1,2,5", "", "N2[0 1][1 2] O2[0 1][3 5]"},
 	{"a gas among rows", "well,0,1|O2 %,20,19|A1,1,2|A2,3,5", "", "A1[0 1][1 2] A2[0 1][3 5] !rows_left_out"},
 	{"among wells", "t,A1,A2,Gain|0,1,3,7|1,2,5,8", "", "A1[0 1][1 2] A2[0 1][3 5] Gain[0 1][7 8] !mixed_columns"},

@@ -164,6 +164,9 @@ func (b *batch) joinedTimeIn(cells row, line int) (float64, error) {
 		return ""
 	})
 	switch {
+	case err != nil && layout.IsTotal(cell.Text(cells.at(0))): // It has summed the times too.
+		b.skip(totalRow, line)
+		return math.NaN(), nil
 	case err != nil:
 		return 0, p.badCell(line, j, err)
 	case math.IsNaN(t):

@@ -16,6 +16,15 @@ var timeSamples = []sample{
 		"months above a total that sums them", "site,id,period,x|s,a,202312,1|s,a,202401,2|Total,,404713,3", "",
 		"a[0 31][1 2] !rows_left_out",
 	},
+	{
+		"that total among the ids", "id,period,x|a,202312,1|a,202401,2|Total,404713,3", "",
+		"a[0 31][1 2] !rows_left_out !subjects_left_out",
+	},
+	{
+		"a total of months after a dot", "id,t,x|a,2023.12,1|a,2024.01,2|Total,4047.13,3", "",
+		"a[0 31][1 2] !rows_left_out !subjects_left_out !times_adjusted",
+	},
+	{"months in thousands", "id;period;x|a;202.312;1,5|a;202.401;2", "", "a[0 31][1.5 2]"},
 	{"months in the header", "id,202312,202401|a,1,2", "", "a[0 31][1 2]"},
 	{"numbers that may be months", "id,t,x|a,200001,1|a,200002,2", "", "a[200001 200002][1 2]"},
 	{"days as numbers", "id,t,x|a,20240131,1|a,20240201,2", "", "a[0 1][1 2]"},

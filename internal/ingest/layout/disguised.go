@@ -38,7 +38,7 @@ func (s *speller) findDisguisedTimes(cells []string) []string {
 		return cells
 	}
 	numbers := cells
-	if last := len(cells) - 1; last > 0 && cell.Classify(cells[last]) == cell.KindText { // A total, or a note
+	if last := len(cells) - 1; last > 0 && (s.endsInTotal() || cell.Classify(cells[last]) == cell.KindText) {
 		numbers = cells[:last]
 	}
 	s.findBareClocks(numbers)

@@ -41,7 +41,7 @@ func (t *table) areWells(columns []int) bool {
 // isGas knows "O2 %" and "CO2 conc.", but not the well O2.
 func isGas(name string) bool {
 	words := wordsOf(name)
-	return !isWell(name) && (known.gases[key(name)] || words != nil && known.gases[words[0]])
+	return !isWell(strings.ToUpper(name)) && (known.gases[key(name)] || words != nil && known.gases[words[0]])
 }
 
 // withoutGases drops an incubator's gases from among wells. Beside one, O2 is a well only if O1 or O3 is there too.
@@ -50,10 +50,12 @@ func (t *table) withoutGases(columns []int) []int {
 	if len(others) == len(columns) {
 		return columns
 	}
-	if !slices.ContainsFunc(others, func(j int) bool { return t.title(j) == "O1" || t.title(j) == "O3" }) {
-		others = those(others, func(j int) bool { return t.title(j) != "O2" })
+	name := func(j int) string { return strings.ToUpper(t.title(j)) }
+	if !slices.ContainsFunc(others, func(j int) bool { return name(j) == "O1" || name(j) == "O3" }) {
+		others = those(others, func(j int) bool { return name(j) != "O2" })
 	}
-	if wells := those(others, func(j int) bool { return isWell(t.title(j)) }); len(wells) < 2 || !t.areWells(others) {
+	wells := those(others, func(j int) bool { return isWell(name(j)) })
+	if len(wells) < 2 || 2*len(wells) < len(others) {
 		return columns
 	}
 	return others

@@ -164,8 +164,8 @@ func (s *speller) findNumberedDates(cells []string) []string {
 		if _, isNumber := cell.AnyNumber(text); !isNumber { // Reading counts a total, and refuses anything else.
 			continue
 		}
-		mayBeTotal := k == len(cells)-1 && s.Time != None && IsTotal(s.sample.rows[len(s.sample.rows)-1].cell(0))
-		if plain := asDigits(text); isYearMonth(plain) || isCompactDate(plain) {
+		mayBeTotal := k == len(cells)-1 && s.endsInTotal()
+		if plain := asDigits(ungrouped(text, s.Decimal)); isYearMonth(plain) || isCompactDate(plain) {
 			digits = append(digits, plain)
 		} else if !mayBeTotal {
 			return cells
@@ -194,6 +194,20 @@ func (s *speller) findNumberedDates(cells []string) []string {
 		s.Joined = &JoinedTime{parts: []timePart{{s.Time, partDate}}, hasCalendar: true, dates: cell.Compact}
 	}
 	return cells
+}
+
+// endsInTotal reports whether the sample's last row sums up the others, and has a cell among the times.
+func (s *speller) endsInTotal() bool {
+	last := s.sample.rows[len(s.sample.rows)-1]
+	return s.Time != None && IsTotal(last.cell(0)) && !cell.IsMissing(last.cell(s.Time))
+}
+
+// ungrouped drops the point of 202.401, which beside decimal commas parts the thousands.
+func ungrouped(text string, decimal byte) string {
+	if decimal == ',' && len(text) == len("202.401") && text[3] == '.' {
+		return text[:3] + text[4:]
+	}
+	return text
 }
 
 // spansLargerUnit reports whether numbers such as 20240131 differ in more than their last two digits. As plain numbers

@@ -71,7 +71,7 @@ type JoinedTime struct {
 	hasCalendar bool
 	// dates is the style of partDate.
 	dates cell.DateStyle
-	// smallest is the least unit of partUnit in the sample, and numbers says how partAmount is written.
+	// smallest is the least unit of partUnit in the sample, and numbers is how the file writes its numbers.
 	smallest cell.Unit
 	numbers  cell.Conventions
 }
@@ -131,7 +131,7 @@ func (t *JoinedTime) narrowed(start time.Time, p part, text string) (time.Time, 
 		year, month, ok := dotted(text)
 		return time.Date(year, time.Month(month), 1, 0, 0, 0, 0, time.UTC), ok && month >= 1 && month <= monthsPerYear
 	}
-	n, ok := wholeNumberOf(p, text)
+	n, ok := wholeNumberOf(p, ungrouped(text, t.numbers.Decimal))
 	date := start
 	switch p {
 	case partYearMonth:
