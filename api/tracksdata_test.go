@@ -26,7 +26,14 @@ func TestStillTracksAreCountedAndUnitsKept(t *testing.T) {
 	for track := range 30 {
 		for k := range 8 {
 			size := float64(min(track%10, 1))
-			fmt.Fprintf(&file, "%d,%g,%g,%g,0\n", track, 0.1*float64(k), size*math.Sin(float64(track*k*k)), size*math.Cos(float64(track+k*k*k)))
+			fmt.Fprintf(
+				&file,
+				"%d,%g,%g,%g,0\n",
+				track,
+				0.1*float64(k),
+				size*math.Sin(float64(track*k*k)),
+				size*math.Cos(float64(track+k*k*k)),
+			)
 		}
 	}
 	r := plainSite(t).estimate("?value=x,y,z&random=sigma&hurst=0.5", file.String())

@@ -77,13 +77,7 @@ func (c *Choice) average(ctx context.Context, chosen *Analysis, options Forecast
 		return nil, err
 	}
 	options.Progress = func(share float64) { progress(ofTrials + (1-ofTrials)*share) }
-	if !leaveOutUnfit(models, verdict.Known.Weights) || !leaveOutUnfit(models, verdict.New.Weights) {
-		return c.forecastByChosen(ctx, chosen, options)
-	}
-	for k, weight := range verdict.Known.Weights {
-		c.Candidates[k].Weight = weight
-	}
-	f, err := runForecast(ctx, c.subjects, chosen.subjects.members, models, verdict, options)
+	f, err := c.blend(ctx, chosen, models, verdict, options)
 	if err != nil {
 		return nil, err
 	}
@@ -94,6 +88,26 @@ func (c *Choice) average(ctx context.Context, chosen *Analysis, options Forecast
 	}
 	f.Warnings = append(f.Warnings, warnings...)
 	return f, nil
+}
+
+// blend does without any model whose paths cannot be drawn.
+func (c *Choice) blend(
+	ctx context.Context, chosen *Analysis, models []forecast.Model, verdict forecast.Verdict, options ForecastOptions,
+) (*Forecast, error) {
+	for c.leaveOutUnfit(models, verdict.Known.Weights) && c.leaveOutUnfit(models, verdict.New.Weights) {
+		for k, weight := range verdict.Known.Weights {
+			c.Candidates[k].Weight = weight
+		}
+		attempt, release := memory.Scope(ctx)
+		f, err := runForecast(attempt, c.subjects, chosen.subjects.members, models, verdict, options)
+		failure, isOfOne := errors.AsType[forecast.Failure](err)
+		if !isOfOne || unlessUnfit(err) != nil {
+			return f, err
+		}
+		release()
+		models[failure.Model].Outlook = nil
+	}
+	return c.forecastByChosen(ctx, chosen, options)
 }
 
 // unlessUnfit passes on any error but one that only rules out a model.
@@ -126,12 +140,16 @@ func (c *Choice) untriedWeights() (weights []float64) {
 	for _, own := range c.Candidates {
 		weights = append(weights, own.Weight/2)
 	}
-	plain := slices.IndexFunc(c.found.Candidates, func(own choose.Candidate) bool { return own.IsPlain })
-	weights[max(0, plain)] += 0.5
+	weights[c.plain()] += 0.5
 	return weights
 }
 
-// modelsFor fits those that have weight to all the subjects, if the search saw only a part.
+// plain is the index of the candidate to fall back on.
+func (c *Choice) plain() int {
+	return max(0, slices.IndexFunc(c.found.Candidates, func(own choose.Candidate) bool { return own.IsPlain }))
+}
+
+// modelsFor fits the plain one, and those that have weight, to all the subjects, if the search saw only a part.
 func (c *Choice) modelsFor(
 	ctx context.Context, chosen *Analysis, fits []*mixed.Fit, verdict forecast.Verdict, seed uint64,
 ) ([]forecast.Model, error) {
@@ -140,7 +158,7 @@ func (c *Choice) modelsFor(
 		own, fit := c.found.Candidates[k], fits[k]
 		weight := max(verdict.Known.Weights[k], verdict.New.Weights[k])
 		switch {
-		case weight == 0:
+		case weight == 0 && !own.IsPlain:
 			return nil
 		case c.Subjects < len(c.subjects) && k == 0:
 			fit = chosen.fit
@@ -164,16 +182,18 @@ func (c *Choice) modelsFor(
 	return models, err
 }
 
-// leaveOutUnfit gives the weight of models that could not be fitted to the others. It reports whether any is left.
-func leaveOutUnfit(models []forecast.Model, weights []float64) bool {
+// leaveOutUnfit gives the weight of models that failed to the others, or to the plain one. It reports whether any is
+// left.
+func (c *Choice) leaveOutUnfit(models []forecast.Model, weights []float64) bool {
 	for k, m := range models {
 		if m.Outlook == nil {
 			weights[k] = 0
 		}
 	}
-	total := numeric.Sum(weights)
-	if total > 0 {
+	if total := numeric.Sum(weights); total > 0 {
 		floats.Scale(1/total, weights)
+		return true
 	}
-	return total > 0
+	weights[c.plain()] = 1
+	return models[c.plain()].Outlook != nil
 }

@@ -33,7 +33,9 @@ func signature(c Candidate) string {
 			parts = append(parts, name)
 		}
 	}
-	parts = append(parts, slices.DeleteFunc(slices.Clone(c.Equation.Random), func(name string) bool { return name == "phi" })...)
+	parts = append(
+		parts,
+		slices.DeleteFunc(slices.Clone(c.Equation.Random), func(name string) bool { return name == "phi" })...)
 	slices.Sort(parts)
 	return strings.TrimSpace(strings.Join(parts, " "))
 }
@@ -56,9 +58,26 @@ var knownModels = map[string]knownModel{
 	"power":     {Spec: spec(model.Model{B: ofT("t^0.6"), Hurst: 0.3}, nil), want: "memory t^m"},
 	"own sigma": {Spec: spec(model.Model{}, laws{"sigma": logNormal(0, 0.4)}), want: "sigma"},
 	"widening":  {Spec: spec(model.Model{Sigma: ofT("exp(0.15*t)")}, nil), want: "s*exp(g*t)"},
-	"growth":    {Spec: simulator.Spec{Model: model.Model{Sigma: ofT("0.1"), Hurst: 0.5}, Effects: normal(0.2, 0.07)}, exponentiate: true, want: "log"},
-	"season":    {Spec: spec(model.Model{A: ofXT("2*sin(2*pi*t/2.5)")}, nil), want: "sin1"},
-	"bump":      {Spec: spec(model.Model{A: ofXT("3*exp(-(t-4)^2)")}, nil), want: "smooth(t)"},
+	"growth": {
+		Spec:         simulator.Spec{Model: model.Model{Sigma: ofT("0.1"), Hurst: 0.5}, Effects: normal(0.2, 0.07)},
+		exponentiate: true,
+		want:         "log",
+	},
+	"logistic": {
+		Spec: simulator.Spec{
+			Model: model.Model{
+				A:     ofX("-0.02*x^2"),
+				B:     ofXT("x"),
+				Sigma: ofT("0.3"),
+				Hurst: 0.5,
+			},
+			Effects: normal(0.8, 0.1),
+			X0:      4,
+		},
+		want: "-k*x^2 x",
+	},
+	"season": {Spec: spec(model.Model{A: ofXT("2*sin(2*pi*t/2.5)")}, nil), want: "sin1"},
+	"bump":   {Spec: spec(model.Model{A: ofXT("3*exp(-(t-4)^2)")}, nil), want: "smooth(t)"},
 }
 
 func (k knownModel) draw(seed int) []model.Subject {
@@ -110,7 +129,8 @@ func TestWhatWasGivenIsKept(t *testing.T) {
 	given := model.Equation{Model: model.Model{B: ofT("t^k"), Hurst: 0.6}, Random: random("phi")}
 	for _, c := range Must(Choose(t.Context(), subjects, given, ChoiceOptions{KeepNoise: true})).Candidates {
 		e := c.Equation
-		if e.B != given.B || e.Hurst != 0.6 || len(e.Random) != 1 || c.EstimateNoise || slices.Contains(e.A.Parameters(), "k") {
+		if e.B != given.B || e.Hurst != 0.6 || len(e.Random) != 1 || c.EstimateNoise ||
+			slices.Contains(e.A.Parameters(), "k") {
 			t.Error(c)
 		}
 	}

@@ -215,8 +215,11 @@ func forecastWarnings(subjects []model.Subject, times []float64, answer *forecas
 	}
 	blowsUp := func(o forecast.Outcome) bool { return math.IsNaN(numeric.Sum(slices.Concat(o.Quantiles...))) }
 	if blowsUp(answer.New) || slices.ContainsFunc(answer.Subjects, blowsUp) {
-		warnings = append(warnings, fault.Warn("forecast_diverges", "Under this model some paths grow without bound before "+
-			"the last time, so some quantiles are null. Times of passage still stand. Forecast less far."))
+		warnings = append(
+			warnings,
+			fault.Warn("forecast_diverges", "Under this model some paths grow without bound before "+
+				"the last time, so some quantiles are null. Times of passage still stand. Forecast less far."),
+		)
 	}
 	return warnings
 }

@@ -96,7 +96,12 @@ func TestPassageWithMemoryMatchesFinerPaths(t *testing.T) {
 			subjects[i].Times, subjects[i].Values = []float64{0, 1, 2}, []float64{0, s.Values[4096], s.Values[8192]}
 		}
 		a := Must(AnalyzeSubjects(t.Context(), subjects, model.Equation{Model: spec.Model}, Options{}))
-		f := Must(a.Forecast(t.Context(), ForecastOptions{Times: []float64{2}, Quantiles: usualShares, Threshold: new(threshold)}))
+		f := Must(
+			a.Forecast(
+				t.Context(),
+				ForecastOptions{Times: []float64{2}, Quantiles: usualShares, Threshold: new(threshold)},
+			),
+		)
 		Near(t, "the chance", f.New.Passage[0], want, 0.03)
 	}
 }
@@ -118,7 +123,11 @@ var forecastTrials = map[string]struct {
 		spec(model.Model{Sigma: ofT("1")}, nil), model.Equation{Random: random("phi", "hurst")},
 	},
 	"bending, with sigma(x)": {
-		simulator.Spec{Model: model.Model{B: ofXT("x^0.7"), Sigma: ofXT("0.15*x^0.7"), Hurst: 0.5}, Effects: normal(0.4, 0.1), X0: 2},
+		simulator.Spec{
+			Model:   model.Model{B: ofXT("x^0.7"), Sigma: ofXT("0.15*x^0.7"), Hurst: 0.5},
+			Effects: normal(0.4, 0.1),
+			X0:      2,
+		},
 		model.Equation{Model: model.Model{B: ofXT("x^m"), Sigma: ofXT("s*x^g"), Hurst: 0.5}},
 	},
 	"a curve": {
@@ -193,7 +202,8 @@ func TestOddForecasts(t *testing.T) {
 		return a.Forecast(t.Context(), ForecastOptions{Times: times, Quantiles: usualShares, Threshold: new(30.0)})
 	}
 	alone := Must(forecast(subjects[:1], model.Model{}, -5, 0, 10, 10+1e-13, 11))
-	if o := alone.Subjects[0]; !(o.Quantiles[4][0] < o.Quantiles[4][2]) || o.Passage[1] != 0 || o.Passage[2] != 1 || !(o.Time[0] < 10) {
+	if o := alone.Subjects[0]; !(o.Quantiles[4][0] < o.Quantiles[4][2]) || o.Passage[1] != 0 || o.Passage[2] != 1 ||
+		!(o.Time[0] < 10) {
 		t.Error(o)
 	}
 	if f := Must(forecast(subjects, model.Model{A: ofX("0.001*x^2")}, 1000)); !warned(f.Warnings, "forecast_diverges") {

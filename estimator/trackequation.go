@@ -37,7 +37,12 @@ type trackEquation struct {
 
 const asTracks = "several coordinates, errors by point, an exposure or hurst in random"
 
-func checkTracks(ctx context.Context, subjects []model.Subject, given model.Equation, options Options) (*trackEquation, error) {
+func checkTracks(
+	ctx context.Context,
+	subjects []model.Subject,
+	given model.Equation,
+	options Options,
+) (*trackEquation, error) {
 	paths := make([]model.Path, len(subjects))
 	for i, s := range subjects {
 		if err := checkTrack(s, subjects[0]); err != nil {
@@ -172,7 +177,10 @@ func (e *trackEquation) holdNames(ctx context.Context, subjects []model.Subject,
 	if len(first.Random) == 0 {
 		first.Random = []string{model.Sigma}
 	}
-	moving := slices.DeleteFunc(coordinatesOf(subjects), func(s model.Subject) bool { return !track.Moves(s.Coordinates()) })
+	moving := slices.DeleteFunc(
+		coordinatesOf(subjects),
+		func(s model.Subject) bool { return !track.Moves(s.Coordinates()) },
+	)
 	estimateNoise := options.EstimateNoise || subjects[0].Errors != nil
 	fitted, err := analyze(ctx, &roster{paths: pathsOf(moving)}, first, Options{EstimateNoise: estimateNoise})
 	if err != nil {
@@ -207,25 +215,30 @@ func (e *trackEquation) tracksOf(ctx context.Context, subjects []model.Subject) 
 		return nil, 0, err
 	}
 	tracks, logJacobians, slope := make([]track.Track, len(subjects)), make([]float64, len(subjects)), a.Slope()
-	err := parallel.Ranges(ctx, len(subjects), mixed.PathsPerTask(len(subjects[0].Times)), func(_ context.Context, from, to int) error {
-		for i := from; i < to; i++ {
-			s, t := &subjects[i], &tracks[i]
-			*t = track.Track{Times: s.Times, Coordinates: s.Coordinates(), Errors: s.Errors}
-			if hasDrive {
-				t.Drive = mixed.IntegralsOverSteps(b, s.Times)
+	err := parallel.Ranges(
+		ctx,
+		len(subjects),
+		mixed.PathsPerTask(len(subjects[0].Times)),
+		func(_ context.Context, from, to int) error {
+			for i := from; i < to; i++ {
+				s, t := &subjects[i], &tracks[i]
+				*t = track.Track{Times: s.Times, Coordinates: s.Coordinates(), Errors: s.Errors}
+				if hasDrive {
+					t.Drive = mixed.IntegralsOverSteps(b, s.Times)
+				}
+				for c := 0; c < len(t.Coordinates) && hasDrift; c++ {
+					var logJacobian float64
+					t.Coordinates[c], logJacobian = withoutDrift(a, slope, s.Times, t.Coordinates[c])
+					logJacobians[i] += logJacobian
+				}
+				if !numeric.Finite(logJacobians[i] + numeric.Sum(t.Drive) + t.Coordinates[0][len(s.Times)-1]) {
+					return reject.Invalid("Model.A", "the drift is undefined on subject %s, or too fast for its steps; "+
+						"change it, or leave that subject out", quote.Text(s.ID))
+				}
 			}
-			for c := 0; c < len(t.Coordinates) && hasDrift; c++ {
-				var logJacobian float64
-				t.Coordinates[c], logJacobian = withoutDrift(a, slope, s.Times, t.Coordinates[c])
-				logJacobians[i] += logJacobian
-			}
-			if !numeric.Finite(logJacobians[i] + numeric.Sum(t.Drive) + t.Coordinates[0][len(s.Times)-1]) {
-				return reject.Invalid("Model.A", "the drift is undefined on subject %s, or too fast for its steps; "+
-					"change it, or leave that subject out", quote.Text(s.ID))
-			}
-		}
-		return nil
-	})
+			return nil
+		},
+	)
 	return tracks, numeric.Sum(logJacobians), err
 }
 

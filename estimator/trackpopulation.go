@@ -83,7 +83,11 @@ func (a *Analysis) trackQuantity(ctx context.Context, j int, among *track.Popula
 	}
 	m := among.Marginals[r.quantity]
 	q := Quantity{Name: r.name, Density: r.densityOf(m)}
-	q.Spread = Spread{MeanSE: r.scale * m.MeanSE, VarianceSE: r.scale * r.scale * m.VarianceSE, subjects: len(among.Members)}
+	q.Spread = Spread{
+		MeanSE:     r.scale * m.MeanSE,
+		VarianceSE: r.scale * r.scale * m.VarianceSE,
+		subjects:   len(among.Members),
+	}
 	q.Spread.Mean, q.Spread.SD = q.Density.Moments()
 	variance, weights := q.Spread.SD*q.Spread.SD, 0.0
 	for _, se := range sample.SE {

@@ -136,7 +136,8 @@ func TestImmobileTracksKeepTheirShare(t *testing.T) {
 		d := named(p, "diffusion")
 		modes := d.Density.Modes()
 		Near(t, "the mobile share", modes[len(modes)-1].Share, 1-immobile, 0.02)
-		if warned(a.Warnings, "blur_suspected") || !warned(a.Warnings, "immobile_tracks") && !warned(a.Warnings, "hurst_confounded") {
+		if warned(a.Warnings, "blur_suspected") ||
+			!warned(a.Warnings, "immobile_tracks") && !warned(a.Warnings, "hurst_confounded") {
 			t.Error(a.Warnings)
 		}
 		if e.Hurst != 0 && slices.Min(d.Posterior.Lower) != 0 {
@@ -154,7 +155,9 @@ func TestRoundedTimesKeepTheirFrame(t *testing.T) {
 				subjects[i].Times = append(subjects[i].Times, unit*math.Round(float64(7*i+k)*frame/unit))
 			}
 		}
-		a := Must(AnalyzeSubjects(t.Context(), subjects, model.Equation{Random: random("sigma"), Exposure: frame}, Options{}))
+		a := Must(
+			AnalyzeSubjects(t.Context(), subjects, model.Equation{Random: random("sigma"), Exposure: frame}, Options{}),
+		)
 		Near(t, "the frame", a.Tracks.Frame, frame, 0.002*frame)
 	}
 }
@@ -164,7 +167,9 @@ func TestStepsWeighTheLongTracks(t *testing.T) {
 	var slow, all float64
 	for i, s := range subjects {
 		if values["sigma"][i] > math.Sqrt(0.05*0.15) { // The fast ones leave the focus.
-			subjects[i].Times, subjects[i].Values, subjects[i].Others = s.Times[:7], s.Values[:7], [][]float64{s.Others[0][:7]}
+			subjects[i].Times, subjects[i].Values, subjects[i].Others = s.Times[:7], s.Values[:7], [][]float64{
+				s.Others[0][:7],
+			}
 		} else {
 			slow += 24
 		}

@@ -65,11 +65,26 @@ var trackTrials = map[string]trackTrial{
 		}},
 		tracks: 1000, steps: 24,
 	},
-	"one H":     {spec: simulator.Spec{Model: model.Model{Hurst: 0.4}, Random: laws{"sigma": broadStep}}, tracks: 300, steps: 24},
-	"one sigma": {spec: simulator.Spec{Model: model.Model{Sigma: ofT("0.3")}, Random: laws{"hurst": broadHurst}}, tracks: 300, steps: 24, frame: 0.1},
+	"one H": {
+		spec:   simulator.Spec{Model: model.Model{Hurst: 0.4}, Random: laws{"sigma": broadStep}},
+		tracks: 300,
+		steps:  24,
+	},
+	"one sigma": {
+		spec:   simulator.Spec{Model: model.Model{Sigma: ofT("0.3")}, Random: laws{"hurst": broadHurst}},
+		tracks: 300,
+		steps:  24,
+		frame:  0.1,
+	},
 	"own drift": {spec: simulator.Spec{Effects: normal(0.02, 0.04), Random: broadLaws}, tracks: 300, steps: 24},
 	"two conditions": {
-		spec: simulator.Spec{Random: broadLaws, Groups: twoConditions}, tracks: 400, steps: 24, contrasts: twoConditionsDiffer,
+		spec: simulator.Spec{
+			Random: broadLaws,
+			Groups: twoConditions,
+		},
+		tracks:    400,
+		steps:     24,
+		contrasts: twoConditionsDiffer,
 	},
 }
 
@@ -241,7 +256,9 @@ func BenchmarkTracks(b *testing.B) {
 		b.Run(fmt.Sprint(c.tracks, "x", c.steps), func(b *testing.B) {
 			for b.Loop() {
 				options := Options{EstimateNoise: true, Diagnose: true, SuspectDrift: true, SuspectBlur: true}
-				Must(Must(AnalyzeSubjects(background, subjects, c.asked(), options)).Population(background, Support{}, 0.95))
+				Must(
+					Must(AnalyzeSubjects(background, subjects, c.asked(), options)).Population(background, Support{}, 0.95),
+				)
 			}
 		})
 	}

@@ -48,7 +48,12 @@ func (t *estimateTask) parseForecast(given *wire.ForecastRequest) error {
 	}
 	t.forecast = o
 	if limit := t.service.limits.ForecastNumbers; t.forecastNumbers() > limit {
-		return fault.Limit("/forecast", "the forecast's subjects × times × quantiles", limit, "FRACDENS_MAX_FORECAST_NUMBERS")
+		return fault.Limit(
+			"/forecast",
+			"the forecast's subjects × times × quantiles",
+			limit,
+			"FRACDENS_MAX_FORECAST_NUMBERS",
+		)
 	}
 	return nil
 }
@@ -158,7 +163,12 @@ func describePredictive(p *estimator.Predictive, transform string) *wire.Predict
 	if p == nil {
 		return nil
 	}
-	own := &wire.Predictive{Times: p.Times, Quantiles: p.Quantiles, Observed: rowsOf(p.Observed), Expected: rowsOf(p.Expected)}
+	own := &wire.Predictive{
+		Times:     p.Times,
+		Quantiles: p.Quantiles,
+		Observed:  rowsOf(p.Observed),
+		Expected:  rowsOf(p.Expected),
+	}
 	for _, row := range slices.Concat(own.Observed, own.Expected) {
 		for k := 0; k < len(row) && transform == "log"; k++ {
 			row[k] = math.Exp(row[k])

@@ -75,7 +75,18 @@ func TestStoredTracksComeBackInEveryFormat(t *testing.T) {
 		stored := simulateAs(t, "json", "", simulatedTracks, parameters)
 		loaded := Must(simulateCall(t, nil).Load(strings.NewReader(stored)))
 		for _, output := range [][2]string{{"json", ""}, {"csv", ""}, {"rows", ""}, {"csv", "subjects"}, {"svg", ""}} {
-			if writtenAs(t, output[0], output[1], loaded) != simulateAs(t, output[0], output[1], simulatedTracks, parameters) {
+			if writtenAs(
+				t,
+				output[0],
+				output[1],
+				loaded,
+			) != simulateAs(
+				t,
+				output[0],
+				output[1],
+				simulatedTracks,
+				parameters,
+			) {
 				t.Errorf("in %s dimensions it differs as %v", dimensions, output)
 			}
 		}

@@ -39,7 +39,8 @@ func (t *estimateTask) dimensions() int {
 
 func (t *estimateTask) isOfTracks() bool {
 	mayBeChosen := t.request.Auto && t.isOfOneCoordinate()
-	return mayBeChosen || t.equationFor(t.simulation).terms.IsOfTracks(t.dimensions()) || t.data != nil && t.data.Errors != nil
+	return mayBeChosen || t.equationFor(t.simulation).terms.IsOfTracks(t.dimensions()) ||
+		t.data != nil && t.data.Errors != nil
 }
 
 // checkTracks refuses what only tracks can use, and leaves out the tracks that never move.

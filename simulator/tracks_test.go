@@ -116,7 +116,24 @@ func TestASharedHurstIsBlurredAsAnOwnOneIs(t *testing.T) {
 }
 
 func TestBlurredNoiseAlwaysEmbeds(t *testing.T) {
-	hurst := lanes.Row{hurstMargin, 1e-3, 0.02, 0.1, 0.2, 0.3, 0.4, 0.5, 1 - hurstMargin, 0.999, 0.99, 0.95, 0.9, 0.8, 0.7, 0.6}
+	hurst := lanes.Row{
+		hurstMargin,
+		1e-3,
+		0.02,
+		0.1,
+		0.2,
+		0.3,
+		0.4,
+		0.5,
+		1 - hurstMargin,
+		0.999,
+		0.99,
+		0.95,
+		0.9,
+		0.8,
+		0.7,
+		0.6,
+	}
 	for _, steps := range []int{1, 9, 24, 100, 1000, 20_000} {
 		for _, exposure := range []float64{0, 1e-9, 0.1, 0.5, 0.9, 1} {
 			c := newOwnCirculant(steps, 1, exposure)
@@ -203,7 +220,8 @@ func TestTracksBleachAndMissFrames(t *testing.T) {
 	var steps, between, seen float64
 	for i, s := range subjects {
 		for k, time := range s.Times {
-			if s.Validate() != nil || s.Values[k] != whole[i].Values[int(time)] || s.Others[0][k] != whole[i].Others[0][int(time)] {
+			if s.Validate() != nil || s.Values[k] != whole[i].Values[int(time)] ||
+				s.Others[0][k] != whole[i].Others[0][int(time)] {
 				t.Fatalf("%v is no part of %v", s, whole[i])
 			}
 		}

@@ -222,7 +222,7 @@ func (s *search) leastWork(c, like choices) int64 {
 	if t == nil || t.smooth && !c.smooth || t.noise && !c.noise || t.ownSigma && !c.ownSigma {
 		return 0
 	}
-	if c.noise && c.ownSigma && !(t.noise && t.ownSigma) { // Their statistics then need a lattice.
+	if c.noise && c.ownSigma && (!t.noise || !t.ownSigma) { // Their statistics then need a lattice.
 		return 3 * t.work
 	}
 	return t.work

@@ -274,7 +274,11 @@ func scalesOf(c choices) []choices {
 	)
 }
 
+// sharingsOf spares a model with a smooth curve, as that is dear and the answer hardly changes.
 func sharingsOf(c choices) []choices {
+	if c.smooth && !c.sharedPhi {
+		return nil
+	}
 	return vary(c, func(c *choices) { c.sharedPhi = !c.sharedPhi })
 }
 

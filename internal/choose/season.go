@@ -38,7 +38,9 @@ func periodOf(subjects []model.Subject) float64 {
 			continue
 		}
 		// Memory tilts the spectrum, so a peak is measured against the median of its neighbours.
-		near := slices.Sorted(slices.Values(powers[max(0, k-neighbours*oversampling):min(count, k+neighbours*oversampling)]))
+		near := slices.Sorted(
+			slices.Values(powers[max(0, k-neighbours*oversampling):min(count, k+neighbours*oversampling)]),
+		)
 		if ratio := powers[k] * math.Ln2 / near[len(near)/2]; ratio > height && (peak < 0 || powers[k] > powers[peak]) {
 			peak = k
 		}

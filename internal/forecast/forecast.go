@@ -43,6 +43,16 @@ type Blend struct {
 // Alone is the blend of one model, as it is.
 func Alone() Blend { return Blend{Weights: []float64{1}, Widening: 1} }
 
+// Failure is an error in the paths of one of the models, which the others may be without.
+type Failure struct {
+	Model int
+	Err   error
+}
+
+func (f Failure) Error() string { return f.Err.Error() }
+
+func (f Failure) Unwrap() error { return f.Err }
+
 // Problem is what to forecast.
 type Problem struct {
 	// Subjects have one coordinate, in the units of the answer.

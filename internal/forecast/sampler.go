@@ -47,13 +47,20 @@ func (s *sampler) draw(ctx context.Context, t target, models []Model, blend Blen
 		blocks := int(math.Round((before+blend.Weights[k])*float64(t.blocks)) - math.Round(before*float64(t.blocks)))
 		before += blend.Weights[k]
 		if err := s.drawBlocks(ctx, t, m, blocks, times, uniform); err != nil {
-			return err
+			return Failure{Model: k, Err: err}
 		}
 	}
 	return nil
 }
 
-func (s *sampler) drawBlocks(ctx context.Context, t target, m Model, blocks int, times []float64, uniform *rand.Rand) error {
+func (s *sampler) drawBlocks(
+	ctx context.Context,
+	t target,
+	m Model,
+	blocks int,
+	times []float64,
+	uniform *rand.Rand,
+) error {
 	if blocks == 0 {
 		return nil
 	}
@@ -207,7 +214,10 @@ func quantilesOf(values, shares []float64) []float64 {
 	for k, share := range shares {
 		// Each value stands at the middle of its share.
 		place := numeric.Clamp(share*float64(len(values))-0.5, 0, float64(len(values)-1))
-		if quantiles[k] = numeric.Quantile(values, place/max(1, float64(len(values)-1))); !(math.Abs(quantiles[k]) < vast/2) {
+		if quantiles[k] = numeric.Quantile(
+			values,
+			place/max(1, float64(len(values)-1)),
+		); !(math.Abs(quantiles[k]) < vast/2) {
 			quantiles[k] = math.NaN()
 		}
 	}

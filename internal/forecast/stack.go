@@ -220,9 +220,18 @@ func (c trialCase) rank(k int, weights []float64, widening float64) (rank float6
 		if weight > 0 {
 			quantiles := c.forecasts[m][k]
 			median := numeric.Quantile(quantiles, 0.5)
-			below, _ := slices.BinarySearch(quantiles, median+(c.truths[k]-median)/widening)
-			rank += weight * (float64(below) + 0.5) / (summaryPoints + 1)
+			rank += weight * shareUnder(quantiles, median+(c.truths[k]-median)/widening)
 		}
 	}
 	return rank
+}
+
+// shareUnder interpolates between quantiles that each stand at the middle of an equal share.
+func shareUnder(quantiles []float64, value float64) float64 {
+	below, _ := slices.BinarySearch(quantiles, value)
+	if below == 0 || below == len(quantiles) {
+		return float64(below) / float64(len(quantiles))
+	}
+	between := (value - quantiles[below-1]) / (quantiles[below] - quantiles[below-1])
+	return (float64(below) - 0.5 + between) / float64(len(quantiles))
 }

@@ -45,7 +45,11 @@ func (v *forecastView) addChances() {
 		}
 		p.addLine(times, percents, style)
 		if len(times) <= maxMarkedTimes {
-			p.addDots(times, percents, draw.GlyphStyle{Color: style.Color, Radius: 1 + style.Width, Shape: draw.CircleGlyph{}})
+			p.addDots(
+				times,
+				percents,
+				draw.GlyphStyle{Color: style.Color, Radius: 1 + style.Width, Shape: draw.CircleGlyph{}},
+			)
 		}
 		whose := "a subject's chance"
 		if o.IsNew {

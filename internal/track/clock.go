@@ -24,7 +24,10 @@ func resolution(tracks []Track, step float64) float64 {
 	const coarsest, finest = 0.35, 0.01
 	isMultiple := func(unit float64) bool {
 		return !slices.ContainsFunc(Spread(len(tracks), 100), func(i int) bool {
-			return slices.ContainsFunc(tracks[i].Times, func(t float64) bool { return math.Abs(math.Remainder(t, unit)) > 1e-4*unit })
+			return slices.ContainsFunc(
+				tracks[i].Times,
+				func(t float64) bool { return math.Abs(math.Remainder(t, unit)) > 1e-4*unit },
+			)
 		})
 	}
 	for unit := math.Pow(10, math.Floor(math.Log10(coarsest*step))); unit > finest*step; unit /= 10 {

@@ -64,7 +64,13 @@ func newData(ctx context.Context, tracks []Track, m Model) (*data, error) {
 			drives = append(drives, math.Abs(d.driveIn(t, k))/d.span(t, k))
 		}
 	}
-	d.length, d.drive, d.errorSize = math.Exp(median(roughs)), positiveMedian(drives), math.Sqrt(positiveMedian(errorSquares))
+	d.length, d.drive, d.errorSize = math.Exp(
+		median(roughs),
+	), positiveMedian(
+		drives,
+	), math.Sqrt(
+		positiveMedian(errorSquares),
+	)
 	const largest = 1e60
 	if !(d.length > 1/largest && d.length < largest && d.frame > 1/largest && d.frame < largest) {
 		return nil, reject.Invalid("Paths", "a typical step is %g in a time of %g, which is beyond computing with; "+

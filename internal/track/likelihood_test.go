@@ -78,7 +78,11 @@ func TestLikelihoodMatchesTheDenseOne(t *testing.T) {
 		{"plain", func(n int) Track { return Track{Times: frames(random, n, 0)} }, truth{}},
 		{"noise", func(n int) Track { return Track{Times: frames(random, n, 0)} }, truth{noise: 0.03}},
 		{"hidden", func(n int) Track { return Track{Times: frames(random, n, 0)} }, truth{noise: 0.5}},
-		{"gaps and blur", func(n int) Track { return Track{Times: frames(random, n, 0.3)} }, truth{noise: 0.02, exposure: frame}},
+		{
+			"gaps and blur",
+			func(n int) Track { return Track{Times: frames(random, n, 0.3)} },
+			truth{noise: 0.02, exposure: frame},
+		},
 		{"uneven", uneven, truth{noise: 0.05, exposure: 0.7 * frame}},
 		{"errors", withErrors, truth{noise: 0.04, exposure: 0.1 * frame}},
 		{"drift", uneven, truth{noise: 0.03, drift: 5, driftSD: 3}},
@@ -90,7 +94,10 @@ func TestLikelihoodMatchesTheDenseOne(t *testing.T) {
 				for k, hurst := range []float64{0.08, 0.3, 0.5, 0.7, 0.92} {
 					p := kind.truth
 					p.hurst, p.sigma = hurst, sigmaOf(0.1, hurst)
-					tracks := []Track{p.draw(random, kind.track(points), 1+k%3), p.draw(random, kind.track(points+3), 1+k%3)}
+					tracks := []Track{
+						p.draw(random, kind.track(points), 1+k%3),
+						p.draw(random, kind.track(points+3), 1+k%3),
+					}
 					roles := [][2]Role{{Own, Own}, {Known, Own}, {Own, Own}, {Own, Known}, {Own, Own}}[k]
 					errors := errorsNearThePeak(t, tracks, p, roles[0], roles[1], truth.logLikelihood)
 					worst = max(worst, floats.Norm(errors, math.Inf(1)))

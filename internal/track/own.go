@@ -77,7 +77,12 @@ func (f *fitted) apart(track int) *fitted {
 	const reach = 2.4
 	own, rough := *f.form, f.summaries[track].rough
 	own.setLattice(everyHurst, interval{rough - reach, rough + reach})
-	return &fitted{source: &source{data: f.data, form: &own}, Law: f.EvenOn(own.lattice), values: f.values, members: []int{track}}
+	return &fitted{
+		source:  &source{data: f.data, form: &own},
+		Law:     f.EvenOn(own.lattice),
+		values:  f.values,
+		members: []int{track},
+	}
 }
 
 // posterior is a track's, on the cells of its fine table. Its masses sum to total.

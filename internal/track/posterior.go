@@ -155,7 +155,7 @@ func (p *Population) Joint(q Quantity) Joint {
 			places = append(places, [2]float64{hurst, (x - d.At(hurst, 0)) / d.Outer})
 		}
 	}
-	estimate := f.Law.Joint(places)
+	estimate := f.Joint(places)
 	floats.Scale(1/d.Outer, estimate.Values)
 	floats.Scale(1/(d.Outer*d.Outer), estimate.Variances)
 	j.Values = slices.Collect(slices.Chunk(estimate.Values, points))

@@ -35,7 +35,13 @@ func (f *fitted) whitenSample(ctx context.Context) ([][]float64, error) {
 					white[k] = append(white[k], series[c][node%lanes.Width])
 				}
 			}
-			if err := filter.run(ctx, cohort{members[k]}, node/lanes.Width, []float64{min(share, 1-1e-9)}, keep); err != nil {
+			if err := filter.run(
+				ctx,
+				cohort{members[k]},
+				node/lanes.Width,
+				[]float64{min(share, 1-1e-9)},
+				keep,
+			); err != nil {
 				failures[part] = err
 			}
 		}

@@ -42,7 +42,10 @@ func (r *reader) zoom(l mixture.Lattice) lanes.Matrix {
 			}
 			return false
 		})
-		finer := mixture.Lattice{Inner: refine(l.Inner, columns, inner, lanes.Width), Outer: refine(l.Outer, lines, outer, 1)}
+		finer := mixture.Lattice{
+			Inner: refine(l.Inner, columns, inner, lanes.Width),
+			Outer: refine(l.Outer, lines, outer, 1),
+		}
 		const finerBy = 0.75
 		if !(finer.Inner.Width() < finerBy*l.Inner.Width() || finer.Outer.Width() < finerBy*l.Outer.Width()) {
 			return logs
