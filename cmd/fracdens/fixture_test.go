@@ -7,6 +7,7 @@ import (
 	"archive/zip"
 	"flag"
 	"fmt"
+	"math"
 	"net/http"
 	"os"
 	"strings"
@@ -95,6 +96,10 @@ func writeSecondFixture(t *testing.T, fixture string) {
 	p.await(p.submit("/v1/study", trialStudy), func(job wire.Job) bool { return job.Progress.Done > 0 })
 	p.submit("/v1/estimate?hurst=0.5&grid_points=8", trialFile)
 	p.submit(trialPath+"9", trialFile)
+	p.killInto(fixture, folder)
+}
+
+func (p *process) killInto(fixture, folder string) {
 	p.kill()
 	Check(os.Remove(folder + "/reserve")) // It is mere ballast, which the store makes again.
 	archive := zip.NewWriter(Must(os.Create(fixture)))
@@ -133,5 +138,65 @@ func TestTheSecondFormatOpens(t *testing.T) {
 	for i, scenario := range want.Scenarios {
 		mise := got.Scenarios[i].Methods[0].MISE
 		Near(t, "the histogram's MISE", float64(mise), float64(scenario.Methods[0].MISE), 1e-9)
+	}
+}
+
+const (
+	tracksPath = "/v1/estimate?value=x,y&error=precision&group=arm&cluster=movie&where=frame%3C9" +
+		"&random=sigma&hurst=0.5&grid_points=8"
+	forecastPath = "/v1/estimate?auto=true&threshold=9&forecast_times=4,6&grid_points=8"
+)
+
+// tracksFile has twelve tracks, from four movies of two arms.
+func tracksFile() string {
+	var file strings.Builder
+	file.WriteString("track,arm,movie,frame,x,y,precision\n")
+	for track := range 12 {
+		x, y := 0.0, 0.0
+		for frame := range 10 {
+			fmt.Fprintf(&file, "%d,arm%d,m%d,%d,%.3f,%.3f,0.0%d\n", track, track%2, track%4, frame, x, y, 1+frame%3)
+			angle := float64((1 + frame + 10*track) * (1 + frame + 10*track))
+			x, y = x+float64(1+track%3)*math.Sin(angle), y+float64(1+track%3)*math.Cos(angle)
+		}
+	}
+	return file.String()
+}
+
+func TestStoredTracksAndForecastsOpen(t *testing.T) {
+	requests := [][2]string{{forecastPath, trialFile}, {tracksPath, tracksFile()}}
+	if *writeFixture != "" {
+		folder := t.TempDir()
+		p := launch(t, "serve", "FRACDENS_DATA_DIR="+folder, "FRACDENS_WORKERS=1")
+		for _, request := range requests {
+			p.result(p.submit(request[0]+"&level=0.95", request[1]))
+		}
+		p.await(p.submit("/v1/study", trialStudy), func(job wire.Job) bool { return job.Progress.Done > 0 })
+		for _, request := range requests {
+			p.submit(request[0], request[1])
+		}
+		p.killInto(*writeFixture, folder)
+	}
+	p := serveFolder(t, unpack(t, "testdata/store-2-tracks.zip"))
+	// The newest first: tracks and a forecast that wait, a study, and the same two that are done.
+	jobs := decode[wire.JobPage](p.get("/v1/jobs")).Jobs
+	if len(jobs) != 5 {
+		t.Fatalf("the fixture holds %v", jobs)
+	}
+	direct := decode[wire.Estimate](p.post(tracksPath, tracksFile()))
+	for _, job := range []wire.Job{jobs[0], jobs[3]} {
+		p.checkFormats(job.ID)
+		got := decode[wire.Estimate](p.result(job.ID))
+		if got.Input.Points != 12*9 || got.Tracks.Clusters != 4 || got.Input.Error != "precision" {
+			t.Errorf("the tracks are %+v", got.Input)
+		}
+		Near(t, "the contrast", float64(got.Contrasts[0].Value), float64(direct.Contrasts[0].Value), 1e-3)
+	}
+	for _, job := range []wire.Job{jobs[1], jobs[4]} {
+		p.checkFormats(job.ID)
+		got := decode[wire.Estimate](p.result(job.ID))
+		if got.Choice == nil || *got.Forecast.Threshold != 9 {
+			t.Fatalf("the forecast is %+v", got.Forecast)
+		}
+		Near(t, "the first subject's median at 4", got.Forecast.Subjects[0][0][1], 4.1, 0.5)
 	}
 }
