@@ -242,7 +242,11 @@ func BenchmarkTrackCoverage(b *testing.B) {
 
 func BenchmarkTrackFalseFindings(b *testing.B) {
 	for _, name := range slices.Sorted(maps.Keys(trackNulls)) {
-		b.Run(name, func(b *testing.B) { reportRates(b, falseFindings(name, 100)) })
+		replicates := 100
+		if name == "small groups" { // They are quick, and the likeliest to go wrong.
+			replicates = 400
+		}
+		b.Run(name, func(b *testing.B) { reportRates(b, falseFindings(name, replicates)) })
 	}
 }
 
