@@ -67,5 +67,10 @@ func isStraight(path model.Path) bool {
 	last := len(path.Values) - 1
 	step := (path.Times[last] - path.Times[0]) / float64(last)
 	size := max(math.Abs(path.Values[0]), math.Abs(path.Values[last]))
-	return last > 1 && roughness(path)*math.Sqrt(step) <= rounding*size
+	if last < 2 {
+		return false
+	}
+	// Nearly every path shows at its start that it is not, which spares a pass over the data.
+	start, most := model.Path{Times: path.Times[:3], Values: path.Values[:3]}, rounding*size/math.Sqrt(step)
+	return roughness(start) <= most*math.Sqrt(float64(last-1)) && roughness(path) <= most
 }

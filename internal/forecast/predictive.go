@@ -55,10 +55,20 @@ func Check(ctx context.Context, paths []model.Path, priors []mixed.Belief) (*Pre
 		if len(observed[k]) > 0 {
 			p.Times = append(p.Times, time)
 			p.Observed = append(p.Observed, quantilesOf(observed[k], p.Quantiles))
-			p.Expected = append(p.Expected, quantilesOf(drawn[k], p.Quantiles))
+			p.Expected = append(p.Expected, quantilesOf(thinned(drawn[k]), p.Quantiles))
 		}
 	}
 	return p, nil
+}
+
+// thinned keeps enough draws for the quantiles, as sorting them all would take as long as drawing them. An odd stride
+// visits every lane.
+func thinned(draws []float64) (kept []float64) {
+	const enough = 640
+	for k := 0; k < len(draws); k += len(draws)/enough | 1 {
+		kept = append(kept, draws[k])
+	}
+	return kept
 }
 
 // checkedTimes are some at which paths were observed, spread evenly through all of those.
