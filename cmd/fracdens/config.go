@@ -52,8 +52,9 @@ const (
 	minHeapLimit  = 128 << 20
 )
 
-// divideMemory limits the heap to 4/5 of the memory, and returns the 5/8 of that which work may claim: half of the
-// memory. The rest of the heap is for garbage not yet collected, and for NATS.
+// divideMemory returns what work may claim: half of the memory, or 5/8 of a GOMEMLIMIT. The heap is limited to 7/5 of
+// that, for garbage not yet collected and for NATS. The rest is for the program itself, and for bursts that outrun the
+// collector.
 func (s settings) divideMemory() (budget int64) {
 	available := int64(assumedMemory)
 	limit, err := memlimit.ApplyFallback(memlimit.FromCgroup, memlimit.FromSystem)()
@@ -63,7 +64,7 @@ func (s settings) divideMemory() (budget int64) {
 	givenLimit := debug.SetMemoryLimit(-1) // This only reads it. GOMEMLIMIT may have set it.
 	heapLimit := min(available/5*4, givenLimit)
 	budget = cmp.Or(s.MaxMemoryBytes, heapLimit/8*5)
-	debug.SetMemoryLimit(min(givenLimit, max(budget/5*8, minHeapLimit)))
+	debug.SetMemoryLimit(min(givenLimit, max(budget/5*7, minHeapLimit)))
 	return budget
 }
 
