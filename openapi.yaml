@@ -1637,6 +1637,7 @@ components:
       type: object
       required: [grid, densities, level, subjects, fit, diagnostics, input, preview, warnings]
       properties:
+        finding: {$ref: "#/components/schemas/Finding"}
         grid:
           allOf: [{$ref: "#/components/schemas/Numbers"}]
           description: The values of the first random quantity at which `densities` and `truth` are given.
@@ -1710,6 +1711,28 @@ components:
         input: {format: text, layout: long, subjects: 2, points: 20, left_out: []}
         preview: []
         warnings: []
+    Finding:
+      description: >-
+        What the estimate found, in a few plain sentences. The JSON of a result that an earlier release stored has none, but its
+        `format=text` does.
+      type: object
+      required: [sentences, trust]
+      properties:
+        sentences:
+          description: In the order in which to read them. A topic may have several, or none. Their wording may change, so do not parse it.
+          type: array
+          items:
+            type: object
+            required: [topic, text]
+            properties:
+              topic: {type: string, enum: [data, varies, groups, model, forecast, trust], description: What the text is about.}
+              text: {type: string, description: "Plain text, which may quote names from the file."}
+        trust:
+          description: >-
+            `unsound` after a serious warning, or if no model that `auto` tried fits. `caution` after a warning of that severity, or
+            with under 20 subjects. Else `sound`.
+          type: string
+          enum: [sound, caution, unsound]
     Choice:
       description: With `auto`, which model the rest of the answer is of.
       type: object
@@ -2308,6 +2331,7 @@ components:
         value_unit:
           type: string
           description: "For tracks: that of the option, or else the file's unit of length, such as `µm`, `nm` or `px`."
+        scale: {type: array, items: {type: number}, description: "What the values were multiplied by, if `scale` was given."}
         error: {type: string, description: The column of the errors by point.}
         cluster: {type: string, description: "For tracks: what their cells or movies were taken from, such as `file`."}
         transform: {type: string, description: What was done to the values.}

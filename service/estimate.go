@@ -7,6 +7,7 @@ import (
 
 	"github.com/fracdens/fracdens/estimator"
 	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/finding"
 	"github.com/fracdens/fracdens/internal/ingest"
 	"github.com/fracdens/fracdens/internal/memory"
 	"github.com/fracdens/fracdens/internal/parallel"
@@ -120,6 +121,7 @@ func (t *estimateTask) run(ctx context.Context, progress func(wire.Progress)) (w
 	if t.request.Auto {
 		chosen.addChoice(result, t)
 	}
+	result.Finding = finding.Of(result)
 	t.service.metrics.subjects.Add(float64(len(result.Subjects.ID)))
 	return result, nil
 }
@@ -194,7 +196,7 @@ func (t *estimateTask) addSubjects(r *wire.Estimate, o *observed) {
 			ids[i], points[i] = path.ID, len(path.Times)
 		}
 		r.Input = t.data.Report
-		r.Input.Transform = t.transform
+		r.Input.Transform, r.Input.Scale = t.transform, t.request.Input.Scale
 		addWarnings(r, t.data.Warnings)
 	} else {
 		r.Seed = t.simulation.given.Seed

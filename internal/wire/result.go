@@ -10,6 +10,9 @@ type Result interface{ Kind() Kind }
 
 // Estimate answers an estimate request.
 type Estimate struct {
+	// Finding is nil in a result that an earlier release stored.
+	Finding *Finding `json:"finding,omitzero"`
+
 	Grid        Numbers         `json:"grid"`
 	Densities   []Density       `json:"densities"`
 	Level       float64         `json:"level"`
@@ -152,6 +155,8 @@ type InputReport struct {
 	// Coordinates names the value's columns, where several were asked for. ValueUnit is their unit, if it is known.
 	Coordinates []string `json:"coordinates,omitzero"`
 	ValueUnit   string   `json:"value_unit,omitzero"`
+	// Scale holds what the values were multiplied by: one number, or one for each coordinate.
+	Scale []float64 `json:"scale,omitzero"`
 	// Error names the column of errors by point, and Cluster that of the cells or movies, or is "file".
 	Error      string   `json:"error,omitzero"`
 	Cluster    string   `json:"cluster,omitzero"`

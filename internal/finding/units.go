@@ -1,0 +1,53 @@
+package finding
+
+// This file finds the words for what was measured, and for its times.
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/fracdens/fracdens/internal/quote"
+	"github.com/fracdens/fracdens/internal/wire"
+)
+
+// units speak in the file's own words where it states no unit.
+type units struct {
+	// measured names the value, such as `"weight"` or `"x" × 0.16`. valueUnit is such as " µm", or empty.
+	measured, valueUnit string
+	// perTime is such as "per hour". A time is written between beforeTime and afterTime.
+	perTime, beforeTime, afterTime string
+}
+
+// timeWords are the titles of columns that can only be a unit. A title such as "s" or "d" may be anything.
+var timeWords = []string{"millisecond", "second", "minute", "hour", "day", "week", "month", "year", "frame", "cycle"}
+
+func unitsOf(r *wire.Estimate) units {
+	in := r.Input
+	u := units{measured: "the value", perTime: "per unit of time", beforeTime: "time "}
+	if in.Value != "" && !strings.EqualFold(in.Value, "value") {
+		u.measured = quote.Text(in.Value)
+	}
+	if in.ValueUnit != "" {
+		u.valueUnit = " " + in.ValueUnit
+	} else if len(in.Scale) == 1 && in.Scale[0] != 1 {
+		u.measured += " × " + exact(in.Scale[0])
+	}
+
+	title := strings.ToLower(in.Time)
+	singular := strings.TrimSuffix(title, "s")
+	switch {
+	case in.TimeUnit != "":
+		u.perTime, u.beforeTime, u.afterTime = "per "+strings.TrimSuffix(in.TimeUnit, "s"), "", " "+in.TimeUnit
+	case in.Step != nil, title == "", title == "time", title == "t": // A step turns frames into some other unit.
+	case !slices.Contains(timeWords, singular):
+		u.perTime, u.beforeTime = "per unit of "+quote.Text(in.Time), quote.Text(in.Time)+" = "
+	case title == singular: // as in "day 12"
+		u.perTime, u.beforeTime = "per "+singular, singular+" "
+	default: // as in "4000 hours"
+		u.perTime, u.beforeTime, u.afterTime = "per "+singular, "", " "+title
+	}
+	return u
+}
+
+// instant writes a time that has been rounded.
+func (u units) instant(number string) string { return u.beforeTime + number + u.afterTime }
