@@ -75,6 +75,7 @@ paths:
         - $ref: "#/components/parameters/time_unit"
         - $ref: "#/components/parameters/origin"
         - $ref: "#/components/parameters/where"
+        - $ref: "#/components/parameters/leave_out"
         - $ref: "#/components/parameters/ignore"
         - $ref: "#/components/parameters/missing"
         - $ref: "#/components/parameters/duplicates"
@@ -860,6 +861,11 @@ components:
         Keeps only the rows that meet a condition, such as `Diet!=1`, `Time>=10` or `id=a|b`. Repeat it for several
         conditions.
       schema: {type: string}
+    leave_out:
+      name: leave_out
+      in: query
+      description: A subject to leave out, by its id as the answer gives it. Repeat it for several, or give a JSON list.
+      schema: {type: string}
     ignore:
       name: ignore
       in: query
@@ -1601,6 +1607,11 @@ components:
                 oneOf: [{$ref: "#/components/schemas/Cells"}, {type: object, additionalProperties: {$ref: "#/components/schemas/Cells"}}]
             - {type: string}
             - {type: array, items: {type: string}}
+        leave_out:
+          allOf: [{$ref: "#/components/schemas/Cells"}]
+          description: >-
+            The subjects to leave out, by their ids exactly as `subjects.id` gives them. That serves any layout, and
+            ids that are joined from several columns or files.
         ignore: {allOf: [{$ref: "#/components/schemas/Cells"}], description: The columns to pass over.}
         missing:
           allOf: [{$ref: "#/components/schemas/Cells"}]
@@ -2603,6 +2614,24 @@ components:
         line: {type: integer, description: "The line of that file, counted from 1."}
         column: {type: integer, description: "The cell of that line, counted from 1."}
         candidates: {type: array, items: {type: string}, description: Values to choose from for `field`.}
+        preview:
+          description: The top of a table, if an option of reading is at fault or is needed.
+          type: object
+          required: [columns, width, rows]
+          additionalProperties: false
+          properties:
+            file:
+              type: string
+              description: The file that it is from. For a fault that shows only once all are read, that is the first.
+            columns:
+              type: array
+              items: {type: string}
+              description: The first 100 columns, each by its title, or by its position from 1 if it has none.
+            width: {type: integer, description: How many columns the table has.}
+            rows:
+              type: array
+              items: {type: array, items: {type: string}}
+              description: The first 5 rows of data, with a cell for each of `columns`. A cell is cut after 200 bytes.
         request_id:
           type: string
           description: The request's name in the service's log, which is also in the header `X-Request-Id`.

@@ -50,6 +50,17 @@ type Error struct {
 	Line       int      `json:"line,omitzero"`
 	Column     int      `json:"column,omitzero"`
 	Candidates []string `json:"candidates,omitempty"`
+	// Preview is set if an option of reading is at fault or is needed.
+	Preview *Preview `json:"preview,omitzero"`
+}
+
+// Preview is the top of a file's table.
+type Preview struct {
+	File string `json:"file,omitempty"`
+	// Columns names the first of the table's Width columns as an option would: by title, or else by position.
+	Columns []string   `json:"columns"`
+	Width   int        `json:"width"`
+	Rows    [][]string `json:"rows"`
 }
 
 func (e *Error) Error() string {

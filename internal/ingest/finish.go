@@ -24,7 +24,7 @@ import (
 // Finish puts each subject's observations in order, and returns the subjects that have two or more.
 func (r *Reader) Finish(ctx context.Context) (*Data, error) {
 	if err := parallel.Do(ctx, r.finish); err != nil {
-		return nil, err
+		return nil, withPreview(err, r.preview, r.previewFile)
 	}
 	return &r.data, nil
 }
@@ -42,6 +42,9 @@ func (r *Reader) finish(ctx context.Context) error {
 		return err
 	}
 	if err := r.settlePoints(); err != nil {
+		return err
+	}
+	if err := r.leaveOutNamed(); err != nil {
 		return err
 	}
 	if err := r.sortAll(ctx); err != nil {

@@ -73,6 +73,9 @@ type Reader struct {
 	// source is the file being added, and added counts those so far.
 	source source
 	added  int
+	// preview is of the first table, which is in previewFile. It serves the errors that come once all are read.
+	preview     *fault.Preview
+	previewFile string
 	collector
 	data Data
 }

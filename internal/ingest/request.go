@@ -59,15 +59,15 @@ func (r *Reader) Configure(ctx context.Context, options wire.InputOptions) error
 	}
 	forPaths := wire.InputOptions{
 		Group: options.Group, Origin: options.Origin, Duplicates: options.Duplicates, Transform: options.Transform,
-		Scale: options.Scale, ValueUnit: options.ValueUnit, Cluster: options.Cluster,
+		Scale: options.Scale, ValueUnit: options.ValueUnit, Cluster: options.Cluster, LeaveOut: options.LeaveOut,
 	}
 	r.options.InputOptions = options
 	if r.areTracks() {
 		forPaths.TimeUnit = options.TimeUnit
 	}
 	if !reflect.DeepEqual(options, forPaths) {
-		return fault.Invalid("/input", "with JSON trajectories only group, origin, duplicates and transform apply, "+
-			"and for tracks cluster, scale, value_unit and time_unit; the other options are for files")
+		return fault.Invalid("/input", "with JSON trajectories only group, leave_out, origin, duplicates and "+
+			"transform apply, and for tracks cluster, scale, value_unit and time_unit; the other options are for files")
 	}
 	if options.Transform == "" {
 		return nil

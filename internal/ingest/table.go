@@ -74,13 +74,18 @@ func (r *Reader) readTable(ctx context.Context, table *format.Table) error {
 	if found.stack != nil {
 		return r.readStack(ctx, table, found)
 	}
+	preview := found.Preview()
+	if r.preview == nil {
+		r.preview, r.previewFile = preview, table.File
+	}
 	p, err := r.planFor(table, found.Finding)
 	if err != nil {
-		return err
+		return withPreview(err, preview, table.File)
 	}
 	r.beginFile(p)
 	r.reportLayout(p, found.Finding)
-	return r.readRows(ctx, p, table, found.head[found.Start.Offset:], found.Start.Line-1)
+	err = r.readRows(ctx, p, table, found.head[found.Start.Offset:], found.Start.Line-1)
+	return withPreview(err, preview, table.File)
 }
 
 func (r *Reader) planFor(table *format.Table, found *layout.Finding) (p *plan, err error) {
@@ -141,6 +146,9 @@ func (r *Reader) judgeHead(table *format.Table, options layout.Options, found *j
 	}
 	if found.stack == nil {
 		found.Finding, err = layout.Detect(sample, options, &r.base)
+	}
+	if fault.As(err) != nil {
+		return withPreview(err, layout.PreviewOf(sample, options), table.File)
 	}
 	return err
 }

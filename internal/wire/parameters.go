@@ -85,6 +85,7 @@ var inputOptions = []Option{
 	{"time_unit", "/input/time_unit", "the unit that dates are turned into (default days), or that step is in", asText},
 	{"origin", "/input/origin", `"subject" restarts each subject's clock at 0`, asText},
 	{"where", "/input/where", "keep the rows with, say, Diet!=1, Time>=10 or id=a|b; may be repeated", asTexts},
+	{"leave_out", "/input/leave_out", "a subject to leave out, by its id in the answer; may be repeated", asTexts},
 	{"ignore", "/input/ignore", "a list of columns to pass over", asTexts},
 	{"missing", "/input/missing", "a list of further spellings of a missing value, such as BQL,-99", asSpellings},
 	{"duplicates", "/input/duplicates", "for values at one time: error, mean, first or last", asText},

@@ -168,6 +168,7 @@ type InputOptions struct {
 	TimeUnit   string      `json:"time_unit,omitzero"`
 	Origin     string      `json:"origin,omitzero"`
 	Where      Where       `json:"where,omitzero"`
+	LeaveOut   Texts       `json:"leave_out,omitzero"`
 	Ignore     Texts       `json:"ignore,omitzero"`
 	Missing    Texts       `json:"missing,omitzero"`
 	Duplicates string      `json:"duplicates,omitzero"`

@@ -141,19 +141,11 @@ var ErrNoData = errors.New("no data")
 
 // Detect judges a sample. Dates count from *base, which the first table of an upload that has dates sets.
 func Detect(sample format.Sample, options Options, base *time.Time) (*Finding, error) {
-	hasHeader := options.Header
-	if sample.KnowsHeader() {
-		hasHeader = new(!sample.Bare)
-	}
 	if sample.IsLong { // The option has served to make the table.
 		options.Layout = Long
 	}
 	options.isText = sample.Format == format.Text
-	records, missing := recordsOf(sample), missingOf(options.Missing)
-	isFlagged := hasFlags(records)
-	tidy(records, missing, isFlagged)
-	h := findHeader(records, hasHeader, options.Step != nil)
-	h.delimiter = sample.Delimiter
+	h, isFlagged := headingOf(sample, options)
 	if len(h.rows) == 0 || h.width() == 0 {
 		return nil, ErrNoData
 	}
@@ -172,7 +164,7 @@ func Detect(sample format.Sample, options Options, base *time.Time) (*Finding, e
 		Conventions: cell.Conventions{Delimiter: sample.Delimiter, TimeScale: 1},
 		Header:      h.header,
 		Width:       h.width(),
-		Missing:     missing,
+		Missing:     missingOf(options.Missing),
 		HasFlags:    isFlagged,
 		MarksAreIDs: h.marksAreIDs || sample.Format != format.Text,
 	}
@@ -190,6 +182,20 @@ func Detect(sample format.Sample, options Options, base *time.Time) (*Finding, e
 		f.Units = h.unitsOf(&f.Layout, options)
 	}
 	return f, nil
+}
+
+// headingOf parts a sample into its header and its rows. isFlagged is set if letters may follow a value.
+func headingOf(sample format.Sample, options Options) (h heading, isFlagged bool) {
+	hasHeader := options.Header
+	if sample.KnowsHeader() {
+		hasHeader = new(!sample.Bare)
+	}
+	records := recordsOf(sample)
+	isFlagged = hasFlags(records)
+	tidy(records, missingOf(options.Missing), isFlagged)
+	h = findHeader(records, hasHeader, options.Step != nil)
+	h.delimiter = sample.Delimiter
+	return h, isFlagged
 }
 
 // judgeIDs sees how a single column of ids is written.
