@@ -44,6 +44,12 @@ func (b *Bank) Whiten(dst []Row, inputs []float64, states []Row, terms []Term) {
 	}
 }
 
+// WhitenRow is Whiten for one series with an input of its own in each lane, in place.
+func (b *Bank) WhitenRow(row *Row, states []Row, terms []Term) {
+	order := len(b.gains)
+	active.whitenRow(row, states[:order], b.gains, terms[:order], &b.scale)
+}
+
 func predictGo(work, covariance []Row, terms []Term) {
 	for i := range terms {
 		var sum Row
@@ -102,5 +108,21 @@ func whitenGo(dst, states, gains []Row, inputs []float64, terms []Term, scale *R
 			out, f := (*[4]float64)(dst[series][l:]), (*[4]float64)(scale[l:])
 			out[0], out[1], out[2], out[3] = f[0]*a, f[1]*b, f[2]*c, f[3]*d
 		}
+	}
+}
+
+func whitenRowGo(row *Row, states, gains []Row, terms []Term, scale *Row) {
+	for l := 0; l < Width; l += 4 {
+		out, f := (*[4]float64)(row[l:]), (*[4]float64)(scale[l:])
+		a, b, c, d := out[0], out[1], out[2], out[3]
+		for j := range states {
+			w, s := (*[4]float64)(terms[j].Predict[l:]), (*[4]float64)(states[j][l:])
+			a, b, c, d = a-w[0]*s[0], b-w[1]*s[1], c-w[2]*s[2], d-w[3]*s[3]
+		}
+		for j := range states {
+			w, g, s := (*[4]float64)(terms[j].Decay[l:]), (*[4]float64)(gains[j][l:]), (*[4]float64)(states[j][l:])
+			s[0], s[1], s[2], s[3] = w[0]*s[0]+g[0]*a, w[1]*s[1]+g[1]*b, w[2]*s[2]+g[2]*c, w[3]*s[3]+g[3]*d
+		}
+		out[0], out[1], out[2], out[3] = f[0]*a, f[1]*b, f[2]*c, f[3]*d
 	}
 }

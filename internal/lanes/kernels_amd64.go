@@ -87,6 +87,23 @@ func whitenAVX2(dst [][16]float64, states [][16]float64, gains [][16]float64, in
 }, scale *[16]float64)
 
 //go:noescape
+func whitenRowAVX2(row *[16]float64, states [][16]float64, gains [][16]float64, terms []struct {
+	Predict [16]float64
+	Decay   [16]float64
+	Loss    [16]float64
+}, scale *[16]float64)
+
+//go:noescape
+func decaysAVX2(terms []struct {
+	Predict [16]float64
+	Decay   [16]float64
+	Loss    [16]float64
+}, exponentials []struct {
+	Rate   [16]float64
+	Weight [16]float64
+}, span *[16]float64, variance *[16]float64)
+
+//go:noescape
 func normalsAVX512(dst [][16]float64, scale []float64, state *[4][8]uint64)
 
 //go:noescape
@@ -167,3 +184,20 @@ func whitenAVX512(dst [][16]float64, states [][16]float64, gains [][16]float64, 
 	Decay   [16]float64
 	Loss    [16]float64
 }, scale *[16]float64)
+
+//go:noescape
+func whitenRowAVX512(row *[16]float64, states [][16]float64, gains [][16]float64, terms []struct {
+	Predict [16]float64
+	Decay   [16]float64
+	Loss    [16]float64
+}, scale *[16]float64)
+
+//go:noescape
+func decaysAVX512(terms []struct {
+	Predict [16]float64
+	Decay   [16]float64
+	Loss    [16]float64
+}, exponentials []struct {
+	Rate   [16]float64
+	Weight [16]float64
+}, span *[16]float64, variance *[16]float64)

@@ -1939,6 +1939,292 @@ loop37:
 	VZEROUPPER
 	RET
 
+// func whitenRowAVX2(row *[16]float64, states [][16]float64, gains [][16]float64, terms []struct{Predict [16]float64; Decay [16]float64; Loss [16]float64}, scale *[16]float64)
+// Requires: AVX, FMA3
+TEXT ·whitenRowAVX2(SB), NOSPLIT, $0-88
+	MOVQ    row+0(FP), AX
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	MOVQ    states_base+8(FP), CX
+	MOVQ    scale+80(FP), DX
+	MOVQ    terms_base+56(FP), BX
+	MOVQ    CX, SI
+	MOVQ    terms_len+64(FP), DI
+
+loop38:
+	VMOVUPD      (SI), Y4
+	VFNMADD231PD (BX), Y4, Y0
+	VMOVUPD      32(SI), Y4
+	VFNMADD231PD 32(BX), Y4, Y1
+	VMOVUPD      64(SI), Y4
+	VFNMADD231PD 64(BX), Y4, Y2
+	VMOVUPD      96(SI), Y4
+	VFNMADD231PD 96(BX), Y4, Y3
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000180, BX
+	DECQ         DI
+	JNZ          loop38
+	MOVQ         terms_base+56(FP), BX
+	MOVQ         gains_base+32(FP), SI
+	MOVQ         terms_len+64(FP), DI
+
+loop39:
+	VMOVUPD     (CX), Y4
+	VMULPD      128(BX), Y4, Y4
+	VFMADD231PD (SI), Y0, Y4
+	VMOVUPD     Y4, (CX)
+	VMOVUPD     32(CX), Y4
+	VMULPD      160(BX), Y4, Y4
+	VFMADD231PD 32(SI), Y1, Y4
+	VMOVUPD     Y4, 32(CX)
+	VMOVUPD     64(CX), Y4
+	VMULPD      192(BX), Y4, Y4
+	VFMADD231PD 64(SI), Y2, Y4
+	VMOVUPD     Y4, 64(CX)
+	VMOVUPD     96(CX), Y4
+	VMULPD      224(BX), Y4, Y4
+	VFMADD231PD 96(SI), Y3, Y4
+	VMOVUPD     Y4, 96(CX)
+	ADDQ        $0x00000080, CX
+	ADDQ        $0x00000080, SI
+	ADDQ        $0x00000180, BX
+	DECQ        DI
+	JNZ         loop39
+	VMULPD      (DX), Y0, Y0
+	VMOVUPD     Y0, (AX)
+	VMULPD      32(DX), Y1, Y0
+	VMOVUPD     Y0, 32(AX)
+	VMULPD      64(DX), Y2, Y0
+	VMOVUPD     Y0, 64(AX)
+	VMULPD      96(DX), Y3, Y0
+	VMOVUPD     Y0, 96(AX)
+	VZEROUPPER
+	RET
+
+// func decaysAVX2(terms []struct{Predict [16]float64; Decay [16]float64; Loss [16]float64}, exponentials []struct{Rate [16]float64; Weight [16]float64}, span *[16]float64, variance *[16]float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·decaysAVX2(SB), NOSPLIT, $0-64
+	MOVQ    terms_base+0(FP), AX
+	MOVQ    exponentials_base+24(FP), CX
+	MOVQ    span+48(FP), DX
+	MOVQ    variance+56(FP), BX
+	VMOVUPD (BX), Y0
+	VMOVUPD 32(BX), Y1
+	VMOVUPD 64(BX), Y2
+	VMOVUPD 96(BX), Y3
+	MOVQ    terms_len+8(FP), BX
+
+loop40:
+	VMOVUPD      (CX), Y4
+	VMULPD       (DX), Y4, Y4
+	VMOVUPD      c0000000000000000<>+0(SB), Y5
+	VSUBPD       Y4, Y5, Y5
+	VMAXPD       cc044000000000000<>+0(SB), Y5, Y5
+	VMOVUPD      c43380000000003ff<>+0(SB), Y6
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y5, Y6
+	VSUBPD       c43380000000003ff<>+0(SB), Y6, Y7
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y7, Y5
+	VPSLLQ       $0x34, Y6, Y6
+	VMOVUPD      c3e21eed8eff8d898<>+0(SB), Y7
+	VFMADD213PD  c3e5ae64567f544e4<>+0(SB), Y5, Y7
+	VFMADD213PD  c3e927e4fb7789f5c<>+0(SB), Y5, Y7
+	VFMADD213PD  c3ec71de3a556c734<>+0(SB), Y5, Y7
+	VFMADD213PD  c3efa01a01a01a01a<>+0(SB), Y5, Y7
+	VFMADD213PD  c3f2a01a01a01a01a<>+0(SB), Y5, Y7
+	VFMADD213PD  c3f56c16c16c16c17<>+0(SB), Y5, Y7
+	VFMADD213PD  c3f81111111111111<>+0(SB), Y5, Y7
+	VFMADD213PD  c3fa5555555555555<>+0(SB), Y5, Y7
+	VFMADD213PD  c3fc5555555555555<>+0(SB), Y5, Y7
+	VFMADD213PD  c3fe0000000000000<>+0(SB), Y5, Y7
+	VMULPD       Y5, Y5, Y8
+	VMULPD       Y7, Y8, Y7
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y8
+	VSUBPD       Y6, Y8, Y8
+	VSUBPD       Y8, Y4, Y4
+	VADDPD       Y7, Y5, Y9
+	VFNMADD231PD Y9, Y6, Y8
+	VFMADD231PD  Y5, Y6, Y4
+	VFMADD231PD  Y7, Y6, Y4
+	VMOVUPD      128(CX), Y5
+	VFMADD231PD  Y4, Y5, Y0
+	VMULPD       c3fe0000000000000<>+0(SB), Y5, Y4
+	VMULPD       Y8, Y4, Y4
+	VMOVUPD      Y4, (AX)
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y4
+	VSUBPD       Y8, Y4, Y4
+	VMOVUPD      Y4, 128(AX)
+	VMOVUPD      Y8, 256(AX)
+	VMOVUPD      32(CX), Y4
+	VMULPD       32(DX), Y4, Y4
+	VMOVUPD      c0000000000000000<>+0(SB), Y5
+	VSUBPD       Y4, Y5, Y5
+	VMAXPD       cc044000000000000<>+0(SB), Y5, Y5
+	VMOVUPD      c43380000000003ff<>+0(SB), Y6
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y5, Y6
+	VSUBPD       c43380000000003ff<>+0(SB), Y6, Y7
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y7, Y5
+	VPSLLQ       $0x34, Y6, Y6
+	VMOVUPD      c3e21eed8eff8d898<>+0(SB), Y7
+	VFMADD213PD  c3e5ae64567f544e4<>+0(SB), Y5, Y7
+	VFMADD213PD  c3e927e4fb7789f5c<>+0(SB), Y5, Y7
+	VFMADD213PD  c3ec71de3a556c734<>+0(SB), Y5, Y7
+	VFMADD213PD  c3efa01a01a01a01a<>+0(SB), Y5, Y7
+	VFMADD213PD  c3f2a01a01a01a01a<>+0(SB), Y5, Y7
+	VFMADD213PD  c3f56c16c16c16c17<>+0(SB), Y5, Y7
+	VFMADD213PD  c3f81111111111111<>+0(SB), Y5, Y7
+	VFMADD213PD  c3fa5555555555555<>+0(SB), Y5, Y7
+	VFMADD213PD  c3fc5555555555555<>+0(SB), Y5, Y7
+	VFMADD213PD  c3fe0000000000000<>+0(SB), Y5, Y7
+	VMULPD       Y5, Y5, Y8
+	VMULPD       Y7, Y8, Y7
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y8
+	VSUBPD       Y6, Y8, Y8
+	VSUBPD       Y8, Y4, Y4
+	VADDPD       Y7, Y5, Y9
+	VFNMADD231PD Y9, Y6, Y8
+	VFMADD231PD  Y5, Y6, Y4
+	VFMADD231PD  Y7, Y6, Y4
+	VMOVUPD      160(CX), Y5
+	VFMADD231PD  Y4, Y5, Y1
+	VMULPD       c3fe0000000000000<>+0(SB), Y5, Y4
+	VMULPD       Y8, Y4, Y4
+	VMOVUPD      Y4, 32(AX)
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y4
+	VSUBPD       Y8, Y4, Y4
+	VMOVUPD      Y4, 160(AX)
+	VMOVUPD      Y8, 288(AX)
+	VMOVUPD      64(CX), Y4
+	VMULPD       64(DX), Y4, Y4
+	VMOVUPD      c0000000000000000<>+0(SB), Y5
+	VSUBPD       Y4, Y5, Y5
+	VMAXPD       cc044000000000000<>+0(SB), Y5, Y5
+	VMOVUPD      c43380000000003ff<>+0(SB), Y6
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y5, Y6
+	VSUBPD       c43380000000003ff<>+0(SB), Y6, Y7
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y7, Y5
+	VPSLLQ       $0x34, Y6, Y6
+	VMOVUPD      c3e21eed8eff8d898<>+0(SB), Y7
+	VFMADD213PD  c3e5ae64567f544e4<>+0(SB), Y5, Y7
+	VFMADD213PD  c3e927e4fb7789f5c<>+0(SB), Y5, Y7
+	VFMADD213PD  c3ec71de3a556c734<>+0(SB), Y5, Y7
+	VFMADD213PD  c3efa01a01a01a01a<>+0(SB), Y5, Y7
+	VFMADD213PD  c3f2a01a01a01a01a<>+0(SB), Y5, Y7
+	VFMADD213PD  c3f56c16c16c16c17<>+0(SB), Y5, Y7
+	VFMADD213PD  c3f81111111111111<>+0(SB), Y5, Y7
+	VFMADD213PD  c3fa5555555555555<>+0(SB), Y5, Y7
+	VFMADD213PD  c3fc5555555555555<>+0(SB), Y5, Y7
+	VFMADD213PD  c3fe0000000000000<>+0(SB), Y5, Y7
+	VMULPD       Y5, Y5, Y8
+	VMULPD       Y7, Y8, Y7
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y8
+	VSUBPD       Y6, Y8, Y8
+	VSUBPD       Y8, Y4, Y4
+	VADDPD       Y7, Y5, Y9
+	VFNMADD231PD Y9, Y6, Y8
+	VFMADD231PD  Y5, Y6, Y4
+	VFMADD231PD  Y7, Y6, Y4
+	VMOVUPD      192(CX), Y5
+	VFMADD231PD  Y4, Y5, Y2
+	VMULPD       c3fe0000000000000<>+0(SB), Y5, Y4
+	VMULPD       Y8, Y4, Y4
+	VMOVUPD      Y4, 64(AX)
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y4
+	VSUBPD       Y8, Y4, Y4
+	VMOVUPD      Y4, 192(AX)
+	VMOVUPD      Y8, 320(AX)
+	VMOVUPD      96(CX), Y4
+	VMULPD       96(DX), Y4, Y4
+	VMOVUPD      c0000000000000000<>+0(SB), Y5
+	VSUBPD       Y4, Y5, Y5
+	VMAXPD       cc044000000000000<>+0(SB), Y5, Y5
+	VMOVUPD      c43380000000003ff<>+0(SB), Y6
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y5, Y6
+	VSUBPD       c43380000000003ff<>+0(SB), Y6, Y7
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y7, Y5
+	VPSLLQ       $0x34, Y6, Y6
+	VMOVUPD      c3e21eed8eff8d898<>+0(SB), Y7
+	VFMADD213PD  c3e5ae64567f544e4<>+0(SB), Y5, Y7
+	VFMADD213PD  c3e927e4fb7789f5c<>+0(SB), Y5, Y7
+	VFMADD213PD  c3ec71de3a556c734<>+0(SB), Y5, Y7
+	VFMADD213PD  c3efa01a01a01a01a<>+0(SB), Y5, Y7
+	VFMADD213PD  c3f2a01a01a01a01a<>+0(SB), Y5, Y7
+	VFMADD213PD  c3f56c16c16c16c17<>+0(SB), Y5, Y7
+	VFMADD213PD  c3f81111111111111<>+0(SB), Y5, Y7
+	VFMADD213PD  c3fa5555555555555<>+0(SB), Y5, Y7
+	VFMADD213PD  c3fc5555555555555<>+0(SB), Y5, Y7
+	VFMADD213PD  c3fe0000000000000<>+0(SB), Y5, Y7
+	VMULPD       Y5, Y5, Y8
+	VMULPD       Y7, Y8, Y7
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y8
+	VSUBPD       Y6, Y8, Y8
+	VSUBPD       Y8, Y4, Y4
+	VADDPD       Y7, Y5, Y9
+	VFNMADD231PD Y9, Y6, Y8
+	VFMADD231PD  Y5, Y6, Y4
+	VFMADD231PD  Y7, Y6, Y4
+	VMOVUPD      224(CX), Y5
+	VFMADD231PD  Y4, Y5, Y3
+	VMULPD       c3fe0000000000000<>+0(SB), Y5, Y4
+	VMULPD       Y8, Y4, Y4
+	VMOVUPD      Y4, 96(AX)
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y4
+	VSUBPD       Y8, Y4, Y4
+	VMOVUPD      Y4, 224(AX)
+	VMOVUPD      Y8, 352(AX)
+	ADDQ         $0x00000180, AX
+	ADDQ         $0x00000100, CX
+	DECQ         BX
+	JNZ          loop40
+	MOVQ         variance+56(FP), AX
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	VZEROUPPER
+	RET
+
+DATA cc044000000000000<>+0(SB)/8, $0xc044000000000000
+DATA cc044000000000000<>+8(SB)/8, $0xc044000000000000
+DATA cc044000000000000<>+16(SB)/8, $0xc044000000000000
+DATA cc044000000000000<>+24(SB)/8, $0xc044000000000000
+DATA cc044000000000000<>+32(SB)/8, $0xc044000000000000
+DATA cc044000000000000<>+40(SB)/8, $0xc044000000000000
+DATA cc044000000000000<>+48(SB)/8, $0xc044000000000000
+DATA cc044000000000000<>+56(SB)/8, $0xc044000000000000
+GLOBL cc044000000000000<>(SB), RODATA|NOPTR, $64
+
+DATA c43380000000003ff<>+0(SB)/8, $0x43380000000003ff
+DATA c43380000000003ff<>+8(SB)/8, $0x43380000000003ff
+DATA c43380000000003ff<>+16(SB)/8, $0x43380000000003ff
+DATA c43380000000003ff<>+24(SB)/8, $0x43380000000003ff
+DATA c43380000000003ff<>+32(SB)/8, $0x43380000000003ff
+DATA c43380000000003ff<>+40(SB)/8, $0x43380000000003ff
+DATA c43380000000003ff<>+48(SB)/8, $0x43380000000003ff
+DATA c43380000000003ff<>+56(SB)/8, $0x43380000000003ff
+GLOBL c43380000000003ff<>(SB), RODATA|NOPTR, $64
+
+DATA c3e5ae64567f544e4<>+0(SB)/8, $0x3e5ae64567f544e4
+DATA c3e5ae64567f544e4<>+8(SB)/8, $0x3e5ae64567f544e4
+DATA c3e5ae64567f544e4<>+16(SB)/8, $0x3e5ae64567f544e4
+DATA c3e5ae64567f544e4<>+24(SB)/8, $0x3e5ae64567f544e4
+DATA c3e5ae64567f544e4<>+32(SB)/8, $0x3e5ae64567f544e4
+DATA c3e5ae64567f544e4<>+40(SB)/8, $0x3e5ae64567f544e4
+DATA c3e5ae64567f544e4<>+48(SB)/8, $0x3e5ae64567f544e4
+DATA c3e5ae64567f544e4<>+56(SB)/8, $0x3e5ae64567f544e4
+GLOBL c3e5ae64567f544e4<>(SB), RODATA|NOPTR, $64
+
+DATA c3e927e4fb7789f5c<>+0(SB)/8, $0x3e927e4fb7789f5c
+DATA c3e927e4fb7789f5c<>+8(SB)/8, $0x3e927e4fb7789f5c
+DATA c3e927e4fb7789f5c<>+16(SB)/8, $0x3e927e4fb7789f5c
+DATA c3e927e4fb7789f5c<>+24(SB)/8, $0x3e927e4fb7789f5c
+DATA c3e927e4fb7789f5c<>+32(SB)/8, $0x3e927e4fb7789f5c
+DATA c3e927e4fb7789f5c<>+40(SB)/8, $0x3e927e4fb7789f5c
+DATA c3e927e4fb7789f5c<>+48(SB)/8, $0x3e927e4fb7789f5c
+DATA c3e927e4fb7789f5c<>+56(SB)/8, $0x3e927e4fb7789f5c
+GLOBL c3e927e4fb7789f5c<>(SB), RODATA|NOPTR, $64
+
 // func normalsAVX512(dst [][16]float64, scale []float64, state *[4][8]uint64)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·normalsAVX512(SB), NOSPLIT, $0-56
@@ -1950,7 +2236,7 @@ TEXT ·normalsAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD 192(AX), Z3
 	MOVQ    dst_len+8(FP), DX
 
-loop38:
+loop41:
 	VPADDQ      Z3, Z0, Z4
 	VPROLQ      $0x17, Z4, Z4
 	VPADDQ      Z0, Z4, Z4
@@ -2006,7 +2292,7 @@ loop38:
 	VMOVUPD     Z4, 64(CX)
 	ADDQ        $0x00000080, CX
 	DECQ        DX
-	JNZ         loop38
+	JNZ         loop41
 	VMOVUPD     Z0, (AX)
 	VMOVUPD     Z1, 64(AX)
 	VMOVUPD     Z2, 128(AX)
@@ -2015,7 +2301,7 @@ loop38:
 	MOVQ        scale_base+24(FP), CX
 	MOVQ        dst_len+8(FP), DX
 
-loop39:
+loop42:
 	VSQRTPD      (AX), Z0
 	VBROADCASTSD (CX), Z1
 	VMULPD       Z1, Z0, Z0
@@ -2055,7 +2341,7 @@ loop39:
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000008, CX
 	DECQ         DX
-	JNZ          loop39
+	JNZ          loop42
 	VZEROUPPER
 	RET
 
@@ -2066,7 +2352,7 @@ TEXT ·radix2AVX512(SB), NOSPLIT, $0-24
 	MOVQ rows_len+8(FP), CX
 	SHRQ $0x01, CX
 
-loop40:
+loop43:
 	VMOVUPD (AX), Z0
 	VMOVUPD 128(AX), Z1
 	VADDPD  Z1, Z0, Z2
@@ -2081,7 +2367,7 @@ loop40:
 	VMOVUPD Z0, 192(AX)
 	ADDQ    $0x00000100, AX
 	DECQ    CX
-	JNZ     loop40
+	JNZ     loop43
 	VZEROUPPER
 	RET
 
@@ -2096,11 +2382,11 @@ TEXT ·radix4AVX512(SB), NOSPLIT, $0-48
 	SHLQ $0x07, DX
 	LEAQ (DX)(DX*2), BX
 
-loop41:
+loop44:
 	MOVQ twiddles_base+24(FP), SI
 	MOVQ twiddles_len+32(FP), DI
 
-loop42:
+loop45:
 	VMOVUPD      (AX)(DX*2), Z0
 	VMOVUPD      64(AX)(DX*2), Z1
 	VBROADCASTSD (SI), Z2
@@ -2154,10 +2440,10 @@ loop42:
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000030, SI
 	DECQ         DI
-	JNZ          loop42
+	JNZ          loop45
 	ADDQ         BX, AX
 	CMPQ         AX, CX
-	JB           loop41
+	JB           loop44
 	VZEROUPPER
 	RET
 
@@ -2173,7 +2459,7 @@ TEXT ·recurAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD 64(DX), Z3
 	MOVQ    steps_len+32(FP), DX
 
-loop43:
+loop46:
 	ADDQ         $0x00000080, AX
 	VBROADCASTSD (CX), Z4
 	VBROADCASTSD 8(CX), Z5
@@ -2190,7 +2476,7 @@ loop43:
 	VMOVUPD      Z1, 64(AX)
 	ADDQ         $0x00000020, CX
 	DECQ         DX
-	JNZ          loop43
+	JNZ          loop46
 	VZEROUPPER
 	RET
 
@@ -2202,25 +2488,25 @@ TEXT ·filterAVX512(SB), NOSPLIT, $0-96
 	MOVQ scales_base+72(FP), DX
 	MOVQ rows_len+8(FP), BX
 
-loop44:
+loop47:
 	VMOVUPD (AX), Z0
 	VMOVUPD 64(AX), Z1
 	MOVQ    state_base+24(FP), SI
 	MOVQ    CX, DI
 	MOVQ    state_len+32(FP), R8
 
-loop45:
+loop48:
 	VBROADCASTSD (DI), Z2
 	VFNMADD231PD (SI), Z2, Z0
 	VFNMADD231PD 64(SI), Z2, Z1
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x00000018, DI
 	DECQ         R8
-	JNZ          loop45
+	JNZ          loop48
 	MOVQ         state_base+24(FP), SI
 	MOVQ         state_len+32(FP), DI
 
-loop46:
+loop49:
 	VBROADCASTSD 8(CX), Z2
 	VBROADCASTSD 16(CX), Z3
 	VMULPD       (SI), Z2, Z4
@@ -2232,7 +2518,7 @@ loop46:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x00000018, CX
 	DECQ         DI
-	JNZ          loop46
+	JNZ          loop49
 	VBROADCASTSD (DX), Z2
 	VMULPD       Z0, Z2, Z0
 	VMOVUPD      Z0, (AX)
@@ -2241,7 +2527,7 @@ loop46:
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000008, DX
 	DECQ         BX
-	JNZ          loop44
+	JNZ          loop47
 	VZEROUPPER
 	RET
 
@@ -2253,7 +2539,7 @@ TEXT ·colorAVX512(SB), NOSPLIT, $0-96
 	MOVQ scales_base+72(FP), DX
 	MOVQ rows_len+8(FP), BX
 
-loop47:
+loop50:
 	VMOVUPD      c3ff0000000000000<>+0(SB), Z0
 	VBROADCASTSD (DX), Z1
 	VDIVPD       Z1, Z0, Z0
@@ -2266,7 +2552,7 @@ loop47:
 	VMOVUPD      Z2, Z0
 	MOVQ         state_len+32(FP), DI
 
-loop48:
+loop51:
 	VBROADCASTSD (CX), Z4
 	VBROADCASTSD 8(CX), Z5
 	VBROADCASTSD 16(CX), Z6
@@ -2283,13 +2569,13 @@ loop48:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x00000018, CX
 	DECQ         DI
-	JNZ          loop48
+	JNZ          loop51
 	VMOVUPD      Z3, (AX)
 	VMOVUPD      Z0, 64(AX)
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000008, DX
 	DECQ         BX
-	JNZ          loop47
+	JNZ          loop50
 	VZEROUPPER
 	RET
 
@@ -2303,14 +2589,14 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD 64(AX), Z1
 	MOVQ    rows_len+16(FP), BX
 
-loop49:
+loop52:
 	VBROADCASTSD (DX), Z2
 	VFMADD231PD  (CX), Z2, Z0
 	VFMADD231PD  64(CX), Z2, Z1
 	ADDQ         $0x00000080, CX
 	ADDQ         $0x00000008, DX
 	DECQ         BX
-	JNZ          loop49
+	JNZ          loop52
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
 	VZEROUPPER
@@ -2326,7 +2612,7 @@ TEXT ·productsAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD 64(AX), Z1
 	MOVQ    rows_len+16(FP), BX
 
-loop50:
+loop53:
 	VMOVUPD     (CX), Z2
 	VMOVUPD     64(CX), Z3
 	VFMADD231PD (DX), Z2, Z0
@@ -2334,7 +2620,7 @@ loop50:
 	ADDQ        $0x00000080, CX
 	ADDQ        $0x00000080, DX
 	DECQ        BX
-	JNZ         loop50
+	JNZ         loop53
 	VMOVUPD     Z0, (AX)
 	VMOVUPD     Z1, 64(AX)
 	VZEROUPPER
@@ -2347,7 +2633,7 @@ TEXT ·expAVX512(SB), NOSPLIT, $0-32
 	MOVQ         rows_base+0(FP), AX
 	MOVQ         rows_len+8(FP), CX
 
-loop51:
+loop54:
 	VMOVUPD      (AX), Z1
 	VSUBPD       Z0, Z1, Z1
 	VMAXPD       cc072c00000000000<>+0(SB), Z1, Z1
@@ -2392,7 +2678,7 @@ loop51:
 	VMOVUPD      Z1, 64(AX)
 	ADDQ         $0x00000080, AX
 	DECQ         CX
-	JNZ          loop51
+	JNZ          loop54
 	VZEROUPPER
 	RET
 
@@ -2402,7 +2688,7 @@ TEXT ·logAVX512(SB), NOSPLIT, $0-24
 	MOVQ rows_base+0(FP), AX
 	MOVQ rows_len+8(FP), CX
 
-loop52:
+loop55:
 	VMOVUPD     (AX), Z0
 	VPADDQ      c00095f619980c433<>+0(SB), Z0, Z0
 	VPSRLQ      $0x34, Z0, Z1
@@ -2455,7 +2741,7 @@ loop52:
 	VMOVUPD     Z0, 64(AX)
 	ADDQ        $0x00000080, AX
 	DECQ        CX
-	JNZ         loop52
+	JNZ         loop55
 	VZEROUPPER
 	RET
 
@@ -2467,12 +2753,12 @@ TEXT ·greatestAVX512(SB), NOSPLIT, $0-32
 	VMOVUPD 64(AX), Z1
 	MOVQ    rows_len+8(FP), CX
 
-loop53:
+loop56:
 	VMAXPD        (AX), Z0, Z0
 	VMAXPD        64(AX), Z1, Z1
 	ADDQ          $0x00000080, AX
 	DECQ          CX
-	JNZ           loop53
+	JNZ           loop56
 	VMAXPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VMAXPD        Y1, Y0, Y0
@@ -2493,7 +2779,7 @@ TEXT ·innerAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD c0000000000000000<>+0(SB), Z1
 	MOVQ    rows_len+8(FP), DX
 
-loop54:
+loop57:
 	VMOVUPD       (AX), Z2
 	VMOVUPD       64(AX), Z3
 	VFMADD231PD   (CX), Z2, Z0
@@ -2501,7 +2787,7 @@ loop54:
 	ADDQ          $0x00000080, AX
 	ADDQ          $0x00000080, CX
 	DECQ          DX
-	JNZ           loop54
+	JNZ           loop57
 	VADDPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
@@ -2521,7 +2807,7 @@ TEXT ·addScaledAVX512(SB), NOSPLIT, $0-56
 	VBROADCASTSD scale+48(FP), Z0
 	MOVQ         rows_len+32(FP), DX
 
-loop55:
+loop58:
 	VMOVUPD     (AX), Z1
 	VMOVUPD     64(AX), Z2
 	VFMADD231PD (CX), Z0, Z1
@@ -2531,7 +2817,7 @@ loop55:
 	ADDQ        $0x00000080, AX
 	ADDQ        $0x00000080, CX
 	DECQ        DX
-	JNZ         loop55
+	JNZ         loop58
 	VZEROUPPER
 	RET
 
@@ -2543,7 +2829,7 @@ TEXT ·addProductsAVX512(SB), NOSPLIT, $0-72
 	MOVQ others_base+48(FP), DX
 	MOVQ rows_len+32(FP), BX
 
-loop56:
+loop59:
 	VMOVUPD     (AX), Z0
 	VMOVUPD     64(AX), Z1
 	VMOVUPD     (CX), Z2
@@ -2556,7 +2842,7 @@ loop56:
 	ADDQ        $0x00000080, CX
 	ADDQ        $0x00000080, DX
 	DECQ        BX
-	JNZ         loop56
+	JNZ         loop59
 	VZEROUPPER
 	RET
 
@@ -2576,7 +2862,7 @@ TEXT ·multiply4AVX512(SB), NOSPLIT, $0-128
 	MOVQ         left_base+24(FP), DI
 	MOVQ         blocks+72(FP), R8
 
-loop57:
+loop60:
 	MOVQ   SI, R9
 	VANDPD (R9), Z0, Z1
 	VANDPD 64(R9), Z0, Z2
@@ -2594,7 +2880,7 @@ loop57:
 	MOVQ   right_base+48(FP), R10
 	MOVQ   inner+80(FP), R11
 
-loop58:
+loop61:
 	VMOVUPD      (R10), Z9
 	VMOVUPD      64(R10), Z10
 	MOVQ         R9, R12
@@ -2616,7 +2902,7 @@ loop58:
 	ADDQ         DX, R9
 	ADDQ         BX, R10
 	DECQ         R11
-	JNZ          loop58
+	JNZ          loop61
 	VMOVUPD      Z1, (SI)
 	VMOVUPD      Z2, 64(SI)
 	ADDQ         AX, SI
@@ -2634,7 +2920,7 @@ loop58:
 	ADDQ         AX, SI
 	ADDQ         CX, DI
 	DECQ         R8
-	JNZ          loop57
+	JNZ          loop60
 	VZEROUPPER
 	RET
 
@@ -2654,7 +2940,7 @@ TEXT ·multiply1AVX512(SB), NOSPLIT, $0-128
 	MOVQ         left_base+24(FP), DI
 	MOVQ         blocks+72(FP), R8
 
-loop59:
+loop62:
 	MOVQ   SI, R9
 	VANDPD (R9), Z0, Z1
 	VANDPD 64(R9), Z0, Z2
@@ -2663,7 +2949,7 @@ loop59:
 	MOVQ   right_base+48(FP), R10
 	MOVQ   inner+80(FP), R11
 
-loop60:
+loop63:
 	VMOVUPD      (R10), Z3
 	VMOVUPD      64(R10), Z4
 	MOVQ         R9, R12
@@ -2673,13 +2959,13 @@ loop60:
 	ADDQ         DX, R9
 	ADDQ         BX, R10
 	DECQ         R11
-	JNZ          loop60
+	JNZ          loop63
 	VMOVUPD      Z1, (SI)
 	VMOVUPD      Z2, 64(SI)
 	ADDQ         AX, SI
 	ADDQ         CX, DI
 	DECQ         R8
-	JNZ          loop59
+	JNZ          loop62
 	VZEROUPPER
 	RET
 
@@ -2692,7 +2978,7 @@ TEXT ·predictAVX512(SB), NOSPLIT, $0-72
 	MOVQ $0x00000001, BX
 	MOVQ terms_len+56(FP), SI
 
-loop61:
+loop64:
 	MOVQ    BX, DI
 	VMOVUPD (CX), Z0
 	VMOVUPD 64(CX), Z1
@@ -2703,7 +2989,7 @@ loop61:
 	MOVQ    terms_base+48(FP), R8
 	MOVQ    work_base+0(FP), R9
 
-loop62:
+loop65:
 	VMOVUPD     (AX), Z4
 	VMOVUPD     (R9), Z5
 	VFMADD231PD (R8), Z4, Z2
@@ -2718,14 +3004,14 @@ loop62:
 	ADDQ        $0x00000080, R9
 	ADDQ        $0x00000180, R8
 	DECQ        DI
-	JNZ         loop62
+	JNZ         loop65
 	VMOVUPD     Z2, (DX)
 	VMOVUPD     Z3, 64(DX)
 	ADDQ        $0x00000180, CX
 	ADDQ        $0x00000080, DX
 	INCQ        BX
 	DECQ        SI
-	JNZ         loop61
+	JNZ         loop64
 	VZEROUPPER
 	RET
 
@@ -2739,7 +3025,7 @@ TEXT ·updateAVX512(SB), NOSPLIT, $0-112
 	MOVQ    work_base+0(FP), CX
 	MOVQ    terms_len+80(FP), DX
 
-loop63:
+loop66:
 	VMOVUPD      (CX), Z2
 	VFNMADD231PD (AX), Z2, Z0
 	VMOVUPD      64(CX), Z2
@@ -2747,7 +3033,7 @@ loop63:
 	ADDQ         $0x00000080, CX
 	ADDQ         $0x00000180, AX
 	DECQ         DX
-	JNZ          loop63
+	JNZ          loop66
 	MOVQ         variance+96(FP), AX
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
@@ -2767,7 +3053,7 @@ loop63:
 	MOVQ         $0x00000001, SI
 	MOVQ         terms_len+80(FP), DI
 
-loop64:
+loop67:
 	MOVQ         SI, R8
 	VMOVUPD      128(CX), Z2
 	VMOVUPD      256(CX), Z3
@@ -2784,7 +3070,7 @@ loop64:
 	MOVQ         terms_base+72(FP), R9
 	MOVQ         work_base+0(FP), R10
 
-loop65:
+loop68:
 	VMULPD      (AX), Z2, Z6
 	VMULPD      128(R9), Z6, Z6
 	VFMADD231PD (R10), Z3, Z6
@@ -2797,13 +3083,13 @@ loop65:
 	ADDQ        $0x00000080, R10
 	ADDQ        $0x00000180, R9
 	DECQ        R8
-	JNZ         loop65
+	JNZ         loop68
 	ADDQ        $0x00000180, CX
 	ADDQ        $0x00000080, DX
 	ADDQ        $0x00000080, BX
 	INCQ        SI
 	DECQ        DI
-	JNZ         loop64
+	JNZ         loop67
 	VZEROUPPER
 	RET
 
@@ -2816,14 +3102,14 @@ TEXT ·whitenAVX512(SB), NOSPLIT, $0-128
 	MOVQ scale+120(FP), BX
 	MOVQ inputs_len+80(FP), SI
 
-loop66:
+loop69:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD (DX), Z1
 	MOVQ         terms_base+96(FP), DI
 	MOVQ         CX, R8
 	MOVQ         terms_len+104(FP), R9
 
-loop67:
+loop70:
 	VMOVUPD      (R8), Z2
 	VFNMADD231PD (DI), Z2, Z0
 	VMOVUPD      64(R8), Z2
@@ -2831,12 +3117,12 @@ loop67:
 	ADDQ         $0x00000080, R8
 	ADDQ         $0x00000180, DI
 	DECQ         R9
-	JNZ          loop67
+	JNZ          loop70
 	MOVQ         terms_base+96(FP), DI
 	MOVQ         gains_base+48(FP), R8
 	MOVQ         terms_len+104(FP), R9
 
-loop68:
+loop71:
 	VMOVUPD     (CX), Z2
 	VMULPD      128(DI), Z2, Z2
 	VFMADD231PD (R8), Z0, Z2
@@ -2849,7 +3135,7 @@ loop68:
 	ADDQ        $0x00000080, R8
 	ADDQ        $0x00000180, DI
 	DECQ        R9
-	JNZ         loop68
+	JNZ         loop71
 	VMULPD      (BX), Z0, Z0
 	VMOVUPD     Z0, (AX)
 	VMULPD      64(BX), Z1, Z0
@@ -2857,6 +3143,152 @@ loop68:
 	ADDQ        $0x00000080, AX
 	ADDQ        $0x00000008, DX
 	DECQ        SI
-	JNZ         loop66
+	JNZ         loop69
+	VZEROUPPER
+	RET
+
+// func whitenRowAVX512(row *[16]float64, states [][16]float64, gains [][16]float64, terms []struct{Predict [16]float64; Decay [16]float64; Loss [16]float64}, scale *[16]float64)
+// Requires: AVX, AVX512F
+TEXT ·whitenRowAVX512(SB), NOSPLIT, $0-88
+	MOVQ    row+0(FP), AX
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	MOVQ    states_base+8(FP), CX
+	MOVQ    scale+80(FP), DX
+	MOVQ    terms_base+56(FP), BX
+	MOVQ    CX, SI
+	MOVQ    terms_len+64(FP), DI
+
+loop72:
+	VMOVUPD      (SI), Z2
+	VFNMADD231PD (BX), Z2, Z0
+	VMOVUPD      64(SI), Z2
+	VFNMADD231PD 64(BX), Z2, Z1
+	ADDQ         $0x00000080, SI
+	ADDQ         $0x00000180, BX
+	DECQ         DI
+	JNZ          loop72
+	MOVQ         terms_base+56(FP), BX
+	MOVQ         gains_base+32(FP), SI
+	MOVQ         terms_len+64(FP), DI
+
+loop73:
+	VMOVUPD     (CX), Z2
+	VMULPD      128(BX), Z2, Z2
+	VFMADD231PD (SI), Z0, Z2
+	VMOVUPD     Z2, (CX)
+	VMOVUPD     64(CX), Z2
+	VMULPD      192(BX), Z2, Z2
+	VFMADD231PD 64(SI), Z1, Z2
+	VMOVUPD     Z2, 64(CX)
+	ADDQ        $0x00000080, CX
+	ADDQ        $0x00000080, SI
+	ADDQ        $0x00000180, BX
+	DECQ        DI
+	JNZ         loop73
+	VMULPD      (DX), Z0, Z0
+	VMOVUPD     Z0, (AX)
+	VMULPD      64(DX), Z1, Z0
+	VMOVUPD     Z0, 64(AX)
+	VZEROUPPER
+	RET
+
+// func decaysAVX512(terms []struct{Predict [16]float64; Decay [16]float64; Loss [16]float64}, exponentials []struct{Rate [16]float64; Weight [16]float64}, span *[16]float64, variance *[16]float64)
+// Requires: AVX, AVX512F
+TEXT ·decaysAVX512(SB), NOSPLIT, $0-64
+	MOVQ    terms_base+0(FP), AX
+	MOVQ    exponentials_base+24(FP), CX
+	MOVQ    span+48(FP), DX
+	MOVQ    variance+56(FP), BX
+	VMOVUPD (BX), Z0
+	VMOVUPD 64(BX), Z1
+	MOVQ    terms_len+8(FP), BX
+
+loop74:
+	VMOVUPD      (CX), Z2
+	VMULPD       (DX), Z2, Z2
+	VMOVUPD      c0000000000000000<>+0(SB), Z3
+	VSUBPD       Z2, Z3, Z3
+	VMAXPD       cc044000000000000<>+0(SB), Z3, Z3
+	VMOVUPD      c43380000000003ff<>+0(SB), Z4
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Z3, Z4
+	VSUBPD       c43380000000003ff<>+0(SB), Z4, Z5
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Z5, Z3
+	VPSLLQ       $0x34, Z4, Z4
+	VMOVUPD      c3e21eed8eff8d898<>+0(SB), Z5
+	VFMADD213PD  c3e5ae64567f544e4<>+0(SB), Z3, Z5
+	VFMADD213PD  c3e927e4fb7789f5c<>+0(SB), Z3, Z5
+	VFMADD213PD  c3ec71de3a556c734<>+0(SB), Z3, Z5
+	VFMADD213PD  c3efa01a01a01a01a<>+0(SB), Z3, Z5
+	VFMADD213PD  c3f2a01a01a01a01a<>+0(SB), Z3, Z5
+	VFMADD213PD  c3f56c16c16c16c17<>+0(SB), Z3, Z5
+	VFMADD213PD  c3f81111111111111<>+0(SB), Z3, Z5
+	VFMADD213PD  c3fa5555555555555<>+0(SB), Z3, Z5
+	VFMADD213PD  c3fc5555555555555<>+0(SB), Z3, Z5
+	VFMADD213PD  c3fe0000000000000<>+0(SB), Z3, Z5
+	VMULPD       Z3, Z3, Z6
+	VMULPD       Z5, Z6, Z5
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z6
+	VSUBPD       Z4, Z6, Z6
+	VSUBPD       Z6, Z2, Z2
+	VADDPD       Z5, Z3, Z7
+	VFNMADD231PD Z7, Z4, Z6
+	VFMADD231PD  Z3, Z4, Z2
+	VFMADD231PD  Z5, Z4, Z2
+	VMOVUPD      128(CX), Z3
+	VFMADD231PD  Z2, Z3, Z0
+	VMULPD       c3fe0000000000000<>+0(SB), Z3, Z2
+	VMULPD       Z6, Z2, Z2
+	VMOVUPD      Z2, (AX)
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z2
+	VSUBPD       Z6, Z2, Z2
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z6, 256(AX)
+	VMOVUPD      64(CX), Z2
+	VMULPD       64(DX), Z2, Z2
+	VMOVUPD      c0000000000000000<>+0(SB), Z3
+	VSUBPD       Z2, Z3, Z3
+	VMAXPD       cc044000000000000<>+0(SB), Z3, Z3
+	VMOVUPD      c43380000000003ff<>+0(SB), Z4
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Z3, Z4
+	VSUBPD       c43380000000003ff<>+0(SB), Z4, Z5
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Z5, Z3
+	VPSLLQ       $0x34, Z4, Z4
+	VMOVUPD      c3e21eed8eff8d898<>+0(SB), Z5
+	VFMADD213PD  c3e5ae64567f544e4<>+0(SB), Z3, Z5
+	VFMADD213PD  c3e927e4fb7789f5c<>+0(SB), Z3, Z5
+	VFMADD213PD  c3ec71de3a556c734<>+0(SB), Z3, Z5
+	VFMADD213PD  c3efa01a01a01a01a<>+0(SB), Z3, Z5
+	VFMADD213PD  c3f2a01a01a01a01a<>+0(SB), Z3, Z5
+	VFMADD213PD  c3f56c16c16c16c17<>+0(SB), Z3, Z5
+	VFMADD213PD  c3f81111111111111<>+0(SB), Z3, Z5
+	VFMADD213PD  c3fa5555555555555<>+0(SB), Z3, Z5
+	VFMADD213PD  c3fc5555555555555<>+0(SB), Z3, Z5
+	VFMADD213PD  c3fe0000000000000<>+0(SB), Z3, Z5
+	VMULPD       Z3, Z3, Z6
+	VMULPD       Z5, Z6, Z5
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z6
+	VSUBPD       Z4, Z6, Z6
+	VSUBPD       Z6, Z2, Z2
+	VADDPD       Z5, Z3, Z7
+	VFNMADD231PD Z7, Z4, Z6
+	VFMADD231PD  Z3, Z4, Z2
+	VFMADD231PD  Z5, Z4, Z2
+	VMOVUPD      192(CX), Z3
+	VFMADD231PD  Z2, Z3, Z1
+	VMULPD       c3fe0000000000000<>+0(SB), Z3, Z2
+	VMULPD       Z6, Z2, Z2
+	VMOVUPD      Z2, 64(AX)
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z2
+	VSUBPD       Z6, Z2, Z2
+	VMOVUPD      Z2, 192(AX)
+	VMOVUPD      Z6, 320(AX)
+	ADDQ         $0x00000180, AX
+	ADDQ         $0x00000100, CX
+	DECQ         BX
+	JNZ          loop74
+	MOVQ         variance+56(FP), AX
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
 	VZEROUPPER
 	RET

@@ -42,6 +42,9 @@ type kernels struct {
 	predict func(work, covariance []Row, terms []Term)
 	update  func(work, gains, covariance []Row, terms []Term, variance, scale *Row)
 	whiten  func(dst, states, gains []Row, inputs []float64, terms []Term, scale *Row)
+
+	decays    func(terms []Term, exponentials []Exponential, span, variance *Row)
+	whitenRow func(row *Row, states, gains []Row, terms []Term, scale *Row)
 }
 
 // available lists what this processor can run, the fastest first.

@@ -7,15 +7,18 @@ package mixed
 import (
 	"math"
 
+	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/whiten"
 )
 
-// overSteps returns the value of a term that has no x, for each step of a grid.
-func (t term) overSteps(g *whiten.Grid) []float64 {
-	if !t.averaged {
-		return evaluateAt(t.value, g.Midpoints, g.Midpoints)
+// overSteps returns the value of a term that has no x, for each step of a grid, in room that it may reuse.
+func (t term) overSteps(room []float64, g *whiten.Grid) []float64 {
+	if t.averaged {
+		return meansOverSteps(t.value, g.Times, g.Step(0))
 	}
-	return meansOverSteps(t.value, g.Times, g.Step(0))
+	room = numeric.Resize(room, g.Steps())
+	t.value.EvalAt(room, g.Midpoints, g.Midpoints)
+	return room
 }
 
 // IntegralsOverSteps returns that of a function of t over each step.

@@ -98,3 +98,14 @@ func (c *Cohort) complete(paths []model.Path, b *model.Coefficient) (err error) 
 	}
 	return err
 }
+
+func (c *Cohort) sumOfLogSteps() (sum float64) {
+	var step, logStep float64
+	for k := range c.Steps() {
+		if c.Step(k) != step {
+			step, logStep = c.Step(k), math.Log(c.Step(k))
+		}
+		sum += logStep
+	}
+	return sum
+}

@@ -222,6 +222,13 @@ func (s *system) errorsFollowPath() bool { return s.OfState != nil && (s.Noise >
 
 // covariance is that of the residuals on a grid. x is the path, and is needed if the errors follow it.
 func (s *system) covariance(g *whiten.Grid, x []float64) (*whiten.Covariance, error) {
+	return whiten.NewCovariance(g, s.sigmaOfTime(), s.Hurst, s.measurementErrors(x))
+}
+
+func (s *system) measurementErrors(x []float64) whiten.Errors {
+	if s.Noise == 0 && !s.latentStart {
+		return whiten.Errors{}
+	}
 	errors := whiten.Errors{SD: s.Noise, DriftSlope: s.noiseSlope(), FirstIsKnown: s.latentStart}
 	if s.errorsFollowPath() {
 		errors.Factors = evaluateAt(s.OfState, x, x)
@@ -229,7 +236,7 @@ func (s *system) covariance(g *whiten.Grid, x []float64) (*whiten.Covariance, er
 			errors.Factors[k] = 1 / math.Abs(g)
 		}
 	}
-	return whiten.NewCovariance(g, s.sigmaOfTime(), s.Hurst, errors)
+	return errors
 }
 
 func (s *system) sigmaOfTime() *model.Coefficient { return (*model.Coefficient)(s.OfTime) }

@@ -33,6 +33,7 @@ type Panel struct {
 
 	// equation holds what is known.
 	equation Equation
+	schedule schedule
 	// between is nil until a fit needs it.
 	between *between
 	// typicalStep is the geometric mean of the cohorts' steps.
@@ -63,9 +64,7 @@ func NewPanel(ctx context.Context, paths []model.Path, e Equation) (*Panel, erro
 		if err := c.complete(paths, b); err != nil {
 			return err
 		}
-		for k := range c.Steps() {
-			logSteps[index] += math.Log(c.Step(k))
-		}
+		logSteps[index] = c.sumOfLogSteps()
 		return parallel.Ranges(ctx, len(c.Members), PathsPerTask(c.Steps()), func(_ context.Context, from, to int) error {
 			for _, i := range c.Members[from:to] {
 				roughEffects[i], p.squares[i] = regressIncrements(paths[i].Values, c.Design)
@@ -84,10 +83,13 @@ func NewPanel(ctx context.Context, paths []model.Path, e Equation) (*Panel, erro
 	for i := range p.Cohorts {
 		p.gridSteps += p.Cohorts[i].Steps()
 	}
+	p.schedule = newSchedule(p.Cohorts, p.stepsOf)
 	p.typicalStep = math.Exp(numeric.Sum(logSteps) / float64(p.gridSteps))
 	p.roughSD = math.Sqrt(numeric.Sum(p.squares) / float64(p.Increments))
 	return p, nil
 }
+
+func (p *Panel) stepsOf(subject int) int { return len(p.Paths[subject].Times) - 1 }
 
 // PathsPerTask is how many paths of so many points make a task worth a worker's while.
 func PathsPerTask(points int) int { return 1 + 1<<16/(8+points) }

@@ -46,7 +46,7 @@ func (p *pass) locate(series int) (subject, system int) {
 
 func (p *pass) run(ctx context.Context) error {
 	f, series := p.filter, len(p.cohort.Members)*len(p.systems)
-	p.sortColumns()
+	p.shareColumns()
 	p.states = make([][]lanes.Row, series/lanes.Width+1)
 	for f.End < f.Steps() {
 		if err := f.Advance(); err != nil {
@@ -61,26 +61,20 @@ func (p *pass) run(ctx context.Context) error {
 	return nil
 }
 
-func (p *pass) sortColumns() {
+func (p *pass) shareColumns() {
 	s, f := p.systems[0], p.filter
-	share := func(index int, values []float64) {
-		c := sharedColumn{index: index, values: values, state: f.NewState()}
-		c.products = make([][]float64, len(p.shared)+1)
+	var shared []int
+	shared, p.own = s.sortColumns()
+	for _, index := range shared {
+		c := sharedColumn{index: index, state: f.NewState(), products: make([][]float64, len(p.shared)+1)}
+		if index >= s.firstColumn() {
+			c.values = f.Scaled(p.design.columns[index-s.firstColumn()])
+		} else {
+			c.values = make([]float64, f.Steps())
+			c.values[0] = f.StartWeight
+		}
 		p.shared = append(p.shared, c)
 	}
-	if s.latentStart {
-		first := make([]float64, f.Steps())
-		first[0] = f.StartWeight
-		share(0, first)
-	}
-	for j, column := range p.design.columns {
-		if s.followsPath(j) {
-			p.own = append(p.own, s.firstColumn()+j)
-		} else {
-			share(s.firstColumn()+j, f.Scaled(column))
-		}
-	}
-	p.own = append(p.own, p.results[0].size-1)
 }
 
 func (p *pass) whitenShared() {
@@ -112,7 +106,6 @@ type block struct {
 	lengths []int
 	// grams is where each lane's G is summed.
 	grams   []packed
-	origin  []float64
 	stretch stretch
 }
 
@@ -162,25 +155,10 @@ func (p *pass) load(b *block, first, count int) {
 // loadLane also adds what needs no whitening to the series' statistics.
 func (p *pass) loadLane(b *block, lane, series int) {
 	subject, j := p.locate(series)
-	s, n, r := p.systems[j], b.lengths[lane], &b.stretch
-	own, size := p.results[j].of(subject), p.results[j].size
-	r.set(s, p.design, p.panel.Paths[subject].Values[:p.filter.First+n+1], p.filter.First)
-	b.origin = p.panel.originOf(b.origin, s, subject)
-
-	y := lanes.Flat(b.rows[len(p.own)-1])[lane:]
-	logJacobian, done := r.writeAffine(y, lanes.Width, b.origin)
-	if !done {
-		logJacobian = r.compute(b.origin)
-		r.scatter(y, lanes.Width, r.y)
-		for c, index := range p.own[:len(p.own)-1] {
-			r.scatter(lanes.Flat(b.rows[c])[lane:], lanes.Width, r.columns[index-s.firstColumn()])
-		}
-	}
-	*own.logVolume() += p.logDet[n] - 2*logJacobian
-	if form := own.jacobian(size); len(form) > 0 {
-		r.addJacobian(form, s.firstColumn(), size-1)
-		*own.logVolume() -= float64(n)
-	}
+	n, first := b.lengths[lane], p.filter.First
+	b.stretch.set(p.systems[j], p.design, p.panel.Paths[subject].Values[:first+n+1], first)
+	p.panel.loadSeries(&b.stretch, subject, p.results[j], b.rows, lane)
+	*p.results[j].of(subject).logVolume() += p.logDet[n]
 }
 
 // whiten filters the rows of the block with the given index, and zeroes those past the end of each path.
@@ -228,13 +206,4 @@ func (p *pass) addProducts(b *block) {
 			}
 		}
 	}
-}
-
-// originOf returns the coefficients about which a subject's residuals are taken, in room that it may reuse.
-func (p *Panel) originOf(room []float64, s *system, subject int) []float64 {
-	room = append(room[:0], s.origin...)
-	if p.roughEffects != nil {
-		room[0] = p.roughEffects[subject]
-	}
-	return room
 }

@@ -33,30 +33,36 @@ type design struct {
 
 // newDesign takes systems that differ only in the shared drift.
 func newDesign(c *whiten.Covariance, systems ...*system) *design {
-	s := systems[0]
-	d := &design{Covariance: c, columns: make([][]float64, len(s.columns))}
+	d := new(design)
+	d.set(c, systems...)
+	return d
+}
+
+// set is newDesign in memory that it reuses.
+func (d *design) set(c *whiten.Covariance, systems ...*system) {
+	d.Covariance, d.rests = c, nil
 	for _, own := range systems {
 		if own.rest.usesTime && own.rest.slope == nil {
 			if d.rests == nil {
 				d.rests = map[*system][]float64{}
 			}
-			d.rests[own] = own.rest.overSteps(c.Grid)
+			d.rests[own] = own.rest.overSteps(nil, c.Grid)
 		}
 	}
-	d.ofTime = make([][]float64, len(s.columns))
+	s := systems[0]
+	d.columns, d.ofTime = numeric.Resize(d.columns, len(s.columns)), numeric.Resize(d.ofTime, len(s.columns))
 	for j, t := range s.columns {
-		if s.followsPath(j) {
-			if t.slope == nil {
-				d.ofTime[j] = t.overSteps(c.Grid)
+		var column, ofTime []float64
+		if !s.followsPath(j) {
+			column = t.overSteps(d.columns[j], c.Grid)
+			for k := range column {
+				column[k] *= c.Step(k)
 			}
-			continue
+		} else if t.slope == nil {
+			ofTime = t.overSteps(d.ofTime[j], c.Grid)
 		}
-		d.columns[j] = t.overSteps(c.Grid)
-		for k := range d.columns[j] {
-			d.columns[j][k] *= c.Step(k)
-		}
+		d.columns[j], d.ofTime[j] = column, ofTime
 	}
-	return d
 }
 
 // stretch is some steps of one path. It keeps its room from one path to the next.
@@ -78,6 +84,8 @@ type stretch struct {
 	// early and late are room for a term at the two ends of each step.
 	early, late      []float64
 	rest, restSlopes []float64
+	// coefficients is room for the origin.
+	coefficients []float64
 }
 
 // set takes the steps of a path from first on.
@@ -85,19 +93,31 @@ func (r *stretch) set(s *system, d *design, x []float64, first int) {
 	r.system, r.design, r.x, r.first = s, d, x[first:], first
 }
 
-// writeAffine is the short way for the paper's model on even times. It puts yₖ/σ(mₖ) into every stride-th entry of
-// dst, and returns log J. It does nothing if the system is of another kind.
+// writeAffine is the short way for the paper's model. It puts yₖ/σ(mₖ) into every stride-th entry of dst, and
+// returns log J. It does nothing if the system is of another kind.
 func (r *stretch) writeAffine(dst []float64, stride int, origin []float64) (logJacobian float64, done bool) {
-	if !r.isAffine || !r.design.Even {
+	if !r.isAffine {
 		return 0, false
 	}
 	x, n, effect := r.x, len(r.x)-1, origin[0]
 	column, inverseSigma := r.design.columns[0][r.first:][:n], r.design.InverseSigma[r.first:][:n]
-	offset, halfRate := r.intercept*r.design.Step(0), r.slope*r.design.Step(0)/2
-	for k, after := range x[1:] {
-		dst[k*stride] = (after - x[k] - offset - halfRate*(x[k]+after) - effect*column[k]) * inverseSigma[k]
+	if r.design.Even {
+		offset, halfRate := r.intercept*r.design.Step(0), r.slope*r.design.Step(0)/2
+		for k, after := range x[1:] {
+			dst[k*stride] = (after - x[k] - offset - halfRate*(x[k]+after) - effect*column[k]) * inverseSigma[k]
+		}
+		return float64(n) * math.Log1p(-halfRate), true
 	}
-	return float64(n) * math.Log1p(-halfRate), true
+	r.diagonal = numeric.Resize(r.diagonal, n)
+	times, diagonal := r.design.Times[r.first:][:n+1], r.diagonal[:n]
+	intercept, halfSlope := r.intercept, r.slope/2
+	for k, after := range x[1:] {
+		step := times[k+1] - times[k]
+		drift := intercept + halfSlope*(x[k]+after)
+		dst[k*stride] = (after - x[k] - drift*step - effect*column[k]) * inverseSigma[k]
+		diagonal[k] = 1 - halfSlope*step
+	}
+	return logProduct(diagonal), true
 }
 
 // compute sets y, with the columns' coefficients at origin. It returns log J there, which is NaN if the steps are
@@ -197,16 +217,4 @@ func (r *stretch) addJacobian(form packed, offset, last int) {
 	form.add(last, last, float64(len(r.diagonal)))
 }
 
-// logProduct is NaN unless all the factors are positive. It takes a logarithm only when the product nears the
-// ends of floating point.
-func logProduct(factors []float64) float64 {
-	sum, product := 0.0, 1.0
-	for _, factor := range factors {
-		product *= factor
-		if !(product > 1e-100 && product < 1e100) {
-			sum += math.Log(product)
-			product = 1
-		}
-	}
-	return sum + math.Log(product)
-}
+func logProduct(factors []float64) float64 { return numeric.LogProduct(factors, 1) }

@@ -11,6 +11,7 @@ package mixed
 import (
 	"context"
 
+	"github.com/fracdens/fracdens/internal/lanes"
 	"github.com/fracdens/fracdens/internal/parallel"
 	"github.com/fracdens/fracdens/internal/whiten"
 )
@@ -39,6 +40,22 @@ func (s *system) firstColumn() int {
 	return 0
 }
 
+// sortColumns returns indices in G: of the columns that subjects share if they share their times, and of those that
+// follow the path, with y last.
+func (s *system) sortColumns() (shared, own []int) {
+	if s.latentStart {
+		shared = append(shared, 0)
+	}
+	for j := range s.columns {
+		if s.followsPath(j) {
+			own = append(own, s.firstColumn()+j)
+		} else {
+			shared = append(shared, s.firstColumn()+j)
+		}
+	}
+	return shared, append(own, s.firstColumn()+len(s.columns))
+}
+
 // record is one subject's numbers.
 type record []float64
 
@@ -61,9 +78,15 @@ func (p *Panel) statistics(ctx context.Context, accuracy whiten.Accuracy, system
 	for j, s := range systems {
 		all[j] = newStatistics(s, len(p.Paths))
 	}
-	cohorts := p.cohortsUnder(systems[0])
-	return all, parallel.For(ctx, len(cohorts), func(ctx context.Context, index int) error {
-		cohort := &cohorts[index]
+	plan := p.schedule
+	if systems[0].errorsFollowPath() {
+		plan = newSchedule(p.cohortsUnder(systems[0]), p.stepsOf)
+	}
+	return all, parallel.For(ctx, len(plan.cohorts)+len(plan.bundles), func(ctx context.Context, index int) error {
+		if index >= len(plan.cohorts) {
+			return p.addBundle(ctx, plan.bundles[index-len(plan.cohorts)], accuracy, systems, all)
+		}
+		cohort := plan.cohorts[index]
 		covariance, err := systems[0].covariance(&cohort.Grid, p.Paths[cohort.Members[0]].Values)
 		if err != nil {
 			return err
@@ -73,6 +96,39 @@ func (p *Panel) statistics(ctx context.Context, accuracy whiten.Accuracy, system
 		defer pass.filter.Release()
 		return pass.run(ctx)
 	})
+}
+
+// loadSeries puts a stretch of a subject's path in one lane of rows: each column that follows the path, and then y.
+// It adds the stretch's Jacobian to the subject's statistics.
+func (p *Panel) loadSeries(r *stretch, subject int, result statistics, rows [][]lanes.Row, lane int) {
+	r.coefficients = p.originOf(r.coefficients, r.system, subject)
+	y := lanes.Flat(rows[len(rows)-1])[lane:]
+	logJacobian, done := r.writeAffine(y, lanes.Width, r.coefficients)
+	if !done {
+		logJacobian = r.compute(r.coefficients)
+		r.scatter(y, lanes.Width, r.y)
+		for j, column := range r.columns {
+			if r.followsPath(j) {
+				r.scatter(lanes.Flat(rows[0])[lane:], lanes.Width, column)
+				rows = rows[1:]
+			}
+		}
+	}
+	own := result.of(subject)
+	*own.logVolume() -= 2 * logJacobian
+	if form := own.jacobian(result.size); len(form) > 0 {
+		r.addJacobian(form, r.firstColumn(), result.size-1)
+		*own.logVolume() -= float64(len(r.x) - 1)
+	}
+}
+
+// originOf returns the coefficients about which a subject's residuals are taken, in room that it may reuse.
+func (p *Panel) originOf(room []float64, s *system, subject int) []float64 {
+	room = append(room[:0], s.origin...)
+	if p.roughEffects != nil {
+		room[0] = p.roughEffects[subject]
+	}
+	return room
 }
 
 // cohortsUnder gives each subject a cohort of its own, if it needs its own covariance.

@@ -20,6 +20,20 @@ func Sum(values []float64) (total float64) {
 	return total
 }
 
+// LogProduct returns the logarithm of the product of every stride-th factor, which is not finite unless they all are
+// positive. A logarithm is dear, so it takes one only when the product nears the ends of floating point.
+func LogProduct(factors []float64, stride int) float64 {
+	sum, product := 0.0, 1.0
+	for k := 0; k < len(factors); k += stride {
+		product *= factors[k]
+		if !(product > 1e-100 && product < 1e100) {
+			sum += math.Log(product)
+			product = 1
+		}
+	}
+	return sum + math.Log(product)
+}
+
 // RunningSums returns 0 and then the sum of the increments so far, after each.
 func RunningSums(increments []float64) []float64 {
 	sums := make([]float64, len(increments)+1)

@@ -1,6 +1,11 @@
 package whiten
 
-import "github.com/fracdens/fracdens/model"
+import (
+	"math"
+
+	"github.com/fracdens/fracdens/internal/numeric"
+	"github.com/fracdens/fracdens/model"
+)
 
 // Covariance is that of a path's residuals, in units of σ at the middle of each step:
 //
@@ -31,17 +36,22 @@ type Errors struct {
 
 // NewCovariance takes a σ(t) with nothing unknown.
 func NewCovariance(g *Grid, sigmaOfTime *model.Coefficient, hurst float64, errors Errors) (*Covariance, error) {
-	_, sigma, err := model.Model{Sigma: sigmaOfTime}.At(g.Midpoints)
-	if err != nil {
+	c := new(Covariance)
+	if err := c.Set(g, sigmaOfTime, hurst, errors); err != nil {
 		return nil, err
 	}
-	c := &Covariance{Grid: g, Hurst: hurst, Sigma: sigma, InverseSigma: make([]float64, len(sigma))}
-	for k, s := range sigma {
-		c.InverseSigma[k] = 1 / s
+	return c, nil
+}
+
+// Set is NewCovariance in memory that it reuses.
+func (c *Covariance) Set(g *Grid, sigmaOfTime *model.Coefficient, hurst float64, errors Errors) error {
+	c.Grid, c.Hurst = g, hurst
+	if err := c.setSigma(sigmaOfTime); err != nil {
+		return err
 	}
 	weights := func(k int) (early, late float64) {
 		passedOn := errors.DriftSlope * g.Step(k) / 2
-		early, late = (1+passedOn)/sigma[k], (1-passedOn)/sigma[k]
+		early, late = (1+passedOn)*c.InverseSigma[k], (1-passedOn)*c.InverseSigma[k]
 		if errors.Factors == nil {
 			return early, late
 		}
@@ -49,18 +59,37 @@ func NewCovariance(g *Grid, sigmaOfTime *model.Coefficient, hurst float64, error
 	}
 	c.StartWeight, _ = weights(0)
 	if errors.SD == 0 {
-		return c, nil
+		c.Early, c.Late = nil, nil
+		return nil
 	}
-	c.Early, c.Late = make([]float64, len(sigma)), make([]float64, len(sigma))
-	for k := range sigma {
+	c.Early, c.Late = numeric.Resize(c.Early, g.Steps()), numeric.Resize(c.Late, g.Steps())
+	for k := range c.Early {
 		early, late := weights(k)
 		c.Early[k], c.Late[k] = errors.SD*early, errors.SD*late
 	}
 	if errors.FirstIsKnown {
 		c.Early[0] = 0
 	}
-	return c, nil
+	return nil
 }
+
+func (c *Covariance) setSigma(ofTime *model.Coefficient) error {
+	c.Sigma, c.InverseSigma = numeric.Resize(c.Sigma, c.Steps()), numeric.Resize(c.InverseSigma, c.Steps())
+	if ofTime == nil {
+		ofTime = unitSigma
+	}
+	ofTime.Eval(c.Sigma, c.Midpoints)
+	for k, sigma := range c.Sigma {
+		if !(sigma > 0 && sigma <= math.MaxFloat64) {
+			_, _, err := model.Model{Sigma: ofTime}.At(c.Midpoints[k : k+1]) // It has the words for this.
+			return err
+		}
+		c.InverseSigma[k] = 1 / sigma
+	}
+	return nil
+}
+
+var unitSigma = model.Constant(1)
 
 // Scaled returns a copy of a series with each step divided by its σ.
 func (c *Covariance) Scaled(series []float64) []float64 {

@@ -39,3 +39,8 @@ func (g *Grid) Step(k int) float64 {
 	}
 	return g.Times[k+1] - g.Times[k]
 }
+
+// Between returns the part that has the steps first ≤ k < end. It keeps the Shortest of the whole.
+func (g *Grid) Between(first, end int) Grid {
+	return Grid{Times: g.Times[first : end+1], Midpoints: g.Midpoints[first:end], Shortest: g.Shortest, Even: g.Even}
+}

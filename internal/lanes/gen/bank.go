@@ -116,30 +116,42 @@ func (s isa) whiten() {
 		for range rowBytes / s.bytes {
 			miss = append(miss, s.broadcast(at(inputs, 0)))
 		}
-		term, state := base("terms"), copyOf(states)
-		repeat(length("terms"), func() {
-			for v := range miss {
-				asm.VFNMADD231PD(at(term, v*s.bytes), s.load(at(state, v*s.bytes)), miss[v])
-			}
-			advance(state, rowBytes)
-			advance(term, termBytes)
-		})
-		term, gain := base("terms"), base("gains")
-		repeat(length("terms"), func() {
-			for v := range miss {
-				next := s.op(asm.VMULPD, s.load(at(states, v*s.bytes)), at(term, decayAt+v*s.bytes))
-				asm.VFMADD231PD(at(gain, v*s.bytes), miss[v], next)
-				asm.VMOVUPD(next, at(states, v*s.bytes))
-			}
-			advance(states, rowBytes)
-			advance(gain, rowBytes)
-			advance(term, termBytes)
-		})
-		for v := range miss {
-			asm.VMOVUPD(s.op(asm.VMULPD, miss[v], at(scale, v*s.bytes)), at(dst, v*s.bytes))
-		}
+		s.whitenSeries(miss, states, dst, scale)
 		advance(dst, rowBytes)
 		advance(inputs, 8)
 	})
 	end()
+}
+
+func (s isa) whitenRow() {
+	s.begin("whitenRow", "(row *[16]float64, states, gains [][16]float64, terms "+termType+", scale *[16]float64)")
+	row := pointer("row")
+	s.whitenSeries(s.loadRow(row), base("states"), row, pointer("scale"))
+	end()
+}
+
+// whitenSeries takes one series' inputs in miss, and moves states on to the next series.
+func (s isa) whitenSeries(miss []vector, states, dst, scale reg.Register) {
+	term, state := base("terms"), copyOf(states)
+	repeat(length("terms"), func() {
+		for v := range miss {
+			asm.VFNMADD231PD(at(term, v*s.bytes), s.load(at(state, v*s.bytes)), miss[v])
+		}
+		advance(state, rowBytes)
+		advance(term, termBytes)
+	})
+	term, gain := base("terms"), base("gains")
+	repeat(length("terms"), func() {
+		for v := range miss {
+			next := s.op(asm.VMULPD, s.load(at(states, v*s.bytes)), at(term, decayAt+v*s.bytes))
+			asm.VFMADD231PD(at(gain, v*s.bytes), miss[v], next)
+			asm.VMOVUPD(next, at(states, v*s.bytes))
+		}
+		advance(states, rowBytes)
+		advance(gain, rowBytes)
+		advance(term, termBytes)
+	})
+	for v := range miss {
+		asm.VMOVUPD(s.op(asm.VMULPD, miss[v], at(scale, v*s.bytes)), at(dst, v*s.bytes))
+	}
 }

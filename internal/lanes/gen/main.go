@@ -58,6 +58,8 @@ func main() {
 		set.predict()
 		set.update()
 		set.whiten()
+		set.whitenRow()
+		set.decays()
 	}
 }
 
