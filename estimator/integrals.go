@@ -46,8 +46,8 @@ type paperWeights struct {
 	// onIncrements and pathWeights are the same weights, for increments and for points.
 	onIncrements []float64
 	pathWeights
-	// drift is room for a(X).
-	drift []float64
+	// drift is room for a(X), and the others for b and σ at the middle of each step.
+	drift, midpoints, b, sigma []float64
 }
 
 func (w *paperWeights) effects(p model.Path) (plain, corrected float64, err error) {
@@ -87,12 +87,21 @@ func (w *paperWeights) explainOverflow(p model.Path) error {
 }
 
 func (w *paperWeights) prepare(times []float64) error {
-	b, sigma, err := w.model.At(numeric.Midpoints(times))
-	if err != nil {
-		return err
+	for _, room := range []*[]float64{&w.midpoints, &w.b, &w.sigma, &w.onIncrements} {
+		*room = numeric.Resize(*room, len(times)-1)
 	}
-	weights, total := make([]float64, len(b)), 0.0
+	for k := range w.midpoints {
+		w.midpoints[k] = (times[k] + times[k+1]) / 2
+	}
+	m, b, sigma := w.model.WithDefaults(), w.b, w.sigma
+	m.B.Eval(b, w.midpoints)
+	m.Sigma.Eval(sigma, w.midpoints)
+	weights, total := w.onIncrements, 0.0
 	for k := range weights {
+		if !numeric.Finite(b[k]) || !numeric.Finite(sigma[k]) || sigma[k] <= 0 {
+			_, _, err := m.At(w.midpoints) // It has the words for this.
+			return err
+		}
 		precision := sigma[0] / sigma[k] // Relative, so that its square cannot overflow.
 		weights[k] = b[k] * precision * precision
 		total += weights[k] * b[k] * (times[k+1] - times[k])
@@ -102,8 +111,8 @@ func (w *paperWeights) prepare(times []float64) error {
 			"there; change b or leave that subject out", times[0], times[len(times)-1])
 	}
 	floats.Scale(1/total, weights)
-	w.times, w.onIncrements = times, weights
-	w.pathWeights = newPathWeights(times, weights)
+	w.times = times
+	w.set(times, weights)
 	return nil
 }
 
@@ -114,15 +123,22 @@ type pathWeights struct {
 	driftTotal float64
 }
 
-func newPathWeights(times, onIncrements []float64) pathWeights {
-	p := pathWeights{onValues: make([]float64, len(times)), onDrift: make([]float64, len(times))}
+func newPathWeights(times, onIncrements []float64) (p pathWeights) {
+	p.set(times, onIncrements)
+	return p
+}
+
+// set reuses the weights' memory.
+func (p *pathWeights) set(times, onIncrements []float64) {
+	onValues, onDrift := numeric.Resize(p.onValues, len(times)), numeric.Resize(p.onDrift, len(times))
+	var before, halfBefore, total float64
 	for k, w := range onIncrements {
 		half := w * (times[k+1] - times[k]) / 2
-		p.onValues[k] -= w
-		p.onValues[k+1] += w
-		p.onDrift[k] += half
-		p.onDrift[k+1] += half
-		p.driftTotal += 2 * half
+		onValues[k], onDrift[k] = before-w, halfBefore+half
+		before, halfBefore = w, half
+		total += 2 * half
 	}
-	return p
+	last := len(onIncrements)
+	onValues[last], onDrift[last] = before, halfBefore
+	*p = pathWeights{onValues, onDrift, total}
 }

@@ -1,12 +1,8 @@
 package mixed
 
-// A cohort's filter is dear to make, and cheap only if many subjects share it. Subjects with gaps, or with times of
-// their own, share it with few. They go in bundles of sixteen instead, in which each vector lane makes its own filter.
-
 import (
 	"cmp"
 	"context"
-	"slices"
 	"sync"
 
 	"github.com/fracdens/fracdens/internal/lanes"
@@ -14,54 +10,6 @@ import (
 	"github.com/fracdens/fracdens/internal/parallel"
 	"github.com/fracdens/fracdens/internal/whiten"
 )
-
-// lane is a subject in a bundle. The grid is its cohort's, which may go on beyond its steps.
-type lane struct {
-	grid           *whiten.Grid
-	subject, steps int
-}
-
-// schedule says how each subject is whitened.
-type schedule struct {
-	cohorts []*Cohort
-	// Each bundle has its longest subject first.
-	bundles [][]lane
-}
-
-// newSchedule bundles the members of small cohorts, with others of about their length.
-func newSchedule(cohorts []Cohort, steps func(subject int) int) (s schedule) {
-	const (
-		largestSmallCohort = 4
-		// A bundle costs about as much as this many cohorts of its length.
-		leastFilledLanes = 4
-	)
-	var small []*Cohort
-	for i := range cohorts {
-		if c := &cohorts[i]; len(c.Members) <= largestSmallCohort {
-			small = append(small, c)
-		} else {
-			s.cohorts = append(s.cohorts, c)
-		}
-	}
-	slices.SortStableFunc(small, func(a, b *Cohort) int { return cmp.Compare(b.Steps(), a.Steps()) })
-	for len(small) > 0 {
-		var bundle []lane
-		taken, stepsSaved := 0, 0
-		for ; taken < len(small) && len(bundle)+len(small[taken].Members) <= lanes.Width; taken++ {
-			c := small[taken]
-			stepsSaved += c.Steps()
-			for _, subject := range c.Members {
-				bundle = append(bundle, lane{&c.Grid, subject, steps(subject)})
-			}
-		}
-		if stepsSaved < leastFilledLanes*small[0].Steps() {
-			s.cohorts, small = append(s.cohorts, small[0]), small[1:]
-		} else {
-			s.bundles, small = append(s.bundles, bundle), small[taken:]
-		}
-	}
-	return s
-}
 
 // bundlePass whitens one bundle, and sums its statistics. It keeps its room from one bundle to the next.
 type bundlePass struct {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -37,6 +38,8 @@ type Fit struct {
 	converged bool
 	// final is the maximum. found is that at the accuracy of the search, to compare with other searches.
 	final, found evaluation
+	// reached is the search's last evaluation, until the fit has settled.
+	reached located
 	// moves carry the parameters' uncertainty over to the population.
 	moves []lawSummary
 }
@@ -141,19 +144,14 @@ func (f *Fit) settleAt(ctx context.Context, x []float64) error {
 	if s.law != nil {
 		undefined += ", or the paths have next to no noise of their own"
 	}
-	v := s.on(f.data)
-	v.accuracy = f.data.finalAccuracy()
-	own := s.system(x)
-	tables, err := v.tables(ctx, [][]float64{x}, []sharing{{own, []int{0}}})
+	var err error
+	f.final, err = f.finalAt(ctx, x)
 	switch {
 	case searched && outsideDomain(err):
 		return undefined
 	case errors.Is(err, whiten.ErrSingular):
 		return Unidentified(err.Error())
 	case err != nil:
-		return err
-	}
-	if f.final, err = v.fromTable(ctx, x, own, tables[0]); err != nil {
 		return err
 	}
 	if searched && !numeric.Finite(f.final.logLikelihood) || !(f.final.scale > 0) {
@@ -173,6 +171,21 @@ func (f *Fit) settleAt(ctx context.Context, x []float64) error {
 		}
 	}
 	return err
+}
+
+// finalAt spares a pass if the search ended with the very same one. Its likelihood may be NaN.
+func (f *Fit) finalAt(ctx context.Context, x []float64) (evaluation, error) {
+	v, reached := f.search.on(f.data), f.reached
+	v.accuracy, f.reached = f.data.finalAccuracy(), located{}
+	if reached.exists() && reached.accuracy == v.accuracy && slices.Equal(reached.x, x) {
+		return reached.evaluation, nil
+	}
+	own := f.search.system(x)
+	tables, err := v.tables(ctx, [][]float64{x}, []sharing{{own, []int{0}}})
+	if err != nil {
+		return evaluation{}, err
+	}
+	return v.fromTable(ctx, x, own, tables[0])
 }
 
 // checkScales takes the estimates of log τ, and the standard deviation of its law.

@@ -55,13 +55,51 @@ func (f *Fit) maximizeFromBest(ctx context.Context, starts []values) (best optim
 	if !numeric.Finite(best.Value) || pilot == data && (s.law == nil || !best.Converged) {
 		return best, nil
 	}
-	floats.Scale(float64(data.Increments)/float64(pilot.Increments), best.Curvatures)
-	best, err = optimize.Maximize(s.on(data).objective(ctx), best)
+	if best, err = s.approach(ctx, pilot, data, best); err != nil {
+		return best, err
+	}
+	v := s.on(data)
+	best, err = optimize.Maximize(v.objective(ctx), best)
+	f.reached = v.latest
 	if err != nil || numeric.Finite(best.Value) {
 		return best, err
 	}
 	f.search = unstarted.clone() // The pilot's answer does not suit all the data.
 	return f.search.maximizeAfresh(ctx, data, starts[0])
+}
+
+// approach carries the pilot's maximum over to all the data, with its curvature. Where most subjects have filters of
+// their own, a pass costs the square of the filters' terms. So the search first nears the maximum on a larger part of
+// the data, and then on all of it with fewer terms.
+func (s *search) approach(ctx context.Context, pilot, data *Panel, best optimize.Result) (optimize.Result, error) {
+	const (
+		partsOfData = 12
+		// This leaves two thirds of the terms, and moves the maximum by well under a standard error.
+		accuracyGivenUp = 3
+	)
+	carry := func(from, to *Panel) {
+		floats.Scale(float64(to.Increments)/float64(from.Increments), best.Curvatures)
+	}
+	filtersAreDear := 2*data.schedule.bundledSteps > data.Increments
+	if !filtersAreDear || !best.Converged || data.cost() < partsOfData*pilot.cost() {
+		carry(pilot, data)
+		return best, nil
+	}
+	part, err := data.thin(ctx, data.cost()/partsOfData, keepStart)
+	if err != nil {
+		return best, err
+	}
+	carry(pilot, part)
+	nearer, err := optimize.Maximize(s.on(part).objective(ctx), best)
+	if err != nil || !nearer.Converged {
+		carry(part, data)
+		return best, err
+	}
+	best = nearer
+	carry(part, data)
+	fewerTerms := s.on(data)
+	fewerTerms.accuracy -= accuracyGivenUp
+	return optimize.Approach(fewerTerms.objective(ctx), best)
 }
 
 // maximizeAfresh starts from the known values, and from the law that suits them.

@@ -40,14 +40,11 @@ func charge(ctx context.Context, work int) error {
 }
 
 // workOfPass is that of the statistics under some systems.
-func (p *Panel) workOfPass(accuracy whiten.Accuracy, systems []*system) int {
+func (p *Panel) workOfPass(plan schedule, accuracy whiten.Accuracy, systems []*system) int {
 	s := systems[0]
-	order, gridSteps, grids := 1, p.gridSteps, len(p.Cohorts)
+	order := 1
 	if s.Hurst != 0.5 {
 		order = int(accuracy) + 4
-	}
-	if s.errorsFollowPath() {
-		gridSteps, grids = p.Increments, len(p.Paths)
 	}
 	shared, own := s.firstColumn(), 1
 	for column := range s.columns {
@@ -65,8 +62,11 @@ func (p *Panel) workOfPass(accuracy whiten.Accuracy, systems []*system) int {
 		perStep += 110
 	}
 	perGridStep := 60 + order*order + shared*(45+2*order+2*shared)
+	perBundledStep := 10 + order*order/8 + shared*(6+order/4+shared/4)
+	ofFilters := 9000*len(plan.cohorts) + plan.cohortSteps*perGridStep +
+		20_000*len(plan.bundles) + plan.bundledSteps*perBundledStep
 	size := own + shared
-	return 9000*grids + gridSteps*perGridStep + len(systems)*(p.Increments*perStep+len(p.Paths)*(100+2*size*size))
+	return ofFilters + len(systems)*(p.Increments*perStep+len(p.Paths)*(100+2*size*size))
 }
 
 // workOfSum is that of one sum over the subjects.

@@ -42,6 +42,15 @@ type evaluator struct {
 	coefficients []float64
 	// rough accepts coefficients that are still far from their maximum.
 	rough bool
+	// latest is the best of the points that its objective has been asked for singly.
+	latest located
+}
+
+// located is an evaluation, with where and how closely it was made.
+type located struct {
+	evaluation
+	x        []float64
+	accuracy whiten.Accuracy
 }
 
 func (s *search) on(data *Panel) *evaluator {
@@ -197,8 +206,12 @@ func (v *evaluator) objective(ctx context.Context) optimize.Objective {
 		values := make([]float64, len(points))
 		return values, v.evaluate(ctx, points, func(i int, e evaluation) error {
 			values[i] = e.logLikelihood
-			if len(points) == 1 && e.solution != nil && e.logLikelihood > best { // The next points will lie near it.
-				best, v.coefficients = e.logLikelihood, e.solution.coefficients
+			if len(points) > 1 || e.logLikelihood <= best {
+				return nil
+			}
+			best, v.latest = e.logLikelihood, located{e, points[0], v.accuracy}
+			if e.solution != nil { // The next points will lie near it.
+				v.coefficients = e.solution.coefficients
 			}
 			return nil
 		})

@@ -71,16 +71,18 @@ func (r record) jacobian(size int) packed { return packed(r[1+packedSize(size):]
 
 // statistics returns those under each of the systems, which may differ only in the drift that is no column.
 func (p *Panel) statistics(ctx context.Context, accuracy whiten.Accuracy, systems ...*system) ([]statistics, error) {
-	if err := charge(ctx, p.workOfPass(accuracy, systems)); err != nil {
+	return p.statisticsBy(ctx, p.scheduleUnder(systems[0]), accuracy, systems)
+}
+
+func (p *Panel) statisticsBy(
+	ctx context.Context, plan schedule, accuracy whiten.Accuracy, systems []*system,
+) ([]statistics, error) {
+	if err := charge(ctx, p.workOfPass(plan, accuracy, systems)); err != nil {
 		return nil, err
 	}
 	all := make([]statistics, len(systems))
 	for j, s := range systems {
 		all[j] = newStatistics(s, len(p.Paths))
-	}
-	plan := p.schedule
-	if systems[0].errorsFollowPath() {
-		plan = newSchedule(p.cohortsUnder(systems[0]), p.stepsOf)
 	}
 	return all, parallel.For(ctx, len(plan.cohorts)+len(plan.bundles), func(ctx context.Context, index int) error {
 		if index >= len(plan.cohorts) {

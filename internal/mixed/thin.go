@@ -23,8 +23,8 @@ func keepEveryKth(series []float64, k int) (kept []float64) {
 
 // cost is that of one evaluation of the likelihood, in units of one increment's share.
 func (p *Panel) cost() int {
-	const perGridStep = 20 // For the filter's taps
-	return p.Increments + perGridStep*p.gridSteps
+	const perCohortStep, perBundledStep = 20, 3 // For the filters
+	return p.Increments + perCohortStep*p.schedule.cohortSteps + perBundledStep*p.schedule.bundledSteps
 }
 
 // thin returns a part of the panel that costs about budget, or the panel itself if it costs less than

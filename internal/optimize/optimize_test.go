@@ -27,6 +27,28 @@ func TestANarrowRidgeGivesItsMaximumAndErrors(t *testing.T) {
 	Near(t, "the error of x₁", math.Sqrt(r.Variance(1)), 0.1, 1e-4)
 }
 
+func TestApproachReachesTheTopOfAKnownQuadraticInFewValues(t *testing.T) {
+	asked := 0
+	bowl := func(top []float64) Objective {
+		return func(points [][]float64) (values []float64, _ error) {
+			asked += len(points)
+			for _, x := range points {
+				u, v := (x[0]-top[0])/0.01, (x[1]-top[1])/0.1
+				values = append(values, -(u*u-1.6*u*v+v*v)/2)
+			}
+			return values, nil
+		}
+	}
+	pilot := Must(Maximize(bowl([]float64{3, -2}), Start([]float64{0, 0}, 100)))
+	asked = 0
+	r := Must(Approach(bowl([]float64{3.05, -2.3}), pilot))
+	Near(t, "x₀", r.X[0], 3.05, 1e-7)
+	Near(t, "x₁", r.X[1], -2.3, 1e-6)
+	if asked != 3 {
+		t.Errorf("it asked for %d values", asked)
+	}
+}
+
 func TestLeastSquaresFindsNamesOfAnySizeAndSeesARepeatedOne(t *testing.T) {
 	problem := LeastSquares{
 		Names: []string{"v", "k", "again"}, Units: []float64{500}, Subjects: 1, Project: func([]float64) {},

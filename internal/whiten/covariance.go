@@ -79,12 +79,16 @@ func (c *Covariance) setSigma(ofTime *model.Coefficient) error {
 		ofTime = unitSigma
 	}
 	ofTime.Eval(c.Sigma, c.Midpoints)
+	previous, inverse := math.NaN(), 0.0
 	for k, sigma := range c.Sigma {
-		if !(sigma > 0 && sigma <= math.MaxFloat64) {
-			_, _, err := model.Model{Sigma: ofTime}.At(c.Midpoints[k : k+1]) // It has the words for this.
-			return err
+		if sigma != previous { // Most often σ is constant.
+			if !(sigma > 0 && sigma <= math.MaxFloat64) {
+				_, _, err := model.Model{Sigma: ofTime}.At(c.Midpoints[k : k+1]) // It has the words for this.
+				return err
+			}
+			previous, inverse = sigma, 1/sigma
 		}
-		c.InverseSigma[k] = 1 / sigma
+		c.InverseSigma[k] = inverse
 	}
 	return nil
 }
