@@ -70,14 +70,26 @@ def replicate(task: dict[str, Any]) -> Any:
     return densities(x / task["horizon"])
 
 
-def upload(content: bytes, subjects: int) -> Any:
+def upload(content: bytes) -> Any:
     """A long table to corrected effects and their kernel estimate. It trusts the rows to be in order."""
     table = pd.read_csv(io.BytesIO(content))
-    paths = table["value"].to_numpy().reshape(subjects, -1)
+    paths = table["value"].to_numpy().reshape(table["id"].iloc[-1], -1)
     times = table["time"].to_numpy()[:paths.shape[1]]
     areas = (paths[:, 1:] + paths[:, :-1]) @ np.diff(times) / 2
     effects = (paths[:, -1] - paths[:, 0] + DECAY * areas) / (times[-1] - times[0])
     return stats.gaussian_kde(effects)(np.linspace(effects.min(), effects.max(), 512))
+
+
+def tracks(content: bytes) -> Any:
+    """The usual analysis of tracks: a power law through each one's mean squared displacement at four lags."""
+    fits = []
+    for _, track in pd.read_csv(io.BytesIO(content)).groupby("id"):
+        xy = track[["x", "y"]].to_numpy()
+        lags = np.arange(1, min(5, len(xy)))
+        if len(lags) > 1:
+            squares = [np.mean((xy[lag:] - xy[:-lag]) ** 2) for lag in lags]
+            fits.append(np.polyfit(np.log(lags), np.log(squares), 1))
+    return fits
 
 
 def main() -> None:
@@ -89,7 +101,7 @@ def main() -> None:
                 with open(task["file"], "rb") as file:
                     content = file.read()
                 began = time.perf_counter()
-                upload(content, task["subjects"])
+                {"upload": upload, "tracks": tracks}[task["work"]](content)
             else:
                 began = time.perf_counter()
                 pool.map(replicate, task["replicates"])

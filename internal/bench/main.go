@@ -15,7 +15,10 @@ import (
 	"time"
 )
 
-var python = flag.String("python", "python3", "a Python with NumPy, SciPy and pandas")
+var (
+	python = flag.String("python", "python3", "a Python with NumPy, SciPy and pandas")
+	only   = flag.String("only", "", "run one part: python, plain, scale or small")
+)
 
 func must[T any](value T, err error) T {
 	check(err)
@@ -35,13 +38,25 @@ func main() {
 	flag.Parse()
 	b := bench{folder: must(os.MkdirTemp("", "fracdens-bench"))}
 	defer func() { check(os.RemoveAll(b.folder)) }()
-	b.binary = filepath.Join(b.folder, "fracdens.exe")
-	must(exec.Command("go", "build", "-o", b.binary, "./cmd/fracdens").Output())
+	b = b.build("fracdens.exe", "")
 	version := must(exec.Command(b.binary, "version").Output())
-	fmt.Printf("%s on %d cores\n\n", strings.TrimSpace(string(version)), runtime.NumCPU())
-	b.sideBySide()
-	b.atScale()
-	b.smallRequests()
+	fmt.Printf("%s on %d cores\n", strings.TrimSpace(string(version)), runtime.NumCPU())
+	for _, part := range []struct {
+		name string
+		run  func()
+	}{{"python", b.besidePython}, {"plain", b.besidePlain}, {"scale", b.atScale}, {"small", b.smallRequests}} {
+		if *only == "" || *only == part.name {
+			fmt.Println()
+			part.run()
+		}
+	}
+}
+
+// build returns a bench whose program is built with the given tags.
+func (b bench) build(name, tags string) bench {
+	b.binary = filepath.Join(b.folder, name)
+	must(exec.Command("go", "build", "-tags", tags, "-o", b.binary, "./cmd/fracdens").Output())
+	return b
 }
 
 // contender does its work once, and returns the time that it took.
