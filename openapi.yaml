@@ -180,7 +180,14 @@ paths:
             schema: {$ref: "#/components/schemas/Upload"}
           text/csv:
             schema: {type: string}
-            example: "id,time,value\na,0,0\na,1,1.2\nb,0,0\nb,1,0.7\n"
+            example: |
+              time,a,b,c,d
+              0,0,0,0,0
+              1,0.9,1.4,0.6,1.2
+              2,2.1,2.6,1.5,2.2
+              3,2.9,4.1,2.0,3.5
+              4,4.2,5.3,2.9,4.5
+              5,5.0,6.8,3.4,5.8
           application/vnd.apache.parquet:
             schema: {type: string, format: binary}
           application/vnd.apache.arrow.file:
@@ -513,6 +520,20 @@ paths:
           description: The file.
           content:
             "text/html": {schema: {type: string}}
+  /reference/{name}:
+    get:
+      operationId: referenceAsset
+      tags: [Files]
+      summary: Get a script or style of this reference
+      security: []
+      parameters:
+        - $ref: "#/components/parameters/name"
+      responses:
+        "200":
+          description: The file.
+          content:
+            "*/*": {schema: {type: string}}
+        default: {$ref: "#/components/responses/Problem"}
   /openapi.yaml:
     get:
       operationId: specification
@@ -2517,8 +2538,7 @@ components:
         grid:
           allOf: [{$ref: "#/components/schemas/Numbers"}]
           description: >-
-            The values at which the curves are given. They are evenly spaced, or for `sigma` and `diffusion` in even
-            ratios.
+            The values at which the curves are given. They are evenly spaced, or for `diffusion` in even ratios.
         truth: {allOf: [{$ref: "#/components/schemas/Numbers"}], description: The true density on the grid.}
         name: *risk_name
         density: *risk_density

@@ -94,7 +94,9 @@ func NewHandler(s *service.Service, config Config) (*Handler, error) {
 		r.Use(h.guards(origins)...)
 		h.routeV1(r)
 	})
-	return h, h.routePage(guarded)
+	h.routePage(guarded)
+	h.routeReference(guarded)
+	return h, nil
 }
 
 func (h *Handler) routeV1(r chi.Router) {

@@ -79,12 +79,20 @@ func TestEveryExampleWorksDirectlyAndAsAJob(t *testing.T) {
 	}
 }
 
+func TestTheExampleOfAFileWorks(t *testing.T) {
+	spec, _ := contract()
+	file := spec.Paths.Value("/v1/estimate").Post.RequestBody.Value.Content["text/csv"].Example.(string)
+	if estimate := decoded[wire.Estimate](t, plainSite(t).post("/v1/estimate", file)); len(estimate.Random) == 0 {
+		t.Errorf("it has no fit: %v", estimate.Warnings)
+	}
+}
+
 func TestFilesOfThePage(t *testing.T) {
 	s := plainSite(t)
 	for path, want := range map[string]string{
 		"/":                     "<title>fracdens",
 		"/assets/app.js":        "import",
-		"/reference":            `<a href="#Simulation">`,
+		"/reference":            "API reference",
 		"/openapi.yaml":         "openapi:",
 		"/examples/example.csv": "id,time,value",
 		"/healthz":              "ok",

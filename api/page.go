@@ -1,9 +1,8 @@
-// This file serves the page, the examples and the reference, which are all built into the program.
+// This file serves the page, the examples and the specification, which are all built into the program.
 
 package api
 
 import (
-	"bytes"
 	"embed"
 	"io/fs"
 	"net/http"
@@ -13,7 +12,6 @@ import (
 
 	"github.com/fracdens/fracdens"
 	"github.com/fracdens/fracdens/internal/fault"
-	"github.com/fracdens/fracdens/internal/reference"
 )
 
 //go:embed page
@@ -35,23 +33,11 @@ var contentTypes = map[string]string{
 	".json": "application/json",
 }
 
-func (h *Handler) routePage(r chi.Router) error {
-	spec, err := fracdens.Files.ReadFile("openapi.yaml")
-	if err != nil {
-		return err
-	}
+func (h *Handler) routePage(r chi.Router) {
 	r.Get("/", h.serveFile(pageFiles, "page/index.html"))
 	r.Get("/assets/{name}", h.serveFile(pageFiles, "page/"))
 	r.Get("/examples/{name}", h.serveFile(fracdens.Files, "examples/"))
 	r.Get("/openapi.yaml", h.serveFile(fracdens.Files, "openapi.yaml"))
-	r.Get("/reference", h.handle(func(w http.ResponseWriter, _ *http.Request) error {
-		var page bytes.Buffer
-		if err := reference.Write(&page, spec); err != nil {
-			return err
-		}
-		return writeFile(w, "reference.html", page.Bytes())
-	}))
-	return nil
 }
 
 // serveFile serves the file whose name is the prefix, followed by the route's {name} if it has one.
@@ -62,15 +48,15 @@ func (h *Handler) serveFile(files fs.FS, prefix string) http.HandlerFunc {
 		if err != nil {
 			return fault.New(fault.NotFound, "there is no such file")
 		}
-		return writeFile(w, name, content)
+		setFileHeaders(w, name)
+		_, err = w.Write(content)
+		return err
 	})
 }
 
-func writeFile(w http.ResponseWriter, name string, content []byte) error {
+func setFileHeaders(w http.ResponseWriter, name string) {
 	w.Header().Set("Content-Type", contentTypes[path.Ext(name)])
 	w.Header().Set("Content-Security-Policy", pagePolicy)
 	w.Header().Set("Cache-Control", "no-cache")
 	w.Header().Set("Referrer-Policy", "no-referrer")
-	_, err := w.Write(content)
-	return err
 }

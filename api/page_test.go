@@ -259,8 +259,7 @@ func TestPageAsksForTheToken(t *testing.T) {
 	b.until("!document.body.textContent.includes('sesame')")
 	b.photograph("simulation")
 	b.steps(chromedp.Click(chromedp.CSS("nav a")))
-	b.says("#Problem", "candidates")
-	b.photograph("reference")
+	b.says("#viewer", "/v1/estimate")
 }
 
 // reboundScript lists and deletes jobs while it blanks or forges every header that a script might, and gives the
