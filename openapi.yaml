@@ -34,6 +34,7 @@ paths:
       parameters:
         - $ref: "#/components/parameters/format"
         - $ref: "#/components/parameters/view"
+        - $ref: "#/components/parameters/width"
         - $ref: "#/components/parameters/effect"
         - $ref: "#/components/parameters/prefer"
         - $ref: "#/components/parameters/idempotency_key"
@@ -61,6 +62,7 @@ paths:
         - $ref: "#/components/parameters/forecast_seed"
         - $ref: "#/components/parameters/threshold"
         - $ref: "#/components/parameters/weights"
+        - $ref: "#/components/parameters/highlight"
         - $ref: "#/components/parameters/layout"
         - $ref: "#/components/parameters/subject"
         - $ref: "#/components/parameters/time"
@@ -217,6 +219,7 @@ paths:
       parameters:
         - $ref: "#/components/parameters/format"
         - $ref: "#/components/parameters/view"
+        - $ref: "#/components/parameters/width"
         - $ref: "#/components/parameters/prefer"
         - $ref: "#/components/parameters/idempotency_key"
         - $ref: "#/components/parameters/a"
@@ -293,6 +296,7 @@ paths:
       parameters:
         - $ref: "#/components/parameters/format"
         - $ref: "#/components/parameters/view"
+        - $ref: "#/components/parameters/width"
         - $ref: "#/components/parameters/effect"
         - $ref: "#/components/parameters/prefer"
         - $ref: "#/components/parameters/idempotency_key"
@@ -433,7 +437,9 @@ paths:
         - $ref: "#/components/parameters/id"
         - $ref: "#/components/parameters/format"
         - $ref: "#/components/parameters/view"
+        - $ref: "#/components/parameters/width"
         - $ref: "#/components/parameters/effect"
+        - $ref: "#/components/parameters/highlight"
       responses:
         "200":
           description: The result, or a view of it.
@@ -621,6 +627,22 @@ components:
       schema:
         type: string
         enum: [densities, subjects, parameters, paths, diagnostics, risks, summary, random, groups, joint, contrasts, smooth, tests, overview, msd, tracks, forecast, passage, passage_times, candidates, predictive]
+    width:
+      name: width
+      in: query
+      description: >-
+        The width of an `svg` or `png` in pixels. The plot is laid out for it: in a narrow one the panels stack and the
+        text wraps, at its usual size. Without it, each view has a width of its own, from about 720.
+      schema: {type: integer, minimum: 200, maximum: 4000}
+    highlight:
+      name: highlight
+      in: query
+      description: >-
+        The id of a subject whose path stands out, with its name, in the plot `paths`, and is the first in `forecast`.
+        Repeat it for up to 12. Sent with the data, it may be any subject, whose path `preview` then keeps. Of a job's
+        stored result it must be one in `preview`: another is refused, with those as `candidates`. (`subject` names the
+        file's column of ids.)
+      schema: {type: array, items: {type: string}, maxItems: 12}
     effect:
       name: effect
       in: query
@@ -1088,6 +1110,11 @@ components:
           enum: [tracks, steps]
           default: tracks
           description: "For tracks: whether densities and shares count each track once, or by its number of steps."
+        highlight:
+          type: array
+          items: {oneOf: [{type: string}, {type: number}]}
+          maxItems: 12
+          description: The ids of subjects whose paths `preview` keeps, and the plots make stand out.
         input: {$ref: "#/components/schemas/InputOptions"}
         effects:
           type: array
@@ -1689,7 +1716,20 @@ components:
         preview:
           type: array
           items: {$ref: "#/components/schemas/Trajectory"}
-          description: Up to 12 of the paths, thinned for drawing.
+          description: Up to 12 paths from all over the list, and then any others of `marked`, thinned for drawing.
+        marked:
+          type: array
+          description: >-
+            The subjects that stand out in the plots: first those of `highlight`, and then those that a warning names,
+            with up to 6 outliers.
+          items:
+            type: object
+            required: [id]
+            properties:
+              id: {type: string, description: "Which subject it is, as in `subjects.id` and `preview`."}
+              warning:
+                type: string
+                description: The code of the warning that names the subject. One of `highlight` has none.
         warnings:
           type: array
           items: {$ref: "#/components/schemas/Warning"}

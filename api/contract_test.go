@@ -29,6 +29,7 @@ func TestRoutesAndParametersAreThoseOfTheSpecification(t *testing.T) {
 	}
 	for _, kind := range []wire.Kind{wire.KindEstimate, wire.KindSimulate, wire.KindStudy} {
 		options := append(wire.Options(kind), wire.Option{Name: "format"}, wire.Option{Name: "view"})
+		options = append(options, wire.Option{Name: "width"})
 		if kind != wire.KindSimulate {
 			options = append(options, wire.Option{Name: "effect"})
 		}

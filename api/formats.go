@@ -17,7 +17,7 @@ import (
 	"github.com/fracdens/fracdens/service"
 )
 
-// chooseOutput takes format, view and effect out of the query, and returns the rest.
+// chooseOutput takes format, view, width and effect out of the query, and returns the rest.
 func chooseOutput(w http.ResponseWriter, r *http.Request, kind wire.Kind) (render.Output, url.Values, error) {
 	w.Header().Add("Vary", "Accept")
 	query, err := parseQuery(r)
@@ -32,6 +32,10 @@ func chooseOutput(w http.ResponseWriter, r *http.Request, kind wire.Kind) (rende
 	output, err := render.Choose(kind, format, query.Get("view"))
 	query.Del("format")
 	query.Del("view")
+	if err == nil {
+		output, err = output.WithWidth(query.Get("width"))
+		query.Del("width")
+	}
 	if err == nil && kind != wire.KindSimulate {
 		output, err = output.WithEffects(query["effect"])
 		query.Del("effect")

@@ -100,9 +100,15 @@ func (h *Handler) jobResult(w http.ResponseWriter, r *http.Request, jobs *queue.
 	if err != nil {
 		return err
 	}
-	known := []string{"format", "view"}
+	known := []string{"format", "view", "width"}
 	if job.Kind != wire.KindSimulate {
 		known = append(known, "effect")
+	}
+	if job.Kind == wire.KindEstimate {
+		known = append(known, "highlight")
+		if output, err = output.WithHighlight(rest["highlight"]); err != nil {
+			return err
+		}
 	}
 	if err := refuseOthers(rest, known...); err != nil {
 		return err

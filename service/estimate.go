@@ -50,6 +50,9 @@ func (s *Service) newEstimate(w work, asJob bool) (_ task, err error) {
 	if err := t.checkTracks(w.Request); err != nil {
 		return nil, err
 	}
+	if err := t.checkHighlight(); err != nil {
+		return nil, err
+	}
 	return t, t.parseForecast(w.Request.Forecast)
 }
 
@@ -118,6 +121,7 @@ func (t *estimateTask) run(ctx context.Context, progress func(wire.Progress)) (w
 		return nil, err
 	}
 	chosen.advise(result)
+	unmarkHeldBack(result)
 	if t.request.Auto {
 		chosen.addChoice(result, t)
 	}
@@ -152,7 +156,7 @@ func (t *estimateTask) describe(ctx context.Context, r *wire.Estimate, o *observ
 	}
 	t.addDiffusion(r, o)
 	t.addTracks(r, o)
-	return nil
+	return t.addPreview(r, o)
 }
 
 func (t *estimateTask) observe(ctx context.Context) (*observed, error) {
@@ -217,8 +221,6 @@ func (t *estimateTask) addSubjects(r *wire.Estimate, o *observed) {
 		Group: o.groups,
 	}
 	r.Subjects.SetColumns(o.columns)
-	const previewPaths, previewPoints = 12, 150
-	r.Preview = wire.Previews(o.paths, previewPaths, previewPoints)
 	addWarnings(r, o.Warnings)
 }
 

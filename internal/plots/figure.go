@@ -15,6 +15,7 @@ import (
 // figure is panels in a grid, with one legend below them, where it hides no data.
 type figure struct {
 	*task
+	pixels                  int // the width that was asked for, or 0
 	panels                  []panel
 	columns                 int
 	panelWidth, panelHeight vg.Length
@@ -112,6 +113,12 @@ type layout struct {
 }
 
 func (f *figure) layOut() layout {
+	if f.pixels > 0 {
+		const minPanelWidth = 230
+		room := vg.Length(f.pixels)*vg.Inch/96 - 2*margin
+		f.columns = max(1, min(f.columns, int(room/minPanelWidth)))
+		f.panelWidth = room / vg.Length(f.columns)
+	}
 	l := layout{
 		width: f.panelWidth*vg.Length(f.columns) + 2*margin,
 		rows:  (len(f.panels) + f.columns - 1) / f.columns,

@@ -5,7 +5,9 @@ package plots
 import (
 	"errors"
 	"fmt"
+	"slices"
 
+	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/fracdens/fracdens/internal/wire"
@@ -23,7 +25,15 @@ func previewedPaths(f *figure, r *wire.Estimate, _ []string) {
 	f.arrange(1)
 	p := f.addValuePanel(r, "")
 	for i, path := range r.Preview {
-		p.line(path.Times, inFileUnits(r, path.Values), pathLine(i))
+		style := pathLine(i)
+		if r.Marked != nil {
+			style = contextLine
+		}
+		if k := slices.IndexFunc(r.Marked, func(m wire.Mark) bool { return m.ID == path.ID }); k >= 0 {
+			style = draw.LineStyle{Color: seriesColour(k), Width: 2}
+			f.addToLegend(subjectLabel(r, path.ID), &plotter.Line{LineStyle: style})
+		}
+		p.line(path.Times, inFileUnits(r, path.Values), style)
 	}
 	drawTogether([]*valuePanel{p})
 	notePaths(f, len(r.Preview), len(r.Subjects.ID), r.Noun())

@@ -37,12 +37,32 @@ var (
 	}
 )
 
-// Draw returns a view of a result as "svg" or "png". The result must have what the view shows, and the names must be
-// of its random quantities; none means the leading ones. Draw gives back its memory when it returns.
-func Draw(ctx context.Context, result wire.Result, view, format string, names ...string) ([]byte, error) {
+// The least and the most that a picture's width may be, in pixels.
+const MinWidth, MaxWidth = 200, 4000
+
+// Picture says what to draw of a result, and how.
+type Picture struct {
+	// Format is "svg" or "png".
+	View, Format string
+	// Names are those of random quantities. None means the leading ones.
+	Names []string
+	// Width is in pixels. If it is 0, the view has its own.
+	Width int
+}
+
+// Draw needs a result that has what the view shows. It gives back its memory when it returns.
+func (p Picture) Draw(ctx context.Context, result wire.Result) ([]byte, error) {
 	ctx, release := memory.Scope(ctx)
 	defer release()
-	f := &figure{task: &task{ctx: ctx}}
+	f, err := p.build(ctx, result)
+	if err != nil {
+		return nil, err
+	}
+	return f.encode(p.Format)
+}
+
+func (p Picture) build(ctx context.Context, result wire.Result) (*figure, error) {
+	f, view, names := &figure{task: &task{ctx: ctx}, pixels: p.Width}, p.View, p.Names
 	switch r := result.(type) {
 	case *wire.Estimate:
 		if names == nil {
@@ -59,7 +79,7 @@ func Draw(ctx context.Context, result wire.Result, view, format string, names ..
 			return nil, err
 		}
 	}
-	return f.encode(format)
+	return f, nil
 }
 
 // task is the making of one picture. gonum/plot takes no context and returns no errors, so the task keeps the first

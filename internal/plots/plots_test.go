@@ -23,6 +23,10 @@ import (
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
+func Draw(ctx context.Context, result wire.Result, view, format string) ([]byte, error) {
+	return Picture{View: view, Format: format}.Draw(ctx, result)
+}
+
 // series returns n values of f, from 0 to 1.
 func series(n int, f func(x float64) float64) wire.Numbers {
 	values := make(wire.Numbers, n)

@@ -51,6 +51,9 @@ type Output struct {
 	effects []string
 	// isDefault is set if no view was named.
 	isDefault bool
+	// width is a plot's, in pixels, or 0. highlight has ids of subjects that stand out in it.
+	width     int
+	highlight []string
 }
 
 // Choose checks a format and a view before any work is done. Either may be empty.
@@ -94,9 +97,12 @@ func (o Output) Prepare(ctx context.Context, result wire.Result) (write func(io.
 }
 
 func (o Output) preparePlot(ctx context.Context, result wire.Result) (write func(io.Writer) error, err error) {
+	if result, err = o.highlighted(result); err != nil {
+		return nil, err
+	}
 	var picture []byte
 	err = parallel.Do(ctx, func(ctx context.Context) (err error) {
-		picture, err = plots.Draw(ctx, result, o.View, o.Format, o.effects...)
+		picture, err = plots.Picture{View: o.View, Format: o.Format, Names: o.effects, Width: o.width}.Draw(ctx, result)
 		return err
 	})
 	if err != nil {

@@ -30,7 +30,7 @@ func TestEachKindTakesItsOwnFields(t *testing.T) {
 
 func TestAnUnknownFieldIsToldTheKnownOnes(t *testing.T) {
 	const want = "trajectories, simulation, model, methods, smoothing, grid, support, level, auto, forecast, " +
-		"weights, input; " +
+		"weights, highlight, input; " +
 		"in a study also replicates, scenarios, curves"
 	if _, err := ParseRequest(KindStudy, []byte(`{"modell":{}}`), nil); !strings.HasSuffix(err.Error(), want) {
 		t.Error(err)

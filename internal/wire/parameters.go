@@ -68,6 +68,7 @@ var estimateOptions = []Option{
 	{"forecast_seed", "/forecast/seed", "the seed of the forecast's paths", asValue},
 	{"threshold", "/forecast/threshold", "a value, for the chance and the time of reaching it", asValue},
 	{"weights", "/weights", "whether densities and shares count tracks (default) or steps", asText},
+	{"highlight", "/highlight", "the id of a subject whose path stands out in the plots; may be repeated", asTexts},
 }
 
 var inputOptions = []Option{
@@ -209,7 +210,7 @@ func ParseRequest(kind Kind, document []byte, parameters url.Values) (request Re
 			}
 			return request, fault.New(
 				fault.UnknownField,
-				"the parameter %s is unknown; use format, view, %s",
+				"the parameter %s is unknown; use format, view, width, %s",
 				fault.Quote(name),
 				strings.Join(known, ", "),
 			)

@@ -42,6 +42,7 @@ type Request struct {
 	Auto       bool             `json:"auto,omitzero" kinds:"estimate"`
 	Forecast   *ForecastRequest `json:"forecast,omitzero" kinds:"estimate"`
 	Weights    string           `json:"weights,omitzero" kinds:"estimate"`
+	Highlight  []Text           `json:"highlight,omitzero" kinds:"estimate"`
 	Input      InputOptions     `json:"input,omitzero" kinds:"estimate" beside:"data"`
 	Replicates *Count           `json:"replicates,omitzero" kinds:"study"`
 	Scenarios  []Scenario       `json:"scenarios,omitzero" kinds:"study"`

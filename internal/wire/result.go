@@ -24,6 +24,8 @@ type Estimate struct {
 	Input       InputReport     `json:"input"`
 	Preview     []Preview       `json:"preview"`
 	Warnings    []fault.Warning `json:"warnings"`
+	// Marked has the subjects of Preview that were asked for, and then those that a warning names.
+	Marked []Mark `json:"marked,omitzero"`
 	// HeldBack has the warnings that only follow from one in Warnings, or contradict it.
 	HeldBack []fault.Warning `json:"held_back,omitzero"`
 
@@ -130,13 +132,6 @@ type QQ struct {
 	Observed       Numbers `json:"observed"`
 	Skewness       Number  `json:"skewness"`
 	ExcessKurtosis Number  `json:"excess_kurtosis"`
-}
-
-// Preview is a path, thinned for drawing.
-type Preview struct {
-	ID     string  `json:"id"`
-	Times  Numbers `json:"times"`
-	Values Numbers `json:"values"`
 }
 
 // InputReport says how the data was read.
@@ -273,18 +268,3 @@ type NamedNumbers struct {
 
 // Kind is KindSimulate.
 func (*Simulated) Kind() Kind { return KindSimulate }
-
-// Previews thins up to so many of the paths to so many points each, taken from all over the list.
-func Previews(paths []model.Path, most, points int) []Preview {
-	previews := make([]Preview, min(most, len(paths)))
-	for i := range previews {
-		path := paths[i*len(paths)/len(previews)]
-		p, last := Preview{ID: path.ID}, len(path.Times)-1
-		for k := range min(points, last) + 1 {
-			k = k * last / min(points, last)
-			p.Times, p.Values = append(p.Times, path.Times[k]), append(p.Values, path.Values[k])
-		}
-		previews[i] = p
-	}
-	return previews
-}
