@@ -54,7 +54,7 @@ func serveViewerFile(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	defer file.Close()
+	defer func() { _ = file.Close() }()
 
 	var content io.Reader = file
 	if slices.Contains(listHeader(r, "Accept-Encoding"), "gzip") {
