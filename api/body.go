@@ -10,6 +10,7 @@ import (
 	"mime/multipart"
 	"net/http"
 	"strings"
+	"sync"
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/ingest/format"
@@ -21,6 +22,7 @@ const (
 	multipartOverhead = 1 << 20
 	// longestBlankOptions is the most white space that a form's empty field for the options may hold.
 	longestBlankOptions = 63
+	formBufferSize      = 256 << 10
 )
 
 // readBody trusts Content-Type only for multipart, since curl labels everything else as a form.
@@ -42,7 +44,7 @@ func readBody(w http.ResponseWriter, call *service.Call, r *http.Request) error 
 	}
 	mediaType, parameters, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
 	if mediaType == "multipart/form-data" {
-		err = readParts(call, multipart.NewReader(content, parameters["boundary"]))
+		err = readForm(call, content, parameters["boundary"])
 	} else {
 		err = call.ReadBody("", content)
 	}
@@ -67,7 +69,17 @@ func isGzipEncoded(w http.ResponseWriter, r *http.Request) (bool, error) {
 		fault.Quote(encoding))
 }
 
-func readParts(call *service.Call, parts *multipart.Reader) error {
+// formBuffers spare a form most of its system calls, since package multipart reads 4 KB at a time.
+var formBuffers = sync.Pool{New: func() any { return bufio.NewReaderSize(nil, formBufferSize) }}
+
+func readForm(call *service.Call, content io.Reader, boundary string) error {
+	buffered := formBuffers.Get().(*bufio.Reader)
+	buffered.Reset(content)
+	defer func() {
+		buffered.Reset(nil)
+		formBuffers.Put(buffered)
+	}()
+	parts := multipart.NewReader(buffered, boundary)
 	for {
 		part, err := parts.NextPart()
 		if err == io.EOF {

@@ -73,7 +73,7 @@ func serve(ctx context.Context, s settings, workerOnly bool, c console) (err err
 
 	// Bodies and answers may be long, so the handler paces those itself.
 	server := &http.Server{
-		Handler:           handler,
+		Handler:           collectWhenIdle(handler, runtime.GC),
 		ReadHeaderTimeout: min(s.ClientTimeout, maxHeaderTime),
 		IdleTimeout:       idleTimeout,
 		MaxHeaderBytes:    maxHeaderBytes,

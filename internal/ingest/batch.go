@@ -9,6 +9,7 @@ import (
 	"github.com/fracdens/fracdens/internal/ingest/cell"
 	"github.com/fracdens/fracdens/internal/ingest/format"
 	"github.com/fracdens/fracdens/internal/ingest/layout"
+	"github.com/fracdens/fracdens/internal/ingest/scan"
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
@@ -41,11 +42,16 @@ type batch struct {
 	// codes has a bit for each of missingCodes that is among the values.
 	codes uint32
 
-	// seen is the vector kernel's table of times, which holds for the decimal mark seenMark.
-	seen     *seenTimes
-	seenMark byte
-	// spans is what the kernel must find again in each row.
-	spans kernelSpans
+	// keys has the number in directory of each interleaved row's key. Without a directory there are no such rows.
+	keys      []uint32
+	directory *directory
+	// unsorted are segments of the backlog that the batch's worker sorts too.
+	unsorted []*segment
+
+	index *scan.Index
+	formReader
+	// numbers is as nextCells leaves it.
+	numbers []float64
 }
 
 // run is consecutive observations of one subject. They, and the id, end where the next run's begin.
@@ -53,6 +59,9 @@ type run struct {
 	idStart, start int
 	// follows says what stands before its first row.
 	follows boundary
+	// interleavedLine is set if the run has no id, and each observation is of another subject than its neighbours.
+	// They stand on this line and the next ones.
+	interleavedLine int
 }
 
 // boundary is a row after which an id may name another subject.
@@ -69,18 +78,33 @@ const (
 
 func (b boundary) isReset() bool { return b == reset || b == droppedReset }
 
-var batches = sync.Pool{New: func() any { return new(batch) }}
+var batches = sync.Pool{New: func() any { return &batch{index: new(scan.Index)} }}
 
-// parse reads all of the chunk in b.Data.
+// parse reads all of the chunk in b.Data. The batch's notebook must be open.
 func (b *batch) parse(p *plan) {
+	for _, g := range b.unsorted {
+		g.sort()
+	}
 	b.reset(p)
 	plain := newPlainReader(p, b.watched)
-	for b.err == nil {
-		if plain != nil {
-			plain.read(b)
+	for b.err == nil && !b.Done() {
+		switch {
+		case plain == nil:
+			b.err = b.readRecord()
+		case readsByForm:
+			b.readSingly(plain, b.readByForm(plain))
+		default:
+			b.readSingly(plain, len(b.Data))
 		}
-		if b.Done() {
-			b.findCodes()
+	}
+	b.findCodes()
+}
+
+// readSingly reads up to so many rows.
+func (b *batch) readSingly(plain *plainReader, rows int) {
+	for ; rows > 0 && b.err == nil; rows-- {
+		rows -= plain.read(b, rows)
+		if rows == 0 || b.Done() {
 			return
 		}
 		b.err = b.readRecord()
@@ -93,10 +117,12 @@ func (b *batch) reset(p *plan) {
 		Splitter: b.Splitter, isHead: b.isHead,
 		plan: p, parser: cell.NewParser(&p.Conventions),
 		times: b.times[:0], values: b.values[:0], runs: b.runs[:0], ids: b.ids[:0],
-		notebook: b.notebook, seen: b.seen, seenMark: b.seenMark,
+		notebook: b.notebook, keys: b.keys[:0], directory: b.directory,
+		index: b.index, formReader: b.formReader, numbers: b.numbers[:0],
 	}
 	b.mark, b.readsAsWritten = p.Mark(), !p.logarithm && p.Missing.Numbers == nil
-	b.open(p)
+	b.form.separators, b.pause = b.form.separators[:0], 0
+	b.index.Reset(b.Data, p.Delimiter)
 	b.Reset(b.Data, p.Delimiter, p.limits)
 }
 
@@ -114,8 +140,8 @@ func (b *batch) skip(kind loss, line int) {
 // enter starts a run, unless the last one has this id. In the rows layout each row is a run of its own.
 func (b *batch) enter(id []byte) {
 	n := len(b.runs)
-	continues := n > 0 && b.plan.Shape != layout.Rows && bytes.Equal(b.ids[b.runs[n-1].idStart:], id)
-	if !continues {
+	mayContinue := n > 0 && b.plan.Shape != layout.Rows && b.runs[n-1].interleavedLine == 0
+	if !mayContinue || !bytes.Equal(b.ids[b.runs[n-1].idStart:], id) {
 		b.runs = append(b.runs, run{idStart: len(b.ids), start: len(b.times)})
 		b.ids = append(b.ids, id...)
 	}

@@ -43,6 +43,11 @@ type collector struct {
 	latest, previous *subject
 	// byColumn holds the current file's subjects in the columns layout.
 	byColumn []*subject
+	// columnParts is as for backlog.holdKnown, with the columns for keys.
+	columnParts []int
+	// backlog is empty between tables, and directory is nil.
+	backlog   backlog
+	directory *directory
 	// numberedRows counts them where they have no ids: in the rows layout, or parted by empty lines.
 	numberedRows int
 	// isAfterGap is set until the first observation after a row that parts subjects.
@@ -64,7 +69,7 @@ func (r *Reader) beginFile(p *plan) {
 	r.unreserved += p.size()
 	r.byID = map[string]*subject{}
 	r.latest = nil
-	r.byColumn = nil
+	r.byColumn, r.columnParts = nil, nil
 	r.numberedRows = 0
 	r.isAfterGap, r.occasions = false, map[*subject]*occasion{}
 }
@@ -85,22 +90,52 @@ func (r *Reader) collect(ctx context.Context, b *batch, linesBefore int) (err er
 	if b.plan.Shape == layout.Columns { // Turning rows into columns can be more work than parsing them was.
 		err = parallel.Do(ctx, func(context.Context) error { return r.collectColumns(b, linesBefore) })
 	} else {
-		err = r.collectRuns(b, linesBefore)
+		err = r.collectRuns(ctx, b, linesBefore)
 	}
 	if err != nil {
+		return err
+	}
+	if d := b.directory; d != nil {
+		d.batches--
+		r.countDirectory(d)
+	}
+	if err := r.countBacklog(ctx); err != nil {
 		return err
 	}
 	return r.settleMemory()
 }
 
-func (r *Reader) collectRuns(b *batch, linesBefore int) error {
+// isInterleaved reports whether a batch's observations should go to the backlog.
+func (r *Reader) isInterleaved(b *batch) bool {
+	const fewestRuns = 16
+	p := b.plan
+	if p.Shape != layout.Long || p.Time == layout.None || p.Parted || p.Events != layout.None {
+		return false
+	}
+	return len(b.keys) > 0 || len(b.runs) >= fewestRuns && 2*len(b.runs) > len(b.times)
+}
+
+func (r *Reader) collectRuns(ctx context.Context, b *batch, linesBefore int) error {
 	p := b.plan
 	placeGivesTime := p.Shape == layout.Long && p.Time == layout.None
 	hasBoundaries := p.Parted || p.Events != layout.None
 	r.runs += len(b.runs)
-	note := 0
+	isInterleaved := r.isInterleaved(b)
+	if !isInterleaved {
+		if err := r.handOut(ctx); err != nil {
+			return err
+		}
+	}
+	note, keys := 0, b.keys
 	for i := range b.runs {
 		id, times, values := b.runAt(i)
+		if line := b.runs[i].interleavedLine; line > 0 {
+			if err := r.collectInterleaved(b, keys[:len(times)], times, values, linesBefore+line); err != nil {
+				return err
+			}
+			keys = keys[len(times):]
+			continue
+		}
 		var s *subject
 		var err error
 		if hasBoundaries {
@@ -119,8 +154,8 @@ func (r *Reader) collectRuns(b *batch, linesBefore int) error {
 		}
 		r.block.add(s)
 		if s != r.latest {
-			if len(times) > 1 {
-				r.noteReturn(s, times)
+			if err := r.noteReturn(ctx, s, times); err != nil {
+				return err
 			}
 			r.previous, r.latest = r.latest, s
 		}
@@ -132,11 +167,13 @@ func (r *Reader) collectRuns(b *batch, linesBefore int) error {
 			r.firstRepeat.subject = s
 			r.firstRepeat.line = linesBefore + b.repeatLine
 		}
-		if err := r.extend(s, r.previous, times, values); err != nil {
+		if isInterleaved {
+			r.backlog.hold(s, times, values)
+		} else if err := r.extend(s, r.previous, times, values); err != nil {
 			return err
 		}
 		for ; note < len(b.notes) && b.notes[note].run == i; note++ {
-			if err := r.takeNote(s, b, note, linesBefore); err != nil {
+			if err := r.takeNote(s, b, b.textOf(note), linesBefore+b.notes[note].line); err != nil {
 				return err
 			}
 		}

@@ -4,12 +4,16 @@ package ingest
 
 import (
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/ingest/cell"
 	"github.com/fracdens/fracdens/internal/ingest/layout"
 )
+
+// fewestHeldColumns leave each so few values in a chunk that they are worth the backlog.
+const fewestHeldColumns = 16
 
 func (r *Reader) collectColumns(b *batch, linesBefore int) error {
 	p := b.plan
@@ -20,6 +24,10 @@ func (r *Reader) collectColumns(b *batch, linesBefore int) error {
 		if err := r.makeColumnSubjects(p); err != nil {
 			return err
 		}
+	}
+	if p.Time != layout.None && p.point.width() == 1 && len(r.byColumn) >= fewestHeldColumns {
+		r.holdColumns(b)
+		return r.shareNotes(b, linesBefore)
 	}
 	width := p.point.width()
 	times := make([]float64, len(b.times))
@@ -43,6 +51,36 @@ func (r *Reader) collectColumns(b *batch, linesBefore int) error {
 	return r.shareNotes(b, linesBefore)
 }
 
+// holdColumns puts a batch's values into the backlog, with their columns for keys.
+func (r *Reader) holdColumns(b *batch) {
+	columns := len(r.byColumn)
+	if r.columnParts == nil {
+		r.columnParts = slices.Repeat([]int{noPart}, columns)
+	}
+	b.keys, b.numbers = slices.Grow(b.keys[:0], columns), slices.Grow(b.numbers[:0], columns)
+	missing := 0
+	for k, t := range b.times {
+		keys, times, values := b.keys[:columns], b.numbers[:columns], b.values[k*columns:][:columns]
+		n := 0
+		for j, value := range values {
+			if !math.IsNaN(value) {
+				keys[n], times[n], values[n] = uint32(j), t, value
+				n++
+			}
+		}
+		missing += columns - n
+		for i := 0; i < n; i++ {
+			i += r.backlog.holdKnown(r.columnParts, keys[i:n], times[i:], values[i:])
+			if i < n {
+				s := r.byColumn[keys[i]]
+				r.backlog.hold(s, times[i:i+1], values[i:i+1])
+				r.columnParts[keys[i]] = s.lastPart
+			}
+		}
+	}
+	r.leaveOut(missingValue, missing)
+}
+
 // gather copies every so many numbers to every so many places.
 func gather(to []float64, toStride int, from []float64, fromStride int) {
 	for i, k := 0, 0; i < len(to); i, k = i+toStride, k+fromStride {
@@ -54,7 +92,7 @@ func gather(to []float64, toStride int, from []float64, fromStride int) {
 func (r *Reader) shareNotes(b *batch, linesBefore int) error {
 	first := r.byColumn[0]
 	for i := range b.notes {
-		if err := r.takeNote(first, b, i, linesBefore); err != nil {
+		if err := r.takeNote(first, b, b.textOf(i), linesBefore+b.notes[i].line); err != nil {
 			return err
 		}
 	}

@@ -5,6 +5,7 @@ package ingest
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"strings"
 
@@ -67,12 +68,24 @@ func (r *Reader) afterReset(first *subject, follows boundary, times []float64) (
 }
 
 // noteReturn is given the times of a run that follows another subject's.
-func (r *Reader) noteReturn(s *subject, times []float64) {
-	if n := len(s.Times); n > 1 && r.returned == nil && times[0] < s.Times[n-1] && times[len(times)-1] > s.Times[0] {
+func (r *Reader) noteReturn(ctx context.Context, s *subject, times []float64) error {
+	if len(times) < 2 || r.returned != nil {
+		return nil
+	}
+	if r.backlog.has(s) {
+		if times[0] >= r.backlog.latest || !cell.Series(times).Rising() {
+			return nil
+		}
+		if err := r.handOut(ctx); err != nil {
+			return err
+		}
+	}
+	if n := len(s.Times); n > 1 && times[0] < s.Times[n-1] && times[len(times)-1] > s.Times[0] {
 		if cell.Series(times).Rising() && s.Times[n-2] < s.Times[n-1] {
 			r.returned = s
 		}
 	}
+	return nil
 }
 
 // warnOfReturns keeps quiet if the rows are in no order, which shows in runs of mostly one.

@@ -23,11 +23,13 @@ type notebook struct {
 	text []byte
 	// noted holds the cells of the last note.
 	noted [][]byte
+	// spare is the memory of noteOf.
+	spare []byte
 }
 
 // open starts on a chunk, and keeps the memory of the last one.
 func (n *notebook) open(p *plan) {
-	*n = notebook{watched: n.watched[:0], notes: n.notes[:0], text: n.text[:0], noted: n.noted[:0]}
+	*n = notebook{watched: n.watched[:0], notes: n.notes[:0], text: n.text[:0], noted: n.noted[:0], spare: n.spare}
 	for _, column := range p.traits {
 		if !column.dropped.Load() {
 			n.watched = append(n.watched, column)
@@ -47,14 +49,25 @@ func (b *batch) noteTraits(cells row, line int) {
 		return
 	}
 	b.notes = append(b.notes, note{run: run, line: line, start: len(b.text)})
-	text := b.text
 	for k, column := range b.watched {
+		b.noted[k] = cells.at(column.index)
+	}
+	b.text = b.appendNote(b.text, cells)
+}
+
+func (n *notebook) appendNote(text []byte, cells row) []byte {
+	for _, column := range n.watched {
 		written := cells.at(column.index)
-		b.noted[k] = written
 		text = binary.AppendUvarint(text, uint64(len(written)))
 		text = append(text, written...)
 	}
-	b.text = text
+	return text
+}
+
+// noteOf returns the text of a row's note, which is valid until the next call.
+func (n *notebook) noteOf(cells row) []byte {
+	n.spare = n.appendNote(n.spare[:0], cells)
+	return n.spare
 }
 
 func (n *notebook) repeatsNote(cells row) bool {

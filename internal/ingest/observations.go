@@ -112,6 +112,10 @@ func (b *batch) readTimeRow(cells row, line int) (err error) {
 	}
 	b.times = append(b.times, t)
 	for _, j := range b.plan.Values {
+		if j < len(b.numbers) && !math.IsNaN(b.numbers[j]) { // This spares a call.
+			b.values = append(b.values, b.numbers[j])
+			continue
+		}
 		value, err := b.valueIn(cells, j, line)
 		if err != nil {
 			return err
@@ -218,7 +222,10 @@ func (b *batch) unusualNumber(raw []byte) (float64, error) {
 
 // valueIn is numberIn, after the option transform.
 func (b *batch) valueIn(cells row, j, line int) (float64, error) {
-	if raw := cells.at(j); b.readsAsWritten { // Most cells end here, which spares the wide layouts a call.
+	if j < len(b.numbers) && !math.IsNaN(b.numbers[j]) {
+		return b.numbers[j], nil
+	}
+	if raw := cells.at(j); b.readsAsWritten { // Most of the others end here, which spares a call.
 		if value, n := cell.ScanFloat(raw, b.mark); n > 0 && n == len(raw) {
 			return value, nil
 		}

@@ -1,7 +1,7 @@
 package ingest
 
 // This file reads the commonest rows in one pass over their bytes: long, with plain numbers and no spaces. At
-// anything else it stops, and leaves that row to batch.readRecord.
+// anything else it stops, and leaves that row to batch.readRecord. Rows that have one form go to formReader instead.
 
 import (
 	"bytes"
@@ -16,16 +16,13 @@ type role uint8
 
 // The roles from roleTime on are numbers. Those of a point's further numbers follow roleValue.
 const (
-	_ role = iota // A column that is passed over
+	rolePassed role = iota
 	// roleTrait is also that of a column of the id, if the id has several or is a trait too.
 	roleTrait
 	roleSubject
 	roleTime
 	roleValue
 )
-
-// kernelPause is how many rows are read without the vector kernel after it has taken none.
-const kernelPause = 16
 
 type plainReader struct {
 	// roles has an entry for each column.
@@ -37,9 +34,8 @@ type plainReader struct {
 	joined  []byte
 	// stops marks the bytes that end an unquoted cell.
 	stops [256]bool
-	// useKernel is set if scanRun can serve, and pause counts down the rows to read before it is tried.
-	useKernel bool
-	pause     int
+	// mayHaveTotals is set if a total's empty cells would make an id.
+	mayHaveTotals bool
 }
 
 // newPlainReader returns nil if no row of the plan can be plain.
@@ -50,7 +46,7 @@ func newPlainReader(p *plan, watched []*traitColumn) *plainReader {
 	if !hasPlainColumns || !hasPlainCells || !isReadAsItIs {
 		return nil
 	}
-	r := &plainReader{roles: make([]role, p.Width), useKernel: kernelCanRead(p)}
+	r := &plainReader{roles: make([]role, p.Width)}
 	r.roles[p.Time] = roleTime
 	for c, j := range p.Values {
 		r.roles[j] = roleValue + role(c)
@@ -59,18 +55,16 @@ func newPlainReader(p *plan, watched []*traitColumn) *plainReader {
 		r.roles[p.Error] = roleValue + role(len(p.Values))
 	}
 	for _, column := range watched {
-		if r.roles[column.index] == roleTrait { // It is both the group and part of the cluster, say.
-			r.useKernel = false
-		}
 		r.roles[column.index] = roleTrait
 	}
 	r.joinsID = len(p.Subject) > 1 || len(p.Subject) == 1 && r.roles[p.Subject[0]] == roleTrait
 	for _, j := range p.Subject {
 		r.roles[j] = roleSubject
 		if r.joinsID {
-			r.roles[j], r.useKernel = roleTrait, false
+			r.roles[j] = roleTrait
 		}
 	}
+	r.mayHaveTotals = r.joinsID && !slices.Contains(p.Subject, 0)
 	if len(watched) > 0 || r.joinsID {
 		r.cells = make(row, p.Width)
 	}
@@ -83,22 +77,23 @@ func newPlainReader(p *plan, watched []*traitColumn) *plainReader {
 // mayBeginComment is true of every byte that can, and of a few more.
 func mayBeginComment(b byte) bool { return b < '0' && b != '"' && b != '-' || b == '`' }
 
-// read takes rows for as long as they are plain. A call for each row or cell would show in the time of a large
-// file, so it is one function.
-func (r *plainReader) read(b *batch) {
+// mayBegin reports whether a plain row can begin with b.
+func (r *plainReader) mayBegin(b byte) bool {
+	return cell.IsDigit(b) || !r.mayHaveTotals && !mayBeginComment(b)
+}
+
+// read takes up to so many rows, for as long as they are plain. A call for each row or cell would show in the time of
+// a large file, so it is one function.
+func (r *plainReader) read(b *batch, most int) (rows int) {
 	p, data := b.plan, b.Data
 	mark := p.Mark()
 	lastColumn := len(r.roles) - 1
 	var currentID []byte
 	hasCurrent := false
-	mayHaveTotals := r.joinsID && !slices.Contains(p.Subject, 0) // A total's empty cells would make an id.
 	// numbers holds the time, and then the point. rest is the point without its first value.
 	var numbers [1 + widestPoint]float64
 	rest := numbers[2 : 1+p.point.width()]
-	for b.Pos < len(data) && !mayBeginComment(data[b.Pos]) {
-		if mayHaveTotals && !cell.IsDigit(data[b.Pos]) {
-			return
-		}
+	for ; rows < most && b.Pos < len(data) && r.mayBegin(data[b.Pos]); rows++ {
 		pos := b.Pos
 		var id []byte
 		for j, role := range r.roles {
@@ -107,7 +102,7 @@ func (r *plainReader) read(b *batch) {
 			case role >= roleTime:
 				number, n := cell.ScanFloat(data[pos:], mark)
 				if n == 0 {
-					return
+					return rows
 				}
 				pos += n
 				numbers[role-roleTime] = number
@@ -115,7 +110,7 @@ func (r *plainReader) read(b *batch) {
 				length := bytes.IndexByte(data[pos+1:], '"')
 				pos += length + 2
 				if length < 0 || bytes.ContainsAny(data[start:pos], "\r\n") {
-					return
+					return rows
 				}
 				switch role {
 				case roleSubject:
@@ -128,7 +123,7 @@ func (r *plainReader) read(b *batch) {
 					pos++
 				}
 				if pos == start && p.Delimiter == format.Whitespace {
-					return
+					return rows
 				}
 				switch role {
 				case roleSubject:
@@ -140,15 +135,15 @@ func (r *plainReader) read(b *batch) {
 			if data[pos] == p.Delimiter { // The last cell may have one too.
 				pos++
 			} else if j < lastColumn {
-				return
+				return rows
 			}
 		}
 		if !format.EndsLine(data[pos]) {
-			return
+			return rows
 		}
 		if p.point.hasError {
 			if !isUsableError(rest[len(rest)-1]) {
-				return
+				return rows
 			}
 			rest[len(rest)-1] *= p.errorFactor
 		}
@@ -160,7 +155,7 @@ func (r *plainReader) read(b *batch) {
 		continues := hasCurrent && string(id) == string(currentID)
 		if !continues {
 			if p.Subject != nil && !p.isID(id) {
-				return
+				return rows
 			}
 			b.enter(id)
 			currentID, hasCurrent = b.ids[len(b.ids)-len(id):], true
@@ -175,13 +170,6 @@ func (r *plainReader) read(b *batch) {
 		if len(rest) > 0 {
 			b.values = append(b.values, rest...)
 		}
-
-		if r.pause > 0 {
-			r.pause--
-		} else if continues && r.useKernel {
-			if rows := b.readRun(id); rows == 0 {
-				r.pause = kernelPause
-			}
-		}
 	}
+	return rows
 }

@@ -46,11 +46,11 @@ func (b *batch) readRecord() error {
 		b.partSubjects()
 		return nil
 	}
-	cells, err := b.Next()
+	cells, err := b.nextCells()
 	if err != nil {
 		return err
 	}
-	filled := row(cells).trimmed()
+	filled := cells.trimmed()
 	// Where a row's place gives its time, a row of bare separators is a missed observation.
 	keepsItsPlace := (p.Time == layout.None || p.IsGrid) && p.Shape == layout.Columns && len(cells) > 1
 	if len(filled) == 0 && !keepsItsPlace {
@@ -84,8 +84,8 @@ func (b *batch) readRecord() error {
 		return nil
 	}
 	b.enter(id)
-	if p.Endpoint != layout.None && cell.IsMissing(cell.Text(row(cells).at(p.Values[0]))) {
-		row(cells).clear(p.Endpoint)
+	if p.Endpoint != layout.None && cell.IsMissing(cell.Text(cells.at(p.Values[0]))) {
+		cells.clear(p.Endpoint)
 	}
 	b.noteTraits(cells, line)
 	switch p.Shape {

@@ -24,6 +24,8 @@ type subject struct {
 	file int
 	// rows counts its rows so far, where the file has no times.
 	rows int
+	// lastPart is the number of its last part in the backlog, which may since have been handed out, or noPart.
+	lastPart int
 	// timesAt is a JSON Pointer to its times, if they came as trajectories.
 	timesAt string
 

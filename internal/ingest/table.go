@@ -163,11 +163,20 @@ func (r *Reader) readRows(ctx context.Context, p *plan, table *format.Table, hea
 		} else {
 			b.Data, err = table.Next()
 		}
-		return b, err
+		if err != nil {
+			batches.Put(b)
+			return nil, err
+		}
+		b.open(p)
+		b.directory, b.unsorted = r.directoryFor(p, b), r.backlog.assign()
+		return b, nil
 	}
 	parse := func(b *batch) { b.parse(p) }
 	collect := func(b *batch) error {
-		defer batches.Put(b)
+		defer func() {
+			b.directory = nil
+			batches.Put(b)
+		}()
 		if !b.isHead {
 			defer table.Recycle(b.Data)
 		}
@@ -181,5 +190,12 @@ func (r *Reader) readRows(ctx context.Context, p *plan, table *format.Table, hea
 		linesBefore += b.Line
 		return err
 	}
-	return parallel.Stream(ctx, next, parse, collect)
+	if err := parallel.Stream(ctx, next, parse, collect); err != nil {
+		return err
+	}
+	r.closeDirectory()
+	if err := r.handOut(ctx); err != nil {
+		return err
+	}
+	return r.settleMemory()
 }

@@ -132,13 +132,11 @@ func (s *subject) valueOf(t *trait) string {
 	return ""
 }
 
-// takeNote gives a subject the traits in one of a batch's notes. The batch has linesBefore lines above it.
-func (r *Reader) takeNote(s *subject, b *batch, i, linesBefore int) error {
-	text := b.textOf(i)
+// takeNote gives a subject the traits in the text of one of a batch's notes, from this line of the file.
+func (r *Reader) takeNote(s *subject, b *batch, text []byte, line int) error {
 	if string(text) == s.lastNote {
 		return nil
 	}
-	line := linesBefore + b.notes[i].line
 	s.line = cmp.Or(s.line, line)
 	if b.plan.Shape != layout.Rows { // There a subject has no second row.
 		r.spendOnTraits(max(0, len(text)-len(s.lastNote)))
@@ -190,7 +188,7 @@ func (r *Reader) takeCell(s *subject, column *traitColumn, written []byte, line 
 		r.warn("ids_may_repeat", "Column %s changes within track %s, which may join different particles: %s.",
 			fault.Quote(column.name), fault.Quote(s.ID), layout.ReusedIDs(column.name, p.SubjectName(p.Header)))
 	}
-	if p.mendForRepeats == "" && p.Subject != nil && s.hasRepeatedTimes() {
+	if p.mendForRepeats == "" && p.Subject != nil && r.hasRepeatedTimes(s) {
 		p.mendForRepeats = layout.ReusedIDs(column.name, p.SubjectName(p.Header))
 	}
 	return nil
@@ -246,8 +244,10 @@ func (r *Reader) joinTraits(first, later *subject) error {
 	return nil
 }
 
-func (s *subject) hasRepeatedTimes() bool {
-	return hasEqualNeighbours(slices.Sorted(slices.Values(s.Times)))
+func (r *Reader) hasRepeatedTimes(s *subject) bool {
+	times := r.timesOf(s)
+	slices.Sort(times)
+	return hasEqualNeighbours(times)
 }
 
 // changeError is for a subject that has one value of a trait, and is given another.
@@ -266,7 +266,7 @@ func (r *Reader) changeError(s *subject, t *trait, value string) *fault.Error {
 			"or send a row for each observation"
 	case p.Subject == nil:
 		mend = "no column names the subjects, so the whole file was taken for one: set the option subject, or " + mend
-	case s.hasRepeatedTimes():
+	case r.hasRepeatedTimes(s):
 		mend = "its times repeat too, so " + layout.ReusedIDs(t.name, p.SubjectName(p.Header))
 	default:
 		mend += "; or, " + layout.ReusedIDs(t.name, p.SubjectName(p.Header))

@@ -95,9 +95,14 @@ func (c *chunker) recycle(chunk []byte) {
 }
 
 // lastRecordEnd is the position after the last line end outside quotes, or 0.
-func lastRecordEnd(data []byte) (end int) {
+func lastRecordEnd(data []byte) int {
 	data = bytes.TrimSuffix(data, []byte("\r")) // Its line feed may be yet to come.
-	for pos := 0; ; {
+	return recordEndAfter(data, lateRecordEnd(data))
+}
+
+// recordEndAfter is lastRecordEnd, given where a record begins.
+func recordEndAfter(data []byte, end int) int {
+	for pos := end; ; {
 		quote := len(data)
 		if distance := bytes.IndexByte(data[pos:], '"'); distance >= 0 {
 			quote = pos + distance
@@ -126,6 +131,25 @@ func lastRecordEnd(data []byte) (end int) {
 		}
 		pos += length + 1
 	}
+}
+
+// lateRecordEnd spares lastRecordEnd all but the last quotes. One that cannot open a cell either closes one or is mere
+// text. So a line end that follows it, with no quote between, ends a record. It is 0 if there is none near the end.
+func lateRecordEnd(data []byte) int {
+	const searched = 1 << 10
+	end := 0
+	for i := len(data) - 1; i > max(0, len(data)-searched); i-- {
+		switch {
+		case EndsLine(data[i]) && end == 0:
+			end = i + 1
+		case data[i] != '"':
+		case end > 0 && !mayPrecedeCell(data[i-1]):
+			return end
+		default:
+			end = 0
+		}
+	}
+	return 0
 }
 
 // mayPrecedeCell reports whether a quote after b opens a cell, or goes on with one as the second of a pair.

@@ -1,4 +1,4 @@
-// Command gen writes the assembly kernels of packages lanes and ingest. Each of lanes' is described once, for any
+// Command gen writes the assembly kernels of packages lanes and scan. Each of lanes' is described once, for any
 // vector width, and mirrors its namesake in pure Go. It is a module of its own to keep avo out of the product's
 // dependencies.
 package main
@@ -30,12 +30,12 @@ type isa struct {
 type vector = reg.VecVirtual
 
 func main() {
-	rows := flag.Bool("rows", false, "write the kernel of package ingest")
+	rows := flag.Bool("rows", false, "write the kernels of package scan")
 	flag.Parse()
 	asm.ConstraintExpr("!purego")
 	defer asm.Generate()
 	if *rows {
-		scanRun()
+		scanKernels()
 		return
 	}
 	for _, set := range []isa{{"AVX2", 32}, {"AVX512", 64}} {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -104,15 +105,14 @@ func TestTheVectorKernelSeesEveryChangeOfATrait(t *testing.T) {
 
 // The kernel must give strconv's bits, and leave to the careful reader whatever is not a plain row.
 func TestTheVectorKernelChangesNothing(t *testing.T) {
-	kernel := scanRun
-	defer func() { scanRun = kernel }()
+	defer func() { readsByForm = true }()
 	sameBits := func(a, b float64) bool { return math.Float64bits(a) == math.Float64bits(b) }
 	rng := rand.New(rand.NewPCG(1, 2))
 	for trial := range 200 {
 		file, want := kernelTrial(rng, trial)
-		scanRun = nil
+		readsByForm = false
 		without := describe(read(file, "decimal=."))
-		scanRun = kernel
+		readsByForm = true
 		data, err := read(file, "decimal=.")
 		if describe(data, err) != without {
 			t.Fatalf("trial %d differs with the kernel: %.200s", trial, describe(data, err))
@@ -120,5 +120,102 @@ func TestTheVectorKernelChangesNothing(t *testing.T) {
 		if err == nil && !slices.EqualFunc(data.Paths[0].Values, want, sameBits) {
 			t.Fatalf("trial %d differs from strconv", trial)
 		}
+	}
+}
+
+// untidyTable has some rows of every kind that the readers of many rows must leave to the careful one.
+func untidyTable(rng *rand.Rand) (content, query string) {
+	pick := func(choices ...string) string { return choices[rng.IntN(len(choices))] }
+	delimiter, lineEnd := pick(",", ";", "\t", " "), pick("\n", "\n", "\r\n", "\r")
+	idFormat := pick("%d", "s%d", `"s%d"`, `"s`+delimiter+`%d"`, "a_rather_long_name_%d", "%d.0")
+	names := []string{"id", "time", "x", "y", "e", "cage", "remark"}
+	order := rng.Perm(len(names))
+	var file strings.Builder
+	write := func(cells []string, end string) {
+		var row []string
+		for _, j := range order {
+			row = append(row, cells[j])
+		}
+		file.WriteString(strings.Join(row, delimiter) + end)
+	}
+	write(names, lineEnd)
+	rowEnd := pick("", "", "", delimiter) + lineEnd
+	subjects, stay, oddEvery := 2+rng.IntN(30), 1+rng.IntN(2)*rng.IntN(60), 20<<rng.IntN(8)
+	isShuffled, isTimeRandom := rng.IntN(2) == 0, rng.IntN(4) == 0
+	for k := range 1200 {
+		subject, at := k/stay%subjects, k
+		if isShuffled && stay == 1 {
+			subject = rng.IntN(subjects)
+		}
+		if isTimeRandom {
+			at = rng.IntN(3000)
+		}
+		cells := []string{
+			fmt.Sprintf(idFormat, subject), fmt.Sprint(at), fmt.Sprint(rng.NormFloat64()), fmt.Sprint(rng.IntN(99)),
+			"0.25", fmt.Sprint("c", subject%3), fmt.Sprint("r", k/900),
+		}
+		if k > 50 && rng.IntN(oddEvery) == 0 {
+			cells[rng.IntN(len(cells))] = pick("NA", "NA", "NA", "", "", "-1", "1e-3", "7", `"7"`, "#N/A", ".5", "+2")
+		}
+		if k > 50 && rng.IntN(8*oddEvery) == 0 {
+			cells[rng.IntN(len(cells))] = pick("#", "Total", `a"b"`, `"a"b`, `"a`, "\"a\nb\"", "\x01", "a\tb", " 1", "c9")
+		}
+		if k > 50 && rng.IntN(2*oddEvery) == 0 {
+			file.WriteString(pick("#", lineEnd, "// a remark"+lineEnd))
+		}
+		write(cells, rowEnd)
+	}
+	return file.String(), "time=time&decimal=.&" + pick("subject=id", "subject=id", "subject=cage%2Bid") +
+		pick("&value=x", "&value=x,y", "&value=x,y&error=e") + pick("", "&group=cage", "&ignore=cage,remark") +
+		pick("", "&duplicates=mean", "&duplicates=last")
+}
+
+// untidyWideTable has a subject in each column, or in each row.
+func untidyWideTable(rng *rand.Rand) (content, query string) {
+	pick := func(choices ...string) string { return choices[rng.IntN(len(choices))] }
+	delimiter, lineEnd, label := pick(",", ";", "\t", " "), pick("\n", "\r\n", "\r"), pick("%d", `"%d"`)
+	columns, oddEvery := []int{8, 40, 1200}[rng.IntN(3)], 50<<rng.IntN(8)
+	var file strings.Builder
+	for k := range 4 + 2000/columns {
+		cells := []string{fmt.Sprintf(label, k)}
+		for j := range columns {
+			text := fmt.Sprint(rng.NormFloat64())
+			if k == 0 {
+				cells[0], text = "time", fmt.Sprint(j)
+			} else if rng.IntN(oddEvery) == 0 {
+				text = pick("NA", "NA", "", " ", " 1", "2 ", `"3"`, "1e-3", "4\t", "x")
+			}
+			cells = append(cells, text)
+		}
+		file.WriteString(strings.Join(cells, delimiter) + lineEnd)
+	}
+	return file.String(), "decimal=.&layout=" + pick("columns", "rows")
+}
+
+// The subjects, the report, the warnings and the errors with their lines must all be the same.
+func TestReadingManyRowsAtATimeChangesNothing(t *testing.T) {
+	defer func() { readsByForm = true }()
+	const trials = 400
+	rng := rand.New(rand.NewPCG(5, 6))
+	succeeded := 0
+	for trial := range trials {
+		write := untidyTable
+		if trial%4 == 0 {
+			write = untidyWideTable
+		}
+		file, query := write(rng)
+		readsByForm = false
+		want, wantErr := read(file, query)
+		readsByForm = true
+		got, err := read(file, query)
+		if !reflect.DeepEqual(got, want) || !reflect.DeepEqual(err, wantErr) {
+			t.Fatalf("trial %d, %s:\n got %.300s\nwant %.300s", trial, query, describe(got, err), describe(want, wantErr))
+		}
+		if err == nil {
+			succeeded++
+		}
+	}
+	if succeeded < trials/4 || succeeded > trials*9/10 {
+		t.Errorf("%d of %d files were read, which tests too little of one kind", succeeded, trials)
 	}
 }

@@ -1,0 +1,273 @@
+package main
+
+// This file writes package scan's kernel that reads eight decimal numbers at a time, one in each 64-bit lane.
+
+import (
+	"fmt"
+	"math"
+
+	asm "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// Predicates of the comparisons of integers.
+const (
+	isEqual     = operand.U8(0)
+	isLess      = operand.U8(1)
+	isAtMost    = operand.U8(2)
+	isDifferent = operand.U8(4)
+)
+
+// eightsKernel holds the registers that the kernel's parts share.
+type eightsKernel struct {
+	isa
+	// point has the decimal mark, less '0' by exclusive or, in every byte. ones has every bit set.
+	point, ones vector
+	// valid marks the lanes in which nothing unusual has been found.
+	valid reg.OpmaskVirtual
+}
+
+// numbersByEights needs AVX-512 F, BW, CD and DQ, and a dst whose length is a multiple of eight. A cell is held as
+// words: the first has its last eight bytes, and the next the eight before. Short cells need only one.
+func (s isa) numbersByEights() {
+	const mostWords = 3
+	s.begin("numbers", "(dst []float64, data *byte, places *int32, stride int, point byte) (hasGaps bool)")
+	k := eightsKernel{isa: s, valid: asm.K(), ones: s.load(bits(math.MaxUint64))}
+	k.point = k.op(asm.VPXORQ, k.splat(argument("point")), bytes('0'))
+	dst, data, places, stride, groups := base("dst"), pointer("data"), pointer("places"), strideBytes(), length("dst")
+	allValid := k.compare(isEqual, k.ones, k.ones)
+	asm.SHRQ(operand.U8(3), groups)
+	repeat(groups, func() {
+		cells := k.loadCells(data, places, stride)
+		bounds, last := k.transpose(cells, 0, 3)
+		size := k.sizeInBits(bounds)
+		areShort := k.compare(isAtMost, size, bits(64))
+		asm.KORTESTB(areShort, areShort)
+		asm.JCC(operand.LabelRef("long"))
+		asm.VMOVUPD(k.numbers([]vector{last}, size), at(dst, 0))
+		asm.JMP(operand.LabelRef("stored"))
+
+		asm.Label("long")
+		first, middle := k.transpose(cells, 1, 2)
+		words := [mostWords]vector{last, middle, first}
+		asm.VMOVUPD(k.numbers(words[:], size), at(dst, 0))
+
+		asm.Label("stored")
+		asm.KANDB(k.valid, allValid, allValid)
+		advance(dst, 64)
+	})
+	asm.KORTESTB(allValid, allValid)
+	asm.SETCC(argumentOut("hasGaps"))
+	end()
+}
+
+func argumentOut(name string) operand.Mem {
+	place, err := asm.Return(name).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	return place.Addr
+}
+
+// compare marks the lanes in which a, without a sign, stands so to b.
+func (k *eightsKernel) compare(predicate operand.U8, a vector, b operand.Op) reg.OpmaskVirtual {
+	out := asm.K()
+	asm.VPCMPUQ(predicate, b, a, out)
+	return out
+}
+
+// require clears the lanes of valid in which a does not stand so to b.
+func (k *eightsKernel) require(predicate operand.U8, a vector, b operand.Op) {
+	asm.VPCMPUQ(predicate, b, a, k.valid, k.valid)
+}
+
+func (k *eightsKernel) unary(instruction func(...operand.Op), a vector) vector {
+	out := k.vector()
+	instruction(a, out)
+	return out
+}
+
+// quadwords declares a vector in memory.
+func quadwords(name string, values [8]uint64) operand.Mem {
+	address := asm.GLOBL(name, asm.RODATA|asm.NOPTR)
+	for lane, value := range values {
+		asm.DATA(8*lane, operand.U64(value))
+	}
+	return address
+}
+
+// loadCells returns two cells in each vector. Each has four words: the places of its two separators, and then the
+// 24 bytes before the second.
+func (k *eightsKernel) loadCells(data, places, stride reg.Register) (cells [4]vector) {
+	const allButFirstWord = operand.U8(0xfc)
+	for i := range cells {
+		var halves [2]vector
+		for half := range halves {
+			halves[half] = k.vector()
+			cell := halves[half].AsY()
+			asm.VPBROADCASTQ(at(places, 0), cell)
+			asm.VPBLENDD(allButFirstWord, indexed(data, position(at(places, 4)), 1, -32), cell, cell)
+			asm.ADDQ(stride, places)
+		}
+		cells[i] = k.vector()
+		asm.VINSERTI64X4(operand.U8(1), halves[1].AsY(), halves[0], cells[i])
+	}
+	return cells
+}
+
+// transpose returns the words a and b of all eight cells.
+func (k *eightsKernel) transpose(cells [4]vector, a, b uint64) (ofA, ofB vector) {
+	const lowHalves, highHalves = operand.U8(0x44), operand.U8(0xee)
+	order := quadwords(fmt.Sprint("words", a, "and", b), [8]uint64{a, a + 4, a + 8, a + 12, b, b + 4, b + 8, b + 12})
+	early, late := k.load(order), k.load(order)
+	asm.VPERMI2Q(cells[1], cells[0], early)
+	asm.VPERMI2Q(cells[3], cells[2], late)
+	ofA, ofB = k.vector(), k.vector()
+	asm.VSHUFI64X2(lowHalves, late, early, ofA)
+	asm.VSHUFI64X2(highHalves, late, early, ofB)
+	return ofA, ofB
+}
+
+// sizeInBits is eight times the number of bytes between two separators.
+func (k *eightsKernel) sizeInBits(bounds vector) vector {
+	distance := k.op(asm.VPSUBD, k.op(asm.VPSRLQ, bounds, operand.U8(32)), bounds)
+	return k.op(asm.VPSUBQ, k.op(asm.VPMULUDQ, distance, bits(8)), bits(8))
+}
+
+// before has the bits of word j that lie before a cell's last n bits, for n below 2¹⁶.
+func (k *eightsKernel) before(n vector, j int) vector {
+	if j > 0 {
+		n = k.op(asm.VPSUBUSW, n, bits(64*uint64(j)))
+	}
+	return k.op(asm.VPSRLVQ, k.ones, n) // A shift by 64 or more leaves 0.
+}
+
+// numbers reads cells such as -12.345, and gives NaN for any other.
+func (k *eightsKernel) numbers(words []vector, size vector) vector {
+	asm.VPCMPUQ(isAtMost, bits(64*uint64(len(words))), size, k.valid)
+	isNegative := k.beginsWithMinus(words, size)
+	asm.VPSUBQ(bits(8), size, isNegative, size)
+	digits := make([]vector, len(words))
+	for j, word := range words {
+		digits[j] = k.op(asm.VPANDNQ, k.before(size, j), k.op(asm.VPXORQ, word, bytes('0')))
+	}
+	decimals := k.removePoint(digits, size)
+	number := k.divide(k.mantissa(digits), decimals, len(words) == 1)
+	asm.VPXORQ(bits(1<<63), number, isNegative, number)
+	out := k.load(k.ones) // These bits are a NaN.
+	asm.VMOVUPD(number, k.valid, out)
+	return out
+}
+
+func (k *eightsKernel) beginsWithMinus(words []vector, size vector) reg.OpmaskVirtual {
+	var first vector
+	for j, word := range words { // In all words but one the shift is out of range.
+		part := k.op(asm.VPSRLVQ, word, k.op(asm.VPSUBQ, k.load(bits(64*uint64(j+1))), size))
+		if j > 0 {
+			part = k.op(asm.VPORQ, part, first)
+		}
+		first = part
+	}
+	return k.compare(isEqual, k.op(asm.VPANDQ, first, bits(0xff)), bits('-'))
+}
+
+// removePoint moves the digits before the last point up by one byte, and returns how many follow it.
+func (k *eightsKernel) removePoint(digits []vector, size vector) (decimals vector) {
+	const firstChooses = operand.U8(0xca) // The truth table of a ? b : c
+	var afterPoint vector                 // In bits. With no point, it is those of all words.
+	for j := len(digits) - 1; j >= 0; j-- {
+		isPoint, points := asm.K(), k.vector()
+		asm.VPCMPEQB(k.point, digits[j], isPoint)
+		asm.VPMOVM2B(isPoint, points)
+		zeros := k.unary(asm.VPLZCNTQ, points)
+		if afterPoint != nil {
+			asm.VPADDQ(afterPoint, zeros, k.compare(isEqual, zeros, bits(64)), zeros)
+		}
+		afterPoint = zeros
+	}
+	for j, word := range digits {
+		moved := k.op(asm.VPSLLQ, word, operand.U8(8))
+		if j+1 < len(digits) {
+			moved = k.op(asm.VPORQ, moved, k.op(asm.VPSRLQ, digits[j+1], operand.U8(56)))
+		}
+		digits[j] = k.before(afterPoint, j)
+		asm.VPTERNLOGQ(firstChooses, word, moved, digits[j])
+	}
+	hasPoint := k.compare(isLess, afterPoint, bits(64*uint64(len(digits))))
+	asm.VPSUBQ(bits(8), size, hasPoint, size)
+	asm.VPTESTMQ(size, size, k.valid, k.valid) // There must be a digit.
+	decimals = k.vector()
+	asm.VPSRLQ_Z(operand.U8(3), afterPoint, hasPoint, decimals)
+	return decimals
+}
+
+// mantissa joins neighbouring digits into numbers of 2, 4 and 8, and those into one.
+func (k *eightsKernel) mantissa(digits []vector) (sum vector) {
+	largest := digits[0]
+	for _, word := range digits[1:] {
+		largest = k.op(asm.VPMAXUB, largest, word)
+	}
+	strays := k.op(asm.VPSUBUSB, largest, bytes(9))
+	asm.VPTESTNMQ(strays, strays, k.valid, k.valid)
+	for j, word := range digits {
+		fours := k.op(asm.VPMADDWD, k.op(asm.VPMADDUBSW, word, bits(0x010a010a010a010a)), bits(0x0001006400010064))
+		eight := k.op(asm.VPADDQ, k.op(asm.VPMULUDQ, fours, bits(1e4)), k.op(asm.VPSRLQ, fours, operand.U8(32)))
+		switch j {
+		case 0:
+			sum = eight
+		case 1:
+			sum = k.op(asm.VPADDQ, sum, k.op(asm.VPMULUDQ, eight, bits(1e8)))
+		default:
+			k.require(isAtMost, eight, bits(mostAbove1e16))
+			sum = k.op(asm.VPADDQ, sum, k.op(asm.VPMULLQ, eight, bits(1e16)))
+		}
+	}
+	return sum
+}
+
+// tens holds 10⁰ to 10⁷, and 10⁸ to 10¹⁵.
+var tens []operand.Mem
+
+// powerOfTen is exact, for n up to 22.
+func (k *eightsKernel) powerOfTen(n vector, isShort bool) vector {
+	const mostExact = 22
+	for len(tens) < 2 {
+		var powers [8]uint64
+		for i := range powers {
+			powers[i] = math.Float64bits(math.Pow10(8*len(tens) + i))
+		}
+		tens = append(tens, quadwords(fmt.Sprint("tens", len(tens)), powers))
+	}
+	power := k.load(tens[0])
+	asm.VPERMT2PD(tens[1], n, power)
+	if !isShort {
+		k.require(isAtMost, n, bits(mostExact))
+		asm.VMULPD(float(1e16), power, k.compare(isDifferent, k.op(asm.VPANDQ, n, bits(15)), n), power)
+	}
+	return power
+}
+
+// divide returns the float nearest to m/p, for a mantissa m and p = 10^decimals. A short m is exact as a float, so one
+// division rounds once. Otherwise q ≈ m/p is off by a few units in its last place, and m/p = q + (m − qp)/p. That
+// correction is computed to 2⁻⁴⁸ of a unit. It can carry the sum to a tie only if it is a quarter of a unit or more,
+// so the rounding is certain if it is the same with a correction that is 2⁻³⁰ larger, and smaller.
+func (k *eightsKernel) divide(mantissa, decimals vector, isShort bool) vector {
+	const doubt = 0x1p-30
+	power, high := k.powerOfTen(decimals, isShort), k.unary(asm.VCVTUQQ2PD, mantissa)
+	if isShort {
+		return k.op(asm.VDIVPD, high, power)
+	}
+	low := k.unary(asm.VCVTQQ2PD, k.op(asm.VPSUBQ, mantissa, k.unary(asm.VCVTPD2UQQ, high)))
+	inverse := k.op(asm.VDIVPD, k.load(float(1)), power)
+	quotient := k.op(asm.VMULPD, high, inverse)
+	asm.VFNMADD231PD(power, quotient, high)
+	remainder := k.op(asm.VADDPD, high, low)
+	var sums [2]vector
+	for i, factor := range []float64{1 - doubt, 1 + doubt} {
+		sums[i] = k.op(asm.VMULPD, inverse, float(factor))
+		asm.VFMADD213PD(quotient, remainder, sums[i])
+	}
+	k.require(isEqual, sums[0], sums[1])
+	return sums[0]
+}
