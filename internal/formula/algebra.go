@@ -7,6 +7,9 @@ import "slices"
 // Name returns the formula that is one free name.
 func Name(name string) *Formula { return build(&node{op: opName, name: name}) }
 
+// Variable returns the formula that is X or T.
+func Variable(name string) *Formula { return build(&node{op: opVariable, name: name}) }
+
 // Plus returns f + g.
 func (f *Formula) Plus(g *Formula) *Formula { return build(apply("+", f.root, g.root)) }
 

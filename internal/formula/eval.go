@@ -3,91 +3,93 @@ package formula
 import (
 	"math"
 	"sync"
+
+	"github.com/fracdens/fracdens/internal/lanes"
 )
 
-// span is how many points are evaluated at a time, so that intermediate values stay in cache.
-const span = 256
+// At returns f(x, t), by package math. EvalAt agrees with it to a few units in the last place of each function.
+func (f *Formula) At(x, t float64) float64 { return f.root.at(x, t) }
 
-// stack holds the variables and the intermediate values.
-type stack struct {
-	x, t   []float64
-	levels []*[span]float64
-	used   int
+func (n *node) at(x, t float64) float64 {
+	switch {
+	case n.op == opNumber:
+		return n.value
+	case n.op == opName:
+		return math.NaN()
+	case n.op == opVariable && n.name == T:
+		return t
+	case n.op == opVariable:
+		return x
+	}
+	var args [3]float64
+	for i, arg := range n.args {
+		args[i] = arg.at(x, t)
+	}
+	return n.apply(args[0], args[1], args[2])
 }
 
-var stacks = sync.Pool{New: func() any { return new(stack) }}
+// rowsAtATime is few enough for the intermediate values to stay in the first-level cache.
+const rowsAtATime = 16
+
+// compiled is a program that stores f(x, t) in dst.
+type compiled struct {
+	*lanes.Program
+	dst, x, t lanes.Value
+}
+
+// compile may do its work twice in a race, with the same result.
+func (f *Formula) compile() *compiled {
+	c := f.compiled.Load()
+	if c == nil {
+		b := lanes.NewBuilder()
+		c = &compiled{dst: b.Rows(), x: b.Rows(), t: b.Rows()}
+		b.Store(c.dst, f.Emit(b, Values{X: c.x, T: c.t}))
+		c.Program = b.Program()
+		f.compiled.Store(c)
+	}
+	return c
+}
+
+// evaluator is a machine, with room for a last row that is not whole.
+type evaluator struct {
+	machine   lanes.Machine
+	dst, x, t [1]lanes.Row
+}
+
+var evaluators = sync.Pool{New: func() any { return new(evaluator) }}
 
 // Eval sets dst[i] = f(v[i]), where v stands for either variable. The slices must not overlap. A free name
 // evaluates to NaN.
 func (f *Formula) Eval(dst, v []float64) { f.EvalAt(dst, v, v) }
 
-// EvalAt sets dst[i] = f(x[i], t[i]). t must be at least as long as x.
+// EvalAt sets dst[i] = f(x[i], t[i]). t must be at least as long as x. A result does not depend on its place in dst.
 func (f *Formula) EvalAt(dst, x, t []float64) {
-	s := stacks.Get().(*stack)
-	for from := 0; from < len(x); from += span {
-		to := min(len(x), from+span)
-		s.x, s.t = x[from:to], t[from:to]
-		f.root.eval(dst[from:to], s)
-	}
-	s.x, s.t = nil, nil
-	stacks.Put(s)
-}
-
-// At returns f(x, t).
-func (f *Formula) At(x, t float64) float64 {
-	room := [3]float64{1: x, 2: t}
-	f.EvalAt(room[:1], room[1:2], room[2:])
-	return room[0]
-}
-
-func (s *stack) variable(name string) []float64 {
-	if name == T {
-		return s.t
-	}
-	return s.x
-}
-
-func (n *node) eval(dst []float64, s *stack) {
-	if n.apply == nil {
-		n.evalLeaf(dst, s)
+	if len(x) == 0 {
 		return
 	}
-	if n.linearPart != nil {
-		n.linearPart.eval(dst, s)
-		for i, v := range dst {
-			dst[i] = n.factor*v + n.value
-		}
-		return
+	c, e := f.compile(), evaluators.Get().(*evaluator)
+	whole := len(x) - len(x)%lanes.Width
+	for from := 0; from < whole; from += rowsAtATime * lanes.Width {
+		to := min(whole, from+rowsAtATime*lanes.Width)
+		e.run(c, lanes.AsRows(dst[from:to]), lanes.AsRows(x[from:to]), lanes.AsRows(t[from:to]))
 	}
-	n.args[0].eval(dst, s)
-	var rest [2][]float64
-	used := s.used
-	for i, arg := range n.args[1:] {
-		if arg.op == opVariable {
-			rest[i] = s.variable(arg.name)
-			continue
+	if whole < len(x) {
+		for lane := range lanes.Width {
+			i := min(whole+lane, len(x)-1)
+			e.x[0][lane], e.t[0][lane] = x[i], t[i]
 		}
-		if s.used == len(s.levels) {
-			s.levels = append(s.levels, new([span]float64))
-		}
-		rest[i] = s.levels[s.used][:len(dst)]
-		s.used++
-		arg.eval(rest[i], s)
+		e.run(c, e.dst[:], e.x[:], e.t[:])
+		copy(dst[whole:len(x)], e.dst[0][:])
 	}
-	n.apply(dst, rest[0], rest[1])
-	s.used = used
+	e.machine.Unbind()
+	evaluators.Put(e)
 }
 
-func (n *node) evalLeaf(dst []float64, s *stack) {
-	value := n.value
-	switch n.op {
-	case opVariable:
-		copy(dst, s.variable(n.name))
-		return
-	case opName:
-		value = math.NaN()
-	}
-	for i := range dst {
-		dst[i] = value
-	}
+func (e *evaluator) run(c *compiled, dst, x, t []lanes.Row) {
+	m := &e.machine
+	m.Load(c.Program, len(dst))
+	m.Bind(c.dst, dst, 1)
+	m.Bind(c.x, x, 1)
+	m.Bind(c.t, t, 1)
+	m.Run()
 }

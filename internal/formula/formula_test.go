@@ -9,9 +9,9 @@ import (
 )
 
 func at(f *Formula, x float64) float64 {
-	values := make([]float64, span+3)
-	f.Eval(values, slices.Repeat([]float64{x}, len(values)))
-	return values[span+2]
+	var value [1]float64
+	f.Eval(value[:], []float64{x})
+	return value[0]
 }
 
 var valuesAtThree = map[string]float64{

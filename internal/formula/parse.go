@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/expr-lang/expr/ast"
 	"github.com/expr-lang/expr/file"
@@ -23,6 +24,8 @@ type Formula struct {
 	depth int
 	// anonymous is set if the formula was written in one variable, which may stand for either.
 	anonymous bool
+	// compiled is made when the formula is first evaluated over a slice.
+	compiled atomic.Pointer[compiled]
 }
 
 // node is a number, a variable, a free name, or an operation on args.
@@ -35,9 +38,6 @@ type node struct {
 	table *table
 	args  []*node
 	apply operation
-	// If linearPart is set, the node is also factor·linearPart + value.
-	linearPart *node
-	factor     float64
 }
 
 const (

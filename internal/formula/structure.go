@@ -2,7 +2,10 @@ package formula
 
 // What a formula's structure tells, and the parts that it can be taken into.
 
-import "slices"
+import (
+	"fmt"
+	"slices"
+)
 
 // Uses reports whether the formula holds a variable, a free name or a smooth curve.
 func (f *Formula) Uses(name string) bool { return f.root.uses(name) }
@@ -91,6 +94,33 @@ func (n *node) separate() (ofT, ofX *node, ok bool) {
 	}
 	again := func(base *node) *node { return apply(n.op, append([]*node{base}, n.args[1:]...)...) }
 	return again(ofT), again(ofX), true
+}
+
+// TakeTime takes out the largest parts that hold t and nothing else. In rest, each has the name that is its key.
+func (f *Formula) TakeTime() (rest *Formula, parts map[string]*Formula) {
+	parts = map[string]*Formula{}
+	var take func(n *node) *node
+	take = func(n *node) *node {
+		if !n.uses(T) {
+			return n
+		}
+		if n.holdsOnly(T) {
+			name := fmt.Sprint("part ", len(parts))
+			parts[name] = build(n)
+			return &node{op: opName, name: name}
+		}
+		changed := &node{op: n.op, table: n.table, apply: n.apply}
+		for _, arg := range n.args {
+			changed.args = append(changed.args, take(arg))
+		}
+		return changed
+	}
+	return build(take(f.root)), parts
+}
+
+func (n *node) holdsOnly(name string) bool {
+	holdsAnother := func(arg *node) bool { return !arg.holdsOnly(name) }
+	return (n.name == "" || n.name == name) && !slices.ContainsFunc(n.args, holdsAnother)
 }
 
 // Affine reports whether f(v) = intercept + slope·v in one variable, judging by the formula's structure.

@@ -24,18 +24,14 @@ func (f *Formula) TableRange() (from, to float64, isTable bool) {
 	return times[0], times[len(times)-1], true
 }
 
-func (p *table) apply(dst, _, _ []float64) {
-	for i, t := range dst {
-		k, share := p.locate(t)
-		dst[i] = p.values[k-1] + share*(p.values[k]-p.values[k-1])
-	}
+func (p *table) apply(t, _, _ float64) float64 {
+	k, share := p.locate(t)
+	return p.values[k-1] + share*(p.values[k]-p.values[k-1])
 }
 
-func (p *table) applySlope(dst, _, _ []float64) {
-	for i, t := range dst {
-		k, _ := p.locate(t)
-		dst[i] = (p.values[k] - p.values[k-1]) / (p.times[k] - p.times[k-1])
-	}
+func (p *table) applySlope(t, _, _ float64) float64 {
+	k, _ := p.locate(t)
+	return (p.values[k] - p.values[k-1]) / (p.times[k] - p.times[k-1])
 }
 
 // locate returns the point that ends the line through t, and how far along it t lies, which is NaN outside the table.

@@ -104,6 +104,18 @@ func decaysAVX2(terms []struct {
 }, span *[16]float64, variance *[16]float64)
 
 //go:noescape
+func runAVX2(code []struct {
+	Op     int32
+	Result int32
+	A      int32
+	B      int32
+	C      int32
+}, operands []struct {
+	First  *[16]float64
+	Stride int
+}, rows int) int
+
+//go:noescape
 func normalsAVX512(dst [][16]float64, scale []float64, state *[4][8]uint64)
 
 //go:noescape
@@ -201,3 +213,15 @@ func decaysAVX512(terms []struct {
 	Rate   [16]float64
 	Weight [16]float64
 }, span *[16]float64, variance *[16]float64)
+
+//go:noescape
+func runAVX512(code []struct {
+	Op     int32
+	Result int32
+	A      int32
+	B      int32
+	C      int32
+}, operands []struct {
+	First  *[16]float64
+	Stride int
+}, rows int) int

@@ -2225,6 +2225,3846 @@ DATA c3e927e4fb7789f5c<>+48(SB)/8, $0x3e927e4fb7789f5c
 DATA c3e927e4fb7789f5c<>+56(SB)/8, $0x3e927e4fb7789f5c
 GLOBL c3e927e4fb7789f5c<>(SB), RODATA|NOPTR, $64
 
+// func runAVX2(code []struct{Op int32; Result int32; A int32; B int32; C int32}, operands []struct{First *[16]float64; Stride int}, rows int) int
+// Requires: AVX, AVX2, FMA3
+TEXT ·runAVX2(SB), NOSPLIT, $0-64
+	MOVQ code_base+0(FP), AX
+	XORQ CX, CX
+
+dispatch:
+	MOVL    (AX), DX
+	CMPL    DX, $0x0f
+	JAE     from_timesRoot
+	CMPL    DX, $0x07
+	JAE     from_addScaled
+	CMPL    DX, $0x03
+	JAE     from_divide
+	CMPL    DX, $0x01
+	JAE     from_subtract
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	MOVQ    rows+48(FP), DX
+
+loop41:
+	VMOVUPD (DI), Y0
+	VMOVUPD (R9), Y1
+	VADDPD  Y1, Y0, Y0
+	VMOVUPD Y0, (BX)
+	VMOVUPD 32(DI), Y0
+	VMOVUPD 32(R9), Y1
+	VADDPD  Y1, Y0, Y0
+	VMOVUPD Y0, 32(BX)
+	VMOVUPD 64(DI), Y0
+	VMOVUPD 64(R9), Y1
+	VADDPD  Y1, Y0, Y0
+	VMOVUPD Y0, 64(BX)
+	VMOVUPD 96(DI), Y0
+	VMOVUPD 96(R9), Y1
+	VADDPD  Y1, Y0, Y0
+	VMOVUPD Y0, 96(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	ADDQ    R10, R9
+	DECQ    DX
+	JNZ     loop41
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_subtract:
+	CMPL    DX, $0x02
+	JAE     from_multiply
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	MOVQ    rows+48(FP), DX
+
+loop42:
+	VMOVUPD (DI), Y0
+	VMOVUPD (R9), Y1
+	VSUBPD  Y1, Y0, Y0
+	VMOVUPD Y0, (BX)
+	VMOVUPD 32(DI), Y0
+	VMOVUPD 32(R9), Y1
+	VSUBPD  Y1, Y0, Y0
+	VMOVUPD Y0, 32(BX)
+	VMOVUPD 64(DI), Y0
+	VMOVUPD 64(R9), Y1
+	VSUBPD  Y1, Y0, Y0
+	VMOVUPD Y0, 64(BX)
+	VMOVUPD 96(DI), Y0
+	VMOVUPD 96(R9), Y1
+	VSUBPD  Y1, Y0, Y0
+	VMOVUPD Y0, 96(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	ADDQ    R10, R9
+	DECQ    DX
+	JNZ     loop42
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_multiply:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	MOVQ    rows+48(FP), DX
+
+loop43:
+	VMOVUPD (DI), Y0
+	VMOVUPD (R9), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, (BX)
+	VMOVUPD 32(DI), Y0
+	VMOVUPD 32(R9), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, 32(BX)
+	VMOVUPD 64(DI), Y0
+	VMOVUPD 64(R9), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, 64(BX)
+	VMOVUPD 96(DI), Y0
+	VMOVUPD 96(R9), Y1
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, 96(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	ADDQ    R10, R9
+	DECQ    DX
+	JNZ     loop43
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_divide:
+	CMPL    DX, $0x05
+	JAE     from_productMinus
+	CMPL    DX, $0x04
+	JAE     from_productPlus
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	MOVQ    rows+48(FP), DX
+
+loop44:
+	VMOVUPD (DI), Y0
+	VMOVUPD (R9), Y1
+	VDIVPD  Y1, Y0, Y0
+	VMOVUPD Y0, (BX)
+	VMOVUPD 32(DI), Y0
+	VMOVUPD 32(R9), Y1
+	VDIVPD  Y1, Y0, Y0
+	VMOVUPD Y0, 32(BX)
+	VMOVUPD 64(DI), Y0
+	VMOVUPD 64(R9), Y1
+	VDIVPD  Y1, Y0, Y0
+	VMOVUPD Y0, 64(BX)
+	VMOVUPD 96(DI), Y0
+	VMOVUPD 96(R9), Y1
+	VDIVPD  Y1, Y0, Y0
+	VMOVUPD Y0, 96(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	ADDQ    R10, R9
+	DECQ    DX
+	JNZ     loop44
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_productPlus:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	MOVLQSX 16(AX), R11
+	SHLQ    $0x04, R11
+	MOVQ    8(DX)(R11*1), R12
+	MOVQ    (DX)(R11*1), R11
+	MOVQ    rows+48(FP), DX
+
+loop45:
+	VMOVUPD (DI), Y0
+	VMOVUPD (R9), Y1
+	VMOVUPD (R11), Y2
+	VMULPD  Y1, Y0, Y0
+	VADDPD  Y2, Y0, Y0
+	VMOVUPD Y0, (BX)
+	VMOVUPD 32(DI), Y0
+	VMOVUPD 32(R9), Y1
+	VMOVUPD 32(R11), Y2
+	VMULPD  Y1, Y0, Y0
+	VADDPD  Y2, Y0, Y0
+	VMOVUPD Y0, 32(BX)
+	VMOVUPD 64(DI), Y0
+	VMOVUPD 64(R9), Y1
+	VMOVUPD 64(R11), Y2
+	VMULPD  Y1, Y0, Y0
+	VADDPD  Y2, Y0, Y0
+	VMOVUPD Y0, 64(BX)
+	VMOVUPD 96(DI), Y0
+	VMOVUPD 96(R9), Y1
+	VMOVUPD 96(R11), Y2
+	VMULPD  Y1, Y0, Y0
+	VADDPD  Y2, Y0, Y0
+	VMOVUPD Y0, 96(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	ADDQ    R10, R9
+	ADDQ    R12, R11
+	DECQ    DX
+	JNZ     loop45
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_productMinus:
+	CMPL    DX, $0x06
+	JAE     from_minusProduct
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	MOVLQSX 16(AX), R11
+	SHLQ    $0x04, R11
+	MOVQ    8(DX)(R11*1), R12
+	MOVQ    (DX)(R11*1), R11
+	MOVQ    rows+48(FP), DX
+
+loop46:
+	VMOVUPD (DI), Y0
+	VMOVUPD (R9), Y1
+	VMOVUPD (R11), Y2
+	VMULPD  Y1, Y0, Y0
+	VSUBPD  Y2, Y0, Y0
+	VMOVUPD Y0, (BX)
+	VMOVUPD 32(DI), Y0
+	VMOVUPD 32(R9), Y1
+	VMOVUPD 32(R11), Y2
+	VMULPD  Y1, Y0, Y0
+	VSUBPD  Y2, Y0, Y0
+	VMOVUPD Y0, 32(BX)
+	VMOVUPD 64(DI), Y0
+	VMOVUPD 64(R9), Y1
+	VMOVUPD 64(R11), Y2
+	VMULPD  Y1, Y0, Y0
+	VSUBPD  Y2, Y0, Y0
+	VMOVUPD Y0, 64(BX)
+	VMOVUPD 96(DI), Y0
+	VMOVUPD 96(R9), Y1
+	VMOVUPD 96(R11), Y2
+	VMULPD  Y1, Y0, Y0
+	VSUBPD  Y2, Y0, Y0
+	VMOVUPD Y0, 96(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	ADDQ    R10, R9
+	ADDQ    R12, R11
+	DECQ    DX
+	JNZ     loop46
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_minusProduct:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	MOVLQSX 16(AX), R11
+	SHLQ    $0x04, R11
+	MOVQ    8(DX)(R11*1), R12
+	MOVQ    (DX)(R11*1), R11
+	MOVQ    rows+48(FP), DX
+
+loop47:
+	VMOVUPD (DI), Y0
+	VMOVUPD (R9), Y1
+	VMOVUPD (R11), Y2
+	VMULPD  Y1, Y0, Y0
+	VSUBPD  Y0, Y2, Y0
+	VMOVUPD Y0, (BX)
+	VMOVUPD 32(DI), Y0
+	VMOVUPD 32(R9), Y1
+	VMOVUPD 32(R11), Y2
+	VMULPD  Y1, Y0, Y0
+	VSUBPD  Y0, Y2, Y0
+	VMOVUPD Y0, 32(BX)
+	VMOVUPD 64(DI), Y0
+	VMOVUPD 64(R9), Y1
+	VMOVUPD 64(R11), Y2
+	VMULPD  Y1, Y0, Y0
+	VSUBPD  Y0, Y2, Y0
+	VMOVUPD Y0, 64(BX)
+	VMOVUPD 96(DI), Y0
+	VMOVUPD 96(R9), Y1
+	VMOVUPD 96(R11), Y2
+	VMULPD  Y1, Y0, Y0
+	VSUBPD  Y0, Y2, Y0
+	VMOVUPD Y0, 96(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	ADDQ    R10, R9
+	ADDQ    R12, R11
+	DECQ    DX
+	JNZ     loop47
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_addScaled:
+	CMPL         DX, $0x0b
+	JAE          from_sign
+	CMPL         DX, $0x09
+	JAE          from_copy
+	CMPL         DX, $0x08
+	JAE          from_spread
+	MOVQ         operands_base+24(FP), DX
+	MOVLQSX      4(AX), BX
+	SHLQ         $0x04, BX
+	MOVQ         8(DX)(BX*1), SI
+	MOVQ         (DX)(BX*1), BX
+	MOVLQSX      8(AX), DI
+	SHLQ         $0x04, DI
+	MOVQ         8(DX)(DI*1), R8
+	MOVQ         (DX)(DI*1), DI
+	MOVLQSX      12(AX), R9
+	SHLQ         $0x04, R9
+	MOVQ         8(DX)(R9*1), R10
+	MOVQ         (DX)(R9*1), R9
+	MOVLQSX      16(AX), R11
+	SHLQ         $0x04, R11
+	MOVQ         8(DX)(R11*1), R12
+	MOVQ         (DX)(R11*1), R11
+	VBROADCASTSD (DI), Y0
+	MOVQ         rows+48(FP), DX
+
+loop48:
+	VMOVUPD     (R9), Y1
+	VMOVUPD     (R11), Y2
+	VMOVUPD     Y2, Y2
+	VFMADD231PD Y1, Y0, Y2
+	VMOVUPD     Y2, (BX)
+	VMOVUPD     32(R9), Y1
+	VMOVUPD     32(R11), Y2
+	VMOVUPD     Y2, Y2
+	VFMADD231PD Y1, Y0, Y2
+	VMOVUPD     Y2, 32(BX)
+	VMOVUPD     64(R9), Y1
+	VMOVUPD     64(R11), Y2
+	VMOVUPD     Y2, Y2
+	VFMADD231PD Y1, Y0, Y2
+	VMOVUPD     Y2, 64(BX)
+	VMOVUPD     96(R9), Y1
+	VMOVUPD     96(R11), Y2
+	VMOVUPD     Y2, Y2
+	VFMADD231PD Y1, Y0, Y2
+	VMOVUPD     Y2, 96(BX)
+	ADDQ        SI, BX
+	ADDQ        R8, DI
+	ADDQ        R10, R9
+	ADDQ        R12, R11
+	DECQ        DX
+	JNZ         loop48
+	ADDQ        $0x00000014, AX
+	INCQ        CX
+	MOVQ        code_len+8(FP), DX
+	CMPQ        CX, DX
+	JB          dispatch
+	JMP         stop
+
+from_spread:
+	MOVQ         operands_base+24(FP), DX
+	MOVLQSX      4(AX), BX
+	SHLQ         $0x04, BX
+	MOVQ         8(DX)(BX*1), SI
+	MOVQ         (DX)(BX*1), BX
+	MOVLQSX      8(AX), DI
+	SHLQ         $0x04, DI
+	MOVQ         8(DX)(DI*1), R8
+	MOVQ         (DX)(DI*1), DI
+	VBROADCASTSD (DI), Y0
+	MOVQ         rows+48(FP), DX
+
+loop49:
+	VMOVUPD Y0, (BX)
+	VMOVUPD Y0, 32(BX)
+	VMOVUPD Y0, 64(BX)
+	VMOVUPD Y0, 96(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	DECQ    DX
+	JNZ     loop49
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_copy:
+	CMPL    DX, $0x0a
+	JAE     from_abs
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVQ    rows+48(FP), DX
+
+loop50:
+	VMOVUPD (DI), Y0
+	VMOVUPD Y0, (BX)
+	VMOVUPD 32(DI), Y0
+	VMOVUPD Y0, 32(BX)
+	VMOVUPD 64(DI), Y0
+	VMOVUPD Y0, 64(BX)
+	VMOVUPD 96(DI), Y0
+	VMOVUPD Y0, 96(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	DECQ    DX
+	JNZ     loop50
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_abs:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVQ    rows+48(FP), DX
+
+loop51:
+	VMOVUPD (DI), Y0
+	VANDPD  c7fffffffffffffff<>+0(SB), Y0, Y0
+	VMOVUPD Y0, (BX)
+	VMOVUPD 32(DI), Y0
+	VANDPD  c7fffffffffffffff<>+0(SB), Y0, Y0
+	VMOVUPD Y0, 32(BX)
+	VMOVUPD 64(DI), Y0
+	VANDPD  c7fffffffffffffff<>+0(SB), Y0, Y0
+	VMOVUPD Y0, 64(BX)
+	VMOVUPD 96(DI), Y0
+	VANDPD  c7fffffffffffffff<>+0(SB), Y0, Y0
+	VMOVUPD Y0, 96(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	DECQ    DX
+	JNZ     loop51
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_sign:
+	CMPL    DX, $0x0d
+	JAE     from_ceil
+	CMPL    DX, $0x0c
+	JAE     from_floor
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVQ    rows+48(FP), DX
+
+loop52:
+	VMOVUPD   (DI), Y0
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y0, Y1
+	VANDPD    c8000000000000000<>+0(SB), Y0, Y2
+	VORPD     c3ff0000000000000<>+0(SB), Y2, Y2
+	VMOVUPD   Y0, Y0
+	VBLENDVPD Y1, Y2, Y0, Y0
+	VMOVUPD   Y0, (BX)
+	VMOVUPD   32(DI), Y0
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y0, Y1
+	VANDPD    c8000000000000000<>+0(SB), Y0, Y2
+	VORPD     c3ff0000000000000<>+0(SB), Y2, Y2
+	VMOVUPD   Y0, Y0
+	VBLENDVPD Y1, Y2, Y0, Y0
+	VMOVUPD   Y0, 32(BX)
+	VMOVUPD   64(DI), Y0
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y0, Y1
+	VANDPD    c8000000000000000<>+0(SB), Y0, Y2
+	VORPD     c3ff0000000000000<>+0(SB), Y2, Y2
+	VMOVUPD   Y0, Y0
+	VBLENDVPD Y1, Y2, Y0, Y0
+	VMOVUPD   Y0, 64(BX)
+	VMOVUPD   96(DI), Y0
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y0, Y1
+	VANDPD    c8000000000000000<>+0(SB), Y0, Y2
+	VORPD     c3ff0000000000000<>+0(SB), Y2, Y2
+	VMOVUPD   Y0, Y0
+	VBLENDVPD Y1, Y2, Y0, Y0
+	VMOVUPD   Y0, 96(BX)
+	ADDQ      SI, BX
+	ADDQ      R8, DI
+	DECQ      DX
+	JNZ       loop52
+	ADDQ      $0x00000014, AX
+	INCQ      CX
+	MOVQ      code_len+8(FP), DX
+	CMPQ      CX, DX
+	JB        dispatch
+	JMP       stop
+
+from_floor:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVQ    rows+48(FP), DX
+
+loop53:
+	VMOVUPD  (DI), Y0
+	VROUNDPD $0x09, Y0, Y0
+	VMOVUPD  Y0, (BX)
+	VMOVUPD  32(DI), Y0
+	VROUNDPD $0x09, Y0, Y0
+	VMOVUPD  Y0, 32(BX)
+	VMOVUPD  64(DI), Y0
+	VROUNDPD $0x09, Y0, Y0
+	VMOVUPD  Y0, 64(BX)
+	VMOVUPD  96(DI), Y0
+	VROUNDPD $0x09, Y0, Y0
+	VMOVUPD  Y0, 96(BX)
+	ADDQ     SI, BX
+	ADDQ     R8, DI
+	DECQ     DX
+	JNZ      loop53
+	ADDQ     $0x00000014, AX
+	INCQ     CX
+	MOVQ     code_len+8(FP), DX
+	CMPQ     CX, DX
+	JB       dispatch
+	JMP      stop
+
+from_ceil:
+	CMPL    DX, $0x0e
+	JAE     from_sqrt
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVQ    rows+48(FP), DX
+
+loop54:
+	VMOVUPD  (DI), Y0
+	VROUNDPD $0x0a, Y0, Y0
+	VMOVUPD  Y0, (BX)
+	VMOVUPD  32(DI), Y0
+	VROUNDPD $0x0a, Y0, Y0
+	VMOVUPD  Y0, 32(BX)
+	VMOVUPD  64(DI), Y0
+	VROUNDPD $0x0a, Y0, Y0
+	VMOVUPD  Y0, 64(BX)
+	VMOVUPD  96(DI), Y0
+	VROUNDPD $0x0a, Y0, Y0
+	VMOVUPD  Y0, 96(BX)
+	ADDQ     SI, BX
+	ADDQ     R8, DI
+	DECQ     DX
+	JNZ      loop54
+	ADDQ     $0x00000014, AX
+	INCQ     CX
+	MOVQ     code_len+8(FP), DX
+	CMPQ     CX, DX
+	JB       dispatch
+	JMP      stop
+
+from_sqrt:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVQ    rows+48(FP), DX
+
+loop55:
+	VMOVUPD (DI), Y0
+	VSQRTPD Y0, Y0
+	VMOVUPD Y0, (BX)
+	VMOVUPD 32(DI), Y0
+	VSQRTPD Y0, Y0
+	VMOVUPD Y0, 32(BX)
+	VMOVUPD 64(DI), Y0
+	VSQRTPD Y0, Y0
+	VMOVUPD Y0, 64(BX)
+	VMOVUPD 96(DI), Y0
+	VSQRTPD Y0, Y0
+	VMOVUPD Y0, 96(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	DECQ    DX
+	JNZ     loop55
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_timesRoot:
+	CMPL    DX, $0x17
+	JAE     from_max
+	CMPL    DX, $0x13
+	JAE     from_choose
+	CMPL    DX, $0x11
+	JAE     from_lessOrEqual
+	CMPL    DX, $0x10
+	JAE     from_less
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	MOVQ    rows+48(FP), DX
+
+loop56:
+	VMOVUPD   (DI), Y0
+	VMOVUPD   (R9), Y1
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y0, Y2
+	VMOVUPD   Y0, Y0
+	VBLENDVPD Y2, c7ff0000000000000<>+0(SB), Y0, Y0
+	VSQRTPD   Y0, Y0
+	VMULPD    Y1, Y0, Y0
+	VANDPD    c7fffffffffffffff<>+0(SB), Y0, Y0
+	VMOVUPD   Y0, (BX)
+	VMOVUPD   32(DI), Y0
+	VMOVUPD   32(R9), Y1
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y0, Y2
+	VMOVUPD   Y0, Y0
+	VBLENDVPD Y2, c7ff0000000000000<>+0(SB), Y0, Y0
+	VSQRTPD   Y0, Y0
+	VMULPD    Y1, Y0, Y0
+	VANDPD    c7fffffffffffffff<>+0(SB), Y0, Y0
+	VMOVUPD   Y0, 32(BX)
+	VMOVUPD   64(DI), Y0
+	VMOVUPD   64(R9), Y1
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y0, Y2
+	VMOVUPD   Y0, Y0
+	VBLENDVPD Y2, c7ff0000000000000<>+0(SB), Y0, Y0
+	VSQRTPD   Y0, Y0
+	VMULPD    Y1, Y0, Y0
+	VANDPD    c7fffffffffffffff<>+0(SB), Y0, Y0
+	VMOVUPD   Y0, 64(BX)
+	VMOVUPD   96(DI), Y0
+	VMOVUPD   96(R9), Y1
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y0, Y2
+	VMOVUPD   Y0, Y0
+	VBLENDVPD Y2, c7ff0000000000000<>+0(SB), Y0, Y0
+	VSQRTPD   Y0, Y0
+	VMULPD    Y1, Y0, Y0
+	VANDPD    c7fffffffffffffff<>+0(SB), Y0, Y0
+	VMOVUPD   Y0, 96(BX)
+	ADDQ      SI, BX
+	ADDQ      R8, DI
+	ADDQ      R10, R9
+	DECQ      DX
+	JNZ       loop56
+	ADDQ      $0x00000014, AX
+	INCQ      CX
+	MOVQ      code_len+8(FP), DX
+	CMPQ      CX, DX
+	JB        dispatch
+	JMP       stop
+
+from_less:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	MOVQ    rows+48(FP), DX
+
+loop57:
+	VMOVUPD   (DI), Y0
+	VMOVUPD   (R9), Y1
+	VCMPPD    $0x11, Y1, Y0, Y2
+	VMOVUPD   c0000000000000000<>+0(SB), Y3
+	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
+	VCMPPD    $0x03, Y1, Y0, Y0
+	VMOVUPD   Y3, Y1
+	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
+	VMOVUPD   Y1, (BX)
+	VMOVUPD   32(DI), Y0
+	VMOVUPD   32(R9), Y1
+	VCMPPD    $0x11, Y1, Y0, Y2
+	VMOVUPD   c0000000000000000<>+0(SB), Y3
+	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
+	VCMPPD    $0x03, Y1, Y0, Y0
+	VMOVUPD   Y3, Y1
+	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
+	VMOVUPD   Y1, 32(BX)
+	VMOVUPD   64(DI), Y0
+	VMOVUPD   64(R9), Y1
+	VCMPPD    $0x11, Y1, Y0, Y2
+	VMOVUPD   c0000000000000000<>+0(SB), Y3
+	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
+	VCMPPD    $0x03, Y1, Y0, Y0
+	VMOVUPD   Y3, Y1
+	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
+	VMOVUPD   Y1, 64(BX)
+	VMOVUPD   96(DI), Y0
+	VMOVUPD   96(R9), Y1
+	VCMPPD    $0x11, Y1, Y0, Y2
+	VMOVUPD   c0000000000000000<>+0(SB), Y3
+	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
+	VCMPPD    $0x03, Y1, Y0, Y0
+	VMOVUPD   Y3, Y1
+	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
+	VMOVUPD   Y1, 96(BX)
+	ADDQ      SI, BX
+	ADDQ      R8, DI
+	ADDQ      R10, R9
+	DECQ      DX
+	JNZ       loop57
+	ADDQ      $0x00000014, AX
+	INCQ      CX
+	MOVQ      code_len+8(FP), DX
+	CMPQ      CX, DX
+	JB        dispatch
+	JMP       stop
+
+from_lessOrEqual:
+	CMPL    DX, $0x12
+	JAE     from_equal
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	MOVQ    rows+48(FP), DX
+
+loop58:
+	VMOVUPD   (DI), Y0
+	VMOVUPD   (R9), Y1
+	VCMPPD    $0x12, Y1, Y0, Y2
+	VMOVUPD   c0000000000000000<>+0(SB), Y3
+	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
+	VCMPPD    $0x03, Y1, Y0, Y0
+	VMOVUPD   Y3, Y1
+	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
+	VMOVUPD   Y1, (BX)
+	VMOVUPD   32(DI), Y0
+	VMOVUPD   32(R9), Y1
+	VCMPPD    $0x12, Y1, Y0, Y2
+	VMOVUPD   c0000000000000000<>+0(SB), Y3
+	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
+	VCMPPD    $0x03, Y1, Y0, Y0
+	VMOVUPD   Y3, Y1
+	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
+	VMOVUPD   Y1, 32(BX)
+	VMOVUPD   64(DI), Y0
+	VMOVUPD   64(R9), Y1
+	VCMPPD    $0x12, Y1, Y0, Y2
+	VMOVUPD   c0000000000000000<>+0(SB), Y3
+	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
+	VCMPPD    $0x03, Y1, Y0, Y0
+	VMOVUPD   Y3, Y1
+	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
+	VMOVUPD   Y1, 64(BX)
+	VMOVUPD   96(DI), Y0
+	VMOVUPD   96(R9), Y1
+	VCMPPD    $0x12, Y1, Y0, Y2
+	VMOVUPD   c0000000000000000<>+0(SB), Y3
+	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
+	VCMPPD    $0x03, Y1, Y0, Y0
+	VMOVUPD   Y3, Y1
+	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
+	VMOVUPD   Y1, 96(BX)
+	ADDQ      SI, BX
+	ADDQ      R8, DI
+	ADDQ      R10, R9
+	DECQ      DX
+	JNZ       loop58
+	ADDQ      $0x00000014, AX
+	INCQ      CX
+	MOVQ      code_len+8(FP), DX
+	CMPQ      CX, DX
+	JB        dispatch
+	JMP       stop
+
+from_equal:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	MOVQ    rows+48(FP), DX
+
+loop59:
+	VMOVUPD   (DI), Y0
+	VMOVUPD   (R9), Y1
+	VCMPPD    $0x00, Y1, Y0, Y2
+	VMOVUPD   c0000000000000000<>+0(SB), Y3
+	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
+	VCMPPD    $0x03, Y1, Y0, Y0
+	VMOVUPD   Y3, Y1
+	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
+	VMOVUPD   Y1, (BX)
+	VMOVUPD   32(DI), Y0
+	VMOVUPD   32(R9), Y1
+	VCMPPD    $0x00, Y1, Y0, Y2
+	VMOVUPD   c0000000000000000<>+0(SB), Y3
+	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
+	VCMPPD    $0x03, Y1, Y0, Y0
+	VMOVUPD   Y3, Y1
+	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
+	VMOVUPD   Y1, 32(BX)
+	VMOVUPD   64(DI), Y0
+	VMOVUPD   64(R9), Y1
+	VCMPPD    $0x00, Y1, Y0, Y2
+	VMOVUPD   c0000000000000000<>+0(SB), Y3
+	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
+	VCMPPD    $0x03, Y1, Y0, Y0
+	VMOVUPD   Y3, Y1
+	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
+	VMOVUPD   Y1, 64(BX)
+	VMOVUPD   96(DI), Y0
+	VMOVUPD   96(R9), Y1
+	VCMPPD    $0x00, Y1, Y0, Y2
+	VMOVUPD   c0000000000000000<>+0(SB), Y3
+	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
+	VCMPPD    $0x03, Y1, Y0, Y0
+	VMOVUPD   Y3, Y1
+	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
+	VMOVUPD   Y1, 96(BX)
+	ADDQ      SI, BX
+	ADDQ      R8, DI
+	ADDQ      R10, R9
+	DECQ      DX
+	JNZ       loop59
+	ADDQ      $0x00000014, AX
+	INCQ      CX
+	MOVQ      code_len+8(FP), DX
+	CMPQ      CX, DX
+	JB        dispatch
+	JMP       stop
+
+from_choose:
+	CMPL    DX, $0x15
+	JAE     from_atan
+	CMPL    DX, $0x14
+	JAE     from_tanh
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	MOVLQSX 16(AX), R11
+	SHLQ    $0x04, R11
+	MOVQ    8(DX)(R11*1), R12
+	MOVQ    (DX)(R11*1), R11
+	MOVQ    rows+48(FP), DX
+
+loop60:
+	VMOVUPD   (DI), Y0
+	VMOVUPD   (R9), Y1
+	VMOVUPD   (R11), Y2
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y0, Y3
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y0, Y4
+	VMOVUPD   Y0, Y0
+	VBLENDVPD Y4, Y2, Y0, Y0
+	VMOVUPD   Y0, Y0
+	VBLENDVPD Y3, Y1, Y0, Y0
+	VMOVUPD   Y0, (BX)
+	VMOVUPD   32(DI), Y0
+	VMOVUPD   32(R9), Y1
+	VMOVUPD   32(R11), Y2
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y0, Y3
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y0, Y4
+	VMOVUPD   Y0, Y0
+	VBLENDVPD Y4, Y2, Y0, Y0
+	VMOVUPD   Y0, Y0
+	VBLENDVPD Y3, Y1, Y0, Y0
+	VMOVUPD   Y0, 32(BX)
+	VMOVUPD   64(DI), Y0
+	VMOVUPD   64(R9), Y1
+	VMOVUPD   64(R11), Y2
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y0, Y3
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y0, Y4
+	VMOVUPD   Y0, Y0
+	VBLENDVPD Y4, Y2, Y0, Y0
+	VMOVUPD   Y0, Y0
+	VBLENDVPD Y3, Y1, Y0, Y0
+	VMOVUPD   Y0, 64(BX)
+	VMOVUPD   96(DI), Y0
+	VMOVUPD   96(R9), Y1
+	VMOVUPD   96(R11), Y2
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y0, Y3
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y0, Y4
+	VMOVUPD   Y0, Y0
+	VBLENDVPD Y4, Y2, Y0, Y0
+	VMOVUPD   Y0, Y0
+	VBLENDVPD Y3, Y1, Y0, Y0
+	VMOVUPD   Y0, 96(BX)
+	ADDQ      SI, BX
+	ADDQ      R8, DI
+	ADDQ      R10, R9
+	ADDQ      R12, R11
+	DECQ      DX
+	JNZ       loop60
+	ADDQ      $0x00000014, AX
+	INCQ      CX
+	MOVQ      code_len+8(FP), DX
+	CMPQ      CX, DX
+	JB        dispatch
+	JMP       stop
+
+from_tanh:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVQ    rows+48(FP), DX
+
+loop61:
+	VMOVUPD      (DI), Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
+	VMOVUPD      c4034000000000000<>+0(SB), Y2
+	VMINPD       Y1, Y2, Y1
+	VADDPD       Y1, Y1, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f811111111100df<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      Y5, Y3
+	VFMADD231PD  Y1, Y4, Y3
+	VMULPD       Y1, Y1, Y4
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y4, Y3, Y1
+	VPADDQ       c00000000000003ff<>+0(SB), Y2, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VADDPD       c4000000000000000<>+0(SB), Y3, Y1
+	VDIVPD       Y1, Y3, Y1
+	VANDPD       c8000000000000000<>+0(SB), Y0, Y0
+	VORPD        Y0, Y1, Y0
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      32(DI), Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
+	VMOVUPD      c4034000000000000<>+0(SB), Y2
+	VMINPD       Y1, Y2, Y1
+	VADDPD       Y1, Y1, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f811111111100df<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      Y5, Y3
+	VFMADD231PD  Y1, Y4, Y3
+	VMULPD       Y1, Y1, Y4
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y4, Y3, Y1
+	VPADDQ       c00000000000003ff<>+0(SB), Y2, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VADDPD       c4000000000000000<>+0(SB), Y3, Y1
+	VDIVPD       Y1, Y3, Y1
+	VANDPD       c8000000000000000<>+0(SB), Y0, Y0
+	VORPD        Y0, Y1, Y0
+	VMOVUPD      Y0, 32(BX)
+	VMOVUPD      64(DI), Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
+	VMOVUPD      c4034000000000000<>+0(SB), Y2
+	VMINPD       Y1, Y2, Y1
+	VADDPD       Y1, Y1, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f811111111100df<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      Y5, Y3
+	VFMADD231PD  Y1, Y4, Y3
+	VMULPD       Y1, Y1, Y4
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y4, Y3, Y1
+	VPADDQ       c00000000000003ff<>+0(SB), Y2, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VADDPD       c4000000000000000<>+0(SB), Y3, Y1
+	VDIVPD       Y1, Y3, Y1
+	VANDPD       c8000000000000000<>+0(SB), Y0, Y0
+	VORPD        Y0, Y1, Y0
+	VMOVUPD      Y0, 64(BX)
+	VMOVUPD      96(DI), Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
+	VMOVUPD      c4034000000000000<>+0(SB), Y2
+	VMINPD       Y1, Y2, Y1
+	VADDPD       Y1, Y1, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f811111111100df<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      Y5, Y3
+	VFMADD231PD  Y1, Y4, Y3
+	VMULPD       Y1, Y1, Y4
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y4, Y3, Y1
+	VPADDQ       c00000000000003ff<>+0(SB), Y2, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VADDPD       c4000000000000000<>+0(SB), Y3, Y1
+	VDIVPD       Y1, Y3, Y1
+	VANDPD       c8000000000000000<>+0(SB), Y0, Y0
+	VORPD        Y0, Y1, Y0
+	VMOVUPD      Y0, 96(BX)
+	ADDQ         SI, BX
+	ADDQ         R8, DI
+	DECQ         DX
+	JNZ          loop61
+	ADDQ         $0x00000014, AX
+	INCQ         CX
+	MOVQ         code_len+8(FP), DX
+	CMPQ         CX, DX
+	JB           dispatch
+	JMP          stop
+
+from_atan:
+	CMPL    DX, $0x16
+	JAE     from_min
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVQ    rows+48(FP), DX
+
+loop62:
+	VMOVUPD     (DI), Y0
+	VANDPD      c7fffffffffffffff<>+0(SB), Y0, Y1
+	VCMPPD      $0x1e, c3fda827999fcef32<>+0(SB), Y1, Y2
+	VCMPPD      $0x1e, c4003504f333f9de6<>+0(SB), Y1, Y3
+	VSUBPD      c3ff0000000000000<>+0(SB), Y1, Y4
+	VMOVUPD     Y1, Y5
+	VBLENDVPD   Y2, Y4, Y5, Y5
+	VMOVUPD     Y5, Y4
+	VBLENDVPD   Y3, cbff0000000000000<>+0(SB), Y4, Y4
+	VADDPD      c3ff0000000000000<>+0(SB), Y1, Y5
+	VMOVUPD     c3ff0000000000000<>+0(SB), Y6
+	VBLENDVPD   Y2, Y5, Y6, Y6
+	VMOVUPD     Y6, Y5
+	VBLENDVPD   Y3, Y1, Y5, Y5
+	VDIVPD      Y5, Y4, Y1
+	VMOVUPD     c0000000000000000<>+0(SB), Y4
+	VBLENDVPD   Y2, c3fe921fb54442d18<>+0(SB), Y4, Y4
+	VMOVUPD     Y4, Y2
+	VBLENDVPD   Y3, c3ff921fb54442d18<>+0(SB), Y2, Y2
+	VMULPD      Y1, Y1, Y3
+	VMULPD      Y3, Y3, Y4
+	VMOVUPD     cbf93a9d3ecd53402<>+0(SB), Y5
+	VMOVUPD     c3fa4190f7be35fa0<>+0(SB), Y6
+	VMOVUPD     cbfaa0aa7efdfe2fe<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fadfe9b40b7aacf<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfb10faad2c3c8fb<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fb3b126712f995b<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfb745d0b587715b<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fbc71c718681e47<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfc24924924384f6<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fc999999999937b<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfd5555555555554<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     Y5, Y4
+	VFMADD231PD Y3, Y6, Y4
+	VMULPD      Y3, Y1, Y3
+	VMOVUPD     Y1, Y1
+	VFMADD231PD Y3, Y4, Y1
+	VADDPD      Y1, Y2, Y1
+	VANDPD      c8000000000000000<>+0(SB), Y0, Y0
+	VORPD       Y0, Y1, Y0
+	VMOVUPD     Y0, (BX)
+	VMOVUPD     32(DI), Y0
+	VANDPD      c7fffffffffffffff<>+0(SB), Y0, Y1
+	VCMPPD      $0x1e, c3fda827999fcef32<>+0(SB), Y1, Y2
+	VCMPPD      $0x1e, c4003504f333f9de6<>+0(SB), Y1, Y3
+	VSUBPD      c3ff0000000000000<>+0(SB), Y1, Y4
+	VMOVUPD     Y1, Y5
+	VBLENDVPD   Y2, Y4, Y5, Y5
+	VMOVUPD     Y5, Y4
+	VBLENDVPD   Y3, cbff0000000000000<>+0(SB), Y4, Y4
+	VADDPD      c3ff0000000000000<>+0(SB), Y1, Y5
+	VMOVUPD     c3ff0000000000000<>+0(SB), Y6
+	VBLENDVPD   Y2, Y5, Y6, Y6
+	VMOVUPD     Y6, Y5
+	VBLENDVPD   Y3, Y1, Y5, Y5
+	VDIVPD      Y5, Y4, Y1
+	VMOVUPD     c0000000000000000<>+0(SB), Y4
+	VBLENDVPD   Y2, c3fe921fb54442d18<>+0(SB), Y4, Y4
+	VMOVUPD     Y4, Y2
+	VBLENDVPD   Y3, c3ff921fb54442d18<>+0(SB), Y2, Y2
+	VMULPD      Y1, Y1, Y3
+	VMULPD      Y3, Y3, Y4
+	VMOVUPD     cbf93a9d3ecd53402<>+0(SB), Y5
+	VMOVUPD     c3fa4190f7be35fa0<>+0(SB), Y6
+	VMOVUPD     cbfaa0aa7efdfe2fe<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fadfe9b40b7aacf<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfb10faad2c3c8fb<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fb3b126712f995b<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfb745d0b587715b<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fbc71c718681e47<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfc24924924384f6<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fc999999999937b<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfd5555555555554<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     Y5, Y4
+	VFMADD231PD Y3, Y6, Y4
+	VMULPD      Y3, Y1, Y3
+	VMOVUPD     Y1, Y1
+	VFMADD231PD Y3, Y4, Y1
+	VADDPD      Y1, Y2, Y1
+	VANDPD      c8000000000000000<>+0(SB), Y0, Y0
+	VORPD       Y0, Y1, Y0
+	VMOVUPD     Y0, 32(BX)
+	VMOVUPD     64(DI), Y0
+	VANDPD      c7fffffffffffffff<>+0(SB), Y0, Y1
+	VCMPPD      $0x1e, c3fda827999fcef32<>+0(SB), Y1, Y2
+	VCMPPD      $0x1e, c4003504f333f9de6<>+0(SB), Y1, Y3
+	VSUBPD      c3ff0000000000000<>+0(SB), Y1, Y4
+	VMOVUPD     Y1, Y5
+	VBLENDVPD   Y2, Y4, Y5, Y5
+	VMOVUPD     Y5, Y4
+	VBLENDVPD   Y3, cbff0000000000000<>+0(SB), Y4, Y4
+	VADDPD      c3ff0000000000000<>+0(SB), Y1, Y5
+	VMOVUPD     c3ff0000000000000<>+0(SB), Y6
+	VBLENDVPD   Y2, Y5, Y6, Y6
+	VMOVUPD     Y6, Y5
+	VBLENDVPD   Y3, Y1, Y5, Y5
+	VDIVPD      Y5, Y4, Y1
+	VMOVUPD     c0000000000000000<>+0(SB), Y4
+	VBLENDVPD   Y2, c3fe921fb54442d18<>+0(SB), Y4, Y4
+	VMOVUPD     Y4, Y2
+	VBLENDVPD   Y3, c3ff921fb54442d18<>+0(SB), Y2, Y2
+	VMULPD      Y1, Y1, Y3
+	VMULPD      Y3, Y3, Y4
+	VMOVUPD     cbf93a9d3ecd53402<>+0(SB), Y5
+	VMOVUPD     c3fa4190f7be35fa0<>+0(SB), Y6
+	VMOVUPD     cbfaa0aa7efdfe2fe<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fadfe9b40b7aacf<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfb10faad2c3c8fb<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fb3b126712f995b<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfb745d0b587715b<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fbc71c718681e47<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfc24924924384f6<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fc999999999937b<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfd5555555555554<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     Y5, Y4
+	VFMADD231PD Y3, Y6, Y4
+	VMULPD      Y3, Y1, Y3
+	VMOVUPD     Y1, Y1
+	VFMADD231PD Y3, Y4, Y1
+	VADDPD      Y1, Y2, Y1
+	VANDPD      c8000000000000000<>+0(SB), Y0, Y0
+	VORPD       Y0, Y1, Y0
+	VMOVUPD     Y0, 64(BX)
+	VMOVUPD     96(DI), Y0
+	VANDPD      c7fffffffffffffff<>+0(SB), Y0, Y1
+	VCMPPD      $0x1e, c3fda827999fcef32<>+0(SB), Y1, Y2
+	VCMPPD      $0x1e, c4003504f333f9de6<>+0(SB), Y1, Y3
+	VSUBPD      c3ff0000000000000<>+0(SB), Y1, Y4
+	VMOVUPD     Y1, Y5
+	VBLENDVPD   Y2, Y4, Y5, Y5
+	VMOVUPD     Y5, Y4
+	VBLENDVPD   Y3, cbff0000000000000<>+0(SB), Y4, Y4
+	VADDPD      c3ff0000000000000<>+0(SB), Y1, Y5
+	VMOVUPD     c3ff0000000000000<>+0(SB), Y6
+	VBLENDVPD   Y2, Y5, Y6, Y6
+	VMOVUPD     Y6, Y5
+	VBLENDVPD   Y3, Y1, Y5, Y5
+	VDIVPD      Y5, Y4, Y1
+	VMOVUPD     c0000000000000000<>+0(SB), Y4
+	VBLENDVPD   Y2, c3fe921fb54442d18<>+0(SB), Y4, Y4
+	VMOVUPD     Y4, Y2
+	VBLENDVPD   Y3, c3ff921fb54442d18<>+0(SB), Y2, Y2
+	VMULPD      Y1, Y1, Y3
+	VMULPD      Y3, Y3, Y4
+	VMOVUPD     cbf93a9d3ecd53402<>+0(SB), Y5
+	VMOVUPD     c3fa4190f7be35fa0<>+0(SB), Y6
+	VMOVUPD     cbfaa0aa7efdfe2fe<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fadfe9b40b7aacf<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfb10faad2c3c8fb<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fb3b126712f995b<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfb745d0b587715b<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fbc71c718681e47<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfc24924924384f6<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fc999999999937b<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfd5555555555554<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     Y5, Y4
+	VFMADD231PD Y3, Y6, Y4
+	VMULPD      Y3, Y1, Y3
+	VMOVUPD     Y1, Y1
+	VFMADD231PD Y3, Y4, Y1
+	VADDPD      Y1, Y2, Y1
+	VANDPD      c8000000000000000<>+0(SB), Y0, Y0
+	VORPD       Y0, Y1, Y0
+	VMOVUPD     Y0, 96(BX)
+	ADDQ        SI, BX
+	ADDQ        R8, DI
+	DECQ        DX
+	JNZ         loop62
+	ADDQ        $0x00000014, AX
+	INCQ        CX
+	MOVQ        code_len+8(FP), DX
+	CMPQ        CX, DX
+	JB          dispatch
+	JMP         stop
+
+from_min:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	XORL    DX, DX
+	MOVQ    rows+48(FP), R11
+
+loop63:
+	VMOVUPD   (DI), Y0
+	VMOVUPD   (R9), Y1
+	VMINPD    Y1, Y0, Y2
+	VMINPD    Y0, Y1, Y0
+	VORPD     Y0, Y2, Y0
+	VMOVUPD   Y0, (BX)
+	VCMPPD    $0x03, Y0, Y0, Y0
+	VMOVMSKPD Y0, R12
+	ORL       R12, DX
+	VMOVUPD   32(DI), Y0
+	VMOVUPD   32(R9), Y1
+	VMINPD    Y1, Y0, Y2
+	VMINPD    Y0, Y1, Y0
+	VORPD     Y0, Y2, Y0
+	VMOVUPD   Y0, 32(BX)
+	VCMPPD    $0x03, Y0, Y0, Y0
+	VMOVMSKPD Y0, R12
+	ORL       R12, DX
+	VMOVUPD   64(DI), Y0
+	VMOVUPD   64(R9), Y1
+	VMINPD    Y1, Y0, Y2
+	VMINPD    Y0, Y1, Y0
+	VORPD     Y0, Y2, Y0
+	VMOVUPD   Y0, 64(BX)
+	VCMPPD    $0x03, Y0, Y0, Y0
+	VMOVMSKPD Y0, R12
+	ORL       R12, DX
+	VMOVUPD   96(DI), Y0
+	VMOVUPD   96(R9), Y1
+	VMINPD    Y1, Y0, Y2
+	VMINPD    Y0, Y1, Y0
+	VORPD     Y0, Y2, Y0
+	VMOVUPD   Y0, 96(BX)
+	VCMPPD    $0x03, Y0, Y0, Y0
+	VMOVMSKPD Y0, R12
+	ORL       R12, DX
+	ADDQ      SI, BX
+	ADDQ      R8, DI
+	ADDQ      R10, R9
+	DECQ      R11
+	JNZ       loop63
+	TESTL     DX, DX
+	JNZ       stop
+	ADDQ      $0x00000014, AX
+	INCQ      CX
+	MOVQ      code_len+8(FP), DX
+	CMPQ      CX, DX
+	JB        dispatch
+	JMP       stop
+
+from_max:
+	CMPL    DX, $0x1b
+	JAE     from_pow
+	CMPL    DX, $0x19
+	JAE     from_expm1
+	CMPL    DX, $0x18
+	JAE     from_exp
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	XORL    DX, DX
+	MOVQ    rows+48(FP), R11
+
+loop64:
+	VMOVUPD   (DI), Y0
+	VMOVUPD   (R9), Y1
+	VXORPD    c8000000000000000<>+0(SB), Y0, Y0
+	VXORPD    c8000000000000000<>+0(SB), Y1, Y1
+	VMINPD    Y1, Y0, Y2
+	VMINPD    Y0, Y1, Y0
+	VORPD     Y0, Y2, Y0
+	VXORPD    c8000000000000000<>+0(SB), Y0, Y0
+	VMOVUPD   Y0, (BX)
+	VCMPPD    $0x03, Y0, Y0, Y0
+	VMOVMSKPD Y0, R12
+	ORL       R12, DX
+	VMOVUPD   32(DI), Y0
+	VMOVUPD   32(R9), Y1
+	VXORPD    c8000000000000000<>+0(SB), Y0, Y0
+	VXORPD    c8000000000000000<>+0(SB), Y1, Y1
+	VMINPD    Y1, Y0, Y2
+	VMINPD    Y0, Y1, Y0
+	VORPD     Y0, Y2, Y0
+	VXORPD    c8000000000000000<>+0(SB), Y0, Y0
+	VMOVUPD   Y0, 32(BX)
+	VCMPPD    $0x03, Y0, Y0, Y0
+	VMOVMSKPD Y0, R12
+	ORL       R12, DX
+	VMOVUPD   64(DI), Y0
+	VMOVUPD   64(R9), Y1
+	VXORPD    c8000000000000000<>+0(SB), Y0, Y0
+	VXORPD    c8000000000000000<>+0(SB), Y1, Y1
+	VMINPD    Y1, Y0, Y2
+	VMINPD    Y0, Y1, Y0
+	VORPD     Y0, Y2, Y0
+	VXORPD    c8000000000000000<>+0(SB), Y0, Y0
+	VMOVUPD   Y0, 64(BX)
+	VCMPPD    $0x03, Y0, Y0, Y0
+	VMOVMSKPD Y0, R12
+	ORL       R12, DX
+	VMOVUPD   96(DI), Y0
+	VMOVUPD   96(R9), Y1
+	VXORPD    c8000000000000000<>+0(SB), Y0, Y0
+	VXORPD    c8000000000000000<>+0(SB), Y1, Y1
+	VMINPD    Y1, Y0, Y2
+	VMINPD    Y0, Y1, Y0
+	VORPD     Y0, Y2, Y0
+	VXORPD    c8000000000000000<>+0(SB), Y0, Y0
+	VMOVUPD   Y0, 96(BX)
+	VCMPPD    $0x03, Y0, Y0, Y0
+	VMOVMSKPD Y0, R12
+	ORL       R12, DX
+	ADDQ      SI, BX
+	ADDQ      R8, DI
+	ADDQ      R10, R9
+	DECQ      R11
+	JNZ       loop64
+	TESTL     DX, DX
+	JNZ       stop
+	ADDQ      $0x00000014, AX
+	INCQ      CX
+	MOVQ      code_len+8(FP), DX
+	CMPQ      CX, DX
+	JB        dispatch
+	JMP       stop
+
+from_exp:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	XORL    DX, DX
+	MOVQ    rows+48(FP), R9
+
+loop65:
+	VMOVUPD      (DI), Y0
+	VMOVUPD      cc087500000000000<>+0(SB), Y1
+	VMAXPD       Y0, Y1, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f811111111100df<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      Y5, Y3
+	VFMADD231PD  Y1, Y4, Y3
+	VMULPD       Y1, Y1, Y4
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y4, Y3, Y1
+	VPADDQ       c000000000000043b<>+0(SB), Y2, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VMOVUPD      Y2, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VMULPD       c3c30000000000000<>+0(SB), Y3, Y1
+	VCMPPD       $0x11, c4084a00000000000<>+0(SB), Y0, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, (BX)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R10
+	ORL          R10, DX
+	VMOVUPD      32(DI), Y0
+	VMOVUPD      cc087500000000000<>+0(SB), Y1
+	VMAXPD       Y0, Y1, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f811111111100df<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      Y5, Y3
+	VFMADD231PD  Y1, Y4, Y3
+	VMULPD       Y1, Y1, Y4
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y4, Y3, Y1
+	VPADDQ       c000000000000043b<>+0(SB), Y2, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VMOVUPD      Y2, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VMULPD       c3c30000000000000<>+0(SB), Y3, Y1
+	VCMPPD       $0x11, c4084a00000000000<>+0(SB), Y0, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, 32(BX)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R10
+	ORL          R10, DX
+	VMOVUPD      64(DI), Y0
+	VMOVUPD      cc087500000000000<>+0(SB), Y1
+	VMAXPD       Y0, Y1, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f811111111100df<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      Y5, Y3
+	VFMADD231PD  Y1, Y4, Y3
+	VMULPD       Y1, Y1, Y4
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y4, Y3, Y1
+	VPADDQ       c000000000000043b<>+0(SB), Y2, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VMOVUPD      Y2, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VMULPD       c3c30000000000000<>+0(SB), Y3, Y1
+	VCMPPD       $0x11, c4084a00000000000<>+0(SB), Y0, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, 64(BX)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R10
+	ORL          R10, DX
+	VMOVUPD      96(DI), Y0
+	VMOVUPD      cc087500000000000<>+0(SB), Y1
+	VMAXPD       Y0, Y1, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f811111111100df<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      Y5, Y3
+	VFMADD231PD  Y1, Y4, Y3
+	VMULPD       Y1, Y1, Y4
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y4, Y3, Y1
+	VPADDQ       c000000000000043b<>+0(SB), Y2, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VMOVUPD      Y2, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VMULPD       c3c30000000000000<>+0(SB), Y3, Y1
+	VCMPPD       $0x11, c4084a00000000000<>+0(SB), Y0, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, 96(BX)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R10
+	ORL          R10, DX
+	ADDQ         SI, BX
+	ADDQ         R8, DI
+	DECQ         R9
+	JNZ          loop65
+	TESTL        DX, DX
+	JNZ          stop
+	ADDQ         $0x00000014, AX
+	INCQ         CX
+	MOVQ         code_len+8(FP), DX
+	CMPQ         CX, DX
+	JB           dispatch
+	JMP          stop
+
+from_expm1:
+	CMPL    DX, $0x1a
+	JAE     from_log
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	XORL    DX, DX
+	MOVQ    rows+48(FP), R9
+
+loop66:
+	VMOVUPD      (DI), Y0
+	VMOVUPD      cc044000000000000<>+0(SB), Y1
+	VMAXPD       Y0, Y1, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f811111111100df<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      Y5, Y3
+	VFMADD231PD  Y1, Y4, Y3
+	VMULPD       Y1, Y1, Y4
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y4, Y3, Y1
+	VPADDQ       c00000000000003ff<>+0(SB), Y2, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VANDPD       c8000000000000000<>+0(SB), Y0, Y1
+	VORPD        Y1, Y3, Y1
+	VCMPPD       $0x11, c4085e00000000000<>+0(SB), Y0, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, (BX)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R10
+	ORL          R10, DX
+	VMOVUPD      32(DI), Y0
+	VMOVUPD      cc044000000000000<>+0(SB), Y1
+	VMAXPD       Y0, Y1, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f811111111100df<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      Y5, Y3
+	VFMADD231PD  Y1, Y4, Y3
+	VMULPD       Y1, Y1, Y4
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y4, Y3, Y1
+	VPADDQ       c00000000000003ff<>+0(SB), Y2, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VANDPD       c8000000000000000<>+0(SB), Y0, Y1
+	VORPD        Y1, Y3, Y1
+	VCMPPD       $0x11, c4085e00000000000<>+0(SB), Y0, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, 32(BX)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R10
+	ORL          R10, DX
+	VMOVUPD      64(DI), Y0
+	VMOVUPD      cc044000000000000<>+0(SB), Y1
+	VMAXPD       Y0, Y1, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f811111111100df<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      Y5, Y3
+	VFMADD231PD  Y1, Y4, Y3
+	VMULPD       Y1, Y1, Y4
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y4, Y3, Y1
+	VPADDQ       c00000000000003ff<>+0(SB), Y2, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VANDPD       c8000000000000000<>+0(SB), Y0, Y1
+	VORPD        Y1, Y3, Y1
+	VCMPPD       $0x11, c4085e00000000000<>+0(SB), Y0, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, 64(BX)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R10
+	ORL          R10, DX
+	VMOVUPD      96(DI), Y0
+	VMOVUPD      cc044000000000000<>+0(SB), Y1
+	VMAXPD       Y0, Y1, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f811111111100df<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      Y5, Y3
+	VFMADD231PD  Y1, Y4, Y3
+	VMULPD       Y1, Y1, Y4
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y4, Y3, Y1
+	VPADDQ       c00000000000003ff<>+0(SB), Y2, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VANDPD       c8000000000000000<>+0(SB), Y0, Y1
+	VORPD        Y1, Y3, Y1
+	VCMPPD       $0x11, c4085e00000000000<>+0(SB), Y0, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, 96(BX)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R10
+	ORL          R10, DX
+	ADDQ         SI, BX
+	ADDQ         R8, DI
+	DECQ         R9
+	JNZ          loop66
+	TESTL        DX, DX
+	JNZ          stop
+	ADDQ         $0x00000014, AX
+	INCQ         CX
+	MOVQ         code_len+8(FP), DX
+	CMPQ         CX, DX
+	JB           dispatch
+	JMP          stop
+
+from_log:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	XORL    DX, DX
+	MOVQ    rows+48(FP), R9
+
+loop67:
+	VMOVUPD      (DI), Y0
+	VPADDQ       c00095f619980c433<>+0(SB), Y0, Y1
+	VPSRLQ       $0x34, Y1, Y2
+	VORPD        c4330000000000000<>+0(SB), Y2, Y2
+	VSUBPD       c43300000000003ff<>+0(SB), Y2, Y2
+	VANDPD       c000fffffffffffff<>+0(SB), Y1, Y1
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y1, Y1
+	VSUBPD       c3ff0000000000000<>+0(SB), Y1, Y3
+	VADDPD       c3ff0000000000000<>+0(SB), Y1, Y1
+	VDIVPD       Y1, Y3, Y1
+	VMULPD       Y1, Y1, Y4
+	VMULPD       Y4, Y4, Y5
+	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y6
+	VMOVUPD      c3fc39fe142880194<>+0(SB), Y7
+	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3fd9999999995289<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      c3fe5555555555558<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      Y6, Y5
+	VFMADD231PD  Y4, Y7, Y5
+	VMOVUPD      Y3, Y6
+	VFNMADD231PD Y5, Y4, Y6
+	VMOVUPD      Y3, Y3
+	VFNMADD231PD Y6, Y1, Y3
+	VMOVUPD      Y3, Y1
+	VFMADD231PD  c3c7abc9e3b39803f<>+0(SB), Y2, Y1
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Y2, Y1
+	VCMPPD       $0x1e, c0010000000000000<>+0(SB), Y0, Y2
+	VCMPPD       $0x11, c7ff0000000000000<>+0(SB), Y0, Y0
+	VANDPD       Y0, Y2, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, (BX)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R10
+	ORL          R10, DX
+	VMOVUPD      32(DI), Y0
+	VPADDQ       c00095f619980c433<>+0(SB), Y0, Y1
+	VPSRLQ       $0x34, Y1, Y2
+	VORPD        c4330000000000000<>+0(SB), Y2, Y2
+	VSUBPD       c43300000000003ff<>+0(SB), Y2, Y2
+	VANDPD       c000fffffffffffff<>+0(SB), Y1, Y1
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y1, Y1
+	VSUBPD       c3ff0000000000000<>+0(SB), Y1, Y3
+	VADDPD       c3ff0000000000000<>+0(SB), Y1, Y1
+	VDIVPD       Y1, Y3, Y1
+	VMULPD       Y1, Y1, Y4
+	VMULPD       Y4, Y4, Y5
+	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y6
+	VMOVUPD      c3fc39fe142880194<>+0(SB), Y7
+	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3fd9999999995289<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      c3fe5555555555558<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      Y6, Y5
+	VFMADD231PD  Y4, Y7, Y5
+	VMOVUPD      Y3, Y6
+	VFNMADD231PD Y5, Y4, Y6
+	VMOVUPD      Y3, Y3
+	VFNMADD231PD Y6, Y1, Y3
+	VMOVUPD      Y3, Y1
+	VFMADD231PD  c3c7abc9e3b39803f<>+0(SB), Y2, Y1
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Y2, Y1
+	VCMPPD       $0x1e, c0010000000000000<>+0(SB), Y0, Y2
+	VCMPPD       $0x11, c7ff0000000000000<>+0(SB), Y0, Y0
+	VANDPD       Y0, Y2, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, 32(BX)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R10
+	ORL          R10, DX
+	VMOVUPD      64(DI), Y0
+	VPADDQ       c00095f619980c433<>+0(SB), Y0, Y1
+	VPSRLQ       $0x34, Y1, Y2
+	VORPD        c4330000000000000<>+0(SB), Y2, Y2
+	VSUBPD       c43300000000003ff<>+0(SB), Y2, Y2
+	VANDPD       c000fffffffffffff<>+0(SB), Y1, Y1
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y1, Y1
+	VSUBPD       c3ff0000000000000<>+0(SB), Y1, Y3
+	VADDPD       c3ff0000000000000<>+0(SB), Y1, Y1
+	VDIVPD       Y1, Y3, Y1
+	VMULPD       Y1, Y1, Y4
+	VMULPD       Y4, Y4, Y5
+	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y6
+	VMOVUPD      c3fc39fe142880194<>+0(SB), Y7
+	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3fd9999999995289<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      c3fe5555555555558<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      Y6, Y5
+	VFMADD231PD  Y4, Y7, Y5
+	VMOVUPD      Y3, Y6
+	VFNMADD231PD Y5, Y4, Y6
+	VMOVUPD      Y3, Y3
+	VFNMADD231PD Y6, Y1, Y3
+	VMOVUPD      Y3, Y1
+	VFMADD231PD  c3c7abc9e3b39803f<>+0(SB), Y2, Y1
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Y2, Y1
+	VCMPPD       $0x1e, c0010000000000000<>+0(SB), Y0, Y2
+	VCMPPD       $0x11, c7ff0000000000000<>+0(SB), Y0, Y0
+	VANDPD       Y0, Y2, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, 64(BX)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R10
+	ORL          R10, DX
+	VMOVUPD      96(DI), Y0
+	VPADDQ       c00095f619980c433<>+0(SB), Y0, Y1
+	VPSRLQ       $0x34, Y1, Y2
+	VORPD        c4330000000000000<>+0(SB), Y2, Y2
+	VSUBPD       c43300000000003ff<>+0(SB), Y2, Y2
+	VANDPD       c000fffffffffffff<>+0(SB), Y1, Y1
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y1, Y1
+	VSUBPD       c3ff0000000000000<>+0(SB), Y1, Y3
+	VADDPD       c3ff0000000000000<>+0(SB), Y1, Y1
+	VDIVPD       Y1, Y3, Y1
+	VMULPD       Y1, Y1, Y4
+	VMULPD       Y4, Y4, Y5
+	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y6
+	VMOVUPD      c3fc39fe142880194<>+0(SB), Y7
+	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3fd9999999995289<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      c3fe5555555555558<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      Y6, Y5
+	VFMADD231PD  Y4, Y7, Y5
+	VMOVUPD      Y3, Y6
+	VFNMADD231PD Y5, Y4, Y6
+	VMOVUPD      Y3, Y3
+	VFNMADD231PD Y6, Y1, Y3
+	VMOVUPD      Y3, Y1
+	VFMADD231PD  c3c7abc9e3b39803f<>+0(SB), Y2, Y1
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Y2, Y1
+	VCMPPD       $0x1e, c0010000000000000<>+0(SB), Y0, Y2
+	VCMPPD       $0x11, c7ff0000000000000<>+0(SB), Y0, Y0
+	VANDPD       Y0, Y2, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, 96(BX)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R10
+	ORL          R10, DX
+	ADDQ         SI, BX
+	ADDQ         R8, DI
+	DECQ         R9
+	JNZ          loop67
+	TESTL        DX, DX
+	JNZ          stop
+	ADDQ         $0x00000014, AX
+	INCQ         CX
+	MOVQ         code_len+8(FP), DX
+	CMPQ         CX, DX
+	JB           dispatch
+	JMP          stop
+
+from_pow:
+	CMPL    DX, $0x1d
+	JAE     from_cos
+	CMPL    DX, $0x1c
+	JAE     from_sin
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	XORL    DX, DX
+	MOVQ    rows+48(FP), R11
+
+loop68:
+	VMOVUPD      (DI), Y0
+	VMOVUPD      (R9), Y1
+	VPADDQ       c00095f619980c433<>+0(SB), Y0, Y2
+	VPSRLQ       $0x34, Y2, Y3
+	VORPD        c4330000000000000<>+0(SB), Y3, Y3
+	VSUBPD       c43300000000003ff<>+0(SB), Y3, Y3
+	VANDPD       c000fffffffffffff<>+0(SB), Y2, Y2
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y2, Y2
+	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y4
+	VADDPD       c3ff0000000000000<>+0(SB), Y2, Y2
+	VDIVPD       Y2, Y4, Y2
+	VMULPD       Y2, Y2, Y5
+	VMULPD       Y5, Y5, Y6
+	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y7
+	VMOVUPD      c3fc39fe142880194<>+0(SB), Y8
+	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y8
+	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMOVUPD      c3fd9999999995289<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y8
+	VMOVUPD      c3fe5555555555558<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMOVUPD      Y7, Y6
+	VFMADD231PD  Y5, Y8, Y6
+	VMOVUPD      Y4, Y7
+	VFNMADD231PD Y6, Y5, Y7
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD Y7, Y2, Y4
+	VMOVUPD      Y3, Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y4, Y2
+	VMOVUPD      c4338000000000000<>+0(SB), Y5
+	VFMADD231PD  Y2, Y1, Y5
+	VSUBPD       c4338000000000000<>+0(SB), Y5, Y2
+	VMOVUPD      Y2, Y2
+	VFMSUB231PD  Y3, Y1, Y2
+	VMULPD       Y4, Y1, Y3
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Y2, Y3
+	VMULPD       Y3, Y3, Y2
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y6
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      c3f811111111100df<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      Y6, Y2
+	VFMADD231PD  Y3, Y4, Y2
+	VMULPD       Y3, Y3, Y4
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y4, Y2, Y3
+	VPADDQ       c00000000000003ff<>+0(SB), Y5, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VMOVUPD      Y2, Y4
+	VFMADD231PD  Y3, Y2, Y4
+	VANDPD       c7fffffffffffffff<>+0(SB), Y1, Y2
+	VCMPPD       $0x11, c4030000000000000<>+0(SB), Y2, Y2
+	VROUNDPD     $0x09, Y1, Y3
+	VCMPPD       $0x0c, Y3, Y1, Y1
+	VANDPD       Y1, Y2, Y1
+	VCMPPD       $0x1e, c3df0000000000000<>+0(SB), Y0, Y2
+	VCMPPD       $0x11, c41f0000000000000<>+0(SB), Y0, Y0
+	VANDPD       Y0, Y2, Y0
+	VANDPD       Y0, Y1, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y1
+	VBLENDVPD    Y0, Y4, Y1, Y1
+	VMOVUPD      Y1, (BX)
+	VCMPPD       $0x03, Y1, Y1, Y0
+	VMOVMSKPD    Y0, R12
+	ORL          R12, DX
+	VMOVUPD      32(DI), Y0
+	VMOVUPD      32(R9), Y1
+	VPADDQ       c00095f619980c433<>+0(SB), Y0, Y2
+	VPSRLQ       $0x34, Y2, Y3
+	VORPD        c4330000000000000<>+0(SB), Y3, Y3
+	VSUBPD       c43300000000003ff<>+0(SB), Y3, Y3
+	VANDPD       c000fffffffffffff<>+0(SB), Y2, Y2
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y2, Y2
+	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y4
+	VADDPD       c3ff0000000000000<>+0(SB), Y2, Y2
+	VDIVPD       Y2, Y4, Y2
+	VMULPD       Y2, Y2, Y5
+	VMULPD       Y5, Y5, Y6
+	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y7
+	VMOVUPD      c3fc39fe142880194<>+0(SB), Y8
+	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y8
+	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMOVUPD      c3fd9999999995289<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y8
+	VMOVUPD      c3fe5555555555558<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMOVUPD      Y7, Y6
+	VFMADD231PD  Y5, Y8, Y6
+	VMOVUPD      Y4, Y7
+	VFNMADD231PD Y6, Y5, Y7
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD Y7, Y2, Y4
+	VMOVUPD      Y3, Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y4, Y2
+	VMOVUPD      c4338000000000000<>+0(SB), Y5
+	VFMADD231PD  Y2, Y1, Y5
+	VSUBPD       c4338000000000000<>+0(SB), Y5, Y2
+	VMOVUPD      Y2, Y2
+	VFMSUB231PD  Y3, Y1, Y2
+	VMULPD       Y4, Y1, Y3
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Y2, Y3
+	VMULPD       Y3, Y3, Y2
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y6
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      c3f811111111100df<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      Y6, Y2
+	VFMADD231PD  Y3, Y4, Y2
+	VMULPD       Y3, Y3, Y4
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y4, Y2, Y3
+	VPADDQ       c00000000000003ff<>+0(SB), Y5, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VMOVUPD      Y2, Y4
+	VFMADD231PD  Y3, Y2, Y4
+	VANDPD       c7fffffffffffffff<>+0(SB), Y1, Y2
+	VCMPPD       $0x11, c4030000000000000<>+0(SB), Y2, Y2
+	VROUNDPD     $0x09, Y1, Y3
+	VCMPPD       $0x0c, Y3, Y1, Y1
+	VANDPD       Y1, Y2, Y1
+	VCMPPD       $0x1e, c3df0000000000000<>+0(SB), Y0, Y2
+	VCMPPD       $0x11, c41f0000000000000<>+0(SB), Y0, Y0
+	VANDPD       Y0, Y2, Y0
+	VANDPD       Y0, Y1, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y1
+	VBLENDVPD    Y0, Y4, Y1, Y1
+	VMOVUPD      Y1, 32(BX)
+	VCMPPD       $0x03, Y1, Y1, Y0
+	VMOVMSKPD    Y0, R12
+	ORL          R12, DX
+	VMOVUPD      64(DI), Y0
+	VMOVUPD      64(R9), Y1
+	VPADDQ       c00095f619980c433<>+0(SB), Y0, Y2
+	VPSRLQ       $0x34, Y2, Y3
+	VORPD        c4330000000000000<>+0(SB), Y3, Y3
+	VSUBPD       c43300000000003ff<>+0(SB), Y3, Y3
+	VANDPD       c000fffffffffffff<>+0(SB), Y2, Y2
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y2, Y2
+	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y4
+	VADDPD       c3ff0000000000000<>+0(SB), Y2, Y2
+	VDIVPD       Y2, Y4, Y2
+	VMULPD       Y2, Y2, Y5
+	VMULPD       Y5, Y5, Y6
+	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y7
+	VMOVUPD      c3fc39fe142880194<>+0(SB), Y8
+	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y8
+	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMOVUPD      c3fd9999999995289<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y8
+	VMOVUPD      c3fe5555555555558<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMOVUPD      Y7, Y6
+	VFMADD231PD  Y5, Y8, Y6
+	VMOVUPD      Y4, Y7
+	VFNMADD231PD Y6, Y5, Y7
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD Y7, Y2, Y4
+	VMOVUPD      Y3, Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y4, Y2
+	VMOVUPD      c4338000000000000<>+0(SB), Y5
+	VFMADD231PD  Y2, Y1, Y5
+	VSUBPD       c4338000000000000<>+0(SB), Y5, Y2
+	VMOVUPD      Y2, Y2
+	VFMSUB231PD  Y3, Y1, Y2
+	VMULPD       Y4, Y1, Y3
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Y2, Y3
+	VMULPD       Y3, Y3, Y2
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y6
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      c3f811111111100df<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      Y6, Y2
+	VFMADD231PD  Y3, Y4, Y2
+	VMULPD       Y3, Y3, Y4
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y4, Y2, Y3
+	VPADDQ       c00000000000003ff<>+0(SB), Y5, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VMOVUPD      Y2, Y4
+	VFMADD231PD  Y3, Y2, Y4
+	VANDPD       c7fffffffffffffff<>+0(SB), Y1, Y2
+	VCMPPD       $0x11, c4030000000000000<>+0(SB), Y2, Y2
+	VROUNDPD     $0x09, Y1, Y3
+	VCMPPD       $0x0c, Y3, Y1, Y1
+	VANDPD       Y1, Y2, Y1
+	VCMPPD       $0x1e, c3df0000000000000<>+0(SB), Y0, Y2
+	VCMPPD       $0x11, c41f0000000000000<>+0(SB), Y0, Y0
+	VANDPD       Y0, Y2, Y0
+	VANDPD       Y0, Y1, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y1
+	VBLENDVPD    Y0, Y4, Y1, Y1
+	VMOVUPD      Y1, 64(BX)
+	VCMPPD       $0x03, Y1, Y1, Y0
+	VMOVMSKPD    Y0, R12
+	ORL          R12, DX
+	VMOVUPD      96(DI), Y0
+	VMOVUPD      96(R9), Y1
+	VPADDQ       c00095f619980c433<>+0(SB), Y0, Y2
+	VPSRLQ       $0x34, Y2, Y3
+	VORPD        c4330000000000000<>+0(SB), Y3, Y3
+	VSUBPD       c43300000000003ff<>+0(SB), Y3, Y3
+	VANDPD       c000fffffffffffff<>+0(SB), Y2, Y2
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y2, Y2
+	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y4
+	VADDPD       c3ff0000000000000<>+0(SB), Y2, Y2
+	VDIVPD       Y2, Y4, Y2
+	VMULPD       Y2, Y2, Y5
+	VMULPD       Y5, Y5, Y6
+	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y7
+	VMOVUPD      c3fc39fe142880194<>+0(SB), Y8
+	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y8
+	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMOVUPD      c3fd9999999995289<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y8
+	VMOVUPD      c3fe5555555555558<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMOVUPD      Y7, Y6
+	VFMADD231PD  Y5, Y8, Y6
+	VMOVUPD      Y4, Y7
+	VFNMADD231PD Y6, Y5, Y7
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD Y7, Y2, Y4
+	VMOVUPD      Y3, Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y4, Y2
+	VMOVUPD      c4338000000000000<>+0(SB), Y5
+	VFMADD231PD  Y2, Y1, Y5
+	VSUBPD       c4338000000000000<>+0(SB), Y5, Y2
+	VMOVUPD      Y2, Y2
+	VFMSUB231PD  Y3, Y1, Y2
+	VMULPD       Y4, Y1, Y3
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Y2, Y3
+	VMULPD       Y3, Y3, Y2
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y6
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      c3f811111111100df<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      Y6, Y2
+	VFMADD231PD  Y3, Y4, Y2
+	VMULPD       Y3, Y3, Y4
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y4, Y2, Y3
+	VPADDQ       c00000000000003ff<>+0(SB), Y5, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VMOVUPD      Y2, Y4
+	VFMADD231PD  Y3, Y2, Y4
+	VANDPD       c7fffffffffffffff<>+0(SB), Y1, Y2
+	VCMPPD       $0x11, c4030000000000000<>+0(SB), Y2, Y2
+	VROUNDPD     $0x09, Y1, Y3
+	VCMPPD       $0x0c, Y3, Y1, Y1
+	VANDPD       Y1, Y2, Y1
+	VCMPPD       $0x1e, c3df0000000000000<>+0(SB), Y0, Y2
+	VCMPPD       $0x11, c41f0000000000000<>+0(SB), Y0, Y0
+	VANDPD       Y0, Y2, Y0
+	VANDPD       Y0, Y1, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y1
+	VBLENDVPD    Y0, Y4, Y1, Y1
+	VMOVUPD      Y1, 96(BX)
+	VCMPPD       $0x03, Y1, Y1, Y0
+	VMOVMSKPD    Y0, R12
+	ORL          R12, DX
+	ADDQ         SI, BX
+	ADDQ         R8, DI
+	ADDQ         R10, R9
+	DECQ         R11
+	JNZ          loop68
+	TESTL        DX, DX
+	JNZ          stop
+	ADDQ         $0x00000014, AX
+	INCQ         CX
+	MOVQ         code_len+8(FP), DX
+	CMPQ         CX, DX
+	JB           dispatch
+	JMP          stop
+
+from_sin:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	XORL    DX, DX
+	MOVQ    rows+48(FP), R9
+
+loop69:
+	VMOVUPD      (DI), Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y4
+	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Y3, Y4
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD c3c91a62633145c07<>+0(SB), Y3, Y4
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Y3, Y4
+	VMULPD       Y4, Y4, Y3
+	VMULPD       Y3, Y3, Y5
+	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y6
+	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y7
+	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      c3f81111111110bb3<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      cbfc5555555555554<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      Y7, Y5
+	VFMADD231PD  Y3, Y6, Y5
+	VMULPD       Y3, Y4, Y6
+	VMOVUPD      Y4, Y4
+	VFMADD231PD  Y6, Y5, Y4
+	VMULPD       Y3, Y3, Y5
+	VMOVUPD      cbda907dabea175dc<>+0(SB), Y6
+	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y7
+	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3fa5555555555555<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      Y7, Y5
+	VFMADD231PD  Y3, Y6, Y5
+	VMOVUPD      cbfe0000000000000<>+0(SB), Y6
+	VFMADD231PD  Y3, Y5, Y6
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y5
+	VFMADD231PD  Y3, Y6, Y5
+	VPSLLQ       $0x3f, Y2, Y3
+	VMOVUPD      Y4, Y4
+	VBLENDVPD    Y3, Y5, Y4, Y4
+	VPSLLQ       $0x3e, Y2, Y2
+	VANDPD       c8000000000000000<>+0(SB), Y2, Y2
+	VXORPD       Y2, Y4, Y2
+	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Y1, Y1
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y3
+	VBLENDVPD    Y1, Y2, Y3, Y3
+	VANDPD       c8000000000000000<>+0(SB), Y0, Y0
+	VXORPD       Y0, Y3, Y0
+	VMOVUPD      Y0, (BX)
+	VCMPPD       $0x03, Y0, Y0, Y0
+	VMOVMSKPD    Y0, R10
+	ORL          R10, DX
+	VMOVUPD      32(DI), Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y4
+	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Y3, Y4
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD c3c91a62633145c07<>+0(SB), Y3, Y4
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Y3, Y4
+	VMULPD       Y4, Y4, Y3
+	VMULPD       Y3, Y3, Y5
+	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y6
+	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y7
+	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      c3f81111111110bb3<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      cbfc5555555555554<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      Y7, Y5
+	VFMADD231PD  Y3, Y6, Y5
+	VMULPD       Y3, Y4, Y6
+	VMOVUPD      Y4, Y4
+	VFMADD231PD  Y6, Y5, Y4
+	VMULPD       Y3, Y3, Y5
+	VMOVUPD      cbda907dabea175dc<>+0(SB), Y6
+	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y7
+	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3fa5555555555555<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      Y7, Y5
+	VFMADD231PD  Y3, Y6, Y5
+	VMOVUPD      cbfe0000000000000<>+0(SB), Y6
+	VFMADD231PD  Y3, Y5, Y6
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y5
+	VFMADD231PD  Y3, Y6, Y5
+	VPSLLQ       $0x3f, Y2, Y3
+	VMOVUPD      Y4, Y4
+	VBLENDVPD    Y3, Y5, Y4, Y4
+	VPSLLQ       $0x3e, Y2, Y2
+	VANDPD       c8000000000000000<>+0(SB), Y2, Y2
+	VXORPD       Y2, Y4, Y2
+	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Y1, Y1
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y3
+	VBLENDVPD    Y1, Y2, Y3, Y3
+	VANDPD       c8000000000000000<>+0(SB), Y0, Y0
+	VXORPD       Y0, Y3, Y0
+	VMOVUPD      Y0, 32(BX)
+	VCMPPD       $0x03, Y0, Y0, Y0
+	VMOVMSKPD    Y0, R10
+	ORL          R10, DX
+	VMOVUPD      64(DI), Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y4
+	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Y3, Y4
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD c3c91a62633145c07<>+0(SB), Y3, Y4
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Y3, Y4
+	VMULPD       Y4, Y4, Y3
+	VMULPD       Y3, Y3, Y5
+	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y6
+	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y7
+	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      c3f81111111110bb3<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      cbfc5555555555554<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      Y7, Y5
+	VFMADD231PD  Y3, Y6, Y5
+	VMULPD       Y3, Y4, Y6
+	VMOVUPD      Y4, Y4
+	VFMADD231PD  Y6, Y5, Y4
+	VMULPD       Y3, Y3, Y5
+	VMOVUPD      cbda907dabea175dc<>+0(SB), Y6
+	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y7
+	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3fa5555555555555<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      Y7, Y5
+	VFMADD231PD  Y3, Y6, Y5
+	VMOVUPD      cbfe0000000000000<>+0(SB), Y6
+	VFMADD231PD  Y3, Y5, Y6
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y5
+	VFMADD231PD  Y3, Y6, Y5
+	VPSLLQ       $0x3f, Y2, Y3
+	VMOVUPD      Y4, Y4
+	VBLENDVPD    Y3, Y5, Y4, Y4
+	VPSLLQ       $0x3e, Y2, Y2
+	VANDPD       c8000000000000000<>+0(SB), Y2, Y2
+	VXORPD       Y2, Y4, Y2
+	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Y1, Y1
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y3
+	VBLENDVPD    Y1, Y2, Y3, Y3
+	VANDPD       c8000000000000000<>+0(SB), Y0, Y0
+	VXORPD       Y0, Y3, Y0
+	VMOVUPD      Y0, 64(BX)
+	VCMPPD       $0x03, Y0, Y0, Y0
+	VMOVMSKPD    Y0, R10
+	ORL          R10, DX
+	VMOVUPD      96(DI), Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y4
+	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Y3, Y4
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD c3c91a62633145c07<>+0(SB), Y3, Y4
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Y3, Y4
+	VMULPD       Y4, Y4, Y3
+	VMULPD       Y3, Y3, Y5
+	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y6
+	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y7
+	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      c3f81111111110bb3<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      cbfc5555555555554<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      Y7, Y5
+	VFMADD231PD  Y3, Y6, Y5
+	VMULPD       Y3, Y4, Y6
+	VMOVUPD      Y4, Y4
+	VFMADD231PD  Y6, Y5, Y4
+	VMULPD       Y3, Y3, Y5
+	VMOVUPD      cbda907dabea175dc<>+0(SB), Y6
+	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y7
+	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3fa5555555555555<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      Y7, Y5
+	VFMADD231PD  Y3, Y6, Y5
+	VMOVUPD      cbfe0000000000000<>+0(SB), Y6
+	VFMADD231PD  Y3, Y5, Y6
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y5
+	VFMADD231PD  Y3, Y6, Y5
+	VPSLLQ       $0x3f, Y2, Y3
+	VMOVUPD      Y4, Y4
+	VBLENDVPD    Y3, Y5, Y4, Y4
+	VPSLLQ       $0x3e, Y2, Y2
+	VANDPD       c8000000000000000<>+0(SB), Y2, Y2
+	VXORPD       Y2, Y4, Y2
+	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Y1, Y1
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y3
+	VBLENDVPD    Y1, Y2, Y3, Y3
+	VANDPD       c8000000000000000<>+0(SB), Y0, Y0
+	VXORPD       Y0, Y3, Y0
+	VMOVUPD      Y0, 96(BX)
+	VCMPPD       $0x03, Y0, Y0, Y0
+	VMOVMSKPD    Y0, R10
+	ORL          R10, DX
+	ADDQ         SI, BX
+	ADDQ         R8, DI
+	DECQ         R9
+	JNZ          loop69
+	TESTL        DX, DX
+	JNZ          stop
+	ADDQ         $0x00000014, AX
+	INCQ         CX
+	MOVQ         code_len+8(FP), DX
+	CMPQ         CX, DX
+	JB           dispatch
+	JMP          stop
+
+from_cos:
+	CMPL    DX, $0x1e
+	JAE     from_call
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	XORL    DX, DX
+	MOVQ    rows+48(FP), R9
+
+loop70:
+	VMOVUPD      (DI), Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y0
+	VMOVUPD      c4338000000000000<>+0(SB), Y1
+	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Y0, Y1
+	VSUBPD       c4338000000000000<>+0(SB), Y1, Y2
+	VMOVUPD      Y0, Y3
+	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFNMADD231PD c3c91a62633145c07<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Y2, Y3
+	VMULPD       Y3, Y3, Y2
+	VMULPD       Y2, Y2, Y4
+	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y5
+	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y6
+	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      c3f81111111110bb3<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      cbfc5555555555554<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      Y6, Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VMULPD       Y2, Y3, Y5
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y5, Y4, Y3
+	VMULPD       Y2, Y2, Y4
+	VMOVUPD      cbda907dabea175dc<>+0(SB), Y5
+	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y6
+	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      c3fa5555555555555<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      Y6, Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VMOVUPD      cbfe0000000000000<>+0(SB), Y5
+	VFMADD231PD  Y2, Y4, Y5
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VPADDQ       c0000000000000001<>+0(SB), Y1, Y1
+	VPSLLQ       $0x3f, Y1, Y2
+	VMOVUPD      Y3, Y3
+	VBLENDVPD    Y2, Y4, Y3, Y3
+	VPSLLQ       $0x3e, Y1, Y1
+	VANDPD       c8000000000000000<>+0(SB), Y1, Y1
+	VXORPD       Y1, Y3, Y1
+	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Y0, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, (BX)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R10
+	ORL          R10, DX
+	VMOVUPD      32(DI), Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y0
+	VMOVUPD      c4338000000000000<>+0(SB), Y1
+	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Y0, Y1
+	VSUBPD       c4338000000000000<>+0(SB), Y1, Y2
+	VMOVUPD      Y0, Y3
+	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFNMADD231PD c3c91a62633145c07<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Y2, Y3
+	VMULPD       Y3, Y3, Y2
+	VMULPD       Y2, Y2, Y4
+	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y5
+	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y6
+	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      c3f81111111110bb3<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      cbfc5555555555554<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      Y6, Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VMULPD       Y2, Y3, Y5
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y5, Y4, Y3
+	VMULPD       Y2, Y2, Y4
+	VMOVUPD      cbda907dabea175dc<>+0(SB), Y5
+	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y6
+	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      c3fa5555555555555<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      Y6, Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VMOVUPD      cbfe0000000000000<>+0(SB), Y5
+	VFMADD231PD  Y2, Y4, Y5
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VPADDQ       c0000000000000001<>+0(SB), Y1, Y1
+	VPSLLQ       $0x3f, Y1, Y2
+	VMOVUPD      Y3, Y3
+	VBLENDVPD    Y2, Y4, Y3, Y3
+	VPSLLQ       $0x3e, Y1, Y1
+	VANDPD       c8000000000000000<>+0(SB), Y1, Y1
+	VXORPD       Y1, Y3, Y1
+	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Y0, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, 32(BX)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R10
+	ORL          R10, DX
+	VMOVUPD      64(DI), Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y0
+	VMOVUPD      c4338000000000000<>+0(SB), Y1
+	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Y0, Y1
+	VSUBPD       c4338000000000000<>+0(SB), Y1, Y2
+	VMOVUPD      Y0, Y3
+	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFNMADD231PD c3c91a62633145c07<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Y2, Y3
+	VMULPD       Y3, Y3, Y2
+	VMULPD       Y2, Y2, Y4
+	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y5
+	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y6
+	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      c3f81111111110bb3<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      cbfc5555555555554<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      Y6, Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VMULPD       Y2, Y3, Y5
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y5, Y4, Y3
+	VMULPD       Y2, Y2, Y4
+	VMOVUPD      cbda907dabea175dc<>+0(SB), Y5
+	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y6
+	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      c3fa5555555555555<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      Y6, Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VMOVUPD      cbfe0000000000000<>+0(SB), Y5
+	VFMADD231PD  Y2, Y4, Y5
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VPADDQ       c0000000000000001<>+0(SB), Y1, Y1
+	VPSLLQ       $0x3f, Y1, Y2
+	VMOVUPD      Y3, Y3
+	VBLENDVPD    Y2, Y4, Y3, Y3
+	VPSLLQ       $0x3e, Y1, Y1
+	VANDPD       c8000000000000000<>+0(SB), Y1, Y1
+	VXORPD       Y1, Y3, Y1
+	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Y0, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, 64(BX)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R10
+	ORL          R10, DX
+	VMOVUPD      96(DI), Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y0
+	VMOVUPD      c4338000000000000<>+0(SB), Y1
+	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Y0, Y1
+	VSUBPD       c4338000000000000<>+0(SB), Y1, Y2
+	VMOVUPD      Y0, Y3
+	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFNMADD231PD c3c91a62633145c07<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Y2, Y3
+	VMULPD       Y3, Y3, Y2
+	VMULPD       Y2, Y2, Y4
+	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y5
+	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y6
+	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      c3f81111111110bb3<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      cbfc5555555555554<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      Y6, Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VMULPD       Y2, Y3, Y5
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y5, Y4, Y3
+	VMULPD       Y2, Y2, Y4
+	VMOVUPD      cbda907dabea175dc<>+0(SB), Y5
+	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y6
+	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      c3fa5555555555555<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      Y6, Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VMOVUPD      cbfe0000000000000<>+0(SB), Y5
+	VFMADD231PD  Y2, Y4, Y5
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VPADDQ       c0000000000000001<>+0(SB), Y1, Y1
+	VPSLLQ       $0x3f, Y1, Y2
+	VMOVUPD      Y3, Y3
+	VBLENDVPD    Y2, Y4, Y3, Y3
+	VPSLLQ       $0x3e, Y1, Y1
+	VANDPD       c8000000000000000<>+0(SB), Y1, Y1
+	VXORPD       Y1, Y3, Y1
+	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Y0, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, 96(BX)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R10
+	ORL          R10, DX
+	ADDQ         SI, BX
+	ADDQ         R8, DI
+	DECQ         R9
+	JNZ          loop70
+	TESTL        DX, DX
+	JNZ          stop
+	ADDQ         $0x00000014, AX
+	INCQ         CX
+	MOVQ         code_len+8(FP), DX
+	CMPQ         CX, DX
+	JB           dispatch
+	JMP          stop
+
+from_call:
+stop:
+	MOVQ CX, ret+56(FP)
+	VZEROUPPER
+	RET
+
+DATA c7fffffffffffffff<>+0(SB)/8, $0x7fffffffffffffff
+DATA c7fffffffffffffff<>+8(SB)/8, $0x7fffffffffffffff
+DATA c7fffffffffffffff<>+16(SB)/8, $0x7fffffffffffffff
+DATA c7fffffffffffffff<>+24(SB)/8, $0x7fffffffffffffff
+DATA c7fffffffffffffff<>+32(SB)/8, $0x7fffffffffffffff
+DATA c7fffffffffffffff<>+40(SB)/8, $0x7fffffffffffffff
+DATA c7fffffffffffffff<>+48(SB)/8, $0x7fffffffffffffff
+DATA c7fffffffffffffff<>+56(SB)/8, $0x7fffffffffffffff
+GLOBL c7fffffffffffffff<>(SB), RODATA|NOPTR, $64
+
+DATA c8000000000000000<>+0(SB)/8, $0x8000000000000000
+DATA c8000000000000000<>+8(SB)/8, $0x8000000000000000
+DATA c8000000000000000<>+16(SB)/8, $0x8000000000000000
+DATA c8000000000000000<>+24(SB)/8, $0x8000000000000000
+DATA c8000000000000000<>+32(SB)/8, $0x8000000000000000
+DATA c8000000000000000<>+40(SB)/8, $0x8000000000000000
+DATA c8000000000000000<>+48(SB)/8, $0x8000000000000000
+DATA c8000000000000000<>+56(SB)/8, $0x8000000000000000
+GLOBL c8000000000000000<>(SB), RODATA|NOPTR, $64
+
+DATA cfff0000000000000<>+0(SB)/8, $0xfff0000000000000
+DATA cfff0000000000000<>+8(SB)/8, $0xfff0000000000000
+DATA cfff0000000000000<>+16(SB)/8, $0xfff0000000000000
+DATA cfff0000000000000<>+24(SB)/8, $0xfff0000000000000
+DATA cfff0000000000000<>+32(SB)/8, $0xfff0000000000000
+DATA cfff0000000000000<>+40(SB)/8, $0xfff0000000000000
+DATA cfff0000000000000<>+48(SB)/8, $0xfff0000000000000
+DATA cfff0000000000000<>+56(SB)/8, $0xfff0000000000000
+GLOBL cfff0000000000000<>(SB), RODATA|NOPTR, $64
+
+DATA c7ff0000000000000<>+0(SB)/8, $0x7ff0000000000000
+DATA c7ff0000000000000<>+8(SB)/8, $0x7ff0000000000000
+DATA c7ff0000000000000<>+16(SB)/8, $0x7ff0000000000000
+DATA c7ff0000000000000<>+24(SB)/8, $0x7ff0000000000000
+DATA c7ff0000000000000<>+32(SB)/8, $0x7ff0000000000000
+DATA c7ff0000000000000<>+40(SB)/8, $0x7ff0000000000000
+DATA c7ff0000000000000<>+48(SB)/8, $0x7ff0000000000000
+DATA c7ff0000000000000<>+56(SB)/8, $0x7ff0000000000000
+GLOBL c7ff0000000000000<>(SB), RODATA|NOPTR, $64
+
+DATA c7ff8000000000001<>+0(SB)/8, $0x7ff8000000000001
+DATA c7ff8000000000001<>+8(SB)/8, $0x7ff8000000000001
+DATA c7ff8000000000001<>+16(SB)/8, $0x7ff8000000000001
+DATA c7ff8000000000001<>+24(SB)/8, $0x7ff8000000000001
+DATA c7ff8000000000001<>+32(SB)/8, $0x7ff8000000000001
+DATA c7ff8000000000001<>+40(SB)/8, $0x7ff8000000000001
+DATA c7ff8000000000001<>+48(SB)/8, $0x7ff8000000000001
+DATA c7ff8000000000001<>+56(SB)/8, $0x7ff8000000000001
+GLOBL c7ff8000000000001<>(SB), RODATA|NOPTR, $64
+
+DATA c4034000000000000<>+0(SB)/8, $0x4034000000000000
+DATA c4034000000000000<>+8(SB)/8, $0x4034000000000000
+DATA c4034000000000000<>+16(SB)/8, $0x4034000000000000
+DATA c4034000000000000<>+24(SB)/8, $0x4034000000000000
+DATA c4034000000000000<>+32(SB)/8, $0x4034000000000000
+DATA c4034000000000000<>+40(SB)/8, $0x4034000000000000
+DATA c4034000000000000<>+48(SB)/8, $0x4034000000000000
+DATA c4034000000000000<>+56(SB)/8, $0x4034000000000000
+GLOBL c4034000000000000<>(SB), RODATA|NOPTR, $64
+
+DATA c3c7abc9e3b39803f<>+0(SB)/8, $0x3c7abc9e3b39803f
+DATA c3c7abc9e3b39803f<>+8(SB)/8, $0x3c7abc9e3b39803f
+DATA c3c7abc9e3b39803f<>+16(SB)/8, $0x3c7abc9e3b39803f
+DATA c3c7abc9e3b39803f<>+24(SB)/8, $0x3c7abc9e3b39803f
+DATA c3c7abc9e3b39803f<>+32(SB)/8, $0x3c7abc9e3b39803f
+DATA c3c7abc9e3b39803f<>+40(SB)/8, $0x3c7abc9e3b39803f
+DATA c3c7abc9e3b39803f<>+48(SB)/8, $0x3c7abc9e3b39803f
+DATA c3c7abc9e3b39803f<>+56(SB)/8, $0x3c7abc9e3b39803f
+GLOBL c3c7abc9e3b39803f<>(SB), RODATA|NOPTR, $64
+
+DATA c3e5af4dde4b9be8c<>+0(SB)/8, $0x3e5af4dde4b9be8c
+DATA c3e5af4dde4b9be8c<>+8(SB)/8, $0x3e5af4dde4b9be8c
+DATA c3e5af4dde4b9be8c<>+16(SB)/8, $0x3e5af4dde4b9be8c
+DATA c3e5af4dde4b9be8c<>+24(SB)/8, $0x3e5af4dde4b9be8c
+DATA c3e5af4dde4b9be8c<>+32(SB)/8, $0x3e5af4dde4b9be8c
+DATA c3e5af4dde4b9be8c<>+40(SB)/8, $0x3e5af4dde4b9be8c
+DATA c3e5af4dde4b9be8c<>+48(SB)/8, $0x3e5af4dde4b9be8c
+DATA c3e5af4dde4b9be8c<>+56(SB)/8, $0x3e5af4dde4b9be8c
+GLOBL c3e5af4dde4b9be8c<>(SB), RODATA|NOPTR, $64
+
+DATA c3e928917d444b49f<>+0(SB)/8, $0x3e928917d444b49f
+DATA c3e928917d444b49f<>+8(SB)/8, $0x3e928917d444b49f
+DATA c3e928917d444b49f<>+16(SB)/8, $0x3e928917d444b49f
+DATA c3e928917d444b49f<>+24(SB)/8, $0x3e928917d444b49f
+DATA c3e928917d444b49f<>+32(SB)/8, $0x3e928917d444b49f
+DATA c3e928917d444b49f<>+40(SB)/8, $0x3e928917d444b49f
+DATA c3e928917d444b49f<>+48(SB)/8, $0x3e928917d444b49f
+DATA c3e928917d444b49f<>+56(SB)/8, $0x3e928917d444b49f
+GLOBL c3e928917d444b49f<>(SB), RODATA|NOPTR, $64
+
+DATA c3ec71de0236eabcc<>+0(SB)/8, $0x3ec71de0236eabcc
+DATA c3ec71de0236eabcc<>+8(SB)/8, $0x3ec71de0236eabcc
+DATA c3ec71de0236eabcc<>+16(SB)/8, $0x3ec71de0236eabcc
+DATA c3ec71de0236eabcc<>+24(SB)/8, $0x3ec71de0236eabcc
+DATA c3ec71de0236eabcc<>+32(SB)/8, $0x3ec71de0236eabcc
+DATA c3ec71de0236eabcc<>+40(SB)/8, $0x3ec71de0236eabcc
+DATA c3ec71de0236eabcc<>+48(SB)/8, $0x3ec71de0236eabcc
+DATA c3ec71de0236eabcc<>+56(SB)/8, $0x3ec71de0236eabcc
+GLOBL c3ec71de0236eabcc<>(SB), RODATA|NOPTR, $64
+
+DATA c3efa019b913e6e78<>+0(SB)/8, $0x3efa019b913e6e78
+DATA c3efa019b913e6e78<>+8(SB)/8, $0x3efa019b913e6e78
+DATA c3efa019b913e6e78<>+16(SB)/8, $0x3efa019b913e6e78
+DATA c3efa019b913e6e78<>+24(SB)/8, $0x3efa019b913e6e78
+DATA c3efa019b913e6e78<>+32(SB)/8, $0x3efa019b913e6e78
+DATA c3efa019b913e6e78<>+40(SB)/8, $0x3efa019b913e6e78
+DATA c3efa019b913e6e78<>+48(SB)/8, $0x3efa019b913e6e78
+DATA c3efa019b913e6e78<>+56(SB)/8, $0x3efa019b913e6e78
+GLOBL c3efa019b913e6e78<>(SB), RODATA|NOPTR, $64
+
+DATA c3f2a01a01abe6549<>+0(SB)/8, $0x3f2a01a01abe6549
+DATA c3f2a01a01abe6549<>+8(SB)/8, $0x3f2a01a01abe6549
+DATA c3f2a01a01abe6549<>+16(SB)/8, $0x3f2a01a01abe6549
+DATA c3f2a01a01abe6549<>+24(SB)/8, $0x3f2a01a01abe6549
+DATA c3f2a01a01abe6549<>+32(SB)/8, $0x3f2a01a01abe6549
+DATA c3f2a01a01abe6549<>+40(SB)/8, $0x3f2a01a01abe6549
+DATA c3f2a01a01abe6549<>+48(SB)/8, $0x3f2a01a01abe6549
+DATA c3f2a01a01abe6549<>+56(SB)/8, $0x3f2a01a01abe6549
+GLOBL c3f2a01a01abe6549<>(SB), RODATA|NOPTR, $64
+
+DATA c3f56c16c1788a24f<>+0(SB)/8, $0x3f56c16c1788a24f
+DATA c3f56c16c1788a24f<>+8(SB)/8, $0x3f56c16c1788a24f
+DATA c3f56c16c1788a24f<>+16(SB)/8, $0x3f56c16c1788a24f
+DATA c3f56c16c1788a24f<>+24(SB)/8, $0x3f56c16c1788a24f
+DATA c3f56c16c1788a24f<>+32(SB)/8, $0x3f56c16c1788a24f
+DATA c3f56c16c1788a24f<>+40(SB)/8, $0x3f56c16c1788a24f
+DATA c3f56c16c1788a24f<>+48(SB)/8, $0x3f56c16c1788a24f
+DATA c3f56c16c1788a24f<>+56(SB)/8, $0x3f56c16c1788a24f
+GLOBL c3f56c16c1788a24f<>(SB), RODATA|NOPTR, $64
+
+DATA c3f811111111100df<>+0(SB)/8, $0x3f811111111100df
+DATA c3f811111111100df<>+8(SB)/8, $0x3f811111111100df
+DATA c3f811111111100df<>+16(SB)/8, $0x3f811111111100df
+DATA c3f811111111100df<>+24(SB)/8, $0x3f811111111100df
+DATA c3f811111111100df<>+32(SB)/8, $0x3f811111111100df
+DATA c3f811111111100df<>+40(SB)/8, $0x3f811111111100df
+DATA c3f811111111100df<>+48(SB)/8, $0x3f811111111100df
+DATA c3f811111111100df<>+56(SB)/8, $0x3f811111111100df
+GLOBL c3f811111111100df<>(SB), RODATA|NOPTR, $64
+
+DATA c3fa5555555553d66<>+0(SB)/8, $0x3fa5555555553d66
+DATA c3fa5555555553d66<>+8(SB)/8, $0x3fa5555555553d66
+DATA c3fa5555555553d66<>+16(SB)/8, $0x3fa5555555553d66
+DATA c3fa5555555553d66<>+24(SB)/8, $0x3fa5555555553d66
+DATA c3fa5555555553d66<>+32(SB)/8, $0x3fa5555555553d66
+DATA c3fa5555555553d66<>+40(SB)/8, $0x3fa5555555553d66
+DATA c3fa5555555553d66<>+48(SB)/8, $0x3fa5555555553d66
+DATA c3fa5555555553d66<>+56(SB)/8, $0x3fa5555555553d66
+GLOBL c3fa5555555553d66<>(SB), RODATA|NOPTR, $64
+
+DATA c3fc5555555555557<>+0(SB)/8, $0x3fc5555555555557
+DATA c3fc5555555555557<>+8(SB)/8, $0x3fc5555555555557
+DATA c3fc5555555555557<>+16(SB)/8, $0x3fc5555555555557
+DATA c3fc5555555555557<>+24(SB)/8, $0x3fc5555555555557
+DATA c3fc5555555555557<>+32(SB)/8, $0x3fc5555555555557
+DATA c3fc5555555555557<>+40(SB)/8, $0x3fc5555555555557
+DATA c3fc5555555555557<>+48(SB)/8, $0x3fc5555555555557
+DATA c3fc5555555555557<>+56(SB)/8, $0x3fc5555555555557
+GLOBL c3fc5555555555557<>(SB), RODATA|NOPTR, $64
+
+DATA c3fe0000000000001<>+0(SB)/8, $0x3fe0000000000001
+DATA c3fe0000000000001<>+8(SB)/8, $0x3fe0000000000001
+DATA c3fe0000000000001<>+16(SB)/8, $0x3fe0000000000001
+DATA c3fe0000000000001<>+24(SB)/8, $0x3fe0000000000001
+DATA c3fe0000000000001<>+32(SB)/8, $0x3fe0000000000001
+DATA c3fe0000000000001<>+40(SB)/8, $0x3fe0000000000001
+DATA c3fe0000000000001<>+48(SB)/8, $0x3fe0000000000001
+DATA c3fe0000000000001<>+56(SB)/8, $0x3fe0000000000001
+GLOBL c3fe0000000000001<>(SB), RODATA|NOPTR, $64
+
+DATA c00000000000003ff<>+0(SB)/8, $0x00000000000003ff
+DATA c00000000000003ff<>+8(SB)/8, $0x00000000000003ff
+DATA c00000000000003ff<>+16(SB)/8, $0x00000000000003ff
+DATA c00000000000003ff<>+24(SB)/8, $0x00000000000003ff
+DATA c00000000000003ff<>+32(SB)/8, $0x00000000000003ff
+DATA c00000000000003ff<>+40(SB)/8, $0x00000000000003ff
+DATA c00000000000003ff<>+48(SB)/8, $0x00000000000003ff
+DATA c00000000000003ff<>+56(SB)/8, $0x00000000000003ff
+GLOBL c00000000000003ff<>(SB), RODATA|NOPTR, $64
+
+DATA c4000000000000000<>+0(SB)/8, $0x4000000000000000
+DATA c4000000000000000<>+8(SB)/8, $0x4000000000000000
+DATA c4000000000000000<>+16(SB)/8, $0x4000000000000000
+DATA c4000000000000000<>+24(SB)/8, $0x4000000000000000
+DATA c4000000000000000<>+32(SB)/8, $0x4000000000000000
+DATA c4000000000000000<>+40(SB)/8, $0x4000000000000000
+DATA c4000000000000000<>+48(SB)/8, $0x4000000000000000
+DATA c4000000000000000<>+56(SB)/8, $0x4000000000000000
+GLOBL c4000000000000000<>(SB), RODATA|NOPTR, $64
+
+DATA c3fda827999fcef32<>+0(SB)/8, $0x3fda827999fcef32
+DATA c3fda827999fcef32<>+8(SB)/8, $0x3fda827999fcef32
+DATA c3fda827999fcef32<>+16(SB)/8, $0x3fda827999fcef32
+DATA c3fda827999fcef32<>+24(SB)/8, $0x3fda827999fcef32
+DATA c3fda827999fcef32<>+32(SB)/8, $0x3fda827999fcef32
+DATA c3fda827999fcef32<>+40(SB)/8, $0x3fda827999fcef32
+DATA c3fda827999fcef32<>+48(SB)/8, $0x3fda827999fcef32
+DATA c3fda827999fcef32<>+56(SB)/8, $0x3fda827999fcef32
+GLOBL c3fda827999fcef32<>(SB), RODATA|NOPTR, $64
+
+DATA c4003504f333f9de6<>+0(SB)/8, $0x4003504f333f9de6
+DATA c4003504f333f9de6<>+8(SB)/8, $0x4003504f333f9de6
+DATA c4003504f333f9de6<>+16(SB)/8, $0x4003504f333f9de6
+DATA c4003504f333f9de6<>+24(SB)/8, $0x4003504f333f9de6
+DATA c4003504f333f9de6<>+32(SB)/8, $0x4003504f333f9de6
+DATA c4003504f333f9de6<>+40(SB)/8, $0x4003504f333f9de6
+DATA c4003504f333f9de6<>+48(SB)/8, $0x4003504f333f9de6
+DATA c4003504f333f9de6<>+56(SB)/8, $0x4003504f333f9de6
+GLOBL c4003504f333f9de6<>(SB), RODATA|NOPTR, $64
+
+DATA cbff0000000000000<>+0(SB)/8, $0xbff0000000000000
+DATA cbff0000000000000<>+8(SB)/8, $0xbff0000000000000
+DATA cbff0000000000000<>+16(SB)/8, $0xbff0000000000000
+DATA cbff0000000000000<>+24(SB)/8, $0xbff0000000000000
+DATA cbff0000000000000<>+32(SB)/8, $0xbff0000000000000
+DATA cbff0000000000000<>+40(SB)/8, $0xbff0000000000000
+DATA cbff0000000000000<>+48(SB)/8, $0xbff0000000000000
+DATA cbff0000000000000<>+56(SB)/8, $0xbff0000000000000
+GLOBL cbff0000000000000<>(SB), RODATA|NOPTR, $64
+
+DATA c3fe921fb54442d18<>+0(SB)/8, $0x3fe921fb54442d18
+DATA c3fe921fb54442d18<>+8(SB)/8, $0x3fe921fb54442d18
+DATA c3fe921fb54442d18<>+16(SB)/8, $0x3fe921fb54442d18
+DATA c3fe921fb54442d18<>+24(SB)/8, $0x3fe921fb54442d18
+DATA c3fe921fb54442d18<>+32(SB)/8, $0x3fe921fb54442d18
+DATA c3fe921fb54442d18<>+40(SB)/8, $0x3fe921fb54442d18
+DATA c3fe921fb54442d18<>+48(SB)/8, $0x3fe921fb54442d18
+DATA c3fe921fb54442d18<>+56(SB)/8, $0x3fe921fb54442d18
+GLOBL c3fe921fb54442d18<>(SB), RODATA|NOPTR, $64
+
+DATA cbf93a9d3ecd53402<>+0(SB)/8, $0xbf93a9d3ecd53402
+DATA cbf93a9d3ecd53402<>+8(SB)/8, $0xbf93a9d3ecd53402
+DATA cbf93a9d3ecd53402<>+16(SB)/8, $0xbf93a9d3ecd53402
+DATA cbf93a9d3ecd53402<>+24(SB)/8, $0xbf93a9d3ecd53402
+DATA cbf93a9d3ecd53402<>+32(SB)/8, $0xbf93a9d3ecd53402
+DATA cbf93a9d3ecd53402<>+40(SB)/8, $0xbf93a9d3ecd53402
+DATA cbf93a9d3ecd53402<>+48(SB)/8, $0xbf93a9d3ecd53402
+DATA cbf93a9d3ecd53402<>+56(SB)/8, $0xbf93a9d3ecd53402
+GLOBL cbf93a9d3ecd53402<>(SB), RODATA|NOPTR, $64
+
+DATA c3fa4190f7be35fa0<>+0(SB)/8, $0x3fa4190f7be35fa0
+DATA c3fa4190f7be35fa0<>+8(SB)/8, $0x3fa4190f7be35fa0
+DATA c3fa4190f7be35fa0<>+16(SB)/8, $0x3fa4190f7be35fa0
+DATA c3fa4190f7be35fa0<>+24(SB)/8, $0x3fa4190f7be35fa0
+DATA c3fa4190f7be35fa0<>+32(SB)/8, $0x3fa4190f7be35fa0
+DATA c3fa4190f7be35fa0<>+40(SB)/8, $0x3fa4190f7be35fa0
+DATA c3fa4190f7be35fa0<>+48(SB)/8, $0x3fa4190f7be35fa0
+DATA c3fa4190f7be35fa0<>+56(SB)/8, $0x3fa4190f7be35fa0
+GLOBL c3fa4190f7be35fa0<>(SB), RODATA|NOPTR, $64
+
+DATA cbfaa0aa7efdfe2fe<>+0(SB)/8, $0xbfaa0aa7efdfe2fe
+DATA cbfaa0aa7efdfe2fe<>+8(SB)/8, $0xbfaa0aa7efdfe2fe
+DATA cbfaa0aa7efdfe2fe<>+16(SB)/8, $0xbfaa0aa7efdfe2fe
+DATA cbfaa0aa7efdfe2fe<>+24(SB)/8, $0xbfaa0aa7efdfe2fe
+DATA cbfaa0aa7efdfe2fe<>+32(SB)/8, $0xbfaa0aa7efdfe2fe
+DATA cbfaa0aa7efdfe2fe<>+40(SB)/8, $0xbfaa0aa7efdfe2fe
+DATA cbfaa0aa7efdfe2fe<>+48(SB)/8, $0xbfaa0aa7efdfe2fe
+DATA cbfaa0aa7efdfe2fe<>+56(SB)/8, $0xbfaa0aa7efdfe2fe
+GLOBL cbfaa0aa7efdfe2fe<>(SB), RODATA|NOPTR, $64
+
+DATA c3fadfe9b40b7aacf<>+0(SB)/8, $0x3fadfe9b40b7aacf
+DATA c3fadfe9b40b7aacf<>+8(SB)/8, $0x3fadfe9b40b7aacf
+DATA c3fadfe9b40b7aacf<>+16(SB)/8, $0x3fadfe9b40b7aacf
+DATA c3fadfe9b40b7aacf<>+24(SB)/8, $0x3fadfe9b40b7aacf
+DATA c3fadfe9b40b7aacf<>+32(SB)/8, $0x3fadfe9b40b7aacf
+DATA c3fadfe9b40b7aacf<>+40(SB)/8, $0x3fadfe9b40b7aacf
+DATA c3fadfe9b40b7aacf<>+48(SB)/8, $0x3fadfe9b40b7aacf
+DATA c3fadfe9b40b7aacf<>+56(SB)/8, $0x3fadfe9b40b7aacf
+GLOBL c3fadfe9b40b7aacf<>(SB), RODATA|NOPTR, $64
+
+DATA cbfb10faad2c3c8fb<>+0(SB)/8, $0xbfb10faad2c3c8fb
+DATA cbfb10faad2c3c8fb<>+8(SB)/8, $0xbfb10faad2c3c8fb
+DATA cbfb10faad2c3c8fb<>+16(SB)/8, $0xbfb10faad2c3c8fb
+DATA cbfb10faad2c3c8fb<>+24(SB)/8, $0xbfb10faad2c3c8fb
+DATA cbfb10faad2c3c8fb<>+32(SB)/8, $0xbfb10faad2c3c8fb
+DATA cbfb10faad2c3c8fb<>+40(SB)/8, $0xbfb10faad2c3c8fb
+DATA cbfb10faad2c3c8fb<>+48(SB)/8, $0xbfb10faad2c3c8fb
+DATA cbfb10faad2c3c8fb<>+56(SB)/8, $0xbfb10faad2c3c8fb
+GLOBL cbfb10faad2c3c8fb<>(SB), RODATA|NOPTR, $64
+
+DATA c3fb3b126712f995b<>+0(SB)/8, $0x3fb3b126712f995b
+DATA c3fb3b126712f995b<>+8(SB)/8, $0x3fb3b126712f995b
+DATA c3fb3b126712f995b<>+16(SB)/8, $0x3fb3b126712f995b
+DATA c3fb3b126712f995b<>+24(SB)/8, $0x3fb3b126712f995b
+DATA c3fb3b126712f995b<>+32(SB)/8, $0x3fb3b126712f995b
+DATA c3fb3b126712f995b<>+40(SB)/8, $0x3fb3b126712f995b
+DATA c3fb3b126712f995b<>+48(SB)/8, $0x3fb3b126712f995b
+DATA c3fb3b126712f995b<>+56(SB)/8, $0x3fb3b126712f995b
+GLOBL c3fb3b126712f995b<>(SB), RODATA|NOPTR, $64
+
+DATA cbfb745d0b587715b<>+0(SB)/8, $0xbfb745d0b587715b
+DATA cbfb745d0b587715b<>+8(SB)/8, $0xbfb745d0b587715b
+DATA cbfb745d0b587715b<>+16(SB)/8, $0xbfb745d0b587715b
+DATA cbfb745d0b587715b<>+24(SB)/8, $0xbfb745d0b587715b
+DATA cbfb745d0b587715b<>+32(SB)/8, $0xbfb745d0b587715b
+DATA cbfb745d0b587715b<>+40(SB)/8, $0xbfb745d0b587715b
+DATA cbfb745d0b587715b<>+48(SB)/8, $0xbfb745d0b587715b
+DATA cbfb745d0b587715b<>+56(SB)/8, $0xbfb745d0b587715b
+GLOBL cbfb745d0b587715b<>(SB), RODATA|NOPTR, $64
+
+DATA c3fbc71c718681e47<>+0(SB)/8, $0x3fbc71c718681e47
+DATA c3fbc71c718681e47<>+8(SB)/8, $0x3fbc71c718681e47
+DATA c3fbc71c718681e47<>+16(SB)/8, $0x3fbc71c718681e47
+DATA c3fbc71c718681e47<>+24(SB)/8, $0x3fbc71c718681e47
+DATA c3fbc71c718681e47<>+32(SB)/8, $0x3fbc71c718681e47
+DATA c3fbc71c718681e47<>+40(SB)/8, $0x3fbc71c718681e47
+DATA c3fbc71c718681e47<>+48(SB)/8, $0x3fbc71c718681e47
+DATA c3fbc71c718681e47<>+56(SB)/8, $0x3fbc71c718681e47
+GLOBL c3fbc71c718681e47<>(SB), RODATA|NOPTR, $64
+
+DATA cbfc24924924384f6<>+0(SB)/8, $0xbfc24924924384f6
+DATA cbfc24924924384f6<>+8(SB)/8, $0xbfc24924924384f6
+DATA cbfc24924924384f6<>+16(SB)/8, $0xbfc24924924384f6
+DATA cbfc24924924384f6<>+24(SB)/8, $0xbfc24924924384f6
+DATA cbfc24924924384f6<>+32(SB)/8, $0xbfc24924924384f6
+DATA cbfc24924924384f6<>+40(SB)/8, $0xbfc24924924384f6
+DATA cbfc24924924384f6<>+48(SB)/8, $0xbfc24924924384f6
+DATA cbfc24924924384f6<>+56(SB)/8, $0xbfc24924924384f6
+GLOBL cbfc24924924384f6<>(SB), RODATA|NOPTR, $64
+
+DATA c3fc999999999937b<>+0(SB)/8, $0x3fc999999999937b
+DATA c3fc999999999937b<>+8(SB)/8, $0x3fc999999999937b
+DATA c3fc999999999937b<>+16(SB)/8, $0x3fc999999999937b
+DATA c3fc999999999937b<>+24(SB)/8, $0x3fc999999999937b
+DATA c3fc999999999937b<>+32(SB)/8, $0x3fc999999999937b
+DATA c3fc999999999937b<>+40(SB)/8, $0x3fc999999999937b
+DATA c3fc999999999937b<>+48(SB)/8, $0x3fc999999999937b
+DATA c3fc999999999937b<>+56(SB)/8, $0x3fc999999999937b
+GLOBL c3fc999999999937b<>(SB), RODATA|NOPTR, $64
+
+DATA cbfd5555555555554<>+0(SB)/8, $0xbfd5555555555554
+DATA cbfd5555555555554<>+8(SB)/8, $0xbfd5555555555554
+DATA cbfd5555555555554<>+16(SB)/8, $0xbfd5555555555554
+DATA cbfd5555555555554<>+24(SB)/8, $0xbfd5555555555554
+DATA cbfd5555555555554<>+32(SB)/8, $0xbfd5555555555554
+DATA cbfd5555555555554<>+40(SB)/8, $0xbfd5555555555554
+DATA cbfd5555555555554<>+48(SB)/8, $0xbfd5555555555554
+DATA cbfd5555555555554<>+56(SB)/8, $0xbfd5555555555554
+GLOBL cbfd5555555555554<>(SB), RODATA|NOPTR, $64
+
+DATA cc087500000000000<>+0(SB)/8, $0xc087500000000000
+DATA cc087500000000000<>+8(SB)/8, $0xc087500000000000
+DATA cc087500000000000<>+16(SB)/8, $0xc087500000000000
+DATA cc087500000000000<>+24(SB)/8, $0xc087500000000000
+DATA cc087500000000000<>+32(SB)/8, $0xc087500000000000
+DATA cc087500000000000<>+40(SB)/8, $0xc087500000000000
+DATA cc087500000000000<>+48(SB)/8, $0xc087500000000000
+DATA cc087500000000000<>+56(SB)/8, $0xc087500000000000
+GLOBL cc087500000000000<>(SB), RODATA|NOPTR, $64
+
+DATA c000000000000043b<>+0(SB)/8, $0x000000000000043b
+DATA c000000000000043b<>+8(SB)/8, $0x000000000000043b
+DATA c000000000000043b<>+16(SB)/8, $0x000000000000043b
+DATA c000000000000043b<>+24(SB)/8, $0x000000000000043b
+DATA c000000000000043b<>+32(SB)/8, $0x000000000000043b
+DATA c000000000000043b<>+40(SB)/8, $0x000000000000043b
+DATA c000000000000043b<>+48(SB)/8, $0x000000000000043b
+DATA c000000000000043b<>+56(SB)/8, $0x000000000000043b
+GLOBL c000000000000043b<>(SB), RODATA|NOPTR, $64
+
+DATA c3c30000000000000<>+0(SB)/8, $0x3c30000000000000
+DATA c3c30000000000000<>+8(SB)/8, $0x3c30000000000000
+DATA c3c30000000000000<>+16(SB)/8, $0x3c30000000000000
+DATA c3c30000000000000<>+24(SB)/8, $0x3c30000000000000
+DATA c3c30000000000000<>+32(SB)/8, $0x3c30000000000000
+DATA c3c30000000000000<>+40(SB)/8, $0x3c30000000000000
+DATA c3c30000000000000<>+48(SB)/8, $0x3c30000000000000
+DATA c3c30000000000000<>+56(SB)/8, $0x3c30000000000000
+GLOBL c3c30000000000000<>(SB), RODATA|NOPTR, $64
+
+DATA c4084a00000000000<>+0(SB)/8, $0x4084a00000000000
+DATA c4084a00000000000<>+8(SB)/8, $0x4084a00000000000
+DATA c4084a00000000000<>+16(SB)/8, $0x4084a00000000000
+DATA c4084a00000000000<>+24(SB)/8, $0x4084a00000000000
+DATA c4084a00000000000<>+32(SB)/8, $0x4084a00000000000
+DATA c4084a00000000000<>+40(SB)/8, $0x4084a00000000000
+DATA c4084a00000000000<>+48(SB)/8, $0x4084a00000000000
+DATA c4084a00000000000<>+56(SB)/8, $0x4084a00000000000
+GLOBL c4084a00000000000<>(SB), RODATA|NOPTR, $64
+
+DATA c4085e00000000000<>+0(SB)/8, $0x4085e00000000000
+DATA c4085e00000000000<>+8(SB)/8, $0x4085e00000000000
+DATA c4085e00000000000<>+16(SB)/8, $0x4085e00000000000
+DATA c4085e00000000000<>+24(SB)/8, $0x4085e00000000000
+DATA c4085e00000000000<>+32(SB)/8, $0x4085e00000000000
+DATA c4085e00000000000<>+40(SB)/8, $0x4085e00000000000
+DATA c4085e00000000000<>+48(SB)/8, $0x4085e00000000000
+DATA c4085e00000000000<>+56(SB)/8, $0x4085e00000000000
+GLOBL c4085e00000000000<>(SB), RODATA|NOPTR, $64
+
+DATA c3fc2b5baa716e7ea<>+0(SB)/8, $0x3fc2b5baa716e7ea
+DATA c3fc2b5baa716e7ea<>+8(SB)/8, $0x3fc2b5baa716e7ea
+DATA c3fc2b5baa716e7ea<>+16(SB)/8, $0x3fc2b5baa716e7ea
+DATA c3fc2b5baa716e7ea<>+24(SB)/8, $0x3fc2b5baa716e7ea
+DATA c3fc2b5baa716e7ea<>+32(SB)/8, $0x3fc2b5baa716e7ea
+DATA c3fc2b5baa716e7ea<>+40(SB)/8, $0x3fc2b5baa716e7ea
+DATA c3fc2b5baa716e7ea<>+48(SB)/8, $0x3fc2b5baa716e7ea
+DATA c3fc2b5baa716e7ea<>+56(SB)/8, $0x3fc2b5baa716e7ea
+GLOBL c3fc2b5baa716e7ea<>(SB), RODATA|NOPTR, $64
+
+DATA c3fc39fe142880194<>+0(SB)/8, $0x3fc39fe142880194
+DATA c3fc39fe142880194<>+8(SB)/8, $0x3fc39fe142880194
+DATA c3fc39fe142880194<>+16(SB)/8, $0x3fc39fe142880194
+DATA c3fc39fe142880194<>+24(SB)/8, $0x3fc39fe142880194
+DATA c3fc39fe142880194<>+32(SB)/8, $0x3fc39fe142880194
+DATA c3fc39fe142880194<>+40(SB)/8, $0x3fc39fe142880194
+DATA c3fc39fe142880194<>+48(SB)/8, $0x3fc39fe142880194
+DATA c3fc39fe142880194<>+56(SB)/8, $0x3fc39fe142880194
+GLOBL c3fc39fe142880194<>(SB), RODATA|NOPTR, $64
+
+DATA c3fc7462b73112de7<>+0(SB)/8, $0x3fc7462b73112de7
+DATA c3fc7462b73112de7<>+8(SB)/8, $0x3fc7462b73112de7
+DATA c3fc7462b73112de7<>+16(SB)/8, $0x3fc7462b73112de7
+DATA c3fc7462b73112de7<>+24(SB)/8, $0x3fc7462b73112de7
+DATA c3fc7462b73112de7<>+32(SB)/8, $0x3fc7462b73112de7
+DATA c3fc7462b73112de7<>+40(SB)/8, $0x3fc7462b73112de7
+DATA c3fc7462b73112de7<>+48(SB)/8, $0x3fc7462b73112de7
+DATA c3fc7462b73112de7<>+56(SB)/8, $0x3fc7462b73112de7
+GLOBL c3fc7462b73112de7<>(SB), RODATA|NOPTR, $64
+
+DATA c3fcc71c62dba6605<>+0(SB)/8, $0x3fcc71c62dba6605
+DATA c3fcc71c62dba6605<>+8(SB)/8, $0x3fcc71c62dba6605
+DATA c3fcc71c62dba6605<>+16(SB)/8, $0x3fcc71c62dba6605
+DATA c3fcc71c62dba6605<>+24(SB)/8, $0x3fcc71c62dba6605
+DATA c3fcc71c62dba6605<>+32(SB)/8, $0x3fcc71c62dba6605
+DATA c3fcc71c62dba6605<>+40(SB)/8, $0x3fcc71c62dba6605
+DATA c3fcc71c62dba6605<>+48(SB)/8, $0x3fcc71c62dba6605
+DATA c3fcc71c62dba6605<>+56(SB)/8, $0x3fcc71c62dba6605
+GLOBL c3fcc71c62dba6605<>(SB), RODATA|NOPTR, $64
+
+DATA c3fd2492492df9f94<>+0(SB)/8, $0x3fd2492492df9f94
+DATA c3fd2492492df9f94<>+8(SB)/8, $0x3fd2492492df9f94
+DATA c3fd2492492df9f94<>+16(SB)/8, $0x3fd2492492df9f94
+DATA c3fd2492492df9f94<>+24(SB)/8, $0x3fd2492492df9f94
+DATA c3fd2492492df9f94<>+32(SB)/8, $0x3fd2492492df9f94
+DATA c3fd2492492df9f94<>+40(SB)/8, $0x3fd2492492df9f94
+DATA c3fd2492492df9f94<>+48(SB)/8, $0x3fd2492492df9f94
+DATA c3fd2492492df9f94<>+56(SB)/8, $0x3fd2492492df9f94
+GLOBL c3fd2492492df9f94<>(SB), RODATA|NOPTR, $64
+
+DATA c3fd9999999995289<>+0(SB)/8, $0x3fd9999999995289
+DATA c3fd9999999995289<>+8(SB)/8, $0x3fd9999999995289
+DATA c3fd9999999995289<>+16(SB)/8, $0x3fd9999999995289
+DATA c3fd9999999995289<>+24(SB)/8, $0x3fd9999999995289
+DATA c3fd9999999995289<>+32(SB)/8, $0x3fd9999999995289
+DATA c3fd9999999995289<>+40(SB)/8, $0x3fd9999999995289
+DATA c3fd9999999995289<>+48(SB)/8, $0x3fd9999999995289
+DATA c3fd9999999995289<>+56(SB)/8, $0x3fd9999999995289
+GLOBL c3fd9999999995289<>(SB), RODATA|NOPTR, $64
+
+DATA c3fe5555555555558<>+0(SB)/8, $0x3fe5555555555558
+DATA c3fe5555555555558<>+8(SB)/8, $0x3fe5555555555558
+DATA c3fe5555555555558<>+16(SB)/8, $0x3fe5555555555558
+DATA c3fe5555555555558<>+24(SB)/8, $0x3fe5555555555558
+DATA c3fe5555555555558<>+32(SB)/8, $0x3fe5555555555558
+DATA c3fe5555555555558<>+40(SB)/8, $0x3fe5555555555558
+DATA c3fe5555555555558<>+48(SB)/8, $0x3fe5555555555558
+DATA c3fe5555555555558<>+56(SB)/8, $0x3fe5555555555558
+GLOBL c3fe5555555555558<>(SB), RODATA|NOPTR, $64
+
+DATA c0010000000000000<>+0(SB)/8, $0x0010000000000000
+DATA c0010000000000000<>+8(SB)/8, $0x0010000000000000
+DATA c0010000000000000<>+16(SB)/8, $0x0010000000000000
+DATA c0010000000000000<>+24(SB)/8, $0x0010000000000000
+DATA c0010000000000000<>+32(SB)/8, $0x0010000000000000
+DATA c0010000000000000<>+40(SB)/8, $0x0010000000000000
+DATA c0010000000000000<>+48(SB)/8, $0x0010000000000000
+DATA c0010000000000000<>+56(SB)/8, $0x0010000000000000
+GLOBL c0010000000000000<>(SB), RODATA|NOPTR, $64
+
+DATA c4030000000000000<>+0(SB)/8, $0x4030000000000000
+DATA c4030000000000000<>+8(SB)/8, $0x4030000000000000
+DATA c4030000000000000<>+16(SB)/8, $0x4030000000000000
+DATA c4030000000000000<>+24(SB)/8, $0x4030000000000000
+DATA c4030000000000000<>+32(SB)/8, $0x4030000000000000
+DATA c4030000000000000<>+40(SB)/8, $0x4030000000000000
+DATA c4030000000000000<>+48(SB)/8, $0x4030000000000000
+DATA c4030000000000000<>+56(SB)/8, $0x4030000000000000
+GLOBL c4030000000000000<>(SB), RODATA|NOPTR, $64
+
+DATA c3df0000000000000<>+0(SB)/8, $0x3df0000000000000
+DATA c3df0000000000000<>+8(SB)/8, $0x3df0000000000000
+DATA c3df0000000000000<>+16(SB)/8, $0x3df0000000000000
+DATA c3df0000000000000<>+24(SB)/8, $0x3df0000000000000
+DATA c3df0000000000000<>+32(SB)/8, $0x3df0000000000000
+DATA c3df0000000000000<>+40(SB)/8, $0x3df0000000000000
+DATA c3df0000000000000<>+48(SB)/8, $0x3df0000000000000
+DATA c3df0000000000000<>+56(SB)/8, $0x3df0000000000000
+GLOBL c3df0000000000000<>(SB), RODATA|NOPTR, $64
+
+DATA c41f0000000000000<>+0(SB)/8, $0x41f0000000000000
+DATA c41f0000000000000<>+8(SB)/8, $0x41f0000000000000
+DATA c41f0000000000000<>+16(SB)/8, $0x41f0000000000000
+DATA c41f0000000000000<>+24(SB)/8, $0x41f0000000000000
+DATA c41f0000000000000<>+32(SB)/8, $0x41f0000000000000
+DATA c41f0000000000000<>+40(SB)/8, $0x41f0000000000000
+DATA c41f0000000000000<>+48(SB)/8, $0x41f0000000000000
+DATA c41f0000000000000<>+56(SB)/8, $0x41f0000000000000
+GLOBL c41f0000000000000<>(SB), RODATA|NOPTR, $64
+
+DATA c3fe45f306dc9c883<>+0(SB)/8, $0x3fe45f306dc9c883
+DATA c3fe45f306dc9c883<>+8(SB)/8, $0x3fe45f306dc9c883
+DATA c3fe45f306dc9c883<>+16(SB)/8, $0x3fe45f306dc9c883
+DATA c3fe45f306dc9c883<>+24(SB)/8, $0x3fe45f306dc9c883
+DATA c3fe45f306dc9c883<>+32(SB)/8, $0x3fe45f306dc9c883
+DATA c3fe45f306dc9c883<>+40(SB)/8, $0x3fe45f306dc9c883
+DATA c3fe45f306dc9c883<>+48(SB)/8, $0x3fe45f306dc9c883
+DATA c3fe45f306dc9c883<>+56(SB)/8, $0x3fe45f306dc9c883
+GLOBL c3fe45f306dc9c883<>(SB), RODATA|NOPTR, $64
+
+DATA c3c91a62633145c07<>+0(SB)/8, $0x3c91a62633145c07
+DATA c3c91a62633145c07<>+8(SB)/8, $0x3c91a62633145c07
+DATA c3c91a62633145c07<>+16(SB)/8, $0x3c91a62633145c07
+DATA c3c91a62633145c07<>+24(SB)/8, $0x3c91a62633145c07
+DATA c3c91a62633145c07<>+32(SB)/8, $0x3c91a62633145c07
+DATA c3c91a62633145c07<>+40(SB)/8, $0x3c91a62633145c07
+DATA c3c91a62633145c07<>+48(SB)/8, $0x3c91a62633145c07
+DATA c3c91a62633145c07<>+56(SB)/8, $0x3c91a62633145c07
+GLOBL c3c91a62633145c07<>(SB), RODATA|NOPTR, $64
+
+DATA cb91f1976b7ed8fbc<>+0(SB)/8, $0xb91f1976b7ed8fbc
+DATA cb91f1976b7ed8fbc<>+8(SB)/8, $0xb91f1976b7ed8fbc
+DATA cb91f1976b7ed8fbc<>+16(SB)/8, $0xb91f1976b7ed8fbc
+DATA cb91f1976b7ed8fbc<>+24(SB)/8, $0xb91f1976b7ed8fbc
+DATA cb91f1976b7ed8fbc<>+32(SB)/8, $0xb91f1976b7ed8fbc
+DATA cb91f1976b7ed8fbc<>+40(SB)/8, $0xb91f1976b7ed8fbc
+DATA cb91f1976b7ed8fbc<>+48(SB)/8, $0xb91f1976b7ed8fbc
+DATA cb91f1976b7ed8fbc<>+56(SB)/8, $0xb91f1976b7ed8fbc
+GLOBL cb91f1976b7ed8fbc<>(SB), RODATA|NOPTR, $64
+
+DATA c3de5e0b2389aef17<>+0(SB)/8, $0x3de5e0b2389aef17
+DATA c3de5e0b2389aef17<>+8(SB)/8, $0x3de5e0b2389aef17
+DATA c3de5e0b2389aef17<>+16(SB)/8, $0x3de5e0b2389aef17
+DATA c3de5e0b2389aef17<>+24(SB)/8, $0x3de5e0b2389aef17
+DATA c3de5e0b2389aef17<>+32(SB)/8, $0x3de5e0b2389aef17
+DATA c3de5e0b2389aef17<>+40(SB)/8, $0x3de5e0b2389aef17
+DATA c3de5e0b2389aef17<>+48(SB)/8, $0x3de5e0b2389aef17
+DATA c3de5e0b2389aef17<>+56(SB)/8, $0x3de5e0b2389aef17
+GLOBL c3de5e0b2389aef17<>(SB), RODATA|NOPTR, $64
+
+DATA cbe5ae600b2037cb2<>+0(SB)/8, $0xbe5ae600b2037cb2
+DATA cbe5ae600b2037cb2<>+8(SB)/8, $0xbe5ae600b2037cb2
+DATA cbe5ae600b2037cb2<>+16(SB)/8, $0xbe5ae600b2037cb2
+DATA cbe5ae600b2037cb2<>+24(SB)/8, $0xbe5ae600b2037cb2
+DATA cbe5ae600b2037cb2<>+32(SB)/8, $0xbe5ae600b2037cb2
+DATA cbe5ae600b2037cb2<>+40(SB)/8, $0xbe5ae600b2037cb2
+DATA cbe5ae600b2037cb2<>+48(SB)/8, $0xbe5ae600b2037cb2
+DATA cbe5ae600b2037cb2<>+56(SB)/8, $0xbe5ae600b2037cb2
+GLOBL cbe5ae600b2037cb2<>(SB), RODATA|NOPTR, $64
+
+DATA c3ec71de3796a9eaa<>+0(SB)/8, $0x3ec71de3796a9eaa
+DATA c3ec71de3796a9eaa<>+8(SB)/8, $0x3ec71de3796a9eaa
+DATA c3ec71de3796a9eaa<>+16(SB)/8, $0x3ec71de3796a9eaa
+DATA c3ec71de3796a9eaa<>+24(SB)/8, $0x3ec71de3796a9eaa
+DATA c3ec71de3796a9eaa<>+32(SB)/8, $0x3ec71de3796a9eaa
+DATA c3ec71de3796a9eaa<>+40(SB)/8, $0x3ec71de3796a9eaa
+DATA c3ec71de3796a9eaa<>+48(SB)/8, $0x3ec71de3796a9eaa
+DATA c3ec71de3796a9eaa<>+56(SB)/8, $0x3ec71de3796a9eaa
+GLOBL c3ec71de3796a9eaa<>(SB), RODATA|NOPTR, $64
+
+DATA cbf2a01a019e83c70<>+0(SB)/8, $0xbf2a01a019e83c70
+DATA cbf2a01a019e83c70<>+8(SB)/8, $0xbf2a01a019e83c70
+DATA cbf2a01a019e83c70<>+16(SB)/8, $0xbf2a01a019e83c70
+DATA cbf2a01a019e83c70<>+24(SB)/8, $0xbf2a01a019e83c70
+DATA cbf2a01a019e83c70<>+32(SB)/8, $0xbf2a01a019e83c70
+DATA cbf2a01a019e83c70<>+40(SB)/8, $0xbf2a01a019e83c70
+DATA cbf2a01a019e83c70<>+48(SB)/8, $0xbf2a01a019e83c70
+DATA cbf2a01a019e83c70<>+56(SB)/8, $0xbf2a01a019e83c70
+GLOBL cbf2a01a019e83c70<>(SB), RODATA|NOPTR, $64
+
+DATA c3f81111111110bb3<>+0(SB)/8, $0x3f81111111110bb3
+DATA c3f81111111110bb3<>+8(SB)/8, $0x3f81111111110bb3
+DATA c3f81111111110bb3<>+16(SB)/8, $0x3f81111111110bb3
+DATA c3f81111111110bb3<>+24(SB)/8, $0x3f81111111110bb3
+DATA c3f81111111110bb3<>+32(SB)/8, $0x3f81111111110bb3
+DATA c3f81111111110bb3<>+40(SB)/8, $0x3f81111111110bb3
+DATA c3f81111111110bb3<>+48(SB)/8, $0x3f81111111110bb3
+DATA c3f81111111110bb3<>+56(SB)/8, $0x3f81111111110bb3
+GLOBL c3f81111111110bb3<>(SB), RODATA|NOPTR, $64
+
+DATA cbfc5555555555554<>+0(SB)/8, $0xbfc5555555555554
+DATA cbfc5555555555554<>+8(SB)/8, $0xbfc5555555555554
+DATA cbfc5555555555554<>+16(SB)/8, $0xbfc5555555555554
+DATA cbfc5555555555554<>+24(SB)/8, $0xbfc5555555555554
+DATA cbfc5555555555554<>+32(SB)/8, $0xbfc5555555555554
+DATA cbfc5555555555554<>+40(SB)/8, $0xbfc5555555555554
+DATA cbfc5555555555554<>+48(SB)/8, $0xbfc5555555555554
+DATA cbfc5555555555554<>+56(SB)/8, $0xbfc5555555555554
+GLOBL cbfc5555555555554<>(SB), RODATA|NOPTR, $64
+
+DATA cbda907dabea175dc<>+0(SB)/8, $0xbda907dabea175dc
+DATA cbda907dabea175dc<>+8(SB)/8, $0xbda907dabea175dc
+DATA cbda907dabea175dc<>+16(SB)/8, $0xbda907dabea175dc
+DATA cbda907dabea175dc<>+24(SB)/8, $0xbda907dabea175dc
+DATA cbda907dabea175dc<>+32(SB)/8, $0xbda907dabea175dc
+DATA cbda907dabea175dc<>+40(SB)/8, $0xbda907dabea175dc
+DATA cbda907dabea175dc<>+48(SB)/8, $0xbda907dabea175dc
+DATA cbda907dabea175dc<>+56(SB)/8, $0xbda907dabea175dc
+GLOBL cbda907dabea175dc<>(SB), RODATA|NOPTR, $64
+
+DATA c3e21eeb68f65afa5<>+0(SB)/8, $0x3e21eeb68f65afa5
+DATA c3e21eeb68f65afa5<>+8(SB)/8, $0x3e21eeb68f65afa5
+DATA c3e21eeb68f65afa5<>+16(SB)/8, $0x3e21eeb68f65afa5
+DATA c3e21eeb68f65afa5<>+24(SB)/8, $0x3e21eeb68f65afa5
+DATA c3e21eeb68f65afa5<>+32(SB)/8, $0x3e21eeb68f65afa5
+DATA c3e21eeb68f65afa5<>+40(SB)/8, $0x3e21eeb68f65afa5
+DATA c3e21eeb68f65afa5<>+48(SB)/8, $0x3e21eeb68f65afa5
+DATA c3e21eeb68f65afa5<>+56(SB)/8, $0x3e21eeb68f65afa5
+GLOBL c3e21eeb68f65afa5<>(SB), RODATA|NOPTR, $64
+
+DATA cbe927e4fa17e834c<>+0(SB)/8, $0xbe927e4fa17e834c
+DATA cbe927e4fa17e834c<>+8(SB)/8, $0xbe927e4fa17e834c
+DATA cbe927e4fa17e834c<>+16(SB)/8, $0xbe927e4fa17e834c
+DATA cbe927e4fa17e834c<>+24(SB)/8, $0xbe927e4fa17e834c
+DATA cbe927e4fa17e834c<>+32(SB)/8, $0xbe927e4fa17e834c
+DATA cbe927e4fa17e834c<>+40(SB)/8, $0xbe927e4fa17e834c
+DATA cbe927e4fa17e834c<>+48(SB)/8, $0xbe927e4fa17e834c
+DATA cbe927e4fa17e834c<>+56(SB)/8, $0xbe927e4fa17e834c
+GLOBL cbe927e4fa17e834c<>(SB), RODATA|NOPTR, $64
+
+DATA c3efa01a019f4ebc8<>+0(SB)/8, $0x3efa01a019f4ebc8
+DATA c3efa01a019f4ebc8<>+8(SB)/8, $0x3efa01a019f4ebc8
+DATA c3efa01a019f4ebc8<>+16(SB)/8, $0x3efa01a019f4ebc8
+DATA c3efa01a019f4ebc8<>+24(SB)/8, $0x3efa01a019f4ebc8
+DATA c3efa01a019f4ebc8<>+32(SB)/8, $0x3efa01a019f4ebc8
+DATA c3efa01a019f4ebc8<>+40(SB)/8, $0x3efa01a019f4ebc8
+DATA c3efa01a019f4ebc8<>+48(SB)/8, $0x3efa01a019f4ebc8
+DATA c3efa01a019f4ebc8<>+56(SB)/8, $0x3efa01a019f4ebc8
+GLOBL c3efa01a019f4ebc8<>(SB), RODATA|NOPTR, $64
+
+DATA cbf56c16c16c16968<>+0(SB)/8, $0xbf56c16c16c16968
+DATA cbf56c16c16c16968<>+8(SB)/8, $0xbf56c16c16c16968
+DATA cbf56c16c16c16968<>+16(SB)/8, $0xbf56c16c16c16968
+DATA cbf56c16c16c16968<>+24(SB)/8, $0xbf56c16c16c16968
+DATA cbf56c16c16c16968<>+32(SB)/8, $0xbf56c16c16c16968
+DATA cbf56c16c16c16968<>+40(SB)/8, $0xbf56c16c16c16968
+DATA cbf56c16c16c16968<>+48(SB)/8, $0xbf56c16c16c16968
+DATA cbf56c16c16c16968<>+56(SB)/8, $0xbf56c16c16c16968
+GLOBL cbf56c16c16c16968<>(SB), RODATA|NOPTR, $64
+
+DATA c41b0000000000000<>+0(SB)/8, $0x41b0000000000000
+DATA c41b0000000000000<>+8(SB)/8, $0x41b0000000000000
+DATA c41b0000000000000<>+16(SB)/8, $0x41b0000000000000
+DATA c41b0000000000000<>+24(SB)/8, $0x41b0000000000000
+DATA c41b0000000000000<>+32(SB)/8, $0x41b0000000000000
+DATA c41b0000000000000<>+40(SB)/8, $0x41b0000000000000
+DATA c41b0000000000000<>+48(SB)/8, $0x41b0000000000000
+DATA c41b0000000000000<>+56(SB)/8, $0x41b0000000000000
+GLOBL c41b0000000000000<>(SB), RODATA|NOPTR, $64
+
+DATA c0000000000000001<>+0(SB)/8, $0x0000000000000001
+DATA c0000000000000001<>+8(SB)/8, $0x0000000000000001
+DATA c0000000000000001<>+16(SB)/8, $0x0000000000000001
+DATA c0000000000000001<>+24(SB)/8, $0x0000000000000001
+DATA c0000000000000001<>+32(SB)/8, $0x0000000000000001
+DATA c0000000000000001<>+40(SB)/8, $0x0000000000000001
+DATA c0000000000000001<>+48(SB)/8, $0x0000000000000001
+DATA c0000000000000001<>+56(SB)/8, $0x0000000000000001
+GLOBL c0000000000000001<>(SB), RODATA|NOPTR, $64
+
 // func normalsAVX512(dst [][16]float64, scale []float64, state *[4][8]uint64)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·normalsAVX512(SB), NOSPLIT, $0-56
@@ -2236,7 +6076,7 @@ TEXT ·normalsAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD 192(AX), Z3
 	MOVQ    dst_len+8(FP), DX
 
-loop41:
+loop71:
 	VPADDQ      Z3, Z0, Z4
 	VPROLQ      $0x17, Z4, Z4
 	VPADDQ      Z0, Z4, Z4
@@ -2292,7 +6132,7 @@ loop41:
 	VMOVUPD     Z4, 64(CX)
 	ADDQ        $0x00000080, CX
 	DECQ        DX
-	JNZ         loop41
+	JNZ         loop71
 	VMOVUPD     Z0, (AX)
 	VMOVUPD     Z1, 64(AX)
 	VMOVUPD     Z2, 128(AX)
@@ -2301,7 +6141,7 @@ loop41:
 	MOVQ        scale_base+24(FP), CX
 	MOVQ        dst_len+8(FP), DX
 
-loop42:
+loop72:
 	VSQRTPD      (AX), Z0
 	VBROADCASTSD (CX), Z1
 	VMULPD       Z1, Z0, Z0
@@ -2341,7 +6181,7 @@ loop42:
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000008, CX
 	DECQ         DX
-	JNZ          loop42
+	JNZ          loop72
 	VZEROUPPER
 	RET
 
@@ -2352,7 +6192,7 @@ TEXT ·radix2AVX512(SB), NOSPLIT, $0-24
 	MOVQ rows_len+8(FP), CX
 	SHRQ $0x01, CX
 
-loop43:
+loop73:
 	VMOVUPD (AX), Z0
 	VMOVUPD 128(AX), Z1
 	VADDPD  Z1, Z0, Z2
@@ -2367,7 +6207,7 @@ loop43:
 	VMOVUPD Z0, 192(AX)
 	ADDQ    $0x00000100, AX
 	DECQ    CX
-	JNZ     loop43
+	JNZ     loop73
 	VZEROUPPER
 	RET
 
@@ -2382,11 +6222,11 @@ TEXT ·radix4AVX512(SB), NOSPLIT, $0-48
 	SHLQ $0x07, DX
 	LEAQ (DX)(DX*2), BX
 
-loop44:
+loop74:
 	MOVQ twiddles_base+24(FP), SI
 	MOVQ twiddles_len+32(FP), DI
 
-loop45:
+loop75:
 	VMOVUPD      (AX)(DX*2), Z0
 	VMOVUPD      64(AX)(DX*2), Z1
 	VBROADCASTSD (SI), Z2
@@ -2440,10 +6280,10 @@ loop45:
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000030, SI
 	DECQ         DI
-	JNZ          loop45
+	JNZ          loop75
 	ADDQ         BX, AX
 	CMPQ         AX, CX
-	JB           loop44
+	JB           loop74
 	VZEROUPPER
 	RET
 
@@ -2459,7 +6299,7 @@ TEXT ·recurAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD 64(DX), Z3
 	MOVQ    steps_len+32(FP), DX
 
-loop46:
+loop76:
 	ADDQ         $0x00000080, AX
 	VBROADCASTSD (CX), Z4
 	VBROADCASTSD 8(CX), Z5
@@ -2476,7 +6316,7 @@ loop46:
 	VMOVUPD      Z1, 64(AX)
 	ADDQ         $0x00000020, CX
 	DECQ         DX
-	JNZ          loop46
+	JNZ          loop76
 	VZEROUPPER
 	RET
 
@@ -2488,25 +6328,25 @@ TEXT ·filterAVX512(SB), NOSPLIT, $0-96
 	MOVQ scales_base+72(FP), DX
 	MOVQ rows_len+8(FP), BX
 
-loop47:
+loop77:
 	VMOVUPD (AX), Z0
 	VMOVUPD 64(AX), Z1
 	MOVQ    state_base+24(FP), SI
 	MOVQ    CX, DI
 	MOVQ    state_len+32(FP), R8
 
-loop48:
+loop78:
 	VBROADCASTSD (DI), Z2
 	VFNMADD231PD (SI), Z2, Z0
 	VFNMADD231PD 64(SI), Z2, Z1
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x00000018, DI
 	DECQ         R8
-	JNZ          loop48
+	JNZ          loop78
 	MOVQ         state_base+24(FP), SI
 	MOVQ         state_len+32(FP), DI
 
-loop49:
+loop79:
 	VBROADCASTSD 8(CX), Z2
 	VBROADCASTSD 16(CX), Z3
 	VMULPD       (SI), Z2, Z4
@@ -2518,7 +6358,7 @@ loop49:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x00000018, CX
 	DECQ         DI
-	JNZ          loop49
+	JNZ          loop79
 	VBROADCASTSD (DX), Z2
 	VMULPD       Z0, Z2, Z0
 	VMOVUPD      Z0, (AX)
@@ -2527,7 +6367,7 @@ loop49:
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000008, DX
 	DECQ         BX
-	JNZ          loop47
+	JNZ          loop77
 	VZEROUPPER
 	RET
 
@@ -2539,7 +6379,7 @@ TEXT ·colorAVX512(SB), NOSPLIT, $0-96
 	MOVQ scales_base+72(FP), DX
 	MOVQ rows_len+8(FP), BX
 
-loop50:
+loop80:
 	VMOVUPD      c3ff0000000000000<>+0(SB), Z0
 	VBROADCASTSD (DX), Z1
 	VDIVPD       Z1, Z0, Z0
@@ -2552,7 +6392,7 @@ loop50:
 	VMOVUPD      Z2, Z0
 	MOVQ         state_len+32(FP), DI
 
-loop51:
+loop81:
 	VBROADCASTSD (CX), Z4
 	VBROADCASTSD 8(CX), Z5
 	VBROADCASTSD 16(CX), Z6
@@ -2569,13 +6409,13 @@ loop51:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x00000018, CX
 	DECQ         DI
-	JNZ          loop51
+	JNZ          loop81
 	VMOVUPD      Z3, (AX)
 	VMOVUPD      Z0, 64(AX)
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000008, DX
 	DECQ         BX
-	JNZ          loop50
+	JNZ          loop80
 	VZEROUPPER
 	RET
 
@@ -2589,14 +6429,14 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD 64(AX), Z1
 	MOVQ    rows_len+16(FP), BX
 
-loop52:
+loop82:
 	VBROADCASTSD (DX), Z2
 	VFMADD231PD  (CX), Z2, Z0
 	VFMADD231PD  64(CX), Z2, Z1
 	ADDQ         $0x00000080, CX
 	ADDQ         $0x00000008, DX
 	DECQ         BX
-	JNZ          loop52
+	JNZ          loop82
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
 	VZEROUPPER
@@ -2612,7 +6452,7 @@ TEXT ·productsAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD 64(AX), Z1
 	MOVQ    rows_len+16(FP), BX
 
-loop53:
+loop83:
 	VMOVUPD     (CX), Z2
 	VMOVUPD     64(CX), Z3
 	VFMADD231PD (DX), Z2, Z0
@@ -2620,7 +6460,7 @@ loop53:
 	ADDQ        $0x00000080, CX
 	ADDQ        $0x00000080, DX
 	DECQ        BX
-	JNZ         loop53
+	JNZ         loop83
 	VMOVUPD     Z0, (AX)
 	VMOVUPD     Z1, 64(AX)
 	VZEROUPPER
@@ -2633,7 +6473,7 @@ TEXT ·expAVX512(SB), NOSPLIT, $0-32
 	MOVQ         rows_base+0(FP), AX
 	MOVQ         rows_len+8(FP), CX
 
-loop54:
+loop84:
 	VMOVUPD      (AX), Z1
 	VSUBPD       Z0, Z1, Z1
 	VMAXPD       cc072c00000000000<>+0(SB), Z1, Z1
@@ -2678,7 +6518,7 @@ loop54:
 	VMOVUPD      Z1, 64(AX)
 	ADDQ         $0x00000080, AX
 	DECQ         CX
-	JNZ          loop54
+	JNZ          loop84
 	VZEROUPPER
 	RET
 
@@ -2688,7 +6528,7 @@ TEXT ·logAVX512(SB), NOSPLIT, $0-24
 	MOVQ rows_base+0(FP), AX
 	MOVQ rows_len+8(FP), CX
 
-loop55:
+loop85:
 	VMOVUPD     (AX), Z0
 	VPADDQ      c00095f619980c433<>+0(SB), Z0, Z0
 	VPSRLQ      $0x34, Z0, Z1
@@ -2741,7 +6581,7 @@ loop55:
 	VMOVUPD     Z0, 64(AX)
 	ADDQ        $0x00000080, AX
 	DECQ        CX
-	JNZ         loop55
+	JNZ         loop85
 	VZEROUPPER
 	RET
 
@@ -2753,12 +6593,12 @@ TEXT ·greatestAVX512(SB), NOSPLIT, $0-32
 	VMOVUPD 64(AX), Z1
 	MOVQ    rows_len+8(FP), CX
 
-loop56:
+loop86:
 	VMAXPD        (AX), Z0, Z0
 	VMAXPD        64(AX), Z1, Z1
 	ADDQ          $0x00000080, AX
 	DECQ          CX
-	JNZ           loop56
+	JNZ           loop86
 	VMAXPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VMAXPD        Y1, Y0, Y0
@@ -2779,7 +6619,7 @@ TEXT ·innerAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD c0000000000000000<>+0(SB), Z1
 	MOVQ    rows_len+8(FP), DX
 
-loop57:
+loop87:
 	VMOVUPD       (AX), Z2
 	VMOVUPD       64(AX), Z3
 	VFMADD231PD   (CX), Z2, Z0
@@ -2787,7 +6627,7 @@ loop57:
 	ADDQ          $0x00000080, AX
 	ADDQ          $0x00000080, CX
 	DECQ          DX
-	JNZ           loop57
+	JNZ           loop87
 	VADDPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
@@ -2807,7 +6647,7 @@ TEXT ·addScaledAVX512(SB), NOSPLIT, $0-56
 	VBROADCASTSD scale+48(FP), Z0
 	MOVQ         rows_len+32(FP), DX
 
-loop58:
+loop88:
 	VMOVUPD     (AX), Z1
 	VMOVUPD     64(AX), Z2
 	VFMADD231PD (CX), Z0, Z1
@@ -2817,7 +6657,7 @@ loop58:
 	ADDQ        $0x00000080, AX
 	ADDQ        $0x00000080, CX
 	DECQ        DX
-	JNZ         loop58
+	JNZ         loop88
 	VZEROUPPER
 	RET
 
@@ -2829,7 +6669,7 @@ TEXT ·addProductsAVX512(SB), NOSPLIT, $0-72
 	MOVQ others_base+48(FP), DX
 	MOVQ rows_len+32(FP), BX
 
-loop59:
+loop89:
 	VMOVUPD     (AX), Z0
 	VMOVUPD     64(AX), Z1
 	VMOVUPD     (CX), Z2
@@ -2842,7 +6682,7 @@ loop59:
 	ADDQ        $0x00000080, CX
 	ADDQ        $0x00000080, DX
 	DECQ        BX
-	JNZ         loop59
+	JNZ         loop89
 	VZEROUPPER
 	RET
 
@@ -2862,7 +6702,7 @@ TEXT ·multiply4AVX512(SB), NOSPLIT, $0-128
 	MOVQ         left_base+24(FP), DI
 	MOVQ         blocks+72(FP), R8
 
-loop60:
+loop90:
 	MOVQ   SI, R9
 	VANDPD (R9), Z0, Z1
 	VANDPD 64(R9), Z0, Z2
@@ -2880,7 +6720,7 @@ loop60:
 	MOVQ   right_base+48(FP), R10
 	MOVQ   inner+80(FP), R11
 
-loop61:
+loop91:
 	VMOVUPD      (R10), Z9
 	VMOVUPD      64(R10), Z10
 	MOVQ         R9, R12
@@ -2902,7 +6742,7 @@ loop61:
 	ADDQ         DX, R9
 	ADDQ         BX, R10
 	DECQ         R11
-	JNZ          loop61
+	JNZ          loop91
 	VMOVUPD      Z1, (SI)
 	VMOVUPD      Z2, 64(SI)
 	ADDQ         AX, SI
@@ -2920,7 +6760,7 @@ loop61:
 	ADDQ         AX, SI
 	ADDQ         CX, DI
 	DECQ         R8
-	JNZ          loop60
+	JNZ          loop90
 	VZEROUPPER
 	RET
 
@@ -2940,7 +6780,7 @@ TEXT ·multiply1AVX512(SB), NOSPLIT, $0-128
 	MOVQ         left_base+24(FP), DI
 	MOVQ         blocks+72(FP), R8
 
-loop62:
+loop92:
 	MOVQ   SI, R9
 	VANDPD (R9), Z0, Z1
 	VANDPD 64(R9), Z0, Z2
@@ -2949,7 +6789,7 @@ loop62:
 	MOVQ   right_base+48(FP), R10
 	MOVQ   inner+80(FP), R11
 
-loop63:
+loop93:
 	VMOVUPD      (R10), Z3
 	VMOVUPD      64(R10), Z4
 	MOVQ         R9, R12
@@ -2959,13 +6799,13 @@ loop63:
 	ADDQ         DX, R9
 	ADDQ         BX, R10
 	DECQ         R11
-	JNZ          loop63
+	JNZ          loop93
 	VMOVUPD      Z1, (SI)
 	VMOVUPD      Z2, 64(SI)
 	ADDQ         AX, SI
 	ADDQ         CX, DI
 	DECQ         R8
-	JNZ          loop62
+	JNZ          loop92
 	VZEROUPPER
 	RET
 
@@ -2978,7 +6818,7 @@ TEXT ·predictAVX512(SB), NOSPLIT, $0-72
 	MOVQ $0x00000001, BX
 	MOVQ terms_len+56(FP), SI
 
-loop64:
+loop94:
 	MOVQ    BX, DI
 	VMOVUPD (CX), Z0
 	VMOVUPD 64(CX), Z1
@@ -2989,7 +6829,7 @@ loop64:
 	MOVQ    terms_base+48(FP), R8
 	MOVQ    work_base+0(FP), R9
 
-loop65:
+loop95:
 	VMOVUPD     (AX), Z4
 	VMOVUPD     (R9), Z5
 	VFMADD231PD (R8), Z4, Z2
@@ -3004,14 +6844,14 @@ loop65:
 	ADDQ        $0x00000080, R9
 	ADDQ        $0x00000180, R8
 	DECQ        DI
-	JNZ         loop65
+	JNZ         loop95
 	VMOVUPD     Z2, (DX)
 	VMOVUPD     Z3, 64(DX)
 	ADDQ        $0x00000180, CX
 	ADDQ        $0x00000080, DX
 	INCQ        BX
 	DECQ        SI
-	JNZ         loop64
+	JNZ         loop94
 	VZEROUPPER
 	RET
 
@@ -3025,7 +6865,7 @@ TEXT ·updateAVX512(SB), NOSPLIT, $0-112
 	MOVQ    work_base+0(FP), CX
 	MOVQ    terms_len+80(FP), DX
 
-loop66:
+loop96:
 	VMOVUPD      (CX), Z2
 	VFNMADD231PD (AX), Z2, Z0
 	VMOVUPD      64(CX), Z2
@@ -3033,7 +6873,7 @@ loop66:
 	ADDQ         $0x00000080, CX
 	ADDQ         $0x00000180, AX
 	DECQ         DX
-	JNZ          loop66
+	JNZ          loop96
 	MOVQ         variance+96(FP), AX
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
@@ -3053,7 +6893,7 @@ loop66:
 	MOVQ         $0x00000001, SI
 	MOVQ         terms_len+80(FP), DI
 
-loop67:
+loop97:
 	MOVQ         SI, R8
 	VMOVUPD      128(CX), Z2
 	VMOVUPD      256(CX), Z3
@@ -3070,7 +6910,7 @@ loop67:
 	MOVQ         terms_base+72(FP), R9
 	MOVQ         work_base+0(FP), R10
 
-loop68:
+loop98:
 	VMULPD      (AX), Z2, Z6
 	VMULPD      128(R9), Z6, Z6
 	VFMADD231PD (R10), Z3, Z6
@@ -3083,13 +6923,13 @@ loop68:
 	ADDQ        $0x00000080, R10
 	ADDQ        $0x00000180, R9
 	DECQ        R8
-	JNZ         loop68
+	JNZ         loop98
 	ADDQ        $0x00000180, CX
 	ADDQ        $0x00000080, DX
 	ADDQ        $0x00000080, BX
 	INCQ        SI
 	DECQ        DI
-	JNZ         loop67
+	JNZ         loop97
 	VZEROUPPER
 	RET
 
@@ -3102,14 +6942,14 @@ TEXT ·whitenAVX512(SB), NOSPLIT, $0-128
 	MOVQ scale+120(FP), BX
 	MOVQ inputs_len+80(FP), SI
 
-loop69:
+loop99:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD (DX), Z1
 	MOVQ         terms_base+96(FP), DI
 	MOVQ         CX, R8
 	MOVQ         terms_len+104(FP), R9
 
-loop70:
+loop100:
 	VMOVUPD      (R8), Z2
 	VFNMADD231PD (DI), Z2, Z0
 	VMOVUPD      64(R8), Z2
@@ -3117,12 +6957,12 @@ loop70:
 	ADDQ         $0x00000080, R8
 	ADDQ         $0x00000180, DI
 	DECQ         R9
-	JNZ          loop70
+	JNZ          loop100
 	MOVQ         terms_base+96(FP), DI
 	MOVQ         gains_base+48(FP), R8
 	MOVQ         terms_len+104(FP), R9
 
-loop71:
+loop101:
 	VMOVUPD     (CX), Z2
 	VMULPD      128(DI), Z2, Z2
 	VFMADD231PD (R8), Z0, Z2
@@ -3135,7 +6975,7 @@ loop71:
 	ADDQ        $0x00000080, R8
 	ADDQ        $0x00000180, DI
 	DECQ        R9
-	JNZ         loop71
+	JNZ         loop101
 	VMULPD      (BX), Z0, Z0
 	VMOVUPD     Z0, (AX)
 	VMULPD      64(BX), Z1, Z0
@@ -3143,7 +6983,7 @@ loop71:
 	ADDQ        $0x00000080, AX
 	ADDQ        $0x00000008, DX
 	DECQ        SI
-	JNZ         loop69
+	JNZ         loop99
 	VZEROUPPER
 	RET
 
@@ -3159,7 +6999,7 @@ TEXT ·whitenRowAVX512(SB), NOSPLIT, $0-88
 	MOVQ    CX, SI
 	MOVQ    terms_len+64(FP), DI
 
-loop72:
+loop102:
 	VMOVUPD      (SI), Z2
 	VFNMADD231PD (BX), Z2, Z0
 	VMOVUPD      64(SI), Z2
@@ -3167,12 +7007,12 @@ loop72:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x00000180, BX
 	DECQ         DI
-	JNZ          loop72
+	JNZ          loop102
 	MOVQ         terms_base+56(FP), BX
 	MOVQ         gains_base+32(FP), SI
 	MOVQ         terms_len+64(FP), DI
 
-loop73:
+loop103:
 	VMOVUPD     (CX), Z2
 	VMULPD      128(BX), Z2, Z2
 	VFMADD231PD (SI), Z0, Z2
@@ -3185,7 +7025,7 @@ loop73:
 	ADDQ        $0x00000080, SI
 	ADDQ        $0x00000180, BX
 	DECQ        DI
-	JNZ         loop73
+	JNZ         loop103
 	VMULPD      (DX), Z0, Z0
 	VMOVUPD     Z0, (AX)
 	VMULPD      64(DX), Z1, Z0
@@ -3204,7 +7044,7 @@ TEXT ·decaysAVX512(SB), NOSPLIT, $0-64
 	VMOVUPD 64(BX), Z1
 	MOVQ    terms_len+8(FP), BX
 
-loop74:
+loop104:
 	VMOVUPD      (CX), Z2
 	VMULPD       (DX), Z2, Z2
 	VMOVUPD      c0000000000000000<>+0(SB), Z3
@@ -3286,9 +7126,1974 @@ loop74:
 	ADDQ         $0x00000180, AX
 	ADDQ         $0x00000100, CX
 	DECQ         BX
-	JNZ          loop74
+	JNZ          loop104
 	MOVQ         variance+56(FP), AX
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
+	VZEROUPPER
+	RET
+
+// func runAVX512(code []struct{Op int32; Result int32; A int32; B int32; C int32}, operands []struct{First *[16]float64; Stride int}, rows int) int
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·runAVX512(SB), NOSPLIT, $0-64
+	MOVQ code_base+0(FP), AX
+	XORQ CX, CX
+
+dispatch:
+	MOVL    (AX), DX
+	CMPL    DX, $0x0f
+	JAE     from_timesRoot
+	CMPL    DX, $0x07
+	JAE     from_addScaled
+	CMPL    DX, $0x03
+	JAE     from_divide
+	CMPL    DX, $0x01
+	JAE     from_subtract
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	MOVQ    rows+48(FP), DX
+
+loop105:
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD (R9), Z2
+	VMOVUPD 64(R9), Z3
+	VADDPD  Z2, Z0, Z0
+	VADDPD  Z3, Z1, Z1
+	VMOVUPD Z0, (BX)
+	VMOVUPD Z1, 64(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	ADDQ    R10, R9
+	DECQ    DX
+	JNZ     loop105
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_subtract:
+	CMPL    DX, $0x02
+	JAE     from_multiply
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	MOVQ    rows+48(FP), DX
+
+loop106:
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD (R9), Z2
+	VMOVUPD 64(R9), Z3
+	VSUBPD  Z2, Z0, Z0
+	VSUBPD  Z3, Z1, Z1
+	VMOVUPD Z0, (BX)
+	VMOVUPD Z1, 64(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	ADDQ    R10, R9
+	DECQ    DX
+	JNZ     loop106
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_multiply:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	MOVQ    rows+48(FP), DX
+
+loop107:
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD (R9), Z2
+	VMOVUPD 64(R9), Z3
+	VMULPD  Z2, Z0, Z0
+	VMULPD  Z3, Z1, Z1
+	VMOVUPD Z0, (BX)
+	VMOVUPD Z1, 64(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	ADDQ    R10, R9
+	DECQ    DX
+	JNZ     loop107
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_divide:
+	CMPL    DX, $0x05
+	JAE     from_productMinus
+	CMPL    DX, $0x04
+	JAE     from_productPlus
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	MOVQ    rows+48(FP), DX
+
+loop108:
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD (R9), Z2
+	VMOVUPD 64(R9), Z3
+	VDIVPD  Z2, Z0, Z0
+	VDIVPD  Z3, Z1, Z1
+	VMOVUPD Z0, (BX)
+	VMOVUPD Z1, 64(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	ADDQ    R10, R9
+	DECQ    DX
+	JNZ     loop108
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_productPlus:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	MOVLQSX 16(AX), R11
+	SHLQ    $0x04, R11
+	MOVQ    8(DX)(R11*1), R12
+	MOVQ    (DX)(R11*1), R11
+	MOVQ    rows+48(FP), DX
+
+loop109:
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD (R9), Z2
+	VMOVUPD 64(R9), Z3
+	VMOVUPD (R11), Z4
+	VMOVUPD 64(R11), Z5
+	VMULPD  Z2, Z0, Z0
+	VMULPD  Z3, Z1, Z1
+	VADDPD  Z4, Z0, Z0
+	VADDPD  Z5, Z1, Z1
+	VMOVUPD Z0, (BX)
+	VMOVUPD Z1, 64(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	ADDQ    R10, R9
+	ADDQ    R12, R11
+	DECQ    DX
+	JNZ     loop109
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_productMinus:
+	CMPL    DX, $0x06
+	JAE     from_minusProduct
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	MOVLQSX 16(AX), R11
+	SHLQ    $0x04, R11
+	MOVQ    8(DX)(R11*1), R12
+	MOVQ    (DX)(R11*1), R11
+	MOVQ    rows+48(FP), DX
+
+loop110:
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD (R9), Z2
+	VMOVUPD 64(R9), Z3
+	VMOVUPD (R11), Z4
+	VMOVUPD 64(R11), Z5
+	VMULPD  Z2, Z0, Z0
+	VMULPD  Z3, Z1, Z1
+	VSUBPD  Z4, Z0, Z0
+	VSUBPD  Z5, Z1, Z1
+	VMOVUPD Z0, (BX)
+	VMOVUPD Z1, 64(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	ADDQ    R10, R9
+	ADDQ    R12, R11
+	DECQ    DX
+	JNZ     loop110
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_minusProduct:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	MOVLQSX 16(AX), R11
+	SHLQ    $0x04, R11
+	MOVQ    8(DX)(R11*1), R12
+	MOVQ    (DX)(R11*1), R11
+	MOVQ    rows+48(FP), DX
+
+loop111:
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD (R9), Z2
+	VMOVUPD 64(R9), Z3
+	VMOVUPD (R11), Z4
+	VMOVUPD 64(R11), Z5
+	VMULPD  Z2, Z0, Z0
+	VMULPD  Z3, Z1, Z1
+	VSUBPD  Z0, Z4, Z0
+	VSUBPD  Z1, Z5, Z1
+	VMOVUPD Z0, (BX)
+	VMOVUPD Z1, 64(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	ADDQ    R10, R9
+	ADDQ    R12, R11
+	DECQ    DX
+	JNZ     loop111
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_addScaled:
+	CMPL         DX, $0x0b
+	JAE          from_sign
+	CMPL         DX, $0x09
+	JAE          from_copy
+	CMPL         DX, $0x08
+	JAE          from_spread
+	MOVQ         operands_base+24(FP), DX
+	MOVLQSX      4(AX), BX
+	SHLQ         $0x04, BX
+	MOVQ         8(DX)(BX*1), SI
+	MOVQ         (DX)(BX*1), BX
+	MOVLQSX      8(AX), DI
+	SHLQ         $0x04, DI
+	MOVQ         8(DX)(DI*1), R8
+	MOVQ         (DX)(DI*1), DI
+	MOVLQSX      12(AX), R9
+	SHLQ         $0x04, R9
+	MOVQ         8(DX)(R9*1), R10
+	MOVQ         (DX)(R9*1), R9
+	MOVLQSX      16(AX), R11
+	SHLQ         $0x04, R11
+	MOVQ         8(DX)(R11*1), R12
+	MOVQ         (DX)(R11*1), R11
+	VBROADCASTSD (DI), Z0
+	MOVQ         rows+48(FP), DX
+
+loop112:
+	VMOVUPD     (R9), Z1
+	VMOVUPD     64(R9), Z2
+	VMOVUPD     (R11), Z3
+	VMOVUPD     64(R11), Z4
+	VMOVUPD     Z3, Z3
+	VFMADD231PD Z1, Z0, Z3
+	VMOVUPD     Z4, Z1
+	VFMADD231PD Z2, Z0, Z1
+	VMOVUPD     Z3, (BX)
+	VMOVUPD     Z1, 64(BX)
+	ADDQ        SI, BX
+	ADDQ        R8, DI
+	ADDQ        R10, R9
+	ADDQ        R12, R11
+	DECQ        DX
+	JNZ         loop112
+	ADDQ        $0x00000014, AX
+	INCQ        CX
+	MOVQ        code_len+8(FP), DX
+	CMPQ        CX, DX
+	JB          dispatch
+	JMP         stop
+
+from_spread:
+	MOVQ         operands_base+24(FP), DX
+	MOVLQSX      4(AX), BX
+	SHLQ         $0x04, BX
+	MOVQ         8(DX)(BX*1), SI
+	MOVQ         (DX)(BX*1), BX
+	MOVLQSX      8(AX), DI
+	SHLQ         $0x04, DI
+	MOVQ         8(DX)(DI*1), R8
+	MOVQ         (DX)(DI*1), DI
+	VBROADCASTSD (DI), Z0
+	MOVQ         rows+48(FP), DX
+
+loop113:
+	VMOVUPD Z0, (BX)
+	VMOVUPD Z0, 64(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	DECQ    DX
+	JNZ     loop113
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_copy:
+	CMPL    DX, $0x0a
+	JAE     from_abs
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVQ    rows+48(FP), DX
+
+loop114:
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD Z0, (BX)
+	VMOVUPD Z1, 64(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	DECQ    DX
+	JNZ     loop114
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_abs:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVQ    rows+48(FP), DX
+
+loop115:
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VANDPD  c7fffffffffffffff<>+0(SB), Z0, Z0
+	VANDPD  c7fffffffffffffff<>+0(SB), Z1, Z1
+	VMOVUPD Z0, (BX)
+	VMOVUPD Z1, 64(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	DECQ    DX
+	JNZ     loop115
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_sign:
+	CMPL    DX, $0x0d
+	JAE     from_ceil
+	CMPL    DX, $0x0c
+	JAE     from_floor
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVQ    rows+48(FP), DX
+
+loop116:
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z0, K1
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z1, K2
+	VANDPD  c8000000000000000<>+0(SB), Z0, Z2
+	VANDPD  c8000000000000000<>+0(SB), Z1, Z3
+	VORPD   c3ff0000000000000<>+0(SB), Z2, Z2
+	VORPD   c3ff0000000000000<>+0(SB), Z3, Z3
+	VMOVUPD Z0, Z0
+	VMOVUPD Z2, K1, Z0
+	VMOVUPD Z1, Z1
+	VMOVUPD Z3, K2, Z1
+	VMOVUPD Z0, (BX)
+	VMOVUPD Z1, 64(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	DECQ    DX
+	JNZ     loop116
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_floor:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVQ    rows+48(FP), DX
+
+loop117:
+	VMOVUPD     (DI), Z0
+	VMOVUPD     64(DI), Z1
+	VRNDSCALEPD $0x09, Z0, Z0
+	VRNDSCALEPD $0x09, Z1, Z1
+	VMOVUPD     Z0, (BX)
+	VMOVUPD     Z1, 64(BX)
+	ADDQ        SI, BX
+	ADDQ        R8, DI
+	DECQ        DX
+	JNZ         loop117
+	ADDQ        $0x00000014, AX
+	INCQ        CX
+	MOVQ        code_len+8(FP), DX
+	CMPQ        CX, DX
+	JB          dispatch
+	JMP         stop
+
+from_ceil:
+	CMPL    DX, $0x0e
+	JAE     from_sqrt
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVQ    rows+48(FP), DX
+
+loop118:
+	VMOVUPD     (DI), Z0
+	VMOVUPD     64(DI), Z1
+	VRNDSCALEPD $0x0a, Z0, Z0
+	VRNDSCALEPD $0x0a, Z1, Z1
+	VMOVUPD     Z0, (BX)
+	VMOVUPD     Z1, 64(BX)
+	ADDQ        SI, BX
+	ADDQ        R8, DI
+	DECQ        DX
+	JNZ         loop118
+	ADDQ        $0x00000014, AX
+	INCQ        CX
+	MOVQ        code_len+8(FP), DX
+	CMPQ        CX, DX
+	JB          dispatch
+	JMP         stop
+
+from_sqrt:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVQ    rows+48(FP), DX
+
+loop119:
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VSQRTPD Z0, Z0
+	VSQRTPD Z1, Z1
+	VMOVUPD Z0, (BX)
+	VMOVUPD Z1, 64(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	DECQ    DX
+	JNZ     loop119
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_timesRoot:
+	CMPL    DX, $0x17
+	JAE     from_max
+	CMPL    DX, $0x13
+	JAE     from_choose
+	CMPL    DX, $0x11
+	JAE     from_lessOrEqual
+	CMPL    DX, $0x10
+	JAE     from_less
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	MOVQ    rows+48(FP), DX
+
+loop120:
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD (R9), Z2
+	VMOVUPD 64(R9), Z3
+	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z0, K1
+	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z1, K2
+	VMOVUPD Z0, Z0
+	VMOVUPD c7ff0000000000000<>+0(SB), K1, Z0
+	VMOVUPD Z1, Z1
+	VMOVUPD c7ff0000000000000<>+0(SB), K2, Z1
+	VSQRTPD Z0, Z0
+	VSQRTPD Z1, Z1
+	VMULPD  Z2, Z0, Z0
+	VMULPD  Z3, Z1, Z1
+	VANDPD  c7fffffffffffffff<>+0(SB), Z0, Z0
+	VANDPD  c7fffffffffffffff<>+0(SB), Z1, Z1
+	VMOVUPD Z0, (BX)
+	VMOVUPD Z1, 64(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	ADDQ    R10, R9
+	DECQ    DX
+	JNZ     loop120
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_less:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	MOVQ    rows+48(FP), DX
+
+loop121:
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD (R9), Z2
+	VMOVUPD 64(R9), Z3
+	VCMPPD  $0x11, Z2, Z0, K1
+	VCMPPD  $0x11, Z3, Z1, K2
+	VMOVUPD c0000000000000000<>+0(SB), Z4
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z4
+	VMOVUPD c0000000000000000<>+0(SB), Z5
+	VMOVUPD c3ff0000000000000<>+0(SB), K2, Z5
+	VCMPPD  $0x03, Z2, Z0, K1
+	VCMPPD  $0x03, Z3, Z1, K2
+	VMOVUPD Z4, Z0
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z0
+	VMOVUPD Z5, Z1
+	VMOVUPD c7ff8000000000001<>+0(SB), K2, Z1
+	VMOVUPD Z0, (BX)
+	VMOVUPD Z1, 64(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	ADDQ    R10, R9
+	DECQ    DX
+	JNZ     loop121
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_lessOrEqual:
+	CMPL    DX, $0x12
+	JAE     from_equal
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	MOVQ    rows+48(FP), DX
+
+loop122:
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD (R9), Z2
+	VMOVUPD 64(R9), Z3
+	VCMPPD  $0x12, Z2, Z0, K1
+	VCMPPD  $0x12, Z3, Z1, K2
+	VMOVUPD c0000000000000000<>+0(SB), Z4
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z4
+	VMOVUPD c0000000000000000<>+0(SB), Z5
+	VMOVUPD c3ff0000000000000<>+0(SB), K2, Z5
+	VCMPPD  $0x03, Z2, Z0, K1
+	VCMPPD  $0x03, Z3, Z1, K2
+	VMOVUPD Z4, Z0
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z0
+	VMOVUPD Z5, Z1
+	VMOVUPD c7ff8000000000001<>+0(SB), K2, Z1
+	VMOVUPD Z0, (BX)
+	VMOVUPD Z1, 64(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	ADDQ    R10, R9
+	DECQ    DX
+	JNZ     loop122
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_equal:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	MOVQ    rows+48(FP), DX
+
+loop123:
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD (R9), Z2
+	VMOVUPD 64(R9), Z3
+	VCMPPD  $0x00, Z2, Z0, K1
+	VCMPPD  $0x00, Z3, Z1, K2
+	VMOVUPD c0000000000000000<>+0(SB), Z4
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z4
+	VMOVUPD c0000000000000000<>+0(SB), Z5
+	VMOVUPD c3ff0000000000000<>+0(SB), K2, Z5
+	VCMPPD  $0x03, Z2, Z0, K1
+	VCMPPD  $0x03, Z3, Z1, K2
+	VMOVUPD Z4, Z0
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z0
+	VMOVUPD Z5, Z1
+	VMOVUPD c7ff8000000000001<>+0(SB), K2, Z1
+	VMOVUPD Z0, (BX)
+	VMOVUPD Z1, 64(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	ADDQ    R10, R9
+	DECQ    DX
+	JNZ     loop123
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_choose:
+	CMPL    DX, $0x15
+	JAE     from_atan
+	CMPL    DX, $0x14
+	JAE     from_tanh
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	MOVLQSX 16(AX), R11
+	SHLQ    $0x04, R11
+	MOVQ    8(DX)(R11*1), R12
+	MOVQ    (DX)(R11*1), R11
+	MOVQ    rows+48(FP), DX
+
+loop124:
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD (R9), Z2
+	VMOVUPD 64(R9), Z3
+	VMOVUPD (R11), Z4
+	VMOVUPD 64(R11), Z5
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z0, K1
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z1, K2
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z0, K3
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z1, K4
+	VMOVUPD Z0, Z0
+	VMOVUPD Z4, K3, Z0
+	VMOVUPD Z1, Z1
+	VMOVUPD Z5, K4, Z1
+	VMOVUPD Z0, Z0
+	VMOVUPD Z2, K1, Z0
+	VMOVUPD Z1, Z1
+	VMOVUPD Z3, K2, Z1
+	VMOVUPD Z0, (BX)
+	VMOVUPD Z1, 64(BX)
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	ADDQ    R10, R9
+	ADDQ    R12, R11
+	DECQ    DX
+	JNZ     loop124
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_tanh:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVQ    rows+48(FP), DX
+
+loop125:
+	VMOVUPD      (DI), Z0
+	VMOVUPD      64(DI), Z1
+	VANDPD       c7fffffffffffffff<>+0(SB), Z0, Z2
+	VANDPD       c7fffffffffffffff<>+0(SB), Z1, Z3
+	VMOVUPD      c4034000000000000<>+0(SB), Z4
+	VMINPD       Z2, Z4, Z2
+	VMOVUPD      c4034000000000000<>+0(SB), Z4
+	VMINPD       Z3, Z4, Z3
+	VADDPD       Z2, Z2, Z2
+	VADDPD       Z3, Z3, Z3
+	VMOVUPD      c4338000000000000<>+0(SB), Z4
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Z2, Z4
+	VMOVUPD      c4338000000000000<>+0(SB), Z5
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Z3, Z5
+	VSUBPD       c4338000000000000<>+0(SB), Z4, Z6
+	VSUBPD       c4338000000000000<>+0(SB), Z5, Z7
+	VMOVUPD      Z2, Z2
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Z6, Z2
+	VMOVUPD      Z3, Z3
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Z7, Z3
+	VMOVUPD      Z2, Z2
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Z6, Z2
+	VMOVUPD      Z3, Z3
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Z7, Z3
+	VMULPD       Z2, Z2, Z6
+	VMULPD       Z3, Z3, Z7
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Z8
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Z9
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Z10
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Z11
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Z12
+	VFMADD213PD  Z12, Z6, Z8
+	VFMADD213PD  Z12, Z7, Z9
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Z12
+	VFMADD213PD  Z12, Z6, Z10
+	VFMADD213PD  Z12, Z7, Z11
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Z12
+	VFMADD213PD  Z12, Z6, Z8
+	VFMADD213PD  Z12, Z7, Z9
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Z12
+	VFMADD213PD  Z12, Z6, Z10
+	VFMADD213PD  Z12, Z7, Z11
+	VMOVUPD      c3f811111111100df<>+0(SB), Z12
+	VFMADD213PD  Z12, Z6, Z8
+	VFMADD213PD  Z12, Z7, Z9
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Z12
+	VFMADD213PD  Z12, Z6, Z10
+	VFMADD213PD  Z12, Z7, Z11
+	VMOVUPD      c3fc5555555555557<>+0(SB), Z12
+	VFMADD213PD  Z12, Z6, Z8
+	VFMADD213PD  Z12, Z7, Z9
+	VMOVUPD      c3fe0000000000001<>+0(SB), Z12
+	VFMADD213PD  Z12, Z6, Z10
+	VFMADD213PD  Z12, Z7, Z11
+	VMOVUPD      Z10, Z6
+	VFMADD231PD  Z2, Z8, Z6
+	VMOVUPD      Z11, Z7
+	VFMADD231PD  Z3, Z9, Z7
+	VMULPD       Z2, Z2, Z8
+	VMULPD       Z3, Z3, Z9
+	VMOVUPD      Z2, Z2
+	VFMADD231PD  Z8, Z6, Z2
+	VMOVUPD      Z3, Z3
+	VFMADD231PD  Z9, Z7, Z3
+	VPADDQ       c00000000000003ff<>+0(SB), Z4, Z4
+	VPADDQ       c00000000000003ff<>+0(SB), Z5, Z5
+	VPSLLQ       $0x34, Z4, Z4
+	VPSLLQ       $0x34, Z5, Z5
+	VSUBPD       c3ff0000000000000<>+0(SB), Z4, Z6
+	VSUBPD       c3ff0000000000000<>+0(SB), Z5, Z7
+	VMOVUPD      Z6, Z6
+	VFMADD231PD  Z2, Z4, Z6
+	VMOVUPD      Z7, Z2
+	VFMADD231PD  Z3, Z5, Z2
+	VADDPD       c4000000000000000<>+0(SB), Z6, Z3
+	VADDPD       c4000000000000000<>+0(SB), Z2, Z4
+	VDIVPD       Z3, Z6, Z3
+	VDIVPD       Z4, Z2, Z2
+	VANDPD       c8000000000000000<>+0(SB), Z0, Z0
+	VANDPD       c8000000000000000<>+0(SB), Z1, Z1
+	VORPD        Z0, Z3, Z0
+	VORPD        Z1, Z2, Z1
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z1, 64(BX)
+	ADDQ         SI, BX
+	ADDQ         R8, DI
+	DECQ         DX
+	JNZ          loop125
+	ADDQ         $0x00000014, AX
+	INCQ         CX
+	MOVQ         code_len+8(FP), DX
+	CMPQ         CX, DX
+	JB           dispatch
+	JMP          stop
+
+from_atan:
+	CMPL    DX, $0x16
+	JAE     from_min
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVQ    rows+48(FP), DX
+
+loop126:
+	VMOVUPD     (DI), Z0
+	VMOVUPD     64(DI), Z1
+	VANDPD      c7fffffffffffffff<>+0(SB), Z0, Z2
+	VANDPD      c7fffffffffffffff<>+0(SB), Z1, Z3
+	VCMPPD      $0x1e, c3fda827999fcef32<>+0(SB), Z2, K1
+	VCMPPD      $0x1e, c3fda827999fcef32<>+0(SB), Z3, K2
+	VCMPPD      $0x1e, c4003504f333f9de6<>+0(SB), Z2, K3
+	VCMPPD      $0x1e, c4003504f333f9de6<>+0(SB), Z3, K4
+	VSUBPD      c3ff0000000000000<>+0(SB), Z2, Z4
+	VSUBPD      c3ff0000000000000<>+0(SB), Z3, Z5
+	VMOVUPD     Z2, Z6
+	VMOVUPD     Z4, K1, Z6
+	VMOVUPD     Z3, Z4
+	VMOVUPD     Z5, K2, Z4
+	VMOVUPD     Z6, Z5
+	VMOVUPD     cbff0000000000000<>+0(SB), K3, Z5
+	VMOVUPD     Z4, Z4
+	VMOVUPD     cbff0000000000000<>+0(SB), K4, Z4
+	VADDPD      c3ff0000000000000<>+0(SB), Z2, Z6
+	VADDPD      c3ff0000000000000<>+0(SB), Z3, Z7
+	VMOVUPD     c3ff0000000000000<>+0(SB), Z8
+	VMOVUPD     Z6, K1, Z8
+	VMOVUPD     c3ff0000000000000<>+0(SB), Z6
+	VMOVUPD     Z7, K2, Z6
+	VMOVUPD     Z8, Z7
+	VMOVUPD     Z2, K3, Z7
+	VMOVUPD     Z6, Z2
+	VMOVUPD     Z3, K4, Z2
+	VDIVPD      Z7, Z5, Z3
+	VDIVPD      Z2, Z4, Z2
+	VMOVUPD     c0000000000000000<>+0(SB), Z4
+	VMOVUPD     c3fe921fb54442d18<>+0(SB), K1, Z4
+	VMOVUPD     c0000000000000000<>+0(SB), Z5
+	VMOVUPD     c3fe921fb54442d18<>+0(SB), K2, Z5
+	VMOVUPD     Z4, Z4
+	VMOVUPD     c3ff921fb54442d18<>+0(SB), K3, Z4
+	VMOVUPD     Z5, Z5
+	VMOVUPD     c3ff921fb54442d18<>+0(SB), K4, Z5
+	VMULPD      Z3, Z3, Z6
+	VMULPD      Z2, Z2, Z7
+	VMULPD      Z6, Z6, Z8
+	VMULPD      Z7, Z7, Z9
+	VMOVUPD     cbf93a9d3ecd53402<>+0(SB), Z10
+	VMOVUPD     cbf93a9d3ecd53402<>+0(SB), Z11
+	VMOVUPD     c3fa4190f7be35fa0<>+0(SB), Z12
+	VMOVUPD     c3fa4190f7be35fa0<>+0(SB), Z13
+	VMOVUPD     cbfaa0aa7efdfe2fe<>+0(SB), Z14
+	VFMADD213PD Z14, Z8, Z10
+	VFMADD213PD Z14, Z9, Z11
+	VMOVUPD     c3fadfe9b40b7aacf<>+0(SB), Z14
+	VFMADD213PD Z14, Z8, Z12
+	VFMADD213PD Z14, Z9, Z13
+	VMOVUPD     cbfb10faad2c3c8fb<>+0(SB), Z14
+	VFMADD213PD Z14, Z8, Z10
+	VFMADD213PD Z14, Z9, Z11
+	VMOVUPD     c3fb3b126712f995b<>+0(SB), Z14
+	VFMADD213PD Z14, Z8, Z12
+	VFMADD213PD Z14, Z9, Z13
+	VMOVUPD     cbfb745d0b587715b<>+0(SB), Z14
+	VFMADD213PD Z14, Z8, Z10
+	VFMADD213PD Z14, Z9, Z11
+	VMOVUPD     c3fbc71c718681e47<>+0(SB), Z14
+	VFMADD213PD Z14, Z8, Z12
+	VFMADD213PD Z14, Z9, Z13
+	VMOVUPD     cbfc24924924384f6<>+0(SB), Z14
+	VFMADD213PD Z14, Z8, Z10
+	VFMADD213PD Z14, Z9, Z11
+	VMOVUPD     c3fc999999999937b<>+0(SB), Z14
+	VFMADD213PD Z14, Z8, Z12
+	VFMADD213PD Z14, Z9, Z13
+	VMOVUPD     cbfd5555555555554<>+0(SB), Z14
+	VFMADD213PD Z14, Z8, Z10
+	VFMADD213PD Z14, Z9, Z11
+	VMOVUPD     Z10, Z8
+	VFMADD231PD Z6, Z12, Z8
+	VMOVUPD     Z11, Z9
+	VFMADD231PD Z7, Z13, Z9
+	VMULPD      Z6, Z3, Z6
+	VMULPD      Z7, Z2, Z7
+	VMOVUPD     Z3, Z3
+	VFMADD231PD Z6, Z8, Z3
+	VMOVUPD     Z2, Z2
+	VFMADD231PD Z7, Z9, Z2
+	VADDPD      Z3, Z4, Z3
+	VADDPD      Z2, Z5, Z2
+	VANDPD      c8000000000000000<>+0(SB), Z0, Z0
+	VANDPD      c8000000000000000<>+0(SB), Z1, Z1
+	VORPD       Z0, Z3, Z0
+	VORPD       Z1, Z2, Z1
+	VMOVUPD     Z0, (BX)
+	VMOVUPD     Z1, 64(BX)
+	ADDQ        SI, BX
+	ADDQ        R8, DI
+	DECQ        DX
+	JNZ         loop126
+	ADDQ        $0x00000014, AX
+	INCQ        CX
+	MOVQ        code_len+8(FP), DX
+	CMPQ        CX, DX
+	JB          dispatch
+	JMP         stop
+
+from_min:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	XORL    DX, DX
+	MOVQ    rows+48(FP), R11
+
+loop127:
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD (R9), Z2
+	VMOVUPD 64(R9), Z3
+	VMINPD  Z2, Z0, Z4
+	VMINPD  Z3, Z1, Z5
+	VMINPD  Z0, Z2, Z0
+	VMINPD  Z1, Z3, Z1
+	VORPD   Z0, Z4, Z0
+	VORPD   Z1, Z5, Z1
+	VMOVUPD Z0, (BX)
+	VMOVUPD Z1, 64(BX)
+	VCMPPD  $0x03, Z1, Z0, K1
+	KMOVB   K1, R12
+	ORL     R12, DX
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	ADDQ    R10, R9
+	DECQ    R11
+	JNZ     loop127
+	TESTL   DX, DX
+	JNZ     stop
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_max:
+	CMPL    DX, $0x1b
+	JAE     from_pow
+	CMPL    DX, $0x19
+	JAE     from_expm1
+	CMPL    DX, $0x18
+	JAE     from_exp
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	XORL    DX, DX
+	MOVQ    rows+48(FP), R11
+
+loop128:
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD (R9), Z2
+	VMOVUPD 64(R9), Z3
+	VXORPD  c8000000000000000<>+0(SB), Z0, Z0
+	VXORPD  c8000000000000000<>+0(SB), Z1, Z1
+	VXORPD  c8000000000000000<>+0(SB), Z2, Z2
+	VXORPD  c8000000000000000<>+0(SB), Z3, Z3
+	VMINPD  Z2, Z0, Z4
+	VMINPD  Z3, Z1, Z5
+	VMINPD  Z0, Z2, Z0
+	VMINPD  Z1, Z3, Z1
+	VORPD   Z0, Z4, Z0
+	VORPD   Z1, Z5, Z1
+	VXORPD  c8000000000000000<>+0(SB), Z0, Z0
+	VXORPD  c8000000000000000<>+0(SB), Z1, Z1
+	VMOVUPD Z0, (BX)
+	VMOVUPD Z1, 64(BX)
+	VCMPPD  $0x03, Z1, Z0, K1
+	KMOVB   K1, R12
+	ORL     R12, DX
+	ADDQ    SI, BX
+	ADDQ    R8, DI
+	ADDQ    R10, R9
+	DECQ    R11
+	JNZ     loop128
+	TESTL   DX, DX
+	JNZ     stop
+	ADDQ    $0x00000014, AX
+	INCQ    CX
+	MOVQ    code_len+8(FP), DX
+	CMPQ    CX, DX
+	JB      dispatch
+	JMP     stop
+
+from_exp:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	XORL    DX, DX
+	MOVQ    rows+48(FP), R9
+
+loop129:
+	VMOVUPD      (DI), Z0
+	VMOVUPD      64(DI), Z1
+	VMOVUPD      cc087500000000000<>+0(SB), Z2
+	VMAXPD       Z0, Z2, Z2
+	VMOVUPD      cc087500000000000<>+0(SB), Z3
+	VMAXPD       Z1, Z3, Z3
+	VMOVUPD      c4338000000000000<>+0(SB), Z4
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Z2, Z4
+	VMOVUPD      c4338000000000000<>+0(SB), Z5
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Z3, Z5
+	VSUBPD       c4338000000000000<>+0(SB), Z4, Z6
+	VSUBPD       c4338000000000000<>+0(SB), Z5, Z7
+	VMOVUPD      Z2, Z2
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Z6, Z2
+	VMOVUPD      Z3, Z3
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Z7, Z3
+	VMOVUPD      Z2, Z2
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Z6, Z2
+	VMOVUPD      Z3, Z3
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Z7, Z3
+	VMULPD       Z2, Z2, Z6
+	VMULPD       Z3, Z3, Z7
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Z8
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Z9
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Z10
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Z11
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Z12
+	VFMADD213PD  Z12, Z6, Z8
+	VFMADD213PD  Z12, Z7, Z9
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Z12
+	VFMADD213PD  Z12, Z6, Z10
+	VFMADD213PD  Z12, Z7, Z11
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Z12
+	VFMADD213PD  Z12, Z6, Z8
+	VFMADD213PD  Z12, Z7, Z9
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Z12
+	VFMADD213PD  Z12, Z6, Z10
+	VFMADD213PD  Z12, Z7, Z11
+	VMOVUPD      c3f811111111100df<>+0(SB), Z12
+	VFMADD213PD  Z12, Z6, Z8
+	VFMADD213PD  Z12, Z7, Z9
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Z12
+	VFMADD213PD  Z12, Z6, Z10
+	VFMADD213PD  Z12, Z7, Z11
+	VMOVUPD      c3fc5555555555557<>+0(SB), Z12
+	VFMADD213PD  Z12, Z6, Z8
+	VFMADD213PD  Z12, Z7, Z9
+	VMOVUPD      c3fe0000000000001<>+0(SB), Z12
+	VFMADD213PD  Z12, Z6, Z10
+	VFMADD213PD  Z12, Z7, Z11
+	VMOVUPD      Z10, Z6
+	VFMADD231PD  Z2, Z8, Z6
+	VMOVUPD      Z11, Z7
+	VFMADD231PD  Z3, Z9, Z7
+	VMULPD       Z2, Z2, Z8
+	VMULPD       Z3, Z3, Z9
+	VMOVUPD      Z2, Z2
+	VFMADD231PD  Z8, Z6, Z2
+	VMOVUPD      Z3, Z3
+	VFMADD231PD  Z9, Z7, Z3
+	VPADDQ       c000000000000043b<>+0(SB), Z4, Z4
+	VPADDQ       c000000000000043b<>+0(SB), Z5, Z5
+	VPSLLQ       $0x34, Z4, Z4
+	VPSLLQ       $0x34, Z5, Z5
+	VMOVUPD      Z4, Z6
+	VFMADD231PD  Z2, Z4, Z6
+	VMOVUPD      Z5, Z2
+	VFMADD231PD  Z3, Z5, Z2
+	VMULPD       c3c30000000000000<>+0(SB), Z6, Z3
+	VMULPD       c3c30000000000000<>+0(SB), Z2, Z2
+	VCMPPD       $0x11, c4084a00000000000<>+0(SB), Z0, K1
+	VCMPPD       $0x11, c4084a00000000000<>+0(SB), Z1, K2
+	VMOVUPD      c7ff8000000000001<>+0(SB), Z0
+	VMOVUPD      Z3, K1, Z0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Z1
+	VMOVUPD      Z2, K2, Z1
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z1, 64(BX)
+	VCMPPD       $0x03, Z1, Z0, K1
+	KMOVB        K1, R10
+	ORL          R10, DX
+	ADDQ         SI, BX
+	ADDQ         R8, DI
+	DECQ         R9
+	JNZ          loop129
+	TESTL        DX, DX
+	JNZ          stop
+	ADDQ         $0x00000014, AX
+	INCQ         CX
+	MOVQ         code_len+8(FP), DX
+	CMPQ         CX, DX
+	JB           dispatch
+	JMP          stop
+
+from_expm1:
+	CMPL    DX, $0x1a
+	JAE     from_log
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	XORL    DX, DX
+	MOVQ    rows+48(FP), R9
+
+loop130:
+	VMOVUPD      (DI), Z0
+	VMOVUPD      64(DI), Z1
+	VMOVUPD      cc044000000000000<>+0(SB), Z2
+	VMAXPD       Z0, Z2, Z2
+	VMOVUPD      cc044000000000000<>+0(SB), Z3
+	VMAXPD       Z1, Z3, Z3
+	VMOVUPD      c4338000000000000<>+0(SB), Z4
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Z2, Z4
+	VMOVUPD      c4338000000000000<>+0(SB), Z5
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Z3, Z5
+	VSUBPD       c4338000000000000<>+0(SB), Z4, Z6
+	VSUBPD       c4338000000000000<>+0(SB), Z5, Z7
+	VMOVUPD      Z2, Z2
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Z6, Z2
+	VMOVUPD      Z3, Z3
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Z7, Z3
+	VMOVUPD      Z2, Z2
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Z6, Z2
+	VMOVUPD      Z3, Z3
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Z7, Z3
+	VMULPD       Z2, Z2, Z6
+	VMULPD       Z3, Z3, Z7
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Z8
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Z9
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Z10
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Z11
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Z12
+	VFMADD213PD  Z12, Z6, Z8
+	VFMADD213PD  Z12, Z7, Z9
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Z12
+	VFMADD213PD  Z12, Z6, Z10
+	VFMADD213PD  Z12, Z7, Z11
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Z12
+	VFMADD213PD  Z12, Z6, Z8
+	VFMADD213PD  Z12, Z7, Z9
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Z12
+	VFMADD213PD  Z12, Z6, Z10
+	VFMADD213PD  Z12, Z7, Z11
+	VMOVUPD      c3f811111111100df<>+0(SB), Z12
+	VFMADD213PD  Z12, Z6, Z8
+	VFMADD213PD  Z12, Z7, Z9
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Z12
+	VFMADD213PD  Z12, Z6, Z10
+	VFMADD213PD  Z12, Z7, Z11
+	VMOVUPD      c3fc5555555555557<>+0(SB), Z12
+	VFMADD213PD  Z12, Z6, Z8
+	VFMADD213PD  Z12, Z7, Z9
+	VMOVUPD      c3fe0000000000001<>+0(SB), Z12
+	VFMADD213PD  Z12, Z6, Z10
+	VFMADD213PD  Z12, Z7, Z11
+	VMOVUPD      Z10, Z6
+	VFMADD231PD  Z2, Z8, Z6
+	VMOVUPD      Z11, Z7
+	VFMADD231PD  Z3, Z9, Z7
+	VMULPD       Z2, Z2, Z8
+	VMULPD       Z3, Z3, Z9
+	VMOVUPD      Z2, Z2
+	VFMADD231PD  Z8, Z6, Z2
+	VMOVUPD      Z3, Z3
+	VFMADD231PD  Z9, Z7, Z3
+	VPADDQ       c00000000000003ff<>+0(SB), Z4, Z4
+	VPADDQ       c00000000000003ff<>+0(SB), Z5, Z5
+	VPSLLQ       $0x34, Z4, Z4
+	VPSLLQ       $0x34, Z5, Z5
+	VSUBPD       c3ff0000000000000<>+0(SB), Z4, Z6
+	VSUBPD       c3ff0000000000000<>+0(SB), Z5, Z7
+	VMOVUPD      Z6, Z6
+	VFMADD231PD  Z2, Z4, Z6
+	VMOVUPD      Z7, Z2
+	VFMADD231PD  Z3, Z5, Z2
+	VANDPD       c8000000000000000<>+0(SB), Z0, Z3
+	VANDPD       c8000000000000000<>+0(SB), Z1, Z4
+	VORPD        Z3, Z6, Z3
+	VORPD        Z4, Z2, Z2
+	VCMPPD       $0x11, c4085e00000000000<>+0(SB), Z0, K1
+	VCMPPD       $0x11, c4085e00000000000<>+0(SB), Z1, K2
+	VMOVUPD      c7ff8000000000001<>+0(SB), Z0
+	VMOVUPD      Z3, K1, Z0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Z1
+	VMOVUPD      Z2, K2, Z1
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z1, 64(BX)
+	VCMPPD       $0x03, Z1, Z0, K1
+	KMOVB        K1, R10
+	ORL          R10, DX
+	ADDQ         SI, BX
+	ADDQ         R8, DI
+	DECQ         R9
+	JNZ          loop130
+	TESTL        DX, DX
+	JNZ          stop
+	ADDQ         $0x00000014, AX
+	INCQ         CX
+	MOVQ         code_len+8(FP), DX
+	CMPQ         CX, DX
+	JB           dispatch
+	JMP          stop
+
+from_log:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	XORL    DX, DX
+	MOVQ    rows+48(FP), R9
+
+loop131:
+	VMOVUPD      (DI), Z0
+	VMOVUPD      64(DI), Z1
+	VPADDQ       c00095f619980c433<>+0(SB), Z0, Z2
+	VPADDQ       c00095f619980c433<>+0(SB), Z1, Z3
+	VPSRLQ       $0x34, Z2, Z4
+	VPSRLQ       $0x34, Z3, Z5
+	VORPD        c4330000000000000<>+0(SB), Z4, Z4
+	VORPD        c4330000000000000<>+0(SB), Z5, Z5
+	VSUBPD       c43300000000003ff<>+0(SB), Z4, Z4
+	VSUBPD       c43300000000003ff<>+0(SB), Z5, Z5
+	VANDPD       c000fffffffffffff<>+0(SB), Z2, Z2
+	VANDPD       c000fffffffffffff<>+0(SB), Z3, Z3
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Z2, Z2
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Z3, Z3
+	VSUBPD       c3ff0000000000000<>+0(SB), Z2, Z6
+	VSUBPD       c3ff0000000000000<>+0(SB), Z3, Z7
+	VADDPD       c3ff0000000000000<>+0(SB), Z2, Z2
+	VADDPD       c3ff0000000000000<>+0(SB), Z3, Z3
+	VDIVPD       Z2, Z6, Z2
+	VDIVPD       Z3, Z7, Z3
+	VMULPD       Z2, Z2, Z8
+	VMULPD       Z3, Z3, Z9
+	VMULPD       Z8, Z8, Z10
+	VMULPD       Z9, Z9, Z11
+	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Z12
+	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Z13
+	VMOVUPD      c3fc39fe142880194<>+0(SB), Z14
+	VMOVUPD      c3fc39fe142880194<>+0(SB), Z15
+	VMOVUPD      c3fc7462b73112de7<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z12
+	VFMADD213PD  Z16, Z11, Z13
+	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z14
+	VFMADD213PD  Z16, Z11, Z15
+	VMOVUPD      c3fd2492492df9f94<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z12
+	VFMADD213PD  Z16, Z11, Z13
+	VMOVUPD      c3fd9999999995289<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z14
+	VFMADD213PD  Z16, Z11, Z15
+	VMOVUPD      c3fe5555555555558<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z12
+	VFMADD213PD  Z16, Z11, Z13
+	VMOVUPD      Z12, Z10
+	VFMADD231PD  Z8, Z14, Z10
+	VMOVUPD      Z13, Z11
+	VFMADD231PD  Z9, Z15, Z11
+	VMOVUPD      Z6, Z12
+	VFNMADD231PD Z10, Z8, Z12
+	VMOVUPD      Z7, Z8
+	VFNMADD231PD Z11, Z9, Z8
+	VMOVUPD      Z6, Z6
+	VFNMADD231PD Z12, Z2, Z6
+	VMOVUPD      Z7, Z2
+	VFNMADD231PD Z8, Z3, Z2
+	VMOVUPD      Z6, Z3
+	VFMADD231PD  c3c7abc9e3b39803f<>+0(SB), Z4, Z3
+	VMOVUPD      Z2, Z2
+	VFMADD231PD  c3c7abc9e3b39803f<>+0(SB), Z5, Z2
+	VMOVUPD      Z3, Z3
+	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Z4, Z3
+	VMOVUPD      Z2, Z2
+	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Z5, Z2
+	VCMPPD       $0x1e, c0010000000000000<>+0(SB), Z0, K1
+	VCMPPD       $0x1e, c0010000000000000<>+0(SB), Z1, K2
+	VCMPPD       $0x11, c7ff0000000000000<>+0(SB), Z0, K3
+	VCMPPD       $0x11, c7ff0000000000000<>+0(SB), Z1, K4
+	KANDB        K1, K3, K1
+	KANDB        K2, K4, K2
+	VMOVUPD      c7ff8000000000001<>+0(SB), Z0
+	VMOVUPD      Z3, K1, Z0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Z1
+	VMOVUPD      Z2, K2, Z1
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z1, 64(BX)
+	VCMPPD       $0x03, Z1, Z0, K1
+	KMOVB        K1, R10
+	ORL          R10, DX
+	ADDQ         SI, BX
+	ADDQ         R8, DI
+	DECQ         R9
+	JNZ          loop131
+	TESTL        DX, DX
+	JNZ          stop
+	ADDQ         $0x00000014, AX
+	INCQ         CX
+	MOVQ         code_len+8(FP), DX
+	CMPQ         CX, DX
+	JB           dispatch
+	JMP          stop
+
+from_pow:
+	CMPL    DX, $0x1d
+	JAE     from_cos
+	CMPL    DX, $0x1c
+	JAE     from_sin
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	MOVLQSX 12(AX), R9
+	SHLQ    $0x04, R9
+	MOVQ    8(DX)(R9*1), R10
+	MOVQ    (DX)(R9*1), R9
+	XORL    DX, DX
+	MOVQ    rows+48(FP), R11
+
+loop132:
+	VMOVUPD      (DI), Z0
+	VMOVUPD      64(DI), Z1
+	VMOVUPD      (R9), Z2
+	VMOVUPD      64(R9), Z3
+	VPADDQ       c00095f619980c433<>+0(SB), Z0, Z4
+	VPADDQ       c00095f619980c433<>+0(SB), Z1, Z5
+	VPSRLQ       $0x34, Z4, Z6
+	VPSRLQ       $0x34, Z5, Z7
+	VORPD        c4330000000000000<>+0(SB), Z6, Z6
+	VORPD        c4330000000000000<>+0(SB), Z7, Z7
+	VSUBPD       c43300000000003ff<>+0(SB), Z6, Z6
+	VSUBPD       c43300000000003ff<>+0(SB), Z7, Z7
+	VANDPD       c000fffffffffffff<>+0(SB), Z4, Z4
+	VANDPD       c000fffffffffffff<>+0(SB), Z5, Z5
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Z4, Z4
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Z5, Z5
+	VSUBPD       c3ff0000000000000<>+0(SB), Z4, Z8
+	VSUBPD       c3ff0000000000000<>+0(SB), Z5, Z9
+	VADDPD       c3ff0000000000000<>+0(SB), Z4, Z4
+	VADDPD       c3ff0000000000000<>+0(SB), Z5, Z5
+	VDIVPD       Z4, Z8, Z4
+	VDIVPD       Z5, Z9, Z5
+	VMULPD       Z4, Z4, Z10
+	VMULPD       Z5, Z5, Z11
+	VMULPD       Z10, Z10, Z12
+	VMULPD       Z11, Z11, Z13
+	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Z14
+	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Z15
+	VMOVUPD      c3fc39fe142880194<>+0(SB), Z16
+	VMOVUPD      c3fc39fe142880194<>+0(SB), Z17
+	VMOVUPD      c3fc7462b73112de7<>+0(SB), Z18
+	VFMADD213PD  Z18, Z12, Z14
+	VFMADD213PD  Z18, Z13, Z15
+	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Z18
+	VFMADD213PD  Z18, Z12, Z16
+	VFMADD213PD  Z18, Z13, Z17
+	VMOVUPD      c3fd2492492df9f94<>+0(SB), Z18
+	VFMADD213PD  Z18, Z12, Z14
+	VFMADD213PD  Z18, Z13, Z15
+	VMOVUPD      c3fd9999999995289<>+0(SB), Z18
+	VFMADD213PD  Z18, Z12, Z16
+	VFMADD213PD  Z18, Z13, Z17
+	VMOVUPD      c3fe5555555555558<>+0(SB), Z18
+	VFMADD213PD  Z18, Z12, Z14
+	VFMADD213PD  Z18, Z13, Z15
+	VMOVUPD      Z14, Z12
+	VFMADD231PD  Z10, Z16, Z12
+	VMOVUPD      Z15, Z13
+	VFMADD231PD  Z11, Z17, Z13
+	VMOVUPD      Z8, Z14
+	VFNMADD231PD Z12, Z10, Z14
+	VMOVUPD      Z9, Z10
+	VFNMADD231PD Z13, Z11, Z10
+	VMOVUPD      Z8, Z8
+	VFNMADD231PD Z14, Z4, Z8
+	VMOVUPD      Z9, Z4
+	VFNMADD231PD Z10, Z5, Z4
+	VMOVUPD      Z6, Z5
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Z8, Z5
+	VMOVUPD      Z7, Z9
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Z4, Z9
+	VMOVUPD      c4338000000000000<>+0(SB), Z10
+	VFMADD231PD  Z5, Z2, Z10
+	VMOVUPD      c4338000000000000<>+0(SB), Z5
+	VFMADD231PD  Z9, Z3, Z5
+	VSUBPD       c4338000000000000<>+0(SB), Z10, Z9
+	VSUBPD       c4338000000000000<>+0(SB), Z5, Z11
+	VMOVUPD      Z9, Z9
+	VFMSUB231PD  Z6, Z2, Z9
+	VMOVUPD      Z11, Z6
+	VFMSUB231PD  Z7, Z3, Z6
+	VMULPD       Z8, Z2, Z7
+	VMULPD       Z4, Z3, Z4
+	VMOVUPD      Z7, Z7
+	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Z9, Z7
+	VMOVUPD      Z4, Z4
+	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Z6, Z4
+	VMULPD       Z7, Z7, Z6
+	VMULPD       Z4, Z4, Z8
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Z9
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Z11
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Z12
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Z13
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Z14
+	VFMADD213PD  Z14, Z6, Z9
+	VFMADD213PD  Z14, Z8, Z11
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Z14
+	VFMADD213PD  Z14, Z6, Z12
+	VFMADD213PD  Z14, Z8, Z13
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Z14
+	VFMADD213PD  Z14, Z6, Z9
+	VFMADD213PD  Z14, Z8, Z11
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Z14
+	VFMADD213PD  Z14, Z6, Z12
+	VFMADD213PD  Z14, Z8, Z13
+	VMOVUPD      c3f811111111100df<>+0(SB), Z14
+	VFMADD213PD  Z14, Z6, Z9
+	VFMADD213PD  Z14, Z8, Z11
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Z14
+	VFMADD213PD  Z14, Z6, Z12
+	VFMADD213PD  Z14, Z8, Z13
+	VMOVUPD      c3fc5555555555557<>+0(SB), Z14
+	VFMADD213PD  Z14, Z6, Z9
+	VFMADD213PD  Z14, Z8, Z11
+	VMOVUPD      c3fe0000000000001<>+0(SB), Z14
+	VFMADD213PD  Z14, Z6, Z12
+	VFMADD213PD  Z14, Z8, Z13
+	VMOVUPD      Z12, Z6
+	VFMADD231PD  Z7, Z9, Z6
+	VMOVUPD      Z13, Z8
+	VFMADD231PD  Z4, Z11, Z8
+	VMULPD       Z7, Z7, Z9
+	VMULPD       Z4, Z4, Z11
+	VMOVUPD      Z7, Z7
+	VFMADD231PD  Z9, Z6, Z7
+	VMOVUPD      Z4, Z4
+	VFMADD231PD  Z11, Z8, Z4
+	VPADDQ       c00000000000003ff<>+0(SB), Z10, Z6
+	VPADDQ       c00000000000003ff<>+0(SB), Z5, Z5
+	VPSLLQ       $0x34, Z6, Z6
+	VPSLLQ       $0x34, Z5, Z5
+	VMOVUPD      Z6, Z8
+	VFMADD231PD  Z7, Z6, Z8
+	VMOVUPD      Z5, Z6
+	VFMADD231PD  Z4, Z5, Z6
+	VANDPD       c7fffffffffffffff<>+0(SB), Z2, Z4
+	VANDPD       c7fffffffffffffff<>+0(SB), Z3, Z5
+	VCMPPD       $0x11, c4030000000000000<>+0(SB), Z4, K1
+	VCMPPD       $0x11, c4030000000000000<>+0(SB), Z5, K2
+	VRNDSCALEPD  $0x09, Z2, Z4
+	VRNDSCALEPD  $0x09, Z3, Z5
+	VCMPPD       $0x0c, Z4, Z2, K3
+	VCMPPD       $0x0c, Z5, Z3, K4
+	KANDB        K1, K3, K1
+	KANDB        K2, K4, K2
+	VCMPPD       $0x1e, c3df0000000000000<>+0(SB), Z0, K3
+	VCMPPD       $0x1e, c3df0000000000000<>+0(SB), Z1, K4
+	VCMPPD       $0x11, c41f0000000000000<>+0(SB), Z0, K5
+	VCMPPD       $0x11, c41f0000000000000<>+0(SB), Z1, K6
+	KANDB        K3, K5, K3
+	KANDB        K4, K6, K4
+	KANDB        K1, K3, K1
+	KANDB        K2, K4, K2
+	VMOVUPD      c7ff8000000000001<>+0(SB), Z0
+	VMOVUPD      Z8, K1, Z0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Z1
+	VMOVUPD      Z6, K2, Z1
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z1, 64(BX)
+	VCMPPD       $0x03, Z1, Z0, K1
+	KMOVB        K1, R12
+	ORL          R12, DX
+	ADDQ         SI, BX
+	ADDQ         R8, DI
+	ADDQ         R10, R9
+	DECQ         R11
+	JNZ          loop132
+	TESTL        DX, DX
+	JNZ          stop
+	ADDQ         $0x00000014, AX
+	INCQ         CX
+	MOVQ         code_len+8(FP), DX
+	CMPQ         CX, DX
+	JB           dispatch
+	JMP          stop
+
+from_sin:
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	XORL    DX, DX
+	MOVQ    rows+48(FP), R9
+
+loop133:
+	VMOVUPD      (DI), Z0
+	VMOVUPD      64(DI), Z1
+	VANDPD       c7fffffffffffffff<>+0(SB), Z0, Z2
+	VANDPD       c7fffffffffffffff<>+0(SB), Z1, Z3
+	VMOVUPD      c4338000000000000<>+0(SB), Z4
+	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Z2, Z4
+	VMOVUPD      c4338000000000000<>+0(SB), Z5
+	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Z3, Z5
+	VSUBPD       c4338000000000000<>+0(SB), Z4, Z6
+	VSUBPD       c4338000000000000<>+0(SB), Z5, Z7
+	VMOVUPD      Z2, Z8
+	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Z6, Z8
+	VMOVUPD      Z3, Z9
+	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Z7, Z9
+	VMOVUPD      Z8, Z8
+	VFNMADD231PD c3c91a62633145c07<>+0(SB), Z6, Z8
+	VMOVUPD      Z9, Z9
+	VFNMADD231PD c3c91a62633145c07<>+0(SB), Z7, Z9
+	VMOVUPD      Z8, Z8
+	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Z6, Z8
+	VMOVUPD      Z9, Z6
+	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Z7, Z6
+	VMULPD       Z8, Z8, Z7
+	VMULPD       Z6, Z6, Z9
+	VMULPD       Z7, Z7, Z10
+	VMULPD       Z9, Z9, Z11
+	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Z12
+	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Z13
+	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Z14
+	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Z15
+	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z12
+	VFMADD213PD  Z16, Z11, Z13
+	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z14
+	VFMADD213PD  Z16, Z11, Z15
+	VMOVUPD      c3f81111111110bb3<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z12
+	VFMADD213PD  Z16, Z11, Z13
+	VMOVUPD      cbfc5555555555554<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z14
+	VFMADD213PD  Z16, Z11, Z15
+	VMOVUPD      Z14, Z10
+	VFMADD231PD  Z7, Z12, Z10
+	VMOVUPD      Z15, Z11
+	VFMADD231PD  Z9, Z13, Z11
+	VMULPD       Z7, Z8, Z12
+	VMULPD       Z9, Z6, Z13
+	VMOVUPD      Z8, Z8
+	VFMADD231PD  Z12, Z10, Z8
+	VMOVUPD      Z6, Z6
+	VFMADD231PD  Z13, Z11, Z6
+	VMULPD       Z7, Z7, Z10
+	VMULPD       Z9, Z9, Z11
+	VMOVUPD      cbda907dabea175dc<>+0(SB), Z12
+	VMOVUPD      cbda907dabea175dc<>+0(SB), Z13
+	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Z14
+	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Z15
+	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z12
+	VFMADD213PD  Z16, Z11, Z13
+	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z14
+	VFMADD213PD  Z16, Z11, Z15
+	VMOVUPD      cbf56c16c16c16968<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z12
+	VFMADD213PD  Z16, Z11, Z13
+	VMOVUPD      c3fa5555555555555<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z14
+	VFMADD213PD  Z16, Z11, Z15
+	VMOVUPD      Z14, Z10
+	VFMADD231PD  Z7, Z12, Z10
+	VMOVUPD      Z15, Z11
+	VFMADD231PD  Z9, Z13, Z11
+	VMOVUPD      cbfe0000000000000<>+0(SB), Z12
+	VFMADD231PD  Z7, Z10, Z12
+	VMOVUPD      cbfe0000000000000<>+0(SB), Z10
+	VFMADD231PD  Z9, Z11, Z10
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z11
+	VFMADD231PD  Z7, Z12, Z11
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z7
+	VFMADD231PD  Z9, Z10, Z7
+	VPSLLQ       $0x3f, Z4, Z9
+	VPSLLQ       $0x3f, Z5, Z10
+	VPMOVQ2M     Z9, K1
+	VPMOVQ2M     Z10, K2
+	VMOVUPD      Z8, Z8
+	VMOVUPD      Z11, K1, Z8
+	VMOVUPD      Z6, Z6
+	VMOVUPD      Z7, K2, Z6
+	VPSLLQ       $0x3e, Z4, Z4
+	VPSLLQ       $0x3e, Z5, Z5
+	VANDPD       c8000000000000000<>+0(SB), Z4, Z4
+	VANDPD       c8000000000000000<>+0(SB), Z5, Z5
+	VXORPD       Z4, Z8, Z4
+	VXORPD       Z5, Z6, Z5
+	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Z2, K1
+	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Z3, K2
+	VMOVUPD      c7ff8000000000001<>+0(SB), Z2
+	VMOVUPD      Z4, K1, Z2
+	VMOVUPD      c7ff8000000000001<>+0(SB), Z3
+	VMOVUPD      Z5, K2, Z3
+	VANDPD       c8000000000000000<>+0(SB), Z0, Z0
+	VANDPD       c8000000000000000<>+0(SB), Z1, Z1
+	VXORPD       Z0, Z2, Z0
+	VXORPD       Z1, Z3, Z1
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z1, 64(BX)
+	VCMPPD       $0x03, Z1, Z0, K1
+	KMOVB        K1, R10
+	ORL          R10, DX
+	ADDQ         SI, BX
+	ADDQ         R8, DI
+	DECQ         R9
+	JNZ          loop133
+	TESTL        DX, DX
+	JNZ          stop
+	ADDQ         $0x00000014, AX
+	INCQ         CX
+	MOVQ         code_len+8(FP), DX
+	CMPQ         CX, DX
+	JB           dispatch
+	JMP          stop
+
+from_cos:
+	CMPL    DX, $0x1e
+	JAE     from_call
+	MOVQ    operands_base+24(FP), DX
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x04, BX
+	MOVQ    8(DX)(BX*1), SI
+	MOVQ    (DX)(BX*1), BX
+	MOVLQSX 8(AX), DI
+	SHLQ    $0x04, DI
+	MOVQ    8(DX)(DI*1), R8
+	MOVQ    (DX)(DI*1), DI
+	XORL    DX, DX
+	MOVQ    rows+48(FP), R9
+
+loop134:
+	VMOVUPD      (DI), Z0
+	VMOVUPD      64(DI), Z1
+	VANDPD       c7fffffffffffffff<>+0(SB), Z0, Z0
+	VANDPD       c7fffffffffffffff<>+0(SB), Z1, Z1
+	VMOVUPD      c4338000000000000<>+0(SB), Z2
+	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Z0, Z2
+	VMOVUPD      c4338000000000000<>+0(SB), Z3
+	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Z1, Z3
+	VSUBPD       c4338000000000000<>+0(SB), Z2, Z4
+	VSUBPD       c4338000000000000<>+0(SB), Z3, Z5
+	VMOVUPD      Z0, Z6
+	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Z4, Z6
+	VMOVUPD      Z1, Z7
+	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Z5, Z7
+	VMOVUPD      Z6, Z6
+	VFNMADD231PD c3c91a62633145c07<>+0(SB), Z4, Z6
+	VMOVUPD      Z7, Z7
+	VFNMADD231PD c3c91a62633145c07<>+0(SB), Z5, Z7
+	VMOVUPD      Z6, Z6
+	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Z4, Z6
+	VMOVUPD      Z7, Z4
+	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Z5, Z4
+	VMULPD       Z6, Z6, Z5
+	VMULPD       Z4, Z4, Z7
+	VMULPD       Z5, Z5, Z8
+	VMULPD       Z7, Z7, Z9
+	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Z10
+	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Z11
+	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Z12
+	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Z13
+	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Z14
+	VFMADD213PD  Z14, Z8, Z10
+	VFMADD213PD  Z14, Z9, Z11
+	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Z14
+	VFMADD213PD  Z14, Z8, Z12
+	VFMADD213PD  Z14, Z9, Z13
+	VMOVUPD      c3f81111111110bb3<>+0(SB), Z14
+	VFMADD213PD  Z14, Z8, Z10
+	VFMADD213PD  Z14, Z9, Z11
+	VMOVUPD      cbfc5555555555554<>+0(SB), Z14
+	VFMADD213PD  Z14, Z8, Z12
+	VFMADD213PD  Z14, Z9, Z13
+	VMOVUPD      Z12, Z8
+	VFMADD231PD  Z5, Z10, Z8
+	VMOVUPD      Z13, Z9
+	VFMADD231PD  Z7, Z11, Z9
+	VMULPD       Z5, Z6, Z10
+	VMULPD       Z7, Z4, Z11
+	VMOVUPD      Z6, Z6
+	VFMADD231PD  Z10, Z8, Z6
+	VMOVUPD      Z4, Z4
+	VFMADD231PD  Z11, Z9, Z4
+	VMULPD       Z5, Z5, Z8
+	VMULPD       Z7, Z7, Z9
+	VMOVUPD      cbda907dabea175dc<>+0(SB), Z10
+	VMOVUPD      cbda907dabea175dc<>+0(SB), Z11
+	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Z12
+	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Z13
+	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Z14
+	VFMADD213PD  Z14, Z8, Z10
+	VFMADD213PD  Z14, Z9, Z11
+	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Z14
+	VFMADD213PD  Z14, Z8, Z12
+	VFMADD213PD  Z14, Z9, Z13
+	VMOVUPD      cbf56c16c16c16968<>+0(SB), Z14
+	VFMADD213PD  Z14, Z8, Z10
+	VFMADD213PD  Z14, Z9, Z11
+	VMOVUPD      c3fa5555555555555<>+0(SB), Z14
+	VFMADD213PD  Z14, Z8, Z12
+	VFMADD213PD  Z14, Z9, Z13
+	VMOVUPD      Z12, Z8
+	VFMADD231PD  Z5, Z10, Z8
+	VMOVUPD      Z13, Z9
+	VFMADD231PD  Z7, Z11, Z9
+	VMOVUPD      cbfe0000000000000<>+0(SB), Z10
+	VFMADD231PD  Z5, Z8, Z10
+	VMOVUPD      cbfe0000000000000<>+0(SB), Z8
+	VFMADD231PD  Z7, Z9, Z8
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z9
+	VFMADD231PD  Z5, Z10, Z9
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z5
+	VFMADD231PD  Z7, Z8, Z5
+	VPADDQ       c0000000000000001<>+0(SB), Z2, Z2
+	VPADDQ       c0000000000000001<>+0(SB), Z3, Z3
+	VPSLLQ       $0x3f, Z2, Z7
+	VPSLLQ       $0x3f, Z3, Z8
+	VPMOVQ2M     Z7, K1
+	VPMOVQ2M     Z8, K2
+	VMOVUPD      Z6, Z6
+	VMOVUPD      Z9, K1, Z6
+	VMOVUPD      Z4, Z4
+	VMOVUPD      Z5, K2, Z4
+	VPSLLQ       $0x3e, Z2, Z2
+	VPSLLQ       $0x3e, Z3, Z3
+	VANDPD       c8000000000000000<>+0(SB), Z2, Z2
+	VANDPD       c8000000000000000<>+0(SB), Z3, Z3
+	VXORPD       Z2, Z6, Z2
+	VXORPD       Z3, Z4, Z3
+	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Z0, K1
+	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Z1, K2
+	VMOVUPD      c7ff8000000000001<>+0(SB), Z0
+	VMOVUPD      Z2, K1, Z0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Z1
+	VMOVUPD      Z3, K2, Z1
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z1, 64(BX)
+	VCMPPD       $0x03, Z1, Z0, K1
+	KMOVB        K1, R10
+	ORL          R10, DX
+	ADDQ         SI, BX
+	ADDQ         R8, DI
+	DECQ         R9
+	JNZ          loop134
+	TESTL        DX, DX
+	JNZ          stop
+	ADDQ         $0x00000014, AX
+	INCQ         CX
+	MOVQ         code_len+8(FP), DX
+	CMPQ         CX, DX
+	JB           dispatch
+	JMP          stop
+
+from_call:
+stop:
+	MOVQ CX, ret+56(FP)
 	VZEROUPPER
 	RET

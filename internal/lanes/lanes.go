@@ -45,6 +45,8 @@ type kernels struct {
 
 	decays    func(terms []Term, exponentials []Exponential, span, variance *Row)
 	whitenRow func(row *Row, states, gains []Row, terms []Term, scale *Row)
+
+	run func(code []instruction, operands []operand, rows int) int
 }
 
 // available lists what this processor can run, the fastest first.
@@ -70,6 +72,11 @@ func Recur(rows []Row, steps []Step, effects *Row) {
 // Dot sets dst = Σ weights[k]·rows[k].
 func Dot(dst *Row, rows []Row, weights []float64) {
 	*dst = Row{}
+	AddDot(dst, rows, weights)
+}
+
+// AddDot adds that sum to dst.
+func AddDot(dst *Row, rows []Row, weights []float64) {
 	if len(weights) > 0 {
 		active.dot(dst, rows[:len(weights)], weights)
 	}

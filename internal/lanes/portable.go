@@ -10,6 +10,7 @@ var portable = kernels{
 	dotGo, productsGo, expGo, logGo, greatestGo, innerGo, addScaledGo, addProductsGo,
 	multiply4Go, multiply1Go, predictGo, updateGo, whitenGo,
 	decaysGo, whitenRowGo,
+	runGo,
 }
 
 func normalsGo(dst []Row, scale []float64, state *[4][half]uint64) {

@@ -1,0 +1,4 @@
+package lanes
+
+// OnEveryProcessor serves the tests of packages that import this one.
+var OnEveryProcessor = onEveryProcessor
