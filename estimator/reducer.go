@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"sync"
 
 	"github.com/fracdens/fracdens/internal/lanes"
 	"github.com/fracdens/fracdens/internal/memory"
@@ -81,10 +82,11 @@ func (r *Reducer) NewEffects(subjects int) *Effects {
 
 // Reduce stores the effects of the block's subjects in e.
 func (r *Reducer) Reduce(e *Effects, b *model.Block) error {
-	plain, corrected := r.apply(&r.paper, b.Values)
+	paperDrift, glsDrift := r.weighDrift(b.Values)
+	plain, corrected := r.paper.apply(b.Values, &paperDrift)
 	gls := corrected
 	if r.hasGLS() {
-		_, gls = r.apply(&r.gls, b.Values)
+		_, gls = r.gls.apply(b.Values, &glsDrift)
 	}
 	for lane := range b.Count {
 		i := b.First + lane
@@ -100,35 +102,43 @@ func (r *Reducer) Reduce(e *Effects, b *model.Block) error {
 	return nil
 }
 
-// apply returns w·ΔX and w·y for each lane.
-func (r *Reducer) apply(w *pathWeights, values []lanes.Row) (ofIncrements, ofResiduals lanes.Row) {
+// weighDrift returns onDrift·a(X) for each lane, with the paper's weights and with those of GLS, if there are any.
+func (r *Reducer) weighDrift(values []lanes.Row) (paper, gls lanes.Row) {
+	if intercept, slope, ok := r.drift.Affine(); ok {
+		return r.paper.weighLine(intercept, slope, values), r.gls.weighLine(intercept, slope, values)
+	}
+	room := driftRooms.Get().(*driftRoom)
+	defer driftRooms.Put(room)
+	for from := 0; from < len(values); from += len(room) {
+		drift := room[:min(len(room), len(values)-from)]
+		r.drift.Eval(lanes.Flat(drift), lanes.Flat(values[from:][:len(drift)]))
+		lanes.AddDot(&paper, drift, r.paper.onDrift[from:][:len(drift)])
+		if r.hasGLS() {
+			lanes.AddDot(&gls, drift, r.gls.onDrift[from:][:len(drift)])
+		}
+	}
+	return paper, gls
+}
+
+// driftRoom holds a(X) at a few times, so that it stays in the cache.
+type driftRoom [64]lanes.Row
+
+var driftRooms = sync.Pool{New: func() any { return new(driftRoom) }}
+
+// weighLine returns onDrift·(intercept + slope·X) for each lane.
+func (w *pathWeights) weighLine(intercept, slope float64, values []lanes.Row) (sum lanes.Row) {
+	lanes.Dot(&sum, values, w.onDrift)
+	for lane := range sum {
+		sum[lane] = intercept*w.driftTotal + slope*sum[lane]
+	}
+	return sum
+}
+
+// apply returns w·ΔX and w·y for each lane, given onDrift·a(X).
+func (w *pathWeights) apply(values []lanes.Row, ofDrift *lanes.Row) (ofIncrements, ofResiduals lanes.Row) {
 	lanes.Dot(&ofIncrements, values, w.onValues)
-	ofDrift := r.weighDrift(w, values)
 	for lane := range ofResiduals {
 		ofResiduals[lane] = ofIncrements[lane] - ofDrift[lane]
 	}
 	return ofIncrements, ofResiduals
-}
-
-// weighDrift returns onDrift·a(X) for each lane.
-func (r *Reducer) weighDrift(w *pathWeights, values []lanes.Row) (sum lanes.Row) {
-	var part lanes.Row
-	if intercept, slope, ok := r.drift.Affine(); ok {
-		lanes.Dot(&part, values, w.onDrift)
-		for lane := range sum {
-			sum[lane] = intercept*w.driftTotal + slope*part[lane]
-		}
-		return sum
-	}
-	const rowsAtATime = 32 // Few enough to stay in the cache
-	drift := make([]lanes.Row, rowsAtATime)
-	for from := 0; from < len(values); from += len(drift) {
-		to := min(len(values), from+len(drift))
-		r.drift.Eval(lanes.Flat(drift[:to-from]), lanes.Flat(values[from:to]))
-		lanes.Dot(&part, drift, w.onDrift[from:to])
-		for lane := range sum {
-			sum[lane] += part[lane]
-		}
-	}
-	return sum
 }

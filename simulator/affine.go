@@ -103,7 +103,11 @@ func planDense(ctx context.Context, spec Spec, g grid, substeps []lanes.Step) (s
 }
 
 func recurrence(shocks noise, steps []lanes.Step, times []float64, observed []int) scheme {
-	step := func(rows []lanes.Row, effects *lanes.Row) { lanes.Recur(rows, steps, effects) }
+	step := func(b *batch) {
+		for _, w := range b.inUse {
+			lanes.Recur(w.rows, steps, &w.block.Effects)
+		}
+	}
 	return scheme{noise: shocks, step: step, times: times, observed: observed}
 }
 

@@ -1,6 +1,7 @@
 package simulator
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -19,26 +20,45 @@ type drift struct {
 	ito   bool
 	// random counts the random terms.
 	random int
+	// sum is the whole drift. Its free names are those of a block's rows, which ownName gives.
+	sum *formula.Formula
 }
 
 type driftTerm struct {
 	*formula.Formula
 	// slope is ∂/∂x.
 	slope *formula.Formula
-	// intercept is set if the term is intercept(t) + slope(t)·x, which is far quicker to evaluate so.
+	// intercept is set if the term is intercept + slope·x, with no t. All such terms are evaluated as one.
 	intercept *formula.Formula
 	usesTime  bool
 }
+
+// The rows that hold a block's own coefficients: the factor on the noise, the sum of the terms that have an intercept,
+// and from factorRows on the factor of each term.
+const (
+	scaleRow = iota
+	interceptRow
+	slopeRow
+	factorRows
+)
+
+func ownName(row int) string { return fmt.Sprint("own ", row) }
 
 func newDrift(parts *terms.Terms) drift {
 	d, formulas := drift{ito: parts.Ito, random: len(parts.Random)}, driftTerms(parts)
 	if d.ito {
 		formulas = append(formulas, parts.ItoDrift())
 	}
-	for _, f := range formulas {
+	own := func(row int) *formula.Formula { return formula.Name(ownName(row)) }
+	d.sum = own(interceptRow).Plus(own(slopeRow).Times(formula.Variable(formula.X)))
+	for j, f := range formulas {
 		term, isLinear := driftTerm{Formula: f, usesTime: f.Uses(formula.T)}, false
 		if term.slope, term.intercept, isLinear = f.Linear(formula.X); !isLinear {
 			term.slope = f.Slope()
+		}
+		if !isLinear || term.usesTime {
+			term.intercept = nil
+			d.sum = d.sum.Plus(own(factorRows + j).Times(f))
 		}
 		d.terms = append(d.terms, term)
 	}
@@ -64,82 +84,45 @@ func (d drift) resolving(times []float64, x0 float64) float64 {
 	return longest
 }
 
-// blockDrift is the drift of a block's subjects, at one time.
-type blockDrift struct {
-	terms []driftTerm
-	// factors has a row for each term. scales holds the factors on the noise, and hurst its H.
-	factors       []lanes.Row
-	scales, hurst lanes.Row
-	// steady sums the terms that are linear in x and have no t, and now all that are linear in x.
-	steady, now line
-	// x, t and value are a formula's arguments and result, which would otherwise be allocated at each call.
-	x, t, value lanes.Row
+// declare adds a block's own rows to a program. It returns them in order, and by name.
+func (d drift) declare(b *lanes.Builder) (own []lanes.Value, named formula.Values) {
+	named = formula.Values{}
+	for row := range factorRows + len(d.terms) {
+		own = append(own, b.Rows())
+		named[ownName(row)] = own[row]
+	}
+	return own, named
 }
 
-type line struct{ intercept, slope lanes.Row }
-
-func (l *line) add(term driftTerm, factor *lanes.Row, t float64) {
-	addScaled(&l.intercept, term.intercept.At(0, t), factor)
-	addScaled(&l.slope, term.slope.At(0, t), factor)
+// blockDrift is the drift of a block's subjects.
+type blockDrift struct {
+	*workspace
+	terms []driftTerm
+	own   []lanes.Row
 }
 
 func (d drift) of(w *workspace) *blockDrift {
-	b := &blockDrift{terms: d.terms, scales: w.sigma, hurst: w.hurst}
-	b.factors = append(b.factors, filled(1))
-	b.factors = append(b.factors, w.block.Random[:d.random]...)
+	own := make([]lanes.Row, factorRows+len(d.terms))
+	own[scaleRow] = w.sigma
+	factors := own[factorRows:]
+	factors[0] = filled(1)
+	copy(factors[1:], w.block.Random[:d.random])
 	if d.ito {
-		var squares lanes.Row
-		floats.MulTo(squares[:], b.scales[:], b.scales[:])
-		b.factors = append(b.factors, squares)
+		floats.MulTo(factors[1+d.random][:], w.sigma[:], w.sigma[:])
 	}
 	for j, term := range d.terms {
-		if term.intercept != nil && !term.usesTime {
-			b.steady.add(term, &b.factors[j], 0)
-		}
-	}
-	return b
-}
-
-func (b *blockDrift) setTime(t float64) {
-	b.now = b.steady
-	for j, term := range b.terms {
-		switch {
-		case !term.usesTime:
-		case term.intercept != nil:
-			b.now.add(term, &b.factors[j], t)
-		default:
-			b.t = filled(t)
-		}
-	}
-}
-
-// eval sets dst to each lane's drift at its x.
-func (b *blockDrift) eval(dst, x *lanes.Row) {
-	for lane := range dst {
-		dst[lane] = b.now.intercept[lane] + b.now.slope[lane]*x[lane]
-	}
-	for j, term := range b.terms {
 		if term.intercept != nil {
-			continue
-		}
-		factor, values := &b.factors[j], b.valuesOf(term.Formula, x)
-		for lane := range dst {
-			dst[lane] += factor[lane] * values[lane]
+			addScaled(&own[interceptRow], term.intercept.At(0, 0), &factors[j])
+			addScaled(&own[slopeRow], term.slope.At(0, 0), &factors[j])
 		}
 	}
-}
-
-// valuesOf returns a row that the next call overwrites.
-func (b *blockDrift) valuesOf(f *formula.Formula, x *lanes.Row) *lanes.Row {
-	b.x = *x
-	f.EvalAt(b.value[:], b.x[:], b.t[:])
-	return &b.value
+	return &blockDrift{w, d.terms, own}
 }
 
 // slopeAt is one lane's ∂drift/∂x.
 func (b *blockDrift) slopeAt(lane int, x, t float64) (slope float64) {
 	for j, term := range b.terms {
-		slope += b.factors[j][lane] * term.slope.At(x, t)
+		slope += b.own[factorRows+j][lane] * term.slope.At(x, t)
 	}
 	return slope
 }

@@ -121,10 +121,11 @@ func movesOf(ctx context.Context, f *formula.Formula, isB bool, times []float64,
 	return moves, failure
 }
 
-func (f *free) rows() int { return f.noise.rows() }
+func (f *free) layout() layout { return alone(f.noise.rows()) }
 
 // draw needs values in all lanes.
-func (f *free) draw(ctx context.Context, w *workspace, seed uint64) error {
+func (f *free) draw(ctx context.Context, b *batch, seed uint64) error {
+	w := b.inUse[0]
 	if err := f.noise.draw(ctx, w.rows[1:], &w.hurst, w.restart(seed, noiseStream)); err != nil {
 		return err
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/fracdens/fracdens/internal/formula"
 	"github.com/fracdens/fracdens/internal/lanes"
 	"github.com/fracdens/fracdens/internal/memory"
 	"github.com/fracdens/fracdens/internal/numeric"
@@ -39,13 +40,15 @@ func planHeun(ctx context.Context, spec Spec) (scheme, error) {
 		if err := memory.Reserve(ctx, int64(s.noise.rows())*rowBytes); err != nil {
 			return scheme{}, err
 		}
-		w := newWorkspace(s.rows())
-		w.block.Count, w.block.Effects = lanes.Width, effects
+		pilot := newBatch(alone(s.noise.rows()))
+		pilot.assign(0, lanes.Width)
+		w := pilot.inUse[0]
+		w.block.Effects = effects
 		w.generator.Seed(0, 0)
 		// excess is how many times too long the substeps are. After a blow-up it is a guess.
 		excess := 4.0
 		diverged = &s
-		if s.run(w, spec.X0, nil) == nil {
+		if s.run(pilot, spec.X0, false) == nil {
 			diverged = nil
 			excess = steepness(m.A, w.rows[:len(s.times)]) * longestStep(s.times) / tolerance(m.Hurst)
 		}
@@ -94,20 +97,57 @@ func heun(ctx context.Context, spec Spec, longest float64) (scheme, error) {
 		drives[k] *= g.times[k+1] - g.times[k]
 		gains[k] *= math.Pow(g.times[k+1]-g.times[k], m.Hurst)
 	}
-	step := func(rows []lanes.Row, effects *lanes.Row) {
-		var here, there lanes.Row
-		for k, gain := range gains {
-			from, to, span, drive := &rows[k], &rows[k+1], g.times[k+1]-g.times[k], drives[k]
-			m.A.Eval(here[:], from[:])
-			for lane := range to {
-				to[lane] = from[lane] + span*here[lane] + drive*effects[lane] + gain*to[lane]
-			}
-			m.A.Eval(there[:], to[:])
-			for lane := range to {
-				to[lane] += span / 2 * (there[lane] - here[lane])
-			}
-		}
-	}
 	shocks, err := g.increments(ctx, m.Hurst)
-	return scheme{noise: shocks, step: step, times: g.times, observed: g.observed}, err
+	if err != nil {
+		return scheme{}, err
+	}
+	h := newHeunStep((*formula.Formula)(m.A))
+	step := func(b *batch) { h.run(b, g.times, drives, gains) }
+	return scheme{noise: shocks, step: step, inStep: true, times: g.times, observed: g.observed}, nil
+}
+
+// heunStep is one step, of length Δ, as a program. With pushed = X + drive·φ + gain·noise,
+//
+//	X′ = pushed + ½Δ·(a(X) + a(pushed + Δ·a(X))).
+type heunStep struct {
+	*lanes.Program
+	// to holds the noise, and then X′.
+	from, to, effects           lanes.Value
+	span, halfSpan, drive, gain lanes.Value
+}
+
+func newHeunStep(a *formula.Formula) *heunStep {
+	b := lanes.NewBuilder()
+	h := &heunStep{
+		from: b.Rows(), to: b.Rows(), effects: b.Rows(),
+		span: b.Scalar(), halfSpan: b.Scalar(), drive: b.Scalar(), gain: b.Scalar(),
+	}
+	drift := func(x lanes.Value) lanes.Value { return a.Emit(b, formula.Values{formula.X: x, formula.T: x}) }
+	here := drift(h.from)
+	pushed := b.Do(lanes.OpAddScaled, h.drive, h.effects, b.Do(lanes.OpAddScaled, h.gain, h.to, h.from))
+	predicted := b.Do(lanes.OpAddScaled, h.span, here, pushed)
+	halfway := b.Do(lanes.OpAddScaled, h.halfSpan, here, pushed)
+	b.Store(h.to, b.Do(lanes.OpAddScaled, h.halfSpan, drift(predicted), halfway))
+	h.Program = b.Program()
+	return h
+}
+
+func (h *heunStep) run(b *batch, times, drives, gains []float64) {
+	b.own = b.own[:0]
+	for _, w := range b.inUse {
+		b.own = append(b.own, w.block.Effects)
+	}
+	m := &b.machines[0]
+	m.Load(h.Program, len(b.inUse))
+	m.Bind(h.effects, b.own, 1)
+	for k, gain := range gains {
+		span := times[k+1] - times[k]
+		m.Set(h.span, span)
+		m.Set(h.halfSpan, span/2)
+		m.Set(h.drive, drives[k])
+		m.Set(h.gain, gain)
+		m.Bind(h.from, b.rows[k:], b.stride)
+		m.Bind(h.to, b.rows[k+1:], b.stride)
+		m.Run()
+	}
 }

@@ -69,9 +69,10 @@ func driftTerms(parts *terms.Terms) []*formula.Formula {
 	return all
 }
 
-func (l *linear) rows() int { return len(l.times) - 1 + l.shocks.spare }
+func (l *linear) layout() layout { return alone(len(l.times) - 1 + l.shocks.spare) }
 
-func (l *linear) draw(ctx context.Context, w *workspace, seed uint64) error {
+func (l *linear) draw(ctx context.Context, b *batch, seed uint64) error {
+	w := b.inUse[0]
 	factors := slices.Concat([]lanes.Row{filled(1)}, w.block.Random)
 	var z, decay, offset lanes.Row
 	gain := filled(l.gain)

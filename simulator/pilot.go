@@ -4,9 +4,12 @@ package simulator
 // subjects' own values and other noise, because a choice that looked at the paths themselves would bias their law.
 
 import (
+	"cmp"
 	"context"
 	"math"
+	"slices"
 
+	"github.com/fracdens/fracdens/internal/formula"
 	"github.com/fracdens/fracdens/internal/lanes"
 	"github.com/fracdens/fracdens/internal/numeric"
 )
@@ -21,30 +24,49 @@ const (
 	finestLevel = 60
 )
 
-// chooseLevel returns the level in s.paths that suits the steepest lane. All lanes count, whether their subjects
-// were asked for or not, so that the number of subjects changes no path.
-func (s *splitting) chooseLevel(ctx context.Context, w *workspace, d *blockDrift, seed uint64) (level int, err error) {
-	for round, n := 1, 0; ; round++ {
-		level = 0
-		finer := 0
-		err = s.run(ctx, s.pilots, n, d, w.restart(seed, pilotStream), func(r *run) error {
-			span := r.times[1] - r.times[0]
-			for lane, steepness := range s.steepness(d, r) {
-				needed := tolerance(d.hurst[lane]) / steepness
-				if firstLost(r.rows, lane) >= 0 {
-					// If it truly blows up, so will the path, which then names the time.
-					needed, finer = span, max(finer, levelsAfterLoss, s.levelsAtStart(d, lane, r))
-				}
-				finer = max(finer, min(levelsBelow(span, pilotExcess*needed), mostPilotLevels))
-				level = max(level, levelsBelow(s.paths.longest, needed))
-			}
+// search is that for a block's level.
+type search struct {
+	*blockDrift
+	// level is the one in s.paths that suits the latest pilot.
+	level int
+	// pilot is the level in s.pilots of the next one, which is needed unless settled is set.
+	pilot   int
+	settled bool
+}
+
+// chooseLevels finds the level that suits each block's steepest lane. All lanes count, whether their subjects were
+// asked for or not, so that the number of subjects changes no path.
+func (s *splitting) chooseLevels(ctx context.Context, b *batch, searches []*search, seed uint64) error {
+	open := slices.Clone(searches)
+	for round := 0; round < mostPilotRounds && len(open) > 0; round++ {
+		for _, f := range open {
+			f.restart(seed, pilotStream)
+		}
+		next := func(f *search) int { return f.pilot }
+		err := s.runEach(ctx, b, s.pilots, open, next, func(f *search, r *run) error {
+			s.judgePilot(f, r, s.changes.steepness(b, f.blockDrift, r))
 			return nil
 		})
-		if err != nil || finer == 0 || round == mostPilotRounds {
-			return level, err
+		if err != nil {
+			return err
 		}
-		n += finer
+		open = slices.DeleteFunc(open, func(f *search) bool { return f.settled })
 	}
+	return nil
+}
+
+func (s *splitting) judgePilot(f *search, r *run, steepness lanes.Row) {
+	span, level, finer := r.times[1]-r.times[0], 0, 0
+	for lane := range steepness {
+		needed := tolerance(f.hurst[lane]) / steepness[lane]
+		if firstLost(r.rows, lane) >= 0 {
+			// If it truly blows up, so will the path, which then names the time.
+			needed, finer = span, max(finer, levelsAfterLoss, s.levelsAtStart(f.blockDrift, lane, r))
+		}
+		finer = max(finer, min(levelsBelow(span, pilotExcess*needed), mostPilotLevels))
+		level = max(level, levelsBelow(s.paths.longest, needed))
+	}
+	f.level, f.pilot, f.settled = level, f.pilot+finer, finer == 0
 }
 
 // levelsBelow is how often a span must be halved to be no longer than needed. For NaN it is 0.
@@ -65,30 +87,70 @@ func (s *splitting) levelsAtStart(d *blockDrift, lane int, r *run) int {
 	return levelsBelow(r.times[1]-r.times[0], pilotExcess*tolerance(d.hurst[lane])/-slope)
 }
 
+// changes is a program for how much x and the drift f change over a substep, with f as it is at the middle.
+type changes struct {
+	*lanes.Program
+	from, to, middle lanes.Value
+	own              []lanes.Value
+	// results holds the change of x, that of f, and g times that of f/g.
+	results [3]lanes.Value
+}
+
+// newChanges takes nil for a g of 1.
+func newChanges(d drift, g *formula.Formula) *changes {
+	b := lanes.NewBuilder()
+	c := &changes{from: b.Rows(), to: b.Rows(), middle: b.Rows(), results: [3]lanes.Value{b.Rows(), b.Rows(), b.Rows()}}
+	var named formula.Values
+	c.own, named = d.declare(b)
+	named[formula.T] = c.middle
+	atEnds := func(f *formula.Formula) (before, after lanes.Value) {
+		named[formula.X] = c.from
+		before = f.Emit(b, named)
+		named[formula.X] = c.to
+		return before, f.Emit(b, named)
+	}
+	b.Store(c.results[0], b.Do(lanes.OpSubtract, c.to, c.from))
+	before, after := atEnds(d.sum)
+	b.Store(c.results[1], b.Do(lanes.OpSubtract, after, before))
+	gBefore, gAfter := atEnds(cmp.Or(g, formula.Number(1)))
+	crossed := b.Do(lanes.OpSubtract, b.Do(lanes.OpMultiply, after, gBefore), b.Do(lanes.OpMultiply, before, gAfter))
+	b.Store(c.results[2], b.Do(lanes.OpDivide, b.Do(lanes.OpAdd, crossed, crossed), b.Do(lanes.OpAdd, gBefore, gAfter)))
+	c.Program = b.Program()
+	return c
+}
+
 // steepness is the root mean square of the drift's slope f′ along each path, weighted by how far that moves. Where
 // σ has x it is at least that of f′ − f·g′/g, the slope in the Lamperti transform, on which the splitting's error
 // depends. It is NaN for a path that never moves.
-func (s *splitting) steepness(d *blockDrift, r *run) (steepness lanes.Row) {
-	var before, after, moved, risen, risenInY lanes.Row
-	gBefore, gAfter := filled(1), filled(1)
-	if s.ofState != nil {
-		gAfter = *d.valuesOf(s.ofState, &r.rows[0])
-	}
-	for k := range r.steps() {
-		from, to := &r.rows[k], &r.rows[k+1]
-		d.setTime((r.times[k] + r.times[k+1]) / 2)
-		d.eval(&before, from)
-		d.eval(&after, to)
-		if s.ofState != nil {
-			gBefore, gAfter = gAfter, *d.valuesOf(s.ofState, to)
+func (c *changes) steepness(b *batch, d *blockDrift, r *run) (steepness lanes.Row) {
+	const rowsAtATime = 16
+	var squares [len(c.results)]lanes.Row
+	b.spare = numeric.Resize(b.spare, (1+len(squares))*rowsAtATime)
+	m := &b.machines[0]
+	for first := 0; first < r.steps(); first += rowsAtATime {
+		n := min(rowsAtATime, r.steps()-first)
+		middles, results := b.spare[:n], b.spare[n:]
+		for k := range middles {
+			middles[k] = filled((r.times[first+k] + r.times[first+k+1]) / 2)
 		}
-		for lane := range moved {
-			moved[lane] += numeric.Square(to[lane] - from[lane])
-			risen[lane] += numeric.Square(after[lane] - before[lane])
-			crossed := after[lane]*gBefore[lane] - before[lane]*gAfter[lane]
-			risenInY[lane] += numeric.Square(2 * crossed / (gBefore[lane] + gAfter[lane]))
+		m.Load(c.Program, n)
+		m.Bind(c.from, r.rows[first:], 1)
+		m.Bind(c.to, r.rows[first+1:], 1)
+		m.Bind(c.middle, middles, 1)
+		for row, v := range c.own {
+			m.Bind(v, d.own[row:], 0)
+		}
+		for i, v := range c.results {
+			m.Bind(v, results[i*n:], 1)
+		}
+		m.Run()
+		for i := range squares {
+			var sum lanes.Row
+			lanes.Products(&sum, results[i*n:][:n], results[i*n:])
+			addScaled(&squares[i], 1, &sum)
 		}
 	}
+	moved, risen, risenInY := &squares[0], &squares[1], &squares[2]
 	for lane := range steepness {
 		steepness[lane] = math.Sqrt(max(risen[lane], risenInY[lane]) / moved[lane])
 	}

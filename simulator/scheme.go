@@ -14,29 +14,40 @@ import (
 // scheme turns random numbers into paths on a grid that contains the observed times.
 type scheme struct {
 	noise noise
-	// step overwrites rows[1:], the noise of each step, with the path that starts at rows[0].
-	step func(rows []lanes.Row, effects *lanes.Row)
+	// step overwrites each block's rows[1:], the noise of each step, with the path that starts at rows[0].
+	step func(b *batch)
+	// inStep is set if it gains by taking several blocks at once.
+	inStep bool
 	// times are the grid's, and observed holds the index among them of each observed time.
 	times    []float64
 	observed []int
 }
 
-func (s scheme) rows() int { return s.noise.rows() }
-
-// run fills the workspace with paths on the scheme's own grid. scales, which may be nil, multiplies the noise.
-func (s scheme) run(w *workspace, x0 float64, scales *lanes.Row) error {
-	s.noise.draw(w.rows[1:], &w.generator)
-	rows := w.rows[:len(s.times)]
-	if scales != nil {
-		for k := range rows {
-			for lane, scale := range scales {
-				rows[k][lane] *= scale
+// run fills the batch with paths on the scheme's own grid. Each generator must have been seeded.
+func (s scheme) run(b *batch, x0 float64, ownSigma bool) error {
+	for _, w := range b.inUse {
+		s.noise.draw(w.rows[1:], &w.generator)
+		for k := 1; ownSigma && k < len(s.times); k++ {
+			for lane, scale := range &w.sigma {
+				w.rows[k][lane] *= scale
 			}
 		}
+		w.rows[0] = filled(x0)
 	}
-	rows[0] = filled(x0)
-	s.step(rows, &w.block.Effects)
-	return checkFinite(w, s.times)
+	s.step(b)
+	for _, w := range b.inUse {
+		if err := checkFinite(w, s.times); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s scheme) layout() layout {
+	if s.inStep {
+		return inStep(s.noise.rows(), len(s.times))
+	}
+	return alone(s.noise.rows())
 }
 
 // commonScheme is the method of one scheme for all subjects.
@@ -46,16 +57,14 @@ type commonScheme struct {
 	ownSigma bool
 }
 
-func (s commonScheme) draw(_ context.Context, w *workspace, seed uint64) error {
-	var scales *lanes.Row
-	if s.ownSigma {
-		scales = &w.sigma
+func (s commonScheme) draw(_ context.Context, b *batch, seed uint64) error {
+	for _, w := range b.inUse {
+		w.restart(seed, noiseStream)
 	}
-	w.restart(seed, noiseStream)
-	if err := s.run(w, s.x0, scales); err != nil {
+	if err := s.run(b, s.x0, s.ownSigma); err != nil || len(s.observed) == len(s.times) {
 		return err
 	}
-	if len(s.observed) < len(s.times) {
+	for _, w := range b.inUse {
 		for k, index := range s.observed {
 			w.rows[k] = w.rows[index]
 		}

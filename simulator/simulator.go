@@ -27,17 +27,16 @@ type Simulator struct {
 	spec       Spec
 	population *population
 	method     method
-	workspaces sync.Pool
-	// room bounds the workspaces in use.
+	batches    sync.Pool
+	// room bounds the batches in use.
 	room *semaphore.Weighted
 }
 
-// method is a way to draw the paths of a block whose random values have been drawn.
+// method is a way to draw the paths of blocks whose random values have been drawn.
 type method interface {
-	// rows is the room that draw needs in the workspace, beside a row for the start.
-	rows() int
-	// draw leaves the paths, at the observed times, in the first of w.rows.
-	draw(ctx context.Context, w *workspace, seed uint64) error
+	layout() layout
+	// draw leaves the paths, at the observed times, in the first of each workspace's rows.
+	draw(ctx context.Context, b *batch, seed uint64) error
 }
 
 // The seed's independent uses.
@@ -70,7 +69,8 @@ func New(ctx context.Context, spec Spec) (*Simulator, error) {
 	if spec.losesPoints() {
 		beside += len(spec.Times) * lanes.Width / rowBytes
 	}
-	room, err := newRoom(ctx, method.rows()+beside)
+	l := method.layout()
+	room, err := newRoom(ctx, l.totalRows()+l.blocks*beside)
 	if err != nil {
 		return nil, err
 	}
@@ -180,31 +180,51 @@ func (s *Simulator) Blocks(ctx context.Context, seed uint64, from, to int, visit
 	if from < 0 || from%lanes.Width != 0 {
 		return reject.Invalid("", "blocks start at multiples of %d, not at %d", lanes.Width, from)
 	}
-	blocksPerTask := max(1, 8192/s.method.rows())
-	return parallel.Ranges(ctx, to-from, blocksPerTask*lanes.Width, func(ctx context.Context, first, end int) error {
+	const rowsPerTask = 8192
+	l := s.method.layout()
+	perBatch := l.blocks * lanes.Width
+	perTask := max(1, rowsPerTask/(l.blocks*l.rows)) * perBatch
+	return parallel.Ranges(ctx, to-from, perTask, func(ctx context.Context, first, end int) error {
 		if err := acquire(ctx, s.room); err != nil {
 			return err
 		}
 		defer s.room.Release(1)
-		w, ok := s.workspaces.Get().(*workspace)
+		b, ok := s.batches.Get().(*batch)
 		if !ok {
-			w = newWorkspace(s.method.rows())
+			b = newBatch(l)
 		}
-		defer s.workspaces.Put(w)
-		for ; first < end; first += lanes.Width {
-			w.block.First, w.block.Count = from+first, min(lanes.Width, end-first)
-			if err := s.draw(ctx, w, seed); err != nil {
+		defer s.batches.Put(b)
+		for ; first < end; first += perBatch {
+			b.assign(from+first, from+end)
+			if err := s.draw(ctx, b, seed); err != nil {
 				return err
 			}
-			if err := visit(&w.block); err != nil {
-				return err
+			for _, w := range b.inUse {
+				if err := visit(&w.block); err != nil {
+					return err
+				}
 			}
 		}
 		return nil
 	})
 }
 
-func (s *Simulator) draw(ctx context.Context, w *workspace, seed uint64) error {
+func (s *Simulator) draw(ctx context.Context, b *batch, seed uint64) error {
+	for _, w := range b.inUse {
+		if err := s.drawSubjects(w, seed); err != nil {
+			return err
+		}
+	}
+	for c := range s.spec.others() {
+		if err := s.drawOther(ctx, b, seed, c); err != nil {
+			return err
+		}
+	}
+	return s.drawCoordinate(ctx, b, seed)
+}
+
+// drawSubjects draws all of a block but its paths.
+func (s *Simulator) drawSubjects(w *workspace, seed uint64) error {
 	b := &w.block
 	drawn := b.Count
 	switch s.method.(type) {
@@ -219,36 +239,41 @@ func (s *Simulator) draw(ctx context.Context, w *workspace, seed uint64) error {
 		s.spec.drawSeen(b, seed, &w.source)
 	}
 	b.Others = numeric.Resize(b.Others, s.spec.others())
-	for c := range b.Others {
-		if err := s.drawOther(ctx, w, seed, c); err != nil {
-			return err
-		}
-	}
-	return s.drawCoordinate(ctx, w, seed)
+	return nil
 }
 
-// drawOther draws the block's Others[c] as it would the first coordinate, with that one's φ and another seed.
-func (s *Simulator) drawOther(ctx context.Context, w *workspace, seed uint64, c int) error {
-	b := &w.block
+// drawOther draws each block's Others[c] as it would the first coordinate, with that one's φ and another seed.
+func (s *Simulator) drawOther(ctx context.Context, b *batch, seed uint64, c int) error {
 	if s.population.hasPhi() {
-		first := b.Effects
-		b.Effects, b.Random[0] = b.OtherEffects[c], b.OtherEffects[c]
-		defer func() { b.Effects, b.Random[0] = first, first }()
+		b.swapEffects(c)
+		defer b.swapEffects(c)
 	}
-	err := s.drawCoordinate(ctx, w, lanes.Derive(lanes.Derive(seed, coordinateStreams), uint64(c)))
-	b.Others[c] = append(b.Others[c][:0], b.Values...)
+	err := s.drawCoordinate(ctx, b, lanes.Derive(lanes.Derive(seed, coordinateStreams), uint64(c)))
+	for _, w := range b.inUse {
+		w.block.Others[c] = append(w.block.Others[c][:0], w.block.Values...)
+	}
 	return err
 }
 
-// drawCoordinate sets the block's Values.
-func (s *Simulator) drawCoordinate(ctx context.Context, w *workspace, seed uint64) error {
-	b := &w.block
-	if err := s.method.draw(ctx, w, seed); err != nil {
+// swapEffects exchanges the φ of the first coordinate for that of Others[c].
+func (b *batch) swapEffects(c int) {
+	for _, w := range b.inUse {
+		block := &w.block
+		block.Effects, block.OtherEffects[c] = block.OtherEffects[c], block.Effects
+		block.Random[0] = block.Effects
+	}
+}
+
+// drawCoordinate sets each block's Values.
+func (s *Simulator) drawCoordinate(ctx context.Context, b *batch, seed uint64) error {
+	if err := s.method.draw(ctx, b, seed); err != nil {
 		return err
 	}
-	b.Values = w.rows[:len(s.spec.Times)]
-	if s.spec.Model.Noise > 0 {
-		addMeasurementError(b.Values, w.restart(seed, measurementStream), s.spec.Model.Noise)
+	for _, w := range b.inUse {
+		w.block.Values = w.rows[:len(s.spec.Times)]
+		if s.spec.Model.Noise > 0 {
+			addMeasurementError(w.block.Values, w.restart(seed, measurementStream), s.spec.Model.Noise)
+		}
 	}
 	return nil
 }

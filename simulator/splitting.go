@@ -11,7 +11,6 @@ import (
 	"github.com/fracdens/fracdens/internal/lanes"
 	"github.com/fracdens/fracdens/internal/memory"
 	"github.com/fracdens/fracdens/internal/numeric"
-	"github.com/fracdens/fracdens/internal/parallel"
 	"github.com/fracdens/fracdens/internal/reject"
 	"github.com/fracdens/fracdens/internal/terms"
 	"github.com/fracdens/fracdens/model"
@@ -29,6 +28,8 @@ type splitting struct {
 	ofTime    *model.Coefficient
 	ofState   *formula.Formula
 	transform *lamperti
+	stepper   *strang
+	changes   *changes
 	// paths refines the observed times, and pilots an even grid from the first of them to the last.
 	paths, pilots ladder
 	observations  int
@@ -44,8 +45,9 @@ type ladder struct {
 type level struct {
 	grid
 	// noise times gains is s times the increments of W^H.
-	noise laneNoise
-	gains []float64
+	noise  laneNoise
+	gains  []float64
+	layout layout
 	// buffers holds rows for the paths, of which room bounds the number in use.
 	buffers sync.Pool
 	room    *semaphore.Weighted
@@ -64,6 +66,7 @@ func planSplitting(ctx context.Context, spec Spec, parts *terms.Terms) (*splitti
 	}
 	first, last := times[0], times[len(times)-1]
 	longest := min((last-first)/leastSubsteps, resolving(s.ofTime, times, s.hurst), s.drift.resolving(times, s.x0))
+	s.stepper, s.changes = newStrang(s.drift, s.transform), newChanges(s.drift, s.ofState)
 	s.pilots = s.newLadder([]float64{first, last}, longest)
 	s.paths = s.newLadder(times, min(longest, longestStep(times)))
 	_, err := s.paths.get(ctx, 0)
@@ -108,8 +111,9 @@ func (s *splitting) newLadder(times []float64, longest float64) ladder {
 		if err := l.planNoise(ctx, s.hurst); err != nil {
 			return nil, err
 		}
-		l.buffers.New = func() any { return new(make([]lanes.Row, l.noise.rows()+1)) }
-		l.room, err = newRoom(ctx, l.noise.rows())
+		l.layout = inStep(l.noise.rows(), len(l.times))
+		l.buffers.New = func() any { return new(make([]lanes.Row, l.layout.totalRows()+1)) }
+		l.room, err = newRoom(ctx, l.layout.totalRows())
 		return l, err
 	})}
 }
@@ -128,23 +132,29 @@ func (l *level) planNoise(ctx context.Context, hurst float64) (err error) {
 	return err
 }
 
-func (s *splitting) rows() int { return s.observations - 1 }
+func (s *splitting) layout() layout { return inStep(s.observations-1, s.observations) }
 
 // draw needs values in all lanes.
-func (s *splitting) draw(ctx context.Context, w *workspace, seed uint64) error {
-	d := s.drift.of(w)
-	n, err := s.chooseLevel(ctx, w, d, seed)
-	if err != nil {
+func (s *splitting) draw(ctx context.Context, b *batch, seed uint64) error {
+	searches := make([]*search, len(b.inUse))
+	for j, w := range b.inUse {
+		searches[j] = &search{blockDrift: s.drift.of(w)}
+	}
+	if err := s.chooseLevels(ctx, b, searches, seed); err != nil {
 		return err
 	}
-	return s.run(ctx, s.paths, n, d, w.restart(seed, noiseStream), func(r *run) error {
-		for lane := range w.block.Count {
-			if err := r.check(w.block.First, lane); err != nil {
+	for _, w := range b.inUse {
+		w.restart(seed, noiseStream)
+	}
+	chosen := func(f *search) int { return f.level }
+	return s.runEach(ctx, b, s.paths, searches, chosen, func(f *search, r *run) error {
+		for lane := range f.block.Count {
+			if err := r.check(f.block.First, lane); err != nil {
 				return err
 			}
 		}
 		for k, index := range r.observed {
-			w.rows[k] = r.rows[index]
+			f.rows[k] = r.rows[index]
 		}
 		return nil
 	})
@@ -155,69 +165,60 @@ type run struct {
 	grid
 	rows []lanes.Row
 	left exits
+	// near holds each lane's latest knot in the transform.
+	near [lanes.Width]int
 }
 
-// run lends the paths to use.
-func (s *splitting) run(
-	ctx context.Context, grids ladder, n int, d *blockDrift, g *lanes.Generator, use func(*run) error,
+// runEach draws each block at its level, and lends the paths to use in order. Neighbours of one level go in step.
+func (s *splitting) runEach(
+	ctx context.Context, b *batch, grids ladder, blocks []*search, levelOf func(*search) int,
+	use func(*search, *run) error,
 ) error {
-	const stepsPerYield = 1 << 10
-	l, err := grids.get(ctx, n)
-	if err != nil {
-		return err
+	for len(blocks) > 0 {
+		n := levelOf(blocks[0])
+		l, err := grids.get(ctx, n)
+		if err != nil {
+			return err
+		}
+		count := 1
+		for count < min(len(blocks), l.layout.blocks) && levelOf(blocks[count]) == n {
+			count++
+		}
+		if err := s.run(ctx, b, l, blocks[:count], use); err != nil {
+			return err
+		}
+		blocks = blocks[count:]
 	}
+	return nil
+}
+
+func (s *splitting) run(ctx context.Context, b *batch, l *level, blocks []*search, use func(*search, *run) error) error {
 	if err := acquire(ctx, l.room); err != nil {
 		return err
 	}
 	defer l.room.Release(1)
 	buffer := l.buffers.Get().(*[]lanes.Row)
 	defer l.buffers.Put(buffer)
-	if err := l.noise.draw(ctx, (*buffer)[1:], &d.hurst, g); err != nil {
+	runs := make([]run, len(blocks))
+	b.own = b.own[:0]
+	for j, d := range blocks {
+		rows := l.layout.rowsOf(j, *buffer)
+		if err := l.noise.draw(ctx, rows[1:], &d.hurst, &d.generator); err != nil {
+			return err
+		}
+		rows[0] = filled(s.x0)
+		runs[j] = run{grid: l.grid, rows: rows[:len(l.times)]}
+		b.own = append(b.own, d.own...)
+	}
+	if err := s.stepper.run(ctx, b, l, *buffer, runs); err != nil {
 		return err
 	}
-
-	r := &run{grid: l.grid, rows: (*buffer)[:len(l.times)]}
-	r.rows[0] = filled(s.x0)
-	var near [lanes.Width]int
-	for k, gain := range l.gains {
-		if k%stepsPerYield == 0 {
-			if err := parallel.Yield(ctx); err != nil {
-				return err
-			}
+	for j, d := range blocks {
+		if err := use(d, &runs[j]); err != nil {
+			return err
 		}
-		x, shocks, half := r.rows[k], &r.rows[k+1], (l.times[k+1]-l.times[k])/2
-		for lane := range shocks {
-			shocks[lane] *= gain * d.scales[lane]
-		}
-		s.advance(d, &x, l.times[k], half, &r.left)
-		if s.transform != nil {
-			s.transform.shift(&x, shocks, &near, &r.left)
-		} else {
-			addScaled(&x, 1, shocks)
-		}
-		s.advance(d, &x, l.times[k]+half, half, &r.left)
-		r.rows[k+1] = x
 	}
-	return use(r)
-}
-
-// advance follows the drift alone, as it is at the middle of the span, by Heun's scheme.
-func (s *splitting) advance(d *blockDrift, x *lanes.Row, from, span float64, left *exits) {
-	var here, there lanes.Row
-	d.setTime(from + span/2)
-	d.eval(&here, x)
-	predicted := *x
-	addScaled(&predicted, span, &here)
-	if s.transform != nil {
-		s.transform.confine(&predicted, left)
-	}
-	d.eval(&there, &predicted)
-	for lane := range x {
-		x[lane] = predicted[lane] + span/2*(there[lane]-here[lane])
-	}
-	if s.transform != nil {
-		s.transform.confine(x, left)
-	}
+	return nil
 }
 
 func addScaled(dst *lanes.Row, factor float64, row *lanes.Row) {

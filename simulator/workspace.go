@@ -30,9 +30,6 @@ type workspace struct {
 	sigma, hurst lanes.Row
 }
 
-// newWorkspace adds a row for the start.
-func newWorkspace(rows int) *workspace { return &workspace{rows: make([]lanes.Row, rows+1)} }
-
 // restart sets the generator to the start of the block's part of a stream.
 func (w *workspace) restart(seed, stream uint64) *lanes.Generator {
 	w.generator.Seed(lanes.Derive(seed, stream), w.block.First/lanes.Width)
