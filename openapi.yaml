@@ -1717,6 +1717,9 @@ components:
           type: array
           items: {$ref: "#/components/schemas/Trajectory"}
           description: Up to 12 paths from all over the list, and then any others of `marked`, thinned for drawing.
+        grid_given:
+          type: boolean
+          description: True if the request gave an end of the grid. The plots then show all of it, however empty.
         marked:
           type: array
           description: >-
@@ -2274,6 +2277,7 @@ components:
         upper:
           allOf: [{$ref: "#/components/schemas/Numbers"}]
           description: The upper end of that band, at each point of the grid.
+        unit: {type: string, description: "What the curve is measured in, which is the value's unit over the time's."}
     Parameter:
       description: One estimated number that all subjects share.
       type: object
@@ -2426,6 +2430,7 @@ components:
             The unit of the times, as a plural such as `seconds`. It is there if they were dates, or if the option or a
             file of tracks names it.
         time_origin: {type: string, description: The date that became time 0.}
+        origin: {type: string, enum: [subject], description: Present if each subject's clock was restarted at 0.}
         rows: {type: integer, description: "How many rows lay below the header, but for comments and empty ones."}
         subjects: {type: integer, description: How many subjects were kept.}
         points: {type: integer, description: How many observations those subjects have together.}

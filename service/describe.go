@@ -81,7 +81,7 @@ func describeFit(r *wire.Estimate, f *estimator.Fit, words glossary, logJacobian
 	}
 	z := distuv.UnitNormal.Quantile((1 + level) / 2)
 	for _, c := range f.Curves {
-		curve := wire.SmoothCurve{Grid: c.Grid, Values: c.Values}
+		curve := wire.SmoothCurve{Grid: c.Grid, Values: c.Values, Unit: words.unit(1, -1)}
 		for k, value := range c.Values {
 			curve.Lower, curve.Upper = append(curve.Lower, value-z*c.SE[k]), append(curve.Upper, value+z*c.SE[k])
 		}

@@ -2,6 +2,7 @@ package service
 
 import (
 	"context"
+	"math"
 	"slices"
 	"strconv"
 
@@ -201,6 +202,9 @@ func (t *estimateTask) addSubjects(r *wire.Estimate, o *observed) {
 		}
 		r.Input = t.data.Report
 		r.Input.Transform, r.Input.Scale = t.transform, t.request.Input.Scale
+		if t.request.Input.Origin == "subject" {
+			r.Input.Origin = t.request.Input.Origin
+		}
 		addWarnings(r, t.data.Warnings)
 	} else {
 		r.Seed = t.simulation.given.Seed
@@ -255,7 +259,7 @@ func (t *estimateTask) addDensities(ctx context.Context, r *wire.Estimate, o *ob
 
 	grid, gridWarnings := t.grid.Complete(densities...)
 	grid.Points = min(grid.Points, t.service.limits.GridPoints)
-	r.Grid = grid.Values()
+	r.Grid, r.GridGiven = grid.Values(), !math.IsNaN(t.grid.Min) || !math.IsNaN(t.grid.Max)
 	var truth *estimator.Truth
 	if law := t.trueLaw(t.equationFor(t.simulation).terms.Quantities[0], ""); law != nil {
 		truth, r.Truth = estimator.NewTruth(law), truthOn(r.Grid, law)

@@ -34,7 +34,11 @@ var symbols = map[string]string{"milliseconds": "ms", "seconds": "s", "minutes":
 
 func (t *estimateTask) glossary(r *wire.Estimate, o *observed) glossary {
 	e := t.equationFor(t.simulation)
-	g := glossary{value: cmp.Or(r.Input.Value, "value"), time: "time", isLog: t.transform == "log", terms: e.terms}
+	g := glossary{time: "time", isLog: t.transform == "log", terms: e.terms}
+	g.value = cmp.Or(wire.ColumnTitle(r.Input.Value), "value")
+	if scale := r.Input.ScaleOf(0); scale != 1 { // The numbers are no longer the column's.
+		g.value = fmt.Sprintf("%s × %g", g.value, scale)
+	}
 	g.ofTracks, g.hasErrors, g.coordinates = o.Tracks != nil, t.data != nil && t.data.Errors != nil, r.Input.Coordinates
 	if t.dimensions() > 1 {
 		g.value = "length"
@@ -45,7 +49,7 @@ func (t *estimateTask) glossary(r *wire.Estimate, o *observed) glossary {
 		g.time = symbols[r.Input.TimeUnit]
 	case r.Input.TimeUnit != "":
 		g.time = strings.TrimSuffix(r.Input.TimeUnit, "s")
-	case r.Input.Time != "" && r.Input.Step == nil: // A step turns frames into some other unit.
+	case wire.ColumnTitle(r.Input.Time) != "" && r.Input.Step == nil: // A step turns frames into some other unit.
 		g.time = r.Input.Time
 	}
 	if g.isLog {

@@ -48,6 +48,7 @@ func indexOfPath(paths []model.Path, id string) int {
 // addPreview comes after the warnings and the diagnostics.
 func (t *estimateTask) addPreview(r *wire.Estimate, o *observed) error {
 	r.Preview = wire.Previews(o.paths, previewPaths, previewPoints)
+	previewEachGroup(r, o)
 	var marks []wire.Mark
 	for _, id := range t.request.Highlight {
 		marks = append(marks, wire.Mark{ID: string(id)})
@@ -67,6 +68,7 @@ func (t *estimateTask) addPreview(r *wire.Estimate, o *observed) error {
 			continue
 		}
 		r.Marked = append(r.Marked, mark)
+		keepInPlane(r, o, i)
 		own := wire.PreviewWithExtremes(o.paths[i], previewPoints)
 		if at := r.PreviewOf(mark.ID); at >= 0 {
 			r.Preview[at] = own
@@ -75,6 +77,35 @@ func (t *estimateTask) addPreview(r *wire.Estimate, o *observed) error {
 		}
 	}
 	return nil
+}
+
+// previewEachGroup adds a path of each of the first groups that has none. Even steps can pass over a small group, and
+// meet only one of groups that alternate.
+func previewEachGroup(r *wire.Estimate, o *observed) {
+	if o.groups == nil {
+		return
+	}
+	seen := map[string]bool{}
+	for _, path := range r.Preview {
+		seen[o.groups[indexOfPath(o.paths, path.ID)]] = true
+	}
+	for _, g := range r.Groups[:min(len(r.Groups), previewPaths)] {
+		if i := slices.Index(o.groups, g.Name); !seen[g.Name] && i >= 0 && i < len(o.paths) {
+			r.Preview = append(r.Preview, wire.Previews(o.paths[i:i+1], 1, previewPoints)...)
+		}
+	}
+}
+
+// keepInPlane adds a track to those that are drawn in the plane.
+func keepInPlane(r *wire.Estimate, o *observed, subject int) {
+	if r.Tracks == nil || r.Tracks.Plane == nil {
+		return
+	}
+	if !slices.ContainsFunc(r.Tracks.Plane, func(t wire.PlaneTrack) bool { return t.Subject == subject }) {
+		own := inThePlane(o.subjects[subject : subject+1])[0]
+		own.Subject = subject
+		r.Tracks.Plane = append(r.Tracks.Plane, own)
+	}
 }
 
 // unmarkHeldBack keeps the plots from pointing to a warning that the answer does not give.

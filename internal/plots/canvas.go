@@ -3,7 +3,7 @@
 package plots
 
 import (
-	"bytes"
+	"cmp"
 	"math"
 
 	"gonum.org/v1/plot/font"
@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	// A PNG has pngDPI pixels to the inch, or fewer if it would otherwise have over maxPixels.
+	// Unless its width is given, a PNG has pngDPI pixels to the inch. It has fewer if they would be over maxPixels.
 	pngDPI    = 160
 	maxPixels = 8e6
 
@@ -37,29 +37,23 @@ func (f *figure) encode(format string) ([]byte, error) {
 	return f.encodeSVG(f.layOut())
 }
 
-func (f *figure) encodeSVG(l layout) ([]byte, error) {
-	svg := vgsvg.New(l.width, l.height)
-	f.draw(taskCanvas{Canvas: svg, figure: f, keepsPaths: true}, l)
+func (f *figure) encodeSVG(l *layout) ([]byte, error) {
+	svg := &measuredSVG{Canvas: vgsvg.New(l.width, l.height)}
+	l.draw(taskCanvas{Canvas: svg, figure: f, keepsPaths: true})
 	if !f.proceed() {
 		return nil, f.err
 	}
-	var file bytes.Buffer
-	if _, err := svg.WriteTo(&file); err != nil {
-		return nil, err
-	}
-	// Most systems lack Liberation Sans, but have a font with the same widths.
-	const family = "font-family:Liberation Sans"
-	return bytes.ReplaceAll(file.Bytes(), []byte(family), []byte(family+",Arial,Helvetica,sans-serif")), nil
+	return svg.file(l)
 }
 
-func (f *figure) encodePNG(l layout) ([]byte, error) {
-	dpi := int(min(pngDPI, float64(vg.Inch)*math.Sqrt(maxPixels/float64(l.width*l.height))))
+func (f *figure) encodePNG(l *layout) ([]byte, error) {
+	dpi := min(cmp.Or(l.dpi, pngDPI), int(float64(vg.Inch)*math.Sqrt(maxPixels/float64(l.width*l.height))))
 	pixels := l.width.Dots(float64(dpi)) * l.height.Dots(float64(dpi))
 	if !f.reserve(bytesPerPixel * int(pixels)) {
 		return nil, f.err
 	}
 	picture := vgimg.NewWith(vgimg.UseWH(l.width, l.height), vgimg.UseDPI(dpi))
-	f.draw(taskCanvas{Canvas: &densePNG{Canvas: picture}, figure: f}, l)
+	l.draw(taskCanvas{Canvas: &densePNG{Canvas: picture}, figure: f})
 	if !f.proceed() {
 		return nil, f.err
 	}

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/palette/moreland"
+	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
@@ -36,18 +37,15 @@ type colourBar struct {
 const (
 	barGap, barWidth = 8, 9
 	barTickLength    = 3
-	barTitleWidth    = 15
+	barTitleGap      = 4
 )
 
-// newColourBar spans the values, which are logarithms if isLog. Values that hardly differ get much the same colour.
+// newColourBar spans the bulk of the values, which are logarithms if isLog. Values that hardly differ get much the
+// same colour.
 func newColourBar(title string, values []float64, isLog bool) *colourBar {
 	const leastSpan = 0.1 // in decades, or as a share of the values' size
-	b := &colourBar{title: title, from: math.Inf(1), to: math.Inf(-1)}
-	for _, value := range values {
-		if isFinite(value) {
-			b.from, b.to = min(b.from, value), max(b.to, value)
-		}
-	}
+	bulk, _ := bulkOf(values, values)
+	b := &colourBar{title: title, from: bulk.low, to: bulk.high}
 	if b.from > b.to || !isLog && b.from == 0 && b.to == 0 {
 		b.from, b.to = -1, 1
 	}
@@ -69,16 +67,16 @@ func (b *colourBar) colourOf(value float64) color.Color {
 		return grey
 	}
 	all := shades()
-	return all[min(int(b.share(value)*float64(len(all))), len(all)-1)]
+	return all[min(int(max(0, min(b.share(value), 1))*float64(len(all))), len(all)-1)]
 }
 
 // width counts the gap before it, its ticks and its title.
 func (b *colourBar) width() vg.Length {
 	var widest vg.Length
 	for _, tick := range b.ticks {
-		widest = max(widest, footerLettering(9.5, black).Width(tick.Label))
+		widest = max(widest, lettering(9.5, black).Width(tick.Label))
 	}
-	return barGap + barWidth + 2*barTickLength + widest + barTitleWidth
+	return barGap + barWidth + 2*barTickLength + widest + barTitleGap + barTitle().Height(b.title)
 }
 
 func (b *colourBar) draw(c draw.Canvas, left, bottom, top vg.Length) {
@@ -95,9 +93,12 @@ func (b *colourBar) draw(c draw.Canvas, left, bottom, top vg.Length) {
 			length /= 2
 		}
 		c.StrokeLine2(draw.LineStyle{Color: black, Width: 0.5}, right, y, right+length, y)
-		c.FillText(footerLettering(9.5, black), vg.Point{X: right + 2*barTickLength, Y: y}, tick.Label)
+		c.FillText(lettering(9.5, black), vg.Point{X: right + 2*barTickLength, Y: y}, tick.Label)
 	}
-	lettering := footerLettering(11, black)
-	lettering.Rotation, lettering.XAlign = math.Pi/2, draw.XCenter
-	c.FillText(lettering, vg.Point{X: left + b.width() - barTitleWidth/3, Y: (bottom + top) / 2}, b.title)
+	style := barTitle()
+	middle := left + b.width() - style.Height(b.title)/2
+	style.Rotation, style.XAlign = math.Pi/2, draw.XCenter
+	c.FillText(style, vg.Point{X: middle, Y: (bottom + top) / 2}, b.title)
 }
+
+func barTitle() text.Style { return lettering(10.5, black) }

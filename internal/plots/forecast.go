@@ -3,11 +3,9 @@
 package plots
 
 import (
-	"cmp"
 	"fmt"
 	"image/color"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg/draw"
@@ -41,8 +39,7 @@ var (
 // seenSubject is one whose path is in the preview.
 type seenSubject struct {
 	outlook.Outlook
-	// times and values are in the file's own units.
-	times, values []float64
+	shownPath
 }
 
 // forecastView holds what the panels of a forecast share.
@@ -60,9 +57,9 @@ func newForecastView(f *figure, r *wire.Estimate) *forecastView {
 	if groups := v.news[1:]; len(groups) > 0 {
 		v.news = groups[:min(len(groups), maxForecastGroups)]
 	}
-	for _, path := range r.Preview {
-		if i := slices.Index(r.Subjects.ID, path.ID); i >= 0 && len(path.Times) > 0 {
-			v.seen = append(v.seen, seenSubject{outlook.OfSubject(r, i), path.Times, inFileUnits(r, path.Values)})
+	for _, path := range shownPaths(r) {
+		if path.subject >= 0 {
+			v.seen = append(v.seen, seenSubject{outlook.OfSubject(r, path.subject), path})
 		}
 	}
 	return v
@@ -77,14 +74,16 @@ func forecasts(f *figure, r *wire.Estimate, _ []string) {
 	for _, o := range v.news {
 		panels = append(panels, v.addNews("A new subject"+v.ofGroup(o), o))
 	}
-	rows := (len(v.news) + leastForecastSubjects + columns - 1) / columns
-	shown := v.someSubjects(rows*columns - len(v.news))
+	shown := v.markedSubjects()
+	rows := (len(v.news) + max(leastForecastSubjects, len(shown)) + columns - 1) / columns
+	shown = append(shown, v.someSubjects(rows*columns-len(v.news)-len(shown))...)
 	for _, s := range shown {
-		panels = append(panels, v.addSubjects(subjectLabel(r, s.ID)+v.ofGroup(s.Outlook), s))
+		panels = append(panels, v.addSubjects(markLabel(r, s.ID)+v.ofGroup(s.Outlook), s))
 	}
 	isShared := v.finish(panels)
 	f.addNote(fmt.Sprintf("Shown are %d of %d subjects.", len(shown), len(r.Subjects.ID)))
 	v.noteGroups()
+	noteMarks(f, r)
 	if !isShared {
 		f.addNote("Each panel has its own vertical scale.")
 	}
@@ -95,16 +94,13 @@ func forecastOverview(f *figure, r *wire.Estimate, names []string) {
 	for _, name := range names {
 		quantity := symbol(r.Notation(name))
 		if r.Groups == nil {
-			addQuantity(f, r, name).Title.Text = "How " + quantity + " varies between subjects"
+			addQuantity(f, r, name).Title.Text = spreadVerdict(r, name)
 		} else {
 			addGroups(f, r, name).Title.Text = quantity + ", " + groupsVerdict(r, name)
 		}
 	}
-	if r.Groups != nil {
-		f.addNote("In brackets, the number of subjects.")
-	}
 	if r.Diagnostics.Predictive != nil && len(names)%2 == 1 { // It fills the row.
-		addPredictive(f, r, grey, black) // Colours stand for groups and forecasts.
+		addPredictive(f, r)
 	}
 	addForecasts(f, r)
 	f.arrange(len(f.panels))
@@ -114,6 +110,9 @@ func forecastOverview(f *figure, r *wire.Estimate, names []string) {
 func addForecasts(f *figure, r *wire.Estimate) {
 	v := newForecastView(f, r)
 	shown := v.someSubjects(maxOverlaidSubjects)
+	if shown == nil { // All are marked.
+		shown = v.seen[:min(len(v.seen), maxOverlaidSubjects)]
+	}
 	subjects := v.addSubjects(fmt.Sprintf("Forecasts of %d of %d subjects", len(shown), len(r.Subjects.ID)), shown...)
 	title := "Forecast of a new subject"
 	if r.Forecast.Groups != nil {
@@ -128,26 +127,32 @@ func addForecasts(f *figure, r *wire.Estimate) {
 	v.noteGroups()
 }
 
-// someSubjects spreads over the preview, and passes over those that have no forecast unless all are such.
+// markedSubjects has all that were asked for, and a few that a warning names.
+func (v *forecastView) markedSubjects() (marked []seenSubject) {
+	const maxWarnedOf = 3
+	for _, id := range markedIDs(v.r) {
+		i := slices.IndexFunc(v.seen, func(s seenSubject) bool { return s.id == id })
+		if i >= 0 && (len(marked) < maxWarnedOf || slices.Contains(v.r.Marked, wire.Mark{ID: id})) {
+			marked = append(marked, v.seen[i])
+		}
+	}
+	return marked
+}
+
+// someSubjects spreads over the rest of the preview. It passes over those that lie far out or have no forecast,
+// unless all are such.
 func (v *forecastView) someSubjects(most int) (some []seenSubject) {
-	hasNone := func(s seenSubject) bool { return s.Values[outlook.LastTime(v.r.Forecast)] == nil }
-	candidates := slices.DeleteFunc(slices.Clone(v.seen), hasNone)
+	marked := markedIDs(v.r)
+	rest := slices.DeleteFunc(slices.Clone(v.seen), func(s seenSubject) bool { return slices.Contains(marked, s.id) })
+	isUnfit := func(s seenSubject) bool { return s.isFar || s.Values[outlook.LastTime(v.r.Forecast)] == nil }
+	candidates := slices.DeleteFunc(slices.Clone(rest), isUnfit)
 	if len(candidates) == 0 {
-		candidates = v.seen
+		candidates = rest
 	}
 	for _, i := range spreadRanks(len(candidates), most) {
 		some = append(some, candidates[i])
 	}
 	return some
-}
-
-// subjectLabel says what a bare number is.
-func subjectLabel(r *wire.Estimate, id string) string {
-	const maxNameLength = 22
-	if _, err := strconv.ParseFloat(id, 64); err == nil {
-		return shortened(cmp.Or(r.Input.Subject, "subject")+" "+id, maxNameLength)
-	}
-	return shortened(id, maxNameLength)
 }
 
 func (v *forecastView) ofGroup(o outlook.Outlook) string {
@@ -183,7 +188,7 @@ func (v *forecastView) addSubjects(title string, subjects ...seenSubject) *value
 		last := len(s.times) - 1
 		v.addFan(p, s.Outlook, false, plotter.XY{X: s.times[last], Y: s.values[last]})
 		p.line(s.times, s.values, observedLine)
-		v.addToLegendOnce("observed", &plotter.Line{LineStyle: observedLine})
+		v.addToLegend("observed", &plotter.Line{LineStyle: observedLine})
 	}
 	return p
 }
@@ -191,11 +196,21 @@ func (v *forecastView) addSubjects(title string, subjects ...seenSubject) *value
 // addNews has the paths that were seen in the same groups behind the new subjects.
 func (v *forecastView) addNews(title string, news ...outlook.Outlook) *valuePanel {
 	p := v.addValuePanel(v.r, title)
+	var far []shownPath
 	for _, s := range v.seen {
 		if slices.ContainsFunc(news, func(o outlook.Outlook) bool { return o.Group == "" || o.Group == s.Group }) {
-			p.line(s.times, s.values, contextLine)
-			v.addToLegendOnce("some subjects", &plotter.Line{LineStyle: contextLine})
+			if s.isFar {
+				far = append(far, s.shownPath)
+				p.farLine(s.times, s.values, contextLine)
+			} else {
+				p.line(s.times, s.values, contextLine)
+			}
+			v.addToLegend("some subjects", &plotter.Line{LineStyle: contextLine})
 		}
+	}
+	if far != nil {
+		v.addNote(fmt.Sprintf("The axis of a new subject need not hold %d far from the others (%s).",
+			len(far), farNames(v.r, far)))
 	}
 	for _, o := range news {
 		v.addFan(p, o, len(news) > maxFilledBands)
@@ -243,7 +258,7 @@ func (v *forecastView) addFan(p *valuePanel, o outlook.Outlook, isFaint bool, st
 	case o.IsNew:
 		whose = "new subject"
 	}
-	v.addToLegendOnce(whose+": "+v.span.String(),
+	v.addToLegend(whose+": "+v.span.String(),
 		&plotter.Polygon{Color: translucent(colour, bandOpacity)}, &plotter.Line{LineStyle: style})
 }
 
@@ -257,11 +272,8 @@ func (v *forecastView) finish(panels []*valuePanel) (isShared bool) {
 	for _, p := range panels {
 		if y := onAxis([]float64{*threshold}, p.isLog)[0]; y >= p.Y.Min && y <= p.Y.Max {
 			line := p.addLine([]float64{p.X.Min, p.X.Max}, []float64{y, y}, thresholdLine)
-			v.addToLegendOnce("threshold "+plain(*threshold), line)
+			v.addToLegend("threshold "+plain(*threshold), line)
 		}
 	}
 	return isShared
 }
-
-// plain writes a number as the user gave it.
-func plain(x float64) string { return withMinusSignFirst(fmt.Sprintf("%.10g", x)) }

@@ -33,7 +33,7 @@ func TestAVastBandIsCutAndSaysSo(t *testing.T) {
 	p.band(times, []float64{1, -5}, []float64{1, 1e30}, grey)
 	drawTogether([]*valuePanel{p})
 	if !p.isLog || len(f.notes) != 1 || 1/p.shown.length() < minShareOfAxis {
-		t.Errorf("log: %v, from %v to %v, with the notes %q", p.isLog, p.shown.low, p.shown.high, f.notes)
+		t.Errorf("log: %v, from %v to %v, with the notes %v", p.isLog, p.shown.low, p.shown.high, f.notes)
 	}
 	if lower := p.cut([]float64{-5})[0]; !(lower < p.Y.Min) {
 		t.Errorf("a value below zero is at %v", lower)

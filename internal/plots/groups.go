@@ -3,6 +3,7 @@
 package plots
 
 import (
+	"cmp"
 	"fmt"
 	"image/color"
 
@@ -24,7 +25,7 @@ const (
 func randomQuantities(f *figure, r *wire.Estimate, names []string) {
 	f.arrange(len(names))
 	for _, name := range names {
-		addQuantity(f, r, name)
+		addQuantity(f, r, name).Title.Text = doubtOfSpread(r, name)
 	}
 	noteWeights(f, r)
 }
@@ -32,17 +33,18 @@ func randomQuantities(f *figure, r *wire.Estimate, names []string) {
 func addQuantity(f *figure, r *wire.Estimate, name string) panel {
 	e := r.Random[name]
 	p := f.addDensityPanel(r, name, e.Grid)
-	band := p.addDensityBand(e.Grid, e.Lower, e.Upper, translucent(blue, 45))
+	p.closeIn(e.PosteriorMean, tabulated{e.Grid, e.Values}, tabulated{e.Grid, e.Truth})
+	look := lookOf("deconvolution")
+	band := p.addDensityBand(e.Grid, e.Lower, e.Upper, translucent(look.colour, 45))
 	if e.Truth != nil {
-		f.addToLegendOnce("truth", p.addTruth(e.Grid, e.Truth, draw.LineStyle{Color: black, Width: 1.8}))
+		f.addToLegend("truth", p.addTruth(e.Grid, e.Truth, draw.LineStyle{Color: black, Width: 1.8}))
 	}
-	line := p.addDensity(e.Grid, e.Values, draw.LineStyle{Color: blue, Width: 1.5})
-	f.addToLegendOnce(withBand("deconvolution", r.Level), band, line)
+	line := p.addDensity(e.Grid, e.Values, look.line(1.5))
+	f.addToLegend(withBand("deconvolution", r.Level), band, line)
 	if r.Tracks != nil {
 		p.addModes(e.Modes, line)
 	}
-	p.fitAxes()
-	return p.panel
+	return p.finish()
 }
 
 // noteWeights says what the densities of tracks count.
@@ -58,7 +60,6 @@ func groups(f *figure, r *wire.Estimate, names []string) {
 	for _, name := range names {
 		addGroups(f, r, name)
 	}
-	noteGroups(f, r)
 	noteWeights(f, r)
 }
 
@@ -67,12 +68,19 @@ func addGroups(f *figure, r *wire.Estimate, name string) panel {
 	shown := r.Groups[:min(len(r.Groups), maxShownGroups)]
 	areFew, hasTruth, isFirstPanel := len(shown) <= maxBandedGroups, false, f.panels == nil
 	p := f.addDensityPanel(r, name, r.Random[name].Grid)
-	for i, g := range shown {
+	var curves []tabulated
+	for _, g := range shown {
 		e := g.Random[name]
-		if areFew {
+		curves = append(curves, tabulated{e.Grid, e.Values}, tabulated{e.Grid, e.Truth})
+	}
+	p.closeIn(r.Random[name].PosteriorMean, curves...)
+	for i, g := range shown {
+		if e := g.Random[name]; areFew {
 			p.addDensityBand(e.Grid, e.Lower, e.Upper, translucent(seriesColour(i), 35))
 		}
-		if e.Truth != nil {
+	}
+	for i, g := range shown {
+		if e := g.Random[name]; e.Truth != nil {
 			hasTruth = true
 			p.addTruth(e.Grid, e.Truth, draw.LineStyle{Color: seriesColour(i), Width: truthWidth})
 		}
@@ -82,17 +90,17 @@ func addGroups(f *figure, r *wire.Estimate, name string) panel {
 		style := draw.LineStyle{Color: seriesColour(i), Width: 1.7, Dashes: seriesDashes(i)}
 		line := p.addDensity(e.Grid, e.Values, style)
 		if isFirstPanel {
-			f.addToLegend(fmt.Sprintf("%s (%d)", groupLabel(r, g), g.Subjects), line)
+			f.addSeriesToLegend(fmt.Sprintf("%s (%d)", groupLabel(r, g), g.Subjects), line)
 		}
 		if areFew && r.Tracks != nil {
 			p.addModes(e.Modes, line)
 		}
 	}
 	if hasTruth {
-		f.addToLegendOnce("truth", &plotter.Line{LineStyle: draw.LineStyle{Color: grey, Width: truthWidth}})
+		f.addToLegend("truth", &plotter.Line{LineStyle: draw.LineStyle{Color: grey, Width: truthWidth}})
 	}
-	p.fitAxes()
-	return p.panel
+	noteGroups(f, r)
+	return p.finish()
 }
 
 func noteGroups(f *figure, r *wire.Estimate) {
@@ -108,7 +116,7 @@ func noteGroups(f *figure, r *wire.Estimate) {
 // groupLabel names the grouping too, since a group's own name may be a bare number.
 func groupLabel(r *wire.Estimate, g wire.Group) string {
 	const maxGroupingLength = 12
-	return shortened(r.Input.Group, maxGroupingLength) + " " + label(g.Name)
+	return shortened(cmp.Or(wire.ColumnTitle(r.Input.Group), "group"), maxGroupingLength) + " " + label(g.Name)
 }
 
 // groupDots collects a dot for each of some subjects, in a series for each group.
@@ -127,17 +135,23 @@ func newGroupDots(r *wire.Estimate) *groupDots {
 	return d
 }
 
-// add returns the subject's colour.
-func (d *groupDots) add(subject int, x, y float64) color.NRGBA {
-	i := 0
-	if d.r.Groups != nil {
-		var isShown bool
-		if i, isShown = d.series[d.r.Subjects.Group[subject]]; !isShown {
-			i = maxShownGroups
+func (d *groupDots) seriesOf(subject int) int {
+	if d.r.Groups == nil {
+		return 0
+	}
+	if subject >= 0 {
+		if i, isShown := d.series[d.r.Subjects.Group[subject]]; isShown {
+			return i
 		}
 	}
+	return maxShownGroups
+}
+
+func (d *groupDots) colourOf(subject int) color.NRGBA { return groupColour(d.seriesOf(subject)) }
+
+func (d *groupDots) add(subject int, x, y float64) {
+	i := d.seriesOf(subject)
 	d.x[i], d.y[i] = append(d.x[i], x), append(d.y[i], y)
-	return groupColour(i)
 }
 
 func groupColour(series int) color.NRGBA {
@@ -167,6 +181,6 @@ func (d *groupDots) addToLegend(f *figure) {
 		if i == maxShownGroups {
 			text = "other groups"
 		}
-		f.addToLegend(text, &plotter.Scatter{GlyphStyle: groupGlyph(i, largeDot)})
+		f.addSeriesToLegend(text, &plotter.Scatter{GlyphStyle: groupGlyph(i, largeDot)})
 	}
 }

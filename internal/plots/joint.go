@@ -80,15 +80,30 @@ func addJoint(f *figure, r *wire.Estimate, pair wire.Joint, subjects []int) {
 		dots.add(i, x.PosteriorMean[i], y.PosteriorMean[i])
 	}
 	dots.draw(p, smallDot, isLogX, isLogY)
-	if isLogX {
-		p.X.Tick.Marker = exponentTicks{}
-	}
-	if isLogY {
-		p.Y.Tick.Marker = exponentTicks{}
+	outside := slices.Concat(p.closeInOn(&p.X, r, pair.Names[0]), p.closeInOn(&p.Y, r, pair.Names[1]))
+	for _, i := range outside {
+		p.addArrow(onAxis(x.PosteriorMean[i:i+1], isLogX)[0], onAxis(y.PosteriorMean[i:i+1], isLogY)[0], dots.colourOf(i))
 	}
 	if r.Notation(pair.Names[1]).IsExponent {
 		p.markBrownian(true)
 	}
+}
+
+// closeInOn labels an axis of a joint density, and narrows it if a few subjects lie far out. It returns the farthest
+// of those that are beyond it.
+func (p panel) closeInOn(axis *plot.Axis, r *wire.Estimate, name string) (outside []int) {
+	e, isLog := r.Random[name], r.Notation(name).IsScale
+	if isLog {
+		useLogTicks(axis)
+	}
+	noteMeaning(p.figure, r, name)
+	span, isCut := spanOf(e.PosteriorMean, []tabulated{{e.Grid, e.Values}}, isLog)
+	if isCut {
+		span = span.widened(roomForArrows)
+		axis.Min, axis.Max = span.low, span.high
+		return p.figure.noteOutside(r, name, e.PosteriorMean, isLog, span)
+	}
+	return nil
 }
 
 // surface is a density on the scales of its axes, on which its grids are even.
@@ -159,6 +174,9 @@ func (r region) Plot(c draw.Canvas, p *plot.Plot) {
 	toX, toY := p.Transforms(&c)
 	var path vg.Path
 	for _, piece := range r.pieces(func(i, j int) vg.Point { return vg.Point{X: toX(r.x[i]), Y: toY(r.y[j])} }) {
+		if piece = c.ClipPolygonXY(piece); len(piece) == 0 {
+			continue
+		}
 		path.Move(piece[0])
 		for _, vertex := range piece[1:] {
 			path.Line(vertex)

@@ -42,7 +42,7 @@ func (p panel) markBrownian(isOnY bool) {
 	}
 	axis.Min, axis.Max = min(axis.Min, brownianExponent-room), max(axis.Max, brownianExponent+room)
 	p.Add(brownianMark{isOnY})
-	p.figure.addToLegendOnce("α = 1: Brownian motion", &plotter.Line{LineStyle: referenceLine})
+	p.figure.addToLegend("α = 1: Brownian motion", &plotter.Line{LineStyle: referenceLine})
 }
 
 // modeMark is a dot on a peak, with a text above it.
@@ -85,7 +85,7 @@ func withMinusSignFirst(number string) string {
 	return withMinusSign(number)
 }
 
-// modeMarks keeps its texts within the panel, and lifts one that would cover another.
+// modeMarks keeps its texts within the panel. It lifts one that would cover another, or else lowers it.
 type modeMarks []modeMark
 
 func (marks modeMarks) Plot(c draw.Canvas, p *plot.Plot) {
@@ -94,12 +94,13 @@ func (marks modeMarks) Plot(c draw.Canvas, p *plot.Plot) {
 	var taken []vg.Rectangle
 	for _, mark := range marks {
 		peak := vg.Point{X: toX(mark.at.X), Y: toY(mark.at.Y)}
-		if peak.X < c.Min.X-gap || peak.X > c.Max.X+gap {
+		if near := draw.Crop(c, -gap, gap, -gap, gap); !near.Contains(peak) {
 			continue
 		}
-		lettering := footerLettering(9, mark.colour)
-		size := vg.Point{X: lettering.Width(mark.text) + 2*gap, Y: lettering.Height(mark.text)}
-		corner := vg.Point{X: max(c.Min.X, min(peak.X-size.X/2, c.Max.X-size.X)), Y: peak.Y + lift}
+		style := lettering(9, legible(mark.colour))
+		size := vg.Point{X: style.Width(mark.text) + 2*gap, Y: style.Height(mark.text)}
+		highest := c.Max.Y - size.Y
+		corner := vg.Point{X: max(c.Min.X, min(peak.X-size.X/2, c.Max.X-size.X)), Y: min(peak.Y+lift, highest)}
 		overlaps := func(other vg.Rectangle) bool {
 			return corner.X < other.Max.X && other.Min.X < corner.X+size.X &&
 				corner.Y < other.Max.Y && other.Min.Y < corner.Y+size.Y
@@ -107,11 +108,23 @@ func (marks modeMarks) Plot(c draw.Canvas, p *plot.Plot) {
 		for slices.ContainsFunc(taken, overlaps) {
 			corner.Y += gap
 		}
+		for corner.Y > highest || slices.ContainsFunc(taken, overlaps) {
+			corner.Y -= gap
+		}
+		c.DrawGlyph(draw.GlyphStyle{Color: mark.colour, Radius: largeDot, Shape: draw.CircleGlyph{}}, peak)
+		if corner.Y < c.Min.Y {
+			continue
+		}
 		box := vg.Rectangle{Min: corner, Max: corner.Add(size)}
 		taken = append(taken, box)
-		c.SetColor(color.NRGBA{255, 255, 255, 130})
+		c.SetColor(color.NRGBA{255, 255, 255, 170})
 		c.Fill(box.Path())
-		c.FillText(lettering, vg.Point{X: corner.X + gap, Y: corner.Y + size.Y/2}, mark.text)
-		c.DrawGlyph(draw.GlyphStyle{Color: mark.colour, Radius: largeDot, Shape: draw.CircleGlyph{}}, peak)
+		c.FillText(style, vg.Point{X: corner.X + gap, Y: corner.Y + size.Y/2}, mark.text)
 	}
+}
+
+// legible darkens a line's colour for small text.
+func legible(c color.Color) color.NRGBA {
+	own := color.NRGBAModel.Convert(c).(color.NRGBA)
+	return color.NRGBA{own.R - own.R/4, own.G - own.G/4, own.B - own.B/4, 255}
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"image/color"
 	"math"
+	"strings"
 
 	"gonum.org/v1/gonum/stat/distuv"
 	"gonum.org/v1/plot/plotter"
@@ -26,15 +27,11 @@ func displacements(f *figure, r *wire.Estimate, _ []string) {
 
 // addMSD shows all tracks, and each group in its colour, on log–log axes.
 func addMSD(f *figure, r *wire.Estimate, title string) {
-	p := f.addPanel(title, withUnit("time lag", r.Tracks.TimeUnit), withUnit("MSD", squared(r.Tracks.LengthUnit)))
+	p := f.addPanel(title, withUnit("time lag", timeUnit(r.Input)), withUnit("MSD", squared(r.Tracks.LengthUnit)))
 	z := distuv.UnitNormal.Quantile((1 + r.Level) / 2)
 	all, ofGroups := r.Diagnostics.MSD[0], r.Diagnostics.MSD[1:]
-	data, model := blue, vermillion
-	if len(ofGroups) > 0 { // Colours then stand for groups alone.
-		data, model = grey, grey
-	}
-	dot := draw.GlyphStyle{Color: data, Radius: largeDot, Shape: draw.CircleGlyph{}}
-	line := p.addDisplacements(all, z, dot, model)
+	dot := draw.GlyphStyle{Color: dataColour, Radius: largeDot, Shape: draw.CircleGlyph{}}
+	line := p.addDisplacements(all, z, dot, modelLine.Color)
 	series := newGroupDots(r).series
 	for _, msd := range ofGroups {
 		if i, isShown := series[msd.Group]; isShown {
@@ -46,7 +43,7 @@ func addMSD(f *figure, r *wire.Estimate, title string) {
 	f.addNote(fmt.Sprintf("A bar is the %.4g%% interval of the MSD's gap to the model's.", 100*r.Level))
 	for _, axis := range p.axes() {
 		widen(axis, 0.04)
-		axis.Tick.Marker = exponentTicks{}
+		useLogTicks(axis)
 	}
 }
 
@@ -66,6 +63,9 @@ func (p panel) addDisplacements(msd wire.MSD, z float64, dot draw.GlyphStyle, mo
 func squared(unit string) string {
 	if !isKnown(unit) {
 		return ""
+	}
+	if strings.Contains(unit, " ") {
+		return "(" + label(unit) + ")²"
 	}
 	return label(unit) + "²"
 }

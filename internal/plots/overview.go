@@ -15,6 +15,7 @@ import (
 // overview has the densities, the first pair's joint map, the MSD and the plane, as far as the result has them.
 // Without tracks it is that of a forecast.
 func overview(f *figure, r *wire.Estimate, names []string) {
+	f.explainsByRow = true
 	if r.Tracks == nil {
 		forecastOverview(f, r, names)
 		return
@@ -25,9 +26,6 @@ func overview(f *figure, r *wire.Estimate, names []string) {
 		} else {
 			addGroups(f, r, name).Title.Text = groupsVerdict(r, name)
 		}
-	}
-	if r.Groups != nil {
-		noteGroups(f, r)
 	}
 	noteWeights(f, r)
 	noteShared(f, r)
@@ -51,15 +49,36 @@ func overview(f *figure, r *wire.Estimate, names []string) {
 	f.arrange(len(f.panels))
 }
 
-// spreadVerdict keeps a curve that may be noise alone from being read as a spread.
+// A quantity is seen to vary, or may, below these p-values. They are those of the finding.
+const variesLevel, mayVaryLevel = 0.01, 0.05
+
+// spreadVerdict says whether a quantity varies.
 func spreadVerdict(r *wire.Estimate, name string) string {
-	const size = 0.05 // of the test
-	quantity, p := symbol(r.Notation(name)), r.Random[name].VariesP
-	switch {
-	case p < size:
-		return fmt.Sprintf("%s varies between tracks: %s", quantity, pValue(p))
-	case p >= size:
-		return fmt.Sprintf("%s is not seen to vary: %s", quantity, pValue(p))
+	p := r.Random[name].VariesP
+	if doubt := doubtOfSpread(r, name); doubt != "" || !(p < variesLevel) {
+		return doubt
+	}
+	return fmt.Sprintf("%s varies between %ss: %s", symbol(r.Notation(name)), r.Noun(), pValue(p))
+}
+
+// doubtOfSpread keeps a curve that may be noise alone from being read as a spread. It is empty if there is no doubt.
+func doubtOfSpread(r *wire.Estimate, name string) string {
+	p, sd := r.Fit.HeterogeneityP, r.Fit.EffectSD
+	if e := r.Random[name]; e != nil {
+		p = &e.VariesP
+	}
+	if p == nil {
+		return ""
+	}
+	quantity, where := symbol(r.Notation(name)), ""
+	if r.Groups != nil {
+		where = " within the groups"
+	}
+	switch hasNoSpread := name == r.Names()[0] && sd != nil && *sd == 0; {
+	case *p >= mayVaryLevel || hasNoSpread:
+		return fmt.Sprintf("%s is not seen to vary%s: this spread may be noise", quantity, where)
+	case *p >= variesLevel:
+		return fmt.Sprintf("%s may vary%s, but the sign is weak: %s", quantity, where, pValue(*p))
 	}
 	return ""
 }
@@ -97,7 +116,7 @@ func groupsVerdict(r *wire.Estimate, name string) string {
 	}
 	test := comparisons[i]
 	if len(test.Contrasts) != 1 || math.IsNaN(float64(test.Contrasts[0].SE)) {
-		return fmt.Sprintf("by %s: %s", label(test.Term), pValue(test.P))
+		return fmt.Sprintf("by %s: %s", termLabel(test.Term), pValue(test.P))
 	}
 	const maxNameLength = 10
 	c, sign := test.Contrasts[0], "−"

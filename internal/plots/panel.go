@@ -16,7 +16,18 @@ import (
 // panel is one pair of axes in a figure.
 type panel struct {
 	*plot.Plot
+	*frame
 	figure *figure
+}
+
+// frame is what the layout must know of a panel, beyond its axes.
+type frame struct {
+	// rowHeight is the least that a row needs, if the y axis is a list.
+	rowHeight vg.Length
+	// barWidth is that of a colour bar to its right.
+	barWidth vg.Length
+	// drawer is set if the panel needs more than its Draw.
+	drawer func(tile draw.Canvas)
 }
 
 const (
@@ -106,7 +117,8 @@ func widen(axis *plot.Axis, share float64) {
 }
 
 // nameRows turns the y axis into a list, whose row i is at the height −i.
-func (p panel) nameRows(names []string) {
+func (p panel) nameRows(names []string, rowHeight vg.Length) {
+	p.rowHeight = rowHeight
 	var ticks plot.ConstantTicks
 	for i, name := range names {
 		ticks = append(ticks, plot.Tick{Value: -float64(i), Label: name})

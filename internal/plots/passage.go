@@ -10,7 +10,6 @@ import (
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/fracdens/fracdens/internal/outlook"
@@ -22,15 +21,12 @@ const maxChanceCurves, maxPassageRows = 60, 30
 
 // passage has the chance of having reached the threshold over time, and the times at which the soonest do.
 func passage(f *figure, r *wire.Estimate, _ []string) {
-	const width, minHeight, axisHeight, rowHeight = 340, 270, 70, 11.5
 	v := newForecastView(f, r)
-	if r.Groups != nil {
-		newGroupDots(r).addToLegend(f)
-	}
 	v.addChances()
-	rows := v.addPassageTimes(maxPassageRows)
+	newGroupDots(r).addToLegend(f)
+	v.addPassageTimes(maxPassageRows)
 	v.noteGroups()
-	f.columns, f.panelWidth, f.panelHeight = 2, width, max(minHeight, axisHeight+rowHeight*vg.Length(rows))
+	f.columns, f.panelWidth, f.panelHeight = 2, 340, 270
 }
 
 // addChances leaves out the subjects that have reached the threshold, whose chance is no forecast.
@@ -58,7 +54,7 @@ func (v *forecastView) addChances() {
 		if v.r.Groups != nil {
 			style.Color = grey
 		}
-		v.addToLegendOnce(whose, &plotter.Line{LineStyle: style})
+		v.addToLegend(whose, &plotter.Line{LineStyle: style})
 	}
 	for _, i := range spreadRanks(len(forecast.Subjects), maxChanceCurves) {
 		if o := outlook.OfSubject(v.r, i); !o.HasReached() {
@@ -97,8 +93,8 @@ func (v *forecastView) passageRows(most int) []outlook.Outlook {
 	return slices.Concat(v.news, rows)
 }
 
-// addPassageTimes returns its number of rows.
-func (v *forecastView) addPassageTimes(most int) int {
+func (v *forecastView) addPassageTimes(most int) {
+	const rowHeight = 11.5
 	forecast := v.r.Forecast
 	p := v.addPanel("When it reaches "+plain(*forecast.Threshold), "", "")
 	var names []string
@@ -110,14 +106,13 @@ func (v *forecastView) addPassageTimes(most int) int {
 		names = append(names, name)
 		v.addPassageTime(p, o, -float64(i))
 	}
-	p.nameRows(names)
-	p.Y.Tick.Label.Font = sans(8.5)
+	p.nameRows(names, rowHeight)
+	p.Y.Tick.Label.Font = sans(9)
 	if p.X.Min == p.X.Max { // As when every time lies past the forecast
 		p.X.Min = min(p.X.Min, slices.Min(forecast.Times))
 	}
 	widen(&p.X, 0.03)
 	p.labelTimes(v.r)
-	return len(names)
 }
 
 // addPassageTime ends an interval that goes on past the forecast with an arrow.
@@ -126,7 +121,7 @@ func (v *forecastView) addPassageTime(p panel, o outlook.Outlook, y float64) {
 	mark := func(time float64, shape draw.GlyphDrawer, meaning string, below ...plot.Thumbnailer) {
 		p.addDots([]float64{time}, []float64{y}, draw.GlyphStyle{Color: colour, Radius: largeDot, Shape: shape})
 		thumbnail := glyphThumbnail(draw.GlyphStyle{Color: grey, Shape: shape}, largeDot)
-		v.addToLegendOnce(meaning, append(below, thumbnail)...)
+		v.addToLegend(meaning, append(below, thumbnail)...)
 	}
 	interval := func(colour color.Color) draw.LineStyle { return draw.LineStyle{Color: colour, Width: 1.1} }
 	lower, middle, upper := o.Time[v.span.Lowest], o.Time[v.span.Middle], o.Time[v.span.Highest]
@@ -142,12 +137,4 @@ func (v *forecastView) addPassageTime(p panel, o outlook.Outlook, y float64) {
 	if !math.IsNaN(lower) {
 		mark(middle, draw.CircleGlyph{}, "time: "+v.span.String(), &plotter.Line{LineStyle: interval(grey)})
 	}
-}
-
-// arrowGlyph points to the right.
-type arrowGlyph struct{}
-
-func (arrowGlyph) DrawGlyph(c *draw.Canvas, style draw.GlyphStyle, at vg.Point) {
-	r := style.Radius
-	c.FillPolygon(style.Color, []vg.Point{{X: at.X, Y: at.Y - r}, {X: at.X + 2*r, Y: at.Y}, {X: at.X, Y: at.Y + r}})
 }

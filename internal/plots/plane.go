@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/fracdens/fracdens/internal/wire"
@@ -30,12 +31,7 @@ func countOfPlane(r *wire.Estimate) string {
 
 // addTracks colours them by the posterior means of one quantity.
 func addTracks(f *figure, r *wire.Estimate, name, title string) {
-	axes := wire.ValueColumns(2)
-	if len(r.Input.Coordinates) >= len(axes) {
-		axes = r.Input.Coordinates
-	}
-	unit := r.Tracks.LengthUnit
-	p := f.addPanel(title, withUnit(label(axes[0]), unit), withUnit(label(axes[1]), unit))
+	p := f.addPanel(title, coordinateLabel(r.Input, 0), coordinateLabel(r.Input, 1))
 	q, isLog := r.Quantity(name), hasLogAxis(r, name)
 	valueOf := func(t wire.PlaneTrack) float64 {
 		return onAxis(q.Subjects.PosteriorMean[t.Subject:][:1], isLog)[0]
@@ -49,8 +45,60 @@ func addTracks(f *figure, r *wire.Estimate, name, title string) {
 		values = append(values, valueOf(t))
 	}
 	bar := newColourBar(withUnit(symbol(r.Notation(name)), q.Unit), values, isLog)
+	var lines []planeTrack
+	var names modeMarks
 	for i, t := range tracks {
-		p.addTrack(t.X, t.Y, draw.LineStyle{Color: bar.colourOf(values[i]), Width: 0.7})
+		id, style := r.Subjects.ID[t.Subject], draw.LineStyle{Color: bar.colourOf(values[i]), Width: 0.7}
+		lines = append(lines, planeTrack{subjectLabel(r, id), t.X, t.Y, style})
+		if slices.Contains(markedIDs(r), id) {
+			names = append(names, modeMark{plotter.XY{X: t.X[0], Y: t.Y[0]}, markLabel(r, id), black})
+		}
+	}
+	p.addPlane(lines, bar)
+	if _, count := farthestOutside(values, extent{bar.from, bar.to}); count > 0 {
+		f.addNote(fmt.Sprintf("Beyond the colour bar, with the colour of its end: %d of the tracks shown.", count))
+	}
+	if names != nil {
+		p.Add(names)
+		noteMarks(f, r)
+	}
+}
+
+// planeTrack is a line in the plane.
+type planeTrack struct {
+	name  string
+	x, y  []float64
+	style draw.LineStyle
+}
+
+// addPlane shows the field that holds the bulk of the tracks, and points to those that leave it. The bar may be nil.
+func (p panel) addPlane(tracks []planeTrack, bar *colourBar) {
+	var lefts, rights, bottoms, tops []float64
+	for _, t := range tracks {
+		p.addTrack(t.x, t.y, t.style)
+		x, y := extentOf(t.x...), extentOf(t.y...)
+		lefts, rights = append(lefts, x.low), append(rights, x.high)
+		bottoms, tops = append(bottoms, y.low), append(tops, y.high)
+	}
+	x, _ := bulkOf(lefts, rights)
+	y, _ := bulkOf(bottoms, tops)
+	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = x.low, x.high, y.low, y.high
+	var far []string
+	for _, t := range tracks {
+		farthest, distance := 0, 0.0
+		for k := range t.x {
+			if own := max(x.low-t.x[k], t.x[k]-x.high, y.low-t.y[k], t.y[k]-y.high); own > distance {
+				farthest, distance = k, own
+			}
+		}
+		if distance > 0 {
+			far = append(far, t.name)
+			p.addArrow(t.x[farthest], t.y[farthest], black)
+		}
+	}
+	if far != nil {
+		p.figure.addNote(fmt.Sprintf("Far beyond the others, and not shown whole: %d of the tracks (%s).",
+			len(far), someNames(len(far), len(far), func(k int) string { return far[k] })))
 	}
 	p.useEqualScales(bar)
 }
@@ -66,7 +114,12 @@ func (p panel) useEqualScales(bar *colourBar) {
 	for _, axis := range p.axes() {
 		widen(axis, 0.02)
 	}
-	p.figure.drawWith(p, func(tile draw.Canvas) {
+	if bar != nil {
+		const shortestBar = 130
+		wrapLabel(barTitle(), &bar.title, shortestBar)
+		p.barWidth = bar.width()
+	}
+	p.drawer = func(tile draw.Canvas) {
 		if bar != nil {
 			tile = draw.Crop(tile, 0, -bar.width(), 0, 0)
 		}
@@ -75,7 +128,7 @@ func (p panel) useEqualScales(bar *colourBar) {
 		if bar != nil {
 			bar.draw(tile, tile.Max.X, area.Min.Y, area.Max.Y)
 		}
-	})
+	}
 }
 
 // equalizeScales widens one axis, and returns the area of the data. Other ticks change that area, so it repeats.

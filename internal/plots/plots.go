@@ -1,6 +1,6 @@
 // Package plots draws results with gonum/plot.
 //
-// A view of a result is first built as a figure: panels that hold lines, dots and bands, above one legend. The
+// A view of a result is first built as a figure: panels that hold lines, dots and bands, with a legend. The
 // figure is then drawn on an SVG or a PNG canvas. Both steps reserve their memory, let waiting tasks run, and stop
 // once the context has ended.
 package plots
@@ -68,11 +68,13 @@ func (p Picture) build(ctx context.Context, result wire.Result) (*figure, error)
 		if names == nil {
 			names = r.LeadingNames()
 		}
-		estimateViews[view](f, r, names)
+		f.verdict = verdictOfEstimate(r, view)
+		estimateViews[view](f, withOutliersMarked(r), names)
 	case *wire.Study:
 		if names == nil {
 			names = r.Names()
 		}
+		f.verdict = verdictOfStudy(r)
 		studyViews[view](f, r, names)
 	case *wire.Simulated:
 		if err := simulatedPaths(f, r); err != nil {

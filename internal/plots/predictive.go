@@ -3,7 +3,6 @@
 package plots
 
 import (
-	"image/color"
 	"strings"
 
 	"gonum.org/v1/plot/plotter"
@@ -14,10 +13,9 @@ import (
 )
 
 // addPredictive sets three of the data's quantiles over time beside those of paths that are simulated from the fit.
-func addPredictive(f *figure, r *wire.Estimate, modelColour, dataColour color.Color) {
+func addPredictive(f *figure, r *wire.Estimate) {
 	check := r.Diagnostics.Predictive
 	span := outlook.SpanOf(check.Quantiles)
-	line := draw.LineStyle{Color: modelColour, Width: modelLine.Width}
 	dot := draw.GlyphStyle{Color: dataColour, Radius: 1.8, Shape: draw.CircleGlyph{}}
 	var names []string
 	for _, j := range span.Indices() {
@@ -26,16 +24,16 @@ func addPredictive(f *figure, r *wire.Estimate, modelColour, dataColour color.Co
 	p := f.addValuePanel(r, "Data and model: "+strings.Join(names, ", "))
 	p.band(check.Times, column(check.Expected, span.Lowest), column(check.Expected, span.Highest), translucent(grey, 25))
 	for _, j := range span.Indices() {
-		style, glyph := line, dot
+		style, glyph, add := modelLine, dot, p.line
 		if j != span.Middle {
-			style.Width, glyph.Shape = 0.8, draw.RingGlyph{}
+			style.Width, glyph.Shape, add = 0.8, draw.RingGlyph{}, p.edge
 		}
-		p.line(check.Times, column(check.Expected, j), style)
+		add(check.Times, column(check.Expected, j), style)
 		p.dots(check.Times, column(check.Observed, j), glyph)
 	}
 	drawTogether([]*valuePanel{p})
-	f.addToLegendOnce("model", &plotter.Line{LineStyle: line})
-	f.addToLegendOnce("data", glyphThumbnail(dot, largeDot))
+	f.addToLegend("model", &plotter.Line{LineStyle: modelLine})
+	f.addToLegend("data", glyphThumbnail(dot, largeDot))
 	dot.Shape = draw.RingGlyph{}
 	f.addToLegend("data's outer quantiles", glyphThumbnail(dot, largeDot))
 }

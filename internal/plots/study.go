@@ -4,12 +4,10 @@ package plots
 
 import (
 	"fmt"
-	"image/color"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/fracdens/fracdens/internal/wire"
@@ -99,13 +97,13 @@ func replicates(f *figure, r *wire.Study, names []string) {
 	for i, title := range titles(r, names[0])[:panels] {
 		scenario := r.Scenarios[i]
 		maxCurves := min(1+curvesPerFigure/panels/len(scenario.Methods), maxCurvesPerMethod)
-		f.legend = nil // Every panel has the same entries.
 		p := f.addPanel(title, quantityLabel(notation, ""), "density")
 		isLog := notation.IsScale && scenario.Grid[len(scenario.Grid)-1] > 0
 		addScenario(p, scenario, maxCurves, isLog)
+		p.closeInOnScenario(scenario, isLog)
 		if isLog {
 			p.Y.Label.Text = logDensityLabel(notation)
-			p.X.Tick.Marker = exponentTicks{}
+			useLogTicks(&p.X)
 		}
 	}
 }
@@ -116,8 +114,9 @@ func addScenario(p panel, s wire.ScenarioResult, maxCurves int, isLog bool) {
 	heights := func(density []float64) []float64 { return densityOnAxis(s.Grid, density, isLog) }
 	p.Y.Min = 0
 	var addBoldLines []func() // They come last, so that no thin line covers them.
+	looks := looksIn(s)
 	for i, m := range s.Methods {
-		name, colour := label(m.Name), methodColour(i)
+		name, colour := shortened(m.Name, maxSentenceLength), looks[i].colour
 		addCurve := func(y []float64, style draw.LineStyle) *plotter.Line {
 			line := p.addLine(x, heights(y), style)
 			if m.Density == "histogram" {
@@ -130,7 +129,7 @@ func addScenario(p panel, s wire.ScenarioResult, maxCurves int, isLog bool) {
 		case len(curves) == 0:
 			band := p.addBand(x, heights(m.Lower), heights(m.Upper), translucent(colour, 40))
 			addBoldLines = append(addBoldLines, func() {
-				mean := addCurve(m.Mean, draw.LineStyle{Color: colour, Width: 1.3, Dashes: seriesDashes(i)})
+				mean := addCurve(m.Mean, looks[i].line(1.3))
 				f.addToLegend(name+", mean and envelope", band, mean)
 			})
 		case m.Effects == "true":
@@ -151,25 +150,48 @@ func addScenario(p panel, s wire.ScenarioResult, maxCurves int, isLog bool) {
 	f.addToLegend("truth", p.addLine(x, heights(s.Truth), draw.LineStyle{Color: black, Width: 1.8}))
 }
 
-// methodColour starts with green and blue.
-func methodColour(i int) color.NRGBA {
-	if i == 1 {
-		return blue
+// closeInOnScenario keeps a single tall replicate, or a truth that is infinite, from flattening the mean curves.
+func (p panel) closeInOnScenario(s wire.ScenarioResult, isLog bool) {
+	const maxHeight, cutHeight, headroom = 5, 3, 1.03 // in peaks of the mean curves
+	means, top := emptyExtent(), plotter.XY{}
+	for _, m := range s.Methods {
+		means.include(densityOnAxis(s.Grid, m.Mean, isLog)...)
+		for _, values := range append([]wire.Numbers{s.Truth, m.Upper}, m.Curves...) {
+			for j, height := range densityOnAxis(s.Grid, values, isLog) {
+				if height > top.Y && isFinite(height) {
+					top = plotter.XY{X: onAxis(s.Grid[j:j+1], isLog)[0], Y: height}
+				}
+			}
+		}
 	}
-	return seriesColour(i + 2)
+	if means.high > 0 && p.Y.Max > maxHeight*means.high {
+		p.Y.Max = cutHeight * means.high
+		p.Add(&fade{atTop: true})
+		p.addArrow(top.X, top.Y, black)
+		p.figure.addNote("Curves that fade out at an arrow go on beyond the axis.")
+	}
+	p.Y.Max *= headroom
+}
+
+func looksIn(s wire.ScenarioResult) []methodLook {
+	var names []string
+	for _, m := range s.Methods {
+		names = append(names, m.Name)
+	}
+	return looksOf(names)
 }
 
 // risks shows each method's MISE, in a row for each scenario. Row i is at the height −i.
 func risks(f *figure, r *wire.Study, names []string) {
 	notation := r.Notation(names[0])
 	r = ofQuantity(r, names[0])
-	const axisHeight, rowHeight = 70, 26
+	const rowHeight = 26
 	const spread = 0.6 // The share of a row over which its methods are spread, so that none hides another
 	scenarios := r.Scenarios[:min(len(r.Scenarios), maxRiskRows)]
 	p := f.singlePanel("mean integrated squared error of the density of "+symbol(notation), "")
 	f.panelWidth = 600
-	f.panelHeight = axisHeight + rowHeight*vg.Length(len(scenarios))
 	p.Add(&plotter.Grid{Horizontal: draw.LineStyle{Color: translucent(grey, 60), Width: 0.5}})
+	looks := looksIn(scenarios[0])
 	for j, m := range scenarios[0].Methods {
 		var x, y []float64
 		for i, s := range scenarios {
@@ -178,11 +200,11 @@ func risks(f *figure, r *wire.Study, names []string) {
 				y = append(y, spread/2-float64(i)-spread*(float64(j)+0.5)/float64(len(s.Methods)))
 			}
 		}
-		style := draw.GlyphStyle{Color: seriesColour(j), Radius: 3.2, Shape: seriesGlyph(j)}
-		f.addToLegend(label(m.Name), p.addDots(x, y, style))
+		style := draw.GlyphStyle{Color: looks[j].colour, Radius: 3.2, Shape: seriesGlyph(looks[j].glyph)}
+		f.addSeriesToLegend(label(m.Name), p.addDots(x, y, style))
 	}
 	if hasDots := p.X.Min <= p.X.Max; hasDots {
 		useLogScale(&p.X)
 	}
-	p.nameRows(titles(r, names[0])[:len(scenarios)])
+	p.nameRows(titles(r, names[0])[:len(scenarios)], rowHeight)
 }

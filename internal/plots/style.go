@@ -21,8 +21,13 @@ var (
 	orange     = color.NRGBA{230, 159, 0, 255}
 	skyBlue    = color.NRGBA{86, 180, 233, 255}
 
-	grey  = color.NRGBA{110, 110, 110, 255}
-	black = color.NRGBA{0, 0, 0, 255}
+	// These two are Paul Tol's. With any colour blindness they are as far from the others as those from each other.
+	indigo = color.NRGBA{51, 34, 136, 255}
+	wine   = color.NRGBA{136, 34, 85, 255}
+
+	darkGrey = color.NRGBA{85, 85, 85, 255}
+	grey     = color.NRGBA{110, 110, 110, 255}
+	black    = color.NRGBA{0, 0, 0, 255}
 )
 
 // Series take these in turn. Their dashes and glyphs differ too, for print.
@@ -61,7 +66,7 @@ func shortened(text string, length int) string {
 		if len(runes) == length {
 			return string(runes[:length-1]) + "…"
 		}
-		if !unicode.IsGraphic(r) {
+		if !unicode.IsGraphic(r) || unicode.IsSpace(r) {
 			r = ' '
 		}
 		runes = append(runes, r)

@@ -40,55 +40,100 @@ func subjects(f *figure, r *wire.Estimate, quantities []string) {
 	var names []plot.Tick
 	dots := newGroupDots(r)
 	intervalStyle := draw.LineStyle{Color: translucent(skyBlue, 200), Width: 0.9}
-	for k, i := range indicesAtRanks(f.task, effects, ranks) {
+	shown := indicesAtRanks(f.task, effects, ranks)
+	for k, i := range shown {
 		y := float64(ranks[k] + 1)
 		heights = append(heights, y)
-		colour := dots.add(i, effects[i], y)
+		dots.add(i, effects[i], y)
 		names = append(names, plot.Tick{Value: y, Label: label(s.ID[i])})
+		if isWarnedOf(r, s.ID[i]) {
+			names[k].Label += " *"
+		}
 		if s.GLS != nil {
 			ownEstimates = append(ownEstimates, s.GLS[i])
 		}
 		if hasPosterior {
 			style := intervalStyle
 			if r.Groups != nil {
-				style.Color = translucent(colour, 120)
+				style.Color = translucent(dots.colourOf(i), 120)
 			}
 			p.addLine(onAxis([]float64{s.PosteriorLower[i], s.PosteriorUpper[i]}, isLog), []float64{y, y}, style)
 		}
 	}
 	radius := vg.Length(smallDot)
 	if len(ranks) <= maxNamedSubjects {
-		const minHeight, axisHeight, rowHeight = 160, 60, 12
-		radius = largeDot
+		const rowHeight = 12
+		radius, p.rowHeight = largeDot, rowHeight
 		p.Y.Tick.Marker = plot.ConstantTicks(names)
 		p.Y.Label.Text = r.Noun()
-		f.panelHeight = max(minHeight, axisHeight+rowHeight*vg.Length(len(ranks)))
+		noteMarks(f, r)
 	}
-	plus := draw.GlyphStyle{Color: vermillion, Radius: radius, Shape: draw.PlusGlyph{}}
+	plus := draw.GlyphStyle{Color: darkGrey, Radius: radius, Shape: draw.PlusGlyph{}}
 	dot := draw.GlyphStyle{Color: blue, Shape: draw.CircleGlyph{}}
 	if r.Groups != nil { // Colours then stand for groups alone.
-		plus.Color, dot.Color, intervalStyle.Color = grey, grey, translucent(grey, 120)
+		dot.Color, intervalStyle.Color = grey, translucent(grey, 120)
 	}
 	p.addDots(onAxis(ownEstimates, isLog), heights, plus)
 	dots.draw(p, radius, isLog, false)
 	p.Y.Min, p.Y.Max = 0.4, float64(len(effects))+0.6
 	if isLog {
-		p.X.Tick.Marker = exponentTicks{}
+		useLogTicks(&p.X)
 	}
+	noteMeaning(f, r, q.Name)
 	if r.Notation(q.Name).IsExponent {
 		p.markBrownian(false)
 	}
 
-	if !hasPosterior {
+	if hasPosterior {
+		posterior := fmt.Sprintf("posterior mean, with its %.4g%% interval", 100*r.Level)
+		f.addToLegend(posterior, &plotter.Line{LineStyle: intervalStyle}, glyphThumbnail(dot, largeDot))
+	} else {
 		f.addToLegend("corrected effect", glyphThumbnail(dot, largeDot))
-		return
 	}
-	posterior := fmt.Sprintf("posterior mean, with its %.4g%% interval", 100*r.Level)
-	f.addToLegend(posterior, &plotter.Line{LineStyle: intervalStyle}, glyphThumbnail(dot, largeDot))
 	if s.GLS != nil {
 		f.addToLegend("its own data alone (gls)", glyphThumbnail(plus, 3))
 	}
 	dots.addToLegend(f)
+	p.closeInOnSubjects(r, q, effects, shown, heights)
+}
+
+// closeInOnSubjects narrows the axis to the bulk of those that are shown, each at its height, and points to the rest.
+func (p panel) closeInOnSubjects(r *wire.Estimate, q wire.Quantity, effects []float64, shown []int, heights []float64) {
+	isLog := hasLogAxis(r, q.Name)
+	reaches, lows, highs := make([]extent, len(shown)), make([]float64, len(shown)), make([]float64, len(shown))
+	for k, i := range shown {
+		reaches[k] = emptyExtent()
+		for _, column := range [][]float64{effects, q.Subjects.GLS, q.Subjects.PosteriorLower, q.Subjects.PosteriorUpper} {
+			if column != nil {
+				reaches[k].include(onAxis(column[i:i+1], isLog)...)
+			}
+		}
+		lows[k], highs[k] = reaches[k].low, reaches[k].high
+	}
+	bulk, isCut := bulkOf(lows, highs)
+	if !isCut {
+		return
+	}
+	if r.Notation(q.Name).IsExponent {
+		bulk.include(brownianExponent)
+	}
+	axis := bulk.widened(roomForArrows)
+	p.X.Min, p.X.Max = axis.low, axis.high
+	colours, partly := newGroupDots(r), 0
+	for k, i := range shown {
+		for _, end := range []float64{lows[k], highs[k]} {
+			if axis.excludes(end) {
+				p.addArrow(end, heights[k], colours.colourOf(i))
+			}
+		}
+		if (axis.excludes(lows[k]) || axis.excludes(highs[k])) && !axis.excludes(onAxis(effects[i:i+1], isLog)[0]) {
+			partly++
+		}
+	}
+	p.figure.noteOutside(r, q.Name, effects, isLog, axis)
+	if partly > 0 {
+		p.figure.addNote(fmt.Sprintf("For %d of those shown, only the interval or the own estimate is beyond it.", partly))
+	}
 }
 
 func glyphThumbnail(style draw.GlyphStyle, radius vg.Length) plot.Thumbnailer {

@@ -61,6 +61,7 @@ func useLogScale(axis *plot.Axis) {
 	axis.Max *= room
 	axis.Scale = plot.LogScale{}
 	axis.Tick.Marker = logTicks{}
+	axis.Label.Text += logScale
 }
 
 // logTicks puts a tick on each digit times a power of ten. The shorter the axis, the more of them it labels.

@@ -18,29 +18,9 @@ const (
 	minRatioForLogAxis = 30
 	// minShareOfAxis is the least of a shared axis that a panel may fill, and still be read.
 	minShareOfAxis = 0.15
-	// maxBandRoom is how far an axis follows the bands past the lines, in multiples of the lines' own range.
+	// maxBandRoom is how far an axis follows bands that it cannot hold, in multiples of the lines' own range.
 	maxBandRoom = 1.5
 )
-
-// extent is the range of some numbers. It is empty while low > high.
-type extent struct{ low, high float64 }
-
-func emptyExtent() extent { return extent{math.Inf(1), math.Inf(-1)} }
-
-func (e *extent) include(values ...float64) {
-	for _, value := range values {
-		if isFinite(value) {
-			e.low, e.high = min(e.low, value), max(e.high, value)
-		}
-	}
-}
-
-func (e extent) onAxis(isLog bool) extent {
-	ends := onAxis([]float64{e.low, e.high}, isLog)
-	return extent{ends[0], ends[1]}
-}
-
-func (e extent) length() float64 { return e.high - e.low }
 
 // valuePanel holds its lines, bands and dots back until drawTogether.
 type valuePanel struct {
@@ -54,6 +34,8 @@ type valuePanel struct {
 	shown extent
 	// Bands lie below marks.
 	bands, marks []func()
+	// overflows mark what goes beyond the axes, once those are set.
+	overflows []func(*fade)
 }
 
 func (f *figure) addValuePanel(r *wire.Estimate, title string) *valuePanel {
@@ -77,10 +59,26 @@ func (p *valuePanel) dots(times, values []float64, style draw.GlyphStyle) {
 	p.marks = append(p.marks, func() { p.addDots(times, onAxis(values, p.isLog), style) })
 }
 
-func (p *valuePanel) band(times, lower, upper []float64, colour color.Color) {
+func (p *valuePanel) band(times, lower, upper []float64, colour color.NRGBA) {
 	p.times.include(times...)
 	p.reach.include(slices.Concat(lower, upper)...)
 	p.bands = append(p.bands, func() { p.addBand(times, p.cut(lower), p.cut(upper), colour) })
+	p.overflows = append(p.overflows, func(faded *fade) {
+		p.markOverflow(p.points(times, p.cut(lower)), colour, faded)
+		p.markOverflow(p.points(times, p.cut(upper)), colour, faded)
+	})
+}
+
+// farLine does not widen the axis. It has an arrow where it goes farthest beyond.
+func (p *valuePanel) farLine(times, values []float64, style draw.LineStyle) {
+	p.times.include(times...)
+	p.marks = append(p.marks, func() { p.addLine(times, onAxis(values, p.isLog), style) })
+	p.overflows = append(p.overflows, func(*fade) {
+		places := onAxis(values, p.isLog)
+		if farthest, count := farthestOutside(places, extent{p.Y.Min, p.Y.Max}); count > 0 {
+			p.addArrow(times[farthest[0]], places[farthest[0]], black)
+		}
+	})
 }
 
 // edge is a line that belongs to a band, and is cut with it.
@@ -102,7 +100,8 @@ func (p *valuePanel) cut(values []float64) []float64 {
 }
 
 func suitsLogAxis(r *wire.Estimate, values, reach extent) bool {
-	return r.Input.Transform == "log" && values.low > 0 && reach.high > minRatioForLogAxis*values.low
+	areBandsVast := values.length() < minShareOfAxis*reach.length() && reach.low > 0
+	return r.Input.Transform == "log" && values.low > 0 && (reach.high > minRatioForLogAxis*values.low || areBandsVast)
 }
 
 // drawTogether gives the panels the same times. They get the same values too, with room for the levels, unless that
@@ -115,7 +114,7 @@ func drawTogether(panels []*valuePanel, levels ...float64) (isShared bool) {
 		reach.include(p.reach.low, p.reach.high)
 	}
 	isLog, flattened := suitsLogAxis(panels[0].r, values, reach), 0
-	whole, _ := shownOf(values, reach, isLog)
+	whole := shownOf(values, reach, isLog)
 	for _, p := range panels {
 		if p.values.onAxis(isLog).length() < minShareOfAxis*whole.length() {
 			flattened++
@@ -131,18 +130,16 @@ func drawTogether(panels []*valuePanel, levels ...float64) (isShared bool) {
 	return isShared
 }
 
-// shownOf returns an axis's range, which cuts the bands where they would flatten the lines.
-func shownOf(values, reach extent, isLog bool) (shown extent, isCut bool) {
+// shownOf returns an axis's range. It holds the bands whole, unless that would flatten the lines.
+func shownOf(values, reach extent, isLog bool) extent {
 	if isLog && reach.low <= 0 {
-		reach.low, isCut = values.low/minRatioForLogAxis, true
+		reach.low = values.low / minRatioForLogAxis
 	}
 	values, reach = values.onAxis(isLog), reach.onAxis(isLog)
-	room := maxBandRoom * values.length()
-	if !(room > 0) {
-		return reach, isCut
+	if !(values.length() > 0) || values.length() >= minShareOfAxis*reach.length() {
+		return reach
 	}
-	shown = extent{max(reach.low, values.low-room), min(reach.high, values.high+room)}
-	return shown, isCut || shown != reach
+	return reach.within(values.widened(maxBandRoom))
 }
 
 // withLevels leaves out a level so far away that it would flatten the values.
@@ -156,24 +153,23 @@ func withLevels(values extent, levels []float64) extent {
 }
 
 func (p *valuePanel) draw(times extent, levels []float64) {
-	const cutNote = "Bands that reach a panel's edge go on beyond it."
 	if p.reach.low > p.reach.high {
 		return
 	}
 	p.isLog = suitsLogAxis(p.r, p.values, p.reach)
-	shown, isCut := shownOf(p.values, p.reach, p.isLog)
-	p.shown = withLevels(shown, onAxis(levels, p.isLog))
-	if isCut && !slices.Contains(p.figure.notes, cutNote) {
-		p.figure.addNote(cutNote)
-	}
-	for _, add := range slices.Concat(p.bands, p.marks) {
+	p.shown = withLevels(shownOf(p.values, p.reach, p.isLog), onAxis(levels, p.isLog))
+	faded := new(fade)
+	for _, add := range slices.Concat(p.bands, []func(){func() { p.Add(faded) }}, p.marks) {
 		add()
 	}
 	p.X.Min, p.X.Max = times.low, times.high
 	p.Y.Min, p.Y.Max = p.shown.low, p.shown.high
 	widen(&p.Y, 0.03)
 	if p.isLog {
-		p.Y.Tick.Marker = exponentTicks{}
+		useLogTicks(&p.Y)
+	}
+	for _, mark := range p.overflows {
+		mark(faded)
 	}
 	p.labelTimes(p.r)
 }

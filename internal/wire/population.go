@@ -85,4 +85,6 @@ type SmoothCurve struct {
 	Values Numbers `json:"values"`
 	Lower  Numbers `json:"lower"`
 	Upper  Numbers `json:"upper"`
+	// Unit is that of Values.
+	Unit string `json:"unit,omitzero"`
 }

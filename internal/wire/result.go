@@ -24,6 +24,8 @@ type Estimate struct {
 	Input       InputReport     `json:"input"`
 	Preview     []Preview       `json:"preview"`
 	Warnings    []fault.Warning `json:"warnings"`
+	// GridGiven is set if the request gave an end of Grid, which the plots then show whole.
+	GridGiven bool `json:"grid_given,omitzero"`
 	// Marked has the subjects of Preview that were asked for, and then those that a warning names.
 	Marked []Mark `json:"marked,omitzero"`
 	// HeldBack has the warnings that only follow from one in Warnings, or contradict it.
@@ -159,15 +161,17 @@ type InputReport struct {
 	Group      string   `json:"group,omitzero"`
 	Covariates []string `json:"covariates,omitzero"`
 	// Unused names the columns that are constant within each subject, differ between them, and were not used.
-	Unused     []string  `json:"unused,omitzero"`
-	Guessed    []string  `json:"guessed,omitzero"`
-	Step       *float64  `json:"step,omitzero"`
-	TimeUnit   string    `json:"time_unit,omitzero"`
-	TimeOrigin string    `json:"time_origin,omitzero"`
-	Rows       int       `json:"rows,omitzero"`
-	Subjects   int       `json:"subjects"`
-	Points     int       `json:"points"`
-	LeftOut    []LeftOut `json:"left_out"`
+	Unused     []string `json:"unused,omitzero"`
+	Guessed    []string `json:"guessed,omitzero"`
+	Step       *float64 `json:"step,omitzero"`
+	TimeUnit   string   `json:"time_unit,omitzero"`
+	TimeOrigin string   `json:"time_origin,omitzero"`
+	// Origin is "subject" if each one's clock was restarted at 0.
+	Origin   string    `json:"origin,omitzero"`
+	Rows     int       `json:"rows,omitzero"`
+	Subjects int       `json:"subjects"`
+	Points   int       `json:"points"`
+	LeftOut  []LeftOut `json:"left_out"`
 }
 
 // LeftOut counts the rows, values, columns, subjects or files that were not used for one reason.
