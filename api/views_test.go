@@ -62,7 +62,7 @@ func (r storedResult) lettering(query string) string {
 	for in := xml.NewDecoder(strings.NewReader(answer.text)); ; {
 		token, err := in.Token()
 		if err == io.EOF {
-			return text.String()
+			return strings.Join(strings.Fields(text.String()), " ") // Lines wrap.
 		}
 		Check(err)
 		if characters, ok := token.(xml.CharData); ok {

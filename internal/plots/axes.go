@@ -31,10 +31,8 @@ func axisLabel(r *wire.Estimate, name string) string {
 // useLogTicks is for an axis that holds decimal logarithms. Its label must be set.
 func useLogTicks(axis *plot.Axis) {
 	axis.Tick.Marker = exponentTicks{}
-	axis.Label.Text += logScale
+	axis.Label.Text += ", log scale"
 }
-
-const logScale = ", log scale"
 
 // noteMeaning explains a quantity whose axis has only a symbol, and the scale on which it was estimated.
 func noteMeaning(f *figure, r *wire.Estimate, name string) {
@@ -72,13 +70,14 @@ func withBand(text string, level float64) string {
 // timeUnit is empty if the file has no word for it.
 func timeUnit(in wire.InputReport) string {
 	title := wire.ColumnTitle(in.Time)
+	if strings.EqualFold(title, "time") || title == "t" {
+		title = ""
+	}
 	switch {
 	case in.TimeUnit != "":
 		return label(in.TimeUnit)
 	case in.Step != nil: // Frames times a step are no longer frames.
-		return label(cmp.Or(title, "step number")) + " × " + plain(*in.Step)
-	case strings.EqualFold(title, "time"), title == "t":
-		return ""
+		return label(cmp.Or(title, "steps")) + " × " + plain(*in.Step)
 	}
 	return label(title)
 }

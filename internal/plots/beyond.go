@@ -78,15 +78,25 @@ func farthestOutside(places []float64, axis extent) (farthest []int, count int) 
 
 // noteOutside counts the subjects whose value of a quantity is beyond the axis, names the farthest, and returns them.
 func (f *figure) noteOutside(r *wire.Estimate, name string, values []float64, isLog bool, axis extent) []int {
+	const bytesPerLogarithm = 8
+	if isLog && !f.reserve(bytesPerLogarithm*len(values)) {
+		return nil
+	}
 	farthest, count := farthestOutside(onAxis(values, isLog), axis)
 	if count > 0 {
 		names := someNames(len(farthest), count, func(k int) string {
 			return subjectLabel(r, r.Subjects.ID[farthest[k]]) + " at " + rounded(wire.Number(values[farthest[k]]))
 		})
-		f.addNote(fmt.Sprintf("Beyond the axis of %s: %d of %d %ss (%s).",
+		f.addAlert(fmt.Sprintf("Beyond the axis of %s: %d of %d %ss (%s).",
 			symbol(r.Notation(name)), count, len(values), r.Noun(), names))
 	}
 	return farthest
+}
+
+// noteFar counts and names the lines that leave a panel.
+func (f *figure) noteFar(names []string, things string) {
+	f.addAlert(fmt.Sprintf("Far from the others, and not shown whole: %d of the %s (%s).",
+		len(names), things, someNames(len(names), len(names), func(k int) string { return names[k] })))
 }
 
 // someNames lists the first few of the names that are known, and counts the rest.
@@ -129,6 +139,6 @@ func (p panel) markOverflow(edge plotter.XYs, colour color.NRGBA, faded *fade) {
 		at := edge[farthest[0]]
 		faded.atTop, faded.atBottom = faded.atTop || at.Y > p.Y.Max, faded.atBottom || at.Y < p.Y.Min
 		p.addArrow(max(p.X.Min, min(at.X, p.X.Max)), at.Y, translucent(colour, 255))
-		p.figure.addNote("A band that fades out at an arrow goes on beyond the axis.")
+		p.figure.addAlert("A band that fades out at an arrow goes on beyond the axis.")
 	}
 }

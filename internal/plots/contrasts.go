@@ -98,7 +98,7 @@ func addComparison(f *figure, r *wire.Estimate, c wire.Comparison) {
 		}
 	}
 	if outside > 0 {
-		f.addNote(fmt.Sprintf("Beyond the axis of %s: %d of %d intervals. The table has them.", quantity, outside, len(rows)))
+		f.addAlert(fmt.Sprintf("Beyond the axis of %s: %d of %d intervals.", quantity, outside, len(rows)))
 	}
 	noteMeaning(f, r, c.Effect)
 }

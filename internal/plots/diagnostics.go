@@ -25,10 +25,10 @@ func diagnostics(f *figure, r *wire.Estimate, _ []string) {
 	case variogram != nil && len(variogram.Lags) > 0:
 		p := f.addPanel("Residual variogram", withUnit("time lag", timeUnit(r.Input)), "mean square over σ²")
 		observed := draw.GlyphStyle{Color: dataColour, Radius: 2.6, Shape: draw.CircleGlyph{}}
-		f.addToLegend("model", p.addLine(variogram.Lags, variogram.Expected, modelLine))
-		f.addToLegend("data", p.addDots(variogram.Lags, onlyPositive(variogram.Observed), observed))
-		useLogScale(&p.X)
-		useLogScale(&p.Y)
+		lags := onAxis(variogram.Lags, true)
+		f.addToLegend("model", p.addLine(lags, onAxis(variogram.Expected, true), modelLine))
+		f.addToLegend("data", p.addDots(lags, onAxis(variogram.Observed, true), observed))
+		p.useLogAxes()
 	}
 	if qq != nil {
 		addQQ(f, r, qqTitle)
@@ -55,7 +55,7 @@ var (
 
 // addQQ keeps the line in view, however far the tails of the data reach.
 func addQQ(f *figure, r *wire.Estimate, title string) {
-	const maxRoom = 1 // past the line at each end, in lengths of it
+	const maxRoom = 1.5 // past the line at each end, in lengths of it
 	qq := r.Diagnostics.QQ
 	p := f.addPanel(title, "normal quantile", "observed quantile")
 	p.addLine(qq.Expected, qq.Expected, modelLine)
@@ -66,7 +66,7 @@ func addQQ(f *figure, r *wire.Estimate, title string) {
 		for _, k := range farthest {
 			p.addArrow(qq.Expected[k], qq.Observed[k], dataColour)
 		}
-		f.addNote(fmt.Sprintf("Beyond the axis: %d of %d quantiles, as far as %s.",
+		f.addAlert(fmt.Sprintf("Beyond the axis: %d of %d quantiles, as far as %s.",
 			count, len(qq.Observed), rounded(wire.Number(qq.Observed[farthest[0]]))))
 	}
 }

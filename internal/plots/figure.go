@@ -38,6 +38,8 @@ type legendEntry struct {
 type note struct {
 	text  string
 	panel int // the latest when it was added
+	// isAlert is set if it tells of what the panels leave out, or mark. It then comes first, in black.
+	isAlert bool
 }
 
 const (
@@ -91,9 +93,12 @@ func (f *figure) addSeriesToLegend(label string, thumbnails ...plot.Thumbnailer)
 	f.legend = append(f.legend, legendEntry{label, thumbnails, len(f.panels) - 1})
 }
 
-// addNote passes over a sentence that it has.
-func (f *figure) addNote(sentence string) {
-	if !slices.ContainsFunc(f.notes, func(n note) bool { return n.text == sentence }) {
-		f.notes = append(f.notes, note{sentence, len(f.panels) - 1})
+func (f *figure) addNote(sentence string)  { f.addOnce(note{text: sentence}) }
+func (f *figure) addAlert(sentence string) { f.addOnce(note{text: sentence, isAlert: true}) }
+
+func (f *figure) addOnce(n note) {
+	if !slices.ContainsFunc(f.notes, func(other note) bool { return other.text == n.text }) {
+		n.panel = len(f.panels) - 1
+		f.notes = append(f.notes, n)
 	}
 }

@@ -196,21 +196,15 @@ func (v *forecastView) addSubjects(title string, subjects ...seenSubject) *value
 // addNews has the paths that were seen in the same groups behind the new subjects.
 func (v *forecastView) addNews(title string, news ...outlook.Outlook) *valuePanel {
 	p := v.addValuePanel(v.r, title)
-	var far []shownPath
 	for _, s := range v.seen {
 		if slices.ContainsFunc(news, func(o outlook.Outlook) bool { return o.Group == "" || o.Group == s.Group }) {
 			if s.isFar {
-				far = append(far, s.shownPath)
-				p.farLine(s.times, s.values, contextLine)
+				p.farLine(subjectLabel(v.r, s.id), s.times, s.values, contextLine)
 			} else {
 				p.line(s.times, s.values, contextLine)
 			}
 			v.addToLegend("some subjects", &plotter.Line{LineStyle: contextLine})
 		}
-	}
-	if far != nil {
-		v.addNote(fmt.Sprintf("The axis of a new subject need not hold %d far from the others (%s).",
-			len(far), farNames(v.r, far)))
 	}
 	for _, o := range news {
 		v.addFan(p, o, len(news) > maxFilledBands)

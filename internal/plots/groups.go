@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"image/color"
 
+	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -176,11 +177,32 @@ func (d *groupDots) draw(p panel, radius vg.Length, isLogX, isLogY bool) {
 }
 
 func (d *groupDots) addToLegend(f *figure) {
+	d.addThumbnails(f, func(i int) plot.Thumbnailer { return &plotter.Scatter{GlyphStyle: groupGlyph(i, largeDot)} })
+}
+
+func (d *groupDots) addLinesToLegend(f *figure) {
+	d.addThumbnails(f, func(i int) plot.Thumbnailer { return &plotter.Line{LineStyle: groupLine(i)} })
+}
+
+// lineOf is that of a subject's path. Without groups, the paths take the colours in turn.
+func (d *groupDots) lineOf(subject, turn int) draw.LineStyle {
+	if d.r.Groups == nil {
+		return groupLine(turn % len(palette))
+	}
+	return groupLine(d.seriesOf(subject))
+}
+
+// groupLine is dashed when the colours start again.
+func groupLine(series int) draw.LineStyle {
+	return draw.LineStyle{Color: groupColour(series), Width: 0.9, Dashes: seriesDashes(series / len(palette))}
+}
+
+func (d *groupDots) addThumbnails(f *figure, thumbnail func(series int) plot.Thumbnailer) {
 	for i, g := range d.r.Groups[:min(len(d.r.Groups), maxShownGroups+1)] {
 		text := groupLabel(d.r, g)
 		if i == maxShownGroups {
 			text = "other groups"
 		}
-		f.addSeriesToLegend(text, &plotter.Scatter{GlyphStyle: groupGlyph(i, largeDot)})
+		f.addSeriesToLegend(text, thumbnail(i))
 	}
 }

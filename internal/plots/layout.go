@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
@@ -55,7 +56,7 @@ func (l *layout) skip(height vg.Length) { l.add(height, func(draw.Canvas) {}) }
 func (l *layout) inner() vg.Length { return l.width - 2*margin }
 
 func (l *layout) indent() vg.Length {
-	return footerIndent * min(1, (l.width-minLayoutWidth)/(maxLayoutWidth-minLayoutWidth))
+	return footerIndent * max(0, min((l.width-minLayoutWidth)/(maxLayoutWidth-minLayoutWidth), 1))
 }
 
 // layOut wraps the panels' texts, so it is called once.
@@ -118,18 +119,24 @@ func (f *figure) layOutRow(l *layout, row []panel, columns int) {
 func (f *figure) layOutFooter(l *layout, isDue func(panel int) bool) {
 	const gap = 5 // above the legend
 	entries := slices.DeleteFunc(slices.Clone(f.legend), func(e legendEntry) bool { return !isDue(e.panel) })
-	var sentences []string
+	var alerts, sentences []string
 	for _, n := range f.notes {
-		if isDue(n.panel) {
+		if isDue(n.panel) && n.isAlert {
+			alerts = append(alerts, n.text)
+		} else if isDue(n.panel) {
 			sentences = append(sentences, n.text)
 		}
 	}
-	if len(entries)+len(sentences) > 0 {
+	if len(entries)+len(alerts)+len(sentences) > 0 {
 		l.skip(gap)
 	}
 	l.addLegend(entries)
-	style := lettering(9, darkGrey)
-	for _, line := range wrapped(style, strings.Join(sentences, " "), l.inner()-l.indent()) {
+	l.addParagraphs(lettering(9.5, black), strings.Join(alerts, "\n"))
+	l.addParagraphs(lettering(9, darkGrey), strings.Join(sentences, " "))
+}
+
+func (l *layout) addParagraphs(style text.Style, paragraphs string) {
+	for _, line := range wrapped(style, paragraphs, l.inner()-l.indent()) {
 		l.add(noteHeight, func(c draw.Canvas) {
 			c.FillText(style, vg.Point{X: c.Min.X + l.indent(), Y: c.Center().Y}, line)
 		})

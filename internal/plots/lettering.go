@@ -22,7 +22,7 @@ func lettering(size vg.Length, colour color.Color) text.Style {
 func wrapped(style text.Style, s string, width vg.Length) (lines []string) {
 	for paragraph := range strings.SplitSeq(s, "\n") {
 		first := len(lines)
-		for word := range strings.FieldsSeq(paragraph) {
+		for _, word := range words(paragraph) {
 			if last := len(lines) - 1; last >= first && style.Width(lines[last]+" "+word) <= width {
 				lines[last] += " " + word
 				continue
@@ -39,12 +39,26 @@ func wrapped(style text.Style, s string, width vg.Length) (lines []string) {
 	return lines
 }
 
-// wrapLabel keeps a last part in brackets, which is a unit, on one line if it can. It returns the height gained.
+// words takes an equation such as H = 0.5 for one.
+func words(s string) (all []string) {
+	for word := range strings.FieldsSeq(s) {
+		if last := len(all) - 1; last >= 0 && (word == "=" || strings.HasSuffix(all[last], " =")) {
+			all[last] += " " + word
+		} else {
+			all = append(all, word)
+		}
+	}
+	return all
+}
+
+// wrapLabel breaks before a unit or after a law, if that takes no more lines. It returns the height gained.
 func wrapLabel(style text.Style, label *string, width vg.Length) vg.Length {
 	lines := wrapped(style, *label, width)
-	if name, unit, found := strings.Cut(*label, " ("); found && len(lines) > 1 {
-		if apart := wrapped(style, name+"\n("+unit, width); len(apart) == len(lines) {
+	for _, joint := range []string{" (", "), "} {
+		apart := wrapped(style, strings.Replace(*label, joint, strings.Replace(joint, " ", "\n", 1), 1), width)
+		if len(apart) == len(lines) && strings.Contains(*label, joint) {
 			lines = apart
+			break
 		}
 	}
 	*label = strings.Join(lines, "\n")
@@ -68,7 +82,7 @@ func (p panel) fitText(width, usual vg.Length) (height vg.Length) {
 	}
 	wrapLabel(p.Y.Label.TextStyle, &p.Y.Label.Text, height-xAxisHeight-titleHeight)
 	length := width - p.yAxisWidth() - p.barWidth - tickOverhang
-	p.X.Tick.Marker = spacedTicks{p.X.Tick.Marker, p.X.Scale, p.X.Tick.Label, length}
+	p.X.Tick.Marker = spacedTicks{p.X.Tick.Marker, p.X.Tick.Label, length}
 	height += wrapLabel(p.X.Label.TextStyle, &p.X.Label.Text, length)
 	return height + wrapLabel(p.Title.TextStyle, &p.Title.Text, width-p.barWidth)
 }
@@ -101,7 +115,6 @@ func (p panel) yAxisWidth() vg.Length {
 // spacedTicks labels only every second tick of a horizontal axis, or every third, where the labels would touch.
 type spacedTicks struct {
 	plot.Ticker
-	scale  plot.Normalizer
 	style  text.Style
 	length vg.Length
 }
@@ -116,7 +129,7 @@ func (t spacedTicks) Ticks(low, high float64) []plot.Tick {
 		}
 	}
 	touch := func(a, b *plot.Tick) bool {
-		share := t.scale.Normalize(low, high, b.Value) - t.scale.Normalize(low, high, a.Value)
+		share := (b.Value - a.Value) / (high - low)
 		return vg.Length(share)*t.length < (t.style.Width(a.Label)+t.style.Width(b.Label))/2+gap
 	}
 	stride := 1

@@ -41,6 +41,11 @@ func addMSD(f *figure, r *wire.Estimate, title string) {
 	f.addToLegend("MSD of all tracks", glyphThumbnail(dot, largeDot))
 	f.addToLegend("the model's", line)
 	f.addNote(fmt.Sprintf("A bar is the %.4g%% interval of the MSD's gap to the model's.", 100*r.Level))
+	p.useLogAxes()
+}
+
+// useLogAxes comes after the logarithms have been added.
+func (p panel) useLogAxes() {
 	for _, axis := range p.axes() {
 		widen(axis, 0.04)
 		useLogTicks(axis)

@@ -4,6 +4,7 @@ package plots
 
 import (
 	"fmt"
+	"image/color"
 	"slices"
 
 	"gonum.org/v1/plot/plotter"
@@ -89,7 +90,7 @@ func addPaths(f *figure, r *wire.Estimate, subjects int) {
 		addPanel("", paths)
 	} else {
 		addPanel("Without "+farNames(r, paths), near)
-		addPanel(fmt.Sprintf("With the %d far out, on a wider axis", len(paths)-len(near)), paths)
+		addPanel("On a wider axis, with "+farNames(r, paths), paths)
 	}
 	f.arrange(len(f.panels))
 	notePaths(f, len(paths), subjects, r.Noun())
@@ -108,20 +109,17 @@ func (p *valuePanel) addPaths(paths []shownPath) {
 		if slices.Contains(marked, path.id) {
 			continue
 		}
-		colour := seriesColour(i)
-		switch {
-		case r.Groups != nil:
-			colour = groups.colourOf(path.subject)
-		case marked != nil:
-			colour = grey
+		style := groups.lineOf(path.subject, i)
+		if marked != nil && r.Groups == nil {
+			style.Color = grey
 		}
 		if marked != nil {
-			colour = translucent(colour, 110)
+			style.Color = translucent(style.Color.(color.NRGBA), 110)
 		}
-		p.line(path.times, path.values, draw.LineStyle{Color: colour, Width: 0.9})
+		p.line(path.times, path.values, style)
 	}
 	if len(p.figure.panels) == 1 {
-		groups.addToLegend(p.figure)
+		groups.addLinesToLegend(p.figure)
 	}
 	for k, id := range marked {
 		i := slices.IndexFunc(paths, func(path shownPath) bool { return path.id == id })
@@ -182,11 +180,11 @@ func noteMarks(f *figure, r *wire.Estimate) {
 	for _, mark := range r.Marked {
 		switch all := len(r.Diagnostics.Outliers); {
 		case mark.Warning == outlyingSubjects && outliers < all:
-			f.addNote(fmt.Sprintf("* %d of the %d that are far noisier or quieter than the model allows.", outliers, all))
+			f.addAlert(fmt.Sprintf("* Far noisier or quieter than the model allows: %d of %d such.", outliers, all))
 		case mark.Warning == outlyingSubjects:
-			f.addNote("* Far noisier or quieter than the model allows.")
+			f.addAlert("* Far noisier or quieter than the model allows.")
 		case mark.Warning != "":
-			f.addNote("* Named by the warning " + mark.Warning + ".")
+			f.addAlert("* Named by the warning " + mark.Warning + ".")
 		}
 	}
 }

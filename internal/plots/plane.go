@@ -56,7 +56,7 @@ func addTracks(f *figure, r *wire.Estimate, name, title string) {
 	}
 	p.addPlane(lines, bar)
 	if _, count := farthestOutside(values, extent{bar.from, bar.to}); count > 0 {
-		f.addNote(fmt.Sprintf("Beyond the colour bar, with the colour of its end: %d of the tracks shown.", count))
+		f.addAlert(fmt.Sprintf("Beyond the colour bar, with the colour of its end: %d of the tracks shown.", count))
 	}
 	if names != nil {
 		p.Add(names)
@@ -97,8 +97,7 @@ func (p panel) addPlane(tracks []planeTrack, bar *colourBar) {
 		}
 	}
 	if far != nil {
-		p.figure.addNote(fmt.Sprintf("Far beyond the others, and not shown whole: %d of the tracks (%s).",
-			len(far), someNames(len(far), len(far), func(k int) string { return far[k] })))
+		p.figure.noteFar(far, "tracks")
 	}
 	p.useEqualScales(bar)
 }

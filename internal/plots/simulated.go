@@ -8,8 +8,6 @@ import (
 	"slices"
 	"strconv"
 
-	"gonum.org/v1/plot/vg/draw"
-
 	"github.com/fracdens/fracdens/internal/wire"
 	"github.com/fracdens/fracdens/model"
 )
@@ -52,14 +50,9 @@ func simulatedPaths(f *figure, s *wire.Simulated) error {
 	groups := newGroupDots(r)
 	var tracks []planeTrack
 	for i := range x {
-		colour := seriesColour(i)
-		if r.Groups != nil {
-			colour = groups.colourOf(i)
-		}
-		style := draw.LineStyle{Color: colour, Width: 0.9}
-		tracks = append(tracks, planeTrack{"track " + x[i].ID, x[i].Values, y[i].Values, style})
+		tracks = append(tracks, planeTrack{"track " + x[i].ID, x[i].Values, y[i].Values, groups.lineOf(i, i)})
 	}
-	groups.addToLegend(f)
+	groups.addLinesToLegend(f)
 	notePaths(f, len(x), s.Subjects, "track")
 	p.addPlane(tracks, nil)
 	return nil

@@ -4,6 +4,7 @@ package plots
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -168,7 +169,7 @@ func (p panel) closeInOnScenario(s wire.ScenarioResult, isLog bool) {
 		p.Y.Max = cutHeight * means.high
 		p.Add(&fade{atTop: true})
 		p.addArrow(top.X, top.Y, black)
-		p.figure.addNote("Curves that fade out at an arrow go on beyond the axis.")
+		p.figure.addAlert("Curves that fade out at an arrow go on beyond the axis.")
 	}
 	p.Y.Max *= headroom
 }
@@ -196,7 +197,7 @@ func risks(f *figure, r *wire.Study, names []string) {
 		var x, y []float64
 		for i, s := range scenarios {
 			if mise := float64(s.Methods[j].MISE); mise > 0 {
-				x = append(x, mise)
+				x = append(x, math.Log10(mise))
 				y = append(y, spread/2-float64(i)-spread*(float64(j)+0.5)/float64(len(s.Methods)))
 			}
 		}
@@ -204,7 +205,8 @@ func risks(f *figure, r *wire.Study, names []string) {
 		f.addSeriesToLegend(label(m.Name), p.addDots(x, y, style))
 	}
 	if hasDots := p.X.Min <= p.X.Max; hasDots {
-		useLogScale(&p.X)
+		widen(&p.X, 0.05)
+		useLogTicks(&p.X)
 	}
 	p.nameRows(titles(r, names[0])[:len(scenarios)], rowHeight)
 }

@@ -132,7 +132,8 @@ func (p panel) closeInOnSubjects(r *wire.Estimate, q wire.Quantity, effects []fl
 	}
 	p.figure.noteOutside(r, q.Name, effects, isLog, axis)
 	if partly > 0 {
-		p.figure.addNote(fmt.Sprintf("For %d of those shown, only the interval or the own estimate is beyond it.", partly))
+		p.figure.addAlert(fmt.Sprintf("Partly beyond the axis: the interval or the own estimate of %d of those shown.",
+			partly))
 	}
 }
 

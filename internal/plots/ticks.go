@@ -54,16 +54,6 @@ func tickLabel(value, step, size float64) string {
 	return withMinusSign(strconv.FormatFloat(value, 'f', decimals, 64))
 }
 
-// useLogScale needs the axis's range to be above zero.
-func useLogScale(axis *plot.Axis) {
-	const room = 1.3 // The factor by which the axis reaches past the data
-	axis.Min /= room
-	axis.Max *= room
-	axis.Scale = plot.LogScale{}
-	axis.Tick.Marker = logTicks{}
-	axis.Label.Text += logScale
-}
-
 // logTicks puts a tick on each digit times a power of ten. The shorter the axis, the more of them it labels.
 type logTicks struct{}
 

@@ -36,6 +36,7 @@ type valuePanel struct {
 	bands, marks []func()
 	// overflows mark what goes beyond the axes, once those are set.
 	overflows []func(*fade)
+	far       []string // the names of the lines that do
 }
 
 func (f *figure) addValuePanel(r *wire.Estimate, title string) *valuePanel {
@@ -70,13 +71,14 @@ func (p *valuePanel) band(times, lower, upper []float64, colour color.NRGBA) {
 }
 
 // farLine does not widen the axis. It has an arrow where it goes farthest beyond.
-func (p *valuePanel) farLine(times, values []float64, style draw.LineStyle) {
+func (p *valuePanel) farLine(name string, times, values []float64, style draw.LineStyle) {
 	p.times.include(times...)
 	p.marks = append(p.marks, func() { p.addLine(times, onAxis(values, p.isLog), style) })
 	p.overflows = append(p.overflows, func(*fade) {
 		places := onAxis(values, p.isLog)
 		if farthest, count := farthestOutside(places, extent{p.Y.Min, p.Y.Max}); count > 0 {
 			p.addArrow(times[farthest[0]], places[farthest[0]], black)
+			p.far = append(p.far, name)
 		}
 	})
 }
@@ -170,6 +172,9 @@ func (p *valuePanel) draw(times extent, levels []float64) {
 	}
 	for _, mark := range p.overflows {
 		mark(faded)
+	}
+	if p.far != nil {
+		p.figure.noteFar(p.far, "paths")
 	}
 	p.labelTimes(p.r)
 }

@@ -30,7 +30,7 @@ func newVerdict(trust wire.Trust, what, reason string) verdict {
 	case wire.TrustUnsound:
 		return verdict{"Do not rely on " + what + ": " + reason, trust}
 	case wire.TrustCaution:
-		return verdict{"Take " + what + " with some caution: " + reason, trust}
+		return verdict{"Use " + what + " with caution: " + reason, trust}
 	}
 	return verdict{trust: trust}
 }
@@ -47,13 +47,13 @@ func verdictOfEstimate(r *wire.Estimate, view string) verdict {
 			reasons, _, _ = strings.Cut(strings.TrimSuffix(reasons, "."), ". ")
 			first, _, hasMore := strings.Cut(reasons, "; ")
 			if reason = first + "."; hasMore {
-				reason += " The warnings have more."
+				reason += " See the warnings."
 			}
 			break
 		}
 	}
 	if slices.Contains(viewsOfData, view) {
-		return newVerdict(found.Trust, "the fit to these data", reason)
+		return newVerdict(found.Trust, "the fitted model", reason)
 	}
 	return newVerdict(found.Trust, "this plot", reason)
 }
