@@ -92,7 +92,7 @@ func (p panel) fitRows(width vg.Length) (height vg.Length) {
 	names, style, rowHeight := p.Y.Tick.Marker.(plot.ConstantTicks), p.Y.Tick.Label, p.rowHeight
 	for i := range names {
 		gained := wrapLabel(style, &names[i].Label, maxRowNameShare*width)
-		rowHeight = max(rowHeight, style.Font.Size+gained+spacing)
+		rowHeight = max(rowHeight, style.Font.Size+gained+spacing+min(gained, 2*spacing))
 	}
 	return titleHeight + xAxisHeight + max(leastListHeight, rowHeight*vg.Length(p.Y.Max-p.Y.Min))
 }

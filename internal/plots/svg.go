@@ -38,8 +38,9 @@ func (c *measuredSVG) file(l *layout) ([]byte, error) {
 		before, after, _ := bytes.Cut(rest, []byte(mark))
 		file, rest = append(append(file, before...), mark...), after
 	}
+	copyThrough("<svg ")
+	file = append(file, `text-rendering="geometricPrecision" `...) // Letters that snap to pixels are spaced unevenly.
 	if l.dpi > 0 {
-		copyThrough("<svg ")
 		file = fmt.Appendf(file, `width="%.0f" height="%.2f" `, l.width.Dots(float64(l.dpi)), l.height.Dots(float64(l.dpi)))
 		rest = rest[bytes.Index(rest, []byte("viewBox")):]
 	}
