@@ -96,7 +96,10 @@ paths:
               trajectories:
                 summary: Three subjects, with a known model
                 value:
-                  trajectories: {times: [0, 0.5, 1], values: [[0, 0.7, 1.1], [0, 0.2, null], [0, 1, 1.6]], ids: [a, b, c]}
+                  trajectories:
+                    times: [0, 0.5, 1]
+                    values: [[0, 0.7, 1.1], [0, 0.2, null], [0, 1, 1.6]]
+                    ids: [a, b, c]
                   model: {a: "-0.1*x", sigma: "1 + 0.1*t", hurst: 0.75}
                   methods: [f2, {density: kernel, effects: plain, kernel: epanechnikov, bandwidth: 0.2}]
                   grid: {min: -2, max: 5, points: 64}
@@ -144,7 +147,12 @@ paths:
                 summary: A simulation, with H, σ and λ fitted
                 value:
                   simulation:
-                    {subjects: 200, horizon: 10, steps: 100, seed: 1, model: {a: "-0.5*x", hurst: 0.7}, effects: {law: gamma, shape: 2, scale: 0.9}}
+                    subjects: 200
+                    horizon: 10
+                    steps: 100
+                    seed: 1
+                    model: {a: "-0.5*x", hurst: 0.7}
+                    effects: {law: gamma, shape: 2, scale: 0.9}
                   model: {a: "-lambda*x"}
                   support: [0, null]
               two_effects:
@@ -176,7 +184,12 @@ paths:
                 summary: A drift with no formula
                 value:
                   simulation:
-                    {subjects: 40, horizon: 5, steps: 50, seed: 1, model: {a: "-x^3", hurst: 0.5}, effects: {law: normal, sd: 1}}
+                    subjects: 40
+                    horizon: 5
+                    steps: 50
+                    seed: 1
+                    model: {a: "-x^3", hurst: 0.5}
+                    effects: {law: normal, sd: 1}
                   model: {a: smooth(x), hurst: 0.5}
           multipart/form-data:
             schema: {$ref: "#/components/schemas/Upload"}
@@ -253,7 +266,12 @@ paths:
                 summary: The paper's Langevin equation
                 value:
                   simulation:
-                    {subjects: 3, horizon: 10, steps: 5, seed: 1, model: {a: "-0.003*x", hurst: 0.75}, effects: {law: normal, mean: 1, sd: 0.9}}
+                    subjects: 3
+                    horizon: 10
+                    steps: 5
+                    seed: 1
+                    model: {a: "-0.003*x", hurst: 0.75}
+                    effects: {law: normal, mean: 1, sd: 0.9}
               uneven:
                 summary: Uneven times, a table for b, and two groups
                 value:
@@ -261,7 +279,9 @@ paths:
                     subjects: 4
                     times: [0, 0.1, 1, 2.5]
                     model: {a: "-x^3", b: {times: [0, 3], values: [1, 2]}, hurst: 0.3, noise: 0.1}
-                    effects: {law: mixture, components: [{weight: 2, law: uniform, min: 0, max: 1}, {law: t, df: 4, location: 3}]}
+                    effects:
+                      law: mixture
+                      components: [{weight: 2, law: uniform, min: 0, max: 1}, {law: t, df: 4, location: 3}]
               cir:
                 summary: A fractional Cox–Ingersoll–Ross process, with a random rate and each subject's own σ
                 value:
@@ -341,7 +361,12 @@ paths:
               horizons:
                 summary: Two methods at two horizons
                 value:
-                  simulation: {subjects: 200, steps: 50, seed: 1, model: {hurst: 0.75}, effects: {law: normal, mean: 1, sd: 0.9}}
+                  simulation:
+                    subjects: 200
+                    steps: 50
+                    seed: 1
+                    model: {hurst: 0.75}
+                    effects: {law: normal, mean: 1, sd: 0.9}
                   scenarios: [{horizon: 10}, {horizon: 100}]
                   replicates: 5
                   methods: [f2, deconvolution]
@@ -1304,7 +1329,9 @@ components:
       type: array
       items:
         nullable: true
-        oneOf: [{type: number, nullable: true}, {type: array, items: {type: number, nullable: true}, minItems: 1, maxItems: 3}]
+        oneOf:
+          - {type: number, nullable: true}
+          - {type: array, items: {type: number, nullable: true}, minItems: 1, maxItems: 3}
     Cell:
       description: Text, a number, a boolean, or `null` for what is not known.
       nullable: true
@@ -1607,7 +1634,10 @@ components:
           allOf: [{$ref: "#/components/schemas/Text"}]
           description: The time's column, or several as `year+month` or `day+time`.
         value:
-          oneOf: [{type: string}, {type: number}, {type: array, items: {$ref: "#/components/schemas/Text"}, maxItems: 3}]
+          oneOf:
+            - {type: string}
+            - {type: number}
+            - {type: array, items: {$ref: "#/components/schemas/Text"}, maxItems: 3}
           description: >-
             The value's column, or a track's two or three coordinates, as `x,y` or a list. In the rows layout, the word
             that its columns begin with.
@@ -1652,7 +1682,9 @@ components:
           oneOf:
             - type: object
               additionalProperties:
-                oneOf: [{$ref: "#/components/schemas/Cells"}, {type: object, additionalProperties: {$ref: "#/components/schemas/Cells"}}]
+                oneOf:
+                  - {$ref: "#/components/schemas/Cells"}
+                  - {type: object, additionalProperties: {$ref: "#/components/schemas/Cells"}}
             - {type: string}
             - {type: array, items: {type: string}}
         leave_out:
@@ -1680,7 +1712,10 @@ components:
         header: {type: boolean, description: Whether the first row names the columns.}
     Cells:
       description: One text, or a list of texts, as cells of a table would hold them.
-      oneOf: [{$ref: "#/components/schemas/Text"}, {type: boolean}, {type: array, items: {$ref: "#/components/schemas/Text"}}]
+      oneOf:
+        - {$ref: "#/components/schemas/Text"}
+        - {type: boolean}
+        - {type: array, items: {$ref: "#/components/schemas/Text"}}
     Text:
       description: A name or a label. A number is taken as text.
       oneOf: [{type: string}, {type: number}]
@@ -1778,7 +1813,8 @@ components:
         forecast: {$ref: "#/components/schemas/Forecast"}
       example:
         grid: [0, 1, 2]
-        densities: [{name: f2, density: kernel, effects: corrected, values: [0.2, 0.5, 0.2], mean: 1, sd: 0.8, quantiles: {"0.5": 1}, bandwidth: 0.4}]
+        densities:
+          - {name: f2, density: kernel, effects: corrected, values: [0.2, 0.5, 0.2], mean: 1, sd: 0.8, quantiles: {"0.5": 1}, bandwidth: 0.4}
         level: 0.95
         subjects: {id: [a, b], points: [11, 9], plain: [0.4, 1.3], corrected: [0.5, 1.5]}
         fit: {parameters: {hurst: {value: 0.71, se: 0.08}}}
@@ -1800,7 +1836,10 @@ components:
             type: object
             required: [topic, text]
             properties:
-              topic: {type: string, enum: [data, varies, groups, model, forecast, trust], description: What the text is about.}
+              topic:
+                type: string
+                enum: [data, varies, groups, model, forecast, trust]
+                description: What the text is about.
               text: {type: string, description: "Plain text, which may quote names from the file."}
         trust:
           description: >-
@@ -2407,7 +2446,10 @@ components:
         value_unit:
           type: string
           description: "For tracks: that of the option, or else the file's unit of length, such as `µm`, `nm` or `px`."
-        scale: {type: array, items: {type: number}, description: "What the values were multiplied by, if `scale` was given."}
+        scale:
+          type: array
+          items: {type: number}
+          description: "What the values were multiplied by, if `scale` was given."
         error: {type: string, description: The column of the errors by point.}
         cluster: {type: string, description: "For tracks: what their cells or movies were taken from, such as `file`."}
         transform: {type: string, description: What was done to the values.}
@@ -2635,7 +2677,12 @@ components:
         finished_at: {type: string, format: date-time, description: "When it succeeded, failed or was cancelled."}
         expires_at: {type: string, format: date-time, description: When the finished job will be removed.}
         error: {allOf: [{$ref: "#/components/schemas/Problem"}], description: "Why the job failed, if it did."}
-      example: {id: w4hbtkz2c6mf3xqjy5nrd7vgea, kind: study, state: queued, progress: {done: 0, total: 600}, created_at: "2026-01-05T10:00:00Z"}
+      example:
+        id: w4hbtkz2c6mf3xqjy5nrd7vgea
+        kind: study
+        state: queued
+        progress: {done: 0, total: 600}
+        created_at: "2026-01-05T10:00:00Z"
     Progress:
       description: >-
         A study counts its replicates over all scenarios. Any other job counts to 100, or to 1 if an earlier release
@@ -2667,10 +2714,10 @@ components:
           description: The kind of error, as a name that stays the same between releases.
           type: string
           enum:
-            [malformed_request, unknown_field, invalid_value, unreadable_file, ambiguous_input, path_diverged, limit_exceeded, timeout,
-             unauthorized, origin_not_allowed, host_not_allowed, not_found, method_not_allowed, not_acceptable,
-             unsupported_media_type, job_not_finished, job_failed, idempotency_key_reused, rate_limited, busy,
-             jobs_unavailable, store_full, internal]
+            [malformed_request, unknown_field, invalid_value, unreadable_file, ambiguous_input, path_diverged,
+             limit_exceeded, timeout, unauthorized, origin_not_allowed, host_not_allowed, not_found, method_not_allowed,
+             not_acceptable, unsupported_media_type, job_not_finished, job_failed, idempotency_key_reused, rate_limited,
+             busy, jobs_unavailable, store_full, internal]
         detail: {type: string, description: "Where the fault is, what it is, and how to mend it."}
         field:
           type: string
