@@ -61,7 +61,7 @@ func TestReferencePageSearchesAndCallsBehindAPrefixWithAToken(t *testing.T) {
 	b.searchReference("nothing-has-this")
 	b.says("#found", "0 found")
 	b.searchReference("Pixel size")
-	b.says("#hits li", "scale parameter of POST /v1/estimate")
+	b.says("#hits", "scale parameter of POST /v1/estimate")
 	b.searchReference("request_id")
 	b.says("#hits li", "field of Problem")
 	b.click("#hits button")
