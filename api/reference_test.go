@@ -1,6 +1,7 @@
 package api
 
 import (
+	"fmt"
 	"net/http"
 	"net/http/httptest"
 	"strings"
@@ -49,6 +50,19 @@ func (b *tab) searchReference(keys string) {
 	b.enter("#search", keys)
 }
 
+// pressButton clicks by script, since the viewer moves things as it draws, and a mouse could miss.
+func (b *tab) pressButton(selector string) {
+	b.Helper()
+	b.until(fmt.Sprintf(`$(%[1]q) && !$(%[1]q).disabled && ($(%[1]q).click(), true)`, selector))
+}
+
+func (b *tab) chooseMediaType(mediaType string) {
+	b.Helper()
+	const menu = `$('.body-param-content-type select')`
+	b.until(fmt.Sprintf(`(%[1]s.value = %[2]q, %[1]s.dispatchEvent(new Event('change', {bubbles: true})))`,
+		menu, mediaType))
+}
+
 // Any request to another host would breach the security policy, and so fail the test.
 func TestReferencePageSearchesAndCallsBehindAPrefixWithAToken(t *testing.T) {
 	b := openPage(t, Config{Token: "sesame"})
@@ -57,40 +71,46 @@ func TestReferencePageSearchesAndCallsBehindAPrefixWithAToken(t *testing.T) {
 	b.steps(chromedp.Navigate(proxy.URL + "/lab/reference"))
 	b.says("#viewer", "Estimate how a rate varies")
 	b.photograph("reference")
+	defer func() {
+		if t.Failed() {
+			text, _ := chromedp.Run(b.ctx, chromedp.Evaluate[string]("document.body.innerText"))
+			t.Logf("the page says:\n%.6000s", text)
+		}
+	}()
 
 	b.searchReference("nothing-has-this")
 	b.says("#found", "0 found")
 	b.searchReference("Pixel size")
 	b.says("#hits", "scale parameter of POST /v1/estimate")
-	b.searchReference("request_id")
-	b.says("#hits li", "field of Problem")
-	b.click("#hits button")
-	b.says("#model-Problem", "X-Request-Id")
 
 	b.searchReference("--grid-points")
-	b.click("#hits button")
+	b.pressButton("#hits button")
 	b.until(`document.activeElement.placeholder === 'grid_points'`)
 	b.steps(chromedp.KeyEvent("7" + kb.Tab))
-	b.click(estimateRoute + ".folded > label")
+	b.pressButton(estimateRoute + ".folded > label")
 	b.until(`!$('[data-param-name=grid_points]').checkVisibility()`)
-	b.click(estimateRoute + ".execute")
+	b.pressButton(estimateRoute + ".execute")
 	b.says(estimateRoute+".live-responses-table", `"code": "unauthorized"`)
 
-	b.click(".auth-wrapper .authorize")
+	b.pressButton(".auth-wrapper .authorize")
 	b.enter(".modal-ux input", "sesame"+kb.Enter)
 	b.says(".modal-ux", "Authorized")
-	b.click(".modal-ux .btn-done")
-	b.click(estimateRoute + ".execute")
+	b.pressButton(".modal-ux .btn-done")
+	b.pressButton(estimateRoute + ".execute")
 	b.says(estimateRoute+".live-responses-table", `"densities"`)
 	b.says(estimateRoute+".request-url", proxy.URL+"/lab/v1/estimate?grid_points=7")
 	b.until(`JSON.parse($('.live-responses-table .microlight').textContent).grid.length === 7`)
 	b.photograph("reference-call")
 
-	b.enter(estimateRoute+".body-param-content-type select", "multipart")
-	b.click(estimateRoute + ".json-schema-form-item-add")
+	b.chooseMediaType("multipart/form-data")
 	b.steps(chromedp.SetUploadFiles(chromedp.CSS("input[type=file]"), []string{Root("examples/trial.csv")}))
-	b.click(estimateRoute + ".execute")
+	b.pressButton(estimateRoute + ".execute")
 	b.says(estimateRoute+".live-responses-table", `"choice"`)
+
+	b.searchReference("request_id")
+	b.says("#hits li", "field of Problem")
+	b.pressButton("#hits button")
+	b.says("#model-Problem", "X-Request-Id")
 
 	b.until(`performance.getEntriesByType('resource').every(({name}) => name.startsWith('` + proxy.URL + `/lab/'))`)
 	b.steps(chromedp.EmulateViewport(360, 740), chromedp.Navigate(proxy.URL+"/lab/reference"))
