@@ -218,6 +218,7 @@ paths:
             application/json:
               schema:
                 oneOf: [{$ref: "#/components/schemas/Estimate"}, {$ref: "#/components/schemas/Rows"}]
+            text/plain: {schema: {type: string}}
             text/csv: {schema: {type: string}}
             image/svg+xml: {schema: {type: string}}
             image/png: {schema: {type: string, format: binary}}
@@ -301,6 +302,7 @@ paths:
             application/json:
               schema:
                 oneOf: [{$ref: "#/components/schemas/Simulated"}, {$ref: "#/components/schemas/Rows"}]
+            text/plain: {schema: {type: string}}
             text/csv: {schema: {type: string}}
             image/svg+xml: {schema: {type: string}}
             image/png: {schema: {type: string, format: binary}}
@@ -391,6 +393,7 @@ paths:
             application/json:
               schema:
                 oneOf: [{$ref: "#/components/schemas/Study"}, {$ref: "#/components/schemas/Rows"}]
+            text/plain: {schema: {type: string}}
             text/csv: {schema: {type: string}}
             image/svg+xml: {schema: {type: string}}
             image/png: {schema: {type: string, format: binary}}
@@ -476,6 +479,7 @@ paths:
                   - $ref: "#/components/schemas/Simulated"
                   - $ref: "#/components/schemas/Study"
                   - $ref: "#/components/schemas/Rows"
+            text/plain: {schema: {type: string}}
             text/csv: {schema: {type: string}}
             image/svg+xml: {schema: {type: string}}
             image/png: {schema: {type: string, format: binary}}
@@ -636,8 +640,10 @@ components:
     format:
       name: format
       in: query
-      description: "`rows` is a flat JSON array. Without this parameter, `Accept` decides, and `q=0` there refuses a type."
-      schema: {type: string, enum: [json, rows, csv, svg, png]}
+      description: >-
+        `text` is for a person to read, and begins with the finding. `rows` is a flat JSON array. Without this parameter,
+        `Accept` decides, and `q=0` there refuses a type.
+      schema: {type: string, enum: [json, text, rows, csv, svg, png]}
     view:
       name: view
       in: query
@@ -649,9 +655,10 @@ components:
         `passage_times`. The tables `candidates` and `predictive` show `choice` and `diagnostics.predictive`.
         A study has `risks` (the default table) and `densities` (the default plot), and as a table also `tests`.
         A simulation has `paths`, and as a table also `subjects`. A view of a part that the result lacks is refused.
+        `text` has all of these. Its default is `overview`, and `finding` gives the opening sentences alone, with no need of `format`.
       schema:
         type: string
-        enum: [densities, subjects, parameters, paths, diagnostics, risks, summary, random, groups, joint, contrasts, smooth, tests, overview, msd, tracks, forecast, passage, passage_times, candidates, predictive]
+        enum: [densities, subjects, parameters, paths, diagnostics, risks, summary, random, groups, joint, contrasts, smooth, tests, overview, msd, tracks, forecast, passage, passage_times, candidates, predictive, finding]
     width:
       name: width
       in: query

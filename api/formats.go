@@ -7,12 +7,15 @@ import (
 	"mime"
 	"net/http"
 	"net/url"
+	"path"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/naming"
 	"github.com/fracdens/fracdens/internal/render"
+	"github.com/fracdens/fracdens/internal/text"
 	"github.com/fracdens/fracdens/internal/wire"
 	"github.com/fracdens/fracdens/service"
 )
@@ -27,7 +30,10 @@ func chooseOutput(w http.ResponseWriter, r *http.Request, kind wire.Kind) (rende
 	format := cmp.Or(query.Get("format"), acceptedFormat(listHeader(r, "Accept")))
 	if format == "" {
 		return render.Output{}, nil, fault.New(fault.NotAcceptable,
-			"results come as application/json, text/csv, image/svg+xml or image/png; accept one of them")
+			"results come as application/json, text/plain, text/csv, image/svg+xml or image/png; accept one of them")
+	}
+	if format == "json" && !query.Has("format") && query.Get("view") == text.Finding { // Only text has that view.
+		format = "text"
 	}
 	output, err := render.Choose(kind, format, query.Get("view"))
 	query.Del("format")
@@ -52,12 +58,27 @@ func writeResult(w http.ResponseWriter, call *service.Call, output render.Output
 	return write(w)
 }
 
+// problemFor names parameters in its detail, in the place of JSON Pointers, to one who asked for format=text.
+func problemFor(r *http.Request, err error) *wire.Problem {
+	problem := wire.NewProblem(err)
+	query, _ := parseQuery(r) // If it does not parse, that is the problem.
+	if e := fault.As(err); e != nil && query.Get("format") == "text" {
+		kind := wire.Kind(path.Base(r.URL.Path))
+		if kind != wire.KindSimulate && kind != wire.KindStudy {
+			kind = wire.KindEstimate
+		}
+		problem.Detail = naming.Parameters.Error(kind, e)
+	}
+	return problem
+}
+
 // offers are the formats that Accept can ask for. Of those that one range admits, the first is taken.
 var offers = []struct{ format, mediaType string }{
 	{"json", "application/json"},
 	{"csv", "text/csv"},
 	{"png", "image/png"},
 	{"svg", "image/svg+xml"},
+	{"text", "text/plain"},
 }
 
 // mediaRange is one entry of Accept.
@@ -112,7 +133,8 @@ func parseRanges(entries []string) (ranges []mediaRange) {
 		}
 		// One for the type, one for the subtype, and one for a charset that the answer has
 		specificity := 2 - strings.Count(pattern, "*")
-		if pattern == "text/csv" && strings.EqualFold(parameters["charset"], "utf-8") {
+		isText := pattern == "text/csv" || pattern == "text/plain"
+		if isText && strings.EqualFold(parameters["charset"], "utf-8") {
 			specificity++
 		}
 		ranges = append(ranges, mediaRange{pattern, quality, specificity, position})

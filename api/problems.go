@@ -49,7 +49,7 @@ func (h *Handler) fail(r *http.Request, err error) {
 	if e.status != 0 {
 		e.abort(http.StatusInternalServerError)
 	}
-	h.writeProblem(e, r, wire.NewProblem(err))
+	h.writeProblem(e, r, problemFor(r, err))
 }
 
 // abort cuts the connection, since half an answer must not look whole. It does not return.

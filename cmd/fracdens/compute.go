@@ -4,31 +4,53 @@ package main
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"context"
+	"fmt"
 	"io"
-	"os"
-
-	"golang.org/x/term"
 
 	"github.com/fracdens/fracdens/internal/render"
+	"github.com/fracdens/fracdens/internal/text"
 	"github.com/fracdens/fracdens/internal/wire"
 	"github.com/fracdens/fracdens/service"
 )
 
+// computation is one run of such a command.
+type computation struct {
+	*invocation
+	console
+	// printed is for the standard output, and plotted for the file of --plot.
+	printed, plotted render.Output
+	written          outputFiles
+}
+
 // compute answers a request with the service's own code, and no server.
-func compute(ctx context.Context, kind wire.Kind, args []string, c console) error {
-	v, err := parseInvocation(kind, args, c)
-	if err != nil {
+func compute(ctx context.Context, kind wire.Kind, args []string, c console) (err error) {
+	m := &computation{console: c}
+	if m.invocation, err = parseInvocation(kind, args, c); err != nil {
 		return err
 	}
-	printed, plotted, err := v.outputs()
-	if err != nil {
+	if m.printed, m.plotted, err = m.outputs(); err != nil {
 		return usageError{err}
 	}
+	m.printed.Style = styleFor(c.out)
+	return interruptibly(ctx, &m.written, func() error { return m.run(ctx) })
+}
+
+func (m *computation) run(ctx context.Context) error {
 	s, err := loadSettings()
 	if err != nil {
 		return err
+	}
+	inputs, err := findInputs(ctx, m.kind, m.files, m.out)
+	if err != nil {
+		return err
+	}
+	if m.printed.Format != "text" || m.printed.View != text.Overview { // That one lists them itself.
+		for _, left := range inputs.leftOut {
+			m.tell(text.DescribeLeftOut(left))
+		}
 	}
 	s.MaxDirectPoints = s.MaxJobPoints // Nobody else is waiting.
 	svc, err := service.New(s.service())
@@ -36,88 +58,74 @@ func compute(ctx context.Context, kind wire.Kind, args []string, c console) erro
 		return err
 	}
 	defer svc.Close()
-	call, err := svc.Begin(ctx, kind, v.parameters)
+	call, err := svc.Begin(ctx, m.kind, m.parameters)
 	if err != nil {
 		return err
 	}
 	defer call.End()
-	if err := v.read(call, c); err != nil {
+	if err := m.read(call, inputs); err != nil {
 		return err
 	}
-	result, err := runWithBar(call, kind, c.err)
+	result, err := runWithBar(call, m.kind, m.err)
 	if err != nil {
 		return err
+	}
+	if r, isEstimate := result.(*wire.Estimate); isEstimate {
+		r.Input.LeftOut = append(r.Input.LeftOut, inputs.leftOut...)
 	}
 	var plotFailure error // The result is printed all the same, since it may have taken long.
-	if v.plotFile != "" {
-		plotFailure = savePlot(v.plotFile, plotted, result, call)
+	if m.plotFile != "" {
+		plotFailure = m.savePlot(call, result)
 	}
-	return cmp.Or(v.print(printed, result, call, c), plotFailure)
-}
-
-func (v *invocation) print(printed render.Output, result wire.Result, call *service.Call, c console) error {
-	out := bufio.NewWriter(c.out)
-	if v.format == "text" { // It tells of every quantity, but a wrong name should not pass unseen.
-		_, unknown := render.Effects(result, render.SplitNames(v.effects))
-		return cmp.Or(summarize(out, result), out.Flush(), unknown)
-	}
-	if printed.Format != "json" { // A table or a picture has no place for them.
-		printWarnings(c.err, result)
-	}
-	write, err := call.Render(printed, result)
-	if err != nil {
-		return err
-	}
-	return cmp.Or(write(out), out.Flush())
+	return cmp.Or(m.print(call, result), plotFailure)
 }
 
 // read passes the options and the files to the call.
-func (v *invocation) read(call *service.Call, c console) error {
-	if v.optionsFile == "" && len(v.files) == 1 {
-		return c.withFile(v.files[0], call.ReadBody)
+func (m *computation) read(call *service.Call, inputs *inputs) error {
+	if m.optionsFile == "" && len(inputs.files) == 1 && !inputs.hasFolder {
+		return m.withFile(inputs.files[0].name, call.ReadBody)
 	}
-	if v.optionsFile != "" {
+	if m.optionsFile != "" {
 		readOptions := func(_ string, content io.Reader) error { return call.ReadOptions(content) }
-		if err := c.withFile(v.optionsFile, readOptions); err != nil {
+		if err := m.withFile(m.optionsFile, readOptions); err != nil {
 			return err
 		}
 	}
 	if err := call.Settle(); err != nil {
 		return err
 	}
-	for _, name := range v.files {
-		if err := c.withFile(name, call.ReadFile); err != nil {
+	for _, file := range inputs.files {
+		readFile := func(name string, content io.Reader) error { return call.ReadFileFrom(file.base, name, content) }
+		if err := m.withFile(file.name, readFile); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// withFile opens a file for read. The name "-" is the standard input.
-func (c console) withFile(name string, read func(name string, content io.Reader) error) error {
-	if name == "-" {
-		return read("", c.in)
+func (m *computation) print(call *service.Call, result wire.Result) error {
+	if format := m.printed.Format; format != "json" && format != "text" { // A table or a picture has no place for them.
+		_ = styleFor(m.err).WriteWarnings(m.err, result) // The result matters more.
 	}
-	file, err := os.Open(name)
+	write, err := call.Render(m.printed, result)
 	if err != nil {
 		return err
 	}
-	return cmp.Or(read(name, file), file.Close())
+	out := bufio.NewWriter(m.written.watch(m.out))
+	return cmp.Or(write(out), out.Flush())
 }
 
-func savePlot(name string, output render.Output, result wire.Result, call *service.Call) error {
-	write, err := call.Render(output, result)
+func (m *computation) savePlot(call *service.Call, result wire.Result) error {
+	write, err := call.Render(m.plotted, result)
 	if err != nil {
 		return err
 	}
-	file, err := os.Create(name)
-	if err != nil {
+	var picture bytes.Buffer
+	if err := write(&picture); err != nil {
 		return err
 	}
-	return cmp.Or(write(file), file.Close())
-}
-
-func isTerminal(w io.Writer) bool {
-	file, ok := w.(*os.File)
-	return ok && term.IsTerminal(int(file.Fd()))
+	if err := m.written.save(m.plotFile, picture.Bytes()); err != nil {
+		return fmt.Errorf("--plot: %w", fileError(m.plotFile, "written", err))
+	}
+	return nil
 }

@@ -34,7 +34,7 @@ func unpack(t *testing.T, fixture string) (folder string) {
 // checkFormats asks for a result in every format.
 func (p *process) checkFormats(id string) {
 	p.result(id)
-	for _, format := range []string{"rows", "csv", "svg", "png"} {
+	for _, format := range []string{"text", "rows", "csv", "svg", "png"} {
 		if p.get("/v1/jobs/"+id+"/result?format="+format) == "" {
 			p.Errorf("the result is empty as %s", format)
 		}

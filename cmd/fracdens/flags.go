@@ -3,12 +3,13 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"flag"
-	"fmt"
 	"io"
 	"net/url"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/fracdens/fracdens/internal/render"
@@ -21,7 +22,7 @@ const autoFlag = "auto"
 // invocation is a parsed command line.
 type invocation struct {
 	kind         wire.Kind
-	files        []string   // of data, or a JSON request
+	files        []string   // files and folders of data, or a JSON request
 	parameters   url.Values // the flags that are the API's query parameters
 	optionsFile  string
 	format, view string
@@ -33,28 +34,47 @@ func parseInvocation(kind wire.Kind, args []string, c console) (*invocation, err
 	v := &invocation{kind: kind, parameters: url.Values{}}
 	flags := v.flagSet()
 	args = joinAutoValue(args)
-	for { // Flags may follow the files, but Parse stops at each of those.
+	for len(args) > 0 { // Flags may follow the files, but Parse stops at each of those.
 		err := flags.Parse(args)
 		if errors.Is(err, flag.ErrHelp) {
-			printFlags(c.out, flags)
-			return nil, err
+			return nil, cmp.Or(printHelp(c.out, string(kind)), err)
 		}
 		if err != nil {
-			return nil, usageError{fmt.Errorf("%w; see fracdens %s --help", err, kind)}
+			return nil, flagError(flags, err)
 		}
-		if flags.NArg() == 0 {
-			break
-		}
-		v.files = append(v.files, flags.Arg(0))
-		args = flags.Args()[1:]
+		files := min(1, flags.NArg())
+		v.files, args = append(v.files, flags.Args()[:files]...), flags.Args()[files:]
 	}
-	if v.format == "" && isTerminal(c.out) {
+	printsView := v.view != "" && v.plotFile == "" // JSON has no views.
+	if v.format == "" && (isTerminal(c.out) || printsView) {
 		v.format = "text"
 	}
 	if kind == wire.KindEstimate && v.files == nil && v.optionsFile == "" {
-		return nil, usageError{errors.New("name the file to estimate from; see fracdens estimate --help")}
+		return nil, usagef("name the file or the folder to estimate from; see fracdens estimate --help")
 	}
 	return v, nil
+}
+
+// flagError restates one of package flag, which writes a flag with one dash.
+func flagError(flags *flag.FlagSet, err error) error {
+	see := "fracdens " + flags.Name() + " --help"
+	if name, lacksValue := strings.CutPrefix(err.Error(), "flag needs an argument: -"); lacksValue {
+		return usagef("--%s needs a value; see %s", name, see)
+	}
+	name, isUnknown := strings.CutPrefix(err.Error(), "flag provided but not defined: -")
+	if !isUnknown {
+		return usagef("%w; see %s", err, see)
+	}
+	var known []string
+	flags.VisitAll(func(f *flag.Flag) {
+		if !strings.Contains(f.Name, "-") {
+			known = append(known, f.Name)
+		}
+	})
+	if meant := nearest(strings.ReplaceAll(name, "-", "_"), known); meant != "" {
+		return usagef("--%s is not a flag of %s; did you mean --%s? See %s", name, flags.Name(), meant, see)
+	}
+	return usagef("--%s is not a flag of %s; see %s", name, flags.Name(), see)
 }
 
 // joinAutoValue lets "--auto true" be written as "--header true" is. Package flag would take the value for a file.
@@ -71,39 +91,33 @@ func joinAutoValue(args []string) (joined []string) {
 	return joined
 }
 
-// flagSet returns flags that fill the invocation in.
+// flagSet returns flags that fill the invocation in. help.go describes them.
 func (v *invocation) flagSet() *flag.FlagSet {
 	flags := flag.NewFlagSet(string(v.kind), flag.ContinueOnError)
 	flags.SetOutput(io.Discard)
-	flags.StringVar(&v.format, "format", "",
-		"text (the default on a terminal), json (the default elsewhere), rows, csv, svg or png")
-	flags.StringVar(&v.view, "view", "",
-		"which table or plot, such as densities, subjects, groups, contrasts, forecast, passage, msd or risks")
+	flags.StringVar(&v.format, "format", "", "")
+	flags.StringVar(&v.view, "view", "", "")
+	flags.StringVar(&v.plotFile, "plot", "", "")
+	flags.StringVar(&v.optionsFile, "options", "", "")
 	if v.kind != wire.KindSimulate {
-		flags.Func("effect", "the random quantity of a table or plot, such as diffusion", func(names string) error {
+		flags.Func("effect", "", func(names string) error {
 			v.effects = append(v.effects, names)
 			return nil
 		})
 	}
-	flags.StringVar(&v.plotFile, "plot", "", "also draw the result into this .svg or .png file")
-	flags.StringVar(&v.optionsFile, "options", "", "a file with the request as JSON, which the flags override")
 	for _, option := range wire.Options(v.kind) {
 		define := flags.Func
 		if option.Name == autoFlag {
 			define = flags.BoolFunc
 		}
-		define(option.Name, option.Help, func(value string) error {
-			v.parameters.Add(option.Name, value)
-			return nil
-		})
+		for _, spelling := range slices.Compact([]string{option.Name, strings.ReplaceAll(option.Name, "_", "-")}) {
+			define(spelling, "", func(value string) error {
+				v.parameters.Add(option.Name, value)
+				return nil
+			})
+		}
 	}
 	return flags
-}
-
-func printFlags(w io.Writer, flags *flag.FlagSet) {
-	_, _ = fmt.Fprintf(w, "Usage: fracdens %s [FILE...] [flags]\n\n", flags.Name())
-	_, _ = fmt.Fprintln(w, "The file - is the standard input. The flags are the API's query parameters:")
-	flags.VisitAll(func(f *flag.Flag) { _, _ = fmt.Fprintf(w, "  --%-18s %s\n", f.Name, f.Usage) })
 }
 
 // outputs checks the formats before any work is done.
@@ -121,14 +135,12 @@ func (v *invocation) outputs() (printed, plotted render.Output, err error) {
 			printedView, printedEffects = "", nil
 		}
 	}
-	if v.format != "text" {
-		printed, err = v.choose(v.format, printedView, printedEffects)
-	}
+	printed, err = v.choose(v.format, printedView, printedEffects)
 	return printed, plotted, err
 }
 
 func (v *invocation) choose(format, view string, effects []string) (render.Output, error) {
-	output, err := render.Choose(v.kind, format, view)
+	output, err := render.Choose(v.kind, format, strings.ReplaceAll(view, "-", "_"))
 	if err != nil {
 		return output, err
 	}

@@ -9,52 +9,31 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
 	"runtime"
 	"runtime/debug"
 	"slices"
-	"syscall"
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/lanes"
+	"github.com/fracdens/fracdens/internal/naming"
 	"github.com/fracdens/fracdens/internal/wire"
 )
-
-const usage = `fracdens estimates the density of φ in dX = (a(X) + φ b(t)) dt + σ(t) dW^H.
-
-Usage:
-  fracdens serve                       run the HTTP service, with its page at /
-  fracdens worker                      share the jobs of the services on FRACDENS_NATS_URL
-  fracdens estimate FILE... [flags]    estimate from files, or from a JSON request
-  fracdens simulate [SPEC] [flags]     draw paths
-  fracdens study [SPEC] [flags]        measure the methods' risks by Monte Carlo
-  fracdens healthcheck                 exit with 0 if the service on FRACDENS_ADDR is ready
-  fracdens version
-
-Add --help to estimate, simulate or study for its flags.
-
-Settings, from the environment:
-`
 
 // version is set by the release script.
 var version string
 
-// console is where a command reads and writes.
-type console struct {
-	in       io.Reader
-	out, err io.Writer
-}
-
 // usageError is a mistake on the command line.
 type usageError struct{ error }
 
+func (e usageError) Unwrap() error { return e.error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // A second signal ends the process at once.
-	os.Exit(run(ctx, os.Args[1:], console{os.Stdin, os.Stdout, os.Stderr}))
+	os.Exit(run(untilSignal(), os.Args[1:], console{os.Stdin, os.Stdout, os.Stderr}))
 }
 
-// The exit codes
+// The exit codes. A command that a signal ends has its own.
 const (
 	exitOK = iota
 	exitFailed
@@ -66,33 +45,43 @@ func run(ctx context.Context, args []string, c console) (exitCode int) {
 	if err == nil || errors.Is(err, flag.ErrHelp) {
 		return exitOK
 	}
-	shown := err
-	if restated := fault.As(err); restated != nil { // A library's error would name a Go field.
-		shown = restated
+	if stopped, ok := errors.AsType[interrupted](err); ok {
+		return stopped.exitCode()
 	}
-	_, _ = fmt.Fprintln(c.err, "fracdens:", shown)
+	message := err.Error()
+	if e := fault.As(err); e != nil { // Its own text would name a Go field or a JSON Pointer.
+		message = naming.Flags.Error(wire.Kind(args[0]), e)
+	}
+	c.tell(message)
 	if _, ok := errors.AsType[usageError](err); ok {
 		return exitUsage
 	}
 	return exitFailed
 }
 
+var (
+	computingCommands = []string{string(wire.KindEstimate), string(wire.KindSimulate), string(wire.KindStudy)}
+	servingCommands   = []string{"serve", "worker", "healthcheck"}
+)
+
 func dispatch(ctx context.Context, args []string, c console) error {
 	if len(args) == 0 {
-		return errors.Join(usageError{errors.New("name a command")}, printUsage(c.err))
+		return errors.Join(usagef("name a command"), printHelp(c.err, ""))
 	}
 	name := args[0]
-	switch kind := wire.Kind(name); {
-	case kind == wire.KindEstimate || kind == wire.KindSimulate || kind == wire.KindStudy:
-		return compute(ctx, kind, args[1:], c)
+	switch {
+	case slices.Contains(computingCommands, name):
+		return compute(ctx, wire.Kind(name), args[1:], c)
+	case asksForHelp(name) && len(args) > 1:
+		return printHelp(c.out, args[1])
 	case slices.ContainsFunc(args, asksForHelp):
-		return printUsage(c.out)
+		return printHelp(c.out, name)
 	case name == "version" || name == "--version":
 		return printVersion(c.out)
-	case !slices.Contains([]string{"serve", "worker", "healthcheck"}, name):
-		return usageError{fmt.Errorf("%q is not a command; see fracdens --help", name)}
+	case !slices.Contains(servingCommands, name):
+		return notACommand(name)
 	case len(args) > 1:
-		return usageError{fmt.Errorf("%s takes its settings from the environment; see fracdens --help", name)}
+		return usagef("%s takes its settings from the environment; see fracdens %[1]s --help", name)
 	}
 	s, err := loadSettings()
 	if err != nil {
@@ -102,6 +91,16 @@ func dispatch(ctx context.Context, args []string, c console) error {
 		return healthcheck(ctx, s.Addr)
 	}
 	return serve(ctx, s, name == "worker", c)
+}
+
+func notACommand(name string) error {
+	if meant := nearest(name, slices.Concat(computingCommands, servingCommands)); meant != "" {
+		return usagef("%q is not a command; did you mean %s? See fracdens --help", name, meant)
+	}
+	if _, err := os.Stat(name); err == nil {
+		return usagef("%q is not a command; to estimate from it, write estimate before it, or see fracdens --help", name)
+	}
+	return usagef("%q is not a command; see fracdens --help", name)
 }
 
 func asksForHelp(arg string) bool {

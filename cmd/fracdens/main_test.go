@@ -49,13 +49,16 @@ func TestMessagesAndExitCodes(t *testing.T) {
 		{"study " + Root("examples/paper-study.json") + " --replicates=2 --subjects=50 --steps=10 --format=text",
 			"", 0, "histogram_true"},
 		{"estimate - --format=csv", "", 0, "Warning (fit_failed)"},
-		{"estimate - --hurst=2", "", 1, "/model/hurst"},
-		{"estimate - --sigma=-1", "", 1, "fracdens: /model/sigma"},
-		{"estimate - --random=k", "", 1, "fracdens: /model/random/0"},
-		{"estimate - --format=csv --effect=k", "", 1, "set effect to phi"},
-		{"estimate - --format=json --effect=phi", "", 2, "effect is for"},
+		{"estimate - --hurst=2", "", 1, "fracdens: --hurst is 2"},
+		{"estimate - --sigma=-1", "", 1, "fracdens: --sigma"},
+		{"estimate - --random=k", "", 1, "fracdens: --random: "},
+		{"estimate - --format=csv --effect=k", "", 1, "set --effect to phi"},
+		{"estimate - --format=json --effect=phi", "", 2, "--effect is for"},
 		{"estimate missing.csv", "", 1, "missing.csv"},
-		{"estimate - --hurts=2", "", 2, "hurts"},
+		{"estimate - --hurts=2", "", 2, "--hurts is not a flag of estimate; did you mean --hurst?"},
+		{"estimate - --hurst", "", 2, "--hurst needs a value"},
+		{"estimat -", "", 2, "did you mean estimate?"},
+		{"study " + Root("examples"), "", 2, "is a folder"},
 		{"estimate - --plot=a.gif", "", 2, ".svg or .png"},
 		{"estimate --help", "", 0, "--day_first"},
 		{"frobnicate", "", 2, "--help"},
@@ -91,7 +94,7 @@ func TestTheSummaryTellsOfAllThatVaries(t *testing.T) {
 		want          []string
 	}{
 		{"estimate - --a=-k*x --random=k,sigma --effect=sigma --plot=" + plot, "{" + simulation + "}", []string{
-			`k: the subject's own rate of return.*Unit: 1/time`, `group=b\? +20 +(2\.9|3\.[01])`,
+			`k: the subject's own rate of return.*\s.*Unit: 1/time`, `group=b\? +20 +(2\.9|3\.[01])`,
 			`k and log sigma +-?0\.`,
 			`Does k depend on group\? p: <0.0001`, `group=b\? +(1\.[89]|2\.[01])`, `BIC -?\d`, `Not used.*dose`,
 		}},
@@ -114,7 +117,7 @@ func TestTheSummaryTellsOfAllThatVaries(t *testing.T) {
 func TestAResultOutlivesAPlotThatCannotBeDrawn(t *testing.T) {
 	plot := filepath.Join(t.TempDir(), "plot.svg")
 	exitCode, out, failure := command(t, smallFile, "estimate", "-", "--plot", plot, "--effect=k")
-	if exitCode != 1 || !strings.Contains(failure, "set effect to phi") || len(decode[wire.Estimate](out).Grid) == 0 {
+	if exitCode != 1 || !strings.Contains(failure, "set --effect to phi") || len(decode[wire.Estimate](out).Grid) == 0 {
 		t.Errorf("exit %d: %s", exitCode, failure)
 	}
 }

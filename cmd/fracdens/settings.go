@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"log/slog"
 	"net"
 	"os"
@@ -112,7 +111,8 @@ func loadSettings() (settings, error) {
 	}
 	err := envconfig.Process("", &s)
 	if e, ok := errors.AsType[*envconfig.ParseError](err); ok {
-		return s, fmt.Errorf("%s is %q, which is not a valid %s; see fracdens --help", e.KeyName, e.Value, e.TypeName)
+		return s, fmt.Errorf("%s is %q, which is not a valid %s; see fracdens serve --help",
+			e.KeyName, e.Value, e.TypeName)
 	}
 	if err := cmp.Or(err, s.checkNumbers(), s.checkOthers()); err != nil {
 		return s, err
@@ -153,14 +153,4 @@ func (s settings) checkOthers() error {
 		return errors.New("FRACDENS_TOKEN is blank; give it a value, or unset it")
 	}
 	return nil
-}
-
-func printUsage(w io.Writer) error {
-	table := newTable(w)
-	_, _ = io.WriteString(table, usage) // Flush reports a failure.
-	for field, value := range reflect.ValueOf(defaultSettings()).Fields() {
-		byDefault := cmp.Or(field.Tag.Get("zero"), fmt.Sprint(value))
-		_, _ = fmt.Fprintf(table, "  %s\t%s (%s)\n", field.Tag.Get("envconfig"), field.Tag.Get("desc"), byDefault)
-	}
-	return table.Flush()
 }

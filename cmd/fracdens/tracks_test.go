@@ -23,9 +23,9 @@ func TestTheSummaryOfTracksSpeaksOfDAndAlpha(t *testing.T) {
 	code, text, _ := command(t, request, "estimate", "-", "--format", "text")
 	words := strings.Join(strings.Fields(text), " ")
 	for _, want := range []string{
-		"240 tracks", "diffusion (D)", "alpha (α)", "log diffusion and alpha", "ratio to group=a",
+		"240 simulated tracks", "diffusion (D)", "alpha (α)", "log diffusion and alpha", "ratio to group=a",
 		fmt.Sprintf("noise %.4g", r.Fit.Parameters["noise"].Value),
-		fmt.Sprintf("Modes among all: %.0f%% at %.3g", 100*slow.Share, slow.At),
+		fmt.Sprintf("Peaks among all: %.0f%% at %.3g", 100*slow.Share, slow.At),
 		fmt.Sprintf("group=b %.4g", math.Exp(float64(contrast.Value))),
 	} {
 		if code != 0 || !strings.Contains(words, want) {

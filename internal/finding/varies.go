@@ -14,8 +14,11 @@ import (
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
-// A quantity is seen to vary below variesLevel, which is the level of the warning no_heterogeneity.
-const variesLevel, hintLevel = 0.01, 0.05
+// VariesLevel is the p-value below which a quantity is seen to vary, as for the warning no_heterogeneity.
+const VariesLevel = 0.01
+
+// hintLevel is the p-value below which it may.
+const hintLevel = 0.05
 
 func (t *teller) tellWhatVaries() {
 	var varying []quantity
@@ -28,7 +31,7 @@ func (t *teller) tellWhatVaries() {
 				rounded(q.factor*q.spread().value, valueDigits), q.unit, t.r.Noun(), t.plural())
 		case !t.hasFit():
 			t.tellRawSpread(q)
-		case t.varies(q):
+		case Varies(t.r, q.name):
 			t.tellSpread(q, len(varying) == 0)
 			varying = append(varying, q)
 		default:
@@ -42,10 +45,16 @@ func (t *teller) hasFit() bool { return t.r.Random != nil || t.r.Fit.EffectMean 
 
 func (t *teller) isFirst(q quantity) bool { return q.name == t.r.Names()[0] }
 
-func (t *teller) varies(q quantity) bool {
-	sd := t.r.Fit.EffectSD
-	hasNoSpread := t.isFirst(q) && sd != nil && *sd == 0
-	return q.VariesP < variesLevel && !hasNoSpread
+// Varies reports whether a random quantity is seen to differ between the subjects.
+func Varies(r *wire.Estimate, name string) bool {
+	fit := r.Fit
+	if name == r.Names()[0] && fit.EffectSD != nil && *fit.EffectSD == 0 {
+		return false
+	}
+	if e := r.Random[name]; e != nil {
+		return e.VariesP < VariesLevel
+	}
+	return fit.HeterogeneityP != nil && *fit.HeterogeneityP < VariesLevel
 }
 
 // counts is what the shares of a density are shares of.

@@ -140,7 +140,7 @@ func (s surface) addMetrics(site server) {
 func (s surface) addCommandLine(t *testing.T) {
 	help := Must(program(t, "--help").Output())
 	s.addMatches("command", `(?m)^ +fracdens (\w+)`, help)
-	s.addMatches("setting", `(?m)^ +(FRACDENS_\w+)`, help)
+	s.addMatches("setting", `(?m)^ +(FRACDENS_\w+)`, Must(program(t, "serve", "--help").Output()))
 	for _, command := range []string{"estimate", "simulate", "study"} {
 		s.addMatches("flag "+command, `(?m)^ +(--\w+)`, Must(program(t, command, "--help").Output()))
 	}

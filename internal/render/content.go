@@ -7,11 +7,15 @@ import (
 	"strings"
 
 	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/text"
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
 // checkContent says how to get the part of a result that the view shows, if the result lacks it.
 func (o Output) checkContent(result wire.Result) error {
+	if o.Format == "text" && (o.View == text.Overview || o.View == text.Finding) {
+		return nil
+	}
 	mend := ""
 	switch r := result.(type) {
 	case *wire.Estimate:

@@ -7,24 +7,25 @@ import (
 	"strings"
 
 	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/text"
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
 // viewsOfNoEffect show what the subjects share, or their data.
 var viewsOfNoEffect = []string{
 	"parameters", "smooth", "paths", "diagnostics", "msd",
-	"forecast", "passage", "passage_times", "predictive", "candidates",
+	"forecast", "passage", "passage_times", "predictive", "candidates", text.Finding,
 }
 
 // WithEffects narrows the view to the random quantities in the lists, which have commas between their names.
 // Whether the result has them is known only once it is there.
 func (o Output) WithEffects(lists []string) (Output, error) {
-	o.effects = SplitNames(lists)
+	o.effects = splitNames(lists)
 	showsOne := slices.Contains([]string{"densities", "subjects", "tracks"}, o.View) || o.View == "risks" && o.IsPlot()
 	switch {
 	case o.effects == nil:
 	case o.Format == "json":
-		return o, fault.Invalid("", "json holds every random quantity; effect is for rows, csv, svg and png")
+		return o, fault.Invalid("", "json holds every random quantity; effect is for text, rows, csv, svg and png")
 	case slices.Contains(viewsOfNoEffect, o.View):
 		return o, fault.Invalid("", "the view %s shows no random quantity; leave effect out", o.View)
 	case showsOne && len(o.effects) > 1:
@@ -33,8 +34,8 @@ func (o Output) WithEffects(lists []string) (Output, error) {
 	return o, nil
 }
 
-// SplitNames returns the names in lists that have commas between them.
-func SplitNames(lists []string) (names []string) {
+// splitNames returns the names in lists that have commas between them.
+func splitNames(lists []string) (names []string) {
 	for name := range strings.SplitSeq(strings.Join(lists, ","), ",") {
 		if name = strings.TrimSpace(name); name != "" {
 			names = append(names, name)
@@ -65,10 +66,10 @@ func Effects(result wire.Result, asked []string) ([]string, error) {
 	return slices.DeleteFunc(slices.Clone(names), isLeftOut), nil
 }
 
-// settle fills in what was left to the result. Plots of tracks speak of D and α, while tables follow the JSON.
+// settle fills in what was left to the result. Plots and text speak of D and α, while tables follow the JSON.
 func (o Output) settle(result wire.Result) (_ Output, err error) {
 	r, isEstimate := result.(*wire.Estimate)
-	if !isEstimate || !o.IsPlot() || o.effects != nil {
+	if isTable := !o.IsPlot() && o.Format != "text"; !isEstimate || isTable || o.effects != nil {
 		o.effects, err = Effects(result, o.effects)
 		return o, err
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/fracdens/fracdens/internal/memory"
 	"github.com/fracdens/fracdens/internal/parallel"
 	"github.com/fracdens/fracdens/internal/plots"
+	"github.com/fracdens/fracdens/internal/text"
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
@@ -20,6 +21,7 @@ var ContentTypes = map[string]string{
 	"json": "application/json",
 	"rows": "application/json",
 	"csv":  "text/csv; charset=utf-8",
+	"text": "text/plain; charset=utf-8",
 	"svg":  "image/svg+xml",
 	"png":  "image/png",
 }
@@ -44,9 +46,28 @@ var (
 	}
 )
 
+// Views lists those of a kind of result in a format, the default first. Text has all.
+func Views(kind wire.Kind, format string) []string {
+	switch format {
+	case "svg", "png":
+		return plotViews[kind]
+	case "text":
+		views := []string{text.Overview, text.Finding}
+		for _, view := range slices.Concat(tableViews[kind], plotViews[kind]) {
+			if !slices.Contains(views, view) {
+				views = append(views, view)
+			}
+		}
+		return views
+	}
+	return tableViews[kind]
+}
+
 // Output is a format, and which view of the result it shows.
 type Output struct {
 	Format, View string
+	// Style is for the format text.
+	Style text.Style
 	// effects names the random quantities to show. If it is empty, a view shows all that it can.
 	effects []string
 	// isDefault is set if no view was named.
@@ -59,14 +80,12 @@ type Output struct {
 // Choose checks a format and a view before any work is done. Either may be empty.
 func Choose(kind wire.Kind, format, view string) (Output, error) {
 	o := Output{Format: cmp.Or(format, "json"), View: view, isDefault: view == ""}
-	views := tableViews[kind]
+	views := Views(kind, o.Format)
 	switch {
 	case ContentTypes[o.Format] == "":
-		return o, fault.Invalid("", "%s is not a format; use json, rows, csv, svg or png", fault.Quote(format))
+		return o, fault.Invalid("", "%s is not a format; use json, text, rows, csv, svg or png", fault.Quote(format))
 	case o.Format == "json" && view != "":
-		return o, fault.Invalid("", "json holds every view; view is for rows, csv, svg and png")
-	case o.IsPlot():
-		views = plotViews[kind]
+		return o, fault.Invalid("", "json holds every view; view is for text, rows, csv, svg and png")
 	}
 	o.View = cmp.Or(view, views[0])
 	if !slices.Contains(views, o.View) {
@@ -121,6 +140,9 @@ func (o Output) writeText(ctx context.Context, w io.Writer, result wire.Result) 
 	if o.Format == "json" {
 		return JSON(w, result)
 	}
+	if o.Format == "text" {
+		return o.writeForReading(w, result)
+	}
 	if simulated, ok := result.(*wire.Simulated); ok && o.View == "paths" {
 		return writePathsAsTable(ctx, w, simulated, o.Format)
 	}
@@ -128,6 +150,16 @@ func (o Output) writeText(ctx context.Context, w io.Writer, result wire.Result) 
 		return tableOf(result, o.View, o.effects).writeCSV(w)
 	}
 	return tableOf(result, o.View, o.effects).writeJSON(w)
+}
+
+func (o Output) writeForReading(w io.Writer, result wire.Result) error {
+	if text.Has(result, o.View) {
+		return o.Style.Write(w, result, o.View, o.effects)
+	}
+	t := tableOf(result, o.View, o.effects)
+	return o.Style.WriteTable(w, result, t.columns, func(yield func([]any) bool) {
+		t.rows(func(cells row) bool { return yield(cells) })
+	})
 }
 
 // JSON writes the whole result.

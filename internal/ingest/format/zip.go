@@ -104,7 +104,7 @@ func (u *Upload) readMember(ctx context.Context, member *zip.File, depth int) er
 	if isLitter(name) {
 		return ctx.Err()
 	}
-	if isDocument(name) {
+	if IsDocument(name) {
 		u.handlers.Document(name)
 		return ctx.Err()
 	}
@@ -131,7 +131,7 @@ func memberName(member *zip.File) string {
 
 // isLitter is true of folders, and of files that nobody meant to pack.
 func isLitter(name string) bool {
-	return strings.HasSuffix(name, "/") || isHidden(name) || isSystemFile(name)
+	return strings.HasSuffix(name, "/") || isHidden(name) || IsSystemFile(name)
 }
 
 // isHidden reports whether a file or one of its folders begins with a dot. A leading ./ or ../ does not count.
@@ -142,8 +142,8 @@ func isHidden(name string) bool {
 	return topIsHidden || folderIsHidden || strings.HasPrefix(path.Base(name), ".")
 }
 
-// isSystemFile knows what macOS, Windows and an open Office document leave in a folder.
-func isSystemFile(name string) bool {
+// IsSystemFile knows what macOS, Windows and an open Office document leave in a folder.
+func IsSystemFile(name string) bool {
 	base := strings.ToLower(path.Base(name))
 	isOfficeLock := strings.HasPrefix(base, "~$")
 	return strings.Contains(name, "__MACOSX/") || isOfficeLock || base == "thumbs.db" || base == "desktop.ini"
@@ -155,7 +155,8 @@ var (
 	documentEndings  = []string{".md", ".pdf", ".png", ".jpg", ".docx", ".py", ".r", ".ipynb"}
 )
 
-func isDocument(name string) bool {
+// IsDocument reports whether a file, by its name, is not data.
+func IsDocument(name string) bool {
 	base := strings.ToLower(path.Base(name))
 	beginsWith := func(prefix string) bool { return strings.HasPrefix(base, prefix) }
 	return slices.ContainsFunc(documentPrefixes, beginsWith) || slices.Contains(documentEndings, path.Ext(base))
