@@ -17,7 +17,7 @@ func TestEveryViewHasTheSameTextDirectlyAndFromAJob(t *testing.T) {
 		paths  = `{"simulation":{` + drawn + groups + `,"model":{"hurst":0.5,"sigma":0.2},` +
 			`"effects":{"law":"normal","mean":1,"sd":0.3}}`
 		tracks = `{"simulation":{` + drawn + groups + `,"dimensions":2,"model":{},"random":{` +
-			`"hurst":{"law":"uniform","min":0.3,"max":0.6},"sigma":{"law":"lognormal"}}}`
+			`"hurst":{"law":"uniform","min":0.3,"max":0.6},"sigma":{"law":"lognormal","sdlog":0.5}}}`
 	)
 	s := start(t, withJobs(t), Config{})
 	shown := map[string]bool{}

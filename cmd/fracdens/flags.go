@@ -28,6 +28,7 @@ type invocation struct {
 	format, view string
 	effects      []string // the values of --effect
 	plotFile     string
+	plotWidth    string
 }
 
 func parseInvocation(kind wire.Kind, args []string, c console) (*invocation, error) {
@@ -98,6 +99,7 @@ func (v *invocation) flagSet() *flag.FlagSet {
 	flags.StringVar(&v.format, "format", "", "")
 	flags.StringVar(&v.view, "view", "", "")
 	flags.StringVar(&v.plotFile, "plot", "", "")
+	flags.StringVar(&v.plotWidth, "width", "", "")
 	flags.StringVar(&v.optionsFile, "options", "", "")
 	if v.kind != wire.KindSimulate {
 		flags.Func("effect", "", func(names string) error {
@@ -143,6 +145,11 @@ func (v *invocation) choose(format, view string, effects []string) (render.Outpu
 	output, err := render.Choose(v.kind, format, strings.ReplaceAll(view, "-", "_"))
 	if err != nil {
 		return output, err
+	}
+	if output.IsPlot() || v.plotFile == "" { // With no plot at all, a width is refused.
+		if output, err = output.WithWidth(v.plotWidth); err != nil {
+			return output, err
+		}
 	}
 	return output.WithEffects(effects)
 }

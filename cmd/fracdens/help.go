@@ -135,8 +135,9 @@ type flagGroup struct {
 	names, pointers []string
 }
 
-// flagGroups is in the order of the help. The last takes whatever is left.
+// flagGroups is in the order of the help. The first also has the command line's own, and the last whatever is left.
 var flagGroups = []flagGroup{
+	{"Input and output", []string{"highlight"}, nil},
 	{"What to draw", nil, []string{"/simulation/"}},
 	{"The study", []string{"replicates", "curves"}, nil},
 	{"The model, dX = (a + phi b) dt + sigma dW", []string{"auto"}, []string{"/model/", "/simulation/model/"}},
@@ -166,20 +167,22 @@ func groupOf(option wire.Option) (index int) {
 
 func flagLists(kind wire.Kind) []text.List {
 	lists := make([]text.List, len(flagGroups))
+	for i, group := range flagGroups {
+		lists[i].Heading = group.heading
+	}
+	lists[0].Entries = outputFlags(kind)
 	for _, option := range wire.Options(kind) {
 		i := groupOf(option)
 		at := len(lists[i].Entries)
 		if option.Name == autoFlag { // It spares the reader the others.
 			at = 0
 		}
-		lists[i].Heading = flagGroups[i].heading
 		lists[i].Entries = slices.Insert(lists[i].Entries, at, text.Entry{Name: "--" + option.Name, Text: option.Help})
 	}
-	lists = slices.DeleteFunc(lists, func(list text.List) bool { return list.Entries == nil })
-	return slices.Insert(lists, 0, outputFlags(kind))
+	return slices.DeleteFunc(lists, func(list text.List) bool { return list.Entries == nil })
 }
 
-func outputFlags(kind wire.Kind) text.List {
+func outputFlags(kind wire.Kind) []text.Entry {
 	entries := []text.Entry{
 		{Name: "--format", Text: "text (the default on a terminal), json (the default elsewhere), rows, csv, svg or png"},
 		{Name: "--view", Text: "which part to show: " + strings.Join(render.Views(kind, "text"), ", ")},
@@ -187,9 +190,10 @@ func outputFlags(kind wire.Kind) text.List {
 	if kind != wire.KindSimulate {
 		entries = append(entries, text.Entry{Name: "--effect", Text: "which random quantity to show, such as diffusion"})
 	}
-	return text.List{Heading: "Input and output", Entries: append(entries,
+	return append(entries,
 		text.Entry{Name: "--plot", Text: "also draw the result into this .svg or .png file"},
-		text.Entry{Name: "--options", Text: "a file with the request as JSON, which the flags override"})}
+		text.Entry{Name: "--width", Text: "the width of a plot, in pixels"},
+		text.Entry{Name: "--options", Text: "a file with the request as JSON, which the flags override"})
 }
 
 // settingHeadings has the heading that stands before a field of settings.

@@ -133,7 +133,7 @@ func hasUnderscore(name string) bool { return strings.Contains(name, "_") }
 
 // optionNames lists those of every kind of request, the longest first. byField has them by such as "input.group".
 func optionNames() (names []string, byField map[string]string) {
-	names, byField = []string{"format", "view", "effect"}, map[string]string{}
+	names, byField = []string{"format", "view", "effect", "width"}, map[string]string{}
 	for _, option := range slices.Concat(wire.Options(wire.KindEstimate), wire.Options(wire.KindStudy)) {
 		if !slices.Contains(names, option.Name) {
 			names = append(names, option.Name)

@@ -25,7 +25,7 @@ func (o Output) WithEffects(lists []string) (Output, error) {
 	switch {
 	case o.effects == nil:
 	case o.Format == "json":
-		return o, fault.Invalid("", "json holds every random quantity; effect is for text, rows, csv, svg and png")
+		return o, fault.Invalid("", "json holds every random quantity; effect is for rows, csv, text, svg and png")
 	case slices.Contains(viewsOfNoEffect, o.View):
 		return o, fault.Invalid("", "the view %s shows no random quantity; leave effect out", o.View)
 	case showsOne && len(o.effects) > 1:
