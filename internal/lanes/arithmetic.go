@@ -2,8 +2,6 @@ package lanes
 
 // This file holds arithmetic that works lane by lane.
 
-import "math"
-
 // ExpReach bounds what Exp takes, so that products of its results are neither subnormal nor infinite.
 const ExpReach = 300
 
@@ -47,20 +45,6 @@ func Inner(rows, others []Row) float64 {
 		return 0
 	}
 	return active.inner(rows, others[:len(rows)])
-}
-
-func expGo(rows []Row, shift float64) {
-	values := Flat(rows)
-	for i, x := range values {
-		values[i] = math.Exp(max(-ExpReach, min(ExpReach, x-shift)))
-	}
-}
-
-func logGo(rows []Row) {
-	values := Flat(rows)
-	for i, x := range values {
-		values[i] = -minusTwoLog(x) / 2
-	}
 }
 
 func greatestGo(rows []Row) float64 {
