@@ -8,6 +8,7 @@ package lanes
 import "unsafe"
 
 //go:generate go run -C gen . -out ../kernels_amd64.s -stubs ../kernels_amd64.go -pkg lanes
+//go:generate go run -C gen ./neon -out ../kernels_arm64.s -stubs ../kernels_arm64.go
 
 // Width is the number of paths in a block.
 const Width = 16
