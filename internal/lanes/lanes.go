@@ -1,8 +1,8 @@
 // Package lanes holds the tuned inner loops. They work on sixteen paths at once, laid out so that
 // vector lanes run across the paths and no loop needs a shuffle.
 //
-// Each kernel exists in pure Go, and on amd64 for AVX2 and AVX-512. All agree to within rounding.
-// The build tag purego leaves the assembly out.
+// Each kernel exists in pure Go, on amd64 for AVX2 and AVX-512, and with few exceptions on arm64 for NEON. All agree
+// to within rounding. The build tag purego leaves the assembly out.
 package lanes
 
 import "unsafe"

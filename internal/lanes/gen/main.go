@@ -1,6 +1,6 @@
-// Command gen writes the assembly kernels of packages lanes and scan. Each of lanes' is described once, for any
-// vector width, and mirrors its namesake in pure Go. It is a module of its own to keep avo out of the product's
-// dependencies.
+// Command gen writes the amd64 kernels of packages lanes and scan. Each of lanes' is described once, for any
+// vector width, and computes what its namesake in pure Go does. It is a module of its own to keep avo out of the
+// product's dependencies.
 package main
 
 import (
