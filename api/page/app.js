@@ -1,11 +1,16 @@
 // Runs the page: a request becomes a job, whose id stays in the address so that a reload finds it again.
 
-import { call, Refusal, submit, token } from './client.js';
+import { awaitJob, call, Refusal, submit, token } from './client.js';
 import { find } from './dom.js';
+import * as examples from './examples.js';
+import { controlAt } from './fields.js';
+import * as files from './files.js';
 import * as form from './form.js';
+import * as problems from './problems.js';
 import * as results from './results.js';
 
-const picker = find('#files', HTMLInputElement);
+const drop = find('#drop', HTMLElement);
+const output = find('#output', HTMLElement);
 const notice = find('#notice', HTMLElement);
 const working = find('#working', HTMLElement);
 const progress = find('#progress', HTMLProgressElement);
@@ -13,23 +18,31 @@ const tokenInput = find('#token', HTMLInputElement);
 
 /** Aborts whatever the page is waiting for. */
 let current = new AbortController();
+/** @type {string[]} The files of a request that a reload has brought back. A browser does not keep their content. */
+let awaited = [];
+let showsExample = false;
+/** Whether the user has changed the form since the work began. The result then leaves the focus with them. */
+let isEditing = false;
 
 /** @returns {string | undefined} */
 function jobInAddress() {
   return /^#job=([a-z2-7]+)$/.exec(location.hash)?.[1];
 }
 
-/**
- * @param {string} text
- * @param {{kind?: string, progress?: {done: number, total: number}}} [job]
- */
-function showProgress(text, job) {
-  const { done, total } = job?.progress ?? { done: 0, total: 1 };
-  const isStudy = job?.kind === 'study';
-  const counted = isStudy ? total > 1 : done > 0;
-  const count = isStudy ? `${done} of ${total} replicates` : `${Math.floor((100 * done) / total)}%`;
-  find('#status', HTMLElement).textContent = counted ? `${text} ${count}` : text;
-  if (counted) Object.assign(progress, { max: total, value: done });
+/** @type {Record<string, string>} */
+const statuses = {
+  sending: 'Reading the data…',
+  unknown: 'Waiting for the service to come back…',
+  queued: 'Waiting for a worker…',
+};
+
+/** @param {import('./client.js').Job} job */
+function showProgress({ state, kind, progress: { done, total } = { done: 0, total: 1 } }) {
+  const text = statuses[state] ?? 'Working…';
+  const isCounted = kind === 'study' ? total > 1 : done > 0;
+  const count = kind === 'study' ? `${done} of ${total} replicates` : `${Math.floor((100 * done) / total)}%`;
+  find('#status', HTMLElement).textContent = isCounted ? `${text} ${count}` : text;
+  if (isCounted) Object.assign(progress, { max: total, value: done });
   else progress.removeAttribute('value');
   working.hidden = false;
 }
@@ -39,6 +52,12 @@ function showNotice(text) {
   Object.assign(notice, { textContent: text, hidden: false });
 }
 
+/** Brings the start of the output into sight, unless it is in the upper half of the window. */
+function showOutput() {
+  const { top } = output.getBoundingClientRect();
+  if (top < 0 || top > innerHeight / 2) output.scrollIntoView({ block: 'start' });
+}
+
 /**
  * Runs one thing at a time, and shows how it failed.
  * @param {(signal: AbortSignal) => Promise<void>} work
@@ -46,138 +65,128 @@ function showNotice(text) {
 async function attempt(work) {
   current.abort();
   const { signal } = (current = new AbortController());
-  form.clearProblems();
+  isEditing = false;
+  problems.clear();
   results.clear();
   notice.hidden = true;
+  find('#welcome', HTMLElement).hidden = true;
   try {
     await work(signal);
   } catch (error) {
     if (signal.aborted) return;
-    showNotice('No result yet: see the message in the form.');
-    form.showProblem(error instanceof Refusal ? error.problem : { code: 'page', detail: String(error) });
+    working.hidden = true;
+    const isAsked = problems.show(error instanceof Refusal ? error.problem : { code: 'page', detail: String(error) });
+    if (!isAsked) showNotice('No result yet: see the message in the form.');
   }
   if (!signal.aborted) working.hidden = true;
 }
 
 /**
- * Polls, since an EventSource cannot carry the token.
  * @param {string} id
  * @param {AbortSignal} signal
  */
 async function follow(id, signal) {
-  const path = `v1/jobs/${id}`;
-  for (let pause = 50; ; pause = Math.min(1.5 * pause, 1000)) {
-    const job = await call(path, { signal }).then(
-      (response) => response.json(),
-      (error) => {
-        if (
-          error instanceof Refusal &&
-          ['unreachable', 'jobs_unavailable', 'rate_limited'].includes(error.problem.code)
-        )
-          return { state: 'unknown' };
-        throw error;
-      },
-    );
-    if (job.state === 'succeeded') break;
-    if (job.state === 'failed') throw new Refusal(job.error);
-    if (job.state === 'cancelled') return showNotice('Cancelled.');
-    showProgress(
-      job.state === 'unknown'
-        ? 'Waiting for the service to come back…'
-        : job.state === 'queued'
-          ? 'Waiting for a worker…'
-          : 'Working…',
-      job,
-    );
-    await new Promise((resolve) => setTimeout(resolve, pause));
-  }
-  const result = await (await call(`${path}/result`, { signal })).json();
-  if (result.input) form.offerColumns(result.input);
-  await results.show(`${path}/result`, result, history.state ?? undefined, signal);
+  if (!(await awaitJob(id, showProgress, signal))) return showNotice('Cancelled.');
+  const path = `v1/jobs/${id}/result`;
+  const result = await (await call(path, { signal })).json();
+  form.noteResult(result);
+  await results.show({ path, result, request: history.state ?? undefined }, signal);
   working.hidden = true;
+  if (isEditing) return;
   find('#result', HTMLElement).focus({ preventScroll: true });
-  find('#output', HTMLElement).scrollIntoView({ block: 'start' });
+  showOutput();
 }
 
-/** @param {import('./client.js').Request} request */
-function run(request) {
+/** Leaves the job in the address. One that went on running would only waste the workers. */
+function leaveJob() {
   const unfinished = !working.hidden && jobInAddress();
-  // A job left running would only waste the workers.
   if (unfinished) call(`v1/jobs/${unfinished}/cancel`, { method: 'POST' }).catch(() => {});
   history.replaceState(null, '', location.pathname);
-  return attempt(async (signal) => {
-    if (!('simulation' in request.options) && request.files.length === 0) {
-      throw new Refusal({ code: 'unreadable_file', detail: 'Choose a file first, or try an example.' });
-    }
-    showProgress(request.files.length ? 'Reading the data…' : 'Starting…');
-    const id = await submit(request, request.files.length ? chosen() : [], signal);
-    history.replaceState(request, '', `#job=${id}`);
-    await follow(id, signal);
-  });
 }
 
-/** @returns {File[]} */
-function chosen() {
-  return [...(picker.files ?? [])];
+/** @param {AbortSignal} signal */
+async function send(signal) {
+  const uploads = form.isSimulation() ? [] : files.chosen().uploads;
+  const request = form.read(uploads);
+  if (!form.isSimulation() && uploads.length === 0) {
+    const lost = awaited.length > 1 ? `${awaited[0]} and the others` : awaited[0];
+    const detail = lost
+      ? `The browser does not keep files over a reload. Choose ${lost} again.`
+      : 'There is no file of data yet. Choose one, or try an example.';
+    throw new Refusal({ code: 'unreadable_file', detail });
+  }
+  showProgress({ state: uploads.length ? 'sending' : 'starting' });
+  showOutput();
+  const id = await submit(request, uploads, signal);
+  history.replaceState(request, '', `#job=${id}`);
+  await follow(id, signal);
 }
 
-function runForm() {
-  return run(form.read(chosen()));
+function run() {
+  leaveJob();
+  attempt(send);
 }
 
 function resume() {
   const id = jobInAddress();
-  if (history.state) form.fill(history.state.options);
+  /** @type {import('./client.js').Request | null} */
+  const request = history.state;
+  if (request) form.fill(request.options);
+  awaited = request?.files.map(({ path }) => path) ?? [];
   tokenInput.value = token();
   if (id) attempt((signal) => follow(id, signal));
 }
 
-/**
- * @param {string} id
- * @param {string} name
- * @param {(content: Response) => Promise<unknown>} use
- */
-function example(id, name, use) {
-  find(id, HTMLElement).onclick = () => call(`examples/${name}`).then(use, (error) => form.showProblem(error.problem));
+/** @param {boolean} isOtherData */
+function useFiles(isOtherData) {
+  const { uploads, groups } = files.chosen();
+  const expected = new Set(awaited);
+  const areAwaited = uploads.length > 0 && uploads.every(({ path }) => expected.has(path));
+  showsExample = false;
+  if (areAwaited && uploads.length < awaited.length && groups.length) {
+    problems.clear();
+    problems.show({ code: 'unreadable_file', detail: 'Add the other folders too, or estimate with these alone.' });
+    return;
+  }
+  if (!areAwaited || uploads.length < awaited.length) {
+    if (isOtherData) form.startAfresh();
+    else form.keepOwn();
+    if (groups.length > 1 && !controlAt('/input/group').value) form.set({ input: { group: 'folder' } });
+    results.forgetView();
+  }
+  awaited = [];
+  run();
 }
 
-/**
- * @param {string} id
- * @param {string} name
- * @param {Record<string, any>} options
- */
-function fileExample(id, name, options) {
-  example(id, name, async (content) => {
-    const transfer = new DataTransfer();
-    transfer.items.add(new File([await content.blob()], name));
-    form.fill(options);
-    picker.files = transfer.files;
-    return runForm();
-  });
-}
-
-/** @param {Response} content */
-async function runSimulation(content) {
-  form.fill(await content.json());
-  return runForm();
-}
-
-fileExample('#example-file', 'example.csv', { model: { a: '-lambda*x' } });
-fileExample('#example-groups', 'trial.csv', { input: { group: 'arm' }, model: { covariates: ['age'] } });
-example('#example-peaks', 'two-groups.json', runSimulation);
-example('#example-effects', 'two-effects.json', runSimulation);
-example('#example-study', 'paper-study.json', async (content) => {
-  const options = { ...(await content.json()), methods: ['f1', 'deconvolution'] };
-  form.fill(options);
-  return run({ kind: 'study', options, files: [] });
+files.watch(useFiles, (error) => {
+  problems.clear();
+  problems.show({ code: 'unreadable_file', detail: `The folder could not be read (${error}). Try to choose it.` });
 });
-
+examples.offer((load) => {
+  leaveJob();
+  attempt(async (signal) => {
+    await load(signal);
+    results.forgetView();
+    awaited = [];
+    showsExample = true;
+    await send(signal);
+  });
+});
 find('#form', HTMLFormElement).onsubmit = (event) => {
   event.preventDefault();
   if (jobInAddress() && tokenInput.hasAttribute('aria-invalid')) resume();
-  else runForm();
+  else run();
 };
-find('#form', HTMLFormElement).onchange = form.refresh;
+find('#form', HTMLFormElement).oninput = ({ target }) => {
+  isEditing ||= !drop.contains(/** @type {Node} */ (target));
+};
+// An example's settings are for its own data alone.
+find('.choices', HTMLElement).onchange = () => {
+  if (!showsExample) return;
+  showsExample = false;
+  files.replace([]);
+  form.startAfresh(form.isSimulation());
+};
 find('#cancel', HTMLElement).onclick = () => {
   const id = jobInAddress();
   attempt(async () => {
@@ -186,27 +195,5 @@ find('#cancel', HTMLElement).onclick = () => {
   });
 };
 tokenInput.oninput = () => sessionStorage.setItem('token', tokenInput.value.trim());
-picker.onchange = () => {
-  form.forgetInput();
-  if (chosen().length) runForm();
-};
-
-// A file may be dropped anywhere, since one that missed the box would replace the page.
-const drop = find('#drop', HTMLElement);
-document.ondragover = (event) => {
-  event.preventDefault();
-  drop.classList.add('over');
-};
-document.ondragleave = () => drop.classList.remove('over');
-document.ondrop = (event) => {
-  drop.classList.remove('over');
-  if (!event.dataTransfer?.files.length) return;
-  event.preventDefault();
-  find('[name=source][value=file]', HTMLInputElement).checked = true;
-  form.refresh();
-  picker.files = event.dataTransfer.files;
-  picker.dispatchEvent(new Event('change'));
-};
 window.onhashchange = resume;
-form.refresh();
 resume();

@@ -1,7 +1,11 @@
 // Talks to the API.
 
-/** @typedef {{code: string, detail: string, field?: string, candidates?: string[]}} Problem */
-/** @typedef {{kind: string, options: Record<string, any>, files: string[]}} Request */
+/** @typedef {{file?: string, columns: string[], width: number, rows: string[][]}} Preview */
+/** @typedef {{code: string, detail: string, field?: string, candidates?: string[], preview?: Preview}} Problem */
+/** @typedef {{path: string, name: string}} FileName Where a file lies, and the name that it is sent under. */
+/** @typedef {FileName & {file: File}} Upload */
+/** @typedef {{kind: string, options: Record<string, any>, files: FileName[]}} Request */
+/** @typedef {{state: string, kind?: string, progress?: {done: number, total: number}}} Job */
 
 export class Refusal extends Error {
   /** @param {Problem} problem */
@@ -42,68 +46,56 @@ export async function call(path, init = {}) {
 }
 
 /**
+ * @param {Record<string, any>} options
+ * @param {Upload[]} uploads
+ * @returns {FormData}
+ */
+export function bodyOf(options, uploads) {
+  const body = new FormData();
+  body.append('options', JSON.stringify(options));
+  for (const { file, name } of uploads) body.append('file', file, name);
+  return body;
+}
+
+/**
  * Starts a job, since only that survives a reload.
  * @param {Request} request
- * @param {File[]} files
+ * @param {Upload[]} uploads
  * @param {AbortSignal} signal
  * @returns {Promise<string>} The job's id.
  */
-export async function submit(request, files, signal) {
-  const body = new FormData();
-  body.append('options', JSON.stringify(request.options));
-  for (const file of files) body.append('file', file);
+export async function submit(request, uploads, signal) {
   const response = await call(`v1/${request.kind}`, {
     method: 'POST',
     headers: { Prefer: 'respond-async' },
-    body,
+    body: bodyOf(request.options, uploads),
     signal,
   });
   return (await response.json()).id;
 }
 
-/**
- * @param {string} text
- * @returns {string} The text as one word of a POSIX shell.
- */
-function quoted(text) {
-  return `'${text.replaceAll("'", "'\\''")}'`;
-}
+/** The problems that pass by themselves. */
+const passing = ['unreachable', 'jobs_unavailable', 'rate_limited'];
 
 /**
- * @param {Request} request
- * @returns {{curl: string, python: string}} The same request, for a terminal and for a notebook.
+ * Polls, since an EventSource cannot carry the token.
+ * @param {string} id
+ * @param {(job: Job) => void} report Hears of the job until it ends. Its state is unknown while the service is away.
+ * @param {AbortSignal} signal
+ * @returns {Promise<boolean>} Whether it succeeded, or else was cancelled. A failure is thrown.
  */
-export function asCode(request) {
-  const url = new URL(`v1/${request.kind}`, location.href).href;
-  const options = JSON.stringify(request.options);
-  const curl = [`curl ${quoted(url)}`];
-  if (token()) curl.push('-H "Authorization: Bearer $FRACDENS_TOKEN"');
-  if (request.files.length === 0) curl.push(`--data ${quoted(options)}`);
-  else
-    curl.push(
-      `--form-string ${quoted(`options=${options}`)}`,
-      ...request.files.map((name) => `-F ${quoted(`file=@"${name.replace(/["\\]/g, '\\$&')}"`)}`),
+export async function awaitJob(id, report, signal) {
+  for (let pause = 50; ; pause = Math.min(1.5 * pause, 1000)) {
+    const job = await call(`v1/jobs/${id}`, { signal }).then(
+      (response) => response.json(),
+      (error) => {
+        if (error instanceof Refusal && passing.includes(error.problem.code)) return { state: 'unknown' };
+        throw error;
+      },
     );
-
-  // A JSON string is a Python string too. Outside the strings only three words differ.
-  /** @type {Record<string, string>} */
-  const words = { null: 'None', true: 'True', false: 'False' };
-  const literal = JSON.stringify(request.options, null, 4).replace(
-    /"(?:[^"\\]|\\.)*"|null|true|false/g,
-    (word) => words[word] ?? word,
-  );
-  const parts = request.files.map((name) => `("file", open(${JSON.stringify(name)}, "rb"))`);
-  const imports = [...(parts.length ? ['json'] : []), ...(token() ? ['os'] : []), 'requests'];
-  const python = [
-    ...imports.map((name) => `import ${name}`),
-    '',
-    `options = ${literal}`,
-    'response = requests.post(',
-    `    ${JSON.stringify(url)},`,
-    parts.length ? `    files=[("options", (None, json.dumps(options))), ${parts.join(', ')}],` : '    json=options,',
-    ...(token() ? ['    headers={"Authorization": "Bearer " + os.environ["FRACDENS_TOKEN"]},'] : []),
-    ')',
-    'result = response.json()',
-  ];
-  return { curl: curl.join(' \\\n  '), python: python.join('\n') };
+    if (job.state === 'failed') throw new Refusal(job.error);
+    if (job.state === 'succeeded' || job.state === 'cancelled') return job.state === 'succeeded';
+    report(job);
+    await new Promise((resolve) => setTimeout(resolve, pause));
+  }
 }

@@ -28,10 +28,11 @@ export function find(selector, type) {
 /**
  * @param {string} label
  * @param {() => unknown} action
+ * @param {Partial<HTMLButtonElement>} [properties]
  * @returns {HTMLButtonElement}
  */
-export function button(label, action) {
-  return make('button', { type: 'button', onclick: action }, label);
+export function button(label, action, properties = {}) {
+  return make('button', { type: 'button', onclick: action, ...properties }, label);
 }
 
 /**
@@ -47,24 +48,26 @@ export function digits(value) {
 }
 
 /**
- * A table that scrolls, by keyboard too. Cells that are not strings are numbers.
- * @param {string[]} names
- * @param {(string | number | null | undefined)[][]} rows
+ * @param {number} count
+ * @param {string} noun
+ * @returns {string} Such as "1 file" or "1,200 tracks".
+ */
+export function counted(count, noun) {
+  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/**
+ * @param {string} text
  * @returns {HTMLElement}
  */
-export function table(names, rows) {
-  const classes = names.map((_, j) => (typeof rows[0]?.[j] === 'string' ? '' : 'number'));
-  const head = make('tr', {}, ...names.map((name, j) => make('th', { className: classes[j], scope: 'col' }, name)));
-  const body = rows.map((row) =>
-    make(
-      'tr',
-      {},
-      ...row.map((cell, j) => make('td', { className: classes[j] }, typeof cell === 'string' ? cell : digits(cell))),
-    ),
-  );
-  return make(
-    'div',
-    { className: rows.length > 14 ? 'scroll long' : 'scroll', tabIndex: 0 },
-    make('table', {}, head, ...body),
-  );
+export function hint(text) {
+  return make('p', { className: 'hint' }, text);
+}
+
+/**
+ * @param {...(Node | string)} children
+ * @returns {HTMLElement}
+ */
+export function buttons(...children) {
+  return make('p', { className: 'buttons' }, ...children);
 }

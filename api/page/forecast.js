@@ -1,61 +1,50 @@
-// Shows the model that was chosen, and its forecast.
+// Shows a forecast: when the threshold is reached, and the paths ahead.
 
-import { make, table } from './dom.js';
-import { downloads, hint, plot, section } from './parts.js';
+import { hint, make } from './dom.js';
+import { percent } from './notation.js';
+import { downloads, plot, section } from './parts.js';
 
-const shownCandidates = 4;
-/** A model of this weight is shown, whatever its rank. */
-const leastShownWeight = 0.1;
+/** @typedef {import('./parts.js').Answer} Answer */
 
 /**
- * @param {string} path
- * @param {Record<string, any>} result
- * @returns {HTMLElement}
+ * @param {Answer} answer
+ * @returns {import('./parts.js').Parts}
  */
-export function choiceSection(path, { choice, forecast }) {
-  const rows = choice.candidates
-    .filter((/** @type {any} */ c, /** @type {number} */ i) => i < shownCandidates || c.weight >= leastShownWeight)
-    .map((/** @type {any} */ c, /** @type {number} */ i) => [
-      i ? 'runner-up' : 'chosen',
-      c.description,
-      c.bic === null ? null : Math.round(c.bic),
-      c.weight === null ? null : Math.round(100 * c.weight),
-    ]);
-  const chosen = section(
-    'The chosen model',
-    make('p', {}, choice.summary),
-    table([`of ${choice.tried} models`, 'description', 'BIC', forecast ? '% of forecast' : 'weight (%)'], rows),
-    hint('These options repeat the fit:'),
-    make('pre', {}, JSON.stringify(choice.request)),
-    downloads(path, 'candidates', ['csv']),
-  );
-  return Object.assign(chosen, { id: 'choice', className: choice.fits ? '' : 'warnings' });
+export function forecastParts({ path, result: { forecast } }) {
+  const [lowest, highest] = [Math.min(...forecast.quantiles), Math.max(...forecast.quantiles)];
+  const band = lowest < highest ? ` A band runs from the ${percent(lowest)} to the ${percent(highest)} quantile.` : '';
+  return [
+    plot(path, 'forecast', 'A new subject, and some paths continued by their forecasts'),
+    make(
+      'div',
+      { className: 'caption' },
+      hint(`A new subject, and some of yours continued. The CSV has them all.${band}`),
+      downloads(path, 'forecast', ['png', 'svg', 'csv']),
+    ),
+  ];
 }
 
 /**
- * @param {string} path
- * @param {Record<string, any>} result
- * @returns {HTMLElement[]}
+ * @param {Answer} answer
+ * @returns {HTMLElement}
  */
-export function forecastSections(path, { forecast }) {
-  if (!forecast) return [];
-  const sections = [
-    section(
-      'Forecast',
-      plot(path, 'forecast', 'A new subject, and some paths continued by their forecasts'),
-      downloads(path, 'forecast', ['csv', 'svg', 'png']),
+export function mainForecast(answer) {
+  const { path, result } = answer;
+  if (!result.forecast.passage) return section('The paths ahead', ...forecastParts(answer));
+  return section(
+    `When is ${result.forecast.threshold} reached?`,
+    plot(path, 'passage', 'The chance of having reached the threshold, and the times at which subjects do'),
+    make(
+      'div',
+      { className: 'caption' },
+      hint('The chances over time'),
+      downloads(path, 'passage', ['png', 'svg', 'csv']),
     ),
-  ];
-  if (forecast.passage) {
-    sections.push(
-      section(
-        `When is ${forecast.threshold} reached?`,
-        plot(path, 'passage', 'The chance of having reached the threshold, and the times at which subjects do'),
-        downloads(path, 'passage', ['csv', 'svg', 'png']),
-        hint("Each subject's time, and the time that it has left:"),
-        downloads(path, 'passage_times', ['csv']),
-      ),
-    );
-  }
-  return sections;
+    make(
+      'div',
+      { className: 'caption' },
+      hint("Each subject's time, and the time that it has left"),
+      downloads(path, 'passage_times', ['csv']),
+    ),
+  );
 }

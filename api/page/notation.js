@@ -36,3 +36,32 @@ export function leadingNames(result) {
   if (!derived.length) return names;
   return [...derived, ...names.filter((name) => ![...derived, 'sigma', 'hurst'].includes(name))];
 }
+
+/**
+ * @param {Record<string, any>} result
+ * @returns {string}
+ */
+export function nounOf(result) {
+  return result.tracks ? 'track' : 'subject';
+}
+
+/**
+ * @param {number} share
+ * @returns {string} Such as "2.5%".
+ */
+export function percent(share) {
+  return `${Number((100 * share).toPrecision(6))}%`;
+}
+
+/** The level below which the finding, too, says that a quantity varies. */
+const variesLevel = 0.01;
+
+/**
+ * @param {string} name
+ * @param {Record<string, any>} result
+ * @returns {boolean}
+ */
+export function isSeenToVary(name, result) {
+  const hasNoSpread = name === namesOf(result)[0] && result.fit.effect_sd === 0;
+  return !hasNoSpread && (result.random?.[name]?.varies_p ?? 1) < variesLevel;
+}

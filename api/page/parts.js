@@ -1,10 +1,15 @@
-// The pieces that a result is shown with: sections, plots and downloads.
+// The pieces that a result is shown with: sections, folds, plots and downloads.
 
 import { call } from './client.js';
-import { button, make } from './dom.js';
+import { button, buttons, make } from './dom.js';
+
+/** @typedef {{path: string, result: Record<string, any>, request?: import('./client.js').Request}} Answer */
+/** @typedef {(Node | string)[]} Parts */
 
 /** @type {string[]} The pictures on show, which hold memory until they are given up. */
 let pictures = [];
+/** @type {Set<string>} The folds that are open, and that the next result of the same data opens too. */
+export const openFolds = new Set();
 
 export function releasePictures() {
   pictures.forEach(URL.revokeObjectURL);
@@ -24,24 +29,72 @@ export function section(title, ...children) {
  * @param {string} text
  * @returns {HTMLElement}
  */
-export function hint(text) {
-  return make('p', { className: 'hint' }, text);
+export function heading(text) {
+  return make('h3', {}, text);
+}
+
+/**
+ * A section that is built once it is opened.
+ * @param {string} id
+ * @param {string} title
+ * @param {() => Parts} build
+ * @returns {HTMLDetailsElement}
+ */
+export function fold(id, title, build) {
+  const part = make('details', { id, className: 'fold' }, make('summary', {}, make('h2', {}, title)));
+  part.ontoggle = () => {
+    if (part.open) openFolds.add(id);
+    else openFolds.delete(id);
+    if (part.open && part.childElementCount === 1) part.append(make('div', {}, ...build()));
+  };
+  part.open = openFolds.has(id);
+  return part;
 }
 
 /**
  * @param {string} path
- * @param {string} format
- * @param {string} view
- * @param {string} [effect]
+ * @param {Record<string, string | string[] | undefined>} parameters A list is repeated.
  * @returns {string}
  */
-export function address(path, format, view, effect) {
-  if (format === 'json') return path;
-  return `${path}?${new URLSearchParams({ format, view, ...(effect && { effect }) })}`;
+export function address(path, parameters) {
+  const pairs = Object.entries(parameters).flatMap(([name, value]) => [value ?? []].flat().map((one) => [name, one]));
+  return `${path}?${new URLSearchParams(pairs)}`;
+}
+
+/** The service lays a plot out for no fewer pixels. */
+const leastWidth = 200;
+/** A plot is laid out again once its place is this much wider or narrower. */
+const mostStretch = 0.15;
+
+/**
+ * A picture that is laid out for the width of its place. An <img> runs no script, whatever its SVG holds.
+ * @param {string} id
+ * @param {string} alt
+ * @param {(width: string) => Promise<Response>} fetchSVG
+ * @returns {HTMLElement}
+ */
+export function picture(id, alt, fetchSVG) {
+  const image = make('img', { id, alt });
+  const place = make('div', { className: 'plot', ariaBusy: 'true' }, image);
+  let drawnFor = 0;
+  new ResizeObserver(async () => {
+    const width = Math.max(leastWidth, place.clientWidth);
+    if (place.clientWidth === 0 || Math.abs(width - drawnFor) < mostStretch * drawnFor) return;
+    drawnFor = width;
+    try {
+      const content = await (await fetchSVG(String(width))).blob();
+      if (drawnFor !== width || !place.isConnected) return;
+      pictures.push((image.src = URL.createObjectURL(content)));
+      place.replaceChildren(image);
+    } catch (error) {
+      place.replaceChildren(make('p', { className: 'error', role: 'alert' }, /** @type {Error} */ (error).message));
+    }
+    place.ariaBusy = 'false';
+  }).observe(place);
+  return place;
 }
 
 /**
- * An <img> runs no script, whatever its SVG holds.
  * @param {string} path
  * @param {string} view
  * @param {string} alt
@@ -49,16 +102,8 @@ export function address(path, format, view, effect) {
  * @returns {HTMLElement}
  */
 export function plot(path, view, alt, effect) {
-  const image = make('img', { alt, id: effect ? `plot-${view}-${effect}` : `plot-${view}` });
-  call(address(path, 'svg', view, effect))
-    .then((response) => response.blob())
-    .then(
-      (blob) => {
-        pictures.push((image.src = URL.createObjectURL(blob)));
-      },
-      (error) => image.replaceWith(make('p', { className: 'error' }, error.message)),
-    );
-  return make('div', { className: 'scroll' }, image);
+  const id = effect ? `plot-${view}-${effect}` : `plot-${view}`;
+  return picture(id, alt, (width) => call(address(path, { format: 'svg', view, effect, width })));
 }
 
 /**
@@ -70,20 +115,22 @@ export function plot(path, view, alt, effect) {
  * @returns {HTMLElement}
  */
 export function downloads(path, view, formats, effect) {
-  const row = make('p', { className: 'buttons' });
-  const name = effect && effect !== 'phi' ? `${view}-${effect}` : view;
-  row.append(
-    ...formats.map((format) =>
-      button(`Download ${format.toUpperCase()}`, async () => {
-        try {
-          const href = URL.createObjectURL(await (await call(address(path, format, view, effect))).blob());
-          pictures.push(href);
-          make('a', { href, download: `${format === 'json' ? 'result' : name}.${format}` }).click();
-        } catch (error) {
-          row.after(make('p', { className: 'error', role: 'alert' }, String(error)));
-        }
-      }),
-    ),
-  );
+  const row = buttons(make('span', { className: 'hint' }, 'Download'));
+  for (const format of formats) {
+    const isWhole = format === 'json';
+    const stem = effect && effect !== 'phi' ? `${view}-${effect}` : view;
+    const name = `${isWhole ? 'result' : stem}.${format}`;
+    const save = async () => {
+      try {
+        const response = await call(isWhole ? path : address(path, { format, view, effect }));
+        const href = URL.createObjectURL(await response.blob());
+        pictures.push(href);
+        make('a', { href, download: name }).click();
+      } catch (error) {
+        row.after(make('p', { className: 'error', role: 'alert' }, String(error)));
+      }
+    };
+    row.append(button(format.toUpperCase(), save, { ariaLabel: `Download ${name}` }));
+  }
   return row;
 }

@@ -1,9 +1,26 @@
-// Lays out what varies between the subjects: each random quantity, the groups' differences, and the pairs.
+// The numbers behind the finding: each random quantity, the groups' differences, and the pairs.
 
-import { digits, make, table } from './dom.js';
-import { leadingNames, namesOf, symbol } from './notation.js';
-import { downloads, hint, plot, section } from './parts.js';
-import { modesOf } from './tracks.js';
+import { digits, hint, make } from './dom.js';
+import { isSeenToVary, leadingNames, namesOf, nounOf, percent, symbol } from './notation.js';
+import { downloads, heading, plot } from './parts.js';
+import { glossary, table } from './table.js';
+
+/** @typedef {import('./parts.js').Answer} Answer */
+/** @typedef {import('./parts.js').Parts} Parts */
+
+/**
+ * What each way to estimate a spread means. They differ, so each is said beside its figures.
+ * @type {Record<string, string>}
+ */
+const estimators = {
+  deconvolution: "The true values' density, with the noise taken out. The finding gives its figures.",
+  normal: 'The normal law that fits the true values best.',
+  f1: "A smooth curve through the subjects' own estimates, with the drift ignored. Their noise makes it wider.",
+  f2: "A smooth curve through the subjects' own estimates. Their noise makes it wider.",
+  f3: "A histogram of the subjects' own estimates, with the drift ignored. Their noise makes it wider.",
+  f4: "A histogram of the subjects' own estimates. Their noise makes it wider.",
+};
+const fitted = 'the fit';
 
 const summaryHeadings = ['mean', 'sd', '5%', 'median', '95%'];
 
@@ -44,68 +61,88 @@ function isDiffusion(name, result) {
 }
 
 /**
- * @param {string} path
- * @param {Record<string, any>} result
- * @returns {HTMLElement[]}
+ * @param {Record<string, any>} effect
+ * @returns {string} Such as "67% at 0.02, 33% at 2.5".
  */
-export function populationSections(path, result) {
-  const names = leadingNames(result);
-  const isShown = (/** @type {string} */ name) => names.includes(name);
-  const pairs = (result.joint ?? []).filter((/** @type {any} */ pair) => pair.names.every(isShown));
-  const sections = names.map((name) => quantitySection(path, result, name));
-  if (result.contrasts) sections.push(contrastSection(path, result));
-  if (pairs.length) sections.push(jointSection(path, result, pairs));
-  return sections;
+function peaksOf(effect) {
+  return effect.modes.map((/** @type {any} */ m) => `${Math.round(100 * m.share)}% at ${digits(m.at)}`).join(', ');
 }
 
 /**
- * @param {string} path
- * @param {Record<string, any>} result
+ * @param {Answer} answer
  * @param {string} name
- * @returns {HTMLElement}
+ * @returns {Parts} A table of the ways to estimate its spread, each explained.
  */
-function quantitySection(path, result, name) {
-  const own = result.random?.[name];
-  const shown = symbol(name, result);
-  const noun = result.tracks ? 'track' : 'subject';
+function byEstimator({ result }, name) {
+  const { fit } = result;
   const isFirst = name === namesOf(result)[0];
+  const others = isFirst
+    ? result.densities.filter((/** @type {any} */ d) => !result.random || d.name !== 'deconvolution')
+    : [];
   /** @type {Record<string, any>[]} */
-  const densities = isFirst ? result.densities : [{ ...own, name: 'deconvolution' }];
-  const alt = `The estimated density of ${shown}, with mean ${digits(densities[0].mean)}`;
-  const part = section(
-    `Density of ${shown}`,
-    own ? make('p', {}, `${shown} is ${own.meaning}. Unit: ${own.unit}.`) : '',
-    plot(path, 'densities', alt, name),
-    table(
-      ['estimator', ...summaryHeadings],
-      densities.map((d) => [d.name, ...summary(d)]),
-    ),
-    own ? hint(`The p-value of the test that all ${noun}s have the same ${shown}: ${chance(own.varies_p)}`) : '',
-    downloads(path, 'densities', isFirst ? ['csv', 'svg', 'png', 'json'] : ['csv', 'svg', 'png'], name),
+  const densities = [...(result.random ? [{ ...result.random[name], name: 'deconvolution' }] : []), ...others];
+  /** @type {import('./table.js').Cell[][]} */
+  const rows = densities.map((d) => [d.name, ...summary(d)]);
+  /** @type {[string, string][]} */
+  const meanings = densities.filter((d) => d.name in estimators).map((d) => [d.name, estimators[d.name]]);
+  if (isFirst && 'effect_mean' in fit) {
+    const sd =
+      fit.effect_sd === 0
+        ? 'Its sd is 0, as no spread is likeliest. The density also allows for those that remain possible.'
+        : 'The density need not be normal, so its sd may differ.';
+    rows.push([fitted, fit.effect_mean, fit.effect_sd, null, null, null]);
+    meanings.push([
+      fitted,
+      `The likeliest normal law. Its mean has the standard error ${digits(fit.effect_mean_se)}. ${sd}`,
+    ]);
+  }
+  return [table(['estimator', ...summaryHeadings], rows), glossary(meanings)];
+}
+
+/**
+ * @param {Answer} answer
+ * @param {string} name
+ * @returns {Parts}
+ */
+function oneQuantity(answer, name) {
+  const { path, result } = answer;
+  const own = result.random?.[name];
+  const [shown, noun] = [symbol(name, result), nounOf(result)];
+  /** @type {Parts} */
+  const parts = [heading(shown === name ? name : `${shown} (${name})`)];
+  if (own) {
+    const test = `the test that all ${noun}s have the same has p ${chance(own.varies_p).replace(/^\d/, '= $&')}`;
+    const verdict = isSeenToVary(name, result)
+      ? `It varies: ${test}.`
+      : `It is not clearly seen to vary: ${test}. So the sd and the quantiles are what the data cannot rule out.`;
+    parts.push(make('p', {}, `${shown} is ${own.meaning}. Unit: ${own.unit}. ${verdict}`));
+    if (own.modes.length > 1) parts.push(make('p', {}, `Its peaks: ${peaksOf(own)}.`));
+  }
+  parts.push(
+    ...byEstimator(answer, name),
+    plot(path, 'densities', `The density of ${shown} by each estimator`, name),
+    downloads(path, 'densities', ['png', 'svg', 'csv'], name),
   );
   if (result.groups) {
-    part.append(
-      make('h3', {}, `By ${result.input.group}`),
-      plot(path, 'groups', `The density of ${shown} in each group`, name),
-      table(
-        [result.input.group, `${noun}s`, ...summaryHeadings, ...(result.tracks ? ['modes'] : [])],
-        result.groups.map((/** @type {any} */ g) => [
-          ...[g.name, g.subjects, ...summary(g.random[name])],
-          ...(result.tracks ? [modesOf(g.random[name])] : []),
-        ]),
-      ),
-      downloads(path, 'groups', ['csv', 'svg', 'png'], name),
-    );
+    const row = (/** @type {any} */ g) => [g.name, g.subjects, ...summary(g.random[name]), peaksOf(g.random[name])];
+    parts.push(table([result.input.group, `${noun}s`, ...summaryHeadings, 'peaks'], result.groups.map(row)));
   }
-  return part;
+  return parts;
 }
 
 /**
- * @param {string} path
- * @param {Record<string, any>} result
- * @returns {HTMLElement}
+ * @param {Answer} answer
+ * @returns {Parts}
  */
-function contrastSection(path, result) {
+export function quantityParts(answer) {
+  return leadingNames(answer.result).flatMap((name) => oneQuantity(answer, name));
+}
+
+/**
+ * @param {Answer} answer
+ * @returns {Parts}
+ */
+export function contrastParts({ path, result }) {
   const meanings = [];
   if (result.groups) {
     meanings.push(`A group's estimate is its difference from ${result.input.group}=${result.groups[0].name}.`);
@@ -119,8 +156,8 @@ function contrastSection(path, result) {
   if (result.tracks?.clusters) {
     meanings.push(`The errors come from the scatter between ${result.tracks.clusters} clusters of tracks.`);
   }
-  return section(
-    'What makes a difference?',
+  meanings.push(`Lower and upper are its ${percent(result.level)} interval. A small p is evidence of a difference.`);
+  return [
     plot(path, 'contrasts', 'The differences between groups and the slopes of covariates, with their intervals'),
     table(
       ['quantity', 'depends on', 'p'],
@@ -139,19 +176,26 @@ function contrastSection(path, result) {
         return [onFittedScale(effect, result), term, value, se, lower, upper, chance(p)];
       }),
     ),
-    downloads(path, 'contrasts', ['csv', 'svg', 'png']),
-  );
+    downloads(path, 'contrasts', ['png', 'svg', 'csv']),
+  ];
 }
 
 /**
- * @param {string} path
  * @param {Record<string, any>} result
- * @param {Record<string, any>[]} pairs
- * @returns {HTMLElement}
+ * @returns {Record<string, any>[]} The joint densities of the quantities that are shown.
  */
-function jointSection(path, result, pairs) {
-  return section(
-    'Do they vary together?',
+export function pairsOf(result) {
+  const isShown = (/** @type {string} */ name) => leadingNames(result).includes(name);
+  return (result.joint ?? []).filter((/** @type {any} */ pair) => pair.names.every(isShown));
+}
+
+/**
+ * @param {Answer} answer
+ * @returns {Parts}
+ */
+export function jointParts({ path, result }) {
+  const pairs = pairsOf(result);
+  return [
     plot(path, 'joint', 'The joint density of each pair of random quantities'),
     table(
       ['pair', 'correlation', 'standard error'],
@@ -164,6 +208,6 @@ function jointSection(path, result, pairs) {
     pairs.some((pair) => pair.correlation_se === null)
       ? hint('A dash marks a correlation that the data cannot tell.')
       : '',
-    downloads(path, 'joint', ['csv', 'svg', 'png']),
-  );
+    downloads(path, 'joint', ['png', 'svg', 'csv']),
+  ];
 }

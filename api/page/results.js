@@ -1,67 +1,38 @@
 // Shows a finished job.
 
-import { asCode } from './client.js';
-import { button, find, make } from './dom.js';
+import { snippets } from './code.js';
+import { find } from './dom.js';
 import { estimateSections } from './estimate.js';
-import { choiceSection } from './forecast.js';
-import { hint, releasePictures, section } from './parts.js';
+import { downloads, fold, heading, openFolds, releasePictures } from './parts.js';
 import { studySections } from './study.js';
+import { forgetOrder } from './subjects.js';
+import { warningSections } from './warnings.js';
 
 /**
- * @param {string} name
- * @param {string} code
- * @returns {HTMLElement}
- */
-function snippet(name, code) {
-  const text = make('pre', { id: `as-${name.toLowerCase()}` }, code);
-  const copy = button(`Copy ${name}`, async () => {
-    // Without HTTPS there is no clipboard, but this can still be copied by key.
-    getSelection()?.selectAllChildren(text);
-    copy.textContent = await Promise.resolve()
-      .then(() => navigator.clipboard.writeText(code))
-      .then(
-        () => 'Copied',
-        () => 'Selected: now copy it',
-      );
-  });
-  return make('details', {}, make('summary', {}, name), text, make('p', { className: 'buttons' }, copy));
-}
-
-/**
- * @param {{message: string, severity?: string, mend?: object}} warning
- * @returns {HTMLElement}
- */
-function warningItem({ message, severity, mend }) {
-  const item = make('li', {}, severity ? make('strong', { className: severity }, `${severity}: `) : '', message);
-  if (mend) item.append(make('p', { className: 'hint' }, 'To mend it: ', make('code', {}, JSON.stringify(mend))));
-  return item;
-}
-
-/**
- * @param {string} path
- * @param {Record<string, any>} result
- * @param {import('./client.js').Request | undefined} request
+ * @param {import('./parts.js').Answer} answer
  * @param {AbortSignal} signal
  */
-export async function show(path, result, request, signal) {
-  const sections = 'scenarios' in result ? await studySections(path, result, signal) : estimateSections(path, result);
-  if (result.warnings.length) {
-    const warnings = section(
-      'Read this first',
-      make('ul', {}, ...result.warnings.map(warningItem)),
-      result.held_back?.length ? hint(`Held back until these are mended: ${result.held_back.length}.`) : '',
-    );
-    sections.unshift(Object.assign(warnings, { className: 'warnings' }));
-  }
-  if (result.choice) sections.unshift(choiceSection(path, result));
-  if (request) {
-    const code = asCode(request);
-    sections.push(section('The same request, from code', snippet('curl', code.curl), snippet('Python', code.python)));
-  }
-  find('#result', HTMLElement).replaceChildren(...sections);
+export async function show(answer, signal) {
+  const { path, result, request } = answer;
+  const sections =
+    'scenarios' in result
+      ? [...warningSections(answer), ...(await studySections(path, result, signal))]
+      : estimateSections(answer);
+  const code = () => [
+    heading('The whole result'),
+    downloads(path, '', ['json']),
+    ...(request ? snippets(request) : []),
+  ];
+  find('#result', HTMLElement).replaceChildren(...sections, fold('code', 'The same from code', code));
 }
 
 export function clear() {
   find('#result', HTMLElement).replaceChildren();
   releasePictures();
+}
+
+/** Forgets what was unfolded and how the subjects were sorted, since other data come. */
+export function forgetView() {
+  openFolds.clear();
+  forgetOrder();
 }

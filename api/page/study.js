@@ -1,9 +1,10 @@
 // Lays out a study: the risks and the estimates of each random quantity, and the power of each test.
 
 import { call } from './client.js';
-import { table } from './dom.js';
+import { hint } from './dom.js';
 import { symbol } from './notation.js';
-import { address, downloads, hint, plot, section } from './parts.js';
+import { address, downloads, plot, section } from './parts.js';
+import { table } from './table.js';
 
 /**
  * @param {string} path
@@ -13,7 +14,7 @@ import { address, downloads, hint, plot, section } from './parts.js';
  */
 export async function studySections(path, result, signal) {
   /** @type {(view: string) => Promise<Record<string, any>[]>} */
-  const rowsOf = async (view) => (await call(address(path, 'rows', view), { signal })).json();
+  const rowsOf = async (view) => (await call(address(path, { format: 'rows', view }), { signal })).json();
   const hasTests = result.scenarios.some((/** @type {any} */ scenario) => scenario.tests);
   const [risks, tests] = await Promise.all([rowsOf('risks'), hasTests ? rowsOf('tests') : []]);
   const nameOf = (/** @type {Record<string, any>} */ row) => row.effect ?? 'phi';
@@ -30,6 +31,10 @@ export async function studySections(path, result, signal) {
             ...[row.law, row.subjects, row.horizon, row.hurst],
             ...[row.method, row.mise, row.mise_se, row.l1, row.l1_se],
           ]),
+      ),
+      hint(
+        'N subjects are seen up to the time T, in noise with the Hurst index H. MISE and L1 are the mean integrated ' +
+          'squared and absolute errors of the density, each with its standard error.',
       ),
       downloads(path, 'risks', ['csv', 'svg', 'png', 'json'], name),
     ),
