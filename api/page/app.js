@@ -76,7 +76,8 @@ async function attempt(work) {
     if (signal.aborted) return;
     working.hidden = true;
     const isAsked = problems.show(error instanceof Refusal ? error.problem : { code: 'page', detail: String(error) });
-    if (!isAsked) showNotice('No result yet: see the message in the form.');
+    if (isAsked) showOutput();
+    else showNotice('No result yet: see the message in the form.');
   }
   if (!signal.aborted) working.hidden = true;
 }

@@ -43,7 +43,7 @@ export function digits(value) {
   if (value === null || value === undefined) return '–';
   if (Number.isInteger(value) && Math.abs(value) < 1e9) return String(value);
   const size = Math.abs(value);
-  const text = size < 1e-4 || size >= 1e7 ? value.toExponential(2) : String(Number(value.toPrecision(4)));
+  const text = size < 1e-6 || size >= 1e7 ? value.toExponential(2) : String(Number(value.toPrecision(4)));
   return text.replace(/^-/, '−');
 }
 

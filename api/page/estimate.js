@@ -1,15 +1,14 @@
 // Lays out an estimate: the finding, its picture, the warnings, and then the details in folds.
 
-import { hint, make } from './dom.js';
 import { findingSection } from './finding.js';
 import { checkParts, modelParts } from './fit.js';
 import { forecastParts, mainForecast } from './forecast.js';
-import { isSeenToVary, leadingNames, nounOf, percent, symbol } from './notation.js';
-import { downloads, fold, plot, section } from './parts.js';
+import { bothNames, isSeenToVary, leadingNames, nounOf, symbol } from './notation.js';
+import { caption, downloads, fold, plot, section } from './parts.js';
 import { contrastParts, jointParts, pairsOf, quantityParts } from './population.js';
 import { readingParts } from './reading.js';
 import { subjectParts } from './subjects.js';
-import { warningSections } from './warnings.js';
+import { hasSerious, warningSections } from './warnings.js';
 
 /** @typedef {import('./parts.js').Answer} Answer */
 
@@ -31,19 +30,19 @@ function densitySection(answer) {
   const view = mainView(answer);
   const noun = nounOf(result);
   const names = view === 'densities' ? [result.random_names?.[0] ?? 'phi'] : leadingNames(result);
-  const caption = [`Where a curve is high, many ${result.tracks?.weights ?? `${noun}s`} have that value.`];
-  if (!result.random) caption.push('The curves include the noise of the estimates.');
-  else if (view === 'densities')
-    caption.push('Only deconvolution and normal take the noise out, so the others are wider.');
-  else caption.push(`A shaded band is its ${percent(result.level)} interval.`);
+  const described = names.filter((name) => result.random && !['diffusion', 'alpha'].includes(name));
+  const notes = described.map((name) => `${bothNames(name, result)} is ${result.random[name].meaning}.`);
+  notes.push(`Where a curve is high, many ${result.tracks?.weights ?? `${noun}s`} have that value.`);
+  if (!result.random) notes.push('The curves include the noise of the estimates.');
+  else if (view === 'densities') notes.push('Only deconvolution and normal take the noise out.');
   for (const name of names.filter((one) => result.random && !isSeenToVary(one, result))) {
-    caption.push(`The width of ${symbol(name, result)} is a spread that the data cannot rule out, not a measured one.`);
+    notes.push(`The width of ${symbol(name, result)} is a spread that the data cannot rule out, not a measured one.`);
   }
   const shown = names.map((name) => symbol(name, result)).join(' and ');
   const part = section(
     view === 'groups' ? `${shown} in each group` : `${shown} across the ${noun}s`,
     plot(path, view, `The density of ${shown}`),
-    make('div', { className: 'caption' }, hint(caption.join(' ')), downloads(path, view, ['png', 'svg', 'csv'])),
+    caption(notes.join(' '), downloads(path, view, ['png', 'svg', 'csv'])),
   );
   return Object.assign(part, { id: 'density' });
 }
@@ -80,7 +79,6 @@ export function estimateSections(answer) {
   const { result } = answer;
   const pictures = [...(result.forecast ? [mainForecast(answer)] : []), densitySection(answer)];
   const warnings = warningSections(answer);
-  const mendFirst = result.warnings.some((/** @type {any} */ warning) => warning.severity === 'serious');
-  const middle = mendFirst ? [...warnings, ...pictures] : [...pictures, ...warnings];
+  const middle = hasSerious(result) ? [...warnings, ...pictures] : [...pictures, ...warnings];
   return [findingSection(answer), ...middle, ...folds(answer)];
 }

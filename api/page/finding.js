@@ -1,10 +1,11 @@
 // Leads an estimate with its finding, and with what a user may want next.
 
-import { button, buttons, counted, make } from './dom.js';
+import { button, buttons, counted, find, make } from './dom.js';
 import { goTo } from './fields.js';
 import { mend } from './form.js';
 import { leftOut, takeBack } from './leaveout.js';
 import { nounOf } from './notation.js';
+import { hasSerious } from './warnings.js';
 
 /** @typedef {import('./parts.js').Answer} Answer */
 
@@ -39,15 +40,19 @@ function twiceAsFar(times) {
  * @returns {HTMLElement[]}
  */
 function nextSteps({ result }) {
-  if (result.input.format === 'simulation') return [];
+  const { tracks, input, forecast, warnings } = result;
   const steps = possibleGroups(result)
     .slice(0, mostOfferedGroups)
     .map((group) => button(`Compare by ${group}`, () => mend({ input: { group } })));
-  const { tracks, input, forecast } = result;
-  if (tracks && !(input.time_unit?.replace('frames', '') && input.value_unit?.replace('px', ''))) {
+  if (warnings.some((/** @type {any} */ warning) => warning.severity === 'caution') && !hasSerious(result)) {
+    steps.unshift(button('See the warnings', () => find('#warnings', HTMLElement).focus()));
+  }
+  const lacksUnits = [undefined, 'frames'].includes(input.time_unit) || [undefined, 'px'].includes(input.value_unit);
+  const isFile = input.format !== 'simulation';
+  if (isFile && tracks && lacksUnits) {
     steps.push(button('Give the frame time and pixel size', () => goTo('/input/step')));
   }
-  if (!tracks && !forecast?.passage) {
+  if (isFile && !tracks && !forecast?.passage) {
     steps.push(button('Forecast when a threshold is reached', () => goTo('/forecast/threshold')));
   }
   if (forecast?.passage?.time.new.includes(null) && forecast.times.length > 1) {

@@ -3,7 +3,7 @@
 import { button, buttons, hint, make } from './dom.js';
 import { goTo } from './fields.js';
 import { nounOf } from './notation.js';
-import { downloads, heading, plot } from './parts.js';
+import { caption, downloads, heading, plot } from './parts.js';
 import { table } from './table.js';
 
 /** @typedef {import('./parts.js').Answer} Answer */
@@ -83,10 +83,7 @@ export function checkParts({ path, result: { diagnostics } }) {
     );
   }
   if (diagnostics.msd) {
-    parts.push(
-      heading('Mean squared displacement, as numbers or as a plot of its own'),
-      downloads(path, 'msd', ['png', 'svg', 'csv']),
-    );
+    parts.push(caption('The mean squared displacement alone', downloads(path, 'msd', ['png', 'svg', 'csv'])));
   }
   return parts;
 }

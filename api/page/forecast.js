@@ -1,8 +1,7 @@
 // Shows a forecast: when the threshold is reached, and the paths ahead.
 
-import { hint, make } from './dom.js';
 import { percent } from './notation.js';
-import { downloads, plot, section } from './parts.js';
+import { caption, downloads, plot, section } from './parts.js';
 
 /** @typedef {import('./parts.js').Answer} Answer */
 
@@ -15,10 +14,8 @@ export function forecastParts({ path, result: { forecast } }) {
   const band = lowest < highest ? ` A band runs from the ${percent(lowest)} to the ${percent(highest)} quantile.` : '';
   return [
     plot(path, 'forecast', 'A new subject, and some paths continued by their forecasts'),
-    make(
-      'div',
-      { className: 'caption' },
-      hint(`A new subject, and some of yours continued. The CSV has them all.${band}`),
+    caption(
+      `A new subject, and some of yours continued. The CSV has them all.${band}`,
       downloads(path, 'forecast', ['png', 'svg', 'csv']),
     ),
   ];
@@ -34,17 +31,7 @@ export function mainForecast(answer) {
   return section(
     `When is ${result.forecast.threshold} reached?`,
     plot(path, 'passage', 'The chance of having reached the threshold, and the times at which subjects do'),
-    make(
-      'div',
-      { className: 'caption' },
-      hint('The chances over time'),
-      downloads(path, 'passage', ['png', 'svg', 'csv']),
-    ),
-    make(
-      'div',
-      { className: 'caption' },
-      hint("Each subject's time, and the time that it has left"),
-      downloads(path, 'passage_times', ['csv']),
-    ),
+    caption('The chances over time', downloads(path, 'passage', ['png', 'svg', 'csv'])),
+    caption("Each subject's time, and the time that it has left", downloads(path, 'passage_times', ['csv'])),
   );
 }

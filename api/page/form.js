@@ -99,12 +99,18 @@ function reset(kept) {
   refresh();
 }
 
+function foldAll() {
+  for (const fold of form.querySelectorAll('details')) fold.open = false;
+}
+
 /**
  * Readies the form for other data. It keeps only what was typed since the last result.
  * @param {boolean} [areSimulated]
  */
 export function startAfresh(areSimulated = false) {
+  foldAll();
   reset([...unused]);
+  unused.forEach(reveal);
   if (areSimulated) simulated.checked = true;
   refresh();
 }
@@ -138,6 +144,7 @@ export function set(patch) {
 
 /** @param {Record<string, any>} options A whole request. */
 export function fill(options) {
+  foldAll();
   reset([]);
   simulated.checked = 'simulation' in options;
   if (!simulated.checked) find('[name=source][value=file]', HTMLInputElement).checked = true;

@@ -19,6 +19,16 @@ export function symbol(name, result) {
 }
 
 /**
+ * @param {string} name
+ * @param {Record<string, any>} result
+ * @returns {string} Such as "φ (phi)", since plots have the symbol, and the form and the finding the name.
+ */
+export function bothNames(name, result) {
+  const own = symbol(name, result);
+  return own === name ? name : `${own} (${name})`;
+}
+
+/**
  * @param {Record<string, any>} result
  * @returns {string[]} The random quantities. A result that names none has φ.
  */

@@ -1,7 +1,7 @@
 // The pieces that a result is shown with: sections, folds, plots and downloads.
 
 import { call } from './client.js';
-import { button, buttons, make } from './dom.js';
+import { button, buttons, hint, make } from './dom.js';
 
 /** @typedef {{path: string, result: Record<string, any>, request?: import('./client.js').Request}} Answer */
 /** @typedef {(Node | string)[]} Parts */
@@ -31,6 +31,15 @@ export function section(title, ...children) {
  */
 export function heading(text) {
   return make('h3', {}, text);
+}
+
+/**
+ * @param {string} text
+ * @param {HTMLElement} beside
+ * @returns {HTMLElement}
+ */
+export function caption(text, beside) {
+  return make('div', { className: 'caption' }, hint(text), beside);
 }
 
 /**

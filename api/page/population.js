@@ -1,7 +1,7 @@
 // The numbers behind the finding: each random quantity, the groups' differences, and the pairs.
 
 import { digits, hint, make } from './dom.js';
-import { isSeenToVary, leadingNames, namesOf, nounOf, percent, symbol } from './notation.js';
+import { bothNames, isSeenToVary, leadingNames, namesOf, nounOf, percent, symbol } from './notation.js';
 import { downloads, heading, plot } from './parts.js';
 import { glossary, table } from './table.js';
 
@@ -15,10 +15,10 @@ import { glossary, table } from './table.js';
 const estimators = {
   deconvolution: "The true values' density, with the noise taken out. The finding gives its figures.",
   normal: 'The normal law that fits the true values best.',
-  f1: "A smooth curve through the subjects' own estimates, with the drift ignored. Their noise makes it wider.",
-  f2: "A smooth curve through the subjects' own estimates. Their noise makes it wider.",
-  f3: "A histogram of the subjects' own estimates, with the drift ignored. Their noise makes it wider.",
-  f4: "A histogram of the subjects' own estimates. Their noise makes it wider.",
+  f1: "A smooth curve through the subjects' own estimates, with their noise. It ignores the drift, which shifts it.",
+  f2: "A smooth curve through the subjects' own estimates. It includes their noise, which widens it.",
+  f3: "A histogram of the subjects' own estimates, with their noise. It ignores the drift, which shifts it.",
+  f4: "A histogram of the subjects' own estimates. It includes their noise, which widens it.",
 };
 const fitted = 'the fit';
 
@@ -109,7 +109,7 @@ function oneQuantity(answer, name) {
   const own = result.random?.[name];
   const [shown, noun] = [symbol(name, result), nounOf(result)];
   /** @type {Parts} */
-  const parts = [heading(shown === name ? name : `${shown} (${name})`)];
+  const parts = [heading(bothNames(name, result))];
   if (own) {
     const test = `the test that all ${noun}s have the same has p ${chance(own.varies_p).replace(/^\d/, '= $&')}`;
     const verdict = isSeenToVary(name, result)

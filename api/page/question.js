@@ -58,7 +58,8 @@ function planeAmong(columns) {
 function firstRows({ file, columns, width, rows }, boxes) {
   const headings = columns.map((name, j) => {
     const box = boxes[j];
-    return make('th', { scope: 'col' }, box ? make('label', {}, box, ` ${name}`) : name);
+    const title = name === String(j + 1) ? `column ${name}` : name;
+    return make('th', { scope: 'col' }, box ? make('label', {}, box, ` ${title}`) : title);
   });
   const cells = (/** @type {string[]} */ row) =>
     row.map((text, j) => make('td', { className: boxes[j] ? 'open' : '' }, text));
@@ -147,5 +148,4 @@ export function ask(control, detail, { field = '', candidates, preview }) {
   };
   panel.hidden = false;
   /** @type {HTMLElement | null} */ (panel.querySelector('input, select'))?.focus({ preventScroll: true });
-  panel.scrollIntoView({ block: 'nearest' });
 }

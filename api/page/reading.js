@@ -1,13 +1,15 @@
 // Shows how the data were read, and some of them.
 
 import { counted, digits, hint, make } from './dom.js';
+import { nounOf } from './notation.js';
 import { downloads, heading, plot } from './parts.js';
 
 /**
  * @param {Record<string, any>} input
+ * @param {string} noun
  * @returns {HTMLElement[]}
  */
-function report(input) {
+function report(input, noun) {
   /** @type {Record<string, string>} */
   const layouts = {
     long: 'a row for each observation',
@@ -34,7 +36,7 @@ function report(input) {
   ]
     .filter(([, value]) => value)
     .map(([name, value]) => `${name}: ${value}`);
-  const lines = [`${counted(input.subjects, 'subject')} with ${counted(input.points, 'observation')}.`];
+  const lines = [`${counted(input.subjects, noun)} with ${counted(input.points, 'observation')}.`];
   if (facts.length) lines.push(facts.join(' · '));
   if (input.unused) lines.push(`Constant within each subject, and not used: ${input.unused.join(', ')}`);
   for (const left of input.left_out) {
@@ -50,8 +52,9 @@ function report(input) {
  * @param {import('./parts.js').Answer} answer
  * @returns {import('./parts.js').Parts}
  */
-export function readingParts({ path, result: { input, tracks } }) {
-  const parts = report(input);
+export function readingParts({ path, result }) {
+  const { input, tracks } = result;
+  const parts = report(input, nounOf(result));
   if (tracks) {
     const unit = tracks.time_unit === 'time' ? '' : ` ${tracks.time_unit}`;
     parts.push(hint(`A frame lasts ${digits(tracks.frame)}${unit}. Shares count ${tracks.weights}.`));

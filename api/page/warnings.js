@@ -25,19 +25,32 @@ const fieldsToCheck = {
 };
 
 /**
+ * @param {Record<string, any>} result
+ * @returns {boolean}
+ */
+export function hasSerious({ warnings }) {
+  return warnings.some((/** @type {Warning} */ { severity }) => severity === 'serious');
+}
+
+/**
  * @param {Answer} answer
  * @param {string[]} ids
  * @returns {HTMLElement}
  */
 function outlierActions(answer, ids) {
   const shown = ids.slice(0, mostPaths);
-  const look = button(shown.length < ids.length ? `Show ${shown.length} of their paths` : 'Show their paths', () => {
-    row.after(pathsPicture(answer, shown, 'plot-outliers'));
-    look.disabled = true;
-  });
+  const place = make('div', {});
+  const toggle = () => {
+    const opens = !place.hasChildNodes();
+    place.replaceChildren(...(opens ? [pathsPicture(answer, shown, 'plot-outliers')] : []));
+    look.ariaExpanded = String(opens);
+  };
+  const label = shown.length < ids.length ? `Show ${shown.length} of their paths` : 'Show their paths';
+  const look = button(label, toggle, { ariaExpanded: 'false' });
   const row = buttons(look);
-  if (canLeaveOut(answer)) row.append(button(`Leave out these ${ids.length}`, () => leaveOut(ids)));
-  return row;
+  if (canLeaveOut(answer))
+    row.append(button(`Leave out ${ids.length > 1 ? `these ${ids.length}` : ids[0]}`, () => leaveOut(ids)));
+  return make('div', {}, row, place);
 }
 
 /**
@@ -83,5 +96,5 @@ export function warningSections(answer) {
     make('ul', {}, ...items),
     heldBack.length ? hint(`Held back until these are mended: ${counted(heldBack.length, 'further warning')}.`) : '',
   );
-  return [Object.assign(part, { id: 'warnings', className: areNotes ? '' : 'warnings' })];
+  return [Object.assign(part, { id: 'warnings', tabIndex: -1, className: areNotes ? '' : 'warnings' })];
 }
