@@ -1,12 +1,11 @@
 package api
 
+// This file drives the page in Chromium. Its tests are in the other files that begin with page.
+
 import (
 	"context"
 	"flag"
 	"fmt"
-	"io"
-	"net/http"
-	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"slices"
@@ -14,11 +13,11 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
 	. "github.com/fracdens/fracdens/internal/testkit"
-	"github.com/fracdens/fracdens/internal/wire"
 )
 
 var screenshots = flag.String("screenshots", "", "a folder for pictures of the page")
@@ -29,7 +28,8 @@ type tab struct {
 	ctx context.Context
 }
 
-func openPage(t *testing.T, config Config, more ...chromedp.ExecAllocatorOption) *tab {
+// launch starts Chromium, and returns its context and what ends it.
+func launch(t *testing.T, more ...chromedp.ExecAllocatorOption) (context.Context, func()) {
 	options := slices.Concat(chromedp.DefaultExecAllocatorOptions[:], more, []chromedp.ExecAllocatorOption{
 		chromedp.ExecPath(Tool(t, "chromium", "chromium-browser", "google-chrome")),
 		chromedp.DisableGPU,
@@ -40,9 +40,46 @@ func openPage(t *testing.T, config Config, more ...chromedp.ExecAllocatorOption)
 	if os.Geteuid() == 0 {
 		options = append(options, chromedp.NoSandbox) // Chromium does not start as root otherwise.
 	}
+	ctx, stopProcess := chromedp.NewExecAllocator(context.Background(), options...)
+	ctx, _ = chromedp.NewContext(ctx)
+	end := func() {
+		_ = chromedp.Cancel(ctx)
+		stopProcess()
+	}
+	if err := chromedp.Do(ctx, chromedp.Navigate("about:blank")); err != nil {
+		end()
+		t.Fatal(err)
+	}
+	return ctx, end
+}
+
+// sharedBrowser serves one test after the other, since starting Chromium takes longer than most of them. Each test's
+// service has a port of its own, so no storage is shared.
+var sharedBrowser struct {
+	ctx context.Context
+	end func()
+}
+
+func TestMain(m *testing.M) {
+	m.Run()
+	if sharedBrowser.end != nil {
+		sharedBrowser.end()
+	}
+}
+
+// openPage starts a browser of its own only if it is given options for that.
+func openPage(t *testing.T, config Config, own ...chromedp.ExecAllocatorOption) *tab {
+	browser := sharedBrowser.ctx
+	if own != nil {
+		var end func()
+		browser, end = launch(t, own...)
+		t.Cleanup(end)
+	} else if browser == nil {
+		sharedBrowser.ctx, sharedBrowser.end = launch(t)
+		browser = sharedBrowser.ctx
+	}
 	b := &tab{site: start(t, withJobs(t), config)}
-	ctx, expire := context.WithTimeout(context.Background(), 3*time.Minute)
-	ctx, closeBrowser := chromedp.NewExecAllocator(ctx, options...)
+	ctx, expire := context.WithTimeout(browser, 5*time.Minute)
 	b.ctx, _ = chromedp.NewContext(ctx)
 	b.steps(chromedp.Navigate("about:blank"))
 	messages, done := chromedp.Console(b.ctx), make(chan struct{})
@@ -58,8 +95,13 @@ func openPage(t *testing.T, config Config, more ...chromedp.ExecAllocatorOption)
 		}
 	}()
 	t.Cleanup(func() {
+		if t.Failed() {
+			const state = "JSON.stringify(history.state?.options) + '\\n' + document.querySelector('#problem')?.innerText + " +
+				"'\\n' + document.querySelector('#output')?.innerText"
+			text, _ := chromedp.Run(b.ctx, chromedp.Evaluate[string](state))
+			t.Logf("the page's request, problem and output: %.3000s", text)
+		}
 		_ = chromedp.Cancel(b.ctx)
-		closeBrowser()
 		expire()
 		<-done
 	})
@@ -88,240 +130,114 @@ func (b *tab) says(selector, text string) {
 	b.until(fmt.Sprintf("$(%q)?.innerText.includes(%q)", selector, text))
 }
 
-func (b *tab) upload(name, content string) {
-	path := filepath.Join(b.TempDir(), name)
-	Check(os.WriteFile(path, []byte(content), 0o600))
-	b.steps(chromedp.SetUploadFiles(chromedp.CSS("#files"), []string{path}))
+// holds waits until the control of a request's field has the text.
+func (b *tab) holds(pointer, text string) {
+	b.Helper()
+	b.until(fmt.Sprintf("$(%q).value === %q", control(pointer), text))
 }
 
-func (b *tab) click(selector string)       { b.steps(chromedp.Click(chromedp.CSS(selector))) }
-func (b *tab) enter(selector, keys string) { b.steps(chromedp.SendKeys(chromedp.CSS(selector), keys)) }
+// sent waits until the page's job is of these options, as JSON.
+func (b *tab) sent(options string) {
+	b.Helper()
+	b.until(fmt.Sprintf("JSON.stringify(history.state?.options) === %q", options))
+}
 
+func control(pointer string) string { return fmt.Sprintf("[data-field=%q]", pointer) }
+
+// write takes pairs of a file's path and its content, and returns the new folder that the paths begin in.
+func (b *tab) write(files ...string) string {
+	root := b.TempDir()
+	for pair := range slices.Chunk(files, 2) {
+		path := filepath.Join(root, pair[0])
+		Check(os.MkdirAll(filepath.Dir(path), 0o700))
+		Check(os.WriteFile(path, []byte(pair[1]), 0o600))
+	}
+	return root
+}
+
+func (b *tab) upload(name, content string) {
+	b.choose("#files", filepath.Join(b.write(name, content), name))
+}
+
+func (b *tab) choose(picker, path string) {
+	b.steps(chromedp.SetUploadFiles(chromedp.CSS(picker), []string{path}))
+}
+
+// drop drags files or folders onto the page.
+func (b *tab) drop(paths ...string) {
+	data := &input.DragData{Items: []*input.DragDataItem{}, Files: paths, DragOperationsMask: 1}
+	for _, kind := range []input.DispatchDragEventType{"dragEnter", "dragOver", "drop"} {
+		event := input.DispatchDragEventParams{Type: kind, X: 100, Y: 100, Data: data}
+		Must(chromedp.Call(b.ctx, input.DispatchDragEvent, event))
+	}
+}
+
+// focus waits until the element that a script finds takes the keyboard's focus.
+func (b *tab) focus(element string) {
+	b.Helper()
+	b.until("((e) => e && (e.focus(), document.activeElement === e))(" + element + ")")
+}
+
+func (b *tab) keys(keys string) { b.steps(chromedp.KeyEvent(keys)) }
+
+// enter goes by the keyboard, like all that follows: a click could miss while the plots arrive and move the page.
+func (b *tab) enter(selector, keys string) {
+	b.Helper()
+	b.focus(fmt.Sprintf("$(%q)", selector))
+	b.keys(keys)
+}
+
+// click presses a button, a box or a fold.
+func (b *tab) click(selector string) {
+	b.Helper()
+	b.enter(selector, " ")
+}
+
+// press finds a button by its label.
+func (b *tab) press(label string) {
+	b.Helper()
+	const buttons = "[...document.querySelectorAll('button')]"
+	b.focus(fmt.Sprintf("%s.find((e) => (e.ariaLabel ?? e.textContent) === %q)", buttons, label))
+	b.keys(kb.Enter)
+}
+
+// unfold opens the fold with an id, unless it is open.
+func (b *tab) unfold(id string) {
+	b.Helper()
+	b.until(fmt.Sprintf("$('#%s')", id))
+	if !Must(chromedp.Run(b.ctx, chromedp.Evaluate[bool](fmt.Sprintf("document.getElementById(%q).open", id)))) {
+		b.click("#" + id + " > summary")
+	}
+}
+
+// set types over what the control of a request's field holds.
+func (b *tab) set(pointer, keys string) {
+	b.Helper()
+	b.focus(fmt.Sprintf("$(%q)", control(pointer)))
+	b.until("(document.activeElement.select(), true)")
+	b.keys(kb.Backspace + keys)
+}
+
+// plotted waits for every plot in sight.
 func (b *tab) plotted() {
 	b.Helper()
-	b.until("document.images.length > 1 && [...document.images].every((image) => image.naturalWidth > 0)")
+	const shown = "[...document.querySelectorAll('.plot')].filter((plot) => plot.checkVisibility())"
+	b.until(shown + ".length > 0 && " + shown + ".every((plot) => plot.querySelector('img')?.naturalWidth > 0)")
 }
+
+// fitsAPhone also wants the plots laid out for it, and not shrunk.
+func (b *tab) fitsAPhone() {
+	b.Helper()
+	b.steps(chromedp.EmulateViewport(390, 800))
+	b.until("document.documentElement.scrollWidth <= 390")
+	b.until("[...document.images].every((image) => image.naturalWidth > 0 && image.naturalWidth <= 390)")
+}
+
+func exampleFile(name string) string { return string(Must(os.ReadFile(Root("examples/" + name)))) }
 
 func (b *tab) photograph(name string) {
 	if *screenshots != "" {
 		picture := Must(chromedp.Run(b.ctx, chromedp.FullScreenshot(100)))
 		Check(os.WriteFile(filepath.Join(*screenshots, name+".png"), picture, 0o600))
 	}
-}
-
-func TestPageTakesAnUploadToAPlot(t *testing.T) {
-	b := openPage(t, Config{})
-	b.photograph("empty")
-	b.upload("paths.csv", string(Must(os.ReadFile(Root("examples/example.csv")))))
-	b.plotted()
-	b.says(".warnings", "-lambda*x")
-	b.says(".warnings .serious", "serious")
-	b.says("#result", "120 subjects with 4,920 observations")
-
-	b.enter(`[data-field="/model/a"]`, "-lambda*"+kb.Enter)
-	b.says(`label:has([data-field="/model/a"]) + .error`, "does not parse")
-	b.photograph("error")
-	b.steps(chromedp.KeyEvent(kb.End + "x" + kb.Enter)) // The field at fault has the focus.
-	b.says("#result", "lambda\t0.31")
-	b.until(`!$('.warnings') && $('#as-curl').textContent.includes('"a":"-lambda*x"')`)
-	b.until(`$('#as-python').textContent.includes('paths.csv')`)
-
-	b.steps(chromedp.EmulateViewport(360, 740), chromedp.Reload())
-	b.plotted()
-	b.until(`document.documentElement.scrollWidth <= 360 && $('[data-field="/model/a"]').value === '-lambda*x'`)
-	b.photograph("phone")
-}
-
-func TestPageAsksAboutAnAmbiguousFileAndKeepsTextAsText(t *testing.T) {
-	b := openPage(t, Config{})
-	const markup = "<img src=x onerror=alert(1)>"
-	b.upload("tracks.csv", "particle,frame,x,<b>y\n"+markup+",0,0,0\n"+markup+",1,1,5\nb,0,0,0\nb,1,2,7\n")
-	b.says("#question", "everal columns could hold the value")
-	b.steps(chromedp.KeyEvent(kb.ArrowDown + kb.Tab + kb.Enter))
-	b.says("#result", "value column: <b>y")
-	b.says("#result", markup+"\t2\t5")
-	b.until(`!$('#result b') && !$('img[src=x]')`)
-}
-
-func TestPageOffersAColumnAsTheGroup(t *testing.T) {
-	b := openPage(t, Config{})
-	const markup = "<img src=x>"
-	trial := string(Must(os.ReadFile(Root("examples/trial.csv"))))
-	b.upload("trial.csv", strings.NewReplacer("arm,age", "<b>arm,se", "low", markup).Replace(trial))
-	b.says(".warnings", "as the group")
-	b.says("#unused", "Use <b>arm as")
-	b.until(`$('#groupings option').value === '<b>arm'`)
-	b.click("#unused p:first-child button")
-	b.says("#result", "φ\t<b>arm\t< 0.0001")
-	b.click("#unused p:first-child button:last-child")
-	b.says("#result", "φ\tse\t−0.03")
-	b.says("#result", "misfit\tcolumn_se")
-	b.says("#result", markup+"\t30\t1.0")
-	b.plotted()
-	b.until(`$('#plot-groups-phi') && $('#plot-contrasts') && !$('b') && !$('img[src=x]')`)
-
-	b.upload("paths.csv", smallFile) // Its columns are others.
-	b.says("#result", "2 subjects with 4 observations")
-
-	b.click("#example-groups")
-	b.says("#result", "its difference from arm=control")
-	b.plotted()
-	b.photograph("groups")
-	b.steps(chromedp.EmulateViewport(360, 740), chromedp.Reload())
-	b.plotted()
-	b.until(`document.documentElement.scrollWidth <= 360 && $('[data-field="/model/covariates"]').value === 'age'`)
-}
-
-func TestPageShowsEachRandomQuantity(t *testing.T) {
-	b := openPage(t, Config{})
-	b.click("#example-effects")
-	b.says("#result", "φ and lambda\t0.4")
-	b.says("#result", "Unit: 1/time")
-	b.until(`$('#own-rate').checked && $('#plot-densities-lambda') && $('#plot-joint')`)
-	b.enter("#ranked-by", kb.ArrowDown)
-	b.until(`$('#plot-subjects-lambda')?.naturalWidth > 0`)
-	b.plotted()
-	b.photograph("effects")
-
-	b.enter(`[data-field="/model/random"]`, kb.End+", k"+kb.Enter)
-	b.says(`label:has([data-field="/model/random"]) + .error`, "is not in the model")
-
-	b.click("#example-file")
-	b.says("#result", "120 subjects")
-	b.enter(`[data-field="/model/a"]`, kb.End+strings.Repeat(kb.Backspace, len("-lambda*x"))+"smooth(x)"+kb.Enter)
-	b.until(`$('#plot-smooth')?.naturalWidth > 0`)
-}
-
-func TestPageStudiesARandomRateAndSigmaWithNoPhi(t *testing.T) {
-	b := openPage(t, Config{})
-	b.click("[name=source][value=simulation]")
-	b.click("#own-rate")
-	b.click("#own-sigma")
-	b.enter("#law", kb.End)
-	b.click("#more-laws summary")
-	b.enter(`[data-field="/simulation/groups"]`, `[{"name": "a"}, {"name": "b"}]`)
-	b.enter(`[data-field="/simulation/subjects"]`, kb.End+kb.Backspace)
-	b.enter(`[data-field="/replicates"]`, "2"+kb.Enter)
-	b.says("#result", "Errors in the density of σ")
-	b.says("#result", "50\tlambda\tgroup")
-	b.plotted()
-	b.photograph("study")
-	b.steps(chromedp.Reload())
-	b.until(`$('#plot-risks-lambda') && $('#own-sigma').checked`)
-	b.until(`$('[data-field="/simulation/effects"]').value === ''`)
-	b.click("#own-rate")
-	b.until(`$('[data-field="/simulation/model/a"]').value === ''`)
-}
-
-func TestPageShowsProgressSurvivesAReloadAndCancels(t *testing.T) {
-	b := openPage(t, Config{})
-	b.click("[name=source][value=simulation]")
-	b.enter(`[data-field="/replicates"]`, "100000"+kb.Enter)
-	b.until("$('#progress').value > 0 && $('#progress').max === 100000")
-	b.steps(chromedp.Reload())
-	b.says("#status", "of 100000 replicates")
-	b.photograph("progress")
-	b.click("#cancel")
-	b.says("#notice", "Cancelled")
-	if jobs := decoded[wire.JobPage](t, b.get("/v1/jobs")).Jobs; len(jobs) != 1 || jobs[0].State != wire.Cancelled {
-		t.Error(jobs)
-	}
-}
-
-func TestPageChoosesAModelAndForecasts(t *testing.T) {
-	b := openPage(t, Config{})
-	b.click("#auto")
-	b.click("#forecast")
-	b.enter(`[data-field="/forecast/threshold"]`, "14")
-	b.enter(`[data-field="/forecast/quantiles"]`, "0.1, 0.5, 0.9")
-	b.upload("paths.csv", datedPaths())
-	b.says("#choice", "runner-up")
-	b.says("#result", "When is 14 reached?")
-	b.plotted()
-	b.photograph("forecast")
-	b.steps(chromedp.EmulateViewport(360, 740), chromedp.Reload())
-	b.plotted()
-	b.until(`$('#plot-forecast') && $('#auto').checked && document.documentElement.scrollWidth <= 360`)
-	b.until(`$('[data-field="/forecast/quantiles"]').value === '0.1, 0.5, 0.9'`)
-
-	b.enter(`[data-field="/forecast/times"]`, "soon")
-	b.upload("paths.csv", datedPaths())
-	b.says(`label:has([data-field="/forecast/times"]) + .error`, "neither a number nor a date")
-}
-
-func TestPageAsksForTheToken(t *testing.T) {
-	b := openPage(t, Config{Token: "sesame"})
-	b.click("#example-peaks")
-	b.says("#access", "Enter the token")
-	b.steps(chromedp.KeyEvent("sesame" + kb.Enter))
-	b.plotted()
-	b.until("$('#as-curl').textContent.includes('$FRACDENS_TOKEN')")
-	b.until("!document.body.textContent.includes('sesame')")
-	b.photograph("simulation")
-	b.steps(chromedp.Click(chromedp.CSS("nav a")))
-	b.says("#viewer", "/v1/estimate")
-}
-
-// reboundScript lists and deletes jobs while it blanks or forges every header that a script might, and gives the
-// statuses.
-const reboundScript = `(async () => {
-	const names = ['Accept', 'Accept-Language', 'Accept-Encoding', 'User-Agent', 'Origin', 'Referer', 'Host'];
-	const blank = Object.fromEntries(names.map((name) => [name, '']));
-	const asProgram = {'Host': 'localhost', 'User-Agent': 'node', 'Accept-Language': '*', 'Sec-Fetch-Mode': 'cors',
-		'Accept-Encoding': 'gzip,br', 'X-Forwarded-For': '127.0.0.1', 'X-Forwarded-Host': 'localhost'};
-	const statuses = new Set();
-	for (const headers of [{}, blank, asProgram, {...asProgram, Range: 'bytes=0-'}]) {
-		for (const [method, path] of [['GET', '/v1/jobs'], ['DELETE', '/v1/jobs/none']]) {
-			statuses.add((await fetch(path, {method, headers, referrerPolicy: 'no-referrer'})).status);
-		}
-	}
-	window.statuses = [...statuses].join(' ');
-})(), true`
-
-func TestPageOfAReboundNameIsRefused(t *testing.T) {
-	for name, languages := range map[string]string{"with languages": "en", "with none": ""} {
-		t.Run(name, func(t *testing.T) {
-			b := openPage(t, Config{AllowedHosts: []string{"listed.example"}},
-				chromedp.Flag("accept-lang", languages),
-				chromedp.Flag("no-proxy-server", true),
-				chromedp.Flag("host-resolver-rules", "MAP *.example 127.0.0.1"))
-			// The site has served a page of its own, and its name now leads to the service.
-			site := http.NewServeMux()
-			site.Handle("/", b.handler)
-			site.HandleFunc("/own", func(w http.ResponseWriter, _ *http.Request) { Must(io.WriteString(w, "<p>")) })
-			server := httptest.NewServer(site)
-			t.Cleanup(server.Close)
-			for host, want := range map[string]string{
-				"rebound.example": "403", "listed.example": "200 404", "localhost": "200 404",
-			} {
-				b.steps(chromedp.Navigate(strings.Replace(server.URL, "127.0.0.1", host, 1) + "/own"))
-				Must(chromedp.Run(b.ctx, chromedp.Evaluate[bool](reboundScript)))
-				b.until("window.statuses")
-				if got := Must(chromedp.Run(b.ctx, chromedp.Evaluate[string]("window.statuses"))); got != want {
-					t.Errorf("at %s the statuses are %s, want %s", host, got, want)
-				}
-			}
-		})
-	}
-}
-
-func TestPageWithRealData(t *testing.T) {
-	neuron, tracks := string(RealData(t, "neuronal.csv")), string(RealData(t, "trackmate.csv"))
-	b := openPage(t, Config{})
-	b.upload("trackmate.csv", tracks)
-	b.says("#question", "POSITION_X")
-	b.photograph("question")
-	b.click("#settle")
-	b.plotted()
-	b.says("#result", "subject column: TRACK_ID")
-	b.photograph("tracker")
-
-	b.enter(`[data-field="/model/a"]`, "-lambda*x")
-	b.enter(`[data-field="/model/hurst"]`, "0.5")
-	b.upload("neuronal.csv", neuron)
-	b.says(`label:has([data-field="/input/step"]) + .error`, "no times")
-	b.steps(chromedp.KeyEvent("0.00015" + kb.Enter))
-	b.says("#result", "lambda\t37.69")
-	b.plotted()
-	b.photograph("neuron")
 }
