@@ -32,8 +32,37 @@ func TestPageHasExamplesOfTracksAndOfWear(t *testing.T) {
 	b.sent(`{"auto":true,"forecast":{"threshold":10}}`)
 	b.says("#finding + section", "When is 10 reached?")
 	b.press("Look twice as far ahead")
-	b.says("#finding", "95% by")
+	b.says("#warnings", "beyond the data")
+	b.until(`history.state.options.forecast.times.at(-1) === "8800"`)
 	b.plotted()
+}
+
+func TestPageTakesTracksToDAndAlphaWithNoChoiceOfModel(t *testing.T) {
+	b := openPage(t, Config{})
+	b.unfold("modelling")
+	b.click("#auto")
+	b.set("/model/noise", "estimate")
+	b.unfold("tracking")
+	b.set("/input/scale", "0.1, 0.1")
+	b.set("/input/value_unit", "nm")
+	b.unfold("estimating")
+	b.enter(control("/weights"), "s")
+	b.unfold("grouping")
+	b.set("/input/group", "group")
+	b.upload("tracks.csv", b.post("/v1/simulate?format=csv", "{"+twoSpeeds+"}").text)
+	b.until(`[...document.querySelectorAll('#preview :checked')].map((box) => box.value).join() === 'x,y'`)
+	b.click("#settle")
+	b.holds("/model/random", "sigma, hurst")
+	b.says("#density", "many steps have that value")
+	for _, fold := range [][2]string{
+		{"numbers", "Unit: nm²/"}, {"numbers", "% at "}, {"joint", "log D and α"}, {"fit", "the localisation error"},
+		{"subjects", "belongs to that peak"},
+	} {
+		b.unfold(fold[0])
+		b.says("#"+fold[0], fold[1])
+	}
+	b.plotted()
+	b.until(`!$('#plot-densities-sigma') && !$('.error') && !$('b')`)
 }
 
 // manySubjects have the rates 1 to count in a shuffled order, and ids that are joined from two columns.
@@ -65,7 +94,7 @@ func TestPageSortsShowsAndLeavesOutAmongManySubjects(t *testing.T) {
 
 	const firstRow = "#subject-table tbody tr"
 	b.press("φ alone")
-	b.says(firstRow, "a,0/1\n")
+	b.says(firstRow, "a,0/1\t")
 	b.keys(kb.Enter)
 	b.says(firstRow, "a,1/6000")
 	b.press("Next")

@@ -6,8 +6,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/chromedp/chromedp/kb"
-
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
@@ -122,30 +120,4 @@ func TestViewsOfAStudyOfTracks(t *testing.T) {
 	if text := job.lettering("effect=sigma"); strings.Contains(text, "dimensions") {
 		t.Errorf("the titles have what the scenarios share: %q", strings.Fields(text))
 	}
-}
-
-func TestPageTakesTracksToDAndAlpha(t *testing.T) {
-	b := openPage(t, Config{})
-	b.upload("tracks.csv", b.post("/v1/simulate?format=csv", "{"+twoSpeeds+"}").text)
-	b.says("#question", "x,y, as particle tracks")
-	b.enter("#answer", kb.End)
-	b.click("#settle")
-	b.says("#result", "The tracks at a glance")
-
-	b.click("#tracking summary")
-	b.enter(`[data-field="/input/scale"]`, "0.1, 0.1")
-	b.enter(`[data-field="/input/value_unit"]`, "nm")
-	b.enter(`[data-field="/weights"]`, "s")
-	b.enter(`[data-field="/input/group"]`, "group")
-	b.enter(`[data-field="/model/noise"]`, "estimate")
-	b.click("#run")
-	for _, text := range []string{
-		"Shares count steps", "The localisation error is", "Density of D", "Density of α", "Unit: nm²/", "% at ",
-		"D, as a ratio\tgroup=b", "log D and α", "chance of the mode at",
-	} {
-		b.says("#result", text)
-	}
-	b.plotted()
-	b.until(`$('#plot-msd') && $('#plot-tracks') && !$('#plot-densities-sigma') && !$('.error') && !$('b')`)
-	b.photograph("tracks")
 }
