@@ -61,8 +61,10 @@ func (c Candidate) Apply(subjects []model.Subject) []model.Subject {
 // Choose searches for the model that suits the subjects: the transform, the drift, what is random and the noise. It
 // keeps whatever the equation gives.
 func Choose(ctx context.Context, subjects []model.Subject, given model.Equation, options ChoiceOptions) (*Choice, error) {
-	if err := ValidateSubjects(ctx, subjects, given); err != nil {
-		return nil, err
+	if resumes := subjects == nil && choose.HasSurvey(ctx); !resumes {
+		if err := ValidateSubjects(ctx, subjects, given); err != nil {
+			return nil, err
+		}
 	}
 	withDrift := given // An own σ with no drift makes tracks, but here the drift is still to be chosen.
 	withDrift.B = cmp.Or(given.B, model.Constant(1))
@@ -155,7 +157,7 @@ func fitTrackCandidate(ctx context.Context, subjects []model.Subject, m choose.M
 		return nil, refuseUnstable(err)
 	}
 	own := &choose.Fit{BIC: e.describe(found.Fit, tracks, logJacobian).BIC, IsFlawed: !found.Converged}
-	own.Tracks = &choose.TrackFindings{Frame: found.WholeFrame, Confounded: found.Confounded, OddZ: found.OddZ}
+	own.Tracks = choose.TrackFindings{Frame: found.WholeFrame, Confounded: found.Confounded, OddZ: found.OddZ}
 	own.Tracks.Drifts, own.Tracks.Persists = found.Drifting, found.Persists
 	own.NoiseIsZero = slices.ContainsFunc(found.Parameters, func(p track.Parameter) bool {
 		return p.Name == track.NameNoise && (p.AtBound || math.IsNaN(p.SE))

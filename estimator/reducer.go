@@ -81,7 +81,10 @@ func (r *Reducer) NewEffects(subjects int) *Effects {
 }
 
 // Reduce stores the effects of the block's subjects in e.
-func (r *Reducer) Reduce(e *Effects, b *model.Block) error {
+func (r *Reducer) Reduce(e *Effects, b *model.Block) error { return r.ReduceFrom(0, e, b) }
+
+// ReduceFrom is Reduce for an e that holds only the subjects from the index first on.
+func (r *Reducer) ReduceFrom(first int, e *Effects, b *model.Block) error {
 	paperDrift, glsDrift := r.weighDrift(b.Values)
 	plain, corrected := r.paper.apply(b.Values, &paperDrift)
 	gls := corrected
@@ -89,10 +92,10 @@ func (r *Reducer) Reduce(e *Effects, b *model.Block) error {
 		_, gls = r.gls.apply(b.Values, &glsDrift)
 	}
 	for lane := range b.Count {
-		i := b.First + lane
+		i := b.First + lane - first
 		if !(math.Abs(plain[lane])+math.Abs(corrected[lane])+math.Abs(gls[lane]) < largestEffect) {
 			return reject.Invalid("Model.A", "the effect of subject %d is undefined or too large to compute with; "+
-				"a must be finite along every path", i+1)
+				"a must be finite along every path", first+i+1)
 		}
 		e.Plain[i], e.Corrected[i] = plain[lane], corrected[lane]
 		if r.hasGLS() {

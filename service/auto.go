@@ -24,12 +24,7 @@ func (t *estimateTask) choose(ctx context.Context, progress func(float64)) (*est
 	if err != nil {
 		return nil, err
 	}
-	options := estimator.ChoiceOptions{
-		KeepNoise: e.noiseGiven, EstimateNoise: e.estimateNoise, KeepExposure: e.exposureGiven || t.forecast != nil,
-		KeepTransform: t.transform != "" || t.data == nil, KeepCoordinates: t.data == nil || t.request.Input.Value != nil,
-		AreLogarithms: t.transform == "log", AsTracks: t.isOfOneCoordinate(), Progress: progress,
-	}
-	choice, err := estimator.Choose(ctx, subjects, e.Equation, options)
+	choice, err := t.search(ctx, subjects, progress)
 	if err != nil {
 		return nil, err
 	}
@@ -44,6 +39,24 @@ func (t *estimateTask) choose(ctx context.Context, progress func(float64)) (*est
 	}
 	chosen.equation.Group, chosen.equation.Covariates = e.Group, e.Covariates
 	return &chosen, nil
+}
+
+// search takes no subjects in a job that goes on from a journal. So it may read only the request and the data's report.
+func (t *estimateTask) search(
+	ctx context.Context, subjects []model.Subject, progress func(float64),
+) (*estimator.Choice, error) {
+	e := t.equationFor(t.simulation)
+	isSimulated := t.data == nil
+	return estimator.Choose(ctx, subjects, e.Equation, estimator.ChoiceOptions{
+		KeepNoise:       e.noiseGiven,
+		EstimateNoise:   e.estimateNoise,
+		KeepExposure:    e.exposureGiven || t.request.Forecast != nil,
+		KeepTransform:   isSimulated || t.transform != "",
+		KeepCoordinates: isSimulated || t.request.Input.Value != nil,
+		AreLogarithms:   t.transform == "log",
+		AsTracks:        t.isOfOneCoordinate(),
+		Progress:        progress,
+	})
 }
 
 func (t *estimateTask) subjectsToSearch(ctx context.Context, e equation) ([]model.Subject, error) {

@@ -25,9 +25,26 @@ type estimateTask struct {
 	// forecast is nil unless one was asked for. choice is set in the task of a model that was chosen.
 	forecast *estimator.ForecastOptions
 	choice   *estimator.Choice
+	// reduced is set in the merge of a job whose shards have taken the subjects as far as their effects.
+	reduced *observed
 }
 
-func (s *Service) newEstimate(w work, asJob bool) (_ task, err error) {
+func (s *Service) newEstimate(w work, asJob bool) (task, error) {
+	t, err := s.parseEstimate(w, asJob)
+	if err != nil {
+		return nil, err
+	}
+	if err := t.checkTracks(w.Request); err != nil {
+		return nil, err
+	}
+	if err := t.checkHighlight(); err != nil {
+		return nil, err
+	}
+	return t, t.parseForecast(w.Request.Forecast)
+}
+
+// parseEstimate reads no more of the data than its report.
+func (s *Service) parseEstimate(w work, asJob bool) (_ *estimateTask, err error) {
 	t := &estimateTask{service: s, data: w.data, request: w.Request}
 	if w.Request.Auto && w.Request.Model == nil { // A simulation's own model is then not taken as known.
 		w.Request.Model = new(wire.Model)
@@ -48,13 +65,7 @@ func (s *Service) newEstimate(w work, asJob bool) (_ task, err error) {
 			return nil, err
 		}
 	}
-	if err := t.checkTracks(w.Request); err != nil {
-		return nil, err
-	}
-	if err := t.checkHighlight(); err != nil {
-		return nil, err
-	}
-	return t, t.parseForecast(w.Request.Forecast)
+	return t, nil
 }
 
 func (t *estimateTask) size() (cost float64, resultBytes int64) {
@@ -161,6 +172,9 @@ func (t *estimateTask) describe(ctx context.Context, r *wire.Estimate, o *observ
 }
 
 func (t *estimateTask) observe(ctx context.Context) (*observed, error) {
+	if t.reduced != nil {
+		return t.reduced, nil
+	}
 	defer t.service.metrics.stage("effects")()
 	e := t.equationFor(t.simulation)
 	options := estimator.Options{
@@ -178,10 +192,7 @@ func (t *estimateTask) observe(ctx context.Context) (*observed, error) {
 		return o, err
 	}
 
-	// A small simulation with a known model is kept whole all the same, for its diagnostics.
-	const mostKeptPoints, pointsPerSubject = 2e6, 20
-	large := t.simulation.points()+pointsPerSubject*float64(t.simulation.subjects) > mostKeptPoints
-	x, err := newExperiment(ctx, t.simulation, e, e.known() && large && t.forecast == nil, true)
+	x, err := newExperiment(ctx, t.simulation, e, t.reducesPaths(), true)
 	if err != nil {
 		return nil, t.place(err)
 	}
@@ -190,6 +201,14 @@ func (t *estimateTask) observe(ctx context.Context) (*observed, error) {
 		t.service.metrics.simulated.Add(x.points())
 	}
 	return o, t.place(err)
+}
+
+// reducesPaths reports whether a simulation's paths may be dropped once they have given their effects. A small
+// simulation with a known model is kept whole all the same, for its diagnostics.
+func (t *estimateTask) reducesPaths() bool {
+	const mostKeptPoints, pointsPerSubject = 2e6, 20
+	large := t.simulation.points()+pointsPerSubject*float64(t.simulation.subjects) > mostKeptPoints
+	return large && t.forecast == nil && t.equationFor(t.simulation).known()
 }
 
 func (t *estimateTask) addSubjects(r *wire.Estimate, o *observed) {

@@ -60,7 +60,7 @@ func (x *experiment) observe(
 	ctx context.Context, seed uint64, options estimator.Options, preview bool,
 ) (*observed, error) {
 	if x.reducer != nil {
-		return x.reduce(ctx, seed, preview)
+		return x.reduce(ctx, seed, span{0, x.subjects}, preview)
 	}
 	o, err := x.draw(ctx, seed)
 	if err != nil {
@@ -88,17 +88,26 @@ func (x *experiment) draw(ctx context.Context, seed uint64) (*observed, error) {
 	return o, nil
 }
 
-func (x *experiment) reduce(ctx context.Context, seed uint64, preview bool) (*observed, error) {
-	if err := memory.Reserve(ctx, estimator.EffectsBytes(x.subjects)); err != nil {
+// newReduced returns room for so many subjects whose paths are not kept.
+func (x *experiment) newReduced(ctx context.Context, subjects int) (*observed, error) {
+	if err := memory.Reserve(ctx, estimator.EffectsBytes(subjects)); err != nil {
 		return nil, err
 	}
 	o := &observed{
-		Analysis:    &estimator.Analysis{Effects: x.reducer.NewEffects(x.subjects)},
-		trueEffects: make([]float64, x.subjects),
+		Analysis:    &estimator.Analysis{Effects: x.reducer.NewEffects(subjects)},
+		trueEffects: make([]float64, subjects),
 	}
 	o.trueValues = map[string][]float64{model.Phi: o.trueEffects}
-	err := x.drawer.Blocks(ctx, seed, 0, x.subjects, func(b *model.Block) error {
-		copy(o.trueEffects[b.First:], b.Effects[:b.Count])
+	return o, nil
+}
+
+func (x *experiment) reduce(ctx context.Context, seed uint64, own span, preview bool) (*observed, error) {
+	o, err := x.newReduced(ctx, own.count())
+	if err != nil {
+		return nil, err
+	}
+	err = x.drawer.Blocks(ctx, seed, own.from, own.to, func(b *model.Block) error {
+		copy(o.trueEffects[b.First-own.from:], b.Effects[:b.Count])
 		if b.First == 0 && preview {
 			const previewPoints = 1 << 20
 			o.paths = make([]model.Path, min(b.Count, 1+previewPoints/x.steps))
@@ -106,7 +115,7 @@ func (x *experiment) reduce(ctx context.Context, seed uint64, preview bool) (*ob
 				b.CopyTo(&o.paths[lane], lane, x.times)
 			}
 		}
-		return x.reducer.Reduce(o.Effects, b)
+		return x.reducer.ReduceFrom(own.from, o.Effects, b)
 	})
 	if fault.Is(err, fault.Diverged) {
 		return nil, fault.Under("/simulation", err)

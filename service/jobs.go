@@ -1,20 +1,14 @@
 package service
 
-// This file makes jobs of requests, and does the work of their shards.
+// This file makes jobs of requests.
 
 import (
-	"context"
-	"io"
 	"time"
-
-	"github.com/go-json-experiment/json"
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/memory"
 	"github.com/fracdens/fracdens/internal/queue"
-	"github.com/fracdens/fracdens/internal/render"
 	"github.com/fracdens/fracdens/internal/wire"
-	"github.com/fracdens/fracdens/model"
 )
 
 const (
@@ -27,6 +21,20 @@ const (
 	// percent is the total of any job but a study, whatever its task counts in.
 	percent = 100
 )
+
+// writerBytes is the memory that writing or reading a blob of a size takes.
+func writerBytes(size int64) int64 { return min(2*size, blobBytes) }
+
+// shardSizes say how much of an estimate or a simulation makes a shard. They change no digit of its result.
+type shardSizes struct {
+	// fitWork and stepWork are a choose.Journal's ShardWork and StepWork, in about nanoseconds.
+	fitWork, stepWork int64
+	// drawnPoints is for paths that are reduced to effects, and pieceBytes for what a shard stores.
+	drawnPoints, pieceBytes float64
+}
+
+// usualShardSizes keep what a shard stores within one part of a blob.
+var usualShardSizes = shardSizes{fitWork: 50e6, stepWork: 300e6, drawnPoints: shardCost, pieceBytes: 15e6}
 
 // Queue returns the jobs, to look at, cancel and delete.
 func (s *Service) Queue() (*queue.Queue, error) {
@@ -56,10 +64,11 @@ func (c *Call) Submit(key string) (wire.Job, error) {
 		return wire.Job{}, err
 	}
 	input.Format = formatFor(input.Request, t)
+	// The fingerprint is the request's, and does not depend on how a release spreads its work.
+	asked := storedInput{Format: input.Format, work: unseeded}
 	cost, resultBytes := t.size()
 	submission := queue.Submission{
 		Kind:        c.kind,
-		Format:      input.Format,
 		Shards:      1,
 		Total:       percent,
 		Short:       cost <= shortJobCost,
@@ -67,17 +76,14 @@ func (c *Call) Submit(key string) (wire.Job, error) {
 		ResultBytes: resultBytes,
 		Key:         key,
 	}
-	if study, ok := t.(*studyTask); ok {
-		input.Shards = study.shards
-		submission.Shards = len(study.shards)
-		submission.Total = study.replicates * len(study.scenarios)
-	}
+	c.service.spread(t, &input, &submission)
+	submission.Format = input.Format
 	submission.WriteInput = input.write
-	if err := memory.Reserve(c.ctx, min(2*submission.InputBytes, blobBytes)); err != nil {
+	if err := memory.Reserve(c.ctx, writerBytes(submission.InputBytes)); err != nil {
 		return wire.Job{}, err
 	}
 	if key != "" {
-		submission.Fingerprint, err = storedInput{Format: input.Format, work: unseeded}.fingerprint()
+		submission.Fingerprint, err = asked.fingerprint()
 		if err != nil {
 			return wire.Job{}, err
 		}
@@ -85,98 +91,23 @@ func (c *Call) Submit(key string) (wire.Job, error) {
 	return jobs.Submit(c.ctx, submission)
 }
 
-// runner does a job's work with the code that answers a direct request.
-type runner struct{ *Service }
-
-func (r runner) load(ctx context.Context, in io.Reader) (task, error) {
-	input, err := readInput(ctx, in)
-	if err != nil {
-		return nil, err
-	}
-	t, err := r.prepare(input.work, true)
-	if err != nil {
-		return nil, err
-	}
+// spread cuts the job into shards, unless it is small.
+func (s *Service) spread(t task, input *storedInput, job *queue.Submission) {
 	if study, ok := t.(*studyTask); ok {
-		study.shards = input.Shards // As they were when it was accepted, whatever release runs it.
+		input.Shards = study.shards
+		job.Shards = len(study.shards)
+		job.Total = study.replicates * len(study.scenarios)
+		return
 	}
-	_, resultBytes := t.size()
-	return t, memory.Reserve(ctx, min(2*resultBytes, blobBytes))
-}
-
-func (r runner) Shard(
-	ctx context.Context, in io.Reader, index int, out io.Writer, report func(wire.Progress),
-) (int, error) {
-	ctx, release := r.enter(ctx)
-	defer release()
-	t, err := r.load(ctx, in)
-	if err != nil {
-		return 0, err
+	if estimate, ok := t.(*estimateTask); ok && estimate.request.Auto {
+		job.Shards = 0 // The search makes its own as it goes.
+		job.ResultBytes += estimate.searchBytes()
+		return
 	}
-	defer r.metrics.stage("shard")()
-	if study, ok := t.(*studyTask); ok && len(study.shards) > 1 {
-		part, err := study.runShard(ctx, index)
-		if err != nil {
-			return 0, err
-		}
-		r.metrics.shards.Inc()
-		return part.Replicates, wire.Encode(out, part)
+	if bySubjects, interimBytes := t.(splitter).split(s.shardSizes); bySubjects.Size > 0 {
+		input.Split = bySubjects
+		input.Format = queue.LatestFormat // A release of the first would take each shard for the whole job.
+		job.Shards = bySubjects.shards()
+		job.ResultBytes += interimBytes
 	}
-	result, err := runWhole(ctx, t, report)
-	if err != nil {
-		return 0, err
-	}
-	r.metrics.shards.Inc()
-	return 0, render.JSON(out, result)
-}
-
-// runWhole runs a job's only shard. A simulation goes on reporting while its paths are written, which takes longer
-// than its run.
-func runWhole(ctx context.Context, t task, report func(wire.Progress)) (wire.Result, error) {
-	simulation, isSimulation := t.(simulateTask)
-	if !isSimulation {
-		return t.run(ctx, report)
-	}
-	const writingCost = 4 // of a subject, where drawing it is 1
-	subjects := simulation.subjects
-	total := (1 + writingCost) * subjects
-	result, err := t.run(ctx, func(drawn wire.Progress) { report(wire.Progress{Done: drawn.Done, Total: total}) })
-	if err != nil {
-		return nil, err
-	}
-	simulated := result.(*wire.Simulated)
-	draw := simulated.Draw
-	addWritten := countSubjects(subjects, func(written wire.Progress) {
-		report(wire.Progress{Done: subjects + writingCost*written.Done, Total: total})
-	})
-	simulated.Draw = func(format func(int, []model.Subject) []byte, emit func([]byte) error) error {
-		return draw(func(first int, batch []model.Subject) []byte {
-			defer addWritten(len(batch))
-			return format(first, batch)
-		}, emit)
-	}
-	return simulated, nil
-}
-
-func (r runner) Merge(ctx context.Context, in io.Reader, shard func(int) (io.Reader, error), out io.Writer) error {
-	ctx, release := r.enter(ctx)
-	defer release()
-	t, err := r.load(ctx, in)
-	if err != nil {
-		return err
-	}
-	study := t.(*studyTask)
-	total := study.newTotal()
-	for index := range study.shards {
-		stored, err := shard(index)
-		if err != nil {
-			return err
-		}
-		var part tally
-		if err := json.UnmarshalRead(stored, &part); err != nil {
-			return err
-		}
-		total[part.Scenario].add(&part, study.curves)
-	}
-	return render.JSON(out, study.result(total))
 }

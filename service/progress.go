@@ -23,7 +23,7 @@ func (t *estimateTask) stages(report func(wire.Progress)) *stages {
 	if t.request.Auto {
 		s.total += weightOfChoice
 	}
-	if t.forecast != nil {
+	if t.request.Forecast != nil {
 		s.total += weightOfForecast
 	}
 	return s

@@ -102,6 +102,7 @@ type Service struct {
 	open atomic.Int64
 
 	jobs        *queue.Queue
+	shardSizes  shardSizes
 	stopWorking func()
 }
 
@@ -111,6 +112,7 @@ func New(config Config) (*Service, error) {
 	s := &Service{limits: config.Limits.WithDefaults(), pool: parallel.NewPool(workers), stopWorking: func() {}}
 	s.memory = memory.NewBudget(s.limits.MemoryBytes, "FRACDENS_MAX_MEMORY_BYTES")
 	s.metrics = newMetrics(s, workers)
+	s.shardSizes = usualShardSizes
 	if config.Jobs == nil {
 		return s, nil
 	}

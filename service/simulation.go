@@ -105,8 +105,10 @@ func (sim *simulation) parseRecording() error {
 }
 
 // points counts those that are drawn: in every coordinate, whether they are then seen or not.
-func (sim *simulation) points() float64 {
-	return float64(sim.subjects) * float64(sim.steps) * float64(sim.dimensions)
+func (sim *simulation) points() float64 { return sim.pointsOf(span{0, sim.subjects}) }
+
+func (sim *simulation) pointsOf(own span) float64 {
+	return float64(own.count()) * float64(sim.steps) * float64(sim.dimensions)
 }
 
 // isPapers reports whether the subjects are the paper's: of its equation, in one coordinate, and all on the same times.
@@ -116,20 +118,23 @@ func (sim *simulation) isPapers() bool {
 
 func (sim *simulation) seed() uint64 { return *sim.given.Seed }
 
+func (sim *simulation) times() []float64 {
+	if sim.given.Times != nil {
+		return sim.given.Times
+	}
+	return fbm.EvenTimes(0, *sim.given.Horizon, sim.steps)
+}
+
 // plan claims the memory that drawing will take.
 func (sim *simulation) plan(ctx context.Context) (*simulator.Simulator, []float64, error) {
 	const bytesPerStep = 64
 	if err := memory.Reserve(ctx, bytesPerStep*int64(sim.steps)); err != nil {
 		return nil, nil, err
 	}
-	times := []float64(sim.given.Times)
-	if times == nil {
-		times = fbm.EvenTimes(0, *sim.given.Horizon, sim.steps)
-	}
 	spec := sim.spec
-	spec.Times = times
+	spec.Times = sim.times()
 	drawer, err := simulator.New(ctx, spec)
-	return drawer, times, fault.Under("/simulation", err)
+	return drawer, spec.Times, fault.Under("/simulation", err)
 }
 
 func (sim *simulation) precheck(ctx context.Context) error {

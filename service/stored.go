@@ -28,10 +28,12 @@ import (
 // Each path is a pathHead, then the id, the times unless they are those of the path before, and the values.
 // Numbers are little-endian, and times and values are float64.
 type storedInput struct {
-	// Format is the job's. It also holds for its shards' tallies.
+	// Format is the job's. It also holds for its shards' interim results.
 	Format int `json:"format"`
 	work
+	// Shards are a study's. Split is that of a large simulation, from format 2 on.
 	Shards   []shard           `json:"shards,omitzero"`
+	Split    split             `json:"split,omitzero"`
 	Input    *wire.InputReport `json:"input,omitzero"`
 	Warnings []fault.Warning   `json:"warnings,omitzero"`
 	Tracks   storedTracks      `json:"tracks,omitzero"`

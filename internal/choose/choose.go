@@ -11,16 +11,14 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"sync"
 
-	"github.com/fracdens/fracdens/internal/memory"
 	"github.com/fracdens/fracdens/internal/mixed"
-	"github.com/fracdens/fracdens/internal/parallel"
 	"github.com/fracdens/fracdens/model"
 )
 
 // Problem is subjects, with what is already said of their model.
 type Problem struct {
+	// Subjects may be nil where HasSurvey holds.
 	Subjects []model.Subject
 	// Given is kept. What it leaves at its zero value is chosen, unless one of the next fields says otherwise.
 	Given model.Equation
@@ -45,9 +43,19 @@ type Fit struct {
 	BIC float64
 	// IsFlawed is set if it did not converge, or has a parameter that is on a bound or not identified.
 	IsFlawed, NoiseIsZero bool
-	// Mixed is nil for tracks, and Tracks for anything else.
+	// Mixed is nil for tracks, and for a fit that a Journal has read back.
 	Mixed  *mixed.Fit
-	Tracks *TrackFindings
+	Tracks TrackFindings
+	// storedPattern stands in for Mixed's TimePattern.
+	storedPattern float64
+}
+
+// timePattern is the p-value of the residuals' rising and falling together.
+func (f *Fit) timePattern() float64 {
+	if f.Mixed == nil {
+		return f.storedPattern
+	}
+	return f.Mixed.TimePattern()
 }
 
 // Model is a candidate, ready to be fitted.
@@ -112,36 +120,61 @@ type Choice struct {
 	Summary string
 }
 
-// Choose returns the error of the plainest model if none can be fitted.
+// Choose returns the plainest model if none can be fitted. With a Journal in the context it may return a *Pause.
 func Choose(ctx context.Context, p Problem) (*Choice, error) {
-	s := &search{Problem: p, space: newSpace(p)}
-	if p.AsTracks {
-		return s.amongTracks(ctx)
+	journal := journalOf(ctx)
+	var surveyed *survey
+	if p.Subjects == nil {
+		surveyed = journal.survey
+	} else {
+		surveyed = newSurvey(p)
 	}
-	return s.amongPaths(ctx)
+	p.AsTracks = surveyed.AsTracks
+	if journal != nil {
+		journal.survey = surveyed
+	}
+	for {
+		s := &search{Problem: p, space: newSpace(p, surveyed), journal: journal, tried: map[choices]bool{}}
+		if p.AsTracks {
+			return s.amongTracks(ctx)
+		}
+		if choice, err := s.amongPaths(ctx); !errors.Is(err, errSearchAgain) {
+			return choice, err
+		}
+	}
 }
+
+// errSearchAgain says that an outcome on which the search relied has changed.
+var errSearchAgain = errors.New("the search must be repeated")
 
 // search holds the trials on one part of the subjects at a time.
 type search struct {
 	Problem
 	space
 
-	part   []model.Subject
-	trials map[choices]*trial
-	// order lists them as they were asked for. tried counts those on every part.
+	// part is the survey's at partIndex.
+	part      []model.Subject
+	partIndex int
+	trials    map[choices]*trial
+	// order lists them as they were asked for. tried holds the models of every part, and fits counts their fits.
 	order []*trial
 	tried map[choices]bool
+	fits  int
 	// allowance is the work that one fit may take, and budget what is left for all.
 	allowance, budget int64
-	firstError        error
 	// kept is the best of an earlier part, which is fitted whatever that takes.
 	kept choices
+
+	// journal may be nil. With one, workPerStep is the mean over the fits of the last round.
+	journal     *Journal
+	workPerStep float64
 }
 
 // trial is a fit, or a failure with a score of +Inf.
 type trial struct {
 	choices
 	Candidate
+	task task
 	// score is the BIC, with margins for what is not plain and for flaws.
 	score float64
 	// isRefused is set for a fit that is listed, but cannot be trusted.
@@ -159,11 +192,10 @@ const (
 	perFlaw   = 10
 )
 
-func (s *search) begin(part []model.Subject, allowance, budget int64) {
-	s.part, s.trials, s.order, s.allowance, s.budget = part, map[choices]*trial{}, nil, allowance, budget
-	if s.tried == nil {
-		s.tried = map[choices]bool{}
-	}
+func (s *search) begin(partIndex int, allowance, budget int64) {
+	s.part, s.partIndex = s.survey.parts[partIndex], partIndex
+	s.trials, s.order = map[choices]*trial{}, nil
+	s.allowance, s.budget = allowance, budget
 }
 
 // best tries those of the options that it has not, as long as there is work left, and returns the best of all. The
@@ -180,25 +212,8 @@ func (s *search) best(ctx context.Context, options ...choices) (*trial, error) {
 			fresh = append(fresh, s.trials[c])
 		}
 	}
-	failures := make([]error, len(fresh))
-	var mu sync.Mutex
-	err := parallel.For(ctx, len(fresh), func(ctx context.Context, k int) error {
-		failures[k] = s.fit(ctx, fresh[k], allowance)
-		mu.Lock()
-		defer mu.Unlock()
-		s.tried[fresh[k].choices] = true
-		const usualTrials = 30
-		s.Progress(1 - math.Exp(-2*float64(len(s.tried))/usualTrials))
-		if !isOfTheModel(failures[k]) {
-			return failures[k]
-		}
-		return nil
-	})
-	if err != nil {
+	if err := s.try(ctx, fresh, allowance); err != nil {
 		return nil, err
-	}
-	for k, t := range fresh {
-		s.budget, s.order, s.firstError = s.budget-t.work, append(s.order, t), cmp.Or(s.firstError, failures[k])
 	}
 	best := &trial{choices: options[0], score: math.Inf(1)}
 	for _, c := range options {
@@ -228,39 +243,51 @@ func (s *search) leastWork(c, like choices) int64 {
 	return t.work
 }
 
-// isOfTheModel reports whether an error only rules out the model that was tried.
-func isOfTheModel(err error) bool {
-	_, isUnidentified := errors.AsType[mixed.Unidentified](err)
-	return isUnidentified || errors.Is(err, mixed.ErrTooDear) || errors.Is(err, model.ErrInvalid)
+// try fits the trials in one round, scores them, and takes their work from the budget.
+func (s *search) try(ctx context.Context, fresh []*trial, allowance int64) (err error) {
+	var fitted []*trial
+	var tasks []task
+	for _, t := range fresh {
+		t.Model, err = s.modelOf(t.choices)
+		t.task = task{choices: t.choices, model: t.Model, allowance: allowanceFor(t.choices, allowance)}
+		if t.choices == s.plain() || t.choices == s.kept {
+			t.task.allowance = unlimited
+		}
+		switch {
+		case err == nil:
+			fitted, tasks = append(fitted, t), append(tasks, t.task)
+		case isOfTheModel(err):
+			s.countTried(t.task)
+		default:
+			return err
+		}
+	}
+	outcomes, err := s.fitRound(ctx, tasks)
+	if err != nil {
+		return err
+	}
+	for k, t := range fitted {
+		const leastWork = 5e6 // For its starting values
+		t.Fit, t.work = outcomes[k].asFit(), outcomes[k].Work+leastWork
+		t.score = s.scoreOf(t)
+		s.budget -= t.work
+	}
+	s.order = append(s.order, fresh...)
+	return nil
 }
 
-func (s *search) fit(ctx context.Context, t *trial, allowance int64) (err error) {
-	ctx, release := memory.Scope(ctx)
-	defer release()
-	meter := &mixed.Meter{Allowance: allowanceFor(t.choices, allowance)}
-	if t.choices == s.plain() || t.choices == s.kept {
-		meter.Allowance = math.MaxInt64
+// unlimited is the allowance of a fit that is never given up.
+const unlimited = math.MaxInt64
+
+func (s *search) scoreOf(t *trial) float64 {
+	if t.Fit == nil || math.IsNaN(t.BIC) {
+		return math.Inf(1)
 	}
-	if t.Model, err = s.modelOf(t.choices); err != nil {
-		return err
-	}
-	subjects := t.Apply(s.part)
-	t.Fit, err = s.Fit(meter.With(ctx), subjects, t.Model)
-	const leastWork = 5e6 // For its starting values
-	t.work = min(meter.Used(), meter.Allowance) + leastWork
-	if err != nil {
-		t.Fit = nil
-		return err
-	}
-	t.BIC += s.jacobian(t.Model, subjects)
 	score := t.BIC + perChoice*t.departures() + math.Log(float64(stepsOf(s.part)))*t.uncounted()
 	if t.IsFlawed {
 		score += perFlaw
 	}
-	if !math.IsNaN(score) {
-		t.score = score
-	}
-	return nil
+	return score
 }
 
 func stepsOf(subjects []model.Subject) (steps int) {

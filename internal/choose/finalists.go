@@ -30,7 +30,7 @@ func (s *search) finalists(chosen *trial, most int) []*trial {
 func (s *search) withCurve(ctx context.Context, finalists []*trial) ([]*trial, error) {
 	plain := s.trials[s.plain()]
 	if plain.Fit == nil || slices.ContainsFunc(finalists, func(t *trial) bool { return t.smooth }) ||
-		!(plain.Mixed.TimePattern() < curveLevel) {
+		!(plain.timePattern() < curveLevel) {
 		return finalists, nil
 	}
 	curve, err := s.best(ctx, choices{drift: drift{smooth: true, log: finalists[0].log}})
@@ -60,14 +60,14 @@ func (s *search) fallback(ctx context.Context, best *trial) (*trial, error) {
 func (s *search) repeatable(ctx context.Context, best *trial) (*trial, error) {
 	const sameBIC = 2
 	for best.Fit != nil && best.rate != constant {
-		m := best.Model
-		m.Guesses = nil
-		subjects := m.Apply(s.part)
-		again, err := s.Fit(ctx, subjects, m)
-		if err != nil && !isOfTheModel(err) {
+		unguided := task{choices: best.choices, model: best.Model, allowance: unlimited}
+		unguided.model.Guesses = nil
+		outcomes, err := s.fitRound(ctx, []task{unguided})
+		if err != nil {
 			return nil, err
 		}
-		if err == nil && again.BIC+s.jacobian(m, subjects) < best.BIC+sameBIC && (best.IsFlawed || !again.IsFlawed) {
+		again := outcomes[0]
+		if !again.Failed && again.BIC < best.BIC+sameBIC && (best.IsFlawed || !again.IsFlawed) {
 			break
 		}
 		best.score = math.Inf(1)

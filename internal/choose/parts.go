@@ -14,7 +14,12 @@ import (
 const (
 	usualCost      = 12_000
 	confirmingCost = 120_000
+	// partSlack is the factor by which all the subjects may exceed a part's cost, and still be taken whole.
+	partSlack = 1.3
 )
+
+// A part has at least fewestInPart subjects and perCovariate more for each covariate, and fewestInGroup of each group.
+const fewestInPart, fewestInGroup, perCovariate = 16, 3, 4
 
 // costOf counts the steps, and again those of each distinct run of times, which need a filter of their own.
 func costOf(subjects []model.Subject) int {
@@ -33,14 +38,14 @@ func costOf(subjects []model.Subject) int {
 
 // partsOf returns the part to search, and a larger one, which is nil if the first is all.
 func partsOf(subjects []model.Subject, e model.Equation) (first, second []model.Subject) {
-	const slack, share, fewestPoints = 1.3, 40, 100
+	const share, fewestPoints = 40, 100
 	whole := costOf(subjects)
 	wanted := min(max(usualCost, whole/share), confirmingCost/2)
-	if float64(whole) < slack*float64(wanted) {
+	if float64(whole) < partSlack*float64(wanted) {
 		return subjects, nil
 	}
 	first, second = someOf(subjects, e, float64(wanted)/float64(whole)), subjects
-	if float64(whole) > slack*confirmingCost {
+	if float64(whole) > partSlack*confirmingCost {
 		second = someOf(subjects, e, confirmingCost/float64(whole))
 	}
 	// Few and long paths keep every so many points, which still show the drift.
@@ -55,8 +60,7 @@ func partsOf(subjects []model.Subject, e model.Equation) (first, second []model.
 
 // someOf returns a share of each group, and enough to fit the covariates.
 func someOf(subjects []model.Subject, e model.Equation, share float64) (part []model.Subject) {
-	const fewest, fewestInGroup, perCovariate = 16, 3, 4
-	share = max(share, float64(fewest+perCovariate*len(e.Covariates))/float64(len(subjects)))
+	share = max(share, float64(fewestInPart+perCovariate*len(e.Covariates))/float64(len(subjects)))
 	members := map[string][]int{}
 	for i, s := range subjects {
 		members[s.Group] = append(members[s.Group], i)

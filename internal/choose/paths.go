@@ -7,8 +7,6 @@ import (
 	"context"
 	"math"
 	"slices"
-
-	"github.com/fracdens/fracdens/model"
 )
 
 // Amounts of work, in the units of a mixed.Meter, for a part of the usual size.
@@ -24,15 +22,15 @@ const curveLevel = 0.002
 const mostFinalists = 6
 
 func (s *search) amongPaths(ctx context.Context) (*Choice, error) {
-	first, second := partsOf(s.Subjects, s.Given)
+	first, second := s.survey.parts[firstPart], s.survey.parts[secondPart]
 	scale := max(1, float64(stepsOf(first))/usualCost)
-	s.begin(first, int64(scale*usualAllowance), int64(scale*usualBudget))
+	s.begin(firstPart, int64(scale*usualAllowance), int64(scale*usualBudget))
 	best, err := s.explore(ctx)
 	if err != nil {
 		return nil, err
 	}
 	if second != nil && best.Fit != nil {
-		if best, err = s.confirm(ctx, best, second); err != nil {
+		if best, err = s.confirm(ctx, best); err != nil {
 			return nil, err
 		}
 	}
@@ -54,6 +52,9 @@ func (s *search) amongPaths(ctx context.Context) (*Choice, error) {
 	}
 	if plain.IsPlain = true; plain.Fit != nil && !slices.Contains(finalists, plain) {
 		finalists = append(finalists, plain)
+	}
+	if err := s.restoreMixed(ctx, finalists); err != nil {
+		return nil, err
 	}
 	return s.choiceOf(finalists, s.summarize(best)), nil
 }
@@ -210,7 +211,7 @@ func additionsTo(c choices) []choices {
 func (s *search) seasonsOf(c choices) []choices {
 	const mostHarmonics = 3
 	if s.period == 0 {
-		s.period = periodOf(s.trials[c].Apply(s.part))
+		s.period = s.findPeriod(c)
 	}
 	if s.period < 0 {
 		return nil
@@ -224,9 +225,20 @@ func (s *search) seasonsOf(c choices) []choices {
 	)
 }
 
+func (s *search) findPeriod(c choices) float64 {
+	found := new(findings)
+	if s.journal != nil {
+		found = &s.journal.found
+	}
+	if found.Period == 0 {
+		found.Period = periodOf(s.trials[c].Apply(s.part))
+	}
+	return found.Period
+}
+
 // curvesOf tries a smooth curve, which is dear, only where the residuals show that there may be one.
 func (s *search) curvesOf(c choices) []choices {
-	if !s.allows(choices{drift: drift{smooth: true}}) || !c.smooth && !(s.trials[c].Mixed.TimePattern() < curveLevel) {
+	if !s.allows(choices{drift: drift{smooth: true}}) || !c.smooth && !(s.trials[c].timePattern() < curveLevel) {
 		return nil
 	}
 	toggled := vary(c, func(c *choices) { c.smooth = !c.smooth })
@@ -297,8 +309,9 @@ func transformsOf(c choices) []choices {
 }
 
 // confirm tries the best model and its nearest rivals on more of the subjects, who may show what the first did not.
-func (s *search) confirm(ctx context.Context, best *trial, part []model.Subject) (*trial, error) {
+func (s *search) confirm(ctx context.Context, best *trial) (*trial, error) {
 	const rivals, mostFits = 3, 6
+	part := s.survey.parts[secondPart]
 	options := []choices{best.choices, s.plain()}
 	for _, t := range s.finalists(best, 1+rivals)[1:] {
 		if t.work < 2*best.work+usualAllowance/10 {
@@ -318,7 +331,7 @@ func (s *search) confirm(ctx context.Context, best *trial, part []model.Subject)
 	kinds := []moves{promising(memoriesOf), promising(pullsOf), promising(scalesOf), promising(sharingsOf)}
 	growth := float64(costOf(part)) / float64(costOf(s.part))
 	each := int64(growth * float64(best.work+usualAllowance/20))
-	s.begin(part, 3*each, mostFits*each)
+	s.begin(secondPart, 3*each, mostFits*each)
 	s.kept = best.choices
 	best, err := s.best(ctx, options...)
 	if err != nil {

@@ -80,30 +80,18 @@ func (c choices) uncounted() float64 { return count(c.harmonics > 0, c.blur) }
 // space is what the request and the data leave open.
 type space struct {
 	given  Problem
+	survey *survey
 	hasPhi bool
 	// first and last are the earliest and the latest time.
 	first, last float64
-	// isPositive is set if all values are above 0, and spansAFactor if they differ enough for a logarithm to matter.
-	isPositive, spansAFactor bool
-	// isMostlyPositive allows for errors of measurement about a start near 0.
-	isMostlyPositive bool
 	// period is the season's, and frame the tracks'. Each is 0 until it is found.
 	period, frame float64
 }
 
-func newSpace(p Problem) space {
-	s := space{given: p, first: math.Inf(1), last: math.Inf(-1)}
+func newSpace(p Problem, surveyed *survey) space {
+	s := space{given: p, survey: surveyed, first: surveyed.Earliest, last: surveyed.Latest}
 	s.hasPhi = p.Given.Random == nil || p.Given.B != nil || slices.Contains(p.Given.Random, model.Phi) ||
 		p.Given.A == nil && !p.AsTracks
-	least, most := math.Inf(1), math.Inf(-1)
-	for _, subject := range p.Subjects {
-		s.first, s.last = min(s.first, subject.Times[0]), max(s.last, subject.Times[len(subject.Times)-1])
-		least, most = min(least, slices.Min(subject.Values)), max(most, slices.Max(subject.Values))
-	}
-	const leastFactor = 1.1
-	s.isPositive, s.spansAFactor = least > 0, most > leastFactor*least
-	const slightly = 0.05
-	s.isMostlyPositive = s.spansAFactor && least > -slightly*most
 	return s
 }
 
@@ -116,7 +104,7 @@ func (s space) allowsShape(c choices, of shape) bool {
 	case powerOfTime:
 		return s.first >= 0 && s.first < furthestStart*(s.last-s.first)
 	case powerOfValue:
-		return s.isPositive && s.spansAFactor && !c.log
+		return s.survey.IsPositive && s.survey.SpansAFactor && !c.log
 	}
 	return true
 }
@@ -124,14 +112,14 @@ func (s space) allowsShape(c choices, of shape) bool {
 func (s space) allows(c choices) bool {
 	const fewestToShare = 5 // Subjects. With fewer, their differences and a curve that they share cannot be learnt.
 	p, e := s.given, s.given.Given
-	isFew := len(p.Subjects) < fewestToShare
+	isFew := s.survey.Subjects < fewestToShare
 	// Whatever was given in the values' own units would mean something else for their logarithms.
 	hasUnits := e.A != nil || e.Sigma != nil || e.Noise > 0
 	addsRandom := c.pull == own || c.trend == own || c.ownSigma || c.ownHurst || c.velocity == own
 	refusals := []bool{
-		c.log && (p.KeepTransform || hasUnits || !s.isPositive || !s.spansAFactor),
+		c.log && (p.KeepTransform || hasUnits || !s.survey.IsPositive || !s.survey.SpansAFactor),
 		e.A != nil && (c.pull != absent || c.trend != absent || c.smooth || c.harmonics > 0),
-		c.logistic && (c.pull == absent || c.rate != constant || e.B != nil || !s.hasPhi || !s.isMostlyPositive),
+		c.logistic && (c.pull == absent || c.rate != constant || e.B != nil || !s.hasPhi || !s.survey.IsMostlyPositive),
 		c.smooth && c.trend == shared, // The curve has its own line.
 		c.rate != constant && (e.B != nil || !s.hasPhi || !s.allowsShape(c, c.rate)),
 		c.size != constant && (e.Sigma != nil || !s.allowsShape(c, c.size)),
@@ -139,13 +127,13 @@ func (s space) allows(c choices) bool {
 		// Groups and covariates act on φ. Memory could pass for its variation, and leave only σ to vary.
 		c.sharedPhi && (e.Group != "" || len(e.Covariates) > 0),
 		c.sharedPhi && c.pull != own && c.trend != own && (!c.ownSigma || c.memory),
-		!p.AsTracks && isFew && (c.smooth || c.pull == own || c.trend == own) || len(p.Subjects) == 1 && addsRandom,
+		!p.AsTracks && isFew && (c.smooth || c.pull == own || c.trend == own) || s.survey.Subjects == 1 && addsRandom,
 		c.memory && (e.Hurst != 0 || slices.Contains(e.Random, model.Hurst)),
 		c.ownHurst && e.Hurst != 0,
 		c.noise && p.KeepNoise,
 		c.blur && (p.KeepExposure || s.frame == 0),
 		c.velocity != absent && (e.B != nil || slices.Contains(e.Random, model.Phi)),
-		c.withoutZ && (p.KeepCoordinates || len(p.Subjects[0].Others) < 2),
+		c.withoutZ && (p.KeepCoordinates || s.survey.Coordinates < 3),
 	}
 	return !slices.Contains(refusals, true)
 }
@@ -235,7 +223,7 @@ func (s space) randomOf(c choices) (names []string) {
 func (s space) modelOf(c choices) (m Model, err error) {
 	p := s.given
 	m = Model{Equation: p.Given, Log: c.log, EstimateNoise: p.EstimateNoise || c.noise, Description: s.describe(c)}
-	m.Coordinates = 1 + len(p.Subjects[0].Others) - int(count(c.withoutZ))
+	m.Coordinates = s.survey.Coordinates - int(count(c.withoutZ))
 	if m.Random == nil {
 		m.Random = s.randomOf(c)
 	}

@@ -6,6 +6,9 @@ import (
 	"cmp"
 	"context"
 	"slices"
+
+	"github.com/fracdens/fracdens/internal/reject"
+	"github.com/fracdens/fracdens/model"
 )
 
 // TrackFindings is what a fit of tracks says beside its BIC.
@@ -21,13 +24,17 @@ type TrackFindings struct {
 // unmetered is more work than any search takes. The fits of tracks are few, and each takes about as long.
 const unmetered = 1 << 60
 
-func (s *search) amongTracks(ctx context.Context) (*Choice, error) {
+// partOfTracks returns those on which models are tried.
+func partOfTracks(tracks []model.Subject, e model.Equation) []model.Subject {
 	const usualSteps, usualTracks = 10_000, 800
-	part := s.Subjects
-	if share := min(usualSteps/float64(stepsOf(part)), usualTracks/float64(len(part))); share < 0.8 {
-		part = someOf(part, s.Given, share)
+	if share := min(usualSteps/float64(stepsOf(tracks)), usualTracks/float64(len(tracks))); share < 0.8 {
+		return someOf(tracks, e, share)
 	}
-	s.begin(part, unmetered, unmetered)
+	return tracks
+}
+
+func (s *search) amongTracks(ctx context.Context) (*Choice, error) {
+	s.begin(firstPart, unmetered, unmetered)
 	c := choices{noise: !s.KeepNoise}
 	brownian, err := s.best(ctx, c)
 	if err != nil {
@@ -38,9 +45,12 @@ func (s *search) amongTracks(ctx context.Context) (*Choice, error) {
 	}
 	var remarks string
 	if c.withoutZ = true; brownian.Tracks.OddZ && s.allows(c) {
-		s.begin(part, unmetered, unmetered) // The likelihoods of other coordinates do not compare.
-		if brownian, err = s.best(ctx, c); err != nil || brownian.Fit == nil {
-			return nil, cmp.Or(err, s.firstError)
+		s.begin(firstPart, unmetered, unmetered) // The likelihoods of other coordinates do not compare.
+		if brownian, err = s.best(ctx, c); err != nil {
+			return nil, err
+		}
+		if brownian.Fit == nil {
+			return nil, s.failureOf(ctx, s.trials[c])
 		}
 		remarks = " The third coordinate was left out, as its steps are unlike the others'."
 	}
@@ -74,6 +84,16 @@ func (s *search) amongTracks(ctx context.Context) (*Choice, error) {
 	others := slices.DeleteFunc(s.ranked(), func(t *trial) bool { return t == best })
 	trials := append([]*trial{best}, others[:min(len(others), mostFinalists)]...)
 	return s.choiceOf(trials, s.summarize(best)+remarks), nil
+}
+
+// failureOf fits again, since a Journal does not keep the reason.
+func (s *search) failureOf(ctx context.Context, t *trial) error {
+	o, err := s.fit(ctx, t.task)
+	if err != nil {
+		return err
+	}
+	return cmp.Or(o.failure, reject.Invalid("", "the tracks cannot be fitted without their third coordinate; "+
+		"name the coordinates to use"))
 }
 
 func exponentsOf(c choices) []choices { return vary(c, func(c *choices) { c.memory = true }) }

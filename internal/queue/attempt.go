@@ -5,9 +5,6 @@ package queue
 import (
 	"context"
 	"errors"
-	"fmt"
-	"io"
-	"runtime/debug"
 	"slices"
 	"time"
 
@@ -39,12 +36,6 @@ type attempt struct {
 	shard    int
 	// deliveries does not count those that followed a shutdown.
 	deliveries int
-}
-
-// outcome is what computing a shard adds to its job's record.
-type outcome struct {
-	progress, parts int
-	took            time.Duration
 }
 
 // run stores the shard's result before it records it, so a crash at any point at worst repeats the work.
@@ -84,36 +75,37 @@ func (a *attempt) run(ctx context.Context) error {
 		return err
 	}
 	r, err = a.updateWhenRoom(ctx, func(r *record) bool { return a.apply(r, computed) })
-	if fault.Is(err, fault.NotFound) || err == nil && r.Job.Finished() && !a.succeeded(r) {
+	endedTheJob := err == nil && computed.hasResult && r.Job.State == wire.Succeeded
+	if fault.Is(err, fault.NotFound) || err == nil && r.Job.Finished() && !endedTheJob {
 		return errUnwanted
 	}
 	if err != nil || r.Job.Finished() {
 		return asStoreFailure(err)
 	}
-	next := slices.DeleteFunc(r.onOffer(), func(shard int) bool {
-		return shard != a.shard+len(r.Chains) && shard != r.Shards
-	})
-	return asStoreFailure(a.offer(ctx, r, next...))
+	return asStoreFailure(a.offer(ctx, r, r.following(a.shard)...))
 }
-
-// isLast reports whether the shard writes the job's result.
-func (a *attempt) isLast(r *record) bool { return r.Shards == 1 || a.shard == r.Shards }
-
-func (a *attempt) succeeded(r *record) bool { return a.isLast(r) && r.Job.State == wire.Succeeded }
 
 // apply adds the shard to the record, unless a twin has.
 func (a *attempt) apply(r *record, computed outcome) (changed bool) {
-	if a.isLast(r) {
+	if computed.hasResult {
 		r.ResultParts = computed.parts
 		r.finish(wire.Succeeded, nil)
 		return true
 	}
-	if !slices.Contains(r.onOffer(), a.shard) {
+	// A job that has started over may have other stages than it had.
+	wasMerge, isMerge := computed.next != nil, a.shard == r.Shards
+	if !slices.Contains(r.onOffer(), a.shard) || wasMerge != isMerge {
 		return false
 	}
-	r.Chains[a.shard%len(r.Chains)]++
+	progress := &r.Job.Progress
+	if isMerge {
+		r.beginStage(a.shard+1, computed.next.Shards, a.config.Window)
+		progress.Done = max(progress.Done, computed.reached)
+	} else {
+		r.Chains[(a.shard-r.First)%len(r.Chains)]++
+		progress.Done = min(progress.Done+computed.progress, progress.Total)
+	}
 	delete(r.Restarts, a.shard)
-	r.Job.Progress.Done += computed.progress
 	if r.Lane == laneShort {
 		r.ShortSeconds += computed.took.Seconds()
 		if r.ShortSeconds > shortTimesPerJob*a.config.ShortTime.Seconds() {
@@ -155,55 +147,6 @@ func asStoreFailure(err error) error {
 		return nil // A deleted job has nothing left to do.
 	}
 	return storeFailure{err}
-}
-
-func (a *attempt) compute(ctx context.Context, r *record) (outcome, error) {
-	ctx, stop := context.WithCancelCause(ctx)
-	defer stop(nil)
-	partial := &partialProgress{total: r.Job.Progress.Total}
-	go a.followJob(ctx, partial, stop)
-	name := shardBlob(a.shard)
-	if a.isLast(r) {
-		name = blobResult
-	}
-	for {
-		began := time.Now()
-		out := a.newBlob(ctx, a.id, name)
-		progress, err := a.produce(ctx, r, out, partial.report)
-		if err == nil {
-			err = out.commit()
-		} else {
-			out.abandon()
-		}
-		switch {
-		case errors.Is(context.Cause(ctx), errUnwanted):
-			return outcome{}, errUnwanted
-		case out.err != nil:
-			return outcome{}, storeFailure{out.err}
-		case !fault.Is(err, fault.Busy): // A job waits for memory, where a direct request is refused.
-			return outcome{progress: progress, parts: len(out.manifest.Parts), took: time.Since(began)}, err
-		}
-		sleep(ctx, memoryPause)
-	}
-}
-
-func (a *attempt) produce(
-	ctx context.Context, r *record, out io.Writer, report func(wire.Progress),
-) (progress int, err error) {
-	defer func() {
-		if value := recover(); value != nil {
-			err = fmt.Errorf("panic: %v\n%s", value, debug.Stack())
-		}
-	}()
-	input, err := a.openBlob(ctx, a.id, blobInput)
-	if err != nil {
-		return 0, err
-	}
-	if a.shard < r.Shards {
-		return a.runner.Shard(ctx, input, a.shard, out, report)
-	}
-	openShard := func(index int) (io.Reader, error) { return a.openBlob(ctx, a.id, shardBlob(index)) }
-	return 0, a.runner.Merge(ctx, input, openShard, out)
 }
 
 func (a *attempt) keepLease(ctx context.Context) {

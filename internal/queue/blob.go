@@ -1,7 +1,7 @@
 package queue
 
-// A blob is a job's input, a shard's result or the job's result. Its manifest is written last, so it exists
-// whole or not at all, and the first writer wins. The body goes to the object store in parts, since one
+// A blob is a job's input, a shard's interim result or piece, or the job's result. Its manifest is written last, so it
+// exists whole or not at all, and the first writer wins. The body goes to the object store in parts, since one
 // large Put can overrun the server. A short tail stays with the manifest, so a small blob is one message.
 
 import (
@@ -35,6 +35,9 @@ func blobKey(id, name string) string { return id + "." + name }
 
 func shardBlob(index int) string { return blobShard + strconv.Itoa(index) }
 
+// pieceBlob begins as a shard's does, so that whatever removes the one removes the other.
+func pieceBlob(index int) string { return shardBlob(index) + "-piece" }
+
 // manifest is the first line of a blob's entry. The tail follows.
 type manifest struct {
 	Format int      `json:"format"`
@@ -47,6 +50,8 @@ type blobWriter struct {
 	key      string
 	manifest manifest
 	buffer   []byte
+	// written lists the manifest's parts that this writer stored. The others were adopted.
+	written []string
 	// err is the store's own failure, whatever the writer's caller makes of it.
 	err error
 }
@@ -84,11 +89,24 @@ func (w *blobWriter) flush() {
 	defer cancel()
 	name := w.key + "." + rand.Text() // A shard that runs twice must not write over its twin.
 	w.manifest.Parts = append(w.manifest.Parts, name)
+	w.written = append(w.written, name)
 	options := &jetstream.ObjectMetaOptions{ChunkSize: uint32(w.store.chunkBytes())}
 	meta := jetstream.ObjectMeta{Name: name, Opts: options}
 	_, w.err = w.store.parts.Put(ctx, meta, bytes.NewReader(w.buffer))
 	w.buffer = w.buffer[:0]
 }
+
+// adopt appends a blob of the same job that has not been read. The two then share its parts.
+func (w *blobWriter) adopt(other *Blob) error {
+	if len(other.parts) > 0 && len(w.buffer) > 0 && w.err == nil {
+		w.flush()
+	}
+	w.manifest.Parts = append(w.manifest.Parts, other.parts...)
+	_, err := w.Write(other.tail)
+	return err
+}
+
+func (w *blobWriter) isEmpty() bool { return len(w.buffer) == 0 && len(w.manifest.Parts) == 0 }
 
 func (w *blobWriter) commit() error {
 	if len(w.buffer) > w.store.chunkBytes() && w.err == nil {
@@ -130,11 +148,11 @@ func (w *blobWriter) rivalIsDamaged() bool {
 	return errors.Is(err, errMissing)
 }
 
-// abandon removes the parts. What it misses, the sweep finds.
+// abandon removes the parts that were written. What it misses, the sweep finds.
 func (w *blobWriter) abandon() {
 	ctx, cancel := context.WithTimeout(w.store.lifetime, requestTimeout)
 	defer cancel()
-	_ = w.store.removeParts(ctx, w.manifest.Parts)
+	_ = w.store.removeParts(ctx, w.written)
 }
 
 // Blob reads a stored blob. It holds one part at a time, so that a slow consumer holds nothing open on the server.

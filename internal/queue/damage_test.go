@@ -35,7 +35,7 @@ func folderWithJobs(t *testing.T) (dir string, jobs []storedJob) {
 		jobs = append(jobs, storedJob{id: id, submission: sub, result: echoed(storedShards, input)})
 		return id
 	}
-	stop := work(t, q, echo{shards: storedShards})
+	stop := work(t, q, echo{})
 	for _, size := range []int{10, 200 << 10, 20, 200 << 10, 30} {
 		finished(t, q, add(randomBytes(size)))
 	}
@@ -97,7 +97,7 @@ func TestDamageIsMendedOrReported(t *testing.T) {
 
 // checkAfterDamage allows a job to be lost only if blobs were, and then it must say so.
 func checkAfterDamage(t *testing.T, q *Queue, jobs []storedJob, mayLose bool, log *logBuffer) {
-	work(t, q, echo{shards: storedShards})
+	work(t, q, echo{})
 	awaitFinished(t, q, len(jobs))
 	for i, want := range jobs {
 		job, result := finished(t, q, want.id)
@@ -150,7 +150,7 @@ func TestAJobThatLostAShardRunsAgain(t *testing.T) {
 		(&workers{Queue: q, runner: echo{}}).handle(t.Context(), s, Must(s.lanes[laneLong].Next()))
 	}
 	Check(s.blobs.purge(t.Context(), blobKey(id, shardBlob(1))))
-	work(t, q, echo{shards: storedShards})
+	work(t, q, echo{})
 	if job, result := finished(t, q, id); result != "0x1x2x" || q.Damaged() != 1 {
 		t.Errorf("%v, with the result %q and %d jobs damaged", job, result, q.Damaged())
 	}

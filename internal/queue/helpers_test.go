@@ -24,33 +24,39 @@ import (
 type echo struct {
 	// before, if set, runs first.
 	before func(ctx context.Context, index int) error
-	// shards, if set, is how many a merge insists on. Otherwise it takes those there are.
-	shards int
 }
 
-func (e echo) Shard(ctx context.Context, input io.Reader, index int, out io.Writer, _ func(wire.Progress)) (int, error) {
-	if e.before != nil {
-		if err := e.before(ctx, index); err != nil {
-			return 0, err
-		}
+func (e echo) Shard(ctx context.Context, shard *Shard) (int, error) {
+	input, err := shard.OpenInput()
+	if err == nil && e.before != nil {
+		err = e.before(ctx, shard.Index)
 	}
-	_, err := io.Copy(out, io.MultiReader(strings.NewReader(fmt.Sprint(index)), input))
+	if err != nil {
+		return 0, err
+	}
+	_, err = io.Copy(outputOf(shard), io.MultiReader(strings.NewReader(fmt.Sprint(shard.Index)), input))
 	return 1, err
 }
 
-func (e echo) Merge(_ context.Context, _ io.Reader, shard func(int) (io.Reader, error), out io.Writer) error {
-	for i := 0; ; i++ {
-		stored, err := shard(i)
-		if err != nil && i >= e.shards {
-			return nil
-		}
+// outputOf is the result for a job's only shard, and otherwise the interim result.
+func outputOf(shard *Shard) io.Writer {
+	if shard.To == 1 {
+		return shard.Result
+	}
+	return shard.Interim
+}
+
+func (e echo) Merge(_ context.Context, merge *Shard) (*Stage, error) {
+	for i := range merge.To {
+		stored, err := merge.OpenInterim(i)
 		if err == nil {
-			_, err = io.Copy(out, stored)
+			_, err = io.Copy(merge.Result, stored)
 		}
 		if err != nil {
-			return err
+			return nil, err
 		}
 	}
+	return nil, nil
 }
 
 // echoed is the result that echo gives.

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	. "github.com/fracdens/fracdens/internal/testkit"
-	"github.com/fracdens/fracdens/internal/wire"
 )
 
 // gated holds each job whose input is "slow" until the gate is closed.
@@ -18,8 +17,8 @@ type gated struct {
 	starts *atomic.Int64
 }
 
-func (g gated) Shard(ctx context.Context, input io.Reader, _ int, out io.Writer, _ func(wire.Progress)) (int, error) {
-	text := Must(io.ReadAll(input))
+func (g gated) Shard(ctx context.Context, shard *Shard) (int, error) {
+	text := Must(io.ReadAll(Must(shard.OpenInput())))
 	if string(text) == "slow" {
 		g.starts.Add(1)
 		select {
@@ -28,7 +27,7 @@ func (g gated) Shard(ctx context.Context, input io.Reader, _ int, out io.Writer,
 			return 0, ctx.Err()
 		}
 	}
-	_, err := out.Write(text)
+	_, err := shard.Result.Write(text)
 	return 1, err
 }
 
@@ -81,7 +80,7 @@ func TestAJobOfManyShardsLeavesTheShortLaneWhenTheyAddUp(t *testing.T) {
 	config, _ := newConfig(t)
 	config.ShortTime = 40 * time.Millisecond
 	q := openWith(t, config)
-	work(t, q, echo{shards: shards, before: func(ctx context.Context, _ int) error {
+	work(t, q, echo{before: func(ctx context.Context, _ int) error {
 		sleep(ctx, config.ShortTime/2) // The time taken is what is tested.
 		return nil
 	}})

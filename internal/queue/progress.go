@@ -1,6 +1,6 @@
 package queue
 
-// This file records how far a job's only shard has come.
+// This file records how far a merge, or a job's only shard, has come.
 
 import (
 	"sync/atomic"
@@ -11,8 +11,8 @@ import (
 // partialProgress holds a running shard's latest report, in the units of its job's total. Reporting never waits for
 // the store.
 type partialProgress struct {
-	total int
-	done  atomic.Int64
+	shard, total int
+	done         atomic.Int64
 }
 
 // report stays below the total, which a job reaches only once its result is stored.
@@ -26,7 +26,7 @@ func (p *partialProgress) report(shard wire.Progress) {
 // raise reports whether it changed the record. A shard that starts again has no say until it has caught up.
 func (p *partialProgress) raise(r *record) bool {
 	done := int(p.done.Load())
-	if r.Shards > 1 || r.Job.State != wire.Running || done <= r.Job.Progress.Done {
+	if !r.speaksForJob(p.shard) || r.Job.State != wire.Running || done <= r.Job.Progress.Done {
 		return false
 	}
 	r.Job.Progress.Done = done

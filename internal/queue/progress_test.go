@@ -3,7 +3,6 @@ package queue
 import (
 	"context"
 	"errors"
-	"io"
 	"testing"
 	"time"
 
@@ -18,8 +17,8 @@ type steered struct {
 	end     chan error
 }
 
-func (s steered) Shard(ctx context.Context, _ io.Reader, _ int, _ io.Writer, report func(wire.Progress)) (int, error) {
-	s.started <- report
+func (s steered) Shard(ctx context.Context, shard *Shard) (int, error) {
+	s.started <- shard.Report
 	select {
 	case err := <-s.end:
 		return 0, err

@@ -12,7 +12,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"log/slog"
 	"net/url"
 	"sync"
@@ -22,8 +21,6 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"golang.org/x/sync/semaphore"
-
-	"github.com/fracdens/fracdens/internal/wire"
 )
 
 // Config says where jobs are kept, and how they are run.
@@ -55,17 +52,6 @@ type Names struct {
 	URL, Dir, Replicas, StoreBytes string
 	// Connection stands for the URL and the files together.
 	Connection string
-}
-
-// Runner does the work of jobs. An error that is a fault.Error fails the job at once; any other is retried.
-type Runner interface {
-	// Shard computes one shard, and returns how much progress that makes. A job's only shard writes its result,
-	// and may report meanwhile what share of it is done. The reports of other shards are ignored.
-	Shard(
-		ctx context.Context, input io.Reader, index int, out io.Writer, report func(wire.Progress),
-	) (progress int, err error)
-	// Merge makes the result of several shards.
-	Merge(ctx context.Context, input io.Reader, shard func(index int) (io.Reader, error), out io.Writer) error
 }
 
 // Queue is a connection to the jobs.

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -36,8 +37,10 @@ type record struct {
 	Format int      `json:"format"`
 	Job    wire.Job `json:"job"`
 	Lane   string   `json:"lane"`
-	Shards int      `json:"shards"`
-	// Chains counts the finished shards. Shard i is in chain i mod len(Chains), and each chain has one shard
+	// The present stage has the shards First ≤ i < Shards, and then its merge. In the first format First is 0.
+	First  int `json:"first,omitzero"`
+	Shards int `json:"shards"`
+	// Chains counts the stage's finished shards. They are dealt to the chains in turn, and each chain has one shard
 	// on offer at a time, so a long job never floods the queue.
 	Chains []int `json:"chains"`
 	// Returned counts the shards handed back at a shutdown, which are no sign of a bad one.
@@ -65,7 +68,7 @@ type record struct {
 // onOffer lists the shards that should be in the queue. The merge is one more shard, after the last.
 func (r *record) onOffer() (shards []int) {
 	for chain, finished := range r.Chains {
-		if next := finished*len(r.Chains) + chain; next < r.Shards {
+		if next := r.First + finished*len(r.Chains) + chain; next < r.Shards {
 			shards = append(shards, next)
 		}
 	}
@@ -73,6 +76,29 @@ func (r *record) onOffer() (shards []int) {
 		return []int{r.Shards}
 	}
 	return shards
+}
+
+// following lists the shards that come on offer when one has finished.
+func (r *record) following(finished int) []int {
+	if finished < r.First { // It was the merge that began this stage.
+		return r.onOffer()
+	}
+	return slices.DeleteFunc(r.onOffer(), func(shard int) bool {
+		return shard != finished+len(r.Chains) && shard != r.Shards
+	})
+}
+
+// speaksForJob reports whether a shard runs alone, and so may write the job's result and report its progress.
+func (r *record) speaksForJob(shard int) bool {
+	isOnlyShard := r.First == 0 && r.Shards == 1
+	return isOnlyShard || shard == r.Shards
+}
+
+// beginStage numbers so many shards from first on. At most window of them are on offer at a time.
+func (r *record) beginStage(first, shards, window int) {
+	r.First = first
+	r.Shards = first + shards
+	r.Chains = make([]int, min(shards, window))
 }
 
 // finish gives the job a final state.

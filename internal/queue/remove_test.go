@@ -146,8 +146,8 @@ type late struct {
 	started, proceed chan struct{}
 }
 
-func (l late) Shard(_ context.Context, _ io.Reader, _ int, out io.Writer, _ func(wire.Progress)) (int, error) {
-	_, err := out.Write(make([]byte, partSize+1))
+func (l late) Shard(_ context.Context, shard *Shard) (int, error) {
+	_, err := shard.Result.Write(make([]byte, partSize+1))
 	close(l.started)
 	<-l.proceed
 	return 1, err

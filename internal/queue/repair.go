@@ -126,6 +126,9 @@ func (s *store) repair(ctx context.Context, r *record, damage error) error {
 
 func (r *record) startOver() {
 	r.Reruns++
+	if r.First > 0 { // A job of several stages starts with no shards.
+		r.beginStage(0, 0, 0)
+	}
 	clear(r.Chains)
 	r.Restarts = nil
 	r.Job.State = wire.Queued

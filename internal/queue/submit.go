@@ -21,7 +21,7 @@ type Submission struct {
 	Kind wire.Kind
 	// Format is that of its input. The default is the first.
 	Format int
-	// Total is the progress that all its shards add up to.
+	// Shards is 0 for a job of several stages, which needs the second format. Total is its progress at the end.
 	Shards, Total int
 	Short         bool
 	// InputBytes and ResultBytes are estimates of the room it needs.
@@ -106,10 +106,9 @@ func (s *store) newRecord(sub Submission) *record {
 			Progress: wire.Progress{Total: sub.Total},
 		},
 		Lane:        laneLong,
-		Shards:      sub.Shards,
-		Chains:      make([]int, min(sub.Shards, s.config.Window)),
 		ResultBytes: sub.ResultBytes,
 	}
+	r.beginStage(0, sub.Shards, s.config.Window)
 	if sub.Short {
 		r.Lane = laneShort
 	}

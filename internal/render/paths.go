@@ -52,12 +52,11 @@ func writeList(out *bufio.Writer, opening string, n int, appendEntry func(dst []
 }
 
 func writePathsAsJSON(w io.Writer, s *wire.Simulated) error {
-	appendID := func(dst []byte, i int) []byte {
-		dst = append(dst, '"')
-		dst = strconv.AppendInt(dst, int64(i+1), 10)
-		return append(dst, '"')
-	}
-	appendGroup := func(dst []byte, i int) []byte { return appendQuoted(dst, s.Group[i]) }
+	return JSONAroundRows(w, s, func() error { return JSONRows(w, s) })
+}
+
+// JSONRows writes the rows of "values" for the subjects that s draws. Those of consecutive subjects join up.
+func JSONRows(w io.Writer, s *wire.Simulated) error {
 	appendValues := func(dst []byte, i int, subject *model.Subject) []byte {
 		dst = append(appendComma(dst, i), '[')
 		point := 0
@@ -72,6 +71,21 @@ func writePathsAsJSON(w io.Writer, s *wire.Simulated) error {
 		}
 		return append(dst, ']')
 	}
+	out := bufio.NewWriter(w)
+	if err := writePaths(out, s, appendValues); err != nil {
+		return err
+	}
+	return out.Flush()
+}
+
+// JSONAroundRows writes all the rest of a simulation's JSON, and has writeRows write to w where the rows belong.
+func JSONAroundRows(w io.Writer, s *wire.Simulated, writeRows func() error) error {
+	appendID := func(dst []byte, i int) []byte {
+		dst = append(dst, '"')
+		dst = strconv.AppendInt(dst, int64(i+1), 10)
+		return append(dst, '"')
+	}
+	appendGroup := func(dst []byte, i int) []byte { return appendQuoted(dst, s.Group[i]) }
 
 	out := bufio.NewWriter(w) // It keeps the first error for Flush.
 	writeList(out, `{"trajectories":{"ids":`, s.Subjects, appendID)
@@ -81,7 +95,10 @@ func writePathsAsJSON(w io.Writer, s *wire.Simulated) error {
 	writeColumns(out, `,"columns":`, s.Covariates)
 	writeNumbers(out, `,"times":`, s.Times)
 	_, _ = out.WriteString(`,"values":[`)
-	if err := writePaths(out, s, appendValues); err != nil {
+	if err := out.Flush(); err != nil {
+		return err
+	}
+	if err := writeRows(); err != nil {
 		return err
 	}
 	_, _ = out.WriteString(`]}`)
