@@ -1,8 +1,10 @@
 package main
 
 import (
+	"flag"
 	"fmt"
 	"testing"
+	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
 
@@ -10,14 +12,18 @@ import (
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
+var timeSpread = flag.Bool("time-spread", false, "time jobs on one and two processes, and the work that a kill loses")
+
+// drawn is the body of a request for simulated paths.
+func drawn(subjects, steps int) string {
+	return fmt.Sprintf(`{"simulation":{"subjects":%d,"horizon":10,"steps":%d,"seed":1,`+
+		`"model":{"a":"-0.3*x","hurst":0.7},"effects":{"law":"gamma","shape":2}}}`, subjects, steps)
+}
+
 // Each request is just large enough for a few shards of the usual size.
 func TestSpreadJobsShareWorkersAndOutliveAKill(t *testing.T) {
-	if raceDetector {
+	if underRaceDetector {
 		t.Skip("the service's own tests spread jobs under the race detector, in far smaller shards")
-	}
-	drawn := func(subjects, steps int) string {
-		return fmt.Sprintf(`{"simulation":{"subjects":%d,"horizon":10,"steps":%d,"seed":1,`+
-			`"model":{"a":"-0.3*x","hurst":0.7},"effects":{"law":"gamma","shape":2}}}`, subjects, steps)
 	}
 	for name, request := range map[string]struct{ path, body string }{
 		"auto":     {"/v1/estimate?auto=true&noise=0&forecast_times=12", drawn(16, 600)},
@@ -61,6 +67,55 @@ func TestSpreadJobsShareWorkersAndOutliveAKill(t *testing.T) {
 			if ran := heir.metric(shards); ran >= all {
 				t.Errorf("after a kill %v of %v shards were run", ran, all)
 			}
+		})
+	}
+}
+
+// It gives the figures of docs/jobs.md.
+func TestTimeOfSpreadJobs(t *testing.T) {
+	if !*timeSpread {
+		t.Skip("pass -time-spread")
+	}
+	for name, request := range map[string]struct{ path, body string }{
+		"auto":     {"/v1/estimate?auto=true", drawn(240, 2000)},
+		"simulate": {"/v1/simulate", drawn(10_000, 1000)},
+		"reduce":   {"/v1/estimate?methods=f1", drawn(100_000, 10_000)},
+	} {
+		t.Run(name, func(t *testing.T) {
+			nats := startNATS(t, server.Options{Port: server.RANDOM_PORT, StoreDir: t.TempDir(), SyncAlways: true})
+			start := func() *process {
+				p := launch(t, "serve", "FRACDENS_NATS_URL="+nats.ClientURL(), "FRACDENS_WORKERS=1")
+				p.awaitStore(true)
+				return p
+			}
+			const cpu = "process_cpu_seconds_total"
+			submit := func(p *process) string {
+				_, job := p.trySubmit(request.path, request.body)
+				return decode[wire.Job](job).ID
+			}
+			finish := func(p *process, id string) (took time.Duration, cpuSeconds float64) {
+				before := p.metric(cpu)
+				job := p.await(id, wire.Job.Finished)
+				return job.FinishedAt.Sub(job.CreatedAt), p.metric(cpu) - before
+			}
+
+			first, began := start(), time.Now()
+			first.post(request.path, request.body)
+			direct := time.Since(began)
+			alone, wholeWork := finish(first, submit(first))
+			shards := first.metric("fracdens_shards_total")
+			second := start()
+			together, _ := finish(first, submit(first))
+			second.kill()
+
+			before := first.metric(cpu)
+			id := submit(first)
+			time.Sleep(alone / 2)
+			untilKill := first.metric(cpu) - before
+			first.kill()
+			_, afterKill := finish(start(), id)
+			t.Logf("directly %.2f s; %v shards on one process %.2f s, on two %.2f s; a kill after %.2f s of CPU lost %.2f s",
+				direct.Seconds(), shards, alone.Seconds(), together.Seconds(), untilKill, untilKill+afterKill-wholeWork)
 		})
 	}
 }
