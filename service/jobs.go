@@ -34,7 +34,7 @@ type shardSizes struct {
 }
 
 // usualShardSizes keep what a shard stores within one part of a blob.
-var usualShardSizes = shardSizes{fitWork: 50e6, stepWork: 300e6, drawnPoints: shardCost, pieceBytes: 15e6}
+var usualShardSizes = shardSizes{fitWork: 20e6, stepWork: 200e6, drawnPoints: shardCost, pieceBytes: 15e6}
 
 // Queue returns the jobs, to look at, cancel and delete.
 func (s *Service) Queue() (*queue.Queue, error) {

@@ -26,9 +26,9 @@ func TestSpreadJobsShareWorkersAndOutliveAKill(t *testing.T) {
 		t.Skip("the service's own tests spread jobs under the race detector, in far smaller shards")
 	}
 	for name, request := range map[string]struct{ path, body string }{
-		"auto":     {"/v1/estimate?auto=true&noise=0&forecast_times=12", drawn(16, 600)},
+		"auto":     {"/v1/estimate?auto=true&methods=f1", drawn(120, 1000)},
 		"simulate": {"/v1/simulate", drawn(2400, 1000)},
-		"reduce":   {"/v1/estimate?methods=f1", drawn(8000, 1<<16)},
+		"reduce":   {"/v1/estimate?methods=f1", drawn(27_000, 10_000)},
 	} {
 		t.Run(name, func(t *testing.T) {
 			const shards = "fracdens_shards_total"
@@ -42,7 +42,7 @@ func TestSpreadJobsShareWorkersAndOutliveAKill(t *testing.T) {
 				t.Error("the result of two processes differs from the direct request's")
 			}
 			if front.metric(shards) == 0 || worker.metric(shards) == 0 {
-				t.Errorf("the processes ran %v and %v shards", front.metric(shards), worker.metric(shards))
+				t.Fatalf("the processes ran %v and %v shards", front.metric(shards), worker.metric(shards))
 			}
 			all := front.metric(shards) + worker.metric(shards)
 			worker.kill()
@@ -77,9 +77,9 @@ func TestTimeOfSpreadJobs(t *testing.T) {
 		t.Skip("pass -time-spread")
 	}
 	for name, request := range map[string]struct{ path, body string }{
-		"auto":     {"/v1/estimate?auto=true", drawn(240, 2000)},
+		"auto":     {"/v1/estimate?auto=true&step=0.00015", string(RealData(t, "neuronal.csv"))},
 		"simulate": {"/v1/simulate", drawn(10_000, 1000)},
-		"reduce":   {"/v1/estimate?methods=f1", drawn(100_000, 10_000)},
+		"reduce":   {"/v1/estimate?methods=f1", drawn(76_800, 10_000)},
 	} {
 		t.Run(name, func(t *testing.T) {
 			nats := startNATS(t, server.Options{Port: server.RANDOM_PORT, StoreDir: t.TempDir(), SyncAlways: true})
@@ -95,6 +95,7 @@ func TestTimeOfSpreadJobs(t *testing.T) {
 			}
 			finish := func(p *process, id string) (took time.Duration, cpuSeconds float64) {
 				before := p.metric(cpu)
+				p.get("/v1/jobs/" + id + "/events") // It waits at less cost than polling.
 				job := p.await(id, wire.Job.Finished)
 				return job.FinishedAt.Sub(job.CreatedAt), p.metric(cpu) - before
 			}

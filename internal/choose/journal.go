@@ -150,9 +150,9 @@ func (s *search) fitAndNote(ctx context.Context, tasks []task) error {
 
 // workOf also prices the fits of tracks, which count no work of their own.
 func (s *search) workOf(o *outcome) int64 {
-	const perStepOfTracks = 8000
+	const perTrack, perStepOfTracks = 100e3, 8e3
 	if s.AsTracks {
-		return perStepOfTracks * int64(stepsOf(s.part))
+		return int64(perTrack*len(s.part) + perStepOfTracks*stepsOf(s.part))
 	}
 	return o.Work
 }
