@@ -15,9 +15,7 @@ import (
 
 const (
 	previewPaths, previewPoints = 12, 150
-	// maxMarkedOutliers includes the three that the warning names.
-	maxMarkedOutliers = 6
-	highlightField    = "/highlight"
+	highlightField              = "/highlight"
 )
 
 // checkHighlight refuses an id that no subject has, before any work is done.
@@ -127,7 +125,7 @@ var namingPhrases = regexp.MustCompile(`(?:[Ss]ubject|track|The id|The row) ` + 
 
 func subjectsNamedBy(w fault.Warning, r *wire.Estimate) (ids []string) {
 	if w.Code == "outlying_subjects" {
-		return r.Diagnostics.Outliers[:min(len(r.Diagnostics.Outliers), maxMarkedOutliers)]
+		return r.Diagnostics.Outliers[:min(len(r.Diagnostics.Outliers), wire.MaxMarkedOutliers)]
 	}
 	for _, match := range namingPhrases.FindAllStringSubmatch(w.Message, -1) {
 		for _, quoted := range match[1:] {

@@ -24,6 +24,7 @@ type densityPanel struct {
 	shown    extent  // the x axis, as onAxis places it
 	peak     float64 // of the estimates, without their bands
 	bands    []*plotter.Polygon
+	lines    []*plotter.Line
 	fade     *fade
 	modes    modeMarks
 }
@@ -116,7 +117,9 @@ func (p *densityPanel) notePeak(line *plotter.Line) *plotter.Line {
 func (p *densityPanel) addTruth(x, density []float64, style draw.LineStyle) *plotter.Line {
 	p.coverBands()
 	places, heights := p.inView(x, density)
-	return p.addLine(places, heights, style)
+	line := p.addLine(places, heights, style)
+	p.lines = append(p.lines, line)
+	return line
 }
 
 // addDensityBand comes before all lines.
@@ -159,6 +162,13 @@ func (p *densityPanel) fitAxes() {
 	}
 	for _, band := range p.bands {
 		p.markOverflow(band.XYs[0], band.Color.(color.NRGBA), p.fade)
+	}
+	for _, line := range p.lines { // Only a truth can be higher than the peak.
+		isAbove := func(point plotter.XY) bool { return point.Y > p.Y.Max && !p.shown.excludes(point.X) }
+		if j := slices.IndexFunc(line.XYs, isAbove); j >= 0 {
+			p.addArrow(line.XYs[j].X, line.XYs[j].Y, line.Color)
+			p.figure.addAlert("The truth goes on above the axis.")
+		}
 	}
 	if p.modes != nil {
 		p.Y.Max = max(p.Y.Max, modeRoom*peak)

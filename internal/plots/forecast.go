@@ -186,6 +186,7 @@ func (v *forecastView) addSubjects(title string, subjects ...seenSubject) *value
 	p := v.addValuePanel(v.r, title)
 	for _, s := range subjects {
 		last := len(s.times) - 1
+		p.holdsFarPath = p.holdsFarPath || s.isFar
 		v.addFan(p, s.Outlook, false, plotter.XY{X: s.times[last], Y: s.values[last]})
 		p.line(s.times, s.values, observedLine)
 		v.addToLegend("observed", &plotter.Line{LineStyle: observedLine})
@@ -212,52 +213,9 @@ func (v *forecastView) addNews(title string, news ...outlook.Outlook) *valuePane
 	return p
 }
 
-// addFan draws the middle quantile in the band of the outermost, from the start if there is one. A faint band is
-// told from the others by its edges.
-func (v *forecastView) addFan(p *valuePanel, o outlook.Outlook, isFaint bool, start ...plotter.XY) {
-	const bandOpacity, faintOpacity = 45, 10
-	var times, lower, middle, upper []float64
-	add := func(time, low, mid, high float64) {
-		times, lower, middle, upper = append(times, time), append(lower, low), append(middle, mid), append(upper, high)
-	}
-	for _, point := range start {
-		add(point.X, point.Y, point.Y, point.Y)
-	}
-	for _, k := range risingOrder(v.r.Forecast.Times) {
-		if q := o.Values[k]; q != nil {
-			add(v.r.Forecast.Times[k], q[v.span.Lowest], q[v.span.Middle], q[v.span.Highest])
-		}
-	}
-	colour := v.colourOf(o)
-	style := draw.LineStyle{Color: colour, Width: 1.5}
-	if isFaint {
-		p.band(times, lower, upper, translucent(colour, faintOpacity))
-		p.edge(times, lower, draw.LineStyle{Color: colour, Width: 0.5})
-		p.edge(times, upper, draw.LineStyle{Color: colour, Width: 0.5})
-	} else {
-		p.band(times, lower, upper, translucent(colour, bandOpacity))
-	}
-	p.line(times, middle, style)
-	if own := len(start); len(times)-own <= maxMarkedTimes {
-		for k := own; k < len(times); k++ {
-			p.edge([]float64{times[k], times[k]}, []float64{lower[k], upper[k]}, draw.LineStyle{Color: colour, Width: 0.9})
-		}
-		p.dots(times[own:], middle[own:], draw.GlyphStyle{Color: colour, Radius: largeDot, Shape: draw.CircleGlyph{}})
-	}
-
-	whose := "forecast"
-	switch {
-	case v.r.Groups != nil:
-		colour, style.Color = grey, grey
-	case o.IsNew:
-		whose = "new subject"
-	}
-	v.addToLegend(whose+": "+v.span.String(),
-		&plotter.Polygon{Color: translucent(colour, bandOpacity)}, &plotter.Line{LineStyle: style})
-}
-
 // finish draws the panels, with the threshold in each whose scale has room for it. It reports whether they share one.
 func (v *forecastView) finish(panels []*valuePanel) (isShared bool) {
+	v.holdBackRunaways(panels)
 	threshold := v.r.Forecast.Threshold
 	if threshold == nil {
 		return drawTogether(panels)

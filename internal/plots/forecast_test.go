@@ -91,3 +91,15 @@ func TestAForecastWithNothingToShowIsStillDrawn(t *testing.T) {
 		}
 	}
 }
+
+func TestAForecastThatGrowsWithoutBoundFlattensNoPath(t *testing.T) {
+	r := forecastEstimate()
+	r.Input.Transform = ""
+	r.Forecast.Subjects[0][outlook.LastTime(r.Forecast)] = wire.MaybeNumbers{3, 1e6, math.NaN()}
+	v := newForecastView(&figure{task: &task{ctx: t.Context()}}, r)
+	p := v.addSubjects("", v.seen[0])
+	v.finish([]*valuePanel{p})
+	if p.Y.Max > 100 || !v.says("fades") {
+		t.Errorf("the axis reaches %v, with %v", p.Y.Max, v.notes)
+	}
+}

@@ -22,9 +22,9 @@ var usualLooks = map[string]methodLook{
 	"f2":             {vermillion, 1, 1},
 	"f1":             {green, 2, 2},
 	"normal":         {purple, 3, 3},
-	"f3":             {skyBlue, 2, 4},
+	"f3":             {indigo, 2, 4},
 	"f4":             {orange, 0, 6},
-	"kernel_true":    {indigo, 3, 5},
+	"kernel_true":    {skyBlue, 3, 5},
 	"histogram_true": {wine, 1, 5},
 }
 

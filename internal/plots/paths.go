@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg/draw"
 
+	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
@@ -94,6 +95,10 @@ func addPaths(f *figure, r *wire.Estimate, subjects int) {
 	}
 	f.arrange(len(f.panels))
 	notePaths(f, len(paths), subjects, r.Noun())
+	isOutlying := func(w fault.Warning) bool { return w.Code == outlyingSubjects }
+	if r.Marked == nil && slices.ContainsFunc(r.Warnings, isOutlying) {
+		f.addAlert("This result has not kept the paths that its warning names. Estimate again to see them.")
+	}
 	noteMarks(f, r)
 }
 
@@ -180,7 +185,7 @@ func noteMarks(f *figure, r *wire.Estimate) {
 	for _, mark := range r.Marked {
 		switch all := len(r.Diagnostics.Outliers); {
 		case mark.Warning == outlyingSubjects && outliers < all:
-			f.addAlert(fmt.Sprintf("* Far noisier or quieter than the model allows: %d of %d such.", outliers, all))
+			f.addAlert(fmt.Sprintf("* Far noisier or quieter than the model allows. Marked are %d of %d.", outliers, all))
 		case mark.Warning == outlyingSubjects:
 			f.addAlert("* Far noisier or quieter than the model allows.")
 		case mark.Warning != "":
@@ -198,9 +203,9 @@ func withOutliersMarked(r *wire.Estimate) *wire.Estimate {
 	}
 	own := *r
 	own.Marked = slices.Clone(r.Marked)
-	for _, path := range r.Preview {
-		if slices.Contains(r.Diagnostics.Outliers, path.ID) {
-			own.Marked = append(own.Marked, wire.Mark{ID: path.ID, Warning: outlyingSubjects})
+	for _, id := range r.Diagnostics.Outliers[:min(len(r.Diagnostics.Outliers), wire.MaxMarkedOutliers)] {
+		if r.PreviewOf(id) >= 0 {
+			own.Marked = append(own.Marked, wire.Mark{ID: id, Warning: outlyingSubjects})
 		}
 	}
 	return &own

@@ -29,6 +29,8 @@ type valuePanel struct {
 	times extent
 	// values is the extent of the lines and dots, and reach that of the bands too.
 	values, reach extent
+	// holdsFarPath is set if the panel is that of a subject far from the others.
+	holdsFarPath bool
 	// isLog and shown, which is in the axis's units, are set when it is drawn.
 	isLog bool
 	shown extent

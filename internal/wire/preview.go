@@ -11,6 +11,9 @@ import (
 // MaxHighlighted is the most subjects that can be asked for by id. More could not be told apart in a plot.
 const MaxHighlighted = 12
 
+// MaxMarkedOutliers is how many of them are marked. The warning names the first three.
+const MaxMarkedOutliers = 6
+
 // Preview is a path, thinned for drawing.
 type Preview struct {
 	ID     string  `json:"id"`
