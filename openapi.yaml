@@ -1758,7 +1758,9 @@ components:
         preview:
           type: array
           items: {$ref: "#/components/schemas/Trajectory"}
-          description: Up to 12 paths from all over the list, and then any others of `marked`, thinned for drawing.
+          description: >-
+            Up to 12 paths from all over the list, then one of each group that they miss, and those of `marked`.
+            They are thinned for drawing.
         grid_given:
           type: boolean
           description: True if the request gave an end of the grid. The plots then show all of it, however empty.

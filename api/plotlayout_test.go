@@ -113,10 +113,12 @@ func TestEveryPlotsTextIsWholeAndApartAtAnyWidth(t *testing.T) {
 	_, headless, _ := strings.Cut(s.post("/v1/simulate?format=csv", "{"+twoSpeeds+"}").text, "\n")
 	for _, c := range []struct{ route, body, views string }{
 		{"/v1/estimate?value=3&group=4&threshold=25&random=phi,sigma&hurst=0.5&methods=deconvolution,f1,f4",
-			withLongNames(), "densities subjects paths diagnostics random groups joint contrasts overview forecast passage"},
+			withLongNames(),
+			"densities subjects paths diagnostics random groups joint contrasts overview forecast passage"},
 		{"/v1/estimate?subject=1&time=2&value=3,4&group=5&random=sigma,hurst&highlight=7",
 			headless, "overview densities paths msd tracks subjects contrasts"},
-		{"/v1/study", "{" + smallSim + `,"replicates":2,"scenarios":[{},{"effects":{"law":"gamma","shape":0.3,"scale":1e-6}}]}`,
+		{"/v1/study", "{" + smallSim + `,"replicates":2,
+			"scenarios":[{},{"effects":{"law":"gamma","shape":0.3,"scale":1e-6}}]}`,
 			"densities risks"},
 		{"/v1/simulate", "{" + richSimulation + "}", "paths"},
 	} {

@@ -79,7 +79,19 @@ func TestAStoredResultHighlightsThePathsThatItKept(t *testing.T) {
 			t.Errorf("%s: %.300s", query, answer.text)
 		}
 	}
-	if answer := s.post("/v1/estimate?highlight=m99", withWrongValue()); !strings.Contains(answer.text, `"/highlight"`) {
+	answer := s.post("/v1/estimate?highlight=m99", withWrongValue())
+	if !strings.Contains(answer.text, `"/highlight"`) {
 		t.Errorf("%.300s", answer.text)
 	}
+}
+
+func TestUnitsAndLabelsFollowScaleStepAndTransform(t *testing.T) {
+	s := start(t, withJobs(t), Config{})
+	_, headless, _ := strings.Cut(withWrongValue(), "\n")
+	s.store("/v1/estimate?hurst=0.5&subject=1&time=2&value=3&step=0.5&scale=0.1&transform=log", headless).plotsSay(
+		map[string][]string{
+			"view=densities":   {"(log(value × 0.1)/time)", "logarithm of value in column 3 × 0.1"},
+			"view=paths":       {"time (steps × 0.5)", "value in column 3 × 0.1"},
+			"view=diagnostics": {"time lag (steps × 0.5), log scale"},
+		})
 }

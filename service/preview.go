@@ -33,7 +33,8 @@ func (t *estimateTask) checkHighlight() error {
 			}
 		} else if indexOfPath(t.data.Paths, id) < 0 {
 			return fault.Invalid(highlightField, "no subject that was kept has the id %s; set highlight to one of "+
-				"the subjects' table, such as %s, and repeat it for several", fault.Quote(id), fault.Quote(t.data.Paths[0].ID))
+				"the subjects' table, such as %s, and repeat it for several",
+				fault.Quote(id), fault.Quote(t.data.Paths[0].ID))
 		}
 	}
 	return nil
@@ -109,7 +110,8 @@ func keepInPlane(r *wire.Estimate, o *observed, subject int) {
 // unmarkHeldBack keeps the plots from pointing to a warning that the answer does not give.
 func unmarkHeldBack(r *wire.Estimate) {
 	r.Marked = slices.DeleteFunc(r.Marked, func(m wire.Mark) bool {
-		return m.Warning != "" && !slices.ContainsFunc(r.Warnings, func(w fault.Warning) bool { return w.Code == m.Warning })
+		namesIt := func(w fault.Warning) bool { return w.Code == m.Warning }
+		return m.Warning != "" && !slices.ContainsFunc(r.Warnings, namesIt)
 	})
 	if len(r.Marked) == 0 {
 		r.Marked = nil

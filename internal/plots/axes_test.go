@@ -135,8 +135,10 @@ func TestAxesAreLabelledWithWhatTheirNumbersAre(t *testing.T) {
 		{wire.InputReport{}, "time", "value"},
 		{wire.InputReport{Time: "day", Value: "weight"}, "day", "weight"},
 		{wire.InputReport{Time: "1", Value: "2"}, "time", "value in column 2"},
-		{wire.InputReport{Time: "1", Step: new(18.5), Coordinates: []string{"2", "3"}}, "time (steps × 18.5)", "x in column 2"},
-		{wire.InputReport{Time: "frame", Step: new(0.5), Value: "x", Scale: []float64{0.16}}, "time (frame × 0.5)", "x × 0.16"},
+		{wire.InputReport{Time: "1", Step: new(18.5), Coordinates: []string{"2", "3"}},
+			"time (steps × 18.5)", "x in column 2"},
+		{wire.InputReport{Time: "frame", Step: new(0.5), Value: "x", Scale: []float64{0.16}},
+			"time (frame × 0.5)", "x × 0.16"},
 		{wire.InputReport{Time: "frame", Step: new(0.5), TimeUnit: "seconds", Value: "x", Scale: []float64{0.16},
 			ValueUnit: "µm"}, "time (seconds)", "x (µm)"},
 		{wire.InputReport{Time: "year", Origin: "subject"}, "year since the subject's start", "value"},
@@ -181,7 +183,8 @@ func TestTheUsualMethodsDifferForTheColourBlind(t *testing.T) {
 		for name, look := range usualLooks {
 			for otherName, other := range usualLooks {
 				a, b := seen(look.colour, eye), seen(other.colour, eye)
-				if distance := math.Hypot(math.Hypot(a[0]-b[0], a[1]-b[1]), a[2]-b[2]); name < otherName && distance < 0.15 {
+				distance := math.Hypot(math.Hypot(a[0]-b[0], a[1]-b[1]), a[2]-b[2])
+				if name < otherName && distance < 0.15 {
 					t.Errorf("%s and %s are %.2f apart", name, otherName, distance)
 				}
 			}

@@ -41,7 +41,8 @@ func (v *forecastView) addFan(p *valuePanel, o outlook.Outlook, isFaint bool, st
 	p.line(times, middle, style)
 	if own := len(start); len(times)-own <= maxMarkedTimes {
 		for k := own; k < len(times); k++ {
-			p.edge([]float64{times[k], times[k]}, []float64{lower[k], upper[k]}, draw.LineStyle{Color: colour, Width: 0.9})
+			bar := []float64{lower[k], upper[k]}
+			p.edge([]float64{times[k], times[k]}, bar, draw.LineStyle{Color: colour, Width: 0.9})
 		}
 		p.dots(times[own:], middle[own:], draw.GlyphStyle{Color: colour, Radius: largeDot, Shape: draw.CircleGlyph{}})
 	}

@@ -82,7 +82,8 @@ func addJoint(f *figure, r *wire.Estimate, pair wire.Joint, subjects []int) {
 	dots.draw(p, smallDot, isLogX, isLogY)
 	outside := slices.Concat(p.closeInOn(&p.X, r, pair.Names[0]), p.closeInOn(&p.Y, r, pair.Names[1]))
 	for _, i := range outside {
-		p.addArrow(onAxis(x.PosteriorMean[i:i+1], isLogX)[0], onAxis(y.PosteriorMean[i:i+1], isLogY)[0], dots.colourOf(i))
+		atX, atY := onAxis(x.PosteriorMean[i:i+1], isLogX), onAxis(y.PosteriorMean[i:i+1], isLogY)
+		p.addArrow(atX[0], atY[0], dots.colourOf(i))
 	}
 	if r.Notation(pair.Names[1]).IsExponent {
 		p.markBrownian(true)

@@ -1,4 +1,4 @@
-// This file gives each method its colour, dashes and glyph. They depend on the method alone, not on its place in a list.
+// This file gives each method its colour, dashes and glyph. They go by its name, not by its place in a list.
 
 package plots
 

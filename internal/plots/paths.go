@@ -185,7 +185,8 @@ func noteMarks(f *figure, r *wire.Estimate) {
 	for _, mark := range r.Marked {
 		switch all := len(r.Diagnostics.Outliers); {
 		case mark.Warning == outlyingSubjects && outliers < all:
-			f.addAlert(fmt.Sprintf("* Far noisier or quieter than the model allows. Marked are %d of %d.", outliers, all))
+			f.addAlert(fmt.Sprintf("* Far noisier or quieter than the model allows. Marked are %d of %d.",
+				outliers, all))
 		case mark.Warning == outlyingSubjects:
 			f.addAlert("* Far noisier or quieter than the model allows.")
 		case mark.Warning != "":

@@ -22,7 +22,8 @@ func addPredictive(f *figure, r *wire.Estimate) {
 		names = append(names, span.Name(j))
 	}
 	p := f.addValuePanel(r, "Data and model: "+strings.Join(names, ", "))
-	p.band(check.Times, column(check.Expected, span.Lowest), column(check.Expected, span.Highest), translucent(grey, 25))
+	lower, upper := column(check.Expected, span.Lowest), column(check.Expected, span.Highest)
+	p.band(check.Times, lower, upper, translucent(grey, 25))
 	for _, j := range span.Indices() {
 		style, glyph, add := modelLine, dot, p.line
 		if j != span.Middle {

@@ -99,16 +99,16 @@ func subjects(f *figure, r *wire.Estimate, quantities []string) {
 
 // closeInOnSubjects narrows the axis to the bulk of those that are shown, each at its height, and points to the rest.
 func (p panel) closeInOnSubjects(r *wire.Estimate, q wire.Quantity, effects []float64, shown []int, heights []float64) {
-	isLog := hasLogAxis(r, q.Name)
-	reaches, lows, highs := make([]extent, len(shown)), make([]float64, len(shown)), make([]float64, len(shown))
+	s, isLog := q.Subjects, hasLogAxis(r, q.Name)
+	lows, highs := make([]float64, len(shown)), make([]float64, len(shown))
 	for k, i := range shown {
-		reaches[k] = emptyExtent()
-		for _, column := range [][]float64{effects, q.Subjects.GLS, q.Subjects.PosteriorLower, q.Subjects.PosteriorUpper} {
+		reach := emptyExtent()
+		for _, column := range [][]float64{effects, s.GLS, s.PosteriorLower, s.PosteriorUpper} {
 			if column != nil {
-				reaches[k].include(onAxis(column[i:i+1], isLog)...)
+				reach.include(onAxis(column[i:i+1], isLog)...)
 			}
 		}
-		lows[k], highs[k] = reaches[k].low, reaches[k].high
+		lows[k], highs[k] = reach.low, reach.high
 	}
 	bulk, isCut := bulkOf(lows, highs)
 	if !isCut {

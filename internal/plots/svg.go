@@ -41,7 +41,8 @@ func (c *measuredSVG) file(l *layout) ([]byte, error) {
 	copyThrough("<svg ")
 	file = append(file, `text-rendering="geometricPrecision" `...) // Letters that snap to pixels are spaced unevenly.
 	if l.dpi > 0 {
-		file = fmt.Appendf(file, `width="%.0f" height="%.2f" `, l.width.Dots(float64(l.dpi)), l.height.Dots(float64(l.dpi)))
+		dpi := float64(l.dpi)
+		file = fmt.Appendf(file, `width="%.0f" height="%.2f" `, l.width.Dots(dpi), l.height.Dots(dpi))
 		rest = rest[bytes.Index(rest, []byte("viewBox")):]
 	}
 	for _, width := range c.widths {

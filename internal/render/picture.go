@@ -34,7 +34,8 @@ func (o Output) WithHighlight(ids []string) (Output, error) {
 	switch {
 	case ids == nil:
 	case !o.IsPlot() || o.View != "paths" && o.View != "forecast":
-		return o, fault.Invalid("", "highlight is for the plots paths and forecast; set view and format, or leave it out")
+		return o, fault.Invalid("",
+			"highlight is for the plots paths and forecast; set view and format, or leave it out")
 	case len(ids) > wire.MaxHighlighted:
 		return o, fault.Invalid("", "highlight names %d subjects; a plot can tell up to %d apart",
 			len(ids), wire.MaxHighlighted)

@@ -57,7 +57,8 @@ func PreviewWithExtremes(path model.Path, runs int) Preview {
 	for run := range runs {
 		from, to := run*n/runs, (run+1)*n/runs
 		values := path.Values[from:to]
-		kept = append(kept, from+slices.Index(values, slices.Min(values)), from+slices.Index(values, slices.Max(values)))
+		lowest, highest := slices.Index(values, slices.Min(values)), slices.Index(values, slices.Max(values))
+		kept = append(kept, from+lowest, from+highest)
 	}
 	slices.Sort(kept)
 	p := Preview{ID: path.ID}

@@ -4,7 +4,7 @@ package wire
 
 import "strings"
 
-// ColumnTitle returns a column's name in a report, or nothing if that is only its position, as in a file with no header.
+// ColumnTitle returns a column's name in a report, or nothing if that is only its position, as with no header.
 func ColumnTitle(name string) string {
 	if strings.Trim(name, "0123456789+,") == "" {
 		return ""
