@@ -38,7 +38,7 @@ func TestAViewIsHonouredInText(t *testing.T) {
 	_, whole, _ := command(t, "", "estimate", file, "--format", "text")
 	_, found, _ := command(t, "", "estimate", file, "--view", "finding") // Piped, and with no format
 	_, table, _ := command(t, "", "estimate", file, "--format", "text", "--view", "subjects")
-	if !strings.HasPrefix(found, "The data are") || !strings.HasPrefix(whole, found+"\n") {
+	if !strings.HasPrefix(found, "The data hold") || !strings.HasPrefix(whole, found+"\n") {
 		t.Errorf("%s\ndoes not begin with\n%s", whole, found)
 	}
 	if !regexp.MustCompile(`^id +points +plain`).MatchString(table) {

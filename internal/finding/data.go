@@ -16,7 +16,7 @@ func (t *teller) tellData() {
 	if in.Format == "simulation" {
 		noun = "simulated " + noun
 	}
-	text := "The data are " + counted(t.countSubjects(), noun)
+	text := "The data hold " + counted(t.countSubjects(), noun)
 	if len(t.r.Groups) > 1 {
 		text += " in " + counted(len(t.r.Groups), "group")
 	}
@@ -27,18 +27,16 @@ func (t *teller) tellData() {
 	t.say(wire.TopicData, "%s", text)
 }
 
-func capitalised(text string) string { return strings.ToUpper(text[:1]) + text[1:] }
-
 func (t *teller) describePoints() string {
 	in := t.r.Input
 	if tracks := t.r.Tracks; tracks != nil {
 		return counted(in.Points, "position") + " in " + counted(tracks.Dimensions, "dimension")
 	}
 	text := counted(in.Points, "measurement")
-	if in.Value != "" && !strings.EqualFold(in.Value, "value") {
-		text += " of " + quote.Text(in.Value)
+	if title := valueTitle(in); title != "" {
+		text += " of " + title
 	}
-	if in.Time != "" && in.Step == nil {
+	if wire.ColumnTitle(in.Time) != "" && in.Step == nil {
 		text += " against " + quote.Text(in.Time)
 	}
 	return text

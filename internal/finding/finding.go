@@ -49,10 +49,15 @@ func (t *teller) say(topic wire.Topic, format string, args ...any) {
 		}
 		return r
 	}, fmt.Sprintf(format, args...))
-	if text[0] < utf8.RuneSelf {
-		text = strings.ToUpper(text[:1]) + text[1:]
+	t.sentences = append(t.sentences, wire.Sentence{Topic: topic, Text: capitalised(text)})
+}
+
+// capitalised leaves a Greek letter as it is.
+func capitalised(text string) string {
+	if text[0] >= utf8.RuneSelf {
+		return text
 	}
-	t.sentences = append(t.sentences, wire.Sentence{Topic: topic, Text: text})
+	return strings.ToUpper(text[:1]) + text[1:]
 }
 
 // plural is "subjects" or "tracks".

@@ -128,7 +128,7 @@ func (f forecaster) tellKnownSubjects() {
 		text = fmt.Sprintf("Of the %s %s, %s have already reached %s.", count(all), f.plural(), count(reached), threshold)
 	}
 	if soonest == nil {
-		f.say(wire.TopicForecast, "%s None is expected to between its last measurement and %s.", text, f.end())
+		f.say(wire.TopicForecast, "%s None is forecast to reach it between its last measurement and %s.", text, f.end())
 		return
 	}
 	f.say(wire.TopicForecast, "%s The likeliest to be next, %s, %s.",

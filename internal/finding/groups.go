@@ -111,9 +111,9 @@ func (t *teller) tellManyGroups(q quantity, test wire.Comparison) {
 		t.say(wire.TopicGroups, "The data cannot tell whether %s differs between the groups.", q.short)
 		return
 	}
-	verdict := fmt.Sprintf("The groups differ in %s (%s).", q.short, pValue(p))
 	if !t.isSignificant(test.P) {
-		verdict = fmt.Sprintf("Taken together, the groups are not shown to differ in %s (%s).", q.short, pValue(p))
+		t.tellNoClearGroups(q, test)
+		return
 	}
 
 	var parts []string
@@ -133,8 +133,22 @@ func (t *teller) tellManyGroups(q quantity, test wire.Comparison) {
 		note += fmt.Sprintf("; the %d clearest of %s comparisons, so chance may flatter them",
 			len(parts), count(len(test.Contrasts)))
 	}
-	t.say(wire.TopicGroups, "%s Against %s, it is on average %s (%s).",
-		verdict, t.group(t.r.Groups[0].Name), listOf(parts), note)
+	t.say(wire.TopicGroups, "The groups differ in %s (%s). Against %s, it is on average %s (%s).",
+		q.short, pValue(p), t.group(t.r.Groups[0].Name), listOf(parts), note)
+}
+
+// tellNoClearGroups singles none out, since among many contrasts some leave out 0 by chance.
+func (t *teller) tellNoClearGroups(q quantity, test wire.Comparison) {
+	var all wire.Contrast // Its interval holds 0 and all the others.
+	for _, c := range test.Contrasts {
+		all.Lower, all.Upper = min(all.Lower, c.Lower), max(all.Upper, c.Upper)
+	}
+	text := fmt.Sprintf("The data do not show whether %s differs between the groups (%s)", q.short, pValue(float64(test.P)))
+	if _, ok := q.changeOf(all); ok {
+		text += fmt.Sprintf(": in the others it may be anywhere from %s %s in %s (over all their %s intervals)",
+			q.possibleChanges(all), q.thanOrAs(), t.group(t.r.Groups[0].Name), level(t.r.Level))
+	}
+	t.say(wire.TopicGroups, "%s.", text)
 }
 
 // clearest returns the indices of up to mostNamed contrasts with the least p-values, in their own order.

@@ -10,12 +10,35 @@ import (
 	"github.com/fracdens/fracdens/model"
 )
 
+// remarks restates those that the summary of a choice may end with.
+var remarks = []struct{ sign, text string }{
+	{"another drift fits about as well", "Another fits about as well, so do not lean on its form."},
+	{"third coordinate was left out", "The third coordinate was left out, as its steps are unlike the others'."},
+	{"A free alpha fits better", "Hindered motion fits better, but cannot be told from localisation error."},
+}
+
 func (t *teller) tellModel() {
-	if c := t.r.Choice; c != nil && len(c.Candidates) > 0 {
-		description := strings.ReplaceAll(c.Candidates[0].Description, "alpha", "anomalous exponent")
-		t.say(wire.TopicModel, "The best of %s tried is: %s.", counted(c.Tried, "model"), description)
-	}
+	t.tellChoice()
 	t.tellMemory()
+}
+
+func (t *teller) tellChoice() {
+	c := t.r.Choice
+	if c == nil || len(c.Candidates) == 0 || !t.hasFit() {
+		return
+	}
+	verb := "has"
+	if t.r.Tracks != nil { // Their models have names.
+		verb = "is"
+	}
+	description := strings.ReplaceAll(c.Candidates[0].Description, "alpha", "anomalous exponent")
+	text := fmt.Sprintf("Of %s tried, the best %s %s.", counted(c.Tried, "model"), verb, description)
+	for _, remark := range remarks {
+		if strings.Contains(c.Summary, remark.sign) {
+			text += " " + remark.text
+		}
+	}
+	t.say(wire.TopicModel, "%s", text)
 }
 
 // tellMemory speaks of an H that was estimated, and that all subjects share.

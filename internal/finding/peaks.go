@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
@@ -65,7 +66,8 @@ func (q quantity) hasValley(left, right float64) bool {
 func (t *teller) describePeaks(q quantity, p peaks) string {
 	n := len(p.modes)
 	if n == 1 {
-		if t.isWarned("noise_dominates") {
+		isMostlyNoise := func(w fault.Warning) bool { return w.Code == "noise_dominates" && q.isNamedIn(w) }
+		if slices.ContainsFunc(t.r.Warnings, isMostlyNoise) {
 			return fmt.Sprintf("The noise is too large to tell whether there are two kinds of %s.", t.r.Noun())
 		}
 		return fmt.Sprintf("Its density has one peak, and so shows no separate kinds of %s.", t.r.Noun())
@@ -77,10 +79,19 @@ func (t *teller) describePeaks(q quantity, p peaks) string {
 		shares = append(shares, percent(float64(m.Share))+" near "+q.bare(at))
 	}
 	if p.areDistinct {
-		return fmt.Sprintf("There are %s kinds of %s: %s.", inWords(n), t.r.Noun(), listOf(shares))
+		return fmt.Sprintf("There are %s kinds of %s: %s.%s", inWords(n), t.r.Noun(), listOf(shares), t.withinGroups(q))
 	}
 	return fmt.Sprintf("There may be %s kinds of %s (%s), but the data do not clearly part them.",
 		inWords(n), t.r.Noun(), listOf(shares))
+}
+
+// withinGroups keeps a reader from taking the groups themselves for a further finding.
+func (t *teller) withinGroups(q quantity) string {
+	hasSeveral := func(g wire.Group) bool { return len(g.Random[q.name].Modes) > 1 }
+	if len(t.r.Groups) < 2 || slices.ContainsFunc(t.r.Groups, hasSeveral) {
+		return ""
+	}
+	return " No group shows more than one."
 }
 
 func inWords(n int) string {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fracdens/fracdens/internal/quote"
 	"github.com/fracdens/fracdens/internal/wire"
 	"github.com/fracdens/fracdens/model"
 )
@@ -24,10 +25,7 @@ type quantity struct {
 }
 
 func (t *teller) quantity(name string, e *wire.Effect) quantity {
-	q := quantity{Effect: e, Notation: t.r.Notation(name), name: name, factor: 1}
-	if e.Unit != "" && e.Unit != "none" {
-		q.unit = " " + strings.Replace(e.Unit, "that term", "the term that it multiplies", 1)
-	}
+	q := quantity{Effect: e, Notation: t.r.Notation(name), name: name, unit: unitAfterNumber(e.Unit), factor: 1}
 	switch {
 	case q.IsDiffusion:
 		q.title, q.short = "the diffusion coefficient (D, how fast a track spreads)", "D"
@@ -37,12 +35,26 @@ func (t *teller) quantity(name string, e *wire.Effect) quantity {
 		q.title, q.short = "the size of the random fluctuations (sigma)", "the size of the fluctuations"
 	case t.r.Tracks != nil && strings.Contains(e.Meaning, "rate of change"):
 		_, coordinate, _ := strings.Cut(e.Meaning, ", in ")
-		q.short = "the velocity in " + coordinate
+		if slices.Contains(t.r.Input.Coordinates, coordinate) {
+			coordinate = quote.Text(coordinate)
+		}
+		q.short = "the velocity along " + coordinate
 		q.title = q.short + " (" + name + ")"
 	default:
 		t.nameCoefficient(&q)
 	}
 	return q
+}
+
+// unitAfterNumber puts one in brackets if it could be read as more of the number, or of the sentence.
+func unitAfterNumber(unit string) string {
+	switch {
+	case unit == "" || unit == "none":
+		return ""
+	case strings.ContainsAny(unit, "^ ") || strings.HasPrefix(unit, "1/"):
+		return " (unit: " + strings.Replace(unit, "that term", "the term that it multiplies", 1) + ")"
+	}
+	return " " + unit
 }
 
 // nameCoefficient knows the meanings that the service's glossary gives to a coefficient of the drift.

@@ -39,7 +39,7 @@ var reasons = map[string]string{
 	"coarse_steps":            "the measurements are far apart for how fast the subjects change",
 	"curve_too_fine":          "the shared curve may have more detail than was fitted",
 	"no_heterogeneity":        "noise may hide differences between subjects",
-	"noise_dominates":         "each subject's own estimate is mostly noise",
+	"noise_dominates":         "noise blurs much of how the subjects differ",
 	"immobile_tracks":         "the slowest tracks move too little to be measured",
 	"few_clusters":            "there are too few files, cells or movies to tell the conditions from the recordings",
 	"support_ignored":         "the estimates lie outside the range that was given for them",
@@ -64,7 +64,7 @@ func (t *teller) judge() (wire.Trust, string) {
 		return wire.TrustUnsound, "Do not rely on these numbers: " + joinReasons(serious) + "." + t.nextStep()
 	}
 	if n := t.countSubjects(); n < fewestForShape {
-		cautions = append(cautions, t.describeFew(n))
+		cautions = append([]string{t.describeFew(n)}, cautions...)
 	}
 	if cautions != nil {
 		return wire.TrustCaution, "Take this with some caution: " + joinReasons(cautions) + "."
@@ -87,7 +87,9 @@ func (t *teller) describeFew(n int) string {
 func (t *teller) reasonsOf(severity fault.Severity) (found []string) {
 	for _, w := range t.r.Warnings {
 		// The first release gave no severities.
-		if cmp.Or(w.Severity, fault.SeverityOf(w.Code)) != severity {
+		isOfSeverity := cmp.Or(w.Severity, fault.SeverityOf(w.Code)) == severity
+		goesWithoutSaying := w.Code == "no_spread" && t.countSubjects() == 1
+		if !isOfSeverity || goesWithoutSaying {
 			continue
 		}
 		if reason := t.reasonFor(w.Code); !slices.Contains(found, reason) {
@@ -119,7 +121,8 @@ func joinReasons(all []string) string {
 }
 
 func (t *teller) nextStep() string {
-	if slices.ContainsFunc(t.r.Warnings, func(w fault.Warning) bool { return w.Severity == fault.Serious && w.Mend != "" }) {
+	canBeMended := func(w fault.Warning) bool { return w.Severity == fault.Serious && w.Mend != "" }
+	if slices.ContainsFunc(t.r.Warnings, canBeMended) {
 		return " The warnings say what to change."
 	}
 	return ""

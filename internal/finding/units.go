@@ -24,16 +24,16 @@ var timeWords = []string{"millisecond", "second", "minute", "hour", "day", "week
 func unitsOf(r *wire.Estimate) units {
 	in := r.Input
 	u := units{measured: "the value", perTime: "per unit of time", beforeTime: "time "}
-	if in.Value != "" && !strings.EqualFold(in.Value, "value") {
-		u.measured = quote.Text(in.Value)
+	if title := valueTitle(in); title != "" {
+		u.measured = title
 	}
 	if in.ValueUnit != "" {
 		u.valueUnit = " " + in.ValueUnit
-	} else if len(in.Scale) == 1 && in.Scale[0] != 1 {
-		u.measured += " × " + exact(in.Scale[0])
+	} else if scale := in.ScaleOf(0); scale != 1 {
+		u.measured += " × " + exact(scale)
 	}
 
-	title := strings.ToLower(in.Time)
+	title := strings.ToLower(wire.ColumnTitle(in.Time))
 	singular := strings.TrimSuffix(title, "s")
 	switch {
 	case in.TimeUnit != "":
@@ -47,6 +47,14 @@ func unitsOf(r *wire.Estimate) units {
 		u.perTime, u.beforeTime, u.afterTime = "per "+singular, "", " "+title
 	}
 	return u
+}
+
+// valueTitle is in quotes, or empty if the column has none that says anything.
+func valueTitle(in wire.InputReport) string {
+	if title := wire.ColumnTitle(in.Value); title != "" && !strings.EqualFold(title, "value") {
+		return quote.Text(title)
+	}
+	return ""
 }
 
 // instant writes a time that has been rounded.

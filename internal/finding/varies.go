@@ -12,6 +12,7 @@ import (
 
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/wire"
+	"github.com/fracdens/fracdens/model"
 )
 
 // VariesLevel is the p-value below which a quantity is seen to vary, as for the warning no_heterogeneity.
@@ -101,11 +102,12 @@ func (t *teller) tellRawSpread(q quantity) {
 func (t *teller) tellNoSpread(q quantity) {
 	var verdict string
 	switch p := float64(q.VariesP); {
-	case t.isExplained(q):
-		verdict = fmt.Sprintf("Apart from the %s, %s is not seen to differ between %s", t.explainers(), q.title, t.plural())
 	case t.noiseMayHide(q):
-		verdict = fmt.Sprintf("This model cannot tell whether %s differs between %s, since it puts all their "+
+		verdict = fmt.Sprintf("This model cannot tell whether %s differs between %s, since it puts their "+
 			"differences down to noise", q.title, t.plural())
+	case t.isExplained(q):
+		verdict = fmt.Sprintf("Apart from the %s, %s is not seen to differ between %s",
+			t.explainers(), q.title, t.plural())
 	case p < hintLevel:
 		verdict = fmt.Sprintf("%s may differ between %s, but the evidence is weak (%s)", q.title, t.plural(), pValue(p))
 	default:
@@ -139,12 +141,25 @@ func (t *teller) reach(se float64) float64 {
 
 // noiseMayHide reports whether the warning that nothing varies was held back, or itself says that it cannot tell.
 func (t *teller) noiseMayHide(q quantity) bool {
-	if q.IsScale || q.IsExponent {
-		return false
-	}
-	isOfSpread := func(w fault.Warning) bool { return w.Code == "no_heterogeneity" }
+	isOfSpread := func(w fault.Warning) bool { return w.Code == "no_heterogeneity" && q.isNamedIn(w) }
 	cannotSay := func(w fault.Warning) bool { return isOfSpread(w) && strings.Contains(w.Message, "cannot say") }
 	return slices.ContainsFunc(t.r.HeldBack, isOfSpread) || slices.ContainsFunc(t.r.Warnings, cannotSay)
+}
+
+// isNamedIn reports whether a warning on some quantity's spread is on this one. Those speak of sigma for D, of hurst
+// for α, and in the paper's model of the effects for phi.
+func (q quantity) isNamedIn(w fault.Warning) bool {
+	names := []string{q.name}
+	switch {
+	case q.IsDiffusion:
+		names = []string{model.Sigma}
+	case q.IsExponent:
+		names = []string{model.Hurst}
+	case q.name == model.Phi:
+		names = append(names, "effects")
+	}
+	words := strings.FieldsFunc(w.Message, func(r rune) bool { return strings.ContainsRune(" ,.", r) })
+	return slices.ContainsFunc(words, func(word string) bool { return slices.Contains(names, word) })
 }
 
 func (t *teller) isExplained(q quantity) bool {
