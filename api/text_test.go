@@ -36,7 +36,8 @@ func TestEveryViewHasTheSameTextDirectlyAndFromAJob(t *testing.T) {
 		id := s.submit(route, c.body)
 		s.await(id, wire.Succeeded)
 		result := "/v1/jobs/" + id + "/result"
-		if direct, stored := s.post(route, c.body, "Accept", "text/plain"), s.get(result+"?format=text"); direct.text != stored.text {
+		direct, stored := s.post(route, c.body, "Accept", "text/plain"), s.get(result+"?format=text")
+		if direct.text != stored.text {
 			t.Errorf("directly\n%s\nand as a job\n%s", direct.text, stored.text)
 		}
 		for _, view := range render.Views(c.kind, "text") {
@@ -46,8 +47,9 @@ func TestEveryViewHasTheSameTextDirectlyAndFromAJob(t *testing.T) {
 			}
 			shown[string(c.kind)+view] = true
 			isHidden := func(r rune) bool { return r != '\n' && !unicode.IsGraphic(r) }
-			if r.Header.Get("Content-Type") != "text/plain; charset=utf-8" || !strings.HasSuffix(r.text, "\n") ||
-				strings.ContainsFunc(r.text, isHidden) || strings.Contains(r.text, "NaN") || strings.Contains(r.text, "%!") {
+			isWhole := r.Header.Get("Content-Type") == "text/plain; charset=utf-8" && strings.HasSuffix(r.text, "\n")
+			isGarbled := strings.Contains(r.text, "NaN") || strings.Contains(r.text, "%!")
+			if !isWhole || isGarbled || strings.ContainsFunc(r.text, isHidden) {
 				t.Errorf("%s as %s: %.2000q", c.kind, view, r.text)
 			}
 		}

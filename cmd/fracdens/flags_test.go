@@ -28,7 +28,8 @@ func TestAutoNeedsNoValue(t *testing.T) {
 func TestADashStandsForAnUnderscore(t *testing.T) {
 	args := strings.Fields("my-file_1 --grid-points=7 -grid-max 9 --grid_min -1 --value --a-b_c")
 	v := Must(parseInvocation(wire.KindEstimate, args, console{}))
-	if got := v.parameters.Encode(); got != "grid_max=9&grid_min=-1&grid_points=7&value=--a-b_c" || v.files[0] != args[0] {
+	const want = "grid_max=9&grid_min=-1&grid_points=7&value=--a-b_c"
+	if got := v.parameters.Encode(); got != want || v.files[0] != args[0] {
 		t.Error(got, v.files)
 	}
 }
@@ -38,7 +39,7 @@ func TestAViewIsHonouredInText(t *testing.T) {
 	_, whole, _ := command(t, "", "estimate", file, "--format", "text")
 	_, found, _ := command(t, "", "estimate", file, "--view", "finding") // Piped, and with no format
 	_, table, _ := command(t, "", "estimate", file, "--format", "text", "--view", "subjects")
-	if !strings.HasPrefix(found, "The data hold") || !strings.HasPrefix(whole, found+"\n") {
+	if !strings.HasPrefix(found, "The data are") || !strings.HasPrefix(whole, found+"\n") {
 		t.Errorf("%s\ndoes not begin with\n%s", whole, found)
 	}
 	if !regexp.MustCompile(`^id +points +plain`).MatchString(table) {
@@ -154,7 +155,8 @@ func TestTheHelpsExamplesRun(t *testing.T) {
 		_, help, _ := command(t, "", name, "--help")
 		_, examples, _ := strings.Cut(help, "Examples:\n")
 		examples, _, _ = strings.Cut(examples, "\n\n")
-		if out, err := inShell(t, folder, "set -e\n"+examples); err != nil || !strings.Contains(examples, "fracdens "+name) {
+		out, err := inShell(t, folder, "set -e\n"+examples)
+		if err != nil || !strings.Contains(examples, "fracdens "+name) {
 			t.Errorf("%s\n%v: %s", examples, err, out[max(0, len(out)-500):])
 		}
 	}

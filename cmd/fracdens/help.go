@@ -49,7 +49,7 @@ var helpPages = map[string]helpPage{
 		usage: "fracdens estimate FILE|FOLDER... [flags]",
 		examples: []example{
 			plainExample, tracksExample, wearExample,
-			{"Fit a model of your own, and draw the density", "fracdens estimate data.csv --a '-k*x' --plot density.png"},
+			{"Fit your own model, and draw it", "fracdens estimate data.csv --a '-k*x' --plot density.png"},
 			{"Save each subject's estimate", "fracdens estimate data.csv --format csv --view subjects > subjects.csv"},
 		},
 	},
@@ -75,7 +75,7 @@ var helpPages = map[string]helpPage{
 		usage:   "fracdens serve",
 		examples: []example{
 			{"Serve this computer alone, at http://127.0.0.1:8080", "fracdens serve"},
-			{"Serve other computers too, behind a token", "FRACDENS_ADDR=:8080 FRACDENS_TOKEN=\"$token\" fracdens serve"},
+			{"Serve others too, behind a token", "FRACDENS_ADDR=:8080 FRACDENS_TOKEN=\"$token\" fracdens serve"},
 		},
 	},
 	"worker": {
@@ -184,11 +184,11 @@ func flagLists(kind wire.Kind) []text.List {
 
 func outputFlags(kind wire.Kind) []text.Entry {
 	entries := []text.Entry{
-		{Name: "--format", Text: "text (the default on a terminal), json (the default elsewhere), rows, csv, svg or png"},
+		{Name: "--format", Text: "text (default on a terminal), json (default elsewhere), rows, csv, svg or png"},
 		{Name: "--view", Text: "which part to show: " + strings.Join(render.Views(kind, "text"), ", ")},
 	}
 	if kind != wire.KindSimulate {
-		entries = append(entries, text.Entry{Name: "--effect", Text: "which random quantity to show, such as diffusion"})
+		entries = append(entries, text.Entry{Name: "--effect", Text: "which random quantity to show, such as sigma"})
 	}
 	return append(entries,
 		text.Entry{Name: "--plot", Text: "also draw the result into this .svg or .png file"},

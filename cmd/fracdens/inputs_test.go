@@ -25,7 +25,8 @@ func twoConditions(t *testing.T) (folder string) {
 	for sigma, condition := range map[int]string{1: "control", 2: "treated"} {
 		for movie := range 3 {
 			_, tracks, _ := command(t, "", strings.Fields(fmt.Sprintf("simulate --subjects 10 --horizon 12 --steps 12 "+
-				"--dimensions 2 --hurst 0.5 --effects normal:sd=1e-9 --sigma %d --seed %[1]d%d --format csv", sigma, movie))...)
+				"--dimensions 2 --hurst 0.5 --effects normal:sd=1e-9 --sigma %d --seed %[1]d%d --format csv",
+				sigma, movie))...)
 			writeBelow(folder, fmt.Sprintf("%s/movie%d.csv", condition, movie), tracks)
 		}
 	}
@@ -56,7 +57,9 @@ func TestFoldersAreGroups(t *testing.T) {
 
 func TestNoFileOfAFolderIsDroppedInSilence(t *testing.T) {
 	t.Chdir(t.TempDir())
-	for name, id := range map[string]string{"a.csv": "a", "deep/er/b": "b", "readme_c.csv": "c", ".d.csv": "d", ".git/e": "e"} {
+	for name, id := range map[string]string{
+		"a.csv": "a", "deep/er/b": "b", "readme_c.csv": "c", ".d.csv": "d", ".git/e": "e",
+	} {
 		writeBelow("data", name, fmt.Sprintf("id,time,value\n%s,0,0\n%[1]s,1,1\n", id))
 	}
 	writeBelow("data", "movie.TIF", "II*\x00")
@@ -85,7 +88,8 @@ func TestNoFileOfAFolderIsDroppedInSilence(t *testing.T) {
 	Check(os.Mkdir("broken", 0o700))
 	Check(os.Symlink("gone", "broken/g.csv"))
 	for folder, want := range map[string]string{"empty": `"empty" holds no data`, "bad": "f.csv", "broken": "g.csv"} {
-		if exitCode, _, failure := command(t, "", "estimate", "data", folder); exitCode != 1 || !strings.Contains(failure, want) {
+		exitCode, _, failure := command(t, "", "estimate", "data", folder)
+		if exitCode != 1 || !strings.Contains(failure, want) {
 			t.Errorf("%s: exit %d, %s", folder, exitCode, failure)
 		}
 	}
@@ -94,7 +98,8 @@ func TestNoFileOfAFolderIsDroppedInSilence(t *testing.T) {
 func TestTheOutputIsNoInput(t *testing.T) {
 	folder := t.TempDir()
 	writeBelow(folder, "a.csv", smallFile)
-	if told, err := inShell(t, folder, "fracdens estimate . > out.json"); err != nil || !strings.Contains(told, isOutput) {
+	told, err := inShell(t, folder, "fracdens estimate . > out.json")
+	if err != nil || !strings.Contains(told, isOutput) {
 		t.Error(err, told)
 	}
 }

@@ -98,7 +98,7 @@ func notACommand(name string) error {
 		return usagef("%q is not a command; did you mean %s? See fracdens --help", name, meant)
 	}
 	if _, err := os.Stat(name); err == nil {
-		return usagef("%q is not a command; to estimate from it, write estimate before it, or see fracdens --help", name)
+		return usagef("%q is not a command; to estimate from it, write estimate before it", name)
 	}
 	return usagef("%q is not a command; see fracdens --help", name)
 }

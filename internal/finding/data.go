@@ -16,7 +16,10 @@ func (t *teller) tellData() {
 	if in.Format == "simulation" {
 		noun = "simulated " + noun
 	}
-	text := "The data hold " + counted(t.countSubjects(), noun)
+	text := "The data are " + counted(t.countSubjects(), noun)
+	if t.countSubjects() == 1 {
+		text = "The data are of one " + noun
+	}
 	if len(t.r.Groups) > 1 {
 		text += " in " + counted(len(t.r.Groups), "group")
 	}

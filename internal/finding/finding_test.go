@@ -62,9 +62,9 @@ var findingCases = map[string]struct {
 	want, never string
 }{
 	"plain": {func(*wire.Estimate) {}, wire.TrustSound,
-		`The data hold 40 subjects, with 400 measurements of "mass" against "days". The rate of change of "mass" (phi) ` +
-			`differs between subjects: it is typically 2.00 per day, and 90% of subjects lie between 1.23 and 2.77. ` +
-			`Its density has one peak, and so shows no separate kinds of subject. This looks sound`, "caution"},
+		`The data are 40 subjects, with 400 measurements of "mass" against "days". The rate of change of "mass" ` +
+			`(phi) differs between subjects: it is typically 2.00 per day, and 90% of subjects lie between 1.23 and ` +
+			`2.77. Its density has one peak, and so shows no separate kinds of subject. This looks sound`, "caution"},
 	"no spread": {func(r *wire.Estimate) {
 		r.Random["phi"].VariesP, r.Warnings = 0.4, warn("no_heterogeneity", fault.Caution, "The effects differ no more")
 	}, wire.TrustCaution, "Its mean is 2.00 per day (95% interval 1.80 to 2.20). The density's width (1.23 to 2.77) " +
@@ -83,7 +83,8 @@ var findingCases = map[string]struct {
 		wire.TrustCaution, "19 subjects give only a rough range", "peak"},
 	"one subject": {func(r *wire.Estimate) { r.Subjects.ID = r.Subjects.ID[:1] },
 		wire.TrustCaution, "is about 2.00 per day. One subject cannot show", "90%"},
-	"a note": {func(r *wire.Estimate) { r.Warnings = warn("ids_prefixed", fault.Note, "") }, wire.TrustSound, "", "meant"},
+	"a note": {func(r *wire.Estimate) { r.Warnings = warn("ids_prefixed", fault.Note, "") },
+		wire.TrustSound, "looks sound", "meant"},
 	"a doubt of reading": {func(r *wire.Estimate) { r.Warnings = warn("mixed_rows", fault.Caution, "") },
 		wire.TrustCaution, "may not have been read as you meant", "sound"},
 	"outliers are no kind": {func(r *wire.Estimate) {
@@ -106,7 +107,7 @@ var findingCases = map[string]struct {
 		"(p = 0.2): in the others it may be anywhere from 0.30 lower to 0.41 per day higher", `"c"`},
 	"many groups": {func(r *wire.Estimate) { compare(r, 1e-9, 1, 0, 1, 1, 1) },
 		wire.TrustSound, "the 3 clearest of 5 comparisons", `"f"`},
-	"a contrast with no error": {func(r *wire.Estimate) { compare(r, wire.Number(math.NaN()), wire.Number(math.NaN())) },
+	"no error": {func(r *wire.Estimate) { compare(r, wire.Number(math.NaN()), wire.Number(math.NaN())) },
 		wire.TrustSound, "cannot tell whether the rate of change differs between the groups", "NaN"},
 	"a ratio": {func(r *wire.Estimate) {
 		r.RandomNames, r.Random["sigma"] = []string{"sigma"}, r.Random["phi"]
@@ -118,9 +119,9 @@ var findingCases = map[string]struct {
 	}, wire.TrustSound, `For each unit more of "dose", the rate of change is on average 0.50 per day higher`, "groups"},
 
 	"a threshold": {func(r *wire.Estimate) { forecast(r, 18, 25, math.NaN()) }, wire.TrustSound,
-		`One of the 2 subjects has already reached 10. The likeliest to be next, "next", should reach it around 22.0 days ` +
-			"(90% interval 21.0 to 24.0). A new subject reaches it with a chance of 5% by 18.0 days, 50% by 25.0 days " +
-			"and 70% by 30 days.", "unknown"},
+		`One of the 2 subjects has already reached 10. The likeliest to be next, "next", should reach it around ` +
+			"22.0 days (90% interval 21.0 to 24.0). A new subject reaches it with a chance of 5% by 18.0 days, " +
+			"50% by 25.0 days and 70% by 30 days.", "unknown"},
 	"dates": {func(r *wire.Estimate) {
 		forecast(r, 18, 25, 29)
 		r.Input.TimeOrigin, r.Input.TimeUnit = "2024-01-01T00:00:00Z", "days"
@@ -129,7 +130,8 @@ var findingCases = map[string]struct {
 	"values ahead": {func(r *wire.Estimate) {
 		forecast(r)
 		r.Forecast.Passage = nil
-	}, wire.TrustSound, `For a new subject at 30 days, "mass" is forecast at 12.0 (90% interval 8.00 to 16.0).`, "reach"},
+	}, wire.TrustSound, `For a new subject at 30 days, "mass" is forecast at 12.0 (90% interval 8.00 to 16.0).`,
+		"reach"},
 
 	"the first release": {func(r *wire.Estimate) {
 		r.Random, r.RandomNames, r.Warnings = nil, nil, warn("poor_fit", "", "")

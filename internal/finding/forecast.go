@@ -125,7 +125,8 @@ func (f forecaster) tellKnownSubjects() {
 	case 1:
 		text = fmt.Sprintf("One of the %s %s has already reached %s.", count(all), f.plural(), threshold)
 	default:
-		text = fmt.Sprintf("Of the %s %s, %s have already reached %s.", count(all), f.plural(), count(reached), threshold)
+		text = fmt.Sprintf("Of the %s %s, %s have already reached %s.",
+			count(all), f.plural(), count(reached), threshold)
 	}
 	if soonest == nil {
 		f.say(wire.TopicForecast, "%s None is forecast to reach it between its last measurement and %s.", text, f.end())

@@ -143,7 +143,8 @@ func (t *teller) tellNoClearGroups(q quantity, test wire.Comparison) {
 	for _, c := range test.Contrasts {
 		all.Lower, all.Upper = min(all.Lower, c.Lower), max(all.Upper, c.Upper)
 	}
-	text := fmt.Sprintf("The data do not show whether %s differs between the groups (%s)", q.short, pValue(float64(test.P)))
+	text := fmt.Sprintf("The data do not show whether %s differs between the groups (%s)",
+		q.short, pValue(float64(test.P)))
 	if _, ok := q.changeOf(all); ok {
 		text += fmt.Sprintf(": in the others it may be anywhere from %s %s in %s (over all their %s intervals)",
 			q.possibleChanges(all), q.thanOrAs(), t.group(t.r.Groups[0].Name), level(t.r.Level))
@@ -177,8 +178,8 @@ func (t *teller) tellSlopes(q quantity, tests []wire.Comparison) {
 			t.say(wire.TopicGroups, "For each unit more of %s, %s is on average %s (%s interval %s, %s).",
 				name, q.short, own.size, level(t.r.Level), own.interval, pValue(float64(c.P)))
 		default:
-			t.say(wire.TopicGroups, "The data do not show whether %s depends on %s: for each unit more of that, it may "+
-				"be anywhere from %s (%s interval, %s).",
+			t.say(wire.TopicGroups, "The data do not show whether %s depends on %s: for each unit more of that, "+
+				"it may be anywhere from %s (%s interval, %s).",
 				q.short, name, q.possibleChanges(c), level(t.r.Level), pValue(float64(c.P)))
 		}
 	}

@@ -27,12 +27,8 @@ func (t *teller) tellChoice() {
 	if c == nil || len(c.Candidates) == 0 || !t.hasFit() {
 		return
 	}
-	verb := "has"
-	if t.r.Tracks != nil { // Their models have names.
-		verb = "is"
-	}
 	description := strings.ReplaceAll(c.Candidates[0].Description, "alpha", "anomalous exponent")
-	text := fmt.Sprintf("Of %s tried, the best %s %s.", counted(c.Tried, "model"), verb, description)
+	text := fmt.Sprintf("The best of %s tried is: %s.", counted(c.Tried, "model"), description)
 	for _, remark := range remarks {
 		if strings.Contains(c.Summary, remark.sign) {
 			text += " " + remark.text

@@ -42,7 +42,8 @@ func TestWhatIsSaidOfSimulationsIsTrue(t *testing.T) {
 		"flat":     {quiet + `"effects":{"law":"uniform"}`, `differs between subjects`, `There are \w+ kinds`},
 		"two kinds": {quiet + `"effects":{"law":"mixture","components":[` +
 			`{"law":"normal","mean":1,"sd":0.2},{"law":"normal","mean":3,"sd":0.2}]}`,
-			`There are two kinds of subject: [45]\d% near (0\.9\d|1\.[01]) and [45]\d% near (2\.9|3\.[01])`, `typically`},
+			`There are two kinds of subject: [45]\d% near (0\.9\d|1\.[01]) and [45]\d% near (2\.9|3\.[01])`,
+			`typically`},
 		"no spread": {quiet + equal, `not seen to differ|evidence is weak`, `differs between subjects:`},
 		"hidden by memory": {`"model":{"hurst":0.9,"sigma":5},"effects":{"law":"normal","sd":0.1}`,
 			`cannot tell whether`, `not seen to differ`},
@@ -59,8 +60,8 @@ func TestWhatIsSaidOfSimulationsIsTrue(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			var wanted, forbidden int
 			for seed := range *seeds {
-				text := findingOf(t, svc, fmt.Sprintf(`{"simulation":{"subjects":200,"horizon":5,"steps":20,"seed":%d,%s}}`,
-					1+seed, c.simulation))
+				const request = `{"simulation":{"subjects":200,"horizon":5,"steps":20,"seed":%d,%s}}`
+				text := findingOf(t, svc, fmt.Sprintf(request, 1+seed, c.simulation))
 				wanted += len(regexp.MustCompile(c.want).FindAllString(text, 1))
 				forbidden += len(regexp.MustCompile(c.never).FindAllString(text, 1))
 				if *seeds == 1 && (wanted == 0 || forbidden > 0) {

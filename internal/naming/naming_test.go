@@ -20,7 +20,8 @@ func wordsOf(t *testing.T, line string) []string {
 
 func TestAShellReadsBackWhatIsQuoted(t *testing.T) {
 	texts := []string{
-		"x", "", "-k*x", "it's", "a  b", "Diet!=1", "t>=10", "$HOME `id` \\", "=ls", "~", "#1", "µm", "a\nb", "\x1b[2J'\\7",
+		"x", "", "-k*x", "it's", "a  b", "Diet!=1", "t>=10", "$HOME `id` \\", "=ls", "~", "#1", "µm",
+		"a\nb", "\x1b[2J'\\7",
 		"\u202eµ", "\xff",
 	}
 	var line []string
@@ -59,7 +60,8 @@ func TestMessagesNameOptionsAsTheReaderGivesThem(t *testing.T) {
 		{`Estimate again with a = "-k*x + c".`, `Estimate again with --a '-k*x + c'.`,
 			`Estimate again with a=-k*x%20%2B%20c.`},
 		{`Set noise to "estimate". Set auto to have a model chosen.`,
-			`Set --noise estimate. Set --auto to have a model chosen.`, `Set noise=estimate. Set auto to have a model chosen.`},
+			`Set --noise estimate. Set --auto to have a model chosen.`,
+			`Set noise=estimate. Set auto to have a model chosen.`},
 		{`If it sums up the others, set ignore=Avg. (it's "all").`,
 			`If it sums up the others, set --ignore 'Avg. (it'\''s "all")'.`,
 			`If it sums up the others, set ignore=Avg.%20(it%27s%20%22all%22).`},
@@ -74,7 +76,8 @@ func TestMessagesNameOptionsAsTheReaderGivesThem(t *testing.T) {
 		{`set layout and time, or step.`, `set --layout and --time, or --step.`, `set layout and time, or step.`},
 		{`list them in model.random, or use the view msd`, `list them in --random, or use --view msd`,
 			`list them in random, or use view=msd`},
-		{`it does not parse; in a URL, write + as %2B`, `it does not parse`, `it does not parse; in a URL, write + as %2B`},
+		{`it does not parse; in a URL, write + as %2B`, `it does not parse`,
+			`it does not parse; in a URL, write + as %2B`},
 	} {
 		if got := Flags.Message(c.message); got != c.flags {
 			t.Errorf("got  %s\nwant %s", got, c.flags)

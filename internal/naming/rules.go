@@ -35,8 +35,8 @@ var ofRequests = []string{
 	"a law for it in random", "a law for it in the option law",
 	"give it a law in random", "give it a law in the option law",
 	"laws in the simulation's random", "laws in the option law",
-	"simulation is missing; give subjects, horizon, steps, model", "there is nothing to draw; give subjects, horizon, " +
-		"steps, hurst",
+	"simulation is missing; give subjects, horizon, steps, model",
+	"there is nothing to draw; give subjects, horizon, steps, hurst",
 	"set the model's noise to estimate", "set noise=estimate",
 	"The input report lists", "The input report in json lists",
 }
