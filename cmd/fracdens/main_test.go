@@ -57,7 +57,7 @@ func TestMessagesAndExitCodes(t *testing.T) {
 		{"estimate missing.csv", "", 1, "missing.csv"},
 		{"estimate - --hurts=2", "", 2, "--hurts is not a flag of estimate; did you mean --hurst?"},
 		{"estimate - --hurst", "", 2, "--hurst needs a value"},
-		{"estimate - --format=svg --width=360", "", 0, `<svg width="270`},
+		{"estimate - --format=svg --width=360", "", 0, `width="360"`},
 		{"estimate - --width=360", "", 2, "--width is for svg and png"},
 		{"estimat -", "", 2, "did you mean estimate?"},
 		{"study " + Root("examples"), "", 2, "is a folder"},

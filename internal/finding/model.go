@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"strings"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/fracdens/fracdens/internal/wire"
 	"github.com/fracdens/fracdens/model"
 )
@@ -41,7 +43,7 @@ func (t *teller) tellChoice() {
 func (t *teller) tellMemory() {
 	const noMemory = 0.5
 	h, isEstimated := t.r.Fit.Parameters[model.Hurst]
-	value, reach := float64(h.Value), t.reach(float64(h.SE))
+	value, reach := float64(h.Value), float64(h.SE)*distuv.UnitNormal.Quantile((1+t.r.Level)/2)
 	e := estimate{value, max(0, value-reach), min(1, value+reach)}
 	if !isEstimated || h.AtBound || !e.isFinite() || t.trust == wire.TrustUnsound {
 		return

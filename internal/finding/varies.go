@@ -123,7 +123,8 @@ func (t *teller) tellNoSpread(q quantity) {
 func (t *teller) describeMean(q quantity) string {
 	fit := t.r.Fit
 	if t.isFirst(q) && fit.EffectMean != nil && fit.EffectMeanSE != nil {
-		mean, reach := float64(*fit.EffectMean), t.reach(float64(*fit.EffectMeanSE))
+		student := distuv.StudentsT{Sigma: float64(*fit.EffectMeanSE), Nu: float64(t.countSubjects() - 1)}
+		mean, reach := float64(*fit.EffectMean), student.Quantile((1+t.r.Level)/2)
 		if e := (estimate{mean, mean - reach, mean + reach}); e.isFinite() && reach > 0 {
 			value, lower, upper := e.times(q.factor).texts(valueDigits)
 			return fmt.Sprintf("Its mean is %s%s (%s interval %s to %s).",
@@ -132,11 +133,6 @@ func (t *teller) describeMean(q quantity) string {
 	}
 	typical, _, _ := q.spread().times(q.factor).texts(valueDigits)
 	return fmt.Sprintf("It is about %s%s.", typical, q.unit)
-}
-
-// reach is half the width of a normal interval at the answer's level.
-func (t *teller) reach(se float64) float64 {
-	return se * distuv.UnitNormal.Quantile((1+t.r.Level)/2)
 }
 
 // noiseMayHide reports whether the warning that nothing varies was held back, or itself says that it cannot tell.

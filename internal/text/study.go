@@ -27,6 +27,9 @@ func (p *page) study(r *wire.Study, view string, effects []string) {
 		"and ± their standard errors. Lower is better.")
 }
 
+// undecided stands for the best method where two are too close to tell.
+const undecided = "none clearly"
+
 // studyFinding names the method with the least MISE, of those that have only the paths to go on.
 func (p *page) studyFinding(r *wire.Study) {
 	scope := "one scenario"
@@ -49,11 +52,15 @@ func (p *page) studyFinding(r *wire.Study) {
 		winner := rivals[0].Name
 		// The standard error of a difference is at most the sum of the two, however the methods are correlated.
 		if !(rivals[1].MISE-rivals[0].MISE > 2*(rivals[0].MISESE+rivals[1].MISESE)) {
-			winner = "none clearly"
+			winner = undecided
 		}
 		if wins[winner]++; wins[winner] == 1 {
 			winners = append(winners, winner)
 		}
+	}
+	if slices.Equal(winners, []string{undecided}) {
+		p.paragraph("Of the methods that see only the paths, none is clearly the best. More replicates could tell.")
+		return
 	}
 	slices.SortStableFunc(winners, func(a, b string) int { return wins[b] - wins[a] })
 	for i := 0; i < len(winners) && len(r.Scenarios) > 1; i++ {
