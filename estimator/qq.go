@@ -52,7 +52,7 @@ func newQQ(white []float64) QQ {
 	if len(white) < fewestResiduals {
 		return QQ{Skewness: math.NaN(), ExcessKurtosis: math.NaN()}
 	}
-	slices.Sort(white)
+	numeric.Sort(white)
 	reach := min(widestReach, distuv.UnitNormal.Quantile(1-1/float64(len(white))))
 	qq := QQ{
 		Expected:       floats.Span(make([]float64, points), -reach, reach),

@@ -69,6 +69,7 @@ func (s *Service) uploadLimits(ctx context.Context) ingest.Limits {
 		Subjects: s.limits.Subjects,
 		Steps:    s.limits.Steps,
 		Groups:   s.limits.Groups,
+		Memory:   s.limits.MemoryBytes,
 		Settings: format.SettingNames{
 			Bytes:    "FRACDENS_MAX_UPLOAD_BYTES",
 			Subjects: "FRACDENS_MAX_SUBJECTS",

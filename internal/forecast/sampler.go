@@ -209,7 +209,7 @@ func (s *sampler) outcome(ctx context.Context, t target) (Outcome, error) {
 
 // quantilesOf sorts the values. A quantile among paths that have blown up, or never crossed, is NaN.
 func quantilesOf(values, shares []float64) []float64 {
-	slices.Sort(values)
+	numeric.Sort(values)
 	quantiles := make([]float64, len(shares))
 	for k, share := range shares {
 		// Each value stands at the middle of its share.

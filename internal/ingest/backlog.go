@@ -13,10 +13,13 @@ import (
 )
 
 const (
-	// A segment is full with rowsPerPart for each of its subjects, within these bounds.
-	rowsPerPart       = 16
-	fewestSegmentRows = 1 << 15
+	// A segment is full with rowsPerPart for each of its subjects, within these bounds. At a power of two, the parts
+	// would crowd into few sets of the cache.
+	rowsPerPart       = 33
+	fewestSegmentRows = 1 << 16
 	mostSegmentRows   = 1 << 20
+	// A backlog is handed out before its table ends once it has 1/backlogShare of the memory.
+	backlogShare = 16
 	// noPart is below the number of any.
 	noPart = 0
 	// partBytes is the memory of a part without its observations.
@@ -26,9 +29,6 @@ const (
 	wavePoints = 1 << 20
 	taskPoints = 1 << 16
 )
-
-// largestBacklog is the memory at which a backlog is handed out before its table ends. Tests lower it.
-var largestBacklog int64 = 128 << 20
 
 type backlog struct {
 	// subjects have observations here.
@@ -41,8 +41,11 @@ type backlog struct {
 	// links has one for each part. Parts are numbered through the whole upload, and pastParts are handed out.
 	links     []link
 	pastParts int
-	// latest is the greatest time.
-	latest float64
+	// search has the greatest time in the first segments, and in the first rows of the next.
+	search struct {
+		latest         float64
+		segments, rows int
+	}
 	// bytes is the memory taken, and reserved is how much of it the Reader has counted.
 	bytes, reserved int64
 }
@@ -76,9 +79,8 @@ func (l *backlog) hold(s *subject, times, values []float64) {
 		l.bytes += partBytes
 	}
 	g.rows.parts = roomFor(g.rows.parts, len(times))
-	for _, t := range times {
+	for range times {
 		g.rows.parts = append(g.rows.parts, int32(s.lastPart-g.firstPart))
-		l.latest = max(l.latest, t)
 	}
 	l.addPoints(times, values)
 }
@@ -92,17 +94,44 @@ func (l *backlog) holdKnown(partOf []int, keys []uint32, times, values []float64
 	}
 	keys = keys[:l.room(times[:len(keys)])]
 	held := roomFor(g.rows.parts, len(keys))
-	parts, latest, first := held[len(held):][:len(keys)], l.latest, g.firstPart
-	n := 0
-	for ; n < len(keys) && partOf[keys[n]] >= first; n++ {
-		parts[n] = int32(partOf[keys[n]] - first)
-		if times[n] > latest {
-			latest = times[n]
-		}
-	}
-	g.rows.parts, l.latest = held[:len(held)+n], latest
+	n := findParts(held[len(held):][:len(keys)], keys, partOf, g.firstPart)
+	g.rows.parts = held[:len(held)+n]
 	l.addPoints(times[:n], values[:n*g.width])
 	return n
+}
+
+// findParts counts the parts from first, and returns how many keys it has found one for.
+func findParts(parts []int32, keys []uint32, partOf []int, first int) int {
+	parts = parts[:len(keys)]
+	for i, key := range keys {
+		part := partOf[key] - first
+		if part < 0 {
+			return i
+		}
+		parts[i] = int32(part)
+	}
+	return len(keys)
+}
+
+// latest returns the greatest time. It is seldom asked for, and remembers how far it has looked.
+func (l *backlog) latest() float64 {
+	look := func(times []float64) {
+		for _, t := range times {
+			l.search.latest = max(l.search.latest, t)
+		}
+	}
+	for ; l.search.segments < len(l.segments); l.search.segments++ {
+		g := l.segments[l.search.segments]
+		if g == l.open {
+			look(g.rows.times[l.search.rows:])
+			l.search.rows = len(g.rows.times)
+			break
+		}
+		g.sort()
+		look(g.times)
+		l.search.rows = 0
+	}
+	return l.search.latest
 }
 
 // roomFor doubles a list that is full, where append would leave four times its size in garbage.
@@ -137,7 +166,7 @@ func (l *backlog) room(times []float64) int {
 
 func (l *backlog) begin(width int) {
 	if len(l.segments) == 0 {
-		l.latest = math.Inf(-1)
+		l.search.latest = math.Inf(-1)
 	}
 	l.open = &segment{firstPart: l.pastParts + len(l.links) + 1, width: width, rows: spareRows.Get().(*heldRows)}
 	l.segments = append(l.segments, l.open)
@@ -156,20 +185,34 @@ func (l *backlog) assign() []*segment {
 // size counts a subject's observations. It and copyOut need the segments sorted.
 func (l *backlog) size(s *subject) (points int) {
 	for i := l.indexOf(s.lastPart); i >= 0; i = int(l.links[i].previous) {
-		g := l.segments[l.links[i].segment]
-		k := l.pastParts + 1 + i - g.firstPart
-		points += int(g.starts[k+1] - g.starts[k])
+		points += l.segments[l.links[i].segment].size(l.pastParts + 1 + i)
 	}
 	return points
 }
 
-// copyOut fills times and values, which have just the room for a subject's.
+// haveSameTimes is true only if two subjects have, but not always then.
+func (l *backlog) haveSameTimes(s, other *subject) bool {
+	i, j := l.indexOf(s.lastPart), l.indexOf(other.lastPart)
+	for ; i >= 0 && j >= 0; i, j = int(l.links[i].previous), int(l.links[j].previous) {
+		g := l.segments[l.links[i].segment]
+		if l.links[i].segment != l.links[j].segment || !g.sharesTimes {
+			return false
+		}
+		if g.size(l.pastParts+1+i) != g.size(l.pastParts+1+j) {
+			return false
+		}
+	}
+	return i == j
+}
+
+// copyOut fills times and values, which have just the room for a subject's. times may be nil.
 func (l *backlog) copyOut(s *subject, times, values []float64) {
 	for i := l.indexOf(s.lastPart); i >= 0; i = int(l.links[i].previous) {
 		ownTimes, ownValues := l.segments[l.links[i].segment].part(l.pastParts + 1 + i)
-		copy(times[len(times)-len(ownTimes):], ownTimes)
-		copy(values[len(values)-len(ownValues):], ownValues)
-		times, values = times[:len(times)-len(ownTimes)], values[:len(values)-len(ownValues)]
+		values = values[:len(values)-copy(values[len(values)-len(ownValues):], ownValues)]
+		if times != nil {
+			times = times[:len(times)-copy(times[len(times)-len(ownTimes):], ownTimes)]
+		}
 	}
 }
 
@@ -197,7 +240,7 @@ func (r *Reader) countBacklog(ctx context.Context) error {
 	}
 	r.unreserved += l.bytes - l.reserved
 	l.reserved = l.bytes
-	if l.bytes > largestBacklog {
+	if r.limits.Memory > 0 && l.bytes > r.limits.Memory/backlogShare {
 		return r.handOut(ctx)
 	}
 	return nil
@@ -281,7 +324,14 @@ func (r *Reader) fillNew(ctx context.Context, subjects []*subject, sizes []int, 
 		var times []float64
 		for i, s := range subjects[from:to] {
 			n := sizes[from+i]
-			times, s.Values = slices.Grow(times[:0], n)[:n], make([]float64, n*width)
+			s.Values = make([]float64, n*width)
+			if i > 0 && r.backlog.haveSameTimes(s, subjects[from+i-1]) {
+				r.backlog.copyOut(s, nil, s.Values)
+				s.Times = slices.Clip(subjects[from+i-1].Times)
+				saved += n
+				continue
+			}
+			times = slices.Grow(times[:0], n)[:n]
 			r.backlog.copyOut(s, times, s.Values)
 			if n <= len(last) && slices.Equal(last[:n], times) {
 				s.Times = last[:n:n]

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"runtime"
+	"slices"
 	"testing"
 
 	. "github.com/fracdens/fracdens/internal/testkit"
@@ -73,5 +74,14 @@ func BenchmarkReadTracks(b *testing.B) {
 				runtime.KeepAlive(file)
 			})
 		}
+	}
+}
+
+func BenchmarkJSONRecords(b *testing.B) {
+	p := longTable{row: `{"id":%[1]d,"time":%[2]v,"value":%[3]v}`}
+	file := bytes.TrimSpace(p.write(p.sightings(1e6, false)))
+	file = slices.Concat([]byte("["), bytes.ReplaceAll(file, []byte("\n"), []byte(",")), []byte("]"))
+	for b.Loop() {
+		Must(readWithin(limitsOf(1<<30, 1e7, 1e6), bytes.NewReader(file), ""))
 	}
 }

@@ -58,7 +58,7 @@ func (r *Reader) closeDirectory() {
 func (r *Reader) collectInterleaved(b *batch, keys []uint32, times, values []float64, line int) error {
 	d, width := b.directory, b.plan.point.width()
 	table := d.keys.table.Load()
-	if more := int(table.count.Load()) - len(d.subjects); more > 0 {
+	if more := int(table.Count.Load()) - len(d.subjects); more > 0 {
 		d.subjects = append(d.subjects, make([]*subject, more)...)
 		d.parts = append(d.parts, slices.Repeat([]int{noPart}, more)...)
 	}

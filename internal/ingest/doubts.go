@@ -73,7 +73,7 @@ func (r *Reader) noteReturn(ctx context.Context, s *subject, times []float64) er
 		return nil
 	}
 	if r.backlog.has(s) {
-		if times[0] >= r.backlog.latest || !cell.Series(times).Rising() {
+		if !cell.Series(times).Rising() || times[0] >= r.backlog.latest() {
 			return nil
 		}
 		if err := r.handOut(ctx); err != nil {

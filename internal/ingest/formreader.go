@@ -28,9 +28,9 @@ type formReader struct {
 	columns [1 + widestPoint][]float64
 	// keyColumns are those of form.key.
 	keyColumns []scan.Column
-	// cells and key are room for one row's.
+	group      keyGroup
+	// cells is room for one row's.
 	cells row
-	key   []byte
 	// pause is the length of the last one, or 0.
 	pause int
 }

@@ -125,16 +125,17 @@ func checkLongTable(t *testing.T, p longTable, rows []sighting, data *Data) {
 	}
 }
 
-// Each file has several chunks and segments. A small backlog is handed out several times.
+// Each file has several chunks and segments. With little memory the backlog is handed out several times.
 func TestEachOrderReadsToTheSameSubjects(t *testing.T) {
-	usual := largestBacklog
-	defer func() { largestBacklog = usual }()
 	for _, p := range longTables {
 		for _, byTime := range []bool{false, true} {
-			rows := p.sightings(75_000, byTime)
+			rows := p.sightings(100_000, byTime)
 			file := string(p.write(rows))
-			for _, largestBacklog = range []int64{usual, 1 << 19} {
-				checkLongTable(t, p, rows, Must(read(file, p.query())))
+			limits := testLimits
+			checkLongTable(t, p, rows, Must(readWithin(limits, strings.NewReader(file), p.query())))
+			if byTime {
+				limits.Memory = 8 << 20
+				checkLongTable(t, p, rows, Must(readWithin(limits, strings.NewReader(file), p.query())))
 			}
 		}
 	}
@@ -184,6 +185,27 @@ func TestErrorsNameTheirLineInRowsByTime(t *testing.T) {
 			if e := fault.As(err); e == nil || e.Line != k+1 || !strings.Contains(e.Detail, want) {
 				t.Errorf("line %d is %q, and the error is %v", k+1, row, err)
 			}
+		}
+	}
+}
+
+// The subject's earlier rows are still held back when it comes again. The rows by subject show that there is an order.
+func TestAnIDThatComesAgainAmongRowsByTimeIsNoticed(t *testing.T) {
+	p := longTables[0]
+	var rows []sighting
+	for subject := range int32(9) {
+		for k := range int32(500) {
+			rows = append(rows, sighting{10 + subject, k})
+		}
+	}
+	for k := range int32(600) {
+		rows = append(rows, sighting{k % 3, k / 3 * 2})
+	}
+	for last, wantsWarning := range map[int32]bool{101: true, 501: false} {
+		file := p.write(append(rows, sighting{1, last}, sighting{1, last + 2}))
+		warnings := fmt.Sprint(Must(readWithin(testLimits, bytes.NewReader(file), "")).Warnings)
+		if strings.Contains(warnings, `"1" comes again`) != wantsWarning {
+			t.Errorf("at time %d: %s", last, warnings)
 		}
 	}
 }

@@ -38,15 +38,10 @@ func (g *segment) sort() {
 	g.sorting.Do(func() {
 		rows := g.rows
 		g.count(rows)
-		places := rows.parts
-		next := g.starts[1:] // Each moves from its part's start to its end.
-		for i, part := range rows.parts {
-			places[i] = next[part]
-			next[part]++
-		}
-		g.values = scatter(rows.values, places, g.width)
-		if !g.sharesTimes {
-			g.times = scatter(rows.times, places, 1)
+		if g.sharesTimes && g.width == 1 {
+			g.placeValues(rows)
+		} else {
+			g.placePoints(rows)
 		}
 		*rows = heldRows{rows.parts[:0], rows.times[:0], rows.values[:0]}
 		spareRows.Put(rows)
@@ -61,14 +56,12 @@ func (g *segment) count(rows *heldRows) {
 	counts, times := g.starts[1:], rows.times[:len(rows.parts)]
 	var shared []float64
 	i := 0
-	for ; i < len(times); i++ {
-		part := rows.parts[i]
-		if k := int(counts[part]); k == len(shared) {
-			shared = append(shared, times[i])
-		} else if shared[k] != times[i] {
+	for {
+		i += countAtSharedTimes(counts, rows.parts[i:], times[i:], shared)
+		if i == len(times) || int(counts[rows.parts[i]]) < len(shared) {
 			break
 		}
-		counts[part]++
+		shared = append(shared, times[i])
 	}
 	g.times, g.sharesTimes = shared, i == len(times)
 	for _, part := range rows.parts[i:] {
@@ -78,6 +71,43 @@ func (g *segment) count(rows *heldRows) {
 	for part, count := range counts {
 		counts[part] = start
 		start += count
+	}
+}
+
+// countAtSharedTimes counts rows for as long as each is at the next of the shared times for its part, and returns
+// how many.
+func countAtSharedTimes(counts, parts []int32, times, shared []float64) int {
+	times = times[:len(parts)]
+	for i, part := range parts {
+		k := uint(counts[part])
+		if k >= uint(len(shared)) || shared[k] != times[i] {
+			return i
+		}
+		counts[part]++
+	}
+	return len(parts)
+}
+
+// placeValues is placePoints in one pass, for points of one number at shared times.
+func (g *segment) placeValues(rows *heldRows) {
+	next, values, sorted := g.starts[1:], rows.values[:len(rows.parts)], make([]float64, len(rows.parts))
+	for i, part := range rows.parts {
+		place := next[part]
+		sorted[place], next[part] = values[i], place+1
+	}
+	g.values = sorted
+}
+
+// placePoints follows count, and moves each entry of starts from its part's start to its end.
+func (g *segment) placePoints(rows *heldRows) {
+	next, places := g.starts[1:], rows.parts
+	for i, part := range rows.parts {
+		places[i] = next[part]
+		next[part]++
+	}
+	g.values = scatter(rows.values, places, g.width)
+	if !g.sharesTimes {
+		g.times = scatter(rows.times, places, 1)
 	}
 }
 
@@ -101,6 +131,11 @@ func scatter(points []float64, places []int32, width int) []float64 {
 		}
 	}
 	return sorted
+}
+
+// size counts the observations of the part with this number in the backlog.
+func (g *segment) size(number int) int {
+	return int(g.starts[number-g.firstPart+1] - g.starts[number-g.firstPart])
 }
 
 // part returns the observations of the part with this number in the backlog.

@@ -122,6 +122,9 @@ func (p *dateParser) parseDate(text string) (time.Time, bool) {
 		date, err := time.Parse("20060102", text)
 		return date, err == nil
 	}
+	if !mayBeginDate(text) {
+		return time.Time{}, false
+	}
 	year, quarter, _ := strings.Cut(strings.ToUpper(text), "Q")
 	if len(quarter) == 1 && quarter >= "1" && quarter <= "4" { // Statistics offices write 2024-Q1.
 		date, err := time.Parse("2006", strings.TrimRight(year, " -"))
@@ -139,6 +142,13 @@ func (p *dateParser) parseDate(text string) (time.Time, bool) {
 		}
 	}
 	return time.Time{}, false
+}
+
+// mayBeginDate spares the names in a wide header a trial of every layout. Each begins with a digit, a month or a
+// weekday.
+func mayBeginDate(text string) bool {
+	const names, short = "janfebmaraprmayjunjulaugsepoctnovdecmontuewedthufrisatsun", len("jan")
+	return len(text) >= short && (IsDigit(text[0]) || strings.Contains(names, strings.ToLower(text[:short])))
 }
 
 // ChooseDateStyle finds the style that explains most cells, and refuses if two do but disagree. dayFirst is the

@@ -16,6 +16,8 @@ type Limits struct {
 	Subjects, Steps int
 	// Groups counts those that the subjects fall into.
 	Groups int
+	// Memory is the most that Reserve could ever grant, or 0 if that is not known. It is a guide for what to buffer.
+	Memory int64
 	// Settings are for the error that tells a user how to lift a limit.
 	Settings SettingNames
 	// Reserve is asked before memory is taken, and told with a negative number when it is given back.

@@ -52,6 +52,26 @@ func (r *rowText) writeRow() error {
 	if err := r.memory.growTo(2 * (r.buffer.Len() + 2*size)); err != nil {
 		return err
 	}
+	if text, isPlain := appendPlainRow(r.buffer.AvailableBuffer(), row); isPlain {
+		_, err := r.buffer.Write(text)
+		return err
+	}
 	defer r.writer.Flush()
 	return r.writer.Write(row)
+}
+
+// appendPlainRow is for the rows of which package csv would quote no cell.
+func appendPlainRow(text []byte, row []string) (_ []byte, isPlain bool) {
+	for j, written := range row {
+		for i := range len(written) {
+			if b := written[i]; b <= '"' || b == ',' || b == '\\' || b > '~' {
+				return nil, false
+			}
+		}
+		if j > 0 {
+			text = append(text, ',')
+		}
+		text = append(text, written...)
+	}
+	return append(text, '\n'), true
 }

@@ -14,6 +14,9 @@ func separatorsAVX512(data *byte, from int, to int, delimiter byte, places *int3
 func sameAVX2(data *byte, places *int32, pieces int, stride int, rows int) (count int)
 
 //go:noescape
+func lookUpAVX2(numbers []uint32, data *byte, places *int32, pieces int, stride int, words *uint64, slots *uint32, known int, lastSlot int, constants *[18][2]uint64) (count int)
+
+//go:noescape
 func numbersAVX2(dst []float64, data *byte, places *int32, stride int, point byte, powers *[32][2]uint64) (hasGaps bool)
 
 //go:noescape

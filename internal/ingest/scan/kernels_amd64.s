@@ -220,6 +220,101 @@ stop:
 	VZEROUPPER
 	RET
 
+// func lookUpAVX2(numbers []uint32, data *byte, places *int32, pieces int, stride int, words *uint64, slots *uint32, known int, lastSlot int, constants *[18][2]uint64) (count int)
+// Requires: BMI2
+TEXT ·lookUpAVX2(SB), NOSPLIT, $0-104
+	MOVQ data+24(FP), AX
+	MOVQ places+32(FP), CX
+	MOVQ pieces+40(FP), BX
+	MOVQ constants+88(FP), SI
+	MOVQ stride+48(FP), DI
+	SHLQ $0x02, DI
+	MOVQ numbers_base+0(FP), R8
+	XORQ R9, R9
+	XORQ DX, DX
+
+loop5:
+	MOVLQSX (CX), R11
+	MOVLQSX (CX)(BX*4), R12
+	SUBQ    R11, R12
+	CMPQ    R12, $0x11
+	JA      stop
+	ADDQ    R12, R12
+	MOVQ    1(AX)(R11*1), R10
+	XORQ    c0a0a0a0a0a0a0a0a<>+0(SB), R10
+	ANDQ    (SI)(R12*8), R10
+	MOVQ    9(AX)(R11*1), R11
+	XORQ    c0a0a0a0a0a0a0a0a<>+0(SB), R11
+	ANDQ    8(SI)(R12*8), R11
+	INCQ    DX
+	CMPQ    DX, known+72(FP)
+	JAE     hash
+	MOVQ    DX, R12
+	SHLQ    $0x04, R12
+	ADDQ    words+56(FP), R12
+	CMPQ    R10, (R12)
+	JNE     hash
+	CMPQ    R11, 8(R12)
+	JNE     hash
+	JMP     found
+
+hash:
+	MOVQ  R11, R12
+	MOVQ  R10, DX
+	XORQ  (SI), DX
+	XORQ  8(SI), R12
+	MULXQ R12, R12, DX
+	XORQ  DX, R12
+	IMULQ c9e3779b97f4a7c15<>+0(SB), R12
+	SHRQ  $0x20, R12
+
+loop6:
+	ANDQ lastSlot+80(FP), R12
+	MOVQ slots+64(FP), DX
+	MOVL (DX)(R12*4), DX
+	INCQ R12
+	SUBL $0x01, DX
+	JCS  stop
+	MOVQ DX, R13
+	SHLQ $0x04, R13
+	ADDQ words+56(FP), R13
+	CMPQ R10, (R13)
+	JNE  loop6
+	CMPQ R11, 8(R13)
+	JNE  loop6
+
+found:
+	MOVL DX, (R8)(R9*4)
+	ADDQ DI, CX
+	INCQ R9
+	MOVQ numbers_len+8(FP), R10
+	CMPQ R9, R10
+	JL   loop5
+
+stop:
+	MOVQ R9, count+96(FP)
+	RET
+
+DATA c0a0a0a0a0a0a0a0a<>+0(SB)/8, $0x0a0a0a0a0a0a0a0a
+DATA c0a0a0a0a0a0a0a0a<>+8(SB)/8, $0x0a0a0a0a0a0a0a0a
+DATA c0a0a0a0a0a0a0a0a<>+16(SB)/8, $0x0a0a0a0a0a0a0a0a
+DATA c0a0a0a0a0a0a0a0a<>+24(SB)/8, $0x0a0a0a0a0a0a0a0a
+DATA c0a0a0a0a0a0a0a0a<>+32(SB)/8, $0x0a0a0a0a0a0a0a0a
+DATA c0a0a0a0a0a0a0a0a<>+40(SB)/8, $0x0a0a0a0a0a0a0a0a
+DATA c0a0a0a0a0a0a0a0a<>+48(SB)/8, $0x0a0a0a0a0a0a0a0a
+DATA c0a0a0a0a0a0a0a0a<>+56(SB)/8, $0x0a0a0a0a0a0a0a0a
+GLOBL c0a0a0a0a0a0a0a0a<>(SB), RODATA|NOPTR, $64
+
+DATA c9e3779b97f4a7c15<>+0(SB)/8, $0x9e3779b97f4a7c15
+DATA c9e3779b97f4a7c15<>+8(SB)/8, $0x9e3779b97f4a7c15
+DATA c9e3779b97f4a7c15<>+16(SB)/8, $0x9e3779b97f4a7c15
+DATA c9e3779b97f4a7c15<>+24(SB)/8, $0x9e3779b97f4a7c15
+DATA c9e3779b97f4a7c15<>+32(SB)/8, $0x9e3779b97f4a7c15
+DATA c9e3779b97f4a7c15<>+40(SB)/8, $0x9e3779b97f4a7c15
+DATA c9e3779b97f4a7c15<>+48(SB)/8, $0x9e3779b97f4a7c15
+DATA c9e3779b97f4a7c15<>+56(SB)/8, $0x9e3779b97f4a7c15
+GLOBL c9e3779b97f4a7c15<>(SB), RODATA|NOPTR, $64
+
 // func numbersAVX2(dst []float64, data *byte, places *int32, stride int, point byte, powers *[32][2]uint64) (hasGaps bool)
 // Requires: AVX, AVX2, BMI2, CMOV, LZCNT
 TEXT ·numbersAVX2(SB), NOSPLIT, $0-65
@@ -234,7 +329,7 @@ TEXT ·numbersAVX2(SB), NOSPLIT, $0-65
 	XORQ         DI, DI
 	MOVQ         dst_len+8(FP), R8
 
-loop5:
+loop7:
 	MOVLQSX      (BX), DX
 	INCQ         DX
 	MOVLQSX      4(BX), R11
@@ -310,7 +405,7 @@ stored:
 	ADDQ $0x00000008, CX
 	ADDQ SI, BX
 	DECQ R8
-	JNZ  loop5
+	JNZ  loop7
 	MOVB DI, hasGaps+64(FP)
 	VZEROUPPER
 	RET
@@ -415,7 +510,7 @@ TEXT ·numbersAVX512(SB), NOSPLIT, $0-57
 	VPCMPUQ      $0x00, Z0, Z0, K2
 	SHRQ         $0x03, SI
 
-loop6:
+loop8:
 	VPBROADCASTQ (DX), Y2
 	MOVLQSX      4(DX), DI
 	VPBLENDD     $0xfc, -32(CX)(DI*1), Y2, Y2
@@ -620,7 +715,7 @@ stored:
 	KANDB    K1, K2, K2
 	ADDQ     $0x00000040, AX
 	DECQ     SI
-	JNZ      loop6
+	JNZ      loop8
 	KORTESTB K2, K2
 	SETCC    hasGaps+56(FP)
 	VZEROUPPER

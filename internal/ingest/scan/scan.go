@@ -32,6 +32,7 @@ type kernels struct {
 	// separators lists those from from to to, which is a multiple of step further. It may read the byte at to.
 	separators func(data *byte, from, to int, delimiter byte, places *int32, kinds *byte) (count int)
 	same       func(data *byte, places *int32, pieces, stride, rows int) (count int)
+	lookUp     func(numbers []uint32, data *byte, places *int32, pieces, stride int, t *Table) (count int)
 	// numbers and eights leave NaN for a cell that is more than digits, a point and a minus, or is near a tie.
 	numbers, eights func(dst []float64, data *byte, places *int32, stride int, point byte) (hasGaps bool)
 }

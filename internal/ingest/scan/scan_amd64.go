@@ -3,6 +3,8 @@
 package scan
 
 import (
+	"unsafe"
+
 	"golang.org/x/sys/cpu"
 
 	"github.com/fracdens/fracdens/internal/ingest/cell"
@@ -14,7 +16,7 @@ func vectorKernels() []kernels {
 	if !x86.HasAVX2 || !x86.HasBMI1 || !x86.HasBMI2 || !x86.HasPOPCNT {
 		return nil
 	}
-	narrow := kernels{separators: separatorsAVX2, same: sameAVX2, numbers: numbersWithPowers}
+	narrow := kernels{separators: separatorsAVX2, same: sameAVX2, lookUp: lookUpInTable, numbers: numbersWithPowers}
 	if !x86.HasAVX512F || !x86.HasAVX512BW || !x86.HasAVX512CD || !x86.HasAVX512DQ || !x86.HasAVX512VL {
 		return []kernels{narrow}
 	}
@@ -24,6 +26,13 @@ func vectorKernels() []kernels {
 		wide.separators = separatorsAVX512
 	}
 	return []kernels{narrow, wide}
+}
+
+// lookUpInTable reads the slots with plain loads, which on x86 are atomic.
+func lookUpInTable(numbers []uint32, data *byte, places *int32, pieces, stride int, t *Table) (count int) {
+	slots := (*uint32)(unsafe.Pointer(&t.Slots[0])) //nolint:gosec // An atomic.Uint32 holds nothing else.
+	known, lastSlot := int(t.Count.Load()), len(t.Slots)-1
+	return lookUpAVX2(numbers, data, places, pieces, stride, &t.Words[0].Low, slots, known, lastSlot, &wordConstants)
 }
 
 func numbersWithPowers(dst []float64, data *byte, places *int32, stride int, point byte) (hasGaps bool) {

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"testing"
 )
 
@@ -84,6 +85,41 @@ func TestSameStopsAtTheFirstCellThatDiffers(t *testing.T) {
 				if want := []int{odd - 2, odd - 2, odd, 59 - odd}; !slices.Equal(got, want) {
 					t.Fatalf("%q among %q: got %v, want %v", other, text, got, want)
 				}
+			}
+		}
+	})
+}
+
+func TestLookUpFindsShortCellsAndNoOthers(t *testing.T) {
+	withEachKernel(t, func(t *testing.T, rng *rand.Rand) {
+		table := &Table{Slots: make([]atomic.Uint32, 64)} // It is nearly full, so many cells collide.
+		var known []string
+		for size := range LongestWords + 1 {
+			text := strings.Repeat("x", size)
+			known = append(known, text)
+			if size > 0 {
+				known = append(known, text[1:]+"\x00", "y"+text[1:])
+			}
+		}
+		for i, text := range known {
+			table.Words = append(table.Words, WordsOf([]byte(text)))
+			table.Count.Add(1)
+			place := table.Words[i].Hash()
+			for !table.Slots[place%64].CompareAndSwap(0, uint32(i+1)) {
+				place++
+			}
+		}
+		for _, other := range []string{"z", "xxxxxxxxxy", "xxxxxxxxxxxxxxxy", strings.Repeat("x", LongestWords+1)} {
+			var cells []string
+			var want []uint32
+			order := rng.Perm(len(known))
+			for _, i := range slices.Concat(order, slices.Sorted(slices.Values(order))) {
+				cells, want = append(cells, known[i]), append(want, uint32(i))
+			}
+			cells = slices.Concat(cells, []string{other}, known)
+			got := make([]uint32, len(cells))
+			if end := columnOf(cells, 2).LookUp(table, got, 1); end != len(want) || !slices.Equal(got[1:end], want[1:]) {
+				t.Errorf("before %q: got %v, want %v", other, got[:end], want)
 			}
 		}
 	})

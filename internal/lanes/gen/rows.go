@@ -14,6 +14,7 @@ func scanKernels() {
 	narrow.separators()
 	wide.separators()
 	narrow.sameCells()
+	narrow.lookUp()
 	narrow.numbersOneByOne()
 	wide.numbersByEights()
 }
@@ -185,4 +186,72 @@ func (s isa) sameCells() {
 	asm.Label(string(stop))
 	asm.Store(count, asm.Return("count"))
 	end()
+}
+
+// lookUp takes at least one row. It first tries the words after those last found, if they are among the known, since
+// texts often come in the order in which they were added, and the slots may not be in the cache.
+func (s isa) lookUp() {
+	const longestWords, goldenRatio = 16, 0x9e3779b97f4a7c15
+	s.begin("lookUp", "(numbers []uint32, data *byte, places *int32, pieces, stride int, "+
+		"words *uint64, slots *uint32, known, lastSlot int, constants *[18][2]uint64) (count int)")
+	data, places, pieces, constants := pointer("data"), pointer("places"), pointer("pieces"), pointer("constants")
+	stride, numbers, count, number := strideBytes(), base("numbers"), asm.GP64(), asm.GP64()
+	asm.XORQ(count, count)
+	asm.XORQ(number, number)
+
+	next, stop := label(), operand.LabelRef("stop")
+	before, distance := position(at(places, 0)), position(indexed(places, pieces, 4, 0))
+	asm.SUBQ(before, distance)
+	asm.CMPQ(distance, operand.U8(1+longestWords))
+	asm.JA(stop)
+	asm.ADDQ(distance, distance)
+	var words [2]reg.Register
+	for i := range words {
+		words[i] = asm.GP64()
+		asm.MOVQ(indexed(data, before, 1, 1+8*i), words[i])
+		asm.XORQ(bytes('\n'), words[i])
+		asm.ANDQ(indexed(constants, distance, 8, 8*i), words[i])
+	}
+	compare := func(otherwise operand.LabelRef) {
+		entry := copyOf(number)
+		asm.SHLQ(operand.U8(4), entry)
+		asm.ADDQ(argument("words"), entry)
+		for i, word := range words {
+			asm.CMPQ(word, at(entry, 8*i))
+			asm.JNE(otherwise)
+		}
+	}
+	asm.INCQ(number)
+	asm.CMPQ(number, argument("known"))
+	asm.JAE(operand.LabelRef("hash"))
+	compare("hash")
+	asm.JMP(operand.LabelRef("found"))
+
+	asm.Label("hash")
+	place, upper := copyOf(words[1]), asm.GP64()
+	asm.MOVQ(words[0], reg.RDX)
+	asm.XORQ(at(constants, 0), reg.RDX)
+	asm.XORQ(at(constants, 8), place)
+	asm.MULXQ(place, place, upper)
+	asm.XORQ(upper, place)
+	asm.IMULQ(bits(goldenRatio), place)
+	asm.SHRQ(operand.U8(32), place)
+
+	probe := label()
+	asm.ANDQ(argument("lastSlot"), place)
+	asm.MOVL(indexed(pointer("slots"), place, 4, 0), number.As32())
+	asm.INCQ(place)
+	asm.SUBL(operand.U8(1), number.As32())
+	asm.JCS(stop)
+	compare(probe)
+
+	asm.Label("found")
+	asm.MOVL(number.As32(), indexed(numbers, count, 4, 0))
+	asm.ADDQ(stride, places)
+	asm.INCQ(count)
+	asm.CMPQ(count, length("numbers"))
+	asm.JL(next)
+	asm.Label(string(stop))
+	asm.Store(count, asm.Return("count"))
+	asm.RET()
 }
