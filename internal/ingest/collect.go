@@ -69,7 +69,7 @@ func (r *Reader) beginFile(p *plan) {
 	r.unreserved += p.size()
 	r.byID = map[string]*subject{}
 	r.latest = nil
-	r.byColumn, r.columnParts = nil, nil
+	r.byColumn = nil
 	r.numberedRows = 0
 	r.isAfterGap, r.occasions = false, map[*subject]*occasion{}
 }

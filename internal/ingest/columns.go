@@ -54,9 +54,6 @@ func (r *Reader) collectColumns(b *batch, linesBefore int) error {
 // holdColumns puts a batch's values into the backlog, with their columns for keys.
 func (r *Reader) holdColumns(b *batch) {
 	columns := len(r.byColumn)
-	if r.columnParts == nil {
-		r.columnParts = slices.Repeat([]int{noPart}, columns)
-	}
 	b.keys, b.numbers = slices.Grow(b.keys[:0], columns), slices.Grow(b.numbers[:0], columns)
 	missing := 0
 	for k, t := range b.times {
@@ -142,6 +139,7 @@ func (r *Reader) makeColumnSubjects(p *plan) error {
 		}
 		r.byColumn = append(r.byColumn, s)
 	}
+	r.columnParts = slices.Repeat([]int{noPart}, len(r.byColumn))
 	return nil
 }
 

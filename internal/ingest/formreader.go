@@ -36,7 +36,8 @@ type formReader struct {
 }
 
 func (b *batch) columnOf(cells pieces) scan.Column {
-	return scan.Column{Data: b.Data, Places: b.places[cells.first:], Pieces: cells.count, Stride: len(b.form.separators)}
+	stride := len(b.form.separators)
+	return scan.Column{Data: b.Data, Places: b.places[cells.first:], Pieces: cells.count, Stride: stride}
 }
 
 // rowStart is also where the row before ends.
@@ -53,7 +54,9 @@ func (b *batch) readByForm(plain *plainReader) (pause int) {
 	if rows > 0 {
 		b.places = places
 		taken = b.takeRows(plain, rows, b.readColumns(plain, rows))
-		b.index.Pass(rows * len(b.form.separators))
+		if b.Pos == b.rowStart(rows) {
+			b.index.Pass(rows * len(b.form.separators))
+		}
 	}
 	if taken >= fewestFormRows && 2*taken >= rows {
 		b.pause = 0

@@ -158,7 +158,8 @@ func untidyTable(rng *rand.Rand) (content, query string) {
 			cells[rng.IntN(len(cells))] = pick("NA", "NA", "NA", "", "", "-1", "1e-3", "7", `"7"`, "#N/A", ".5", "+2")
 		}
 		if k > 50 && rng.IntN(8*oddEvery) == 0 {
-			cells[rng.IntN(len(cells))] = pick("#", "Total", `a"b"`, `"a"b`, `"a`, "\"a\nb\"", "\x01", "a\tb", " 1", "c9")
+			odd := pick("#", "Total", `a"b"`, `"a"b`, `"a`, "\"a\nb\"", "\x01", "a\tb", " 1", "c9")
+			cells[rng.IntN(len(cells))] = odd
 		}
 		if k > 50 && rng.IntN(2*oddEvery) == 0 {
 			file.WriteString(pick("#", lineEnd, "// a remark"+lineEnd))
@@ -209,7 +210,8 @@ func TestReadingManyRowsAtATimeChangesNothing(t *testing.T) {
 		readsByForm = true
 		got, err := read(file, query)
 		if !reflect.DeepEqual(got, want) || !reflect.DeepEqual(err, wantErr) {
-			t.Fatalf("trial %d, %s:\n got %.300s\nwant %.300s", trial, query, describe(got, err), describe(want, wantErr))
+			t.Fatalf("trial %d, %s:\n got %.300s\nwant %.300s",
+				trial, query, describe(got, err), describe(want, wantErr))
 		}
 		if err == nil {
 			succeeded++

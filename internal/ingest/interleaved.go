@@ -8,15 +8,16 @@ import (
 	"github.com/fracdens/fracdens/internal/ingest/scan"
 )
 
-// keysAtATime bounds the work that is lost when the rows turn out not to be interleaved.
-const keysAtATime = 128
+// Keys are looked up in groups that double between these sizes, so that little work is lost when the rows soon turn
+// out not to be interleaved.
+const fewestInGroup, mostInGroup = 8, 256
 
 // keyGroup holds the keys of some rows.
 type keyGroup struct {
 	column scan.Column
 	// text and places are the memory of a column of keys that have several parts.
 	text   []byte
-	places [1 + keysAtATime]int32
+	places [1 + mostInGroup]int32
 }
 
 // takeInterleaved takes the rows after row last, and before to, whose ids differ from both their neighbours'. They
@@ -39,8 +40,8 @@ func (b *batch) takeInterleaved(plain *plainReader, last, to int) int {
 // may have the id of the row before.
 func (b *batch) lookUp(plain *plainReader, first int, numbers []uint32) int {
 	keys, group := &b.directory.keys, &b.group
-	for from := 0; from < len(numbers); from += keysAtATime {
-		own := numbers[from:min(from+keysAtATime, len(numbers))]
+	for from := 0; from < len(numbers); {
+		own := numbers[from:min(from+min(max(from, fewestInGroup), mostInGroup), len(numbers))]
 		b.loadKeys(first+from, len(own))
 		n := 0
 		for {
@@ -59,6 +60,7 @@ func (b *batch) lookUp(plain *plainReader, first int, numbers []uint32) int {
 		if end := seen + keys.table.Load().untilRepeat(numbers[seen:from+n]); end < from+len(own) {
 			return end
 		}
+		from += len(own)
 	}
 	return len(numbers)
 }

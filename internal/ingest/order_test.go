@@ -5,15 +5,19 @@ package ingest
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"fmt"
 	"math/rand/v2"
 	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/fracdens/fracdens/internal/fault"
+	"github.com/fracdens/fracdens/internal/parallel"
 	. "github.com/fracdens/fracdens/internal/testkit"
+	"github.com/fracdens/fracdens/internal/wire"
 	"github.com/fracdens/fracdens/model"
 )
 
@@ -207,5 +211,31 @@ func TestAnIDThatComesAgainAmongRowsByTimeIsNoticed(t *testing.T) {
 		if strings.Contains(warnings, `"1" comes again`) != wantsWarning {
 			t.Errorf("at time %d: %s", last, warnings)
 		}
+	}
+}
+
+// Keys are added while others are looked up, and segments are sorted while others are filled.
+func TestManyWorkersReadRowsByTime(t *testing.T) {
+	p := longTable{name: "many workers", header: plainHeader, row: "s" + plainRow, stay: 20, isShuffled: true}
+	rows := p.sightings(200_000, true)
+	ctx := parallel.NewPool(8).With(context.Background())
+	r := Must(NewReader(wire.InputOptions{}, testLimits))
+	Check(r.Add(ctx, "file.csv", bytes.NewReader(p.write(rows))))
+	checkLongTable(t, p, rows, Must(r.Finish(ctx)))
+}
+
+// Each table of a stack has its own columns, and the second has more.
+func TestWideTablesInAStackKeepTheirColumnsApart(t *testing.T) {
+	table := func(name string, columns int) string {
+		text := "time" + repeated(columns, ","+name+"%d") + "\n"
+		for k := range 5 {
+			text += fmt.Sprint(k) + repeated(columns, ",%d."+strconv.Itoa(k)) + "\n"
+		}
+		return text + "\n"
+	}
+	first, second := table("A", fewestHeldColumns), table("B", fewestHeldColumns+4)
+	want := describe(read(first, "")) + " " + describe(read(second, ""))
+	if got := describe(read(first+second, "")); got != want {
+		t.Errorf(" got %.300s\nwant %.300s", got, want)
 	}
 }

@@ -190,10 +190,11 @@ func (r *Reader) readRows(ctx context.Context, p *plan, table *format.Table, hea
 		linesBefore += b.Line
 		return err
 	}
-	if err := parallel.Stream(ctx, next, parse, collect); err != nil {
+	err := parallel.Stream(ctx, next, parse, collect)
+	r.closeDirectory()
+	if err != nil {
 		return err
 	}
-	r.closeDirectory()
 	if err := r.handOut(ctx); err != nil {
 		return err
 	}

@@ -29,14 +29,15 @@ func (b *batch) nextCells() (row, error) {
 	return b.Next()
 }
 
-// splitWide reports whether it has taken the row. It does if no cell but the first has quotes or control characters.
+// splitWide reports whether it has taken the row. It does if only its first cells have quotes, and none has
+// a control character.
 func (b *batch) splitWide() bool {
+	const mostLabels = 8
 	p, pos := b.plan, b.Pos
 	b.cells, b.numbers = b.cells[:0], b.numbers[:0]
-	if b.Data[pos] == '"' {
-		length := bytes.IndexAny(b.Data[pos+1:], "\"\r\n")
-		end := pos + 1 + length
-		if b.Data[end] != '"' || b.Data[end+1] != p.Delimiter {
+	for b.Data[pos] == '"' {
+		end := pos + 1 + bytes.IndexAny(b.Data[pos+1:], "\"\r\n")
+		if b.Data[end] != '"' || b.Data[end+1] != p.Delimiter || len(b.cells) == mostLabels {
 			return false
 		}
 		b.cells, b.numbers = append(b.cells, b.Data[pos+1:end]), append(b.numbers, math.NaN())
@@ -54,7 +55,6 @@ func (b *batch) splitWide() bool {
 		}
 		isUnusual := n == 0 || isLast && !format.EndsLine(kinds[n-1]) || len(b.cells)+n > p.limits.Steps
 		if isUnusual || !b.addCells(places, n) {
-			b.index.Reset(b.Data, p.Delimiter) // It has moved beyond the row's start.
 			return false
 		}
 		b.index.Pass(n)

@@ -22,7 +22,8 @@ func TestAPlainRecordIsHeldAsAnyOtherWouldBe(t *testing.T) {
 		record := []byte("{")
 		for range 1 + rng.IntN(3) {
 			record = append(record, pick("", " ", "\n\t")+pick(`"a"`, `"a"`, `""`, `""`, `"new"`)+pick(":", " : ")...)
-			record = append(record, pick("1.5", "-2e3 ", "null", `"null"`, `"x, y}"`, `""`, "NaN", `"\""`, "[1]")+","...)
+			value := pick("1.5", "-2e3 ", "null", `"null"`, `"x, y}"`, `""`, "NaN", `"\""`, "[1]")
+			record = append(record, value+","...)
 		}
 		record[len(record)-1] = '}'
 		if rng.IntN(2) == 0 {

@@ -118,7 +118,8 @@ func TestLookUpFindsShortCellsAndNoOthers(t *testing.T) {
 			}
 			cells = slices.Concat(cells, []string{other}, known)
 			got := make([]uint32, len(cells))
-			if end := columnOf(cells, 2).LookUp(table, got, 1); end != len(want) || !slices.Equal(got[1:end], want[1:]) {
+			end := columnOf(cells, 2).LookUp(table, got, 1)
+			if end != len(want) || !slices.Equal(got[1:end], want[1:]) {
 				t.Errorf("before %q: got %v, want %v", other, got[:end], want)
 			}
 		}
