@@ -40,11 +40,12 @@ function twiceAsFar(times) {
  * @returns {HTMLElement[]}
  */
 function nextSteps({ result }) {
+  if (hasSerious(result)) return []; // The next step is to mend that, and the warnings follow.
   const { tracks, input, forecast, warnings } = result;
   const steps = possibleGroups(result)
     .slice(0, mostOfferedGroups)
     .map((group) => button(`Compare by ${group}`, () => mend({ input: { group } })));
-  if (warnings.some((/** @type {any} */ warning) => warning.severity === 'caution') && !hasSerious(result)) {
+  if (warnings.some((/** @type {any} */ warning) => warning.severity === 'caution')) {
     steps.unshift(button('See the warnings', () => find('#warnings', HTMLElement).focus()));
   }
   const lacksUnits = [undefined, 'frames'].includes(input.time_unit) || [undefined, 'px'].includes(input.value_unit);

@@ -4,7 +4,7 @@ import { button, buttons, hint, make } from './dom.js';
 import { goTo } from './fields.js';
 import { nounOf } from './notation.js';
 import { caption, downloads, heading, plot } from './parts.js';
-import { table } from './table.js';
+import { glossary, table } from './table.js';
 
 /** @typedef {import('./parts.js').Answer} Answer */
 /** @typedef {import('./parts.js').Parts} Parts */
@@ -47,11 +47,13 @@ export function modelParts(answer) {
   const { path, result } = answer;
   const { fit } = result;
   const parts = choiceParts(answer);
-  const rows = Object.entries(fit.parameters).map(([name, p]) => [name, p.value, p.se, p.unit ?? '', p.meaning ?? '']);
+  const shared = Object.entries(fit.parameters);
+  const rows = shared.map(([name, p]) => [name, p.value, p.se, p.unit ?? '']);
   if (rows.length) {
     parts.push(
       heading(`What all ${nounOf(result)}s share`),
-      table(['parameter', 'estimate', 'standard error', 'unit', 'meaning'], rows),
+      table(['parameter', 'estimate', 'standard error', 'unit'], rows),
+      glossary(shared.filter(([, p]) => p.meaning).map(([name, p]) => [name, p.meaning])),
     );
   }
   if (typeof fit.aic === 'number' && typeof fit.bic === 'number') {

@@ -36,12 +36,12 @@ export async function studySections(path, result, signal) {
         'N subjects are seen up to the time T, in noise with the Hurst index H. MISE and L1 are the mean integrated ' +
           'squared and absolute errors of the density, each with its standard error.',
       ),
-      downloads(path, 'risks', ['csv', 'svg', 'png', 'json'], name),
+      downloads(path, 'risks', ['png', 'svg', 'csv'], name),
     ),
     section(
       `The estimates for ${symbol(name)}`,
       plot(path, 'densities', 'The estimates beside the true density', name),
-      downloads(path, 'densities', ['csv', 'svg', 'png'], name),
+      downloads(path, 'densities', ['png', 'svg', 'csv'], name),
     ),
   ]);
   if (hasTests) {

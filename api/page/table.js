@@ -4,6 +4,9 @@ import { digits, hint, make } from './dom.js';
 
 /** @typedef {string | number | null | undefined} Cell One that is not a string is a number. */
 
+/** A text of more characters is wrapped. */
+const longestUnbroken = 30;
+
 /**
  * Lets a table scroll sideways, by keyboard too, and marks it whenever it does.
  * @param {HTMLTableElement} content
@@ -34,7 +37,8 @@ export function alignment(value) {
  * @returns {HTMLTableCellElement}
  */
 export function cell(value) {
-  return make('td', { className: alignment(value) }, typeof value === 'string' ? value : digits(value));
+  if (typeof value !== 'string') return make('td', { className: alignment(value) }, digits(value));
+  return make('td', { className: value.length > longestUnbroken ? 'prose' : '' }, value);
 }
 
 /**
