@@ -3,7 +3,7 @@
 import { findingSection } from './finding.js';
 import { checkParts, modelParts } from './fit.js';
 import { forecastParts, mainForecast } from './forecast.js';
-import { bothNames, isSeenToVary, leadingNames, nounOf, symbol } from './notation.js';
+import { isSeenToVary, leadingNames, nounOf, symbol } from './notation.js';
 import { caption, downloads, fold, plot, section } from './parts.js';
 import { contrastParts, jointParts, pairsOf, quantityParts } from './population.js';
 import { readingParts } from './reading.js';
@@ -30,9 +30,9 @@ function densitySection(answer) {
   const view = mainView(answer);
   const noun = nounOf(result);
   const names = view === 'densities' ? [result.random_names?.[0] ?? 'phi'] : leadingNames(result);
-  const described = names.filter((name) => result.random && !['diffusion', 'alpha'].includes(name));
-  const notes = described.map((name) => `${bothNames(name, result)} is ${result.random[name].meaning}.`);
-  notes.push(`Where a curve is high, many ${result.tracks?.weights ?? `${noun}s`} have that value.`);
+  const notes = [`Where a curve is high, many ${result.tracks?.weights ?? `${noun}s`} have that value.`];
+  if (names.includes('phi')) notes.unshift('φ is what the finding and the form call phi.');
+  if (view === 'groups') notes.push("The finding's ranges and peaks are those of all groups together.");
   if (!result.random) notes.push('The curves include the noise of the estimates.');
   else if (view === 'densities') notes.push('Only deconvolution and normal take the noise out.');
   for (const name of names.filter((one) => result.random && !isSeenToVary(one, result))) {

@@ -28,7 +28,7 @@ function choiceParts({ path, result: { choice, forecast } }) {
       c.weight === null ? null : Math.round(100 * c.weight),
     ]);
   const bic =
-    'BIC weighs how well a model fits against its size. Lower is better, but a larger model must win clearly.';
+    'BIC weighs how well a model fits against its size. Lower is better, though a safer model may be preferred.';
   const blend = ' The forecast blends the models, by how well each foresaw the ends of your own paths.';
   return [
     make('p', {}, choice.summary),
