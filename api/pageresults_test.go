@@ -117,6 +117,23 @@ func TestPageSortsShowsAndLeavesOutAmongManySubjects(t *testing.T) {
 	b.says("#range", "of 6,000 subjects")
 }
 
+func TestPageShowsAndLeavesOutTheSubjectThatAWarningNames(t *testing.T) {
+	b := openPage(t, Config{})
+	b.unfold("modelling")
+	b.click("#auto")
+	b.set("/model/hurst", "0.5")
+	file := exampleFile("wear.csv")
+	for k := range 16 {
+		file += fmt.Sprintf("loose,%d,%.1f\n", 200*k, 0.5*float64(k)+0.6*float64(k%2))
+	}
+	b.upload("wear.csv", file)
+	b.press("Show their paths")
+	b.until(`$('#warnings #plot-outliers')?.naturalWidth > 0`)
+	b.press("Leave out loose")
+	b.says("#finding", "40 subjects")
+	b.says("#finding .verdict", "Looks sound")
+}
+
 func TestPageSaysWhyADensityHasAWidthWhereTheFitHasNone(t *testing.T) {
 	b := openPage(t, Config{})
 	rng := rand.New(rand.NewPCG(3, 4))
