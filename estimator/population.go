@@ -86,6 +86,7 @@ func (a *Analysis) Population(ctx context.Context, support Support, level float6
 		return nil, err
 	}
 	p.addWarnings(a)
+	p.Warnings = append(p.Warnings, a.warnOfExtremes()...)
 	return p, nil
 }
 

@@ -59,6 +59,7 @@ var warningKinds = []warningKind{
 	// Who varies.
 	{"column_explains_effects", Caution},
 	{"outlying_subjects", Caution},
+	{"outlying_effects", Caution},
 
 	// Misfit with no known cause.
 	{"parameter_at_bound", Serious},

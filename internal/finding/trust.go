@@ -31,6 +31,7 @@ var reasons = map[string]string{
 	"frames_differ":           "the groups were filmed at different rates",
 	"column_explains_effects": "a column that was not used explains part of how subjects differ",
 	"outlying_subjects":       "some subjects are far noisier or quieter than the model allows",
+	"outlying_effects":        "a subject far from all the others outweighs them in the comparison",
 	"parameter_at_bound":      "the fit ended at the edge of what the model allows",
 	"not_identified":          "the data cannot settle every number in the model",
 	"fit_not_converged":       "the fit did not settle",
