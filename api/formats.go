@@ -78,7 +78,6 @@ var offers = []struct{ format, mediaType string }{
 	{"csv", "text/csv"},
 	{"png", "image/png"},
 	{"svg", "image/svg+xml"},
-	{"text", "text/plain"},
 }
 
 // mediaRange is one entry of Accept.
@@ -106,6 +105,10 @@ func acceptedFormat(entries []string) (format string) {
 		if own.quality > 0 && preference > 0 {
 			format, best = offer.format, own
 		}
+	}
+	// Some clients put text/plain first and expect JSON, so text is only for one that takes nothing else.
+	if format == "" && mostSpecific(ranges, "text/plain").quality > 0 {
+		return "text"
 	}
 	return format
 }

@@ -39,6 +39,8 @@ func TestTheMostSpecificRangeOfAcceptDecides(t *testing.T) {
 		{"application/json;q=0, application/problem+json", refused},
 		{"text/*, text/csv;q=0", "text"},
 		{"text/plain", "text"},
+		{"text/plain, */*; q=0.01", "json"},
+		{"text/plain, application/json, application/*+json, */*", "json"},
 		{"application/json, text/plain, */*", "json"},
 		{"text/csv, text/csv;charset=UTF-8;q=0", refused},
 		{"text/csv, text/csv;charset=utf-16;q=0", "csv"},
