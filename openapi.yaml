@@ -641,24 +641,31 @@ components:
       name: format
       in: query
       description: >-
-        `text` is for a person to read, and begins with the finding. `rows` is a flat JSON array. Without this parameter,
-        `Accept` decides, and `q=0` there refuses a type.
+        The form of the answer. `json` holds everything. `text` is for a person to read, and begins with the finding.
+        `rows` (a flat JSON array) and `csv` give one table, and `svg` and `png` one plot. Without this parameter, the
+        header `Accept` decides, and `q=0` there refuses a type.
       schema: {type: string, enum: [json, text, rows, csv, svg, png]}
     view:
       name: view
       in: query
-      description: >-
-        Which table or plot. An estimate has `densities` (the default: one random quantity by each method), `subjects`, `random`
-        (every random quantity), `groups`, `joint`, `contrasts` and `smooth`; as tables also `parameters` and `summary`, and as plots
-        also `paths` and `diagnostics`. Tracks also have `msd`, and as plots `tracks` (in the plane) and `overview`, which is their
-        default plot. A forecast has `forecast`, the default plot `overview`, and with a threshold `passage` and the table
-        `passage_times`. The tables `candidates` and `predictive` show `choice` and `diagnostics.predictive`.
-        A study has `risks` (the default table) and `densities` (the default plot), and as a table also `tests`.
-        A simulation has `paths`, and as a table also `subjects`. A view of a part that the result lacks is refused.
-        `text` has all of these. Its default is `overview`, and `finding` gives the opening sentences alone, with no need of `format`.
+      description: |
+        Which part of the answer to show, as a table, a plot or text. A view of a part that the result lacks is refused.
+
+        - **An estimate:** `densities` (the default, by each method), `random`, `groups`, `joint`, `contrasts`, `smooth`
+          and `subjects`. Its further tables are `parameters`, `summary`, `candidates` and `predictive`, and its further
+          plots `paths` and `diagnostics`.
+        - **Tracks** add `msd`, and the plots `tracks` and `overview`, which is their default.
+        - **A forecast** adds `forecast`, and the plot `overview`, which is its default. A threshold adds `passage`, and
+          the table `passage_times`.
+        - **A study:** `risks` (the default table), `densities` (the default plot), and the table `tests`.
+        - **A simulation:** `paths`, and the table `subjects`.
+        - **Text** has all of these, and its default is `overview`. `finding` gives the opening sentences alone, and
+          needs no `format`.
       schema:
         type: string
-        enum: [densities, subjects, parameters, paths, diagnostics, risks, summary, random, groups, joint, contrasts, smooth, tests, overview, msd, tracks, forecast, passage, passage_times, candidates, predictive, finding]
+        enum:
+          [densities, subjects, parameters, paths, diagnostics, risks, summary, random, groups, joint, contrasts,
+           smooth, tests, overview, msd, tracks, forecast, passage, passage_times, candidates, predictive, finding]
     width:
       name: width
       in: query
@@ -679,10 +686,11 @@ components:
       name: effect
       in: query
       description: >-
-        Which random quantity a table or plot shows, such as `sigma`. Without it, `densities`, `subjects` and the plot of `risks` show
-        the first, and the other views all. Those others take several names with commas between; `joint` then shows the pairs among
-        them, and for one name its pairs. An unknown name is refused, with the result's names as `candidates`.
-        Without it, the plots of tracks show `diffusion` and `alpha` in the place of `sigma` and `hurst`.
+        Which random quantity a table or plot shows, such as `sigma`. `densities`, `subjects` and the plot of `risks`
+        show one, which is the first unless named. The other views show all, or those named with commas between. `joint`
+        shows the pairs among several names, or all the pairs of one. Unless told otherwise, the plots of tracks show
+        `diffusion` and `alpha` in the place of `sigma` and `hurst`. An unknown name is refused, with the result's names
+        as `candidates`.
       schema: {type: string}
     a:
       name: a
@@ -1833,13 +1841,15 @@ components:
         warnings: []
     Finding:
       description: >-
-        What the estimate found, in a few plain sentences. The JSON of a result that an earlier release stored has none, but its
-        `format=text` does.
+        What the estimate found, in a few plain sentences. The JSON of a result that an earlier release stored has none,
+        but its `format=text` does.
       type: object
       required: [sentences, trust]
       properties:
         sentences:
-          description: In the order in which to read them. A topic may have several, or none. Their wording may change, so do not parse it.
+          description: >-
+            In the order in which to read them. A topic may have several, or none. Their wording may change, so do not
+            parse it.
           type: array
           items:
             type: object
@@ -1852,8 +1862,8 @@ components:
               text: {type: string, description: "Plain text, which may quote names from the file."}
         trust:
           description: >-
-            `unsound` after a serious warning, or if no model that `auto` tried fits. `caution` after a warning of that severity, or
-            with under 20 subjects. Else `sound`.
+            `unsound` after a serious warning, or if no model that `auto` tried fits. `caution` after a warning of that
+            severity, or with under 20 subjects. Else `sound`.
           type: string
           enum: [sound, caution, unsound]
     Choice:
