@@ -7,7 +7,7 @@ import "github.com/fracdens/fracdens/internal/lanes"
 
 // Four blocks of a thousand steps still fit the second-level cache. Very long paths go alone, to spare memory.
 const (
-	blocksInStep   = 4
+	blocksInStep   = lanes.MachineRows
 	mostRowsInStep = 1 << 15
 )
 

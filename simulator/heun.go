@@ -106,9 +106,9 @@ func heun(ctx context.Context, spec Spec, longest float64) (scheme, error) {
 	return scheme{noise: shocks, step: step, inStep: true, times: g.times, observed: g.observed}, nil
 }
 
-// heunStep is one step, of length Δ, as a program. With pushed = X + drive·φ + gain·noise,
+// heunStep is one step, of length Δ, as a program:
 //
-//	X′ = pushed + ½Δ·(a(X) + a(pushed + Δ·a(X))).
+//	P = X + Δ·a(X) + drive·φ + gain·noise,   X′ = P + ½Δ·(a(P) − a(X)).
 type heunStep struct {
 	*lanes.Program
 	// to holds the noise, and then X′.
@@ -123,11 +123,10 @@ func newHeunStep(a *formula.Formula) *heunStep {
 		span: b.Scalar(), halfSpan: b.Scalar(), drive: b.Scalar(), gain: b.Scalar(),
 	}
 	drift := func(x lanes.Value) lanes.Value { return a.Emit(b, formula.Values{formula.X: x, formula.T: x}) }
-	here := drift(h.from)
 	pushed := b.Do(lanes.OpAddScaled, h.drive, h.effects, b.Do(lanes.OpAddScaled, h.gain, h.to, h.from))
+	here := drift(h.from)
 	predicted := b.Do(lanes.OpAddScaled, h.span, here, pushed)
-	halfway := b.Do(lanes.OpAddScaled, h.halfSpan, here, pushed)
-	b.Store(h.to, b.Do(lanes.OpAddScaled, h.halfSpan, drift(predicted), halfway))
+	b.Store(h.to, b.Do(lanes.OpAddScaled, h.halfSpan, b.Do(lanes.OpSubtract, drift(predicted), here), predicted))
 	h.Program = b.Program()
 	return h
 }

@@ -123,8 +123,8 @@ func newChanges(d drift, g *formula.Formula) *changes {
 // σ has x it is at least that of f′ − f·g′/g, the slope in the Lamperti transform, on which the splitting's error
 // depends. It is NaN for a path that never moves.
 func (c *changes) steepness(b *batch, d *blockDrift, r *run) (steepness lanes.Row) {
-	const rowsAtATime = 16
-	var squares [len(c.results)]lanes.Row
+	const rowsAtATime = lanes.MachineRows
+	squares := new([len(c.results)][rowsAtATime]lanes.Row)
 	b.spare = numeric.Resize(b.spare, (1+len(squares))*rowsAtATime)
 	m := &b.machines[0]
 	for first := 0; first < r.steps(); first += rowsAtATime {
@@ -145,12 +145,15 @@ func (c *changes) steepness(b *batch, d *blockDrift, r *run) (steepness lanes.Ro
 		}
 		m.Run()
 		for i := range squares {
-			var sum lanes.Row
-			lanes.Products(&sum, results[i*n:][:n], results[i*n:])
-			addScaled(&squares[i], 1, &sum)
+			lanes.AddProducts(squares[i][:n], results[i*n:][:n], results[i*n:])
 		}
 	}
-	moved, risen, risenInY := &squares[0], &squares[1], &squares[2]
+	var moved, risen, risenInY lanes.Row
+	for i, sum := range []*lanes.Row{&moved, &risen, &risenInY} {
+		for k := range squares[i] {
+			addScaled(sum, 1, &squares[i][k])
+		}
+	}
 	for lane := range steepness {
 		steepness[lane] = math.Sqrt(max(risen[lane], risenInY[lane]) / moved[lane])
 	}

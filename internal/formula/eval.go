@@ -28,9 +28,6 @@ func (n *node) at(x, t float64) float64 {
 	return n.apply(args[0], args[1], args[2])
 }
 
-// rowsAtATime is few enough for the intermediate values to stay in the first-level cache.
-const rowsAtATime = 16
-
 // compiled is a program that stores f(x, t) in dst.
 type compiled struct {
 	*lanes.Program
@@ -69,10 +66,7 @@ func (f *Formula) EvalAt(dst, x, t []float64) {
 	}
 	c, e := f.compile(), evaluators.Get().(*evaluator)
 	whole := len(x) - len(x)%lanes.Width
-	for from := 0; from < whole; from += rowsAtATime * lanes.Width {
-		to := min(whole, from+rowsAtATime*lanes.Width)
-		e.run(c, lanes.AsRows(dst[from:to]), lanes.AsRows(x[from:to]), lanes.AsRows(t[from:to]))
-	}
+	e.run(c, lanes.AsRows(dst[:whole]), lanes.AsRows(x[:whole]), lanes.AsRows(t[:whole]))
 	if whole < len(x) {
 		for lane := range lanes.Width {
 			i := min(whole+lane, len(x)-1)
@@ -87,9 +81,11 @@ func (f *Formula) EvalAt(dst, x, t []float64) {
 
 func (e *evaluator) run(c *compiled, dst, x, t []lanes.Row) {
 	m := &e.machine
-	m.Load(c.Program, len(dst))
-	m.Bind(c.dst, dst, 1)
-	m.Bind(c.x, x, 1)
-	m.Bind(c.t, t, 1)
-	m.Run()
+	for k := 0; k < len(dst); k += lanes.MachineRows {
+		m.Load(c.Program, min(lanes.MachineRows, len(dst)-k))
+		m.Bind(c.dst, dst[k:], 1)
+		m.Bind(c.x, x[k:], 1)
+		m.Bind(c.t, t[k:], 1)
+		m.Run()
+	}
 }

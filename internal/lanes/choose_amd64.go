@@ -11,7 +11,7 @@ func vectorKernels() (usable []kernels) {
 			dotAVX512, productsAVX512, expAVX512, logAVX512, greatestAVX512, innerAVX512, addScaledAVX512, addProductsAVX512,
 			multiply4AVX512, multiply1AVX512, predictAVX512, updateAVX512, whitenAVX512,
 			decaysAVX512, whitenRowAVX512,
-			runAVX512,
+			runner{runAVX512, 4},
 		})
 	}
 	if cpu.X86.HasAVX2 && cpu.X86.HasFMA {
@@ -20,7 +20,7 @@ func vectorKernels() (usable []kernels) {
 			dotAVX2, productsAVX2, expAVX2, logAVX2, greatestAVX2, innerAVX2, addScaledAVX2, addProductsAVX2,
 			multiply4AVX2, multiply1AVX2, predictAVX2, updateAVX2, whitenAVX2,
 			decaysAVX2, whitenRowAVX2,
-			runAVX2,
+			runner{runAVX2, 2},
 		})
 	}
 	return usable

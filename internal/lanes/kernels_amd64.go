@@ -110,10 +110,9 @@ func runAVX2(code []struct {
 	A      int32
 	B      int32
 	C      int32
-}, operands []struct {
-	First  *[16]float64
-	Stride int
-}, rows int) int
+	Form   int32
+	Stored int32
+}, operands [][4]*[16]float64, first int, count int) int
 
 //go:noescape
 func normalsAVX512(dst [][16]float64, scale []float64, state *[4][8]uint64)
@@ -221,7 +220,6 @@ func runAVX512(code []struct {
 	A      int32
 	B      int32
 	C      int32
-}, operands []struct {
-	First  *[16]float64
-	Stride int
-}, rows int) int
+	Form   int32
+	Stored int32
+}, operands [][4]*[16]float64, first int, count int) int

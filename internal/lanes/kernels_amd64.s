@@ -2225,3183 +2225,4752 @@ DATA c3e927e4fb7789f5c<>+48(SB)/8, $0x3e927e4fb7789f5c
 DATA c3e927e4fb7789f5c<>+56(SB)/8, $0x3e927e4fb7789f5c
 GLOBL c3e927e4fb7789f5c<>(SB), RODATA|NOPTR, $64
 
-// func runAVX2(code []struct{Op int32; Result int32; A int32; B int32; C int32}, operands []struct{First *[16]float64; Stride int}, rows int) int
+// func runAVX2(code []struct{Op int32; Result int32; A int32; B int32; C int32; Form int32; Stored int32}, operands [][4]*[16]float64, first int, count int) int
 // Requires: AVX, AVX2, FMA3
-TEXT ·runAVX2(SB), NOSPLIT, $0-64
-	MOVQ code_base+0(FP), AX
-	XORQ CX, CX
+TEXT ·runAVX2(SB), NOSPLIT, $0-72
+	MOVQ   code_base+0(FP), AX
+	MOVQ   operands_base+24(FP), CX
+	MOVQ   first+48(FP), DX
+	LEAQ   (CX)(DX*8), CX
+	MOVQ   code_len+8(FP), DX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
 
 dispatch:
-	MOVL    (AX), DX
-	CMPL    DX, $0x0f
-	JAE     from_timesRoot
-	CMPL    DX, $0x07
-	JAE     from_addScaled
-	CMPL    DX, $0x03
-	JAE     from_divide
-	CMPL    DX, $0x01
-	JAE     from_subtract
-	MOVQ    operands_base+24(FP), DX
+	MOVL    20(AX), BX
+	CMPL    BX, $0x2d
+	JAE     sign1
+	CMPL    BX, $0x14
+	JAE     productMinus0
+	CMPL    BX, $0x0a
+	JAE     multiply2
+	CMPL    BX, $0x05
+	JAE     subtract1
+	CMPL    BX, $0x02
+	JAE     add2
+	CMPL    BX, $0x01
+	JAE     add1
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMOVUPD (R8), Y0
+	VADDPD  (DI), Y0, Y0
+	VMOVUPD 32(R8), Y1
+	VADDPD  32(DI), Y1, Y1
+	VMOVUPD 64(R8), Y2
+	VADDPD  64(DI), Y2, Y2
+	VMOVUPD 96(R8), Y3
+	VADDPD  96(DI), Y3, Y3
+	MOVQ    8(CX)(BX*1), BX
+	MOVQ    8(CX)(SI*1), SI
+	VMOVUPD (SI), Y4
+	VADDPD  (BX), Y4, Y4
+	VMOVUPD 32(SI), Y5
+	VADDPD  32(BX), Y5, Y5
+	VMOVUPD 64(SI), Y6
+	VADDPD  64(BX), Y6, Y6
+	VMOVUPD 96(SI), Y7
+	VADDPD  96(BX), Y7, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+add1:
+	MOVLQSX 12(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VADDPD  (SI), Y0, Y0
+	VADDPD  32(SI), Y1, Y1
+	VADDPD  64(SI), Y2, Y2
+	VADDPD  96(SI), Y3, Y3
+	MOVQ    8(CX)(BX*1), BX
+	VADDPD  (BX), Y4, Y4
+	VADDPD  32(BX), Y5, Y5
+	VADDPD  64(BX), Y6, Y6
+	VADDPD  96(BX), Y7, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+add2:
+	CMPL    BX, $0x04
+	JAE     subtract0
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VADDPD  (SI), Y0, Y0
+	VADDPD  32(SI), Y1, Y1
+	VADDPD  64(SI), Y2, Y2
+	VADDPD  96(SI), Y3, Y3
+	MOVQ    8(CX)(BX*1), BX
+	VADDPD  (BX), Y4, Y4
+	VADDPD  32(BX), Y5, Y5
+	VADDPD  64(BX), Y6, Y6
+	VADDPD  96(BX), Y7, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+subtract0:
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMOVUPD (DI), Y0
+	VSUBPD  (R8), Y0, Y0
+	VMOVUPD 32(DI), Y1
+	VSUBPD  32(R8), Y1, Y1
+	VMOVUPD 64(DI), Y2
+	VSUBPD  64(R8), Y2, Y2
+	VMOVUPD 96(DI), Y3
+	VSUBPD  96(R8), Y3, Y3
+	MOVQ    8(CX)(BX*1), BX
+	MOVQ    8(CX)(SI*1), SI
+	VMOVUPD (BX), Y4
+	VSUBPD  (SI), Y4, Y4
+	VMOVUPD 32(BX), Y5
+	VSUBPD  32(SI), Y5, Y5
+	VMOVUPD 64(BX), Y6
+	VSUBPD  64(SI), Y6, Y6
+	VMOVUPD 96(BX), Y7
+	VSUBPD  96(SI), Y7, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+subtract1:
+	CMPL    BX, $0x08
+	JAE     multiply0
+	CMPL    BX, $0x06
+	JAE     subtract2
+	MOVLQSX 12(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VSUBPD  (SI), Y0, Y0
+	VSUBPD  32(SI), Y1, Y1
+	VSUBPD  64(SI), Y2, Y2
+	VSUBPD  96(SI), Y3, Y3
+	MOVQ    8(CX)(BX*1), BX
+	VSUBPD  (BX), Y4, Y4
+	VSUBPD  32(BX), Y5, Y5
+	VSUBPD  64(BX), Y6, Y6
+	VSUBPD  96(BX), Y7, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+subtract2:
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMOVUPD (SI), Y8
+	VSUBPD  Y0, Y8, Y0
+	VMOVUPD 32(SI), Y8
+	VSUBPD  Y1, Y8, Y1
+	VMOVUPD 64(SI), Y8
+	VSUBPD  Y2, Y8, Y2
+	VMOVUPD 96(SI), Y8
+	VSUBPD  Y3, Y8, Y3
+	MOVQ    8(CX)(BX*1), BX
+	VMOVUPD (BX), Y8
+	VSUBPD  Y4, Y8, Y4
+	VMOVUPD 32(BX), Y8
+	VSUBPD  Y5, Y8, Y5
+	VMOVUPD 64(BX), Y8
+	VSUBPD  Y6, Y8, Y6
+	VMOVUPD 96(BX), Y8
+	VSUBPD  Y7, Y8, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+multiply0:
+	CMPL    BX, $0x09
+	JAE     multiply1
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMOVUPD (R8), Y0
+	VMULPD  (DI), Y0, Y0
+	VMOVUPD 32(R8), Y1
+	VMULPD  32(DI), Y1, Y1
+	VMOVUPD 64(R8), Y2
+	VMULPD  64(DI), Y2, Y2
+	VMOVUPD 96(R8), Y3
+	VMULPD  96(DI), Y3, Y3
+	MOVQ    8(CX)(BX*1), BX
+	MOVQ    8(CX)(SI*1), SI
+	VMOVUPD (SI), Y4
+	VMULPD  (BX), Y4, Y4
+	VMOVUPD 32(SI), Y5
+	VMULPD  32(BX), Y5, Y5
+	VMOVUPD 64(SI), Y6
+	VMULPD  64(BX), Y6, Y6
+	VMOVUPD 96(SI), Y7
+	VMULPD  96(BX), Y7, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+multiply1:
+	MOVLQSX 12(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMULPD  (SI), Y0, Y0
+	VMULPD  32(SI), Y1, Y1
+	VMULPD  64(SI), Y2, Y2
+	VMULPD  96(SI), Y3, Y3
+	MOVQ    8(CX)(BX*1), BX
+	VMULPD  (BX), Y4, Y4
+	VMULPD  32(BX), Y5, Y5
+	VMULPD  64(BX), Y6, Y6
+	VMULPD  96(BX), Y7, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+multiply2:
+	CMPL    BX, $0x10
+	JAE     productPlus0
+	CMPL    BX, $0x0d
+	JAE     divide1
+	CMPL    BX, $0x0c
+	JAE     divide0
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMULPD  (SI), Y0, Y0
+	VMULPD  32(SI), Y1, Y1
+	VMULPD  64(SI), Y2, Y2
+	VMULPD  96(SI), Y3, Y3
+	MOVQ    8(CX)(BX*1), BX
+	VMULPD  (BX), Y4, Y4
+	VMULPD  32(BX), Y5, Y5
+	VMULPD  64(BX), Y6, Y6
+	VMULPD  96(BX), Y7, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+divide0:
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMOVUPD (DI), Y0
+	VDIVPD  (R8), Y0, Y0
+	VMOVUPD 32(DI), Y1
+	VDIVPD  32(R8), Y1, Y1
+	VMOVUPD 64(DI), Y2
+	VDIVPD  64(R8), Y2, Y2
+	VMOVUPD 96(DI), Y3
+	VDIVPD  96(R8), Y3, Y3
+	MOVQ    8(CX)(BX*1), BX
+	MOVQ    8(CX)(SI*1), SI
+	VMOVUPD (BX), Y4
+	VDIVPD  (SI), Y4, Y4
+	VMOVUPD 32(BX), Y5
+	VDIVPD  32(SI), Y5, Y5
+	VMOVUPD 64(BX), Y6
+	VDIVPD  64(SI), Y6, Y6
+	VMOVUPD 96(BX), Y7
+	VDIVPD  96(SI), Y7, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+divide1:
+	CMPL    BX, $0x0e
+	JAE     divide2
+	MOVLQSX 12(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VDIVPD  (SI), Y0, Y0
+	VDIVPD  32(SI), Y1, Y1
+	VDIVPD  64(SI), Y2, Y2
+	VDIVPD  96(SI), Y3, Y3
+	MOVQ    8(CX)(BX*1), BX
+	VDIVPD  (BX), Y4, Y4
+	VDIVPD  32(BX), Y5, Y5
+	VDIVPD  64(BX), Y6, Y6
+	VDIVPD  96(BX), Y7, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+divide2:
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMOVUPD (SI), Y8
+	VDIVPD  Y0, Y8, Y0
+	VMOVUPD 32(SI), Y8
+	VDIVPD  Y1, Y8, Y1
+	VMOVUPD 64(SI), Y8
+	VDIVPD  Y2, Y8, Y2
+	VMOVUPD 96(SI), Y8
+	VDIVPD  Y3, Y8, Y3
+	MOVQ    8(CX)(BX*1), BX
+	VMOVUPD (BX), Y8
+	VDIVPD  Y4, Y8, Y4
+	VMOVUPD 32(BX), Y8
+	VDIVPD  Y5, Y8, Y5
+	VMOVUPD 64(BX), Y8
+	VDIVPD  Y6, Y8, Y6
+	VMOVUPD 96(BX), Y8
+	VDIVPD  Y7, Y8, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+productPlus0:
+	CMPL    BX, $0x12
+	JAE     productPlus2
+	CMPL    BX, $0x11
+	JAE     productPlus1
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVLQSX 16(AX), DI
+	SHLQ    $0x05, DI
+	MOVQ    (CX)(BX*1), R8
+	MOVQ    (CX)(SI*1), R9
+	MOVQ    (CX)(DI*1), R10
+	VMOVUPD (R9), Y0
+	VMULPD  (R8), Y0, Y0
+	VADDPD  (R10), Y0, Y0
+	VMOVUPD 32(R9), Y1
+	VMULPD  32(R8), Y1, Y1
+	VADDPD  32(R10), Y1, Y1
+	VMOVUPD 64(R9), Y2
+	VMULPD  64(R8), Y2, Y2
+	VADDPD  64(R10), Y2, Y2
+	VMOVUPD 96(R9), Y3
+	VMULPD  96(R8), Y3, Y3
+	VADDPD  96(R10), Y3, Y3
+	MOVQ    8(CX)(BX*1), BX
+	MOVQ    8(CX)(SI*1), SI
+	MOVQ    8(CX)(DI*1), DI
+	VMOVUPD (SI), Y4
+	VMULPD  (BX), Y4, Y4
+	VADDPD  (DI), Y4, Y4
+	VMOVUPD 32(SI), Y5
+	VMULPD  32(BX), Y5, Y5
+	VADDPD  32(DI), Y5, Y5
+	VMOVUPD 64(SI), Y6
+	VMULPD  64(BX), Y6, Y6
+	VADDPD  64(DI), Y6, Y6
+	VMOVUPD 96(SI), Y7
+	VMULPD  96(BX), Y7, Y7
+	VADDPD  96(DI), Y7, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+productPlus1:
+	MOVLQSX 12(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 16(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMULPD  (DI), Y0, Y0
+	VADDPD  (R8), Y0, Y0
+	VMULPD  32(DI), Y1, Y1
+	VADDPD  32(R8), Y1, Y1
+	VMULPD  64(DI), Y2, Y2
+	VADDPD  64(R8), Y2, Y2
+	VMULPD  96(DI), Y3, Y3
+	VADDPD  96(R8), Y3, Y3
+	MOVQ    8(CX)(BX*1), BX
+	MOVQ    8(CX)(SI*1), SI
+	VMULPD  (BX), Y4, Y4
+	VADDPD  (SI), Y4, Y4
+	VMULPD  32(BX), Y5, Y5
+	VADDPD  32(SI), Y5, Y5
+	VMULPD  64(BX), Y6, Y6
+	VADDPD  64(SI), Y6, Y6
+	VMULPD  96(BX), Y7, Y7
+	VADDPD  96(SI), Y7, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+productPlus2:
+	CMPL    BX, $0x13
+	JAE     productPlus3
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 16(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMULPD  (DI), Y0, Y0
+	VADDPD  (R8), Y0, Y0
+	VMULPD  32(DI), Y1, Y1
+	VADDPD  32(R8), Y1, Y1
+	VMULPD  64(DI), Y2, Y2
+	VADDPD  64(R8), Y2, Y2
+	VMULPD  96(DI), Y3, Y3
+	VADDPD  96(R8), Y3, Y3
+	MOVQ    8(CX)(BX*1), BX
+	MOVQ    8(CX)(SI*1), SI
+	VMULPD  (BX), Y4, Y4
+	VADDPD  (SI), Y4, Y4
+	VMULPD  32(BX), Y5, Y5
+	VADDPD  32(SI), Y5, Y5
+	VMULPD  64(BX), Y6, Y6
+	VADDPD  64(SI), Y6, Y6
+	VMULPD  96(BX), Y7, Y7
+	VADDPD  96(SI), Y7, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+productPlus3:
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMOVUPD (R8), Y8
+	VMULPD  (DI), Y8, Y8
+	VADDPD  Y0, Y8, Y0
+	VMOVUPD 32(R8), Y8
+	VMULPD  32(DI), Y8, Y8
+	VADDPD  Y1, Y8, Y1
+	VMOVUPD 64(R8), Y8
+	VMULPD  64(DI), Y8, Y8
+	VADDPD  Y2, Y8, Y2
+	VMOVUPD 96(R8), Y8
+	VMULPD  96(DI), Y8, Y8
+	VADDPD  Y3, Y8, Y3
+	MOVQ    8(CX)(BX*1), BX
+	MOVQ    8(CX)(SI*1), SI
+	VMOVUPD (SI), Y8
+	VMULPD  (BX), Y8, Y8
+	VADDPD  Y4, Y8, Y4
+	VMOVUPD 32(SI), Y8
+	VMULPD  32(BX), Y8, Y8
+	VADDPD  Y5, Y8, Y5
+	VMOVUPD 64(SI), Y8
+	VMULPD  64(BX), Y8, Y8
+	VADDPD  Y6, Y8, Y6
+	VMOVUPD 96(SI), Y8
+	VMULPD  96(BX), Y8, Y8
+	VADDPD  Y7, Y8, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+productMinus0:
+	CMPL    BX, $0x1c
+	JAE     addScaled0
+	CMPL    BX, $0x18
+	JAE     minusProduct0
+	CMPL    BX, $0x16
+	JAE     productMinus2
+	CMPL    BX, $0x15
+	JAE     productMinus1
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVLQSX 16(AX), DI
+	SHLQ    $0x05, DI
+	MOVQ    (CX)(BX*1), R8
+	MOVQ    (CX)(SI*1), R9
+	MOVQ    (CX)(DI*1), R10
+	VMOVUPD (R9), Y0
+	VMULPD  (R8), Y0, Y0
+	VSUBPD  (R10), Y0, Y0
+	VMOVUPD 32(R9), Y1
+	VMULPD  32(R8), Y1, Y1
+	VSUBPD  32(R10), Y1, Y1
+	VMOVUPD 64(R9), Y2
+	VMULPD  64(R8), Y2, Y2
+	VSUBPD  64(R10), Y2, Y2
+	VMOVUPD 96(R9), Y3
+	VMULPD  96(R8), Y3, Y3
+	VSUBPD  96(R10), Y3, Y3
+	MOVQ    8(CX)(BX*1), BX
+	MOVQ    8(CX)(SI*1), SI
+	MOVQ    8(CX)(DI*1), DI
+	VMOVUPD (SI), Y4
+	VMULPD  (BX), Y4, Y4
+	VSUBPD  (DI), Y4, Y4
+	VMOVUPD 32(SI), Y5
+	VMULPD  32(BX), Y5, Y5
+	VSUBPD  32(DI), Y5, Y5
+	VMOVUPD 64(SI), Y6
+	VMULPD  64(BX), Y6, Y6
+	VSUBPD  64(DI), Y6, Y6
+	VMOVUPD 96(SI), Y7
+	VMULPD  96(BX), Y7, Y7
+	VSUBPD  96(DI), Y7, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+productMinus1:
+	MOVLQSX 12(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 16(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMULPD  (DI), Y0, Y0
+	VSUBPD  (R8), Y0, Y0
+	VMULPD  32(DI), Y1, Y1
+	VSUBPD  32(R8), Y1, Y1
+	VMULPD  64(DI), Y2, Y2
+	VSUBPD  64(R8), Y2, Y2
+	VMULPD  96(DI), Y3, Y3
+	VSUBPD  96(R8), Y3, Y3
+	MOVQ    8(CX)(BX*1), BX
+	MOVQ    8(CX)(SI*1), SI
+	VMULPD  (BX), Y4, Y4
+	VSUBPD  (SI), Y4, Y4
+	VMULPD  32(BX), Y5, Y5
+	VSUBPD  32(SI), Y5, Y5
+	VMULPD  64(BX), Y6, Y6
+	VSUBPD  64(SI), Y6, Y6
+	VMULPD  96(BX), Y7, Y7
+	VSUBPD  96(SI), Y7, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+productMinus2:
+	CMPL    BX, $0x17
+	JAE     productMinus3
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 16(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMULPD  (DI), Y0, Y0
+	VSUBPD  (R8), Y0, Y0
+	VMULPD  32(DI), Y1, Y1
+	VSUBPD  32(R8), Y1, Y1
+	VMULPD  64(DI), Y2, Y2
+	VSUBPD  64(R8), Y2, Y2
+	VMULPD  96(DI), Y3, Y3
+	VSUBPD  96(R8), Y3, Y3
+	MOVQ    8(CX)(BX*1), BX
+	MOVQ    8(CX)(SI*1), SI
+	VMULPD  (BX), Y4, Y4
+	VSUBPD  (SI), Y4, Y4
+	VMULPD  32(BX), Y5, Y5
+	VSUBPD  32(SI), Y5, Y5
+	VMULPD  64(BX), Y6, Y6
+	VSUBPD  64(SI), Y6, Y6
+	VMULPD  96(BX), Y7, Y7
+	VSUBPD  96(SI), Y7, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+productMinus3:
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMOVUPD (R8), Y8
+	VMULPD  (DI), Y8, Y8
+	VSUBPD  Y0, Y8, Y0
+	VMOVUPD 32(R8), Y8
+	VMULPD  32(DI), Y8, Y8
+	VSUBPD  Y1, Y8, Y1
+	VMOVUPD 64(R8), Y8
+	VMULPD  64(DI), Y8, Y8
+	VSUBPD  Y2, Y8, Y2
+	VMOVUPD 96(R8), Y8
+	VMULPD  96(DI), Y8, Y8
+	VSUBPD  Y3, Y8, Y3
+	MOVQ    8(CX)(BX*1), BX
+	MOVQ    8(CX)(SI*1), SI
+	VMOVUPD (SI), Y8
+	VMULPD  (BX), Y8, Y8
+	VSUBPD  Y4, Y8, Y4
+	VMOVUPD 32(SI), Y8
+	VMULPD  32(BX), Y8, Y8
+	VSUBPD  Y5, Y8, Y5
+	VMOVUPD 64(SI), Y8
+	VMULPD  64(BX), Y8, Y8
+	VSUBPD  Y6, Y8, Y6
+	VMOVUPD 96(SI), Y8
+	VMULPD  96(BX), Y8, Y8
+	VSUBPD  Y7, Y8, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+minusProduct0:
+	CMPL    BX, $0x1a
+	JAE     minusProduct2
+	CMPL    BX, $0x19
+	JAE     minusProduct1
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVLQSX 16(AX), DI
+	SHLQ    $0x05, DI
+	MOVQ    (CX)(BX*1), R8
+	MOVQ    (CX)(SI*1), R9
+	MOVQ    (CX)(DI*1), R10
+	VMOVUPD (R9), Y0
+	VMULPD  (R8), Y0, Y0
+	VMOVUPD (R10), Y1
+	VSUBPD  Y0, Y1, Y0
+	VMOVUPD 32(R9), Y1
+	VMULPD  32(R8), Y1, Y1
+	VMOVUPD 32(R10), Y2
+	VSUBPD  Y1, Y2, Y1
+	VMOVUPD 64(R9), Y2
+	VMULPD  64(R8), Y2, Y2
+	VMOVUPD 64(R10), Y3
+	VSUBPD  Y2, Y3, Y2
+	VMOVUPD 96(R9), Y3
+	VMULPD  96(R8), Y3, Y3
+	VMOVUPD 96(R10), Y4
+	VSUBPD  Y3, Y4, Y3
+	MOVQ    8(CX)(BX*1), BX
+	MOVQ    8(CX)(SI*1), SI
+	MOVQ    8(CX)(DI*1), DI
+	VMOVUPD (SI), Y4
+	VMULPD  (BX), Y4, Y4
+	VMOVUPD (DI), Y5
+	VSUBPD  Y4, Y5, Y4
+	VMOVUPD 32(SI), Y5
+	VMULPD  32(BX), Y5, Y5
+	VMOVUPD 32(DI), Y6
+	VSUBPD  Y5, Y6, Y5
+	VMOVUPD 64(SI), Y6
+	VMULPD  64(BX), Y6, Y6
+	VMOVUPD 64(DI), Y7
+	VSUBPD  Y6, Y7, Y6
+	VMOVUPD 96(SI), Y7
+	VMULPD  96(BX), Y7, Y7
+	VMOVUPD 96(DI), Y8
+	VSUBPD  Y7, Y8, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+minusProduct1:
+	MOVLQSX 12(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 16(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMULPD  (DI), Y0, Y0
+	VMOVUPD (R8), Y8
+	VSUBPD  Y0, Y8, Y0
+	VMULPD  32(DI), Y1, Y1
+	VMOVUPD 32(R8), Y8
+	VSUBPD  Y1, Y8, Y1
+	VMULPD  64(DI), Y2, Y2
+	VMOVUPD 64(R8), Y8
+	VSUBPD  Y2, Y8, Y2
+	VMULPD  96(DI), Y3, Y3
+	VMOVUPD 96(R8), Y8
+	VSUBPD  Y3, Y8, Y3
+	MOVQ    8(CX)(BX*1), BX
+	MOVQ    8(CX)(SI*1), SI
+	VMULPD  (BX), Y4, Y4
+	VMOVUPD (SI), Y8
+	VSUBPD  Y4, Y8, Y4
+	VMULPD  32(BX), Y5, Y5
+	VMOVUPD 32(SI), Y8
+	VSUBPD  Y5, Y8, Y5
+	VMULPD  64(BX), Y6, Y6
+	VMOVUPD 64(SI), Y8
+	VSUBPD  Y6, Y8, Y6
+	VMULPD  96(BX), Y7, Y7
+	VMOVUPD 96(SI), Y8
+	VSUBPD  Y7, Y8, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+minusProduct2:
+	CMPL    BX, $0x1b
+	JAE     minusProduct3
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 16(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMULPD  (DI), Y0, Y0
+	VMOVUPD (R8), Y8
+	VSUBPD  Y0, Y8, Y0
+	VMULPD  32(DI), Y1, Y1
+	VMOVUPD 32(R8), Y8
+	VSUBPD  Y1, Y8, Y1
+	VMULPD  64(DI), Y2, Y2
+	VMOVUPD 64(R8), Y8
+	VSUBPD  Y2, Y8, Y2
+	VMULPD  96(DI), Y3, Y3
+	VMOVUPD 96(R8), Y8
+	VSUBPD  Y3, Y8, Y3
+	MOVQ    8(CX)(BX*1), BX
+	MOVQ    8(CX)(SI*1), SI
+	VMULPD  (BX), Y4, Y4
+	VMOVUPD (SI), Y8
+	VSUBPD  Y4, Y8, Y4
+	VMULPD  32(BX), Y5, Y5
+	VMOVUPD 32(SI), Y8
+	VSUBPD  Y5, Y8, Y5
+	VMULPD  64(BX), Y6, Y6
+	VMOVUPD 64(SI), Y8
+	VSUBPD  Y6, Y8, Y6
+	VMULPD  96(BX), Y7, Y7
+	VMOVUPD 96(SI), Y8
+	VSUBPD  Y7, Y8, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+minusProduct3:
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMOVUPD (R8), Y8
+	VMULPD  (DI), Y8, Y8
+	VSUBPD  Y8, Y0, Y0
+	VMOVUPD 32(R8), Y8
+	VMULPD  32(DI), Y8, Y8
+	VSUBPD  Y8, Y1, Y1
+	VMOVUPD 64(R8), Y8
+	VMULPD  64(DI), Y8, Y8
+	VSUBPD  Y8, Y2, Y2
+	VMOVUPD 96(R8), Y8
+	VMULPD  96(DI), Y8, Y8
+	VSUBPD  Y8, Y3, Y3
+	MOVQ    8(CX)(BX*1), BX
+	MOVQ    8(CX)(SI*1), SI
+	VMOVUPD (SI), Y8
+	VMULPD  (BX), Y8, Y8
+	VSUBPD  Y8, Y4, Y4
+	VMOVUPD 32(SI), Y8
+	VMULPD  32(BX), Y8, Y8
+	VSUBPD  Y8, Y5, Y5
+	VMOVUPD 64(SI), Y8
+	VMULPD  64(BX), Y8, Y8
+	VSUBPD  Y8, Y6, Y6
+	VMOVUPD 96(SI), Y8
+	VMULPD  96(BX), Y8, Y8
+	VSUBPD  Y8, Y7, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+addScaled0:
+	CMPL         BX, $0x24
+	JAE          copy0
+	CMPL         BX, $0x1f
+	JAE          addScaled3
+	CMPL         BX, $0x1e
+	JAE          addScaled2
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y8
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(BX*1), DI
+	MOVQ         (CX)(SI*1), R8
+	VMOVUPD      (R8), Y0
+	VFMADD231PD  (DI), Y8, Y0
+	VMOVUPD      32(R8), Y1
+	VFMADD231PD  32(DI), Y8, Y1
+	VMOVUPD      64(R8), Y2
+	VFMADD231PD  64(DI), Y8, Y2
+	VMOVUPD      96(R8), Y3
+	VFMADD231PD  96(DI), Y8, Y3
+	MOVQ         8(CX)(BX*1), BX
+	MOVQ         8(CX)(SI*1), SI
+	VMOVUPD      (SI), Y4
+	VFMADD231PD  (BX), Y8, Y4
+	VMOVUPD      32(SI), Y5
+	VFMADD231PD  32(BX), Y8, Y5
+	VMOVUPD      64(SI), Y6
+	VFMADD231PD  64(BX), Y8, Y6
+	VMOVUPD      96(SI), Y7
+	VFMADD231PD  96(BX), Y8, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+addScaled2:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y8
+	MOVLQSX      16(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), SI
+	VFMADD213PD  (SI), Y8, Y0
+	VFMADD213PD  32(SI), Y8, Y1
+	VFMADD213PD  64(SI), Y8, Y2
+	VFMADD213PD  96(SI), Y8, Y3
+	MOVQ         8(CX)(BX*1), BX
+	VFMADD213PD  (BX), Y8, Y4
+	VFMADD213PD  32(BX), Y8, Y5
+	VFMADD213PD  64(BX), Y8, Y6
+	VFMADD213PD  96(BX), Y8, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+addScaled3:
+	CMPL         BX, $0x20
+	JAE          spread0
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y8
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), SI
+	VFMADD231PD  (SI), Y8, Y0
+	VFMADD231PD  32(SI), Y8, Y1
+	VFMADD231PD  64(SI), Y8, Y2
+	VFMADD231PD  96(SI), Y8, Y3
+	MOVQ         8(CX)(BX*1), BX
+	VFMADD231PD  (BX), Y8, Y4
+	VFMADD231PD  32(BX), Y8, Y5
+	VFMADD231PD  64(BX), Y8, Y6
+	VFMADD231PD  96(BX), Y8, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+spread0:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y7
+	VMOVUPD      Y7, Y0
+	VMOVUPD      Y7, Y1
+	VMOVUPD      Y7, Y2
+	VMOVUPD      Y7, Y3
+	VMOVUPD      Y7, Y4
+	VMOVUPD      Y7, Y5
+	VMOVUPD      Y7, Y6
+	VMOVUPD      Y7, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+copy0:
+	CMPL    BX, $0x28
+	JAE     abs0
+	CMPL    BX, $0x25
+	JAE     copy1
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMOVUPD (SI), Y0
+	VMOVUPD 32(SI), Y1
+	VMOVUPD 64(SI), Y2
+	VMOVUPD 96(SI), Y3
+	MOVQ    8(CX)(BX*1), BX
+	VMOVUPD (BX), Y4
+	VMOVUPD 32(BX), Y5
+	VMOVUPD 64(BX), Y6
+	VMOVUPD 96(BX), Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+copy1:
+	CMPL 24(AX), $0x00
+	JNE  store
+	ADDQ $0x0000001c, AX
+	DECQ DX
+	JNZ  dispatch
+	JMP  stop
+
+abs0:
+	CMPL    BX, $0x29
+	JAE     abs1
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMOVUPD (SI), Y0
+	VANDPD  c7fffffffffffffff<>+0(SB), Y0, Y0
+	VMOVUPD 32(SI), Y1
+	VANDPD  c7fffffffffffffff<>+0(SB), Y1, Y1
+	VMOVUPD 64(SI), Y2
+	VANDPD  c7fffffffffffffff<>+0(SB), Y2, Y2
+	VMOVUPD 96(SI), Y3
+	VANDPD  c7fffffffffffffff<>+0(SB), Y3, Y3
+	MOVQ    8(CX)(BX*1), BX
+	VMOVUPD (BX), Y4
+	VANDPD  c7fffffffffffffff<>+0(SB), Y4, Y4
+	VMOVUPD 32(BX), Y5
+	VANDPD  c7fffffffffffffff<>+0(SB), Y5, Y5
+	VMOVUPD 64(BX), Y6
+	VANDPD  c7fffffffffffffff<>+0(SB), Y6, Y6
+	VMOVUPD 96(BX), Y7
+	VANDPD  c7fffffffffffffff<>+0(SB), Y7, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+abs1:
+	CMPL   BX, $0x2c
+	JAE    sign0
+	VANDPD c7fffffffffffffff<>+0(SB), Y0, Y0
+	VANDPD c7fffffffffffffff<>+0(SB), Y1, Y1
+	VANDPD c7fffffffffffffff<>+0(SB), Y2, Y2
+	VANDPD c7fffffffffffffff<>+0(SB), Y3, Y3
+	VANDPD c7fffffffffffffff<>+0(SB), Y4, Y4
+	VANDPD c7fffffffffffffff<>+0(SB), Y5, Y5
+	VANDPD c7fffffffffffffff<>+0(SB), Y6, Y6
+	VANDPD c7fffffffffffffff<>+0(SB), Y7, Y7
+	CMPL   24(AX), $0x00
+	JNE    store
+	ADDQ   $0x0000001c, AX
+	DECQ   DX
+	JNZ    dispatch
+	JMP    stop
+
+sign0:
+	MOVLQSX   8(AX), BX
+	SHLQ      $0x05, BX
+	MOVQ      (CX)(BX*1), SI
+	VMOVUPD   (SI), Y0
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y0, Y0
+	VMOVUPD   (SI), Y1
+	VANDPD    c8000000000000000<>+0(SB), Y1, Y1
+	VORPD     c3ff0000000000000<>+0(SB), Y1, Y1
+	VMOVUPD   (SI), Y2
+	VBLENDVPD Y0, Y1, Y2, Y2
+	VMOVUPD   Y2, Y0
+	VMOVUPD   32(SI), Y1
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y1, Y1
+	VMOVUPD   32(SI), Y2
+	VANDPD    c8000000000000000<>+0(SB), Y2, Y2
+	VORPD     c3ff0000000000000<>+0(SB), Y2, Y2
+	VMOVUPD   32(SI), Y3
+	VBLENDVPD Y1, Y2, Y3, Y3
+	VMOVUPD   Y3, Y1
+	VMOVUPD   64(SI), Y2
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y2, Y2
+	VMOVUPD   64(SI), Y3
+	VANDPD    c8000000000000000<>+0(SB), Y3, Y3
+	VORPD     c3ff0000000000000<>+0(SB), Y3, Y3
+	VMOVUPD   64(SI), Y4
+	VBLENDVPD Y2, Y3, Y4, Y4
+	VMOVUPD   Y4, Y2
+	VMOVUPD   96(SI), Y3
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y3, Y3
+	VMOVUPD   96(SI), Y4
+	VANDPD    c8000000000000000<>+0(SB), Y4, Y4
+	VORPD     c3ff0000000000000<>+0(SB), Y4, Y4
+	VMOVUPD   96(SI), Y5
+	VBLENDVPD Y3, Y4, Y5, Y5
+	VMOVUPD   Y5, Y3
+	MOVQ      8(CX)(BX*1), BX
+	VMOVUPD   (BX), Y4
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y4, Y4
+	VMOVUPD   (BX), Y5
+	VANDPD    c8000000000000000<>+0(SB), Y5, Y5
+	VORPD     c3ff0000000000000<>+0(SB), Y5, Y5
+	VMOVUPD   (BX), Y6
+	VBLENDVPD Y4, Y5, Y6, Y6
+	VMOVUPD   Y6, Y4
+	VMOVUPD   32(BX), Y5
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y5, Y5
+	VMOVUPD   32(BX), Y6
+	VANDPD    c8000000000000000<>+0(SB), Y6, Y6
+	VORPD     c3ff0000000000000<>+0(SB), Y6, Y6
+	VMOVUPD   32(BX), Y7
+	VBLENDVPD Y5, Y6, Y7, Y7
+	VMOVUPD   Y7, Y5
+	VMOVUPD   64(BX), Y6
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y6, Y6
+	VMOVUPD   64(BX), Y7
+	VANDPD    c8000000000000000<>+0(SB), Y7, Y7
+	VORPD     c3ff0000000000000<>+0(SB), Y7, Y7
+	VMOVUPD   64(BX), Y8
+	VBLENDVPD Y6, Y7, Y8, Y8
+	VMOVUPD   Y8, Y6
+	VMOVUPD   96(BX), Y7
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y7, Y7
+	VMOVUPD   96(BX), Y8
+	VANDPD    c8000000000000000<>+0(SB), Y8, Y8
+	VORPD     c3ff0000000000000<>+0(SB), Y8, Y8
+	VMOVUPD   96(BX), Y9
+	VBLENDVPD Y7, Y8, Y9, Y9
+	VMOVUPD   Y9, Y7
+	CMPL      24(AX), $0x00
+	JNE       store
+	ADDQ      $0x0000001c, AX
+	DECQ      DX
+	JNZ       dispatch
+	JMP       stop
+
+sign1:
+	CMPL      BX, $0x49
+	JAE       equal1
+	CMPL      BX, $0x3d
+	JAE       timesRoot1
+	CMPL      BX, $0x35
+	JAE       ceil1
+	CMPL      BX, $0x31
+	JAE       floor1
+	CMPL      BX, $0x30
+	JAE       floor0
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y0, Y8
+	VANDPD    c8000000000000000<>+0(SB), Y0, Y9
+	VORPD     c3ff0000000000000<>+0(SB), Y9, Y9
+	VMOVUPD   Y0, Y0
+	VBLENDVPD Y8, Y9, Y0, Y0
+	VMOVUPD   Y0, Y0
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y1, Y8
+	VANDPD    c8000000000000000<>+0(SB), Y1, Y9
+	VORPD     c3ff0000000000000<>+0(SB), Y9, Y9
+	VMOVUPD   Y1, Y1
+	VBLENDVPD Y8, Y9, Y1, Y1
+	VMOVUPD   Y1, Y1
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y2, Y8
+	VANDPD    c8000000000000000<>+0(SB), Y2, Y9
+	VORPD     c3ff0000000000000<>+0(SB), Y9, Y9
+	VMOVUPD   Y2, Y2
+	VBLENDVPD Y8, Y9, Y2, Y2
+	VMOVUPD   Y2, Y2
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y3, Y8
+	VANDPD    c8000000000000000<>+0(SB), Y3, Y9
+	VORPD     c3ff0000000000000<>+0(SB), Y9, Y9
+	VMOVUPD   Y3, Y3
+	VBLENDVPD Y8, Y9, Y3, Y3
+	VMOVUPD   Y3, Y3
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y4, Y8
+	VANDPD    c8000000000000000<>+0(SB), Y4, Y9
+	VORPD     c3ff0000000000000<>+0(SB), Y9, Y9
+	VMOVUPD   Y4, Y4
+	VBLENDVPD Y8, Y9, Y4, Y4
+	VMOVUPD   Y4, Y4
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y5, Y8
+	VANDPD    c8000000000000000<>+0(SB), Y5, Y9
+	VORPD     c3ff0000000000000<>+0(SB), Y9, Y9
+	VMOVUPD   Y5, Y5
+	VBLENDVPD Y8, Y9, Y5, Y5
+	VMOVUPD   Y5, Y5
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y6, Y8
+	VANDPD    c8000000000000000<>+0(SB), Y6, Y9
+	VORPD     c3ff0000000000000<>+0(SB), Y9, Y9
+	VMOVUPD   Y6, Y6
+	VBLENDVPD Y8, Y9, Y6, Y6
+	VMOVUPD   Y6, Y6
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y7, Y8
+	VANDPD    c8000000000000000<>+0(SB), Y7, Y9
+	VORPD     c3ff0000000000000<>+0(SB), Y9, Y9
+	VMOVUPD   Y7, Y7
+	VBLENDVPD Y8, Y9, Y7, Y7
+	VMOVUPD   Y7, Y7
+	CMPL      24(AX), $0x00
+	JNE       store
+	ADDQ      $0x0000001c, AX
+	DECQ      DX
+	JNZ       dispatch
+	JMP       stop
+
+floor0:
+	MOVLQSX  8(AX), BX
+	SHLQ     $0x05, BX
+	MOVQ     (CX)(BX*1), SI
+	VROUNDPD $0x09, (SI), Y0
+	VMOVUPD  Y0, Y0
+	VROUNDPD $0x09, 32(SI), Y1
+	VMOVUPD  Y1, Y1
+	VROUNDPD $0x09, 64(SI), Y2
+	VMOVUPD  Y2, Y2
+	VROUNDPD $0x09, 96(SI), Y3
+	VMOVUPD  Y3, Y3
+	MOVQ     8(CX)(BX*1), BX
+	VROUNDPD $0x09, (BX), Y4
+	VMOVUPD  Y4, Y4
+	VROUNDPD $0x09, 32(BX), Y5
+	VMOVUPD  Y5, Y5
+	VROUNDPD $0x09, 64(BX), Y6
+	VMOVUPD  Y6, Y6
+	VROUNDPD $0x09, 96(BX), Y7
+	VMOVUPD  Y7, Y7
+	CMPL     24(AX), $0x00
+	JNE      store
+	ADDQ     $0x0000001c, AX
+	DECQ     DX
+	JNZ      dispatch
+	JMP      stop
+
+floor1:
+	CMPL     BX, $0x34
+	JAE      ceil0
+	VROUNDPD $0x09, Y0, Y0
+	VMOVUPD  Y0, Y0
+	VROUNDPD $0x09, Y1, Y1
+	VMOVUPD  Y1, Y1
+	VROUNDPD $0x09, Y2, Y2
+	VMOVUPD  Y2, Y2
+	VROUNDPD $0x09, Y3, Y3
+	VMOVUPD  Y3, Y3
+	VROUNDPD $0x09, Y4, Y4
+	VMOVUPD  Y4, Y4
+	VROUNDPD $0x09, Y5, Y5
+	VMOVUPD  Y5, Y5
+	VROUNDPD $0x09, Y6, Y6
+	VMOVUPD  Y6, Y6
+	VROUNDPD $0x09, Y7, Y7
+	VMOVUPD  Y7, Y7
+	CMPL     24(AX), $0x00
+	JNE      store
+	ADDQ     $0x0000001c, AX
+	DECQ     DX
+	JNZ      dispatch
+	JMP      stop
+
+ceil0:
+	MOVLQSX  8(AX), BX
+	SHLQ     $0x05, BX
+	MOVQ     (CX)(BX*1), SI
+	VROUNDPD $0x0a, (SI), Y0
+	VMOVUPD  Y0, Y0
+	VROUNDPD $0x0a, 32(SI), Y1
+	VMOVUPD  Y1, Y1
+	VROUNDPD $0x0a, 64(SI), Y2
+	VMOVUPD  Y2, Y2
+	VROUNDPD $0x0a, 96(SI), Y3
+	VMOVUPD  Y3, Y3
+	MOVQ     8(CX)(BX*1), BX
+	VROUNDPD $0x0a, (BX), Y4
+	VMOVUPD  Y4, Y4
+	VROUNDPD $0x0a, 32(BX), Y5
+	VMOVUPD  Y5, Y5
+	VROUNDPD $0x0a, 64(BX), Y6
+	VMOVUPD  Y6, Y6
+	VROUNDPD $0x0a, 96(BX), Y7
+	VMOVUPD  Y7, Y7
+	CMPL     24(AX), $0x00
+	JNE      store
+	ADDQ     $0x0000001c, AX
+	DECQ     DX
+	JNZ      dispatch
+	JMP      stop
+
+ceil1:
+	CMPL     BX, $0x39
+	JAE      sqrt1
+	CMPL     BX, $0x38
+	JAE      sqrt0
+	VROUNDPD $0x0a, Y0, Y0
+	VMOVUPD  Y0, Y0
+	VROUNDPD $0x0a, Y1, Y1
+	VMOVUPD  Y1, Y1
+	VROUNDPD $0x0a, Y2, Y2
+	VMOVUPD  Y2, Y2
+	VROUNDPD $0x0a, Y3, Y3
+	VMOVUPD  Y3, Y3
+	VROUNDPD $0x0a, Y4, Y4
+	VMOVUPD  Y4, Y4
+	VROUNDPD $0x0a, Y5, Y5
+	VMOVUPD  Y5, Y5
+	VROUNDPD $0x0a, Y6, Y6
+	VMOVUPD  Y6, Y6
+	VROUNDPD $0x0a, Y7, Y7
+	VMOVUPD  Y7, Y7
+	CMPL     24(AX), $0x00
+	JNE      store
+	ADDQ     $0x0000001c, AX
+	DECQ     DX
+	JNZ      dispatch
+	JMP      stop
+
+sqrt0:
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VSQRTPD (SI), Y0
+	VSQRTPD 32(SI), Y1
+	VSQRTPD 64(SI), Y2
+	VSQRTPD 96(SI), Y3
+	MOVQ    8(CX)(BX*1), BX
+	VSQRTPD (BX), Y4
+	VSQRTPD 32(BX), Y5
+	VSQRTPD 64(BX), Y6
+	VSQRTPD 96(BX), Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+sqrt1:
+	CMPL    BX, $0x3c
+	JAE     timesRoot0
+	VSQRTPD Y0, Y0
+	VSQRTPD Y1, Y1
+	VSQRTPD Y2, Y2
+	VSQRTPD Y3, Y3
+	VSQRTPD Y4, Y4
+	VSQRTPD Y5, Y5
+	VSQRTPD Y6, Y6
+	VSQRTPD Y7, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+timesRoot0:
+	MOVLQSX   8(AX), BX
+	SHLQ      $0x05, BX
+	MOVLQSX   12(AX), SI
+	SHLQ      $0x05, SI
+	MOVQ      (CX)(BX*1), DI
+	MOVQ      (CX)(SI*1), R8
+	VMOVUPD   (DI), Y0
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y0, Y0
+	VMOVUPD   (DI), Y1
+	VBLENDVPD Y0, c7ff0000000000000<>+0(SB), Y1, Y1
+	VSQRTPD   Y1, Y0
+	VMULPD    (R8), Y0, Y0
+	VANDPD    c7fffffffffffffff<>+0(SB), Y0, Y0
+	VMOVUPD   32(DI), Y1
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y1, Y1
+	VMOVUPD   32(DI), Y2
+	VBLENDVPD Y1, c7ff0000000000000<>+0(SB), Y2, Y2
+	VSQRTPD   Y2, Y1
+	VMULPD    32(R8), Y1, Y1
+	VANDPD    c7fffffffffffffff<>+0(SB), Y1, Y1
+	VMOVUPD   64(DI), Y2
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y2, Y2
+	VMOVUPD   64(DI), Y3
+	VBLENDVPD Y2, c7ff0000000000000<>+0(SB), Y3, Y3
+	VSQRTPD   Y3, Y2
+	VMULPD    64(R8), Y2, Y2
+	VANDPD    c7fffffffffffffff<>+0(SB), Y2, Y2
+	VMOVUPD   96(DI), Y3
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y3, Y3
+	VMOVUPD   96(DI), Y4
+	VBLENDVPD Y3, c7ff0000000000000<>+0(SB), Y4, Y4
+	VSQRTPD   Y4, Y3
+	VMULPD    96(R8), Y3, Y3
+	VANDPD    c7fffffffffffffff<>+0(SB), Y3, Y3
+	MOVQ      8(CX)(BX*1), BX
+	MOVQ      8(CX)(SI*1), SI
+	VMOVUPD   (BX), Y4
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y4, Y4
+	VMOVUPD   (BX), Y5
+	VBLENDVPD Y4, c7ff0000000000000<>+0(SB), Y5, Y5
+	VSQRTPD   Y5, Y4
+	VMULPD    (SI), Y4, Y4
+	VANDPD    c7fffffffffffffff<>+0(SB), Y4, Y4
+	VMOVUPD   32(BX), Y5
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y5, Y5
+	VMOVUPD   32(BX), Y6
+	VBLENDVPD Y5, c7ff0000000000000<>+0(SB), Y6, Y6
+	VSQRTPD   Y6, Y5
+	VMULPD    32(SI), Y5, Y5
+	VANDPD    c7fffffffffffffff<>+0(SB), Y5, Y5
+	VMOVUPD   64(BX), Y6
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y6, Y6
+	VMOVUPD   64(BX), Y7
+	VBLENDVPD Y6, c7ff0000000000000<>+0(SB), Y7, Y7
+	VSQRTPD   Y7, Y6
+	VMULPD    64(SI), Y6, Y6
+	VANDPD    c7fffffffffffffff<>+0(SB), Y6, Y6
+	VMOVUPD   96(BX), Y7
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y7, Y7
+	VMOVUPD   96(BX), Y8
+	VBLENDVPD Y7, c7ff0000000000000<>+0(SB), Y8, Y8
+	VSQRTPD   Y8, Y7
+	VMULPD    96(SI), Y7, Y7
+	VANDPD    c7fffffffffffffff<>+0(SB), Y7, Y7
+	CMPL      24(AX), $0x00
+	JNE       store
+	ADDQ      $0x0000001c, AX
+	DECQ      DX
+	JNZ       dispatch
+	JMP       stop
+
+timesRoot1:
+	CMPL      BX, $0x42
+	JAE       less2
+	CMPL      BX, $0x40
+	JAE       less0
+	CMPL      BX, $0x3e
+	JAE       timesRoot2
+	MOVLQSX   12(AX), BX
+	SHLQ      $0x05, BX
+	MOVQ      (CX)(BX*1), SI
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y0, Y8
+	VMOVUPD   Y0, Y0
+	VBLENDVPD Y8, c7ff0000000000000<>+0(SB), Y0, Y0
+	VSQRTPD   Y0, Y0
+	VMULPD    (SI), Y0, Y0
+	VANDPD    c7fffffffffffffff<>+0(SB), Y0, Y0
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y1, Y8
+	VMOVUPD   Y1, Y1
+	VBLENDVPD Y8, c7ff0000000000000<>+0(SB), Y1, Y1
+	VSQRTPD   Y1, Y1
+	VMULPD    32(SI), Y1, Y1
+	VANDPD    c7fffffffffffffff<>+0(SB), Y1, Y1
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y2, Y8
+	VMOVUPD   Y2, Y2
+	VBLENDVPD Y8, c7ff0000000000000<>+0(SB), Y2, Y2
+	VSQRTPD   Y2, Y2
+	VMULPD    64(SI), Y2, Y2
+	VANDPD    c7fffffffffffffff<>+0(SB), Y2, Y2
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y3, Y8
+	VMOVUPD   Y3, Y3
+	VBLENDVPD Y8, c7ff0000000000000<>+0(SB), Y3, Y3
+	VSQRTPD   Y3, Y3
+	VMULPD    96(SI), Y3, Y3
+	VANDPD    c7fffffffffffffff<>+0(SB), Y3, Y3
+	MOVQ      8(CX)(BX*1), BX
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y4, Y8
+	VMOVUPD   Y4, Y4
+	VBLENDVPD Y8, c7ff0000000000000<>+0(SB), Y4, Y4
+	VSQRTPD   Y4, Y4
+	VMULPD    (BX), Y4, Y4
+	VANDPD    c7fffffffffffffff<>+0(SB), Y4, Y4
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y5, Y8
+	VMOVUPD   Y5, Y5
+	VBLENDVPD Y8, c7ff0000000000000<>+0(SB), Y5, Y5
+	VSQRTPD   Y5, Y5
+	VMULPD    32(BX), Y5, Y5
+	VANDPD    c7fffffffffffffff<>+0(SB), Y5, Y5
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y6, Y8
+	VMOVUPD   Y6, Y6
+	VBLENDVPD Y8, c7ff0000000000000<>+0(SB), Y6, Y6
+	VSQRTPD   Y6, Y6
+	VMULPD    64(BX), Y6, Y6
+	VANDPD    c7fffffffffffffff<>+0(SB), Y6, Y6
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y7, Y8
+	VMOVUPD   Y7, Y7
+	VBLENDVPD Y8, c7ff0000000000000<>+0(SB), Y7, Y7
+	VSQRTPD   Y7, Y7
+	VMULPD    96(BX), Y7, Y7
+	VANDPD    c7fffffffffffffff<>+0(SB), Y7, Y7
+	CMPL      24(AX), $0x00
+	JNE       store
+	ADDQ      $0x0000001c, AX
+	DECQ      DX
+	JNZ       dispatch
+	JMP       stop
+
+timesRoot2:
+	MOVLQSX   8(AX), BX
+	SHLQ      $0x05, BX
+	MOVQ      (CX)(BX*1), SI
+	VMOVUPD   (SI), Y8
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y8, Y8
+	VMOVUPD   (SI), Y9
+	VBLENDVPD Y8, c7ff0000000000000<>+0(SB), Y9, Y9
+	VSQRTPD   Y9, Y8
+	VMULPD    Y0, Y8, Y0
+	VANDPD    c7fffffffffffffff<>+0(SB), Y0, Y0
+	VMOVUPD   32(SI), Y8
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y8, Y8
+	VMOVUPD   32(SI), Y9
+	VBLENDVPD Y8, c7ff0000000000000<>+0(SB), Y9, Y9
+	VSQRTPD   Y9, Y8
+	VMULPD    Y1, Y8, Y1
+	VANDPD    c7fffffffffffffff<>+0(SB), Y1, Y1
+	VMOVUPD   64(SI), Y8
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y8, Y8
+	VMOVUPD   64(SI), Y9
+	VBLENDVPD Y8, c7ff0000000000000<>+0(SB), Y9, Y9
+	VSQRTPD   Y9, Y8
+	VMULPD    Y2, Y8, Y2
+	VANDPD    c7fffffffffffffff<>+0(SB), Y2, Y2
+	VMOVUPD   96(SI), Y8
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y8, Y8
+	VMOVUPD   96(SI), Y9
+	VBLENDVPD Y8, c7ff0000000000000<>+0(SB), Y9, Y9
+	VSQRTPD   Y9, Y8
+	VMULPD    Y3, Y8, Y3
+	VANDPD    c7fffffffffffffff<>+0(SB), Y3, Y3
+	MOVQ      8(CX)(BX*1), BX
+	VMOVUPD   (BX), Y8
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y8, Y8
+	VMOVUPD   (BX), Y9
+	VBLENDVPD Y8, c7ff0000000000000<>+0(SB), Y9, Y9
+	VSQRTPD   Y9, Y8
+	VMULPD    Y4, Y8, Y4
+	VANDPD    c7fffffffffffffff<>+0(SB), Y4, Y4
+	VMOVUPD   32(BX), Y8
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y8, Y8
+	VMOVUPD   32(BX), Y9
+	VBLENDVPD Y8, c7ff0000000000000<>+0(SB), Y9, Y9
+	VSQRTPD   Y9, Y8
+	VMULPD    Y5, Y8, Y5
+	VANDPD    c7fffffffffffffff<>+0(SB), Y5, Y5
+	VMOVUPD   64(BX), Y8
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y8, Y8
+	VMOVUPD   64(BX), Y9
+	VBLENDVPD Y8, c7ff0000000000000<>+0(SB), Y9, Y9
+	VSQRTPD   Y9, Y8
+	VMULPD    Y6, Y8, Y6
+	VANDPD    c7fffffffffffffff<>+0(SB), Y6, Y6
+	VMOVUPD   96(BX), Y8
+	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y8, Y8
+	VMOVUPD   96(BX), Y9
+	VBLENDVPD Y8, c7ff0000000000000<>+0(SB), Y9, Y9
+	VSQRTPD   Y9, Y8
+	VMULPD    Y7, Y8, Y7
+	VANDPD    c7fffffffffffffff<>+0(SB), Y7, Y7
+	CMPL      24(AX), $0x00
+	JNE       store
+	ADDQ      $0x0000001c, AX
+	DECQ      DX
+	JNZ       dispatch
+	JMP       stop
+
+less0:
+	CMPL      BX, $0x41
+	JAE       less1
+	MOVLQSX   8(AX), BX
+	SHLQ      $0x05, BX
+	MOVLQSX   12(AX), SI
+	SHLQ      $0x05, SI
+	MOVQ      (CX)(BX*1), DI
+	MOVQ      (CX)(SI*1), R8
+	VMOVUPD   (DI), Y0
+	VMOVUPD   (R8), Y1
+	VCMPPD    $0x11, Y1, Y0, Y2
+	VMOVUPD   c0000000000000000<>+0(SB), Y3
+	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
+	VCMPPD    $0x03, Y1, Y0, Y0
+	VMOVUPD   Y3, Y1
+	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
+	VMOVUPD   Y1, Y0
+	VMOVUPD   32(DI), Y1
+	VMOVUPD   32(R8), Y2
+	VCMPPD    $0x11, Y2, Y1, Y3
+	VMOVUPD   c0000000000000000<>+0(SB), Y4
+	VBLENDVPD Y3, c3ff0000000000000<>+0(SB), Y4, Y4
+	VCMPPD    $0x03, Y2, Y1, Y1
+	VMOVUPD   Y4, Y2
+	VBLENDVPD Y1, c7ff8000000000001<>+0(SB), Y2, Y2
+	VMOVUPD   Y2, Y1
+	VMOVUPD   64(DI), Y2
+	VMOVUPD   64(R8), Y3
+	VCMPPD    $0x11, Y3, Y2, Y4
+	VMOVUPD   c0000000000000000<>+0(SB), Y5
+	VBLENDVPD Y4, c3ff0000000000000<>+0(SB), Y5, Y5
+	VCMPPD    $0x03, Y3, Y2, Y2
+	VMOVUPD   Y5, Y3
+	VBLENDVPD Y2, c7ff8000000000001<>+0(SB), Y3, Y3
+	VMOVUPD   Y3, Y2
+	VMOVUPD   96(DI), Y3
+	VMOVUPD   96(R8), Y4
+	VCMPPD    $0x11, Y4, Y3, Y5
+	VMOVUPD   c0000000000000000<>+0(SB), Y6
+	VBLENDVPD Y5, c3ff0000000000000<>+0(SB), Y6, Y6
+	VCMPPD    $0x03, Y4, Y3, Y3
+	VMOVUPD   Y6, Y4
+	VBLENDVPD Y3, c7ff8000000000001<>+0(SB), Y4, Y4
+	VMOVUPD   Y4, Y3
+	MOVQ      8(CX)(BX*1), BX
+	MOVQ      8(CX)(SI*1), SI
+	VMOVUPD   (BX), Y4
+	VMOVUPD   (SI), Y5
+	VCMPPD    $0x11, Y5, Y4, Y6
+	VMOVUPD   c0000000000000000<>+0(SB), Y7
+	VBLENDVPD Y6, c3ff0000000000000<>+0(SB), Y7, Y7
+	VCMPPD    $0x03, Y5, Y4, Y4
+	VMOVUPD   Y7, Y5
+	VBLENDVPD Y4, c7ff8000000000001<>+0(SB), Y5, Y5
+	VMOVUPD   Y5, Y4
+	VMOVUPD   32(BX), Y5
+	VMOVUPD   32(SI), Y6
+	VCMPPD    $0x11, Y6, Y5, Y7
+	VMOVUPD   c0000000000000000<>+0(SB), Y8
+	VBLENDVPD Y7, c3ff0000000000000<>+0(SB), Y8, Y8
+	VCMPPD    $0x03, Y6, Y5, Y5
+	VMOVUPD   Y8, Y6
+	VBLENDVPD Y5, c7ff8000000000001<>+0(SB), Y6, Y6
+	VMOVUPD   Y6, Y5
+	VMOVUPD   64(BX), Y6
+	VMOVUPD   64(SI), Y7
+	VCMPPD    $0x11, Y7, Y6, Y8
+	VMOVUPD   c0000000000000000<>+0(SB), Y9
+	VBLENDVPD Y8, c3ff0000000000000<>+0(SB), Y9, Y9
+	VCMPPD    $0x03, Y7, Y6, Y6
+	VMOVUPD   Y9, Y7
+	VBLENDVPD Y6, c7ff8000000000001<>+0(SB), Y7, Y7
+	VMOVUPD   Y7, Y6
+	VMOVUPD   96(BX), Y7
+	VMOVUPD   96(SI), Y8
+	VCMPPD    $0x11, Y8, Y7, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y7, Y7
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y7, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y7
+	CMPL      24(AX), $0x00
+	JNE       store
+	ADDQ      $0x0000001c, AX
+	DECQ      DX
+	JNZ       dispatch
+	JMP       stop
+
+less1:
+	MOVLQSX   12(AX), BX
+	SHLQ      $0x05, BX
+	MOVQ      (CX)(BX*1), SI
+	VMOVUPD   (SI), Y8
+	VCMPPD    $0x11, Y8, Y0, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y0, Y0
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y0
+	VMOVUPD   32(SI), Y8
+	VCMPPD    $0x11, Y8, Y1, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y1, Y1
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y1, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y1
+	VMOVUPD   64(SI), Y8
+	VCMPPD    $0x11, Y8, Y2, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y2, Y2
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y2, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y2
+	VMOVUPD   96(SI), Y8
+	VCMPPD    $0x11, Y8, Y3, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y3, Y3
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y3, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y3
+	MOVQ      8(CX)(BX*1), BX
+	VMOVUPD   (BX), Y8
+	VCMPPD    $0x11, Y8, Y4, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y4, Y4
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y4, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y4
+	VMOVUPD   32(BX), Y8
+	VCMPPD    $0x11, Y8, Y5, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y5, Y5
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y5, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y5
+	VMOVUPD   64(BX), Y8
+	VCMPPD    $0x11, Y8, Y6, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y6, Y6
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y6, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y6
+	VMOVUPD   96(BX), Y8
+	VCMPPD    $0x11, Y8, Y7, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y7, Y7
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y7, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y7
+	CMPL      24(AX), $0x00
+	JNE       store
+	ADDQ      $0x0000001c, AX
+	DECQ      DX
+	JNZ       dispatch
+	JMP       stop
+
+less2:
+	CMPL      BX, $0x45
+	JAE       lessOrEqual1
+	CMPL      BX, $0x44
+	JAE       lessOrEqual0
+	MOVLQSX   8(AX), BX
+	SHLQ      $0x05, BX
+	MOVQ      (CX)(BX*1), SI
+	VMOVUPD   (SI), Y8
+	VCMPPD    $0x11, Y0, Y8, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y0, Y8, Y0
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y0
+	VMOVUPD   32(SI), Y8
+	VCMPPD    $0x11, Y1, Y8, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y1, Y8, Y1
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y1, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y1
+	VMOVUPD   64(SI), Y8
+	VCMPPD    $0x11, Y2, Y8, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y2, Y8, Y2
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y2, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y2
+	VMOVUPD   96(SI), Y8
+	VCMPPD    $0x11, Y3, Y8, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y3, Y8, Y3
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y3, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y3
+	MOVQ      8(CX)(BX*1), BX
+	VMOVUPD   (BX), Y8
+	VCMPPD    $0x11, Y4, Y8, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y4, Y8, Y4
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y4, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y4
+	VMOVUPD   32(BX), Y8
+	VCMPPD    $0x11, Y5, Y8, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y5, Y8, Y5
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y5, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y5
+	VMOVUPD   64(BX), Y8
+	VCMPPD    $0x11, Y6, Y8, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y6, Y8, Y6
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y6, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y6
+	VMOVUPD   96(BX), Y8
+	VCMPPD    $0x11, Y7, Y8, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y7, Y8, Y7
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y7, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y7
+	CMPL      24(AX), $0x00
+	JNE       store
+	ADDQ      $0x0000001c, AX
+	DECQ      DX
+	JNZ       dispatch
+	JMP       stop
+
+lessOrEqual0:
+	MOVLQSX   8(AX), BX
+	SHLQ      $0x05, BX
+	MOVLQSX   12(AX), SI
+	SHLQ      $0x05, SI
+	MOVQ      (CX)(BX*1), DI
+	MOVQ      (CX)(SI*1), R8
+	VMOVUPD   (DI), Y0
+	VMOVUPD   (R8), Y1
+	VCMPPD    $0x12, Y1, Y0, Y2
+	VMOVUPD   c0000000000000000<>+0(SB), Y3
+	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
+	VCMPPD    $0x03, Y1, Y0, Y0
+	VMOVUPD   Y3, Y1
+	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
+	VMOVUPD   Y1, Y0
+	VMOVUPD   32(DI), Y1
+	VMOVUPD   32(R8), Y2
+	VCMPPD    $0x12, Y2, Y1, Y3
+	VMOVUPD   c0000000000000000<>+0(SB), Y4
+	VBLENDVPD Y3, c3ff0000000000000<>+0(SB), Y4, Y4
+	VCMPPD    $0x03, Y2, Y1, Y1
+	VMOVUPD   Y4, Y2
+	VBLENDVPD Y1, c7ff8000000000001<>+0(SB), Y2, Y2
+	VMOVUPD   Y2, Y1
+	VMOVUPD   64(DI), Y2
+	VMOVUPD   64(R8), Y3
+	VCMPPD    $0x12, Y3, Y2, Y4
+	VMOVUPD   c0000000000000000<>+0(SB), Y5
+	VBLENDVPD Y4, c3ff0000000000000<>+0(SB), Y5, Y5
+	VCMPPD    $0x03, Y3, Y2, Y2
+	VMOVUPD   Y5, Y3
+	VBLENDVPD Y2, c7ff8000000000001<>+0(SB), Y3, Y3
+	VMOVUPD   Y3, Y2
+	VMOVUPD   96(DI), Y3
+	VMOVUPD   96(R8), Y4
+	VCMPPD    $0x12, Y4, Y3, Y5
+	VMOVUPD   c0000000000000000<>+0(SB), Y6
+	VBLENDVPD Y5, c3ff0000000000000<>+0(SB), Y6, Y6
+	VCMPPD    $0x03, Y4, Y3, Y3
+	VMOVUPD   Y6, Y4
+	VBLENDVPD Y3, c7ff8000000000001<>+0(SB), Y4, Y4
+	VMOVUPD   Y4, Y3
+	MOVQ      8(CX)(BX*1), BX
+	MOVQ      8(CX)(SI*1), SI
+	VMOVUPD   (BX), Y4
+	VMOVUPD   (SI), Y5
+	VCMPPD    $0x12, Y5, Y4, Y6
+	VMOVUPD   c0000000000000000<>+0(SB), Y7
+	VBLENDVPD Y6, c3ff0000000000000<>+0(SB), Y7, Y7
+	VCMPPD    $0x03, Y5, Y4, Y4
+	VMOVUPD   Y7, Y5
+	VBLENDVPD Y4, c7ff8000000000001<>+0(SB), Y5, Y5
+	VMOVUPD   Y5, Y4
+	VMOVUPD   32(BX), Y5
+	VMOVUPD   32(SI), Y6
+	VCMPPD    $0x12, Y6, Y5, Y7
+	VMOVUPD   c0000000000000000<>+0(SB), Y8
+	VBLENDVPD Y7, c3ff0000000000000<>+0(SB), Y8, Y8
+	VCMPPD    $0x03, Y6, Y5, Y5
+	VMOVUPD   Y8, Y6
+	VBLENDVPD Y5, c7ff8000000000001<>+0(SB), Y6, Y6
+	VMOVUPD   Y6, Y5
+	VMOVUPD   64(BX), Y6
+	VMOVUPD   64(SI), Y7
+	VCMPPD    $0x12, Y7, Y6, Y8
+	VMOVUPD   c0000000000000000<>+0(SB), Y9
+	VBLENDVPD Y8, c3ff0000000000000<>+0(SB), Y9, Y9
+	VCMPPD    $0x03, Y7, Y6, Y6
+	VMOVUPD   Y9, Y7
+	VBLENDVPD Y6, c7ff8000000000001<>+0(SB), Y7, Y7
+	VMOVUPD   Y7, Y6
+	VMOVUPD   96(BX), Y7
+	VMOVUPD   96(SI), Y8
+	VCMPPD    $0x12, Y8, Y7, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y7, Y7
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y7, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y7
+	CMPL      24(AX), $0x00
+	JNE       store
+	ADDQ      $0x0000001c, AX
+	DECQ      DX
+	JNZ       dispatch
+	JMP       stop
+
+lessOrEqual1:
+	CMPL      BX, $0x46
+	JAE       lessOrEqual2
+	MOVLQSX   12(AX), BX
+	SHLQ      $0x05, BX
+	MOVQ      (CX)(BX*1), SI
+	VMOVUPD   (SI), Y8
+	VCMPPD    $0x12, Y8, Y0, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y0, Y0
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y0
+	VMOVUPD   32(SI), Y8
+	VCMPPD    $0x12, Y8, Y1, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y1, Y1
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y1, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y1
+	VMOVUPD   64(SI), Y8
+	VCMPPD    $0x12, Y8, Y2, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y2, Y2
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y2, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y2
+	VMOVUPD   96(SI), Y8
+	VCMPPD    $0x12, Y8, Y3, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y3, Y3
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y3, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y3
+	MOVQ      8(CX)(BX*1), BX
+	VMOVUPD   (BX), Y8
+	VCMPPD    $0x12, Y8, Y4, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y4, Y4
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y4, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y4
+	VMOVUPD   32(BX), Y8
+	VCMPPD    $0x12, Y8, Y5, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y5, Y5
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y5, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y5
+	VMOVUPD   64(BX), Y8
+	VCMPPD    $0x12, Y8, Y6, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y6, Y6
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y6, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y6
+	VMOVUPD   96(BX), Y8
+	VCMPPD    $0x12, Y8, Y7, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y7, Y7
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y7, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y7
+	CMPL      24(AX), $0x00
+	JNE       store
+	ADDQ      $0x0000001c, AX
+	DECQ      DX
+	JNZ       dispatch
+	JMP       stop
+
+lessOrEqual2:
+	CMPL      BX, $0x48
+	JAE       equal0
+	MOVLQSX   8(AX), BX
+	SHLQ      $0x05, BX
+	MOVQ      (CX)(BX*1), SI
+	VMOVUPD   (SI), Y8
+	VCMPPD    $0x12, Y0, Y8, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y0, Y8, Y0
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y0
+	VMOVUPD   32(SI), Y8
+	VCMPPD    $0x12, Y1, Y8, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y1, Y8, Y1
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y1, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y1
+	VMOVUPD   64(SI), Y8
+	VCMPPD    $0x12, Y2, Y8, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y2, Y8, Y2
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y2, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y2
+	VMOVUPD   96(SI), Y8
+	VCMPPD    $0x12, Y3, Y8, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y3, Y8, Y3
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y3, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y3
+	MOVQ      8(CX)(BX*1), BX
+	VMOVUPD   (BX), Y8
+	VCMPPD    $0x12, Y4, Y8, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y4, Y8, Y4
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y4, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y4
+	VMOVUPD   32(BX), Y8
+	VCMPPD    $0x12, Y5, Y8, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y5, Y8, Y5
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y5, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y5
+	VMOVUPD   64(BX), Y8
+	VCMPPD    $0x12, Y6, Y8, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y6, Y8, Y6
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y6, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y6
+	VMOVUPD   96(BX), Y8
+	VCMPPD    $0x12, Y7, Y8, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y7, Y8, Y7
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y7, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y7
+	CMPL      24(AX), $0x00
+	JNE       store
+	ADDQ      $0x0000001c, AX
+	DECQ      DX
+	JNZ       dispatch
+	JMP       stop
+
+equal0:
+	MOVLQSX   8(AX), BX
+	SHLQ      $0x05, BX
+	MOVLQSX   12(AX), SI
+	SHLQ      $0x05, SI
+	MOVQ      (CX)(BX*1), DI
+	MOVQ      (CX)(SI*1), R8
+	VMOVUPD   (DI), Y0
+	VMOVUPD   (R8), Y1
+	VCMPPD    $0x00, Y1, Y0, Y2
+	VMOVUPD   c0000000000000000<>+0(SB), Y3
+	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
+	VCMPPD    $0x03, Y1, Y0, Y0
+	VMOVUPD   Y3, Y1
+	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
+	VMOVUPD   Y1, Y0
+	VMOVUPD   32(DI), Y1
+	VMOVUPD   32(R8), Y2
+	VCMPPD    $0x00, Y2, Y1, Y3
+	VMOVUPD   c0000000000000000<>+0(SB), Y4
+	VBLENDVPD Y3, c3ff0000000000000<>+0(SB), Y4, Y4
+	VCMPPD    $0x03, Y2, Y1, Y1
+	VMOVUPD   Y4, Y2
+	VBLENDVPD Y1, c7ff8000000000001<>+0(SB), Y2, Y2
+	VMOVUPD   Y2, Y1
+	VMOVUPD   64(DI), Y2
+	VMOVUPD   64(R8), Y3
+	VCMPPD    $0x00, Y3, Y2, Y4
+	VMOVUPD   c0000000000000000<>+0(SB), Y5
+	VBLENDVPD Y4, c3ff0000000000000<>+0(SB), Y5, Y5
+	VCMPPD    $0x03, Y3, Y2, Y2
+	VMOVUPD   Y5, Y3
+	VBLENDVPD Y2, c7ff8000000000001<>+0(SB), Y3, Y3
+	VMOVUPD   Y3, Y2
+	VMOVUPD   96(DI), Y3
+	VMOVUPD   96(R8), Y4
+	VCMPPD    $0x00, Y4, Y3, Y5
+	VMOVUPD   c0000000000000000<>+0(SB), Y6
+	VBLENDVPD Y5, c3ff0000000000000<>+0(SB), Y6, Y6
+	VCMPPD    $0x03, Y4, Y3, Y3
+	VMOVUPD   Y6, Y4
+	VBLENDVPD Y3, c7ff8000000000001<>+0(SB), Y4, Y4
+	VMOVUPD   Y4, Y3
+	MOVQ      8(CX)(BX*1), BX
+	MOVQ      8(CX)(SI*1), SI
+	VMOVUPD   (BX), Y4
+	VMOVUPD   (SI), Y5
+	VCMPPD    $0x00, Y5, Y4, Y6
+	VMOVUPD   c0000000000000000<>+0(SB), Y7
+	VBLENDVPD Y6, c3ff0000000000000<>+0(SB), Y7, Y7
+	VCMPPD    $0x03, Y5, Y4, Y4
+	VMOVUPD   Y7, Y5
+	VBLENDVPD Y4, c7ff8000000000001<>+0(SB), Y5, Y5
+	VMOVUPD   Y5, Y4
+	VMOVUPD   32(BX), Y5
+	VMOVUPD   32(SI), Y6
+	VCMPPD    $0x00, Y6, Y5, Y7
+	VMOVUPD   c0000000000000000<>+0(SB), Y8
+	VBLENDVPD Y7, c3ff0000000000000<>+0(SB), Y8, Y8
+	VCMPPD    $0x03, Y6, Y5, Y5
+	VMOVUPD   Y8, Y6
+	VBLENDVPD Y5, c7ff8000000000001<>+0(SB), Y6, Y6
+	VMOVUPD   Y6, Y5
+	VMOVUPD   64(BX), Y6
+	VMOVUPD   64(SI), Y7
+	VCMPPD    $0x00, Y7, Y6, Y8
+	VMOVUPD   c0000000000000000<>+0(SB), Y9
+	VBLENDVPD Y8, c3ff0000000000000<>+0(SB), Y9, Y9
+	VCMPPD    $0x03, Y7, Y6, Y6
+	VMOVUPD   Y9, Y7
+	VBLENDVPD Y6, c7ff8000000000001<>+0(SB), Y7, Y7
+	VMOVUPD   Y7, Y6
+	VMOVUPD   96(BX), Y7
+	VMOVUPD   96(SI), Y8
+	VCMPPD    $0x00, Y8, Y7, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y7, Y7
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y7, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y7
+	CMPL      24(AX), $0x00
+	JNE       store
+	ADDQ      $0x0000001c, AX
+	DECQ      DX
+	JNZ       dispatch
+	JMP       stop
+
+equal1:
+	CMPL      BX, $0x58
+	JAE       min0
+	CMPL      BX, $0x4e
+	JAE       choose2
+	CMPL      BX, $0x4c
+	JAE       choose0
+	CMPL      BX, $0x4a
+	JAE       equal2
+	MOVLQSX   12(AX), BX
+	SHLQ      $0x05, BX
+	MOVQ      (CX)(BX*1), SI
+	VMOVUPD   (SI), Y8
+	VCMPPD    $0x00, Y8, Y0, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y0, Y0
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y0
+	VMOVUPD   32(SI), Y8
+	VCMPPD    $0x00, Y8, Y1, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y1, Y1
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y1, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y1
+	VMOVUPD   64(SI), Y8
+	VCMPPD    $0x00, Y8, Y2, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y2, Y2
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y2, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y2
+	VMOVUPD   96(SI), Y8
+	VCMPPD    $0x00, Y8, Y3, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y3, Y3
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y3, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y3
+	MOVQ      8(CX)(BX*1), BX
+	VMOVUPD   (BX), Y8
+	VCMPPD    $0x00, Y8, Y4, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y4, Y4
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y4, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y4
+	VMOVUPD   32(BX), Y8
+	VCMPPD    $0x00, Y8, Y5, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y5, Y5
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y5, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y5
+	VMOVUPD   64(BX), Y8
+	VCMPPD    $0x00, Y8, Y6, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y6, Y6
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y6, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y6
+	VMOVUPD   96(BX), Y8
+	VCMPPD    $0x00, Y8, Y7, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y8, Y7, Y7
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y7, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y7
+	CMPL      24(AX), $0x00
+	JNE       store
+	ADDQ      $0x0000001c, AX
+	DECQ      DX
+	JNZ       dispatch
+	JMP       stop
+
+equal2:
+	MOVLQSX   8(AX), BX
+	SHLQ      $0x05, BX
+	MOVQ      (CX)(BX*1), SI
+	VMOVUPD   (SI), Y8
+	VCMPPD    $0x00, Y0, Y8, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y0, Y8, Y0
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y0
+	VMOVUPD   32(SI), Y8
+	VCMPPD    $0x00, Y1, Y8, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y1, Y8, Y1
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y1, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y1
+	VMOVUPD   64(SI), Y8
+	VCMPPD    $0x00, Y2, Y8, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y2, Y8, Y2
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y2, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y2
+	VMOVUPD   96(SI), Y8
+	VCMPPD    $0x00, Y3, Y8, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y3, Y8, Y3
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y3, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y3
+	MOVQ      8(CX)(BX*1), BX
+	VMOVUPD   (BX), Y8
+	VCMPPD    $0x00, Y4, Y8, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y4, Y8, Y4
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y4, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y4
+	VMOVUPD   32(BX), Y8
+	VCMPPD    $0x00, Y5, Y8, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y5, Y8, Y5
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y5, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y5
+	VMOVUPD   64(BX), Y8
+	VCMPPD    $0x00, Y6, Y8, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y6, Y8, Y6
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y6, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y6
+	VMOVUPD   96(BX), Y8
+	VCMPPD    $0x00, Y7, Y8, Y9
+	VMOVUPD   c0000000000000000<>+0(SB), Y10
+	VBLENDVPD Y9, c3ff0000000000000<>+0(SB), Y10, Y10
+	VCMPPD    $0x03, Y7, Y8, Y7
+	VMOVUPD   Y10, Y8
+	VBLENDVPD Y7, c7ff8000000000001<>+0(SB), Y8, Y8
+	VMOVUPD   Y8, Y7
+	CMPL      24(AX), $0x00
+	JNE       store
+	ADDQ      $0x0000001c, AX
+	DECQ      DX
+	JNZ       dispatch
+	JMP       stop
+
+choose0:
+	CMPL      BX, $0x4d
+	JAE       choose1
+	MOVLQSX   8(AX), BX
+	SHLQ      $0x05, BX
+	MOVLQSX   12(AX), SI
+	SHLQ      $0x05, SI
+	MOVLQSX   16(AX), DI
+	SHLQ      $0x05, DI
+	MOVQ      (CX)(BX*1), R8
+	MOVQ      (CX)(SI*1), R9
+	MOVQ      (CX)(DI*1), R10
+	VMOVUPD   (R8), Y0
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y0, Y1
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y0, Y2
+	VMOVUPD   Y0, Y0
+	VBLENDVPD Y2, (R10), Y0, Y0
+	VMOVUPD   Y0, Y0
+	VBLENDVPD Y1, (R9), Y0, Y0
+	VMOVUPD   Y0, Y0
+	VMOVUPD   32(R8), Y1
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y1, Y2
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y1, Y3
+	VMOVUPD   Y1, Y1
+	VBLENDVPD Y3, 32(R10), Y1, Y1
+	VMOVUPD   Y1, Y1
+	VBLENDVPD Y2, 32(R9), Y1, Y1
+	VMOVUPD   Y1, Y1
+	VMOVUPD   64(R8), Y2
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y2, Y3
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y2, Y4
+	VMOVUPD   Y2, Y2
+	VBLENDVPD Y4, 64(R10), Y2, Y2
+	VMOVUPD   Y2, Y2
+	VBLENDVPD Y3, 64(R9), Y2, Y2
+	VMOVUPD   Y2, Y2
+	VMOVUPD   96(R8), Y3
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y3, Y4
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y3, Y5
+	VMOVUPD   Y3, Y3
+	VBLENDVPD Y5, 96(R10), Y3, Y3
+	VMOVUPD   Y3, Y3
+	VBLENDVPD Y4, 96(R9), Y3, Y3
+	VMOVUPD   Y3, Y3
+	MOVQ      8(CX)(BX*1), BX
+	MOVQ      8(CX)(SI*1), SI
+	MOVQ      8(CX)(DI*1), DI
+	VMOVUPD   (BX), Y4
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y4, Y5
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y4, Y6
+	VMOVUPD   Y4, Y4
+	VBLENDVPD Y6, (DI), Y4, Y4
+	VMOVUPD   Y4, Y4
+	VBLENDVPD Y5, (SI), Y4, Y4
+	VMOVUPD   Y4, Y4
+	VMOVUPD   32(BX), Y5
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y5, Y6
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y5, Y7
+	VMOVUPD   Y5, Y5
+	VBLENDVPD Y7, 32(DI), Y5, Y5
+	VMOVUPD   Y5, Y5
+	VBLENDVPD Y6, 32(SI), Y5, Y5
+	VMOVUPD   Y5, Y5
+	VMOVUPD   64(BX), Y6
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y6, Y7
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y6, Y8
+	VMOVUPD   Y6, Y6
+	VBLENDVPD Y8, 64(DI), Y6, Y6
+	VMOVUPD   Y6, Y6
+	VBLENDVPD Y7, 64(SI), Y6, Y6
+	VMOVUPD   Y6, Y6
+	VMOVUPD   96(BX), Y7
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y7, Y8
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y7, Y9
+	VMOVUPD   Y7, Y7
+	VBLENDVPD Y9, 96(DI), Y7, Y7
+	VMOVUPD   Y7, Y7
+	VBLENDVPD Y8, 96(SI), Y7, Y7
+	VMOVUPD   Y7, Y7
+	CMPL      24(AX), $0x00
+	JNE       store
+	ADDQ      $0x0000001c, AX
+	DECQ      DX
+	JNZ       dispatch
+	JMP       stop
+
+choose1:
+	MOVLQSX   12(AX), BX
+	SHLQ      $0x05, BX
+	MOVLQSX   16(AX), SI
+	SHLQ      $0x05, SI
+	MOVQ      (CX)(BX*1), DI
+	MOVQ      (CX)(SI*1), R8
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y0, Y8
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y0, Y9
+	VMOVUPD   Y0, Y0
+	VBLENDVPD Y9, (R8), Y0, Y0
+	VMOVUPD   Y0, Y0
+	VBLENDVPD Y8, (DI), Y0, Y0
+	VMOVUPD   Y0, Y0
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y1, Y8
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y1, Y9
+	VMOVUPD   Y1, Y1
+	VBLENDVPD Y9, 32(R8), Y1, Y1
+	VMOVUPD   Y1, Y1
+	VBLENDVPD Y8, 32(DI), Y1, Y1
+	VMOVUPD   Y1, Y1
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y2, Y8
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y2, Y9
+	VMOVUPD   Y2, Y2
+	VBLENDVPD Y9, 64(R8), Y2, Y2
+	VMOVUPD   Y2, Y2
+	VBLENDVPD Y8, 64(DI), Y2, Y2
+	VMOVUPD   Y2, Y2
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y3, Y8
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y3, Y9
+	VMOVUPD   Y3, Y3
+	VBLENDVPD Y9, 96(R8), Y3, Y3
+	VMOVUPD   Y3, Y3
+	VBLENDVPD Y8, 96(DI), Y3, Y3
+	VMOVUPD   Y3, Y3
+	MOVQ      8(CX)(BX*1), BX
+	MOVQ      8(CX)(SI*1), SI
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y4, Y8
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y4, Y9
+	VMOVUPD   Y4, Y4
+	VBLENDVPD Y9, (SI), Y4, Y4
+	VMOVUPD   Y4, Y4
+	VBLENDVPD Y8, (BX), Y4, Y4
+	VMOVUPD   Y4, Y4
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y5, Y8
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y5, Y9
+	VMOVUPD   Y5, Y5
+	VBLENDVPD Y9, 32(SI), Y5, Y5
+	VMOVUPD   Y5, Y5
+	VBLENDVPD Y8, 32(BX), Y5, Y5
+	VMOVUPD   Y5, Y5
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y6, Y8
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y6, Y9
+	VMOVUPD   Y6, Y6
+	VBLENDVPD Y9, 64(SI), Y6, Y6
+	VMOVUPD   Y6, Y6
+	VBLENDVPD Y8, 64(BX), Y6, Y6
+	VMOVUPD   Y6, Y6
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y7, Y8
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y7, Y9
+	VMOVUPD   Y7, Y7
+	VBLENDVPD Y9, 96(SI), Y7, Y7
+	VMOVUPD   Y7, Y7
+	VBLENDVPD Y8, 96(BX), Y7, Y7
+	VMOVUPD   Y7, Y7
+	CMPL      24(AX), $0x00
+	JNE       store
+	ADDQ      $0x0000001c, AX
+	DECQ      DX
+	JNZ       dispatch
+	JMP       stop
+
+choose2:
+	CMPL      BX, $0x50
+	JAE       tanh0
+	CMPL      BX, $0x4f
+	JAE       choose3
+	MOVLQSX   8(AX), BX
+	SHLQ      $0x05, BX
+	MOVLQSX   16(AX), SI
+	SHLQ      $0x05, SI
+	MOVQ      (CX)(BX*1), DI
+	MOVQ      (CX)(SI*1), R8
+	VMOVUPD   (DI), Y8
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y8, Y9
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y8, Y10
+	VMOVUPD   Y8, Y8
+	VBLENDVPD Y10, (R8), Y8, Y8
+	VMOVUPD   Y8, Y8
+	VBLENDVPD Y9, Y0, Y8, Y8
+	VMOVUPD   Y8, Y0
+	VMOVUPD   32(DI), Y8
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y8, Y9
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y8, Y10
+	VMOVUPD   Y8, Y8
+	VBLENDVPD Y10, 32(R8), Y8, Y8
+	VMOVUPD   Y8, Y8
+	VBLENDVPD Y9, Y1, Y8, Y8
+	VMOVUPD   Y8, Y1
+	VMOVUPD   64(DI), Y8
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y8, Y9
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y8, Y10
+	VMOVUPD   Y8, Y8
+	VBLENDVPD Y10, 64(R8), Y8, Y8
+	VMOVUPD   Y8, Y8
+	VBLENDVPD Y9, Y2, Y8, Y8
+	VMOVUPD   Y8, Y2
+	VMOVUPD   96(DI), Y8
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y8, Y9
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y8, Y10
+	VMOVUPD   Y8, Y8
+	VBLENDVPD Y10, 96(R8), Y8, Y8
+	VMOVUPD   Y8, Y8
+	VBLENDVPD Y9, Y3, Y8, Y8
+	VMOVUPD   Y8, Y3
+	MOVQ      8(CX)(BX*1), BX
+	MOVQ      8(CX)(SI*1), SI
+	VMOVUPD   (BX), Y8
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y8, Y9
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y8, Y10
+	VMOVUPD   Y8, Y8
+	VBLENDVPD Y10, (SI), Y8, Y8
+	VMOVUPD   Y8, Y8
+	VBLENDVPD Y9, Y4, Y8, Y8
+	VMOVUPD   Y8, Y4
+	VMOVUPD   32(BX), Y8
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y8, Y9
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y8, Y10
+	VMOVUPD   Y8, Y8
+	VBLENDVPD Y10, 32(SI), Y8, Y8
+	VMOVUPD   Y8, Y8
+	VBLENDVPD Y9, Y5, Y8, Y8
+	VMOVUPD   Y8, Y5
+	VMOVUPD   64(BX), Y8
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y8, Y9
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y8, Y10
+	VMOVUPD   Y8, Y8
+	VBLENDVPD Y10, 64(SI), Y8, Y8
+	VMOVUPD   Y8, Y8
+	VBLENDVPD Y9, Y6, Y8, Y8
+	VMOVUPD   Y8, Y6
+	VMOVUPD   96(BX), Y8
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y8, Y9
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y8, Y10
+	VMOVUPD   Y8, Y8
+	VBLENDVPD Y10, 96(SI), Y8, Y8
+	VMOVUPD   Y8, Y8
+	VBLENDVPD Y9, Y7, Y8, Y8
+	VMOVUPD   Y8, Y7
+	CMPL      24(AX), $0x00
+	JNE       store
+	ADDQ      $0x0000001c, AX
+	DECQ      DX
+	JNZ       dispatch
+	JMP       stop
+
+choose3:
+	MOVLQSX   8(AX), BX
+	SHLQ      $0x05, BX
+	MOVLQSX   12(AX), SI
+	SHLQ      $0x05, SI
+	MOVQ      (CX)(BX*1), DI
+	MOVQ      (CX)(SI*1), R8
+	VMOVUPD   (DI), Y8
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y8, Y9
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y8, Y10
+	VMOVUPD   Y8, Y8
+	VBLENDVPD Y10, Y0, Y8, Y8
+	VMOVUPD   Y8, Y0
+	VBLENDVPD Y9, (R8), Y0, Y0
+	VMOVUPD   Y0, Y0
+	VMOVUPD   32(DI), Y8
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y8, Y9
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y8, Y10
+	VMOVUPD   Y8, Y8
+	VBLENDVPD Y10, Y1, Y8, Y8
+	VMOVUPD   Y8, Y1
+	VBLENDVPD Y9, 32(R8), Y1, Y1
+	VMOVUPD   Y1, Y1
+	VMOVUPD   64(DI), Y8
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y8, Y9
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y8, Y10
+	VMOVUPD   Y8, Y8
+	VBLENDVPD Y10, Y2, Y8, Y8
+	VMOVUPD   Y8, Y2
+	VBLENDVPD Y9, 64(R8), Y2, Y2
+	VMOVUPD   Y2, Y2
+	VMOVUPD   96(DI), Y8
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y8, Y9
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y8, Y10
+	VMOVUPD   Y8, Y8
+	VBLENDVPD Y10, Y3, Y8, Y8
+	VMOVUPD   Y8, Y3
+	VBLENDVPD Y9, 96(R8), Y3, Y3
+	VMOVUPD   Y3, Y3
+	MOVQ      8(CX)(BX*1), BX
+	MOVQ      8(CX)(SI*1), SI
+	VMOVUPD   (BX), Y8
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y8, Y9
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y8, Y10
+	VMOVUPD   Y8, Y8
+	VBLENDVPD Y10, Y4, Y8, Y8
+	VMOVUPD   Y8, Y4
+	VBLENDVPD Y9, (SI), Y4, Y4
+	VMOVUPD   Y4, Y4
+	VMOVUPD   32(BX), Y8
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y8, Y9
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y8, Y10
+	VMOVUPD   Y8, Y8
+	VBLENDVPD Y10, Y5, Y8, Y8
+	VMOVUPD   Y8, Y5
+	VBLENDVPD Y9, 32(SI), Y5, Y5
+	VMOVUPD   Y5, Y5
+	VMOVUPD   64(BX), Y8
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y8, Y9
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y8, Y10
+	VMOVUPD   Y8, Y8
+	VBLENDVPD Y10, Y6, Y8, Y8
+	VMOVUPD   Y8, Y6
+	VBLENDVPD Y9, 64(SI), Y6, Y6
+	VMOVUPD   Y6, Y6
+	VMOVUPD   96(BX), Y8
+	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y8, Y9
+	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y8, Y10
+	VMOVUPD   Y8, Y8
+	VBLENDVPD Y10, Y7, Y8, Y8
+	VMOVUPD   Y8, Y7
+	VBLENDVPD Y9, 96(SI), Y7, Y7
+	VMOVUPD   Y7, Y7
+	CMPL      24(AX), $0x00
+	JNE       store
+	ADDQ      $0x0000001c, AX
+	DECQ      DX
+	JNZ       dispatch
+	JMP       stop
+
+tanh0:
+	CMPL    BX, $0x54
+	JAE     atan0
 	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	MOVQ    rows+48(FP), DX
+	SHLQ    $0x05, BX
+	MOVLQSX 8(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    count+56(FP), DI
 
 loop41:
-	VMOVUPD (DI), Y0
-	VMOVUPD (R9), Y1
-	VADDPD  Y1, Y0, Y0
-	VMOVUPD Y0, (BX)
-	VMOVUPD 32(DI), Y0
-	VMOVUPD 32(R9), Y1
-	VADDPD  Y1, Y0, Y0
-	VMOVUPD Y0, 32(BX)
-	VMOVUPD 64(DI), Y0
-	VMOVUPD 64(R9), Y1
-	VADDPD  Y1, Y0, Y0
-	VMOVUPD Y0, 64(BX)
-	VMOVUPD 96(DI), Y0
-	VMOVUPD 96(R9), Y1
-	VADDPD  Y1, Y0, Y0
-	VMOVUPD Y0, 96(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	ADDQ    R10, R9
-	DECQ    DX
-	JNZ     loop41
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
-	JMP     stop
+	MOVQ         (CX)(BX*1), R8
+	ADDQ         $0x00000008, BX
+	MOVQ         (CX)(SI*1), R9
+	ADDQ         $0x00000008, SI
+	VMOVUPD      (R9), Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
+	VMOVUPD      c4034000000000000<>+0(SB), Y2
+	VMINPD       Y1, Y2, Y1
+	VADDPD       Y1, Y1, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f811111111100df<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      Y5, Y5
+	VFMADD231PD  Y1, Y4, Y5
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y3, Y5, Y1
+	VPADDQ       c00000000000003ff<>+0(SB), Y2, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VADDPD       c4000000000000000<>+0(SB), Y3, Y1
+	VDIVPD       Y1, Y3, Y1
+	VANDPD       c8000000000000000<>+0(SB), Y0, Y0
+	VORPD        Y0, Y1, Y0
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      32(R9), Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
+	VMOVUPD      c4034000000000000<>+0(SB), Y2
+	VMINPD       Y1, Y2, Y1
+	VADDPD       Y1, Y1, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f811111111100df<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      Y5, Y5
+	VFMADD231PD  Y1, Y4, Y5
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y3, Y5, Y1
+	VPADDQ       c00000000000003ff<>+0(SB), Y2, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VADDPD       c4000000000000000<>+0(SB), Y3, Y1
+	VDIVPD       Y1, Y3, Y1
+	VANDPD       c8000000000000000<>+0(SB), Y0, Y0
+	VORPD        Y0, Y1, Y0
+	VMOVUPD      Y0, 32(R8)
+	VMOVUPD      64(R9), Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
+	VMOVUPD      c4034000000000000<>+0(SB), Y2
+	VMINPD       Y1, Y2, Y1
+	VADDPD       Y1, Y1, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f811111111100df<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      Y5, Y5
+	VFMADD231PD  Y1, Y4, Y5
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y3, Y5, Y1
+	VPADDQ       c00000000000003ff<>+0(SB), Y2, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VADDPD       c4000000000000000<>+0(SB), Y3, Y1
+	VDIVPD       Y1, Y3, Y1
+	VANDPD       c8000000000000000<>+0(SB), Y0, Y0
+	VORPD        Y0, Y1, Y0
+	VMOVUPD      Y0, 64(R8)
+	VMOVUPD      96(R9), Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
+	VMOVUPD      c4034000000000000<>+0(SB), Y2
+	VMINPD       Y1, Y2, Y1
+	VADDPD       Y1, Y1, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f811111111100df<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      Y5, Y5
+	VFMADD231PD  Y1, Y4, Y5
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y3, Y5, Y1
+	VPADDQ       c00000000000003ff<>+0(SB), Y2, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VADDPD       c4000000000000000<>+0(SB), Y3, Y1
+	VDIVPD       Y1, Y3, Y1
+	VANDPD       c8000000000000000<>+0(SB), Y0, Y0
+	VORPD        Y0, Y1, Y0
+	VMOVUPD      Y0, 96(R8)
+	DECQ         DI
+	JNZ          loop41
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
 
-from_subtract:
-	CMPL    DX, $0x02
-	JAE     from_multiply
-	MOVQ    operands_base+24(FP), DX
+atan0:
 	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	MOVQ    rows+48(FP), DX
+	SHLQ    $0x05, BX
+	MOVLQSX 8(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    count+56(FP), DI
 
 loop42:
-	VMOVUPD (DI), Y0
-	VMOVUPD (R9), Y1
-	VSUBPD  Y1, Y0, Y0
-	VMOVUPD Y0, (BX)
-	VMOVUPD 32(DI), Y0
-	VMOVUPD 32(R9), Y1
-	VSUBPD  Y1, Y0, Y0
-	VMOVUPD Y0, 32(BX)
-	VMOVUPD 64(DI), Y0
-	VMOVUPD 64(R9), Y1
-	VSUBPD  Y1, Y0, Y0
-	VMOVUPD Y0, 64(BX)
-	VMOVUPD 96(DI), Y0
-	VMOVUPD 96(R9), Y1
-	VSUBPD  Y1, Y0, Y0
-	VMOVUPD Y0, 96(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	ADDQ    R10, R9
-	DECQ    DX
-	JNZ     loop42
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
-	JMP     stop
+	MOVQ        (CX)(BX*1), R8
+	ADDQ        $0x00000008, BX
+	MOVQ        (CX)(SI*1), R9
+	ADDQ        $0x00000008, SI
+	VMOVUPD     (R9), Y0
+	VANDPD      c7fffffffffffffff<>+0(SB), Y0, Y1
+	VCMPPD      $0x1e, c3fda827999fcef32<>+0(SB), Y1, Y2
+	VCMPPD      $0x1e, c4003504f333f9de6<>+0(SB), Y1, Y3
+	VSUBPD      c3ff0000000000000<>+0(SB), Y1, Y4
+	VMOVUPD     Y1, Y5
+	VBLENDVPD   Y2, Y4, Y5, Y5
+	VMOVUPD     Y5, Y4
+	VBLENDVPD   Y3, cbff0000000000000<>+0(SB), Y4, Y4
+	VADDPD      c3ff0000000000000<>+0(SB), Y1, Y5
+	VMOVUPD     c3ff0000000000000<>+0(SB), Y6
+	VBLENDVPD   Y2, Y5, Y6, Y6
+	VMOVUPD     Y6, Y5
+	VBLENDVPD   Y3, Y1, Y5, Y5
+	VDIVPD      Y5, Y4, Y1
+	VMOVUPD     c0000000000000000<>+0(SB), Y4
+	VBLENDVPD   Y2, c3fe921fb54442d18<>+0(SB), Y4, Y4
+	VMOVUPD     Y4, Y2
+	VBLENDVPD   Y3, c3ff921fb54442d18<>+0(SB), Y2, Y2
+	VMULPD      Y1, Y1, Y3
+	VMULPD      Y3, Y3, Y4
+	VMOVUPD     cbf93a9d3ecd53402<>+0(SB), Y5
+	VMOVUPD     c3fa4190f7be35fa0<>+0(SB), Y6
+	VMOVUPD     cbfaa0aa7efdfe2fe<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fadfe9b40b7aacf<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfb10faad2c3c8fb<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fb3b126712f995b<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfb745d0b587715b<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fbc71c718681e47<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfc24924924384f6<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fc999999999937b<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfd5555555555554<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     Y5, Y4
+	VFMADD231PD Y3, Y6, Y4
+	VMULPD      Y3, Y1, Y3
+	VMOVUPD     Y1, Y1
+	VFMADD231PD Y3, Y4, Y1
+	VADDPD      Y1, Y2, Y1
+	VANDPD      c8000000000000000<>+0(SB), Y0, Y0
+	VORPD       Y0, Y1, Y0
+	VMOVUPD     Y0, (R8)
+	VMOVUPD     32(R9), Y0
+	VANDPD      c7fffffffffffffff<>+0(SB), Y0, Y1
+	VCMPPD      $0x1e, c3fda827999fcef32<>+0(SB), Y1, Y2
+	VCMPPD      $0x1e, c4003504f333f9de6<>+0(SB), Y1, Y3
+	VSUBPD      c3ff0000000000000<>+0(SB), Y1, Y4
+	VMOVUPD     Y1, Y5
+	VBLENDVPD   Y2, Y4, Y5, Y5
+	VMOVUPD     Y5, Y4
+	VBLENDVPD   Y3, cbff0000000000000<>+0(SB), Y4, Y4
+	VADDPD      c3ff0000000000000<>+0(SB), Y1, Y5
+	VMOVUPD     c3ff0000000000000<>+0(SB), Y6
+	VBLENDVPD   Y2, Y5, Y6, Y6
+	VMOVUPD     Y6, Y5
+	VBLENDVPD   Y3, Y1, Y5, Y5
+	VDIVPD      Y5, Y4, Y1
+	VMOVUPD     c0000000000000000<>+0(SB), Y4
+	VBLENDVPD   Y2, c3fe921fb54442d18<>+0(SB), Y4, Y4
+	VMOVUPD     Y4, Y2
+	VBLENDVPD   Y3, c3ff921fb54442d18<>+0(SB), Y2, Y2
+	VMULPD      Y1, Y1, Y3
+	VMULPD      Y3, Y3, Y4
+	VMOVUPD     cbf93a9d3ecd53402<>+0(SB), Y5
+	VMOVUPD     c3fa4190f7be35fa0<>+0(SB), Y6
+	VMOVUPD     cbfaa0aa7efdfe2fe<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fadfe9b40b7aacf<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfb10faad2c3c8fb<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fb3b126712f995b<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfb745d0b587715b<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fbc71c718681e47<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfc24924924384f6<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fc999999999937b<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfd5555555555554<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     Y5, Y4
+	VFMADD231PD Y3, Y6, Y4
+	VMULPD      Y3, Y1, Y3
+	VMOVUPD     Y1, Y1
+	VFMADD231PD Y3, Y4, Y1
+	VADDPD      Y1, Y2, Y1
+	VANDPD      c8000000000000000<>+0(SB), Y0, Y0
+	VORPD       Y0, Y1, Y0
+	VMOVUPD     Y0, 32(R8)
+	VMOVUPD     64(R9), Y0
+	VANDPD      c7fffffffffffffff<>+0(SB), Y0, Y1
+	VCMPPD      $0x1e, c3fda827999fcef32<>+0(SB), Y1, Y2
+	VCMPPD      $0x1e, c4003504f333f9de6<>+0(SB), Y1, Y3
+	VSUBPD      c3ff0000000000000<>+0(SB), Y1, Y4
+	VMOVUPD     Y1, Y5
+	VBLENDVPD   Y2, Y4, Y5, Y5
+	VMOVUPD     Y5, Y4
+	VBLENDVPD   Y3, cbff0000000000000<>+0(SB), Y4, Y4
+	VADDPD      c3ff0000000000000<>+0(SB), Y1, Y5
+	VMOVUPD     c3ff0000000000000<>+0(SB), Y6
+	VBLENDVPD   Y2, Y5, Y6, Y6
+	VMOVUPD     Y6, Y5
+	VBLENDVPD   Y3, Y1, Y5, Y5
+	VDIVPD      Y5, Y4, Y1
+	VMOVUPD     c0000000000000000<>+0(SB), Y4
+	VBLENDVPD   Y2, c3fe921fb54442d18<>+0(SB), Y4, Y4
+	VMOVUPD     Y4, Y2
+	VBLENDVPD   Y3, c3ff921fb54442d18<>+0(SB), Y2, Y2
+	VMULPD      Y1, Y1, Y3
+	VMULPD      Y3, Y3, Y4
+	VMOVUPD     cbf93a9d3ecd53402<>+0(SB), Y5
+	VMOVUPD     c3fa4190f7be35fa0<>+0(SB), Y6
+	VMOVUPD     cbfaa0aa7efdfe2fe<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fadfe9b40b7aacf<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfb10faad2c3c8fb<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fb3b126712f995b<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfb745d0b587715b<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fbc71c718681e47<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfc24924924384f6<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fc999999999937b<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfd5555555555554<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     Y5, Y4
+	VFMADD231PD Y3, Y6, Y4
+	VMULPD      Y3, Y1, Y3
+	VMOVUPD     Y1, Y1
+	VFMADD231PD Y3, Y4, Y1
+	VADDPD      Y1, Y2, Y1
+	VANDPD      c8000000000000000<>+0(SB), Y0, Y0
+	VORPD       Y0, Y1, Y0
+	VMOVUPD     Y0, 64(R8)
+	VMOVUPD     96(R9), Y0
+	VANDPD      c7fffffffffffffff<>+0(SB), Y0, Y1
+	VCMPPD      $0x1e, c3fda827999fcef32<>+0(SB), Y1, Y2
+	VCMPPD      $0x1e, c4003504f333f9de6<>+0(SB), Y1, Y3
+	VSUBPD      c3ff0000000000000<>+0(SB), Y1, Y4
+	VMOVUPD     Y1, Y5
+	VBLENDVPD   Y2, Y4, Y5, Y5
+	VMOVUPD     Y5, Y4
+	VBLENDVPD   Y3, cbff0000000000000<>+0(SB), Y4, Y4
+	VADDPD      c3ff0000000000000<>+0(SB), Y1, Y5
+	VMOVUPD     c3ff0000000000000<>+0(SB), Y6
+	VBLENDVPD   Y2, Y5, Y6, Y6
+	VMOVUPD     Y6, Y5
+	VBLENDVPD   Y3, Y1, Y5, Y5
+	VDIVPD      Y5, Y4, Y1
+	VMOVUPD     c0000000000000000<>+0(SB), Y4
+	VBLENDVPD   Y2, c3fe921fb54442d18<>+0(SB), Y4, Y4
+	VMOVUPD     Y4, Y2
+	VBLENDVPD   Y3, c3ff921fb54442d18<>+0(SB), Y2, Y2
+	VMULPD      Y1, Y1, Y3
+	VMULPD      Y3, Y3, Y4
+	VMOVUPD     cbf93a9d3ecd53402<>+0(SB), Y5
+	VMOVUPD     c3fa4190f7be35fa0<>+0(SB), Y6
+	VMOVUPD     cbfaa0aa7efdfe2fe<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fadfe9b40b7aacf<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfb10faad2c3c8fb<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fb3b126712f995b<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfb745d0b587715b<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fbc71c718681e47<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfc24924924384f6<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     c3fc999999999937b<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y6
+	VMOVUPD     cbfd5555555555554<>+0(SB), Y7
+	VFMADD213PD Y7, Y4, Y5
+	VMOVUPD     Y5, Y4
+	VFMADD231PD Y3, Y6, Y4
+	VMULPD      Y3, Y1, Y3
+	VMOVUPD     Y1, Y1
+	VFMADD231PD Y3, Y4, Y1
+	VADDPD      Y1, Y2, Y1
+	VANDPD      c8000000000000000<>+0(SB), Y0, Y0
+	VORPD       Y0, Y1, Y0
+	VMOVUPD     Y0, 96(R8)
+	DECQ        DI
+	JNZ         loop42
+	VXORPD      Y0, Y0, Y0
+	VXORPD      Y1, Y1, Y1
+	VXORPD      Y2, Y2, Y2
+	VXORPD      Y3, Y3, Y3
+	VXORPD      Y4, Y4, Y4
+	VXORPD      Y5, Y5, Y5
+	VXORPD      Y6, Y6, Y6
+	VXORPD      Y7, Y7, Y7
+	ADDQ        $0x0000001c, AX
+	DECQ        DX
+	JNZ         dispatch
+	JMP         stop
 
-from_multiply:
-	MOVQ    operands_base+24(FP), DX
+min0:
+	CMPL    BX, $0x68
+	JAE     log0
+	CMPL    BX, $0x60
+	JAE     exp0
+	CMPL    BX, $0x5c
+	JAE     max0
 	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	MOVQ    rows+48(FP), DX
+	SHLQ    $0x05, BX
+	MOVLQSX 8(AX), SI
+	SHLQ    $0x05, SI
+	MOVLQSX 12(AX), DI
+	SHLQ    $0x05, DI
+	XORL    R8, R8
+	MOVQ    count+56(FP), R9
 
 loop43:
-	VMOVUPD (DI), Y0
-	VMOVUPD (R9), Y1
-	VMULPD  Y1, Y0, Y0
-	VMOVUPD Y0, (BX)
-	VMOVUPD 32(DI), Y0
-	VMOVUPD 32(R9), Y1
-	VMULPD  Y1, Y0, Y0
-	VMOVUPD Y0, 32(BX)
-	VMOVUPD 64(DI), Y0
-	VMOVUPD 64(R9), Y1
-	VMULPD  Y1, Y0, Y0
-	VMOVUPD Y0, 64(BX)
-	VMOVUPD 96(DI), Y0
-	VMOVUPD 96(R9), Y1
-	VMULPD  Y1, Y0, Y0
-	VMOVUPD Y0, 96(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	ADDQ    R10, R9
-	DECQ    DX
-	JNZ     loop43
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
-	JMP     stop
+	MOVQ      (CX)(BX*1), R10
+	ADDQ      $0x00000008, BX
+	MOVQ      (CX)(SI*1), R11
+	ADDQ      $0x00000008, SI
+	MOVQ      (CX)(DI*1), R12
+	ADDQ      $0x00000008, DI
+	VMOVUPD   (R11), Y0
+	VMOVUPD   (R12), Y1
+	VMINPD    Y1, Y0, Y2
+	VMINPD    Y0, Y1, Y0
+	VORPD     Y0, Y2, Y0
+	VMOVUPD   Y0, (R10)
+	VCMPPD    $0x03, Y0, Y0, Y0
+	VMOVMSKPD Y0, R13
+	ORL       R13, R8
+	VMOVUPD   32(R11), Y0
+	VMOVUPD   32(R12), Y1
+	VMINPD    Y1, Y0, Y2
+	VMINPD    Y0, Y1, Y0
+	VORPD     Y0, Y2, Y0
+	VMOVUPD   Y0, 32(R10)
+	VCMPPD    $0x03, Y0, Y0, Y0
+	VMOVMSKPD Y0, R13
+	ORL       R13, R8
+	VMOVUPD   64(R11), Y0
+	VMOVUPD   64(R12), Y1
+	VMINPD    Y1, Y0, Y2
+	VMINPD    Y0, Y1, Y0
+	VORPD     Y0, Y2, Y0
+	VMOVUPD   Y0, 64(R10)
+	VCMPPD    $0x03, Y0, Y0, Y0
+	VMOVMSKPD Y0, R13
+	ORL       R13, R8
+	VMOVUPD   96(R11), Y0
+	VMOVUPD   96(R12), Y1
+	VMINPD    Y1, Y0, Y2
+	VMINPD    Y0, Y1, Y0
+	VORPD     Y0, Y2, Y0
+	VMOVUPD   Y0, 96(R10)
+	VCMPPD    $0x03, Y0, Y0, Y0
+	VMOVMSKPD Y0, R10
+	ORL       R10, R8
+	DECQ      R9
+	JNZ       loop43
+	TESTL     R8, R8
+	JNZ       stop
+	VXORPD    Y0, Y0, Y0
+	VXORPD    Y1, Y1, Y1
+	VXORPD    Y2, Y2, Y2
+	VXORPD    Y3, Y3, Y3
+	VXORPD    Y4, Y4, Y4
+	VXORPD    Y5, Y5, Y5
+	VXORPD    Y6, Y6, Y6
+	VXORPD    Y7, Y7, Y7
+	ADDQ      $0x0000001c, AX
+	DECQ      DX
+	JNZ       dispatch
+	JMP       stop
 
-from_divide:
-	CMPL    DX, $0x05
-	JAE     from_productMinus
-	CMPL    DX, $0x04
-	JAE     from_productPlus
-	MOVQ    operands_base+24(FP), DX
+max0:
 	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	MOVQ    rows+48(FP), DX
+	SHLQ    $0x05, BX
+	MOVLQSX 8(AX), SI
+	SHLQ    $0x05, SI
+	MOVLQSX 12(AX), DI
+	SHLQ    $0x05, DI
+	XORL    R8, R8
+	MOVQ    count+56(FP), R9
 
 loop44:
-	VMOVUPD (DI), Y0
-	VMOVUPD (R9), Y1
-	VDIVPD  Y1, Y0, Y0
-	VMOVUPD Y0, (BX)
-	VMOVUPD 32(DI), Y0
-	VMOVUPD 32(R9), Y1
-	VDIVPD  Y1, Y0, Y0
-	VMOVUPD Y0, 32(BX)
-	VMOVUPD 64(DI), Y0
-	VMOVUPD 64(R9), Y1
-	VDIVPD  Y1, Y0, Y0
-	VMOVUPD Y0, 64(BX)
-	VMOVUPD 96(DI), Y0
-	VMOVUPD 96(R9), Y1
-	VDIVPD  Y1, Y0, Y0
-	VMOVUPD Y0, 96(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	ADDQ    R10, R9
-	DECQ    DX
-	JNZ     loop44
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
-	JMP     stop
+	MOVQ      (CX)(BX*1), R10
+	ADDQ      $0x00000008, BX
+	MOVQ      (CX)(SI*1), R11
+	ADDQ      $0x00000008, SI
+	MOVQ      (CX)(DI*1), R12
+	ADDQ      $0x00000008, DI
+	VMOVUPD   (R11), Y0
+	VMOVUPD   (R12), Y1
+	VXORPD    c8000000000000000<>+0(SB), Y0, Y0
+	VXORPD    c8000000000000000<>+0(SB), Y1, Y1
+	VMINPD    Y1, Y0, Y2
+	VMINPD    Y0, Y1, Y0
+	VORPD     Y0, Y2, Y0
+	VXORPD    c8000000000000000<>+0(SB), Y0, Y0
+	VMOVUPD   Y0, (R10)
+	VCMPPD    $0x03, Y0, Y0, Y0
+	VMOVMSKPD Y0, R13
+	ORL       R13, R8
+	VMOVUPD   32(R11), Y0
+	VMOVUPD   32(R12), Y1
+	VXORPD    c8000000000000000<>+0(SB), Y0, Y0
+	VXORPD    c8000000000000000<>+0(SB), Y1, Y1
+	VMINPD    Y1, Y0, Y2
+	VMINPD    Y0, Y1, Y0
+	VORPD     Y0, Y2, Y0
+	VXORPD    c8000000000000000<>+0(SB), Y0, Y0
+	VMOVUPD   Y0, 32(R10)
+	VCMPPD    $0x03, Y0, Y0, Y0
+	VMOVMSKPD Y0, R13
+	ORL       R13, R8
+	VMOVUPD   64(R11), Y0
+	VMOVUPD   64(R12), Y1
+	VXORPD    c8000000000000000<>+0(SB), Y0, Y0
+	VXORPD    c8000000000000000<>+0(SB), Y1, Y1
+	VMINPD    Y1, Y0, Y2
+	VMINPD    Y0, Y1, Y0
+	VORPD     Y0, Y2, Y0
+	VXORPD    c8000000000000000<>+0(SB), Y0, Y0
+	VMOVUPD   Y0, 64(R10)
+	VCMPPD    $0x03, Y0, Y0, Y0
+	VMOVMSKPD Y0, R13
+	ORL       R13, R8
+	VMOVUPD   96(R11), Y0
+	VMOVUPD   96(R12), Y1
+	VXORPD    c8000000000000000<>+0(SB), Y0, Y0
+	VXORPD    c8000000000000000<>+0(SB), Y1, Y1
+	VMINPD    Y1, Y0, Y2
+	VMINPD    Y0, Y1, Y0
+	VORPD     Y0, Y2, Y0
+	VXORPD    c8000000000000000<>+0(SB), Y0, Y0
+	VMOVUPD   Y0, 96(R10)
+	VCMPPD    $0x03, Y0, Y0, Y0
+	VMOVMSKPD Y0, R10
+	ORL       R10, R8
+	DECQ      R9
+	JNZ       loop44
+	TESTL     R8, R8
+	JNZ       stop
+	VXORPD    Y0, Y0, Y0
+	VXORPD    Y1, Y1, Y1
+	VXORPD    Y2, Y2, Y2
+	VXORPD    Y3, Y3, Y3
+	VXORPD    Y4, Y4, Y4
+	VXORPD    Y5, Y5, Y5
+	VXORPD    Y6, Y6, Y6
+	VXORPD    Y7, Y7, Y7
+	ADDQ      $0x0000001c, AX
+	DECQ      DX
+	JNZ       dispatch
+	JMP       stop
 
-from_productPlus:
-	MOVQ    operands_base+24(FP), DX
+exp0:
+	CMPL    BX, $0x64
+	JAE     expm10
 	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	MOVLQSX 16(AX), R11
-	SHLQ    $0x04, R11
-	MOVQ    8(DX)(R11*1), R12
-	MOVQ    (DX)(R11*1), R11
-	MOVQ    rows+48(FP), DX
+	SHLQ    $0x05, BX
+	MOVLQSX 8(AX), SI
+	SHLQ    $0x05, SI
+	XORL    DI, DI
+	MOVQ    count+56(FP), R8
 
 loop45:
-	VMOVUPD (DI), Y0
-	VMOVUPD (R9), Y1
-	VMOVUPD (R11), Y2
-	VMULPD  Y1, Y0, Y0
-	VADDPD  Y2, Y0, Y0
-	VMOVUPD Y0, (BX)
-	VMOVUPD 32(DI), Y0
-	VMOVUPD 32(R9), Y1
-	VMOVUPD 32(R11), Y2
-	VMULPD  Y1, Y0, Y0
-	VADDPD  Y2, Y0, Y0
-	VMOVUPD Y0, 32(BX)
-	VMOVUPD 64(DI), Y0
-	VMOVUPD 64(R9), Y1
-	VMOVUPD 64(R11), Y2
-	VMULPD  Y1, Y0, Y0
-	VADDPD  Y2, Y0, Y0
-	VMOVUPD Y0, 64(BX)
-	VMOVUPD 96(DI), Y0
-	VMOVUPD 96(R9), Y1
-	VMOVUPD 96(R11), Y2
-	VMULPD  Y1, Y0, Y0
-	VADDPD  Y2, Y0, Y0
-	VMOVUPD Y0, 96(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	ADDQ    R10, R9
-	ADDQ    R12, R11
-	DECQ    DX
-	JNZ     loop45
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
-	JMP     stop
+	MOVQ         (CX)(BX*1), R9
+	ADDQ         $0x00000008, BX
+	MOVQ         (CX)(SI*1), R10
+	ADDQ         $0x00000008, SI
+	VMOVUPD      (R10), Y0
+	VMOVUPD      cc087500000000000<>+0(SB), Y1
+	VMAXPD       Y0, Y1, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f811111111100df<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      Y5, Y5
+	VFMADD231PD  Y1, Y4, Y5
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y3, Y5, Y1
+	VPADDQ       c000000000000043b<>+0(SB), Y2, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VMOVUPD      Y2, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VMULPD       c3c30000000000000<>+0(SB), Y3, Y1
+	VCMPPD       $0x11, c4084a00000000000<>+0(SB), Y0, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, (R9)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R11
+	ORL          R11, DI
+	VMOVUPD      32(R10), Y0
+	VMOVUPD      cc087500000000000<>+0(SB), Y1
+	VMAXPD       Y0, Y1, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f811111111100df<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      Y5, Y5
+	VFMADD231PD  Y1, Y4, Y5
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y3, Y5, Y1
+	VPADDQ       c000000000000043b<>+0(SB), Y2, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VMOVUPD      Y2, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VMULPD       c3c30000000000000<>+0(SB), Y3, Y1
+	VCMPPD       $0x11, c4084a00000000000<>+0(SB), Y0, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, 32(R9)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R11
+	ORL          R11, DI
+	VMOVUPD      64(R10), Y0
+	VMOVUPD      cc087500000000000<>+0(SB), Y1
+	VMAXPD       Y0, Y1, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f811111111100df<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      Y5, Y5
+	VFMADD231PD  Y1, Y4, Y5
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y3, Y5, Y1
+	VPADDQ       c000000000000043b<>+0(SB), Y2, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VMOVUPD      Y2, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VMULPD       c3c30000000000000<>+0(SB), Y3, Y1
+	VCMPPD       $0x11, c4084a00000000000<>+0(SB), Y0, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, 64(R9)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R11
+	ORL          R11, DI
+	VMOVUPD      96(R10), Y0
+	VMOVUPD      cc087500000000000<>+0(SB), Y1
+	VMAXPD       Y0, Y1, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f811111111100df<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      Y5, Y5
+	VFMADD231PD  Y1, Y4, Y5
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y3, Y5, Y1
+	VPADDQ       c000000000000043b<>+0(SB), Y2, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VMOVUPD      Y2, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VMULPD       c3c30000000000000<>+0(SB), Y3, Y1
+	VCMPPD       $0x11, c4084a00000000000<>+0(SB), Y0, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, 96(R9)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R9
+	ORL          R9, DI
+	DECQ         R8
+	JNZ          loop45
+	TESTL        DI, DI
+	JNZ          stop
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
 
-from_productMinus:
-	CMPL    DX, $0x06
-	JAE     from_minusProduct
-	MOVQ    operands_base+24(FP), DX
+expm10:
 	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	MOVLQSX 16(AX), R11
-	SHLQ    $0x04, R11
-	MOVQ    8(DX)(R11*1), R12
-	MOVQ    (DX)(R11*1), R11
-	MOVQ    rows+48(FP), DX
+	SHLQ    $0x05, BX
+	MOVLQSX 8(AX), SI
+	SHLQ    $0x05, SI
+	XORL    DI, DI
+	MOVQ    count+56(FP), R8
 
 loop46:
-	VMOVUPD (DI), Y0
-	VMOVUPD (R9), Y1
-	VMOVUPD (R11), Y2
-	VMULPD  Y1, Y0, Y0
-	VSUBPD  Y2, Y0, Y0
-	VMOVUPD Y0, (BX)
-	VMOVUPD 32(DI), Y0
-	VMOVUPD 32(R9), Y1
-	VMOVUPD 32(R11), Y2
-	VMULPD  Y1, Y0, Y0
-	VSUBPD  Y2, Y0, Y0
-	VMOVUPD Y0, 32(BX)
-	VMOVUPD 64(DI), Y0
-	VMOVUPD 64(R9), Y1
-	VMOVUPD 64(R11), Y2
-	VMULPD  Y1, Y0, Y0
-	VSUBPD  Y2, Y0, Y0
-	VMOVUPD Y0, 64(BX)
-	VMOVUPD 96(DI), Y0
-	VMOVUPD 96(R9), Y1
-	VMOVUPD 96(R11), Y2
-	VMULPD  Y1, Y0, Y0
-	VSUBPD  Y2, Y0, Y0
-	VMOVUPD Y0, 96(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	ADDQ    R10, R9
-	ADDQ    R12, R11
-	DECQ    DX
-	JNZ     loop46
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
-	JMP     stop
+	MOVQ         (CX)(BX*1), R9
+	ADDQ         $0x00000008, BX
+	MOVQ         (CX)(SI*1), R10
+	ADDQ         $0x00000008, SI
+	VMOVUPD      (R10), Y0
+	VMOVUPD      cc044000000000000<>+0(SB), Y1
+	VMAXPD       Y0, Y1, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f811111111100df<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      Y5, Y5
+	VFMADD231PD  Y1, Y4, Y5
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y3, Y5, Y1
+	VPADDQ       c00000000000003ff<>+0(SB), Y2, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VANDPD       c8000000000000000<>+0(SB), Y0, Y1
+	VORPD        Y1, Y3, Y1
+	VCMPPD       $0x11, c4085e00000000000<>+0(SB), Y0, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, (R9)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R11
+	ORL          R11, DI
+	VMOVUPD      32(R10), Y0
+	VMOVUPD      cc044000000000000<>+0(SB), Y1
+	VMAXPD       Y0, Y1, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f811111111100df<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      Y5, Y5
+	VFMADD231PD  Y1, Y4, Y5
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y3, Y5, Y1
+	VPADDQ       c00000000000003ff<>+0(SB), Y2, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VANDPD       c8000000000000000<>+0(SB), Y0, Y1
+	VORPD        Y1, Y3, Y1
+	VCMPPD       $0x11, c4085e00000000000<>+0(SB), Y0, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, 32(R9)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R11
+	ORL          R11, DI
+	VMOVUPD      64(R10), Y0
+	VMOVUPD      cc044000000000000<>+0(SB), Y1
+	VMAXPD       Y0, Y1, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f811111111100df<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      Y5, Y5
+	VFMADD231PD  Y1, Y4, Y5
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y3, Y5, Y1
+	VPADDQ       c00000000000003ff<>+0(SB), Y2, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VANDPD       c8000000000000000<>+0(SB), Y0, Y1
+	VORPD        Y1, Y3, Y1
+	VCMPPD       $0x11, c4085e00000000000<>+0(SB), Y0, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, 64(R9)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R11
+	ORL          R11, DI
+	VMOVUPD      96(R10), Y0
+	VMOVUPD      cc044000000000000<>+0(SB), Y1
+	VMAXPD       Y0, Y1, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3f811111111100df<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VMOVUPD      Y5, Y5
+	VFMADD231PD  Y1, Y4, Y5
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y3, Y5, Y1
+	VPADDQ       c00000000000003ff<>+0(SB), Y2, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VANDPD       c8000000000000000<>+0(SB), Y0, Y1
+	VORPD        Y1, Y3, Y1
+	VCMPPD       $0x11, c4085e00000000000<>+0(SB), Y0, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, 96(R9)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R9
+	ORL          R9, DI
+	DECQ         R8
+	JNZ          loop46
+	TESTL        DI, DI
+	JNZ          stop
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
 
-from_minusProduct:
-	MOVQ    operands_base+24(FP), DX
+log0:
+	CMPL    BX, $0x70
+	JAE     sin0
+	CMPL    BX, $0x6c
+	JAE     pow0
 	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	MOVLQSX 16(AX), R11
-	SHLQ    $0x04, R11
-	MOVQ    8(DX)(R11*1), R12
-	MOVQ    (DX)(R11*1), R11
-	MOVQ    rows+48(FP), DX
+	SHLQ    $0x05, BX
+	MOVLQSX 8(AX), SI
+	SHLQ    $0x05, SI
+	XORL    DI, DI
+	MOVQ    count+56(FP), R8
 
 loop47:
-	VMOVUPD (DI), Y0
-	VMOVUPD (R9), Y1
-	VMOVUPD (R11), Y2
-	VMULPD  Y1, Y0, Y0
-	VSUBPD  Y0, Y2, Y0
-	VMOVUPD Y0, (BX)
-	VMOVUPD 32(DI), Y0
-	VMOVUPD 32(R9), Y1
-	VMOVUPD 32(R11), Y2
-	VMULPD  Y1, Y0, Y0
-	VSUBPD  Y0, Y2, Y0
-	VMOVUPD Y0, 32(BX)
-	VMOVUPD 64(DI), Y0
-	VMOVUPD 64(R9), Y1
-	VMOVUPD 64(R11), Y2
-	VMULPD  Y1, Y0, Y0
-	VSUBPD  Y0, Y2, Y0
-	VMOVUPD Y0, 64(BX)
-	VMOVUPD 96(DI), Y0
-	VMOVUPD 96(R9), Y1
-	VMOVUPD 96(R11), Y2
-	VMULPD  Y1, Y0, Y0
-	VSUBPD  Y0, Y2, Y0
-	VMOVUPD Y0, 96(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	ADDQ    R10, R9
-	ADDQ    R12, R11
-	DECQ    DX
-	JNZ     loop47
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
-	JMP     stop
+	MOVQ         (CX)(BX*1), R9
+	ADDQ         $0x00000008, BX
+	MOVQ         (CX)(SI*1), R10
+	ADDQ         $0x00000008, SI
+	VMOVUPD      (R10), Y0
+	VPADDQ       c00095f619980c433<>+0(SB), Y0, Y1
+	VPSRLQ       $0x34, Y1, Y2
+	VORPD        c4330000000000000<>+0(SB), Y2, Y2
+	VSUBPD       c43300000000003ff<>+0(SB), Y2, Y2
+	VANDPD       c000fffffffffffff<>+0(SB), Y1, Y1
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y1, Y1
+	VSUBPD       c3ff0000000000000<>+0(SB), Y1, Y3
+	VADDPD       c3ff0000000000000<>+0(SB), Y1, Y1
+	VDIVPD       Y1, Y3, Y1
+	VMULPD       Y1, Y1, Y4
+	VMULPD       Y4, Y4, Y5
+	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y6
+	VMOVUPD      c3fc39fe142880194<>+0(SB), Y7
+	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3fd9999999995289<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      c3fe5555555555558<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      Y6, Y5
+	VFMADD231PD  Y4, Y7, Y5
+	VMOVUPD      Y3, Y6
+	VFNMADD231PD Y5, Y4, Y6
+	VMOVUPD      Y3, Y3
+	VFNMADD231PD Y6, Y1, Y3
+	VMOVUPD      Y3, Y1
+	VFMADD231PD  c3c7abc9e3b39803f<>+0(SB), Y2, Y1
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Y2, Y1
+	VCMPPD       $0x1e, c0010000000000000<>+0(SB), Y0, Y2
+	VCMPPD       $0x11, c7ff0000000000000<>+0(SB), Y0, Y0
+	VANDPD       Y0, Y2, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, (R9)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R11
+	ORL          R11, DI
+	VMOVUPD      32(R10), Y0
+	VPADDQ       c00095f619980c433<>+0(SB), Y0, Y1
+	VPSRLQ       $0x34, Y1, Y2
+	VORPD        c4330000000000000<>+0(SB), Y2, Y2
+	VSUBPD       c43300000000003ff<>+0(SB), Y2, Y2
+	VANDPD       c000fffffffffffff<>+0(SB), Y1, Y1
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y1, Y1
+	VSUBPD       c3ff0000000000000<>+0(SB), Y1, Y3
+	VADDPD       c3ff0000000000000<>+0(SB), Y1, Y1
+	VDIVPD       Y1, Y3, Y1
+	VMULPD       Y1, Y1, Y4
+	VMULPD       Y4, Y4, Y5
+	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y6
+	VMOVUPD      c3fc39fe142880194<>+0(SB), Y7
+	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3fd9999999995289<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      c3fe5555555555558<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      Y6, Y5
+	VFMADD231PD  Y4, Y7, Y5
+	VMOVUPD      Y3, Y6
+	VFNMADD231PD Y5, Y4, Y6
+	VMOVUPD      Y3, Y3
+	VFNMADD231PD Y6, Y1, Y3
+	VMOVUPD      Y3, Y1
+	VFMADD231PD  c3c7abc9e3b39803f<>+0(SB), Y2, Y1
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Y2, Y1
+	VCMPPD       $0x1e, c0010000000000000<>+0(SB), Y0, Y2
+	VCMPPD       $0x11, c7ff0000000000000<>+0(SB), Y0, Y0
+	VANDPD       Y0, Y2, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, 32(R9)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R11
+	ORL          R11, DI
+	VMOVUPD      64(R10), Y0
+	VPADDQ       c00095f619980c433<>+0(SB), Y0, Y1
+	VPSRLQ       $0x34, Y1, Y2
+	VORPD        c4330000000000000<>+0(SB), Y2, Y2
+	VSUBPD       c43300000000003ff<>+0(SB), Y2, Y2
+	VANDPD       c000fffffffffffff<>+0(SB), Y1, Y1
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y1, Y1
+	VSUBPD       c3ff0000000000000<>+0(SB), Y1, Y3
+	VADDPD       c3ff0000000000000<>+0(SB), Y1, Y1
+	VDIVPD       Y1, Y3, Y1
+	VMULPD       Y1, Y1, Y4
+	VMULPD       Y4, Y4, Y5
+	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y6
+	VMOVUPD      c3fc39fe142880194<>+0(SB), Y7
+	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3fd9999999995289<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      c3fe5555555555558<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      Y6, Y5
+	VFMADD231PD  Y4, Y7, Y5
+	VMOVUPD      Y3, Y6
+	VFNMADD231PD Y5, Y4, Y6
+	VMOVUPD      Y3, Y3
+	VFNMADD231PD Y6, Y1, Y3
+	VMOVUPD      Y3, Y1
+	VFMADD231PD  c3c7abc9e3b39803f<>+0(SB), Y2, Y1
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Y2, Y1
+	VCMPPD       $0x1e, c0010000000000000<>+0(SB), Y0, Y2
+	VCMPPD       $0x11, c7ff0000000000000<>+0(SB), Y0, Y0
+	VANDPD       Y0, Y2, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, 64(R9)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R11
+	ORL          R11, DI
+	VMOVUPD      96(R10), Y0
+	VPADDQ       c00095f619980c433<>+0(SB), Y0, Y1
+	VPSRLQ       $0x34, Y1, Y2
+	VORPD        c4330000000000000<>+0(SB), Y2, Y2
+	VSUBPD       c43300000000003ff<>+0(SB), Y2, Y2
+	VANDPD       c000fffffffffffff<>+0(SB), Y1, Y1
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y1, Y1
+	VSUBPD       c3ff0000000000000<>+0(SB), Y1, Y3
+	VADDPD       c3ff0000000000000<>+0(SB), Y1, Y1
+	VDIVPD       Y1, Y3, Y1
+	VMULPD       Y1, Y1, Y4
+	VMULPD       Y4, Y4, Y5
+	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y6
+	VMOVUPD      c3fc39fe142880194<>+0(SB), Y7
+	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3fd9999999995289<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      c3fe5555555555558<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      Y6, Y5
+	VFMADD231PD  Y4, Y7, Y5
+	VMOVUPD      Y3, Y6
+	VFNMADD231PD Y5, Y4, Y6
+	VMOVUPD      Y3, Y3
+	VFNMADD231PD Y6, Y1, Y3
+	VMOVUPD      Y3, Y1
+	VFMADD231PD  c3c7abc9e3b39803f<>+0(SB), Y2, Y1
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Y2, Y1
+	VCMPPD       $0x1e, c0010000000000000<>+0(SB), Y0, Y2
+	VCMPPD       $0x11, c7ff0000000000000<>+0(SB), Y0, Y0
+	VANDPD       Y0, Y2, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, 96(R9)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R9
+	ORL          R9, DI
+	DECQ         R8
+	JNZ          loop47
+	TESTL        DI, DI
+	JNZ          stop
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
 
-from_addScaled:
-	CMPL         DX, $0x0b
-	JAE          from_sign
-	CMPL         DX, $0x09
-	JAE          from_copy
-	CMPL         DX, $0x08
-	JAE          from_spread
-	MOVQ         operands_base+24(FP), DX
-	MOVLQSX      4(AX), BX
-	SHLQ         $0x04, BX
-	MOVQ         8(DX)(BX*1), SI
-	MOVQ         (DX)(BX*1), BX
-	MOVLQSX      8(AX), DI
-	SHLQ         $0x04, DI
-	MOVQ         8(DX)(DI*1), R8
-	MOVQ         (DX)(DI*1), DI
-	MOVLQSX      12(AX), R9
-	SHLQ         $0x04, R9
-	MOVQ         8(DX)(R9*1), R10
-	MOVQ         (DX)(R9*1), R9
-	MOVLQSX      16(AX), R11
-	SHLQ         $0x04, R11
-	MOVQ         8(DX)(R11*1), R12
-	MOVQ         (DX)(R11*1), R11
-	VBROADCASTSD (DI), Y0
-	MOVQ         rows+48(FP), DX
+pow0:
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 8(AX), SI
+	SHLQ    $0x05, SI
+	MOVLQSX 12(AX), DI
+	SHLQ    $0x05, DI
+	XORL    R8, R8
+	MOVQ    count+56(FP), R9
 
 loop48:
-	VMOVUPD     (R9), Y1
-	VMOVUPD     (R11), Y2
-	VMOVUPD     Y2, Y2
-	VFMADD231PD Y1, Y0, Y2
-	VMOVUPD     Y2, (BX)
-	VMOVUPD     32(R9), Y1
-	VMOVUPD     32(R11), Y2
-	VMOVUPD     Y2, Y2
-	VFMADD231PD Y1, Y0, Y2
-	VMOVUPD     Y2, 32(BX)
-	VMOVUPD     64(R9), Y1
-	VMOVUPD     64(R11), Y2
-	VMOVUPD     Y2, Y2
-	VFMADD231PD Y1, Y0, Y2
-	VMOVUPD     Y2, 64(BX)
-	VMOVUPD     96(R9), Y1
-	VMOVUPD     96(R11), Y2
-	VMOVUPD     Y2, Y2
-	VFMADD231PD Y1, Y0, Y2
-	VMOVUPD     Y2, 96(BX)
-	ADDQ        SI, BX
-	ADDQ        R8, DI
-	ADDQ        R10, R9
-	ADDQ        R12, R11
-	DECQ        DX
-	JNZ         loop48
-	ADDQ        $0x00000014, AX
-	INCQ        CX
-	MOVQ        code_len+8(FP), DX
-	CMPQ        CX, DX
-	JB          dispatch
-	JMP         stop
+	MOVQ         (CX)(BX*1), R10
+	ADDQ         $0x00000008, BX
+	MOVQ         (CX)(SI*1), R11
+	ADDQ         $0x00000008, SI
+	MOVQ         (CX)(DI*1), R12
+	ADDQ         $0x00000008, DI
+	VMOVUPD      (R11), Y0
+	VMOVUPD      (R12), Y1
+	VPADDQ       c00095f619980c433<>+0(SB), Y0, Y2
+	VPSRLQ       $0x34, Y2, Y3
+	VORPD        c4330000000000000<>+0(SB), Y3, Y3
+	VSUBPD       c43300000000003ff<>+0(SB), Y3, Y3
+	VANDPD       c000fffffffffffff<>+0(SB), Y2, Y2
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y2, Y2
+	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y4
+	VADDPD       c3ff0000000000000<>+0(SB), Y2, Y2
+	VDIVPD       Y2, Y4, Y2
+	VMULPD       Y2, Y2, Y5
+	VMULPD       Y5, Y5, Y6
+	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y7
+	VMOVUPD      c3fc39fe142880194<>+0(SB), Y8
+	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y8
+	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMOVUPD      c3fd9999999995289<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y8
+	VMOVUPD      c3fe5555555555558<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMOVUPD      Y7, Y6
+	VFMADD231PD  Y5, Y8, Y6
+	VMOVUPD      Y4, Y7
+	VFNMADD231PD Y6, Y5, Y7
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD Y7, Y2, Y4
+	VMOVUPD      Y3, Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y4, Y2
+	VMOVUPD      c4338000000000000<>+0(SB), Y5
+	VFMADD231PD  Y2, Y1, Y5
+	VSUBPD       c4338000000000000<>+0(SB), Y5, Y2
+	VMOVUPD      Y2, Y2
+	VFMSUB231PD  Y3, Y1, Y2
+	VMULPD       Y4, Y1, Y3
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Y2, Y3
+	VMULPD       Y3, Y3, Y2
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y6
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      c3f811111111100df<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      Y6, Y6
+	VFMADD231PD  Y3, Y4, Y6
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y2, Y6, Y3
+	VPADDQ       c00000000000003ff<>+0(SB), Y5, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VMOVUPD      Y2, Y4
+	VFMADD231PD  Y3, Y2, Y4
+	VANDPD       c7fffffffffffffff<>+0(SB), Y1, Y2
+	VCMPPD       $0x11, c4030000000000000<>+0(SB), Y2, Y2
+	VROUNDPD     $0x09, Y1, Y3
+	VCMPPD       $0x0c, Y3, Y1, Y1
+	VANDPD       Y1, Y2, Y1
+	VCMPPD       $0x1e, c3df0000000000000<>+0(SB), Y0, Y2
+	VCMPPD       $0x11, c41f0000000000000<>+0(SB), Y0, Y0
+	VANDPD       Y0, Y2, Y0
+	VANDPD       Y0, Y1, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y1
+	VBLENDVPD    Y0, Y4, Y1, Y1
+	VMOVUPD      Y1, (R10)
+	VCMPPD       $0x03, Y1, Y1, Y0
+	VMOVMSKPD    Y0, R13
+	ORL          R13, R8
+	VMOVUPD      32(R11), Y0
+	VMOVUPD      32(R12), Y1
+	VPADDQ       c00095f619980c433<>+0(SB), Y0, Y2
+	VPSRLQ       $0x34, Y2, Y3
+	VORPD        c4330000000000000<>+0(SB), Y3, Y3
+	VSUBPD       c43300000000003ff<>+0(SB), Y3, Y3
+	VANDPD       c000fffffffffffff<>+0(SB), Y2, Y2
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y2, Y2
+	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y4
+	VADDPD       c3ff0000000000000<>+0(SB), Y2, Y2
+	VDIVPD       Y2, Y4, Y2
+	VMULPD       Y2, Y2, Y5
+	VMULPD       Y5, Y5, Y6
+	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y7
+	VMOVUPD      c3fc39fe142880194<>+0(SB), Y8
+	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y8
+	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMOVUPD      c3fd9999999995289<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y8
+	VMOVUPD      c3fe5555555555558<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMOVUPD      Y7, Y6
+	VFMADD231PD  Y5, Y8, Y6
+	VMOVUPD      Y4, Y7
+	VFNMADD231PD Y6, Y5, Y7
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD Y7, Y2, Y4
+	VMOVUPD      Y3, Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y4, Y2
+	VMOVUPD      c4338000000000000<>+0(SB), Y5
+	VFMADD231PD  Y2, Y1, Y5
+	VSUBPD       c4338000000000000<>+0(SB), Y5, Y2
+	VMOVUPD      Y2, Y2
+	VFMSUB231PD  Y3, Y1, Y2
+	VMULPD       Y4, Y1, Y3
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Y2, Y3
+	VMULPD       Y3, Y3, Y2
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y6
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      c3f811111111100df<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      Y6, Y6
+	VFMADD231PD  Y3, Y4, Y6
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y2, Y6, Y3
+	VPADDQ       c00000000000003ff<>+0(SB), Y5, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VMOVUPD      Y2, Y4
+	VFMADD231PD  Y3, Y2, Y4
+	VANDPD       c7fffffffffffffff<>+0(SB), Y1, Y2
+	VCMPPD       $0x11, c4030000000000000<>+0(SB), Y2, Y2
+	VROUNDPD     $0x09, Y1, Y3
+	VCMPPD       $0x0c, Y3, Y1, Y1
+	VANDPD       Y1, Y2, Y1
+	VCMPPD       $0x1e, c3df0000000000000<>+0(SB), Y0, Y2
+	VCMPPD       $0x11, c41f0000000000000<>+0(SB), Y0, Y0
+	VANDPD       Y0, Y2, Y0
+	VANDPD       Y0, Y1, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y1
+	VBLENDVPD    Y0, Y4, Y1, Y1
+	VMOVUPD      Y1, 32(R10)
+	VCMPPD       $0x03, Y1, Y1, Y0
+	VMOVMSKPD    Y0, R13
+	ORL          R13, R8
+	VMOVUPD      64(R11), Y0
+	VMOVUPD      64(R12), Y1
+	VPADDQ       c00095f619980c433<>+0(SB), Y0, Y2
+	VPSRLQ       $0x34, Y2, Y3
+	VORPD        c4330000000000000<>+0(SB), Y3, Y3
+	VSUBPD       c43300000000003ff<>+0(SB), Y3, Y3
+	VANDPD       c000fffffffffffff<>+0(SB), Y2, Y2
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y2, Y2
+	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y4
+	VADDPD       c3ff0000000000000<>+0(SB), Y2, Y2
+	VDIVPD       Y2, Y4, Y2
+	VMULPD       Y2, Y2, Y5
+	VMULPD       Y5, Y5, Y6
+	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y7
+	VMOVUPD      c3fc39fe142880194<>+0(SB), Y8
+	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y8
+	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMOVUPD      c3fd9999999995289<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y8
+	VMOVUPD      c3fe5555555555558<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMOVUPD      Y7, Y6
+	VFMADD231PD  Y5, Y8, Y6
+	VMOVUPD      Y4, Y7
+	VFNMADD231PD Y6, Y5, Y7
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD Y7, Y2, Y4
+	VMOVUPD      Y3, Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y4, Y2
+	VMOVUPD      c4338000000000000<>+0(SB), Y5
+	VFMADD231PD  Y2, Y1, Y5
+	VSUBPD       c4338000000000000<>+0(SB), Y5, Y2
+	VMOVUPD      Y2, Y2
+	VFMSUB231PD  Y3, Y1, Y2
+	VMULPD       Y4, Y1, Y3
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Y2, Y3
+	VMULPD       Y3, Y3, Y2
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y6
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      c3f811111111100df<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      Y6, Y6
+	VFMADD231PD  Y3, Y4, Y6
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y2, Y6, Y3
+	VPADDQ       c00000000000003ff<>+0(SB), Y5, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VMOVUPD      Y2, Y4
+	VFMADD231PD  Y3, Y2, Y4
+	VANDPD       c7fffffffffffffff<>+0(SB), Y1, Y2
+	VCMPPD       $0x11, c4030000000000000<>+0(SB), Y2, Y2
+	VROUNDPD     $0x09, Y1, Y3
+	VCMPPD       $0x0c, Y3, Y1, Y1
+	VANDPD       Y1, Y2, Y1
+	VCMPPD       $0x1e, c3df0000000000000<>+0(SB), Y0, Y2
+	VCMPPD       $0x11, c41f0000000000000<>+0(SB), Y0, Y0
+	VANDPD       Y0, Y2, Y0
+	VANDPD       Y0, Y1, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y1
+	VBLENDVPD    Y0, Y4, Y1, Y1
+	VMOVUPD      Y1, 64(R10)
+	VCMPPD       $0x03, Y1, Y1, Y0
+	VMOVMSKPD    Y0, R13
+	ORL          R13, R8
+	VMOVUPD      96(R11), Y0
+	VMOVUPD      96(R12), Y1
+	VPADDQ       c00095f619980c433<>+0(SB), Y0, Y2
+	VPSRLQ       $0x34, Y2, Y3
+	VORPD        c4330000000000000<>+0(SB), Y3, Y3
+	VSUBPD       c43300000000003ff<>+0(SB), Y3, Y3
+	VANDPD       c000fffffffffffff<>+0(SB), Y2, Y2
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y2, Y2
+	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y4
+	VADDPD       c3ff0000000000000<>+0(SB), Y2, Y2
+	VDIVPD       Y2, Y4, Y2
+	VMULPD       Y2, Y2, Y5
+	VMULPD       Y5, Y5, Y6
+	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y7
+	VMOVUPD      c3fc39fe142880194<>+0(SB), Y8
+	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y8
+	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMOVUPD      c3fd9999999995289<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y8
+	VMOVUPD      c3fe5555555555558<>+0(SB), Y9
+	VFMADD213PD  Y9, Y6, Y7
+	VMOVUPD      Y7, Y6
+	VFMADD231PD  Y5, Y8, Y6
+	VMOVUPD      Y4, Y7
+	VFNMADD231PD Y6, Y5, Y7
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD Y7, Y2, Y4
+	VMOVUPD      Y3, Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y4, Y2
+	VMOVUPD      c4338000000000000<>+0(SB), Y5
+	VFMADD231PD  Y2, Y1, Y5
+	VSUBPD       c4338000000000000<>+0(SB), Y5, Y2
+	VMOVUPD      Y2, Y2
+	VFMSUB231PD  Y3, Y1, Y2
+	VMULPD       Y4, Y1, Y3
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Y2, Y3
+	VMULPD       Y3, Y3, Y2
+	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
+	VMOVUPD      c3e928917d444b49f<>+0(SB), Y6
+	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      c3f811111111100df<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3fa5555555553d66<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      c3fc5555555555557<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y4
+	VMOVUPD      c3fe0000000000001<>+0(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMOVUPD      Y6, Y6
+	VFMADD231PD  Y3, Y4, Y6
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y2, Y6, Y3
+	VPADDQ       c00000000000003ff<>+0(SB), Y5, Y2
+	VPSLLQ       $0x34, Y2, Y2
+	VMOVUPD      Y2, Y4
+	VFMADD231PD  Y3, Y2, Y4
+	VANDPD       c7fffffffffffffff<>+0(SB), Y1, Y2
+	VCMPPD       $0x11, c4030000000000000<>+0(SB), Y2, Y2
+	VROUNDPD     $0x09, Y1, Y3
+	VCMPPD       $0x0c, Y3, Y1, Y1
+	VANDPD       Y1, Y2, Y1
+	VCMPPD       $0x1e, c3df0000000000000<>+0(SB), Y0, Y2
+	VCMPPD       $0x11, c41f0000000000000<>+0(SB), Y0, Y0
+	VANDPD       Y0, Y2, Y0
+	VANDPD       Y0, Y1, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y1
+	VBLENDVPD    Y0, Y4, Y1, Y1
+	VMOVUPD      Y1, 96(R10)
+	VCMPPD       $0x03, Y1, Y1, Y0
+	VMOVMSKPD    Y0, R10
+	ORL          R10, R8
+	DECQ         R9
+	JNZ          loop48
+	TESTL        R8, R8
+	JNZ          stop
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
 
-from_spread:
-	MOVQ         operands_base+24(FP), DX
-	MOVLQSX      4(AX), BX
-	SHLQ         $0x04, BX
-	MOVQ         8(DX)(BX*1), SI
-	MOVQ         (DX)(BX*1), BX
-	MOVLQSX      8(AX), DI
-	SHLQ         $0x04, DI
-	MOVQ         8(DX)(DI*1), R8
-	MOVQ         (DX)(DI*1), DI
-	VBROADCASTSD (DI), Y0
-	MOVQ         rows+48(FP), DX
+sin0:
+	CMPL    BX, $0x74
+	JAE     cos0
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 8(AX), SI
+	SHLQ    $0x05, SI
+	XORL    DI, DI
+	MOVQ    count+56(FP), R8
 
 loop49:
-	VMOVUPD Y0, (BX)
-	VMOVUPD Y0, 32(BX)
-	VMOVUPD Y0, 64(BX)
-	VMOVUPD Y0, 96(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	DECQ    DX
-	JNZ     loop49
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
-	JMP     stop
+	MOVQ         (CX)(BX*1), R9
+	ADDQ         $0x00000008, BX
+	MOVQ         (CX)(SI*1), R10
+	ADDQ         $0x00000008, SI
+	VMOVUPD      (R10), Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y4
+	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Y3, Y4
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD c3c91a62633145c07<>+0(SB), Y3, Y4
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Y3, Y4
+	VMULPD       Y4, Y4, Y3
+	VMULPD       Y3, Y3, Y5
+	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y6
+	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y7
+	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      c3f81111111110bb3<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      cbfc5555555555554<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      Y7, Y5
+	VFMADD231PD  Y3, Y6, Y5
+	VMULPD       Y3, Y4, Y6
+	VMOVUPD      Y4, Y4
+	VFMADD231PD  Y6, Y5, Y4
+	VMULPD       Y3, Y3, Y5
+	VMOVUPD      cbda907dabea175dc<>+0(SB), Y6
+	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y7
+	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3fa5555555555555<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      Y7, Y5
+	VFMADD231PD  Y3, Y6, Y5
+	VMOVUPD      cbfe0000000000000<>+0(SB), Y6
+	VFMADD231PD  Y3, Y5, Y6
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y5
+	VFMADD231PD  Y3, Y6, Y5
+	VPSLLQ       $0x3f, Y2, Y3
+	VMOVUPD      Y4, Y4
+	VBLENDVPD    Y3, Y5, Y4, Y4
+	VPSLLQ       $0x3e, Y2, Y2
+	VANDPD       c8000000000000000<>+0(SB), Y2, Y2
+	VXORPD       Y2, Y4, Y2
+	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Y1, Y1
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y3
+	VBLENDVPD    Y1, Y2, Y3, Y3
+	VANDPD       c8000000000000000<>+0(SB), Y0, Y0
+	VXORPD       Y0, Y3, Y0
+	VMOVUPD      Y0, (R9)
+	VCMPPD       $0x03, Y0, Y0, Y0
+	VMOVMSKPD    Y0, R11
+	ORL          R11, DI
+	VMOVUPD      32(R10), Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y4
+	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Y3, Y4
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD c3c91a62633145c07<>+0(SB), Y3, Y4
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Y3, Y4
+	VMULPD       Y4, Y4, Y3
+	VMULPD       Y3, Y3, Y5
+	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y6
+	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y7
+	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      c3f81111111110bb3<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      cbfc5555555555554<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      Y7, Y5
+	VFMADD231PD  Y3, Y6, Y5
+	VMULPD       Y3, Y4, Y6
+	VMOVUPD      Y4, Y4
+	VFMADD231PD  Y6, Y5, Y4
+	VMULPD       Y3, Y3, Y5
+	VMOVUPD      cbda907dabea175dc<>+0(SB), Y6
+	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y7
+	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3fa5555555555555<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      Y7, Y5
+	VFMADD231PD  Y3, Y6, Y5
+	VMOVUPD      cbfe0000000000000<>+0(SB), Y6
+	VFMADD231PD  Y3, Y5, Y6
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y5
+	VFMADD231PD  Y3, Y6, Y5
+	VPSLLQ       $0x3f, Y2, Y3
+	VMOVUPD      Y4, Y4
+	VBLENDVPD    Y3, Y5, Y4, Y4
+	VPSLLQ       $0x3e, Y2, Y2
+	VANDPD       c8000000000000000<>+0(SB), Y2, Y2
+	VXORPD       Y2, Y4, Y2
+	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Y1, Y1
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y3
+	VBLENDVPD    Y1, Y2, Y3, Y3
+	VANDPD       c8000000000000000<>+0(SB), Y0, Y0
+	VXORPD       Y0, Y3, Y0
+	VMOVUPD      Y0, 32(R9)
+	VCMPPD       $0x03, Y0, Y0, Y0
+	VMOVMSKPD    Y0, R11
+	ORL          R11, DI
+	VMOVUPD      64(R10), Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y4
+	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Y3, Y4
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD c3c91a62633145c07<>+0(SB), Y3, Y4
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Y3, Y4
+	VMULPD       Y4, Y4, Y3
+	VMULPD       Y3, Y3, Y5
+	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y6
+	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y7
+	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      c3f81111111110bb3<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      cbfc5555555555554<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      Y7, Y5
+	VFMADD231PD  Y3, Y6, Y5
+	VMULPD       Y3, Y4, Y6
+	VMOVUPD      Y4, Y4
+	VFMADD231PD  Y6, Y5, Y4
+	VMULPD       Y3, Y3, Y5
+	VMOVUPD      cbda907dabea175dc<>+0(SB), Y6
+	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y7
+	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3fa5555555555555<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      Y7, Y5
+	VFMADD231PD  Y3, Y6, Y5
+	VMOVUPD      cbfe0000000000000<>+0(SB), Y6
+	VFMADD231PD  Y3, Y5, Y6
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y5
+	VFMADD231PD  Y3, Y6, Y5
+	VPSLLQ       $0x3f, Y2, Y3
+	VMOVUPD      Y4, Y4
+	VBLENDVPD    Y3, Y5, Y4, Y4
+	VPSLLQ       $0x3e, Y2, Y2
+	VANDPD       c8000000000000000<>+0(SB), Y2, Y2
+	VXORPD       Y2, Y4, Y2
+	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Y1, Y1
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y3
+	VBLENDVPD    Y1, Y2, Y3, Y3
+	VANDPD       c8000000000000000<>+0(SB), Y0, Y0
+	VXORPD       Y0, Y3, Y0
+	VMOVUPD      Y0, 64(R9)
+	VCMPPD       $0x03, Y0, Y0, Y0
+	VMOVMSKPD    Y0, R11
+	ORL          R11, DI
+	VMOVUPD      96(R10), Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VMOVUPD      Y1, Y4
+	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Y3, Y4
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD c3c91a62633145c07<>+0(SB), Y3, Y4
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Y3, Y4
+	VMULPD       Y4, Y4, Y3
+	VMULPD       Y3, Y3, Y5
+	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y6
+	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y7
+	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      c3f81111111110bb3<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      cbfc5555555555554<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      Y7, Y5
+	VFMADD231PD  Y3, Y6, Y5
+	VMULPD       Y3, Y4, Y6
+	VMOVUPD      Y4, Y4
+	VFMADD231PD  Y6, Y5, Y4
+	VMULPD       Y3, Y3, Y5
+	VMOVUPD      cbda907dabea175dc<>+0(SB), Y6
+	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y7
+	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y6
+	VMOVUPD      c3fa5555555555555<>+0(SB), Y8
+	VFMADD213PD  Y8, Y5, Y7
+	VMOVUPD      Y7, Y5
+	VFMADD231PD  Y3, Y6, Y5
+	VMOVUPD      cbfe0000000000000<>+0(SB), Y6
+	VFMADD231PD  Y3, Y5, Y6
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y5
+	VFMADD231PD  Y3, Y6, Y5
+	VPSLLQ       $0x3f, Y2, Y3
+	VMOVUPD      Y4, Y4
+	VBLENDVPD    Y3, Y5, Y4, Y4
+	VPSLLQ       $0x3e, Y2, Y2
+	VANDPD       c8000000000000000<>+0(SB), Y2, Y2
+	VXORPD       Y2, Y4, Y2
+	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Y1, Y1
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y3
+	VBLENDVPD    Y1, Y2, Y3, Y3
+	VANDPD       c8000000000000000<>+0(SB), Y0, Y0
+	VXORPD       Y0, Y3, Y0
+	VMOVUPD      Y0, 96(R9)
+	VCMPPD       $0x03, Y0, Y0, Y0
+	VMOVMSKPD    Y0, R9
+	ORL          R9, DI
+	DECQ         R8
+	JNZ          loop49
+	TESTL        DI, DI
+	JNZ          stop
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
 
-from_copy:
-	CMPL    DX, $0x0a
-	JAE     from_abs
-	MOVQ    operands_base+24(FP), DX
+cos0:
+	CMPL    BX, $0x78
+	JAE     call0
 	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVQ    rows+48(FP), DX
+	SHLQ    $0x05, BX
+	MOVLQSX 8(AX), SI
+	SHLQ    $0x05, SI
+	XORL    DI, DI
+	MOVQ    count+56(FP), R8
 
 loop50:
-	VMOVUPD (DI), Y0
-	VMOVUPD Y0, (BX)
-	VMOVUPD 32(DI), Y0
-	VMOVUPD Y0, 32(BX)
-	VMOVUPD 64(DI), Y0
-	VMOVUPD Y0, 64(BX)
-	VMOVUPD 96(DI), Y0
-	VMOVUPD Y0, 96(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	DECQ    DX
-	JNZ     loop50
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
-	JMP     stop
-
-from_abs:
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVQ    rows+48(FP), DX
-
-loop51:
-	VMOVUPD (DI), Y0
-	VANDPD  c7fffffffffffffff<>+0(SB), Y0, Y0
-	VMOVUPD Y0, (BX)
-	VMOVUPD 32(DI), Y0
-	VANDPD  c7fffffffffffffff<>+0(SB), Y0, Y0
-	VMOVUPD Y0, 32(BX)
-	VMOVUPD 64(DI), Y0
-	VANDPD  c7fffffffffffffff<>+0(SB), Y0, Y0
-	VMOVUPD Y0, 64(BX)
-	VMOVUPD 96(DI), Y0
-	VANDPD  c7fffffffffffffff<>+0(SB), Y0, Y0
-	VMOVUPD Y0, 96(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	DECQ    DX
-	JNZ     loop51
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
-	JMP     stop
-
-from_sign:
-	CMPL    DX, $0x0d
-	JAE     from_ceil
-	CMPL    DX, $0x0c
-	JAE     from_floor
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVQ    rows+48(FP), DX
-
-loop52:
-	VMOVUPD   (DI), Y0
-	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y0, Y1
-	VANDPD    c8000000000000000<>+0(SB), Y0, Y2
-	VORPD     c3ff0000000000000<>+0(SB), Y2, Y2
-	VMOVUPD   Y0, Y0
-	VBLENDVPD Y1, Y2, Y0, Y0
-	VMOVUPD   Y0, (BX)
-	VMOVUPD   32(DI), Y0
-	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y0, Y1
-	VANDPD    c8000000000000000<>+0(SB), Y0, Y2
-	VORPD     c3ff0000000000000<>+0(SB), Y2, Y2
-	VMOVUPD   Y0, Y0
-	VBLENDVPD Y1, Y2, Y0, Y0
-	VMOVUPD   Y0, 32(BX)
-	VMOVUPD   64(DI), Y0
-	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y0, Y1
-	VANDPD    c8000000000000000<>+0(SB), Y0, Y2
-	VORPD     c3ff0000000000000<>+0(SB), Y2, Y2
-	VMOVUPD   Y0, Y0
-	VBLENDVPD Y1, Y2, Y0, Y0
-	VMOVUPD   Y0, 64(BX)
-	VMOVUPD   96(DI), Y0
-	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y0, Y1
-	VANDPD    c8000000000000000<>+0(SB), Y0, Y2
-	VORPD     c3ff0000000000000<>+0(SB), Y2, Y2
-	VMOVUPD   Y0, Y0
-	VBLENDVPD Y1, Y2, Y0, Y0
-	VMOVUPD   Y0, 96(BX)
-	ADDQ      SI, BX
-	ADDQ      R8, DI
-	DECQ      DX
-	JNZ       loop52
-	ADDQ      $0x00000014, AX
-	INCQ      CX
-	MOVQ      code_len+8(FP), DX
-	CMPQ      CX, DX
-	JB        dispatch
-	JMP       stop
-
-from_floor:
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVQ    rows+48(FP), DX
-
-loop53:
-	VMOVUPD  (DI), Y0
-	VROUNDPD $0x09, Y0, Y0
-	VMOVUPD  Y0, (BX)
-	VMOVUPD  32(DI), Y0
-	VROUNDPD $0x09, Y0, Y0
-	VMOVUPD  Y0, 32(BX)
-	VMOVUPD  64(DI), Y0
-	VROUNDPD $0x09, Y0, Y0
-	VMOVUPD  Y0, 64(BX)
-	VMOVUPD  96(DI), Y0
-	VROUNDPD $0x09, Y0, Y0
-	VMOVUPD  Y0, 96(BX)
-	ADDQ     SI, BX
-	ADDQ     R8, DI
-	DECQ     DX
-	JNZ      loop53
-	ADDQ     $0x00000014, AX
-	INCQ     CX
-	MOVQ     code_len+8(FP), DX
-	CMPQ     CX, DX
-	JB       dispatch
-	JMP      stop
-
-from_ceil:
-	CMPL    DX, $0x0e
-	JAE     from_sqrt
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVQ    rows+48(FP), DX
-
-loop54:
-	VMOVUPD  (DI), Y0
-	VROUNDPD $0x0a, Y0, Y0
-	VMOVUPD  Y0, (BX)
-	VMOVUPD  32(DI), Y0
-	VROUNDPD $0x0a, Y0, Y0
-	VMOVUPD  Y0, 32(BX)
-	VMOVUPD  64(DI), Y0
-	VROUNDPD $0x0a, Y0, Y0
-	VMOVUPD  Y0, 64(BX)
-	VMOVUPD  96(DI), Y0
-	VROUNDPD $0x0a, Y0, Y0
-	VMOVUPD  Y0, 96(BX)
-	ADDQ     SI, BX
-	ADDQ     R8, DI
-	DECQ     DX
-	JNZ      loop54
-	ADDQ     $0x00000014, AX
-	INCQ     CX
-	MOVQ     code_len+8(FP), DX
-	CMPQ     CX, DX
-	JB       dispatch
-	JMP      stop
-
-from_sqrt:
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVQ    rows+48(FP), DX
-
-loop55:
-	VMOVUPD (DI), Y0
-	VSQRTPD Y0, Y0
-	VMOVUPD Y0, (BX)
-	VMOVUPD 32(DI), Y0
-	VSQRTPD Y0, Y0
-	VMOVUPD Y0, 32(BX)
-	VMOVUPD 64(DI), Y0
-	VSQRTPD Y0, Y0
-	VMOVUPD Y0, 64(BX)
-	VMOVUPD 96(DI), Y0
-	VSQRTPD Y0, Y0
-	VMOVUPD Y0, 96(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	DECQ    DX
-	JNZ     loop55
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
-	JMP     stop
-
-from_timesRoot:
-	CMPL    DX, $0x17
-	JAE     from_max
-	CMPL    DX, $0x13
-	JAE     from_choose
-	CMPL    DX, $0x11
-	JAE     from_lessOrEqual
-	CMPL    DX, $0x10
-	JAE     from_less
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	MOVQ    rows+48(FP), DX
-
-loop56:
-	VMOVUPD   (DI), Y0
-	VMOVUPD   (R9), Y1
-	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y0, Y2
-	VMOVUPD   Y0, Y0
-	VBLENDVPD Y2, c7ff0000000000000<>+0(SB), Y0, Y0
-	VSQRTPD   Y0, Y0
-	VMULPD    Y1, Y0, Y0
-	VANDPD    c7fffffffffffffff<>+0(SB), Y0, Y0
-	VMOVUPD   Y0, (BX)
-	VMOVUPD   32(DI), Y0
-	VMOVUPD   32(R9), Y1
-	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y0, Y2
-	VMOVUPD   Y0, Y0
-	VBLENDVPD Y2, c7ff0000000000000<>+0(SB), Y0, Y0
-	VSQRTPD   Y0, Y0
-	VMULPD    Y1, Y0, Y0
-	VANDPD    c7fffffffffffffff<>+0(SB), Y0, Y0
-	VMOVUPD   Y0, 32(BX)
-	VMOVUPD   64(DI), Y0
-	VMOVUPD   64(R9), Y1
-	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y0, Y2
-	VMOVUPD   Y0, Y0
-	VBLENDVPD Y2, c7ff0000000000000<>+0(SB), Y0, Y0
-	VSQRTPD   Y0, Y0
-	VMULPD    Y1, Y0, Y0
-	VANDPD    c7fffffffffffffff<>+0(SB), Y0, Y0
-	VMOVUPD   Y0, 64(BX)
-	VMOVUPD   96(DI), Y0
-	VMOVUPD   96(R9), Y1
-	VCMPPD    $0x00, cfff0000000000000<>+0(SB), Y0, Y2
-	VMOVUPD   Y0, Y0
-	VBLENDVPD Y2, c7ff0000000000000<>+0(SB), Y0, Y0
-	VSQRTPD   Y0, Y0
-	VMULPD    Y1, Y0, Y0
-	VANDPD    c7fffffffffffffff<>+0(SB), Y0, Y0
-	VMOVUPD   Y0, 96(BX)
-	ADDQ      SI, BX
-	ADDQ      R8, DI
-	ADDQ      R10, R9
-	DECQ      DX
-	JNZ       loop56
-	ADDQ      $0x00000014, AX
-	INCQ      CX
-	MOVQ      code_len+8(FP), DX
-	CMPQ      CX, DX
-	JB        dispatch
-	JMP       stop
-
-from_less:
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	MOVQ    rows+48(FP), DX
-
-loop57:
-	VMOVUPD   (DI), Y0
-	VMOVUPD   (R9), Y1
-	VCMPPD    $0x11, Y1, Y0, Y2
-	VMOVUPD   c0000000000000000<>+0(SB), Y3
-	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
-	VCMPPD    $0x03, Y1, Y0, Y0
-	VMOVUPD   Y3, Y1
-	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
-	VMOVUPD   Y1, (BX)
-	VMOVUPD   32(DI), Y0
-	VMOVUPD   32(R9), Y1
-	VCMPPD    $0x11, Y1, Y0, Y2
-	VMOVUPD   c0000000000000000<>+0(SB), Y3
-	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
-	VCMPPD    $0x03, Y1, Y0, Y0
-	VMOVUPD   Y3, Y1
-	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
-	VMOVUPD   Y1, 32(BX)
-	VMOVUPD   64(DI), Y0
-	VMOVUPD   64(R9), Y1
-	VCMPPD    $0x11, Y1, Y0, Y2
-	VMOVUPD   c0000000000000000<>+0(SB), Y3
-	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
-	VCMPPD    $0x03, Y1, Y0, Y0
-	VMOVUPD   Y3, Y1
-	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
-	VMOVUPD   Y1, 64(BX)
-	VMOVUPD   96(DI), Y0
-	VMOVUPD   96(R9), Y1
-	VCMPPD    $0x11, Y1, Y0, Y2
-	VMOVUPD   c0000000000000000<>+0(SB), Y3
-	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
-	VCMPPD    $0x03, Y1, Y0, Y0
-	VMOVUPD   Y3, Y1
-	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
-	VMOVUPD   Y1, 96(BX)
-	ADDQ      SI, BX
-	ADDQ      R8, DI
-	ADDQ      R10, R9
-	DECQ      DX
-	JNZ       loop57
-	ADDQ      $0x00000014, AX
-	INCQ      CX
-	MOVQ      code_len+8(FP), DX
-	CMPQ      CX, DX
-	JB        dispatch
-	JMP       stop
-
-from_lessOrEqual:
-	CMPL    DX, $0x12
-	JAE     from_equal
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	MOVQ    rows+48(FP), DX
-
-loop58:
-	VMOVUPD   (DI), Y0
-	VMOVUPD   (R9), Y1
-	VCMPPD    $0x12, Y1, Y0, Y2
-	VMOVUPD   c0000000000000000<>+0(SB), Y3
-	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
-	VCMPPD    $0x03, Y1, Y0, Y0
-	VMOVUPD   Y3, Y1
-	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
-	VMOVUPD   Y1, (BX)
-	VMOVUPD   32(DI), Y0
-	VMOVUPD   32(R9), Y1
-	VCMPPD    $0x12, Y1, Y0, Y2
-	VMOVUPD   c0000000000000000<>+0(SB), Y3
-	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
-	VCMPPD    $0x03, Y1, Y0, Y0
-	VMOVUPD   Y3, Y1
-	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
-	VMOVUPD   Y1, 32(BX)
-	VMOVUPD   64(DI), Y0
-	VMOVUPD   64(R9), Y1
-	VCMPPD    $0x12, Y1, Y0, Y2
-	VMOVUPD   c0000000000000000<>+0(SB), Y3
-	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
-	VCMPPD    $0x03, Y1, Y0, Y0
-	VMOVUPD   Y3, Y1
-	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
-	VMOVUPD   Y1, 64(BX)
-	VMOVUPD   96(DI), Y0
-	VMOVUPD   96(R9), Y1
-	VCMPPD    $0x12, Y1, Y0, Y2
-	VMOVUPD   c0000000000000000<>+0(SB), Y3
-	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
-	VCMPPD    $0x03, Y1, Y0, Y0
-	VMOVUPD   Y3, Y1
-	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
-	VMOVUPD   Y1, 96(BX)
-	ADDQ      SI, BX
-	ADDQ      R8, DI
-	ADDQ      R10, R9
-	DECQ      DX
-	JNZ       loop58
-	ADDQ      $0x00000014, AX
-	INCQ      CX
-	MOVQ      code_len+8(FP), DX
-	CMPQ      CX, DX
-	JB        dispatch
-	JMP       stop
-
-from_equal:
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	MOVQ    rows+48(FP), DX
-
-loop59:
-	VMOVUPD   (DI), Y0
-	VMOVUPD   (R9), Y1
-	VCMPPD    $0x00, Y1, Y0, Y2
-	VMOVUPD   c0000000000000000<>+0(SB), Y3
-	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
-	VCMPPD    $0x03, Y1, Y0, Y0
-	VMOVUPD   Y3, Y1
-	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
-	VMOVUPD   Y1, (BX)
-	VMOVUPD   32(DI), Y0
-	VMOVUPD   32(R9), Y1
-	VCMPPD    $0x00, Y1, Y0, Y2
-	VMOVUPD   c0000000000000000<>+0(SB), Y3
-	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
-	VCMPPD    $0x03, Y1, Y0, Y0
-	VMOVUPD   Y3, Y1
-	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
-	VMOVUPD   Y1, 32(BX)
-	VMOVUPD   64(DI), Y0
-	VMOVUPD   64(R9), Y1
-	VCMPPD    $0x00, Y1, Y0, Y2
-	VMOVUPD   c0000000000000000<>+0(SB), Y3
-	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
-	VCMPPD    $0x03, Y1, Y0, Y0
-	VMOVUPD   Y3, Y1
-	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
-	VMOVUPD   Y1, 64(BX)
-	VMOVUPD   96(DI), Y0
-	VMOVUPD   96(R9), Y1
-	VCMPPD    $0x00, Y1, Y0, Y2
-	VMOVUPD   c0000000000000000<>+0(SB), Y3
-	VBLENDVPD Y2, c3ff0000000000000<>+0(SB), Y3, Y3
-	VCMPPD    $0x03, Y1, Y0, Y0
-	VMOVUPD   Y3, Y1
-	VBLENDVPD Y0, c7ff8000000000001<>+0(SB), Y1, Y1
-	VMOVUPD   Y1, 96(BX)
-	ADDQ      SI, BX
-	ADDQ      R8, DI
-	ADDQ      R10, R9
-	DECQ      DX
-	JNZ       loop59
-	ADDQ      $0x00000014, AX
-	INCQ      CX
-	MOVQ      code_len+8(FP), DX
-	CMPQ      CX, DX
-	JB        dispatch
-	JMP       stop
-
-from_choose:
-	CMPL    DX, $0x15
-	JAE     from_atan
-	CMPL    DX, $0x14
-	JAE     from_tanh
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	MOVLQSX 16(AX), R11
-	SHLQ    $0x04, R11
-	MOVQ    8(DX)(R11*1), R12
-	MOVQ    (DX)(R11*1), R11
-	MOVQ    rows+48(FP), DX
-
-loop60:
-	VMOVUPD   (DI), Y0
-	VMOVUPD   (R9), Y1
-	VMOVUPD   (R11), Y2
-	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y0, Y3
-	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y0, Y4
-	VMOVUPD   Y0, Y0
-	VBLENDVPD Y4, Y2, Y0, Y0
-	VMOVUPD   Y0, Y0
-	VBLENDVPD Y3, Y1, Y0, Y0
-	VMOVUPD   Y0, (BX)
-	VMOVUPD   32(DI), Y0
-	VMOVUPD   32(R9), Y1
-	VMOVUPD   32(R11), Y2
-	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y0, Y3
-	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y0, Y4
-	VMOVUPD   Y0, Y0
-	VBLENDVPD Y4, Y2, Y0, Y0
-	VMOVUPD   Y0, Y0
-	VBLENDVPD Y3, Y1, Y0, Y0
-	VMOVUPD   Y0, 32(BX)
-	VMOVUPD   64(DI), Y0
-	VMOVUPD   64(R9), Y1
-	VMOVUPD   64(R11), Y2
-	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y0, Y3
-	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y0, Y4
-	VMOVUPD   Y0, Y0
-	VBLENDVPD Y4, Y2, Y0, Y0
-	VMOVUPD   Y0, Y0
-	VBLENDVPD Y3, Y1, Y0, Y0
-	VMOVUPD   Y0, 64(BX)
-	VMOVUPD   96(DI), Y0
-	VMOVUPD   96(R9), Y1
-	VMOVUPD   96(R11), Y2
-	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y0, Y3
-	VCMPPD    $0x00, c0000000000000000<>+0(SB), Y0, Y4
-	VMOVUPD   Y0, Y0
-	VBLENDVPD Y4, Y2, Y0, Y0
-	VMOVUPD   Y0, Y0
-	VBLENDVPD Y3, Y1, Y0, Y0
-	VMOVUPD   Y0, 96(BX)
-	ADDQ      SI, BX
-	ADDQ      R8, DI
-	ADDQ      R10, R9
-	ADDQ      R12, R11
-	DECQ      DX
-	JNZ       loop60
-	ADDQ      $0x00000014, AX
-	INCQ      CX
-	MOVQ      code_len+8(FP), DX
-	CMPQ      CX, DX
-	JB        dispatch
-	JMP       stop
-
-from_tanh:
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVQ    rows+48(FP), DX
-
-loop61:
-	VMOVUPD      (DI), Y0
-	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
-	VMOVUPD      c4034000000000000<>+0(SB), Y2
-	VMINPD       Y1, Y2, Y1
-	VADDPD       Y1, Y1, Y1
-	VMOVUPD      c4338000000000000<>+0(SB), Y2
-	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
-	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
-	VMOVUPD      Y1, Y1
-	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
-	VMOVUPD      Y1, Y1
-	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
-	VMULPD       Y1, Y1, Y3
-	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
-	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f811111111100df<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      Y5, Y3
-	VFMADD231PD  Y1, Y4, Y3
-	VMULPD       Y1, Y1, Y4
-	VMOVUPD      Y1, Y1
-	VFMADD231PD  Y4, Y3, Y1
-	VPADDQ       c00000000000003ff<>+0(SB), Y2, Y2
-	VPSLLQ       $0x34, Y2, Y2
-	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y3
+	MOVQ         (CX)(BX*1), R9
+	ADDQ         $0x00000008, BX
+	MOVQ         (CX)(SI*1), R10
+	ADDQ         $0x00000008, SI
+	VMOVUPD      (R10), Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y0
+	VMOVUPD      c4338000000000000<>+0(SB), Y1
+	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Y0, Y1
+	VSUBPD       c4338000000000000<>+0(SB), Y1, Y2
+	VMOVUPD      Y0, Y3
+	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Y2, Y3
 	VMOVUPD      Y3, Y3
-	VFMADD231PD  Y1, Y2, Y3
-	VADDPD       c4000000000000000<>+0(SB), Y3, Y1
-	VDIVPD       Y1, Y3, Y1
-	VANDPD       c8000000000000000<>+0(SB), Y0, Y0
-	VORPD        Y0, Y1, Y0
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      32(DI), Y0
-	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
-	VMOVUPD      c4034000000000000<>+0(SB), Y2
-	VMINPD       Y1, Y2, Y1
-	VADDPD       Y1, Y1, Y1
-	VMOVUPD      c4338000000000000<>+0(SB), Y2
-	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
-	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
-	VMOVUPD      Y1, Y1
-	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
-	VMOVUPD      Y1, Y1
-	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
-	VMULPD       Y1, Y1, Y3
-	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
-	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f811111111100df<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      Y5, Y3
-	VFMADD231PD  Y1, Y4, Y3
-	VMULPD       Y1, Y1, Y4
-	VMOVUPD      Y1, Y1
-	VFMADD231PD  Y4, Y3, Y1
-	VPADDQ       c00000000000003ff<>+0(SB), Y2, Y2
-	VPSLLQ       $0x34, Y2, Y2
-	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y3
+	VFNMADD231PD c3c91a62633145c07<>+0(SB), Y2, Y3
 	VMOVUPD      Y3, Y3
-	VFMADD231PD  Y1, Y2, Y3
-	VADDPD       c4000000000000000<>+0(SB), Y3, Y1
-	VDIVPD       Y1, Y3, Y1
-	VANDPD       c8000000000000000<>+0(SB), Y0, Y0
-	VORPD        Y0, Y1, Y0
-	VMOVUPD      Y0, 32(BX)
-	VMOVUPD      64(DI), Y0
-	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
-	VMOVUPD      c4034000000000000<>+0(SB), Y2
-	VMINPD       Y1, Y2, Y1
-	VADDPD       Y1, Y1, Y1
-	VMOVUPD      c4338000000000000<>+0(SB), Y2
-	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
-	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
-	VMOVUPD      Y1, Y1
-	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
-	VMOVUPD      Y1, Y1
-	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
-	VMULPD       Y1, Y1, Y3
-	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
-	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f811111111100df<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      Y5, Y3
-	VFMADD231PD  Y1, Y4, Y3
-	VMULPD       Y1, Y1, Y4
-	VMOVUPD      Y1, Y1
-	VFMADD231PD  Y4, Y3, Y1
-	VPADDQ       c00000000000003ff<>+0(SB), Y2, Y2
-	VPSLLQ       $0x34, Y2, Y2
-	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y3
+	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Y2, Y3
+	VMULPD       Y3, Y3, Y2
+	VMULPD       Y2, Y2, Y4
+	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y5
+	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y6
+	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      c3f81111111110bb3<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      cbfc5555555555554<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      Y6, Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VMULPD       Y2, Y3, Y5
 	VMOVUPD      Y3, Y3
-	VFMADD231PD  Y1, Y2, Y3
-	VADDPD       c4000000000000000<>+0(SB), Y3, Y1
-	VDIVPD       Y1, Y3, Y1
-	VANDPD       c8000000000000000<>+0(SB), Y0, Y0
-	VORPD        Y0, Y1, Y0
-	VMOVUPD      Y0, 64(BX)
-	VMOVUPD      96(DI), Y0
-	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
-	VMOVUPD      c4034000000000000<>+0(SB), Y2
-	VMINPD       Y1, Y2, Y1
-	VADDPD       Y1, Y1, Y1
-	VMOVUPD      c4338000000000000<>+0(SB), Y2
-	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
-	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
-	VMOVUPD      Y1, Y1
-	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
-	VMOVUPD      Y1, Y1
-	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
-	VMULPD       Y1, Y1, Y3
-	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
-	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f811111111100df<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      Y5, Y3
-	VFMADD231PD  Y1, Y4, Y3
-	VMULPD       Y1, Y1, Y4
-	VMOVUPD      Y1, Y1
-	VFMADD231PD  Y4, Y3, Y1
-	VPADDQ       c00000000000003ff<>+0(SB), Y2, Y2
-	VPSLLQ       $0x34, Y2, Y2
-	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y3
+	VFMADD231PD  Y5, Y4, Y3
+	VMULPD       Y2, Y2, Y4
+	VMOVUPD      cbda907dabea175dc<>+0(SB), Y5
+	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y6
+	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      c3fa5555555555555<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      Y6, Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VMOVUPD      cbfe0000000000000<>+0(SB), Y5
+	VFMADD231PD  Y2, Y4, Y5
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VPADDQ       c0000000000000001<>+0(SB), Y1, Y1
+	VPSLLQ       $0x3f, Y1, Y2
 	VMOVUPD      Y3, Y3
-	VFMADD231PD  Y1, Y2, Y3
-	VADDPD       c4000000000000000<>+0(SB), Y3, Y1
-	VDIVPD       Y1, Y3, Y1
-	VANDPD       c8000000000000000<>+0(SB), Y0, Y0
-	VORPD        Y0, Y1, Y0
-	VMOVUPD      Y0, 96(BX)
-	ADDQ         SI, BX
-	ADDQ         R8, DI
+	VBLENDVPD    Y2, Y4, Y3, Y3
+	VPSLLQ       $0x3e, Y1, Y1
+	VANDPD       c8000000000000000<>+0(SB), Y1, Y1
+	VXORPD       Y1, Y3, Y1
+	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Y0, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, (R9)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R11
+	ORL          R11, DI
+	VMOVUPD      32(R10), Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y0
+	VMOVUPD      c4338000000000000<>+0(SB), Y1
+	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Y0, Y1
+	VSUBPD       c4338000000000000<>+0(SB), Y1, Y2
+	VMOVUPD      Y0, Y3
+	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFNMADD231PD c3c91a62633145c07<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Y2, Y3
+	VMULPD       Y3, Y3, Y2
+	VMULPD       Y2, Y2, Y4
+	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y5
+	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y6
+	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      c3f81111111110bb3<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      cbfc5555555555554<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      Y6, Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VMULPD       Y2, Y3, Y5
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y5, Y4, Y3
+	VMULPD       Y2, Y2, Y4
+	VMOVUPD      cbda907dabea175dc<>+0(SB), Y5
+	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y6
+	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      c3fa5555555555555<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      Y6, Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VMOVUPD      cbfe0000000000000<>+0(SB), Y5
+	VFMADD231PD  Y2, Y4, Y5
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VPADDQ       c0000000000000001<>+0(SB), Y1, Y1
+	VPSLLQ       $0x3f, Y1, Y2
+	VMOVUPD      Y3, Y3
+	VBLENDVPD    Y2, Y4, Y3, Y3
+	VPSLLQ       $0x3e, Y1, Y1
+	VANDPD       c8000000000000000<>+0(SB), Y1, Y1
+	VXORPD       Y1, Y3, Y1
+	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Y0, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, 32(R9)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R11
+	ORL          R11, DI
+	VMOVUPD      64(R10), Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y0
+	VMOVUPD      c4338000000000000<>+0(SB), Y1
+	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Y0, Y1
+	VSUBPD       c4338000000000000<>+0(SB), Y1, Y2
+	VMOVUPD      Y0, Y3
+	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFNMADD231PD c3c91a62633145c07<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Y2, Y3
+	VMULPD       Y3, Y3, Y2
+	VMULPD       Y2, Y2, Y4
+	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y5
+	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y6
+	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      c3f81111111110bb3<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      cbfc5555555555554<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      Y6, Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VMULPD       Y2, Y3, Y5
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y5, Y4, Y3
+	VMULPD       Y2, Y2, Y4
+	VMOVUPD      cbda907dabea175dc<>+0(SB), Y5
+	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y6
+	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      c3fa5555555555555<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      Y6, Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VMOVUPD      cbfe0000000000000<>+0(SB), Y5
+	VFMADD231PD  Y2, Y4, Y5
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VPADDQ       c0000000000000001<>+0(SB), Y1, Y1
+	VPSLLQ       $0x3f, Y1, Y2
+	VMOVUPD      Y3, Y3
+	VBLENDVPD    Y2, Y4, Y3, Y3
+	VPSLLQ       $0x3e, Y1, Y1
+	VANDPD       c8000000000000000<>+0(SB), Y1, Y1
+	VXORPD       Y1, Y3, Y1
+	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Y0, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, 64(R9)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R11
+	ORL          R11, DI
+	VMOVUPD      96(R10), Y0
+	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y0
+	VMOVUPD      c4338000000000000<>+0(SB), Y1
+	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Y0, Y1
+	VSUBPD       c4338000000000000<>+0(SB), Y1, Y2
+	VMOVUPD      Y0, Y3
+	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFNMADD231PD c3c91a62633145c07<>+0(SB), Y2, Y3
+	VMOVUPD      Y3, Y3
+	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Y2, Y3
+	VMULPD       Y3, Y3, Y2
+	VMULPD       Y2, Y2, Y4
+	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y5
+	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y6
+	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      c3f81111111110bb3<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      cbfc5555555555554<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      Y6, Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VMULPD       Y2, Y3, Y5
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y5, Y4, Y3
+	VMULPD       Y2, Y2, Y4
+	VMOVUPD      cbda907dabea175dc<>+0(SB), Y5
+	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y6
+	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y5
+	VMOVUPD      c3fa5555555555555<>+0(SB), Y7
+	VFMADD213PD  Y7, Y4, Y6
+	VMOVUPD      Y6, Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VMOVUPD      cbfe0000000000000<>+0(SB), Y5
+	VFMADD231PD  Y2, Y4, Y5
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VPADDQ       c0000000000000001<>+0(SB), Y1, Y1
+	VPSLLQ       $0x3f, Y1, Y2
+	VMOVUPD      Y3, Y3
+	VBLENDVPD    Y2, Y4, Y3, Y3
+	VPSLLQ       $0x3e, Y1, Y1
+	VANDPD       c8000000000000000<>+0(SB), Y1, Y1
+	VXORPD       Y1, Y3, Y1
+	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Y0, Y0
+	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
+	VBLENDVPD    Y0, Y1, Y2, Y2
+	VMOVUPD      Y2, 96(R9)
+	VCMPPD       $0x03, Y2, Y2, Y0
+	VMOVMSKPD    Y0, R9
+	ORL          R9, DI
+	DECQ         R8
+	JNZ          loop50
+	TESTL        DI, DI
+	JNZ          stop
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	ADDQ         $0x0000001c, AX
 	DECQ         DX
-	JNZ          loop61
-	ADDQ         $0x00000014, AX
-	INCQ         CX
-	MOVQ         code_len+8(FP), DX
-	CMPQ         CX, DX
-	JB           dispatch
+	JNZ          dispatch
 	JMP          stop
 
-from_atan:
-	CMPL    DX, $0x16
-	JAE     from_min
-	MOVQ    operands_base+24(FP), DX
+call0:
+	JMP stop
+
+store:
 	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVQ    rows+48(FP), DX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y1, 32(SI)
+	VMOVUPD Y2, 64(SI)
+	VMOVUPD Y3, 96(SI)
+	MOVQ    8(CX)(BX*1), BX
+	VMOVUPD Y4, (BX)
+	VMOVUPD Y5, 32(BX)
+	VMOVUPD Y6, 64(BX)
+	VMOVUPD Y7, 96(BX)
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
 
-loop62:
-	VMOVUPD     (DI), Y0
-	VANDPD      c7fffffffffffffff<>+0(SB), Y0, Y1
-	VCMPPD      $0x1e, c3fda827999fcef32<>+0(SB), Y1, Y2
-	VCMPPD      $0x1e, c4003504f333f9de6<>+0(SB), Y1, Y3
-	VSUBPD      c3ff0000000000000<>+0(SB), Y1, Y4
-	VMOVUPD     Y1, Y5
-	VBLENDVPD   Y2, Y4, Y5, Y5
-	VMOVUPD     Y5, Y4
-	VBLENDVPD   Y3, cbff0000000000000<>+0(SB), Y4, Y4
-	VADDPD      c3ff0000000000000<>+0(SB), Y1, Y5
-	VMOVUPD     c3ff0000000000000<>+0(SB), Y6
-	VBLENDVPD   Y2, Y5, Y6, Y6
-	VMOVUPD     Y6, Y5
-	VBLENDVPD   Y3, Y1, Y5, Y5
-	VDIVPD      Y5, Y4, Y1
-	VMOVUPD     c0000000000000000<>+0(SB), Y4
-	VBLENDVPD   Y2, c3fe921fb54442d18<>+0(SB), Y4, Y4
-	VMOVUPD     Y4, Y2
-	VBLENDVPD   Y3, c3ff921fb54442d18<>+0(SB), Y2, Y2
-	VMULPD      Y1, Y1, Y3
-	VMULPD      Y3, Y3, Y4
-	VMOVUPD     cbf93a9d3ecd53402<>+0(SB), Y5
-	VMOVUPD     c3fa4190f7be35fa0<>+0(SB), Y6
-	VMOVUPD     cbfaa0aa7efdfe2fe<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fadfe9b40b7aacf<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfb10faad2c3c8fb<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fb3b126712f995b<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfb745d0b587715b<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fbc71c718681e47<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfc24924924384f6<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fc999999999937b<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfd5555555555554<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     Y5, Y4
-	VFMADD231PD Y3, Y6, Y4
-	VMULPD      Y3, Y1, Y3
-	VMOVUPD     Y1, Y1
-	VFMADD231PD Y3, Y4, Y1
-	VADDPD      Y1, Y2, Y1
-	VANDPD      c8000000000000000<>+0(SB), Y0, Y0
-	VORPD       Y0, Y1, Y0
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     32(DI), Y0
-	VANDPD      c7fffffffffffffff<>+0(SB), Y0, Y1
-	VCMPPD      $0x1e, c3fda827999fcef32<>+0(SB), Y1, Y2
-	VCMPPD      $0x1e, c4003504f333f9de6<>+0(SB), Y1, Y3
-	VSUBPD      c3ff0000000000000<>+0(SB), Y1, Y4
-	VMOVUPD     Y1, Y5
-	VBLENDVPD   Y2, Y4, Y5, Y5
-	VMOVUPD     Y5, Y4
-	VBLENDVPD   Y3, cbff0000000000000<>+0(SB), Y4, Y4
-	VADDPD      c3ff0000000000000<>+0(SB), Y1, Y5
-	VMOVUPD     c3ff0000000000000<>+0(SB), Y6
-	VBLENDVPD   Y2, Y5, Y6, Y6
-	VMOVUPD     Y6, Y5
-	VBLENDVPD   Y3, Y1, Y5, Y5
-	VDIVPD      Y5, Y4, Y1
-	VMOVUPD     c0000000000000000<>+0(SB), Y4
-	VBLENDVPD   Y2, c3fe921fb54442d18<>+0(SB), Y4, Y4
-	VMOVUPD     Y4, Y2
-	VBLENDVPD   Y3, c3ff921fb54442d18<>+0(SB), Y2, Y2
-	VMULPD      Y1, Y1, Y3
-	VMULPD      Y3, Y3, Y4
-	VMOVUPD     cbf93a9d3ecd53402<>+0(SB), Y5
-	VMOVUPD     c3fa4190f7be35fa0<>+0(SB), Y6
-	VMOVUPD     cbfaa0aa7efdfe2fe<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fadfe9b40b7aacf<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfb10faad2c3c8fb<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fb3b126712f995b<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfb745d0b587715b<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fbc71c718681e47<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfc24924924384f6<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fc999999999937b<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfd5555555555554<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     Y5, Y4
-	VFMADD231PD Y3, Y6, Y4
-	VMULPD      Y3, Y1, Y3
-	VMOVUPD     Y1, Y1
-	VFMADD231PD Y3, Y4, Y1
-	VADDPD      Y1, Y2, Y1
-	VANDPD      c8000000000000000<>+0(SB), Y0, Y0
-	VORPD       Y0, Y1, Y0
-	VMOVUPD     Y0, 32(BX)
-	VMOVUPD     64(DI), Y0
-	VANDPD      c7fffffffffffffff<>+0(SB), Y0, Y1
-	VCMPPD      $0x1e, c3fda827999fcef32<>+0(SB), Y1, Y2
-	VCMPPD      $0x1e, c4003504f333f9de6<>+0(SB), Y1, Y3
-	VSUBPD      c3ff0000000000000<>+0(SB), Y1, Y4
-	VMOVUPD     Y1, Y5
-	VBLENDVPD   Y2, Y4, Y5, Y5
-	VMOVUPD     Y5, Y4
-	VBLENDVPD   Y3, cbff0000000000000<>+0(SB), Y4, Y4
-	VADDPD      c3ff0000000000000<>+0(SB), Y1, Y5
-	VMOVUPD     c3ff0000000000000<>+0(SB), Y6
-	VBLENDVPD   Y2, Y5, Y6, Y6
-	VMOVUPD     Y6, Y5
-	VBLENDVPD   Y3, Y1, Y5, Y5
-	VDIVPD      Y5, Y4, Y1
-	VMOVUPD     c0000000000000000<>+0(SB), Y4
-	VBLENDVPD   Y2, c3fe921fb54442d18<>+0(SB), Y4, Y4
-	VMOVUPD     Y4, Y2
-	VBLENDVPD   Y3, c3ff921fb54442d18<>+0(SB), Y2, Y2
-	VMULPD      Y1, Y1, Y3
-	VMULPD      Y3, Y3, Y4
-	VMOVUPD     cbf93a9d3ecd53402<>+0(SB), Y5
-	VMOVUPD     c3fa4190f7be35fa0<>+0(SB), Y6
-	VMOVUPD     cbfaa0aa7efdfe2fe<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fadfe9b40b7aacf<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfb10faad2c3c8fb<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fb3b126712f995b<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfb745d0b587715b<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fbc71c718681e47<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfc24924924384f6<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fc999999999937b<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfd5555555555554<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     Y5, Y4
-	VFMADD231PD Y3, Y6, Y4
-	VMULPD      Y3, Y1, Y3
-	VMOVUPD     Y1, Y1
-	VFMADD231PD Y3, Y4, Y1
-	VADDPD      Y1, Y2, Y1
-	VANDPD      c8000000000000000<>+0(SB), Y0, Y0
-	VORPD       Y0, Y1, Y0
-	VMOVUPD     Y0, 64(BX)
-	VMOVUPD     96(DI), Y0
-	VANDPD      c7fffffffffffffff<>+0(SB), Y0, Y1
-	VCMPPD      $0x1e, c3fda827999fcef32<>+0(SB), Y1, Y2
-	VCMPPD      $0x1e, c4003504f333f9de6<>+0(SB), Y1, Y3
-	VSUBPD      c3ff0000000000000<>+0(SB), Y1, Y4
-	VMOVUPD     Y1, Y5
-	VBLENDVPD   Y2, Y4, Y5, Y5
-	VMOVUPD     Y5, Y4
-	VBLENDVPD   Y3, cbff0000000000000<>+0(SB), Y4, Y4
-	VADDPD      c3ff0000000000000<>+0(SB), Y1, Y5
-	VMOVUPD     c3ff0000000000000<>+0(SB), Y6
-	VBLENDVPD   Y2, Y5, Y6, Y6
-	VMOVUPD     Y6, Y5
-	VBLENDVPD   Y3, Y1, Y5, Y5
-	VDIVPD      Y5, Y4, Y1
-	VMOVUPD     c0000000000000000<>+0(SB), Y4
-	VBLENDVPD   Y2, c3fe921fb54442d18<>+0(SB), Y4, Y4
-	VMOVUPD     Y4, Y2
-	VBLENDVPD   Y3, c3ff921fb54442d18<>+0(SB), Y2, Y2
-	VMULPD      Y1, Y1, Y3
-	VMULPD      Y3, Y3, Y4
-	VMOVUPD     cbf93a9d3ecd53402<>+0(SB), Y5
-	VMOVUPD     c3fa4190f7be35fa0<>+0(SB), Y6
-	VMOVUPD     cbfaa0aa7efdfe2fe<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fadfe9b40b7aacf<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfb10faad2c3c8fb<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fb3b126712f995b<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfb745d0b587715b<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fbc71c718681e47<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfc24924924384f6<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fc999999999937b<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfd5555555555554<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     Y5, Y4
-	VFMADD231PD Y3, Y6, Y4
-	VMULPD      Y3, Y1, Y3
-	VMOVUPD     Y1, Y1
-	VFMADD231PD Y3, Y4, Y1
-	VADDPD      Y1, Y2, Y1
-	VANDPD      c8000000000000000<>+0(SB), Y0, Y0
-	VORPD       Y0, Y1, Y0
-	VMOVUPD     Y0, 96(BX)
-	ADDQ        SI, BX
-	ADDQ        R8, DI
-	DECQ        DX
-	JNZ         loop62
-	ADDQ        $0x00000014, AX
-	INCQ        CX
-	MOVQ        code_len+8(FP), DX
-	CMPQ        CX, DX
-	JB          dispatch
-	JMP         stop
-
-from_min:
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	XORL    DX, DX
-	MOVQ    rows+48(FP), R11
-
-loop63:
-	VMOVUPD   (DI), Y0
-	VMOVUPD   (R9), Y1
-	VMINPD    Y1, Y0, Y2
-	VMINPD    Y0, Y1, Y0
-	VORPD     Y0, Y2, Y0
-	VMOVUPD   Y0, (BX)
-	VCMPPD    $0x03, Y0, Y0, Y0
-	VMOVMSKPD Y0, R12
-	ORL       R12, DX
-	VMOVUPD   32(DI), Y0
-	VMOVUPD   32(R9), Y1
-	VMINPD    Y1, Y0, Y2
-	VMINPD    Y0, Y1, Y0
-	VORPD     Y0, Y2, Y0
-	VMOVUPD   Y0, 32(BX)
-	VCMPPD    $0x03, Y0, Y0, Y0
-	VMOVMSKPD Y0, R12
-	ORL       R12, DX
-	VMOVUPD   64(DI), Y0
-	VMOVUPD   64(R9), Y1
-	VMINPD    Y1, Y0, Y2
-	VMINPD    Y0, Y1, Y0
-	VORPD     Y0, Y2, Y0
-	VMOVUPD   Y0, 64(BX)
-	VCMPPD    $0x03, Y0, Y0, Y0
-	VMOVMSKPD Y0, R12
-	ORL       R12, DX
-	VMOVUPD   96(DI), Y0
-	VMOVUPD   96(R9), Y1
-	VMINPD    Y1, Y0, Y2
-	VMINPD    Y0, Y1, Y0
-	VORPD     Y0, Y2, Y0
-	VMOVUPD   Y0, 96(BX)
-	VCMPPD    $0x03, Y0, Y0, Y0
-	VMOVMSKPD Y0, R12
-	ORL       R12, DX
-	ADDQ      SI, BX
-	ADDQ      R8, DI
-	ADDQ      R10, R9
-	DECQ      R11
-	JNZ       loop63
-	TESTL     DX, DX
-	JNZ       stop
-	ADDQ      $0x00000014, AX
-	INCQ      CX
-	MOVQ      code_len+8(FP), DX
-	CMPQ      CX, DX
-	JB        dispatch
-	JMP       stop
-
-from_max:
-	CMPL    DX, $0x1b
-	JAE     from_pow
-	CMPL    DX, $0x19
-	JAE     from_expm1
-	CMPL    DX, $0x18
-	JAE     from_exp
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	XORL    DX, DX
-	MOVQ    rows+48(FP), R11
-
-loop64:
-	VMOVUPD   (DI), Y0
-	VMOVUPD   (R9), Y1
-	VXORPD    c8000000000000000<>+0(SB), Y0, Y0
-	VXORPD    c8000000000000000<>+0(SB), Y1, Y1
-	VMINPD    Y1, Y0, Y2
-	VMINPD    Y0, Y1, Y0
-	VORPD     Y0, Y2, Y0
-	VXORPD    c8000000000000000<>+0(SB), Y0, Y0
-	VMOVUPD   Y0, (BX)
-	VCMPPD    $0x03, Y0, Y0, Y0
-	VMOVMSKPD Y0, R12
-	ORL       R12, DX
-	VMOVUPD   32(DI), Y0
-	VMOVUPD   32(R9), Y1
-	VXORPD    c8000000000000000<>+0(SB), Y0, Y0
-	VXORPD    c8000000000000000<>+0(SB), Y1, Y1
-	VMINPD    Y1, Y0, Y2
-	VMINPD    Y0, Y1, Y0
-	VORPD     Y0, Y2, Y0
-	VXORPD    c8000000000000000<>+0(SB), Y0, Y0
-	VMOVUPD   Y0, 32(BX)
-	VCMPPD    $0x03, Y0, Y0, Y0
-	VMOVMSKPD Y0, R12
-	ORL       R12, DX
-	VMOVUPD   64(DI), Y0
-	VMOVUPD   64(R9), Y1
-	VXORPD    c8000000000000000<>+0(SB), Y0, Y0
-	VXORPD    c8000000000000000<>+0(SB), Y1, Y1
-	VMINPD    Y1, Y0, Y2
-	VMINPD    Y0, Y1, Y0
-	VORPD     Y0, Y2, Y0
-	VXORPD    c8000000000000000<>+0(SB), Y0, Y0
-	VMOVUPD   Y0, 64(BX)
-	VCMPPD    $0x03, Y0, Y0, Y0
-	VMOVMSKPD Y0, R12
-	ORL       R12, DX
-	VMOVUPD   96(DI), Y0
-	VMOVUPD   96(R9), Y1
-	VXORPD    c8000000000000000<>+0(SB), Y0, Y0
-	VXORPD    c8000000000000000<>+0(SB), Y1, Y1
-	VMINPD    Y1, Y0, Y2
-	VMINPD    Y0, Y1, Y0
-	VORPD     Y0, Y2, Y0
-	VXORPD    c8000000000000000<>+0(SB), Y0, Y0
-	VMOVUPD   Y0, 96(BX)
-	VCMPPD    $0x03, Y0, Y0, Y0
-	VMOVMSKPD Y0, R12
-	ORL       R12, DX
-	ADDQ      SI, BX
-	ADDQ      R8, DI
-	ADDQ      R10, R9
-	DECQ      R11
-	JNZ       loop64
-	TESTL     DX, DX
-	JNZ       stop
-	ADDQ      $0x00000014, AX
-	INCQ      CX
-	MOVQ      code_len+8(FP), DX
-	CMPQ      CX, DX
-	JB        dispatch
-	JMP       stop
-
-from_exp:
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	XORL    DX, DX
-	MOVQ    rows+48(FP), R9
-
-loop65:
-	VMOVUPD      (DI), Y0
-	VMOVUPD      cc087500000000000<>+0(SB), Y1
-	VMAXPD       Y0, Y1, Y1
-	VMOVUPD      c4338000000000000<>+0(SB), Y2
-	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
-	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
-	VMOVUPD      Y1, Y1
-	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
-	VMOVUPD      Y1, Y1
-	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
-	VMULPD       Y1, Y1, Y3
-	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
-	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f811111111100df<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      Y5, Y3
-	VFMADD231PD  Y1, Y4, Y3
-	VMULPD       Y1, Y1, Y4
-	VMOVUPD      Y1, Y1
-	VFMADD231PD  Y4, Y3, Y1
-	VPADDQ       c000000000000043b<>+0(SB), Y2, Y2
-	VPSLLQ       $0x34, Y2, Y2
-	VMOVUPD      Y2, Y3
-	VFMADD231PD  Y1, Y2, Y3
-	VMULPD       c3c30000000000000<>+0(SB), Y3, Y1
-	VCMPPD       $0x11, c4084a00000000000<>+0(SB), Y0, Y0
-	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
-	VBLENDVPD    Y0, Y1, Y2, Y2
-	VMOVUPD      Y2, (BX)
-	VCMPPD       $0x03, Y2, Y2, Y0
-	VMOVMSKPD    Y0, R10
-	ORL          R10, DX
-	VMOVUPD      32(DI), Y0
-	VMOVUPD      cc087500000000000<>+0(SB), Y1
-	VMAXPD       Y0, Y1, Y1
-	VMOVUPD      c4338000000000000<>+0(SB), Y2
-	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
-	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
-	VMOVUPD      Y1, Y1
-	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
-	VMOVUPD      Y1, Y1
-	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
-	VMULPD       Y1, Y1, Y3
-	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
-	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f811111111100df<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      Y5, Y3
-	VFMADD231PD  Y1, Y4, Y3
-	VMULPD       Y1, Y1, Y4
-	VMOVUPD      Y1, Y1
-	VFMADD231PD  Y4, Y3, Y1
-	VPADDQ       c000000000000043b<>+0(SB), Y2, Y2
-	VPSLLQ       $0x34, Y2, Y2
-	VMOVUPD      Y2, Y3
-	VFMADD231PD  Y1, Y2, Y3
-	VMULPD       c3c30000000000000<>+0(SB), Y3, Y1
-	VCMPPD       $0x11, c4084a00000000000<>+0(SB), Y0, Y0
-	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
-	VBLENDVPD    Y0, Y1, Y2, Y2
-	VMOVUPD      Y2, 32(BX)
-	VCMPPD       $0x03, Y2, Y2, Y0
-	VMOVMSKPD    Y0, R10
-	ORL          R10, DX
-	VMOVUPD      64(DI), Y0
-	VMOVUPD      cc087500000000000<>+0(SB), Y1
-	VMAXPD       Y0, Y1, Y1
-	VMOVUPD      c4338000000000000<>+0(SB), Y2
-	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
-	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
-	VMOVUPD      Y1, Y1
-	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
-	VMOVUPD      Y1, Y1
-	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
-	VMULPD       Y1, Y1, Y3
-	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
-	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f811111111100df<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      Y5, Y3
-	VFMADD231PD  Y1, Y4, Y3
-	VMULPD       Y1, Y1, Y4
-	VMOVUPD      Y1, Y1
-	VFMADD231PD  Y4, Y3, Y1
-	VPADDQ       c000000000000043b<>+0(SB), Y2, Y2
-	VPSLLQ       $0x34, Y2, Y2
-	VMOVUPD      Y2, Y3
-	VFMADD231PD  Y1, Y2, Y3
-	VMULPD       c3c30000000000000<>+0(SB), Y3, Y1
-	VCMPPD       $0x11, c4084a00000000000<>+0(SB), Y0, Y0
-	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
-	VBLENDVPD    Y0, Y1, Y2, Y2
-	VMOVUPD      Y2, 64(BX)
-	VCMPPD       $0x03, Y2, Y2, Y0
-	VMOVMSKPD    Y0, R10
-	ORL          R10, DX
-	VMOVUPD      96(DI), Y0
-	VMOVUPD      cc087500000000000<>+0(SB), Y1
-	VMAXPD       Y0, Y1, Y1
-	VMOVUPD      c4338000000000000<>+0(SB), Y2
-	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
-	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
-	VMOVUPD      Y1, Y1
-	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
-	VMOVUPD      Y1, Y1
-	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
-	VMULPD       Y1, Y1, Y3
-	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
-	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f811111111100df<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      Y5, Y3
-	VFMADD231PD  Y1, Y4, Y3
-	VMULPD       Y1, Y1, Y4
-	VMOVUPD      Y1, Y1
-	VFMADD231PD  Y4, Y3, Y1
-	VPADDQ       c000000000000043b<>+0(SB), Y2, Y2
-	VPSLLQ       $0x34, Y2, Y2
-	VMOVUPD      Y2, Y3
-	VFMADD231PD  Y1, Y2, Y3
-	VMULPD       c3c30000000000000<>+0(SB), Y3, Y1
-	VCMPPD       $0x11, c4084a00000000000<>+0(SB), Y0, Y0
-	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
-	VBLENDVPD    Y0, Y1, Y2, Y2
-	VMOVUPD      Y2, 96(BX)
-	VCMPPD       $0x03, Y2, Y2, Y0
-	VMOVMSKPD    Y0, R10
-	ORL          R10, DX
-	ADDQ         SI, BX
-	ADDQ         R8, DI
-	DECQ         R9
-	JNZ          loop65
-	TESTL        DX, DX
-	JNZ          stop
-	ADDQ         $0x00000014, AX
-	INCQ         CX
-	MOVQ         code_len+8(FP), DX
-	CMPQ         CX, DX
-	JB           dispatch
-	JMP          stop
-
-from_expm1:
-	CMPL    DX, $0x1a
-	JAE     from_log
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	XORL    DX, DX
-	MOVQ    rows+48(FP), R9
-
-loop66:
-	VMOVUPD      (DI), Y0
-	VMOVUPD      cc044000000000000<>+0(SB), Y1
-	VMAXPD       Y0, Y1, Y1
-	VMOVUPD      c4338000000000000<>+0(SB), Y2
-	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
-	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
-	VMOVUPD      Y1, Y1
-	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
-	VMOVUPD      Y1, Y1
-	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
-	VMULPD       Y1, Y1, Y3
-	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
-	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f811111111100df<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      Y5, Y3
-	VFMADD231PD  Y1, Y4, Y3
-	VMULPD       Y1, Y1, Y4
-	VMOVUPD      Y1, Y1
-	VFMADD231PD  Y4, Y3, Y1
-	VPADDQ       c00000000000003ff<>+0(SB), Y2, Y2
-	VPSLLQ       $0x34, Y2, Y2
-	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y3
-	VMOVUPD      Y3, Y3
-	VFMADD231PD  Y1, Y2, Y3
-	VANDPD       c8000000000000000<>+0(SB), Y0, Y1
-	VORPD        Y1, Y3, Y1
-	VCMPPD       $0x11, c4085e00000000000<>+0(SB), Y0, Y0
-	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
-	VBLENDVPD    Y0, Y1, Y2, Y2
-	VMOVUPD      Y2, (BX)
-	VCMPPD       $0x03, Y2, Y2, Y0
-	VMOVMSKPD    Y0, R10
-	ORL          R10, DX
-	VMOVUPD      32(DI), Y0
-	VMOVUPD      cc044000000000000<>+0(SB), Y1
-	VMAXPD       Y0, Y1, Y1
-	VMOVUPD      c4338000000000000<>+0(SB), Y2
-	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
-	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
-	VMOVUPD      Y1, Y1
-	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
-	VMOVUPD      Y1, Y1
-	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
-	VMULPD       Y1, Y1, Y3
-	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
-	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f811111111100df<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      Y5, Y3
-	VFMADD231PD  Y1, Y4, Y3
-	VMULPD       Y1, Y1, Y4
-	VMOVUPD      Y1, Y1
-	VFMADD231PD  Y4, Y3, Y1
-	VPADDQ       c00000000000003ff<>+0(SB), Y2, Y2
-	VPSLLQ       $0x34, Y2, Y2
-	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y3
-	VMOVUPD      Y3, Y3
-	VFMADD231PD  Y1, Y2, Y3
-	VANDPD       c8000000000000000<>+0(SB), Y0, Y1
-	VORPD        Y1, Y3, Y1
-	VCMPPD       $0x11, c4085e00000000000<>+0(SB), Y0, Y0
-	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
-	VBLENDVPD    Y0, Y1, Y2, Y2
-	VMOVUPD      Y2, 32(BX)
-	VCMPPD       $0x03, Y2, Y2, Y0
-	VMOVMSKPD    Y0, R10
-	ORL          R10, DX
-	VMOVUPD      64(DI), Y0
-	VMOVUPD      cc044000000000000<>+0(SB), Y1
-	VMAXPD       Y0, Y1, Y1
-	VMOVUPD      c4338000000000000<>+0(SB), Y2
-	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
-	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
-	VMOVUPD      Y1, Y1
-	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
-	VMOVUPD      Y1, Y1
-	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
-	VMULPD       Y1, Y1, Y3
-	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
-	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f811111111100df<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      Y5, Y3
-	VFMADD231PD  Y1, Y4, Y3
-	VMULPD       Y1, Y1, Y4
-	VMOVUPD      Y1, Y1
-	VFMADD231PD  Y4, Y3, Y1
-	VPADDQ       c00000000000003ff<>+0(SB), Y2, Y2
-	VPSLLQ       $0x34, Y2, Y2
-	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y3
-	VMOVUPD      Y3, Y3
-	VFMADD231PD  Y1, Y2, Y3
-	VANDPD       c8000000000000000<>+0(SB), Y0, Y1
-	VORPD        Y1, Y3, Y1
-	VCMPPD       $0x11, c4085e00000000000<>+0(SB), Y0, Y0
-	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
-	VBLENDVPD    Y0, Y1, Y2, Y2
-	VMOVUPD      Y2, 64(BX)
-	VCMPPD       $0x03, Y2, Y2, Y0
-	VMOVMSKPD    Y0, R10
-	ORL          R10, DX
-	VMOVUPD      96(DI), Y0
-	VMOVUPD      cc044000000000000<>+0(SB), Y1
-	VMAXPD       Y0, Y1, Y1
-	VMOVUPD      c4338000000000000<>+0(SB), Y2
-	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
-	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
-	VMOVUPD      Y1, Y1
-	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Y3, Y1
-	VMOVUPD      Y1, Y1
-	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Y3, Y1
-	VMULPD       Y1, Y1, Y3
-	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
-	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f811111111100df<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      Y5, Y3
-	VFMADD231PD  Y1, Y4, Y3
-	VMULPD       Y1, Y1, Y4
-	VMOVUPD      Y1, Y1
-	VFMADD231PD  Y4, Y3, Y1
-	VPADDQ       c00000000000003ff<>+0(SB), Y2, Y2
-	VPSLLQ       $0x34, Y2, Y2
-	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y3
-	VMOVUPD      Y3, Y3
-	VFMADD231PD  Y1, Y2, Y3
-	VANDPD       c8000000000000000<>+0(SB), Y0, Y1
-	VORPD        Y1, Y3, Y1
-	VCMPPD       $0x11, c4085e00000000000<>+0(SB), Y0, Y0
-	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
-	VBLENDVPD    Y0, Y1, Y2, Y2
-	VMOVUPD      Y2, 96(BX)
-	VCMPPD       $0x03, Y2, Y2, Y0
-	VMOVMSKPD    Y0, R10
-	ORL          R10, DX
-	ADDQ         SI, BX
-	ADDQ         R8, DI
-	DECQ         R9
-	JNZ          loop66
-	TESTL        DX, DX
-	JNZ          stop
-	ADDQ         $0x00000014, AX
-	INCQ         CX
-	MOVQ         code_len+8(FP), DX
-	CMPQ         CX, DX
-	JB           dispatch
-	JMP          stop
-
-from_log:
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	XORL    DX, DX
-	MOVQ    rows+48(FP), R9
-
-loop67:
-	VMOVUPD      (DI), Y0
-	VPADDQ       c00095f619980c433<>+0(SB), Y0, Y1
-	VPSRLQ       $0x34, Y1, Y2
-	VORPD        c4330000000000000<>+0(SB), Y2, Y2
-	VSUBPD       c43300000000003ff<>+0(SB), Y2, Y2
-	VANDPD       c000fffffffffffff<>+0(SB), Y1, Y1
-	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y1, Y1
-	VSUBPD       c3ff0000000000000<>+0(SB), Y1, Y3
-	VADDPD       c3ff0000000000000<>+0(SB), Y1, Y1
-	VDIVPD       Y1, Y3, Y1
-	VMULPD       Y1, Y1, Y4
-	VMULPD       Y4, Y4, Y5
-	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y6
-	VMOVUPD      c3fc39fe142880194<>+0(SB), Y7
-	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3fd9999999995289<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      c3fe5555555555558<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      Y6, Y5
-	VFMADD231PD  Y4, Y7, Y5
-	VMOVUPD      Y3, Y6
-	VFNMADD231PD Y5, Y4, Y6
-	VMOVUPD      Y3, Y3
-	VFNMADD231PD Y6, Y1, Y3
-	VMOVUPD      Y3, Y1
-	VFMADD231PD  c3c7abc9e3b39803f<>+0(SB), Y2, Y1
-	VMOVUPD      Y1, Y1
-	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Y2, Y1
-	VCMPPD       $0x1e, c0010000000000000<>+0(SB), Y0, Y2
-	VCMPPD       $0x11, c7ff0000000000000<>+0(SB), Y0, Y0
-	VANDPD       Y0, Y2, Y0
-	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
-	VBLENDVPD    Y0, Y1, Y2, Y2
-	VMOVUPD      Y2, (BX)
-	VCMPPD       $0x03, Y2, Y2, Y0
-	VMOVMSKPD    Y0, R10
-	ORL          R10, DX
-	VMOVUPD      32(DI), Y0
-	VPADDQ       c00095f619980c433<>+0(SB), Y0, Y1
-	VPSRLQ       $0x34, Y1, Y2
-	VORPD        c4330000000000000<>+0(SB), Y2, Y2
-	VSUBPD       c43300000000003ff<>+0(SB), Y2, Y2
-	VANDPD       c000fffffffffffff<>+0(SB), Y1, Y1
-	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y1, Y1
-	VSUBPD       c3ff0000000000000<>+0(SB), Y1, Y3
-	VADDPD       c3ff0000000000000<>+0(SB), Y1, Y1
-	VDIVPD       Y1, Y3, Y1
-	VMULPD       Y1, Y1, Y4
-	VMULPD       Y4, Y4, Y5
-	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y6
-	VMOVUPD      c3fc39fe142880194<>+0(SB), Y7
-	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3fd9999999995289<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      c3fe5555555555558<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      Y6, Y5
-	VFMADD231PD  Y4, Y7, Y5
-	VMOVUPD      Y3, Y6
-	VFNMADD231PD Y5, Y4, Y6
-	VMOVUPD      Y3, Y3
-	VFNMADD231PD Y6, Y1, Y3
-	VMOVUPD      Y3, Y1
-	VFMADD231PD  c3c7abc9e3b39803f<>+0(SB), Y2, Y1
-	VMOVUPD      Y1, Y1
-	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Y2, Y1
-	VCMPPD       $0x1e, c0010000000000000<>+0(SB), Y0, Y2
-	VCMPPD       $0x11, c7ff0000000000000<>+0(SB), Y0, Y0
-	VANDPD       Y0, Y2, Y0
-	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
-	VBLENDVPD    Y0, Y1, Y2, Y2
-	VMOVUPD      Y2, 32(BX)
-	VCMPPD       $0x03, Y2, Y2, Y0
-	VMOVMSKPD    Y0, R10
-	ORL          R10, DX
-	VMOVUPD      64(DI), Y0
-	VPADDQ       c00095f619980c433<>+0(SB), Y0, Y1
-	VPSRLQ       $0x34, Y1, Y2
-	VORPD        c4330000000000000<>+0(SB), Y2, Y2
-	VSUBPD       c43300000000003ff<>+0(SB), Y2, Y2
-	VANDPD       c000fffffffffffff<>+0(SB), Y1, Y1
-	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y1, Y1
-	VSUBPD       c3ff0000000000000<>+0(SB), Y1, Y3
-	VADDPD       c3ff0000000000000<>+0(SB), Y1, Y1
-	VDIVPD       Y1, Y3, Y1
-	VMULPD       Y1, Y1, Y4
-	VMULPD       Y4, Y4, Y5
-	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y6
-	VMOVUPD      c3fc39fe142880194<>+0(SB), Y7
-	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3fd9999999995289<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      c3fe5555555555558<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      Y6, Y5
-	VFMADD231PD  Y4, Y7, Y5
-	VMOVUPD      Y3, Y6
-	VFNMADD231PD Y5, Y4, Y6
-	VMOVUPD      Y3, Y3
-	VFNMADD231PD Y6, Y1, Y3
-	VMOVUPD      Y3, Y1
-	VFMADD231PD  c3c7abc9e3b39803f<>+0(SB), Y2, Y1
-	VMOVUPD      Y1, Y1
-	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Y2, Y1
-	VCMPPD       $0x1e, c0010000000000000<>+0(SB), Y0, Y2
-	VCMPPD       $0x11, c7ff0000000000000<>+0(SB), Y0, Y0
-	VANDPD       Y0, Y2, Y0
-	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
-	VBLENDVPD    Y0, Y1, Y2, Y2
-	VMOVUPD      Y2, 64(BX)
-	VCMPPD       $0x03, Y2, Y2, Y0
-	VMOVMSKPD    Y0, R10
-	ORL          R10, DX
-	VMOVUPD      96(DI), Y0
-	VPADDQ       c00095f619980c433<>+0(SB), Y0, Y1
-	VPSRLQ       $0x34, Y1, Y2
-	VORPD        c4330000000000000<>+0(SB), Y2, Y2
-	VSUBPD       c43300000000003ff<>+0(SB), Y2, Y2
-	VANDPD       c000fffffffffffff<>+0(SB), Y1, Y1
-	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y1, Y1
-	VSUBPD       c3ff0000000000000<>+0(SB), Y1, Y3
-	VADDPD       c3ff0000000000000<>+0(SB), Y1, Y1
-	VDIVPD       Y1, Y3, Y1
-	VMULPD       Y1, Y1, Y4
-	VMULPD       Y4, Y4, Y5
-	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y6
-	VMOVUPD      c3fc39fe142880194<>+0(SB), Y7
-	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3fd9999999995289<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      c3fe5555555555558<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      Y6, Y5
-	VFMADD231PD  Y4, Y7, Y5
-	VMOVUPD      Y3, Y6
-	VFNMADD231PD Y5, Y4, Y6
-	VMOVUPD      Y3, Y3
-	VFNMADD231PD Y6, Y1, Y3
-	VMOVUPD      Y3, Y1
-	VFMADD231PD  c3c7abc9e3b39803f<>+0(SB), Y2, Y1
-	VMOVUPD      Y1, Y1
-	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Y2, Y1
-	VCMPPD       $0x1e, c0010000000000000<>+0(SB), Y0, Y2
-	VCMPPD       $0x11, c7ff0000000000000<>+0(SB), Y0, Y0
-	VANDPD       Y0, Y2, Y0
-	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
-	VBLENDVPD    Y0, Y1, Y2, Y2
-	VMOVUPD      Y2, 96(BX)
-	VCMPPD       $0x03, Y2, Y2, Y0
-	VMOVMSKPD    Y0, R10
-	ORL          R10, DX
-	ADDQ         SI, BX
-	ADDQ         R8, DI
-	DECQ         R9
-	JNZ          loop67
-	TESTL        DX, DX
-	JNZ          stop
-	ADDQ         $0x00000014, AX
-	INCQ         CX
-	MOVQ         code_len+8(FP), DX
-	CMPQ         CX, DX
-	JB           dispatch
-	JMP          stop
-
-from_pow:
-	CMPL    DX, $0x1d
-	JAE     from_cos
-	CMPL    DX, $0x1c
-	JAE     from_sin
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	XORL    DX, DX
-	MOVQ    rows+48(FP), R11
-
-loop68:
-	VMOVUPD      (DI), Y0
-	VMOVUPD      (R9), Y1
-	VPADDQ       c00095f619980c433<>+0(SB), Y0, Y2
-	VPSRLQ       $0x34, Y2, Y3
-	VORPD        c4330000000000000<>+0(SB), Y3, Y3
-	VSUBPD       c43300000000003ff<>+0(SB), Y3, Y3
-	VANDPD       c000fffffffffffff<>+0(SB), Y2, Y2
-	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y2, Y2
-	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y4
-	VADDPD       c3ff0000000000000<>+0(SB), Y2, Y2
-	VDIVPD       Y2, Y4, Y2
-	VMULPD       Y2, Y2, Y5
-	VMULPD       Y5, Y5, Y6
-	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y7
-	VMOVUPD      c3fc39fe142880194<>+0(SB), Y8
-	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y7
-	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y8
-	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y7
-	VMOVUPD      c3fd9999999995289<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y8
-	VMOVUPD      c3fe5555555555558<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y7
-	VMOVUPD      Y7, Y6
-	VFMADD231PD  Y5, Y8, Y6
-	VMOVUPD      Y4, Y7
-	VFNMADD231PD Y6, Y5, Y7
-	VMOVUPD      Y4, Y4
-	VFNMADD231PD Y7, Y2, Y4
-	VMOVUPD      Y3, Y2
-	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y4, Y2
-	VMOVUPD      c4338000000000000<>+0(SB), Y5
-	VFMADD231PD  Y2, Y1, Y5
-	VSUBPD       c4338000000000000<>+0(SB), Y5, Y2
-	VMOVUPD      Y2, Y2
-	VFMSUB231PD  Y3, Y1, Y2
-	VMULPD       Y4, Y1, Y3
-	VMOVUPD      Y3, Y3
-	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Y2, Y3
-	VMULPD       Y3, Y3, Y2
-	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
-	VMOVUPD      c3e928917d444b49f<>+0(SB), Y6
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      c3f811111111100df<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      Y6, Y2
-	VFMADD231PD  Y3, Y4, Y2
-	VMULPD       Y3, Y3, Y4
-	VMOVUPD      Y3, Y3
-	VFMADD231PD  Y4, Y2, Y3
-	VPADDQ       c00000000000003ff<>+0(SB), Y5, Y2
-	VPSLLQ       $0x34, Y2, Y2
-	VMOVUPD      Y2, Y4
-	VFMADD231PD  Y3, Y2, Y4
-	VANDPD       c7fffffffffffffff<>+0(SB), Y1, Y2
-	VCMPPD       $0x11, c4030000000000000<>+0(SB), Y2, Y2
-	VROUNDPD     $0x09, Y1, Y3
-	VCMPPD       $0x0c, Y3, Y1, Y1
-	VANDPD       Y1, Y2, Y1
-	VCMPPD       $0x1e, c3df0000000000000<>+0(SB), Y0, Y2
-	VCMPPD       $0x11, c41f0000000000000<>+0(SB), Y0, Y0
-	VANDPD       Y0, Y2, Y0
-	VANDPD       Y0, Y1, Y0
-	VMOVUPD      c7ff8000000000001<>+0(SB), Y1
-	VBLENDVPD    Y0, Y4, Y1, Y1
-	VMOVUPD      Y1, (BX)
-	VCMPPD       $0x03, Y1, Y1, Y0
-	VMOVMSKPD    Y0, R12
-	ORL          R12, DX
-	VMOVUPD      32(DI), Y0
-	VMOVUPD      32(R9), Y1
-	VPADDQ       c00095f619980c433<>+0(SB), Y0, Y2
-	VPSRLQ       $0x34, Y2, Y3
-	VORPD        c4330000000000000<>+0(SB), Y3, Y3
-	VSUBPD       c43300000000003ff<>+0(SB), Y3, Y3
-	VANDPD       c000fffffffffffff<>+0(SB), Y2, Y2
-	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y2, Y2
-	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y4
-	VADDPD       c3ff0000000000000<>+0(SB), Y2, Y2
-	VDIVPD       Y2, Y4, Y2
-	VMULPD       Y2, Y2, Y5
-	VMULPD       Y5, Y5, Y6
-	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y7
-	VMOVUPD      c3fc39fe142880194<>+0(SB), Y8
-	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y7
-	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y8
-	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y7
-	VMOVUPD      c3fd9999999995289<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y8
-	VMOVUPD      c3fe5555555555558<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y7
-	VMOVUPD      Y7, Y6
-	VFMADD231PD  Y5, Y8, Y6
-	VMOVUPD      Y4, Y7
-	VFNMADD231PD Y6, Y5, Y7
-	VMOVUPD      Y4, Y4
-	VFNMADD231PD Y7, Y2, Y4
-	VMOVUPD      Y3, Y2
-	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y4, Y2
-	VMOVUPD      c4338000000000000<>+0(SB), Y5
-	VFMADD231PD  Y2, Y1, Y5
-	VSUBPD       c4338000000000000<>+0(SB), Y5, Y2
-	VMOVUPD      Y2, Y2
-	VFMSUB231PD  Y3, Y1, Y2
-	VMULPD       Y4, Y1, Y3
-	VMOVUPD      Y3, Y3
-	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Y2, Y3
-	VMULPD       Y3, Y3, Y2
-	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
-	VMOVUPD      c3e928917d444b49f<>+0(SB), Y6
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      c3f811111111100df<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      Y6, Y2
-	VFMADD231PD  Y3, Y4, Y2
-	VMULPD       Y3, Y3, Y4
-	VMOVUPD      Y3, Y3
-	VFMADD231PD  Y4, Y2, Y3
-	VPADDQ       c00000000000003ff<>+0(SB), Y5, Y2
-	VPSLLQ       $0x34, Y2, Y2
-	VMOVUPD      Y2, Y4
-	VFMADD231PD  Y3, Y2, Y4
-	VANDPD       c7fffffffffffffff<>+0(SB), Y1, Y2
-	VCMPPD       $0x11, c4030000000000000<>+0(SB), Y2, Y2
-	VROUNDPD     $0x09, Y1, Y3
-	VCMPPD       $0x0c, Y3, Y1, Y1
-	VANDPD       Y1, Y2, Y1
-	VCMPPD       $0x1e, c3df0000000000000<>+0(SB), Y0, Y2
-	VCMPPD       $0x11, c41f0000000000000<>+0(SB), Y0, Y0
-	VANDPD       Y0, Y2, Y0
-	VANDPD       Y0, Y1, Y0
-	VMOVUPD      c7ff8000000000001<>+0(SB), Y1
-	VBLENDVPD    Y0, Y4, Y1, Y1
-	VMOVUPD      Y1, 32(BX)
-	VCMPPD       $0x03, Y1, Y1, Y0
-	VMOVMSKPD    Y0, R12
-	ORL          R12, DX
-	VMOVUPD      64(DI), Y0
-	VMOVUPD      64(R9), Y1
-	VPADDQ       c00095f619980c433<>+0(SB), Y0, Y2
-	VPSRLQ       $0x34, Y2, Y3
-	VORPD        c4330000000000000<>+0(SB), Y3, Y3
-	VSUBPD       c43300000000003ff<>+0(SB), Y3, Y3
-	VANDPD       c000fffffffffffff<>+0(SB), Y2, Y2
-	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y2, Y2
-	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y4
-	VADDPD       c3ff0000000000000<>+0(SB), Y2, Y2
-	VDIVPD       Y2, Y4, Y2
-	VMULPD       Y2, Y2, Y5
-	VMULPD       Y5, Y5, Y6
-	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y7
-	VMOVUPD      c3fc39fe142880194<>+0(SB), Y8
-	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y7
-	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y8
-	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y7
-	VMOVUPD      c3fd9999999995289<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y8
-	VMOVUPD      c3fe5555555555558<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y7
-	VMOVUPD      Y7, Y6
-	VFMADD231PD  Y5, Y8, Y6
-	VMOVUPD      Y4, Y7
-	VFNMADD231PD Y6, Y5, Y7
-	VMOVUPD      Y4, Y4
-	VFNMADD231PD Y7, Y2, Y4
-	VMOVUPD      Y3, Y2
-	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y4, Y2
-	VMOVUPD      c4338000000000000<>+0(SB), Y5
-	VFMADD231PD  Y2, Y1, Y5
-	VSUBPD       c4338000000000000<>+0(SB), Y5, Y2
-	VMOVUPD      Y2, Y2
-	VFMSUB231PD  Y3, Y1, Y2
-	VMULPD       Y4, Y1, Y3
-	VMOVUPD      Y3, Y3
-	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Y2, Y3
-	VMULPD       Y3, Y3, Y2
-	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
-	VMOVUPD      c3e928917d444b49f<>+0(SB), Y6
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      c3f811111111100df<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      Y6, Y2
-	VFMADD231PD  Y3, Y4, Y2
-	VMULPD       Y3, Y3, Y4
-	VMOVUPD      Y3, Y3
-	VFMADD231PD  Y4, Y2, Y3
-	VPADDQ       c00000000000003ff<>+0(SB), Y5, Y2
-	VPSLLQ       $0x34, Y2, Y2
-	VMOVUPD      Y2, Y4
-	VFMADD231PD  Y3, Y2, Y4
-	VANDPD       c7fffffffffffffff<>+0(SB), Y1, Y2
-	VCMPPD       $0x11, c4030000000000000<>+0(SB), Y2, Y2
-	VROUNDPD     $0x09, Y1, Y3
-	VCMPPD       $0x0c, Y3, Y1, Y1
-	VANDPD       Y1, Y2, Y1
-	VCMPPD       $0x1e, c3df0000000000000<>+0(SB), Y0, Y2
-	VCMPPD       $0x11, c41f0000000000000<>+0(SB), Y0, Y0
-	VANDPD       Y0, Y2, Y0
-	VANDPD       Y0, Y1, Y0
-	VMOVUPD      c7ff8000000000001<>+0(SB), Y1
-	VBLENDVPD    Y0, Y4, Y1, Y1
-	VMOVUPD      Y1, 64(BX)
-	VCMPPD       $0x03, Y1, Y1, Y0
-	VMOVMSKPD    Y0, R12
-	ORL          R12, DX
-	VMOVUPD      96(DI), Y0
-	VMOVUPD      96(R9), Y1
-	VPADDQ       c00095f619980c433<>+0(SB), Y0, Y2
-	VPSRLQ       $0x34, Y2, Y3
-	VORPD        c4330000000000000<>+0(SB), Y3, Y3
-	VSUBPD       c43300000000003ff<>+0(SB), Y3, Y3
-	VANDPD       c000fffffffffffff<>+0(SB), Y2, Y2
-	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y2, Y2
-	VSUBPD       c3ff0000000000000<>+0(SB), Y2, Y4
-	VADDPD       c3ff0000000000000<>+0(SB), Y2, Y2
-	VDIVPD       Y2, Y4, Y2
-	VMULPD       Y2, Y2, Y5
-	VMULPD       Y5, Y5, Y6
-	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y7
-	VMOVUPD      c3fc39fe142880194<>+0(SB), Y8
-	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y7
-	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y8
-	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y7
-	VMOVUPD      c3fd9999999995289<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y8
-	VMOVUPD      c3fe5555555555558<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y7
-	VMOVUPD      Y7, Y6
-	VFMADD231PD  Y5, Y8, Y6
-	VMOVUPD      Y4, Y7
-	VFNMADD231PD Y6, Y5, Y7
-	VMOVUPD      Y4, Y4
-	VFNMADD231PD Y7, Y2, Y4
-	VMOVUPD      Y3, Y2
-	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y4, Y2
-	VMOVUPD      c4338000000000000<>+0(SB), Y5
-	VFMADD231PD  Y2, Y1, Y5
-	VSUBPD       c4338000000000000<>+0(SB), Y5, Y2
-	VMOVUPD      Y2, Y2
-	VFMSUB231PD  Y3, Y1, Y2
-	VMULPD       Y4, Y1, Y3
-	VMOVUPD      Y3, Y3
-	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Y2, Y3
-	VMULPD       Y3, Y3, Y2
-	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
-	VMOVUPD      c3e928917d444b49f<>+0(SB), Y6
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      c3f811111111100df<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      Y6, Y2
-	VFMADD231PD  Y3, Y4, Y2
-	VMULPD       Y3, Y3, Y4
-	VMOVUPD      Y3, Y3
-	VFMADD231PD  Y4, Y2, Y3
-	VPADDQ       c00000000000003ff<>+0(SB), Y5, Y2
-	VPSLLQ       $0x34, Y2, Y2
-	VMOVUPD      Y2, Y4
-	VFMADD231PD  Y3, Y2, Y4
-	VANDPD       c7fffffffffffffff<>+0(SB), Y1, Y2
-	VCMPPD       $0x11, c4030000000000000<>+0(SB), Y2, Y2
-	VROUNDPD     $0x09, Y1, Y3
-	VCMPPD       $0x0c, Y3, Y1, Y1
-	VANDPD       Y1, Y2, Y1
-	VCMPPD       $0x1e, c3df0000000000000<>+0(SB), Y0, Y2
-	VCMPPD       $0x11, c41f0000000000000<>+0(SB), Y0, Y0
-	VANDPD       Y0, Y2, Y0
-	VANDPD       Y0, Y1, Y0
-	VMOVUPD      c7ff8000000000001<>+0(SB), Y1
-	VBLENDVPD    Y0, Y4, Y1, Y1
-	VMOVUPD      Y1, 96(BX)
-	VCMPPD       $0x03, Y1, Y1, Y0
-	VMOVMSKPD    Y0, R12
-	ORL          R12, DX
-	ADDQ         SI, BX
-	ADDQ         R8, DI
-	ADDQ         R10, R9
-	DECQ         R11
-	JNZ          loop68
-	TESTL        DX, DX
-	JNZ          stop
-	ADDQ         $0x00000014, AX
-	INCQ         CX
-	MOVQ         code_len+8(FP), DX
-	CMPQ         CX, DX
-	JB           dispatch
-	JMP          stop
-
-from_sin:
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	XORL    DX, DX
-	MOVQ    rows+48(FP), R9
-
-loop69:
-	VMOVUPD      (DI), Y0
-	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
-	VMOVUPD      c4338000000000000<>+0(SB), Y2
-	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Y1, Y2
-	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
-	VMOVUPD      Y1, Y4
-	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Y3, Y4
-	VMOVUPD      Y4, Y4
-	VFNMADD231PD c3c91a62633145c07<>+0(SB), Y3, Y4
-	VMOVUPD      Y4, Y4
-	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Y3, Y4
-	VMULPD       Y4, Y4, Y3
-	VMULPD       Y3, Y3, Y5
-	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y6
-	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y7
-	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      c3f81111111110bb3<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      cbfc5555555555554<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      Y7, Y5
-	VFMADD231PD  Y3, Y6, Y5
-	VMULPD       Y3, Y4, Y6
-	VMOVUPD      Y4, Y4
-	VFMADD231PD  Y6, Y5, Y4
-	VMULPD       Y3, Y3, Y5
-	VMOVUPD      cbda907dabea175dc<>+0(SB), Y6
-	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y7
-	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3fa5555555555555<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      Y7, Y5
-	VFMADD231PD  Y3, Y6, Y5
-	VMOVUPD      cbfe0000000000000<>+0(SB), Y6
-	VFMADD231PD  Y3, Y5, Y6
-	VMOVUPD      c3ff0000000000000<>+0(SB), Y5
-	VFMADD231PD  Y3, Y6, Y5
-	VPSLLQ       $0x3f, Y2, Y3
-	VMOVUPD      Y4, Y4
-	VBLENDVPD    Y3, Y5, Y4, Y4
-	VPSLLQ       $0x3e, Y2, Y2
-	VANDPD       c8000000000000000<>+0(SB), Y2, Y2
-	VXORPD       Y2, Y4, Y2
-	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Y1, Y1
-	VMOVUPD      c7ff8000000000001<>+0(SB), Y3
-	VBLENDVPD    Y1, Y2, Y3, Y3
-	VANDPD       c8000000000000000<>+0(SB), Y0, Y0
-	VXORPD       Y0, Y3, Y0
-	VMOVUPD      Y0, (BX)
-	VCMPPD       $0x03, Y0, Y0, Y0
-	VMOVMSKPD    Y0, R10
-	ORL          R10, DX
-	VMOVUPD      32(DI), Y0
-	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
-	VMOVUPD      c4338000000000000<>+0(SB), Y2
-	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Y1, Y2
-	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
-	VMOVUPD      Y1, Y4
-	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Y3, Y4
-	VMOVUPD      Y4, Y4
-	VFNMADD231PD c3c91a62633145c07<>+0(SB), Y3, Y4
-	VMOVUPD      Y4, Y4
-	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Y3, Y4
-	VMULPD       Y4, Y4, Y3
-	VMULPD       Y3, Y3, Y5
-	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y6
-	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y7
-	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      c3f81111111110bb3<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      cbfc5555555555554<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      Y7, Y5
-	VFMADD231PD  Y3, Y6, Y5
-	VMULPD       Y3, Y4, Y6
-	VMOVUPD      Y4, Y4
-	VFMADD231PD  Y6, Y5, Y4
-	VMULPD       Y3, Y3, Y5
-	VMOVUPD      cbda907dabea175dc<>+0(SB), Y6
-	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y7
-	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3fa5555555555555<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      Y7, Y5
-	VFMADD231PD  Y3, Y6, Y5
-	VMOVUPD      cbfe0000000000000<>+0(SB), Y6
-	VFMADD231PD  Y3, Y5, Y6
-	VMOVUPD      c3ff0000000000000<>+0(SB), Y5
-	VFMADD231PD  Y3, Y6, Y5
-	VPSLLQ       $0x3f, Y2, Y3
-	VMOVUPD      Y4, Y4
-	VBLENDVPD    Y3, Y5, Y4, Y4
-	VPSLLQ       $0x3e, Y2, Y2
-	VANDPD       c8000000000000000<>+0(SB), Y2, Y2
-	VXORPD       Y2, Y4, Y2
-	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Y1, Y1
-	VMOVUPD      c7ff8000000000001<>+0(SB), Y3
-	VBLENDVPD    Y1, Y2, Y3, Y3
-	VANDPD       c8000000000000000<>+0(SB), Y0, Y0
-	VXORPD       Y0, Y3, Y0
-	VMOVUPD      Y0, 32(BX)
-	VCMPPD       $0x03, Y0, Y0, Y0
-	VMOVMSKPD    Y0, R10
-	ORL          R10, DX
-	VMOVUPD      64(DI), Y0
-	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
-	VMOVUPD      c4338000000000000<>+0(SB), Y2
-	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Y1, Y2
-	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
-	VMOVUPD      Y1, Y4
-	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Y3, Y4
-	VMOVUPD      Y4, Y4
-	VFNMADD231PD c3c91a62633145c07<>+0(SB), Y3, Y4
-	VMOVUPD      Y4, Y4
-	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Y3, Y4
-	VMULPD       Y4, Y4, Y3
-	VMULPD       Y3, Y3, Y5
-	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y6
-	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y7
-	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      c3f81111111110bb3<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      cbfc5555555555554<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      Y7, Y5
-	VFMADD231PD  Y3, Y6, Y5
-	VMULPD       Y3, Y4, Y6
-	VMOVUPD      Y4, Y4
-	VFMADD231PD  Y6, Y5, Y4
-	VMULPD       Y3, Y3, Y5
-	VMOVUPD      cbda907dabea175dc<>+0(SB), Y6
-	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y7
-	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3fa5555555555555<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      Y7, Y5
-	VFMADD231PD  Y3, Y6, Y5
-	VMOVUPD      cbfe0000000000000<>+0(SB), Y6
-	VFMADD231PD  Y3, Y5, Y6
-	VMOVUPD      c3ff0000000000000<>+0(SB), Y5
-	VFMADD231PD  Y3, Y6, Y5
-	VPSLLQ       $0x3f, Y2, Y3
-	VMOVUPD      Y4, Y4
-	VBLENDVPD    Y3, Y5, Y4, Y4
-	VPSLLQ       $0x3e, Y2, Y2
-	VANDPD       c8000000000000000<>+0(SB), Y2, Y2
-	VXORPD       Y2, Y4, Y2
-	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Y1, Y1
-	VMOVUPD      c7ff8000000000001<>+0(SB), Y3
-	VBLENDVPD    Y1, Y2, Y3, Y3
-	VANDPD       c8000000000000000<>+0(SB), Y0, Y0
-	VXORPD       Y0, Y3, Y0
-	VMOVUPD      Y0, 64(BX)
-	VCMPPD       $0x03, Y0, Y0, Y0
-	VMOVMSKPD    Y0, R10
-	ORL          R10, DX
-	VMOVUPD      96(DI), Y0
-	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y1
-	VMOVUPD      c4338000000000000<>+0(SB), Y2
-	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Y1, Y2
-	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
-	VMOVUPD      Y1, Y4
-	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Y3, Y4
-	VMOVUPD      Y4, Y4
-	VFNMADD231PD c3c91a62633145c07<>+0(SB), Y3, Y4
-	VMOVUPD      Y4, Y4
-	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Y3, Y4
-	VMULPD       Y4, Y4, Y3
-	VMULPD       Y3, Y3, Y5
-	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y6
-	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y7
-	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      c3f81111111110bb3<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      cbfc5555555555554<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      Y7, Y5
-	VFMADD231PD  Y3, Y6, Y5
-	VMULPD       Y3, Y4, Y6
-	VMOVUPD      Y4, Y4
-	VFMADD231PD  Y6, Y5, Y4
-	VMULPD       Y3, Y3, Y5
-	VMOVUPD      cbda907dabea175dc<>+0(SB), Y6
-	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y7
-	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3fa5555555555555<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      Y7, Y5
-	VFMADD231PD  Y3, Y6, Y5
-	VMOVUPD      cbfe0000000000000<>+0(SB), Y6
-	VFMADD231PD  Y3, Y5, Y6
-	VMOVUPD      c3ff0000000000000<>+0(SB), Y5
-	VFMADD231PD  Y3, Y6, Y5
-	VPSLLQ       $0x3f, Y2, Y3
-	VMOVUPD      Y4, Y4
-	VBLENDVPD    Y3, Y5, Y4, Y4
-	VPSLLQ       $0x3e, Y2, Y2
-	VANDPD       c8000000000000000<>+0(SB), Y2, Y2
-	VXORPD       Y2, Y4, Y2
-	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Y1, Y1
-	VMOVUPD      c7ff8000000000001<>+0(SB), Y3
-	VBLENDVPD    Y1, Y2, Y3, Y3
-	VANDPD       c8000000000000000<>+0(SB), Y0, Y0
-	VXORPD       Y0, Y3, Y0
-	VMOVUPD      Y0, 96(BX)
-	VCMPPD       $0x03, Y0, Y0, Y0
-	VMOVMSKPD    Y0, R10
-	ORL          R10, DX
-	ADDQ         SI, BX
-	ADDQ         R8, DI
-	DECQ         R9
-	JNZ          loop69
-	TESTL        DX, DX
-	JNZ          stop
-	ADDQ         $0x00000014, AX
-	INCQ         CX
-	MOVQ         code_len+8(FP), DX
-	CMPQ         CX, DX
-	JB           dispatch
-	JMP          stop
-
-from_cos:
-	CMPL    DX, $0x1e
-	JAE     from_call
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	XORL    DX, DX
-	MOVQ    rows+48(FP), R9
-
-loop70:
-	VMOVUPD      (DI), Y0
-	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y0
-	VMOVUPD      c4338000000000000<>+0(SB), Y1
-	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Y0, Y1
-	VSUBPD       c4338000000000000<>+0(SB), Y1, Y2
-	VMOVUPD      Y0, Y3
-	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Y2, Y3
-	VMOVUPD      Y3, Y3
-	VFNMADD231PD c3c91a62633145c07<>+0(SB), Y2, Y3
-	VMOVUPD      Y3, Y3
-	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Y2, Y3
-	VMULPD       Y3, Y3, Y2
-	VMULPD       Y2, Y2, Y4
-	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y5
-	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y6
-	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VMOVUPD      c3f81111111110bb3<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      cbfc5555555555554<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VMOVUPD      Y6, Y4
-	VFMADD231PD  Y2, Y5, Y4
-	VMULPD       Y2, Y3, Y5
-	VMOVUPD      Y3, Y3
-	VFMADD231PD  Y5, Y4, Y3
-	VMULPD       Y2, Y2, Y4
-	VMOVUPD      cbda907dabea175dc<>+0(SB), Y5
-	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y6
-	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      c3fa5555555555555<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VMOVUPD      Y6, Y4
-	VFMADD231PD  Y2, Y5, Y4
-	VMOVUPD      cbfe0000000000000<>+0(SB), Y5
-	VFMADD231PD  Y2, Y4, Y5
-	VMOVUPD      c3ff0000000000000<>+0(SB), Y4
-	VFMADD231PD  Y2, Y5, Y4
-	VPADDQ       c0000000000000001<>+0(SB), Y1, Y1
-	VPSLLQ       $0x3f, Y1, Y2
-	VMOVUPD      Y3, Y3
-	VBLENDVPD    Y2, Y4, Y3, Y3
-	VPSLLQ       $0x3e, Y1, Y1
-	VANDPD       c8000000000000000<>+0(SB), Y1, Y1
-	VXORPD       Y1, Y3, Y1
-	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Y0, Y0
-	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
-	VBLENDVPD    Y0, Y1, Y2, Y2
-	VMOVUPD      Y2, (BX)
-	VCMPPD       $0x03, Y2, Y2, Y0
-	VMOVMSKPD    Y0, R10
-	ORL          R10, DX
-	VMOVUPD      32(DI), Y0
-	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y0
-	VMOVUPD      c4338000000000000<>+0(SB), Y1
-	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Y0, Y1
-	VSUBPD       c4338000000000000<>+0(SB), Y1, Y2
-	VMOVUPD      Y0, Y3
-	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Y2, Y3
-	VMOVUPD      Y3, Y3
-	VFNMADD231PD c3c91a62633145c07<>+0(SB), Y2, Y3
-	VMOVUPD      Y3, Y3
-	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Y2, Y3
-	VMULPD       Y3, Y3, Y2
-	VMULPD       Y2, Y2, Y4
-	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y5
-	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y6
-	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VMOVUPD      c3f81111111110bb3<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      cbfc5555555555554<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VMOVUPD      Y6, Y4
-	VFMADD231PD  Y2, Y5, Y4
-	VMULPD       Y2, Y3, Y5
-	VMOVUPD      Y3, Y3
-	VFMADD231PD  Y5, Y4, Y3
-	VMULPD       Y2, Y2, Y4
-	VMOVUPD      cbda907dabea175dc<>+0(SB), Y5
-	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y6
-	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      c3fa5555555555555<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VMOVUPD      Y6, Y4
-	VFMADD231PD  Y2, Y5, Y4
-	VMOVUPD      cbfe0000000000000<>+0(SB), Y5
-	VFMADD231PD  Y2, Y4, Y5
-	VMOVUPD      c3ff0000000000000<>+0(SB), Y4
-	VFMADD231PD  Y2, Y5, Y4
-	VPADDQ       c0000000000000001<>+0(SB), Y1, Y1
-	VPSLLQ       $0x3f, Y1, Y2
-	VMOVUPD      Y3, Y3
-	VBLENDVPD    Y2, Y4, Y3, Y3
-	VPSLLQ       $0x3e, Y1, Y1
-	VANDPD       c8000000000000000<>+0(SB), Y1, Y1
-	VXORPD       Y1, Y3, Y1
-	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Y0, Y0
-	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
-	VBLENDVPD    Y0, Y1, Y2, Y2
-	VMOVUPD      Y2, 32(BX)
-	VCMPPD       $0x03, Y2, Y2, Y0
-	VMOVMSKPD    Y0, R10
-	ORL          R10, DX
-	VMOVUPD      64(DI), Y0
-	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y0
-	VMOVUPD      c4338000000000000<>+0(SB), Y1
-	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Y0, Y1
-	VSUBPD       c4338000000000000<>+0(SB), Y1, Y2
-	VMOVUPD      Y0, Y3
-	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Y2, Y3
-	VMOVUPD      Y3, Y3
-	VFNMADD231PD c3c91a62633145c07<>+0(SB), Y2, Y3
-	VMOVUPD      Y3, Y3
-	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Y2, Y3
-	VMULPD       Y3, Y3, Y2
-	VMULPD       Y2, Y2, Y4
-	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y5
-	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y6
-	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VMOVUPD      c3f81111111110bb3<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      cbfc5555555555554<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VMOVUPD      Y6, Y4
-	VFMADD231PD  Y2, Y5, Y4
-	VMULPD       Y2, Y3, Y5
-	VMOVUPD      Y3, Y3
-	VFMADD231PD  Y5, Y4, Y3
-	VMULPD       Y2, Y2, Y4
-	VMOVUPD      cbda907dabea175dc<>+0(SB), Y5
-	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y6
-	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      c3fa5555555555555<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VMOVUPD      Y6, Y4
-	VFMADD231PD  Y2, Y5, Y4
-	VMOVUPD      cbfe0000000000000<>+0(SB), Y5
-	VFMADD231PD  Y2, Y4, Y5
-	VMOVUPD      c3ff0000000000000<>+0(SB), Y4
-	VFMADD231PD  Y2, Y5, Y4
-	VPADDQ       c0000000000000001<>+0(SB), Y1, Y1
-	VPSLLQ       $0x3f, Y1, Y2
-	VMOVUPD      Y3, Y3
-	VBLENDVPD    Y2, Y4, Y3, Y3
-	VPSLLQ       $0x3e, Y1, Y1
-	VANDPD       c8000000000000000<>+0(SB), Y1, Y1
-	VXORPD       Y1, Y3, Y1
-	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Y0, Y0
-	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
-	VBLENDVPD    Y0, Y1, Y2, Y2
-	VMOVUPD      Y2, 64(BX)
-	VCMPPD       $0x03, Y2, Y2, Y0
-	VMOVMSKPD    Y0, R10
-	ORL          R10, DX
-	VMOVUPD      96(DI), Y0
-	VANDPD       c7fffffffffffffff<>+0(SB), Y0, Y0
-	VMOVUPD      c4338000000000000<>+0(SB), Y1
-	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Y0, Y1
-	VSUBPD       c4338000000000000<>+0(SB), Y1, Y2
-	VMOVUPD      Y0, Y3
-	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Y2, Y3
-	VMOVUPD      Y3, Y3
-	VFNMADD231PD c3c91a62633145c07<>+0(SB), Y2, Y3
-	VMOVUPD      Y3, Y3
-	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Y2, Y3
-	VMULPD       Y3, Y3, Y2
-	VMULPD       Y2, Y2, Y4
-	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y5
-	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y6
-	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VMOVUPD      c3f81111111110bb3<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      cbfc5555555555554<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VMOVUPD      Y6, Y4
-	VFMADD231PD  Y2, Y5, Y4
-	VMULPD       Y2, Y3, Y5
-	VMOVUPD      Y3, Y3
-	VFMADD231PD  Y5, Y4, Y3
-	VMULPD       Y2, Y2, Y4
-	VMOVUPD      cbda907dabea175dc<>+0(SB), Y5
-	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y6
-	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      c3fa5555555555555<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VMOVUPD      Y6, Y4
-	VFMADD231PD  Y2, Y5, Y4
-	VMOVUPD      cbfe0000000000000<>+0(SB), Y5
-	VFMADD231PD  Y2, Y4, Y5
-	VMOVUPD      c3ff0000000000000<>+0(SB), Y4
-	VFMADD231PD  Y2, Y5, Y4
-	VPADDQ       c0000000000000001<>+0(SB), Y1, Y1
-	VPSLLQ       $0x3f, Y1, Y2
-	VMOVUPD      Y3, Y3
-	VBLENDVPD    Y2, Y4, Y3, Y3
-	VPSLLQ       $0x3e, Y1, Y1
-	VANDPD       c8000000000000000<>+0(SB), Y1, Y1
-	VXORPD       Y1, Y3, Y1
-	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Y0, Y0
-	VMOVUPD      c7ff8000000000001<>+0(SB), Y2
-	VBLENDVPD    Y0, Y1, Y2, Y2
-	VMOVUPD      Y2, 96(BX)
-	VCMPPD       $0x03, Y2, Y2, Y0
-	VMOVMSKPD    Y0, R10
-	ORL          R10, DX
-	ADDQ         SI, BX
-	ADDQ         R8, DI
-	DECQ         R9
-	JNZ          loop70
-	TESTL        DX, DX
-	JNZ          stop
-	ADDQ         $0x00000014, AX
-	INCQ         CX
-	MOVQ         code_len+8(FP), DX
-	CMPQ         CX, DX
-	JB           dispatch
-	JMP          stop
-
-from_call:
 stop:
-	MOVQ CX, ret+56(FP)
+	MOVQ DX, ret+64(FP)
 	VZEROUPPER
 	RET
 
@@ -6076,7 +7645,7 @@ TEXT ·normalsAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD 192(AX), Z3
 	MOVQ    dst_len+8(FP), DX
 
-loop71:
+loop51:
 	VPADDQ      Z3, Z0, Z4
 	VPROLQ      $0x17, Z4, Z4
 	VPADDQ      Z0, Z4, Z4
@@ -6132,7 +7701,7 @@ loop71:
 	VMOVUPD     Z4, 64(CX)
 	ADDQ        $0x00000080, CX
 	DECQ        DX
-	JNZ         loop71
+	JNZ         loop51
 	VMOVUPD     Z0, (AX)
 	VMOVUPD     Z1, 64(AX)
 	VMOVUPD     Z2, 128(AX)
@@ -6141,7 +7710,7 @@ loop71:
 	MOVQ        scale_base+24(FP), CX
 	MOVQ        dst_len+8(FP), DX
 
-loop72:
+loop52:
 	VSQRTPD      (AX), Z0
 	VBROADCASTSD (CX), Z1
 	VMULPD       Z1, Z0, Z0
@@ -6181,7 +7750,7 @@ loop72:
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000008, CX
 	DECQ         DX
-	JNZ          loop72
+	JNZ          loop52
 	VZEROUPPER
 	RET
 
@@ -6192,7 +7761,7 @@ TEXT ·radix2AVX512(SB), NOSPLIT, $0-24
 	MOVQ rows_len+8(FP), CX
 	SHRQ $0x01, CX
 
-loop73:
+loop53:
 	VMOVUPD (AX), Z0
 	VMOVUPD 128(AX), Z1
 	VADDPD  Z1, Z0, Z2
@@ -6207,7 +7776,7 @@ loop73:
 	VMOVUPD Z0, 192(AX)
 	ADDQ    $0x00000100, AX
 	DECQ    CX
-	JNZ     loop73
+	JNZ     loop53
 	VZEROUPPER
 	RET
 
@@ -6222,11 +7791,11 @@ TEXT ·radix4AVX512(SB), NOSPLIT, $0-48
 	SHLQ $0x07, DX
 	LEAQ (DX)(DX*2), BX
 
-loop74:
+loop54:
 	MOVQ twiddles_base+24(FP), SI
 	MOVQ twiddles_len+32(FP), DI
 
-loop75:
+loop55:
 	VMOVUPD      (AX)(DX*2), Z0
 	VMOVUPD      64(AX)(DX*2), Z1
 	VBROADCASTSD (SI), Z2
@@ -6280,10 +7849,10 @@ loop75:
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000030, SI
 	DECQ         DI
-	JNZ          loop75
+	JNZ          loop55
 	ADDQ         BX, AX
 	CMPQ         AX, CX
-	JB           loop74
+	JB           loop54
 	VZEROUPPER
 	RET
 
@@ -6299,7 +7868,7 @@ TEXT ·recurAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD 64(DX), Z3
 	MOVQ    steps_len+32(FP), DX
 
-loop76:
+loop56:
 	ADDQ         $0x00000080, AX
 	VBROADCASTSD (CX), Z4
 	VBROADCASTSD 8(CX), Z5
@@ -6316,7 +7885,7 @@ loop76:
 	VMOVUPD      Z1, 64(AX)
 	ADDQ         $0x00000020, CX
 	DECQ         DX
-	JNZ          loop76
+	JNZ          loop56
 	VZEROUPPER
 	RET
 
@@ -6328,25 +7897,25 @@ TEXT ·filterAVX512(SB), NOSPLIT, $0-96
 	MOVQ scales_base+72(FP), DX
 	MOVQ rows_len+8(FP), BX
 
-loop77:
+loop57:
 	VMOVUPD (AX), Z0
 	VMOVUPD 64(AX), Z1
 	MOVQ    state_base+24(FP), SI
 	MOVQ    CX, DI
 	MOVQ    state_len+32(FP), R8
 
-loop78:
+loop58:
 	VBROADCASTSD (DI), Z2
 	VFNMADD231PD (SI), Z2, Z0
 	VFNMADD231PD 64(SI), Z2, Z1
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x00000018, DI
 	DECQ         R8
-	JNZ          loop78
+	JNZ          loop58
 	MOVQ         state_base+24(FP), SI
 	MOVQ         state_len+32(FP), DI
 
-loop79:
+loop59:
 	VBROADCASTSD 8(CX), Z2
 	VBROADCASTSD 16(CX), Z3
 	VMULPD       (SI), Z2, Z4
@@ -6358,7 +7927,7 @@ loop79:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x00000018, CX
 	DECQ         DI
-	JNZ          loop79
+	JNZ          loop59
 	VBROADCASTSD (DX), Z2
 	VMULPD       Z0, Z2, Z0
 	VMOVUPD      Z0, (AX)
@@ -6367,7 +7936,7 @@ loop79:
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000008, DX
 	DECQ         BX
-	JNZ          loop77
+	JNZ          loop57
 	VZEROUPPER
 	RET
 
@@ -6379,7 +7948,7 @@ TEXT ·colorAVX512(SB), NOSPLIT, $0-96
 	MOVQ scales_base+72(FP), DX
 	MOVQ rows_len+8(FP), BX
 
-loop80:
+loop60:
 	VMOVUPD      c3ff0000000000000<>+0(SB), Z0
 	VBROADCASTSD (DX), Z1
 	VDIVPD       Z1, Z0, Z0
@@ -6392,7 +7961,7 @@ loop80:
 	VMOVUPD      Z2, Z0
 	MOVQ         state_len+32(FP), DI
 
-loop81:
+loop61:
 	VBROADCASTSD (CX), Z4
 	VBROADCASTSD 8(CX), Z5
 	VBROADCASTSD 16(CX), Z6
@@ -6409,13 +7978,13 @@ loop81:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x00000018, CX
 	DECQ         DI
-	JNZ          loop81
+	JNZ          loop61
 	VMOVUPD      Z3, (AX)
 	VMOVUPD      Z0, 64(AX)
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000008, DX
 	DECQ         BX
-	JNZ          loop80
+	JNZ          loop60
 	VZEROUPPER
 	RET
 
@@ -6429,14 +7998,14 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD 64(AX), Z1
 	MOVQ    rows_len+16(FP), BX
 
-loop82:
+loop62:
 	VBROADCASTSD (DX), Z2
 	VFMADD231PD  (CX), Z2, Z0
 	VFMADD231PD  64(CX), Z2, Z1
 	ADDQ         $0x00000080, CX
 	ADDQ         $0x00000008, DX
 	DECQ         BX
-	JNZ          loop82
+	JNZ          loop62
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
 	VZEROUPPER
@@ -6452,7 +8021,7 @@ TEXT ·productsAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD 64(AX), Z1
 	MOVQ    rows_len+16(FP), BX
 
-loop83:
+loop63:
 	VMOVUPD     (CX), Z2
 	VMOVUPD     64(CX), Z3
 	VFMADD231PD (DX), Z2, Z0
@@ -6460,7 +8029,7 @@ loop83:
 	ADDQ        $0x00000080, CX
 	ADDQ        $0x00000080, DX
 	DECQ        BX
-	JNZ         loop83
+	JNZ         loop63
 	VMOVUPD     Z0, (AX)
 	VMOVUPD     Z1, 64(AX)
 	VZEROUPPER
@@ -6473,7 +8042,7 @@ TEXT ·expAVX512(SB), NOSPLIT, $0-32
 	MOVQ         rows_base+0(FP), AX
 	MOVQ         rows_len+8(FP), CX
 
-loop84:
+loop64:
 	VMOVUPD      (AX), Z1
 	VSUBPD       Z0, Z1, Z1
 	VMAXPD       cc072c00000000000<>+0(SB), Z1, Z1
@@ -6518,7 +8087,7 @@ loop84:
 	VMOVUPD      Z1, 64(AX)
 	ADDQ         $0x00000080, AX
 	DECQ         CX
-	JNZ          loop84
+	JNZ          loop64
 	VZEROUPPER
 	RET
 
@@ -6528,7 +8097,7 @@ TEXT ·logAVX512(SB), NOSPLIT, $0-24
 	MOVQ rows_base+0(FP), AX
 	MOVQ rows_len+8(FP), CX
 
-loop85:
+loop65:
 	VMOVUPD     (AX), Z0
 	VPADDQ      c00095f619980c433<>+0(SB), Z0, Z0
 	VPSRLQ      $0x34, Z0, Z1
@@ -6581,7 +8150,7 @@ loop85:
 	VMOVUPD     Z0, 64(AX)
 	ADDQ        $0x00000080, AX
 	DECQ        CX
-	JNZ         loop85
+	JNZ         loop65
 	VZEROUPPER
 	RET
 
@@ -6593,12 +8162,12 @@ TEXT ·greatestAVX512(SB), NOSPLIT, $0-32
 	VMOVUPD 64(AX), Z1
 	MOVQ    rows_len+8(FP), CX
 
-loop86:
+loop66:
 	VMAXPD        (AX), Z0, Z0
 	VMAXPD        64(AX), Z1, Z1
 	ADDQ          $0x00000080, AX
 	DECQ          CX
-	JNZ           loop86
+	JNZ           loop66
 	VMAXPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VMAXPD        Y1, Y0, Y0
@@ -6619,7 +8188,7 @@ TEXT ·innerAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD c0000000000000000<>+0(SB), Z1
 	MOVQ    rows_len+8(FP), DX
 
-loop87:
+loop67:
 	VMOVUPD       (AX), Z2
 	VMOVUPD       64(AX), Z3
 	VFMADD231PD   (CX), Z2, Z0
@@ -6627,7 +8196,7 @@ loop87:
 	ADDQ          $0x00000080, AX
 	ADDQ          $0x00000080, CX
 	DECQ          DX
-	JNZ           loop87
+	JNZ           loop67
 	VADDPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
@@ -6647,7 +8216,7 @@ TEXT ·addScaledAVX512(SB), NOSPLIT, $0-56
 	VBROADCASTSD scale+48(FP), Z0
 	MOVQ         rows_len+32(FP), DX
 
-loop88:
+loop68:
 	VMOVUPD     (AX), Z1
 	VMOVUPD     64(AX), Z2
 	VFMADD231PD (CX), Z0, Z1
@@ -6657,7 +8226,7 @@ loop88:
 	ADDQ        $0x00000080, AX
 	ADDQ        $0x00000080, CX
 	DECQ        DX
-	JNZ         loop88
+	JNZ         loop68
 	VZEROUPPER
 	RET
 
@@ -6669,7 +8238,7 @@ TEXT ·addProductsAVX512(SB), NOSPLIT, $0-72
 	MOVQ others_base+48(FP), DX
 	MOVQ rows_len+32(FP), BX
 
-loop89:
+loop69:
 	VMOVUPD     (AX), Z0
 	VMOVUPD     64(AX), Z1
 	VMOVUPD     (CX), Z2
@@ -6682,7 +8251,7 @@ loop89:
 	ADDQ        $0x00000080, CX
 	ADDQ        $0x00000080, DX
 	DECQ        BX
-	JNZ         loop89
+	JNZ         loop69
 	VZEROUPPER
 	RET
 
@@ -6702,7 +8271,7 @@ TEXT ·multiply4AVX512(SB), NOSPLIT, $0-128
 	MOVQ         left_base+24(FP), DI
 	MOVQ         blocks+72(FP), R8
 
-loop90:
+loop70:
 	MOVQ   SI, R9
 	VANDPD (R9), Z0, Z1
 	VANDPD 64(R9), Z0, Z2
@@ -6720,7 +8289,7 @@ loop90:
 	MOVQ   right_base+48(FP), R10
 	MOVQ   inner+80(FP), R11
 
-loop91:
+loop71:
 	VMOVUPD      (R10), Z9
 	VMOVUPD      64(R10), Z10
 	MOVQ         R9, R12
@@ -6742,7 +8311,7 @@ loop91:
 	ADDQ         DX, R9
 	ADDQ         BX, R10
 	DECQ         R11
-	JNZ          loop91
+	JNZ          loop71
 	VMOVUPD      Z1, (SI)
 	VMOVUPD      Z2, 64(SI)
 	ADDQ         AX, SI
@@ -6760,7 +8329,7 @@ loop91:
 	ADDQ         AX, SI
 	ADDQ         CX, DI
 	DECQ         R8
-	JNZ          loop90
+	JNZ          loop70
 	VZEROUPPER
 	RET
 
@@ -6780,7 +8349,7 @@ TEXT ·multiply1AVX512(SB), NOSPLIT, $0-128
 	MOVQ         left_base+24(FP), DI
 	MOVQ         blocks+72(FP), R8
 
-loop92:
+loop72:
 	MOVQ   SI, R9
 	VANDPD (R9), Z0, Z1
 	VANDPD 64(R9), Z0, Z2
@@ -6789,7 +8358,7 @@ loop92:
 	MOVQ   right_base+48(FP), R10
 	MOVQ   inner+80(FP), R11
 
-loop93:
+loop73:
 	VMOVUPD      (R10), Z3
 	VMOVUPD      64(R10), Z4
 	MOVQ         R9, R12
@@ -6799,13 +8368,13 @@ loop93:
 	ADDQ         DX, R9
 	ADDQ         BX, R10
 	DECQ         R11
-	JNZ          loop93
+	JNZ          loop73
 	VMOVUPD      Z1, (SI)
 	VMOVUPD      Z2, 64(SI)
 	ADDQ         AX, SI
 	ADDQ         CX, DI
 	DECQ         R8
-	JNZ          loop92
+	JNZ          loop72
 	VZEROUPPER
 	RET
 
@@ -6818,7 +8387,7 @@ TEXT ·predictAVX512(SB), NOSPLIT, $0-72
 	MOVQ $0x00000001, BX
 	MOVQ terms_len+56(FP), SI
 
-loop94:
+loop74:
 	MOVQ    BX, DI
 	VMOVUPD (CX), Z0
 	VMOVUPD 64(CX), Z1
@@ -6829,7 +8398,7 @@ loop94:
 	MOVQ    terms_base+48(FP), R8
 	MOVQ    work_base+0(FP), R9
 
-loop95:
+loop75:
 	VMOVUPD     (AX), Z4
 	VMOVUPD     (R9), Z5
 	VFMADD231PD (R8), Z4, Z2
@@ -6844,14 +8413,14 @@ loop95:
 	ADDQ        $0x00000080, R9
 	ADDQ        $0x00000180, R8
 	DECQ        DI
-	JNZ         loop95
+	JNZ         loop75
 	VMOVUPD     Z2, (DX)
 	VMOVUPD     Z3, 64(DX)
 	ADDQ        $0x00000180, CX
 	ADDQ        $0x00000080, DX
 	INCQ        BX
 	DECQ        SI
-	JNZ         loop94
+	JNZ         loop74
 	VZEROUPPER
 	RET
 
@@ -6865,7 +8434,7 @@ TEXT ·updateAVX512(SB), NOSPLIT, $0-112
 	MOVQ    work_base+0(FP), CX
 	MOVQ    terms_len+80(FP), DX
 
-loop96:
+loop76:
 	VMOVUPD      (CX), Z2
 	VFNMADD231PD (AX), Z2, Z0
 	VMOVUPD      64(CX), Z2
@@ -6873,7 +8442,7 @@ loop96:
 	ADDQ         $0x00000080, CX
 	ADDQ         $0x00000180, AX
 	DECQ         DX
-	JNZ          loop96
+	JNZ          loop76
 	MOVQ         variance+96(FP), AX
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
@@ -6893,7 +8462,7 @@ loop96:
 	MOVQ         $0x00000001, SI
 	MOVQ         terms_len+80(FP), DI
 
-loop97:
+loop77:
 	MOVQ         SI, R8
 	VMOVUPD      128(CX), Z2
 	VMOVUPD      256(CX), Z3
@@ -6910,7 +8479,7 @@ loop97:
 	MOVQ         terms_base+72(FP), R9
 	MOVQ         work_base+0(FP), R10
 
-loop98:
+loop78:
 	VMULPD      (AX), Z2, Z6
 	VMULPD      128(R9), Z6, Z6
 	VFMADD231PD (R10), Z3, Z6
@@ -6923,13 +8492,13 @@ loop98:
 	ADDQ        $0x00000080, R10
 	ADDQ        $0x00000180, R9
 	DECQ        R8
-	JNZ         loop98
+	JNZ         loop78
 	ADDQ        $0x00000180, CX
 	ADDQ        $0x00000080, DX
 	ADDQ        $0x00000080, BX
 	INCQ        SI
 	DECQ        DI
-	JNZ         loop97
+	JNZ         loop77
 	VZEROUPPER
 	RET
 
@@ -6942,14 +8511,14 @@ TEXT ·whitenAVX512(SB), NOSPLIT, $0-128
 	MOVQ scale+120(FP), BX
 	MOVQ inputs_len+80(FP), SI
 
-loop99:
+loop79:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD (DX), Z1
 	MOVQ         terms_base+96(FP), DI
 	MOVQ         CX, R8
 	MOVQ         terms_len+104(FP), R9
 
-loop100:
+loop80:
 	VMOVUPD      (R8), Z2
 	VFNMADD231PD (DI), Z2, Z0
 	VMOVUPD      64(R8), Z2
@@ -6957,12 +8526,12 @@ loop100:
 	ADDQ         $0x00000080, R8
 	ADDQ         $0x00000180, DI
 	DECQ         R9
-	JNZ          loop100
+	JNZ          loop80
 	MOVQ         terms_base+96(FP), DI
 	MOVQ         gains_base+48(FP), R8
 	MOVQ         terms_len+104(FP), R9
 
-loop101:
+loop81:
 	VMOVUPD     (CX), Z2
 	VMULPD      128(DI), Z2, Z2
 	VFMADD231PD (R8), Z0, Z2
@@ -6975,7 +8544,7 @@ loop101:
 	ADDQ        $0x00000080, R8
 	ADDQ        $0x00000180, DI
 	DECQ        R9
-	JNZ         loop101
+	JNZ         loop81
 	VMULPD      (BX), Z0, Z0
 	VMOVUPD     Z0, (AX)
 	VMULPD      64(BX), Z1, Z0
@@ -6983,7 +8552,7 @@ loop101:
 	ADDQ        $0x00000080, AX
 	ADDQ        $0x00000008, DX
 	DECQ        SI
-	JNZ         loop99
+	JNZ         loop79
 	VZEROUPPER
 	RET
 
@@ -6999,7 +8568,7 @@ TEXT ·whitenRowAVX512(SB), NOSPLIT, $0-88
 	MOVQ    CX, SI
 	MOVQ    terms_len+64(FP), DI
 
-loop102:
+loop82:
 	VMOVUPD      (SI), Z2
 	VFNMADD231PD (BX), Z2, Z0
 	VMOVUPD      64(SI), Z2
@@ -7007,12 +8576,12 @@ loop102:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x00000180, BX
 	DECQ         DI
-	JNZ          loop102
+	JNZ          loop82
 	MOVQ         terms_base+56(FP), BX
 	MOVQ         gains_base+32(FP), SI
 	MOVQ         terms_len+64(FP), DI
 
-loop103:
+loop83:
 	VMOVUPD     (CX), Z2
 	VMULPD      128(BX), Z2, Z2
 	VFMADD231PD (SI), Z0, Z2
@@ -7025,7 +8594,7 @@ loop103:
 	ADDQ        $0x00000080, SI
 	ADDQ        $0x00000180, BX
 	DECQ        DI
-	JNZ         loop103
+	JNZ         loop83
 	VMULPD      (DX), Z0, Z0
 	VMOVUPD     Z0, (AX)
 	VMULPD      64(DX), Z1, Z0
@@ -7044,7 +8613,7 @@ TEXT ·decaysAVX512(SB), NOSPLIT, $0-64
 	VMOVUPD 64(BX), Z1
 	MOVQ    terms_len+8(FP), BX
 
-loop104:
+loop84:
 	VMOVUPD      (CX), Z2
 	VMULPD       (DX), Z2, Z2
 	VMOVUPD      c0000000000000000<>+0(SB), Z3
@@ -7126,865 +8695,2773 @@ loop104:
 	ADDQ         $0x00000180, AX
 	ADDQ         $0x00000100, CX
 	DECQ         BX
-	JNZ          loop104
+	JNZ          loop84
 	MOVQ         variance+56(FP), AX
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
 	VZEROUPPER
 	RET
 
-// func runAVX512(code []struct{Op int32; Result int32; A int32; B int32; C int32}, operands []struct{First *[16]float64; Stride int}, rows int) int
+// func runAVX512(code []struct{Op int32; Result int32; A int32; B int32; C int32; Form int32; Stored int32}, operands [][4]*[16]float64, first int, count int) int
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·runAVX512(SB), NOSPLIT, $0-64
-	MOVQ code_base+0(FP), AX
-	XORQ CX, CX
+TEXT ·runAVX512(SB), NOSPLIT, $0-72
+	MOVQ   code_base+0(FP), AX
+	MOVQ   operands_base+24(FP), CX
+	MOVQ   first+48(FP), DX
+	LEAQ   (CX)(DX*8), CX
+	MOVQ   code_len+8(FP), DX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
 
 dispatch:
-	MOVL    (AX), DX
-	CMPL    DX, $0x0f
-	JAE     from_timesRoot
-	CMPL    DX, $0x07
-	JAE     from_addScaled
-	CMPL    DX, $0x03
-	JAE     from_divide
-	CMPL    DX, $0x01
-	JAE     from_subtract
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	MOVQ    rows+48(FP), DX
+	MOVL    20(AX), BX
+	CMPL    BX, $0x2d
+	JAE     sign1
+	CMPL    BX, $0x14
+	JAE     productMinus0
+	CMPL    BX, $0x0a
+	JAE     multiply2
+	CMPL    BX, $0x05
+	JAE     subtract1
+	CMPL    BX, $0x02
+	JAE     add2
+	CMPL    BX, $0x01
+	JAE     add1
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMOVUPD (R8), Z0
+	VADDPD  (DI), Z0, Z0
+	VMOVUPD 64(R8), Z1
+	VADDPD  64(DI), Z1, Z1
+	MOVQ    8(CX)(BX*1), DI
+	MOVQ    8(CX)(SI*1), R8
+	VMOVUPD (R8), Z2
+	VADDPD  (DI), Z2, Z2
+	VMOVUPD 64(R8), Z3
+	VADDPD  64(DI), Z3, Z3
+	MOVQ    16(CX)(BX*1), DI
+	MOVQ    16(CX)(SI*1), R8
+	VMOVUPD (R8), Z4
+	VADDPD  (DI), Z4, Z4
+	VMOVUPD 64(R8), Z5
+	VADDPD  64(DI), Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	VMOVUPD (SI), Z6
+	VADDPD  (BX), Z6, Z6
+	VMOVUPD 64(SI), Z7
+	VADDPD  64(BX), Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
 
-loop105:
+add1:
+	MOVLQSX 12(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VADDPD  (SI), Z0, Z0
+	VADDPD  64(SI), Z1, Z1
+	MOVQ    8(CX)(BX*1), SI
+	VADDPD  (SI), Z2, Z2
+	VADDPD  64(SI), Z3, Z3
+	MOVQ    16(CX)(BX*1), SI
+	VADDPD  (SI), Z4, Z4
+	VADDPD  64(SI), Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	VADDPD  (BX), Z6, Z6
+	VADDPD  64(BX), Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+add2:
+	CMPL    BX, $0x04
+	JAE     subtract0
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VADDPD  (SI), Z0, Z0
+	VADDPD  64(SI), Z1, Z1
+	MOVQ    8(CX)(BX*1), SI
+	VADDPD  (SI), Z2, Z2
+	VADDPD  64(SI), Z3, Z3
+	MOVQ    16(CX)(BX*1), SI
+	VADDPD  (SI), Z4, Z4
+	VADDPD  64(SI), Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	VADDPD  (BX), Z6, Z6
+	VADDPD  64(BX), Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+subtract0:
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
 	VMOVUPD (DI), Z0
+	VSUBPD  (R8), Z0, Z0
 	VMOVUPD 64(DI), Z1
+	VSUBPD  64(R8), Z1, Z1
+	MOVQ    8(CX)(BX*1), DI
+	MOVQ    8(CX)(SI*1), R8
+	VMOVUPD (DI), Z2
+	VSUBPD  (R8), Z2, Z2
+	VMOVUPD 64(DI), Z3
+	VSUBPD  64(R8), Z3, Z3
+	MOVQ    16(CX)(BX*1), DI
+	MOVQ    16(CX)(SI*1), R8
+	VMOVUPD (DI), Z4
+	VSUBPD  (R8), Z4, Z4
+	VMOVUPD 64(DI), Z5
+	VSUBPD  64(R8), Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	VMOVUPD (BX), Z6
+	VSUBPD  (SI), Z6, Z6
+	VMOVUPD 64(BX), Z7
+	VSUBPD  64(SI), Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+subtract1:
+	CMPL    BX, $0x08
+	JAE     multiply0
+	CMPL    BX, $0x06
+	JAE     subtract2
+	MOVLQSX 12(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VSUBPD  (SI), Z0, Z0
+	VSUBPD  64(SI), Z1, Z1
+	MOVQ    8(CX)(BX*1), SI
+	VSUBPD  (SI), Z2, Z2
+	VSUBPD  64(SI), Z3, Z3
+	MOVQ    16(CX)(BX*1), SI
+	VSUBPD  (SI), Z4, Z4
+	VSUBPD  64(SI), Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	VSUBPD  (BX), Z6, Z6
+	VSUBPD  64(BX), Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+subtract2:
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VSUBPD  Z0, Z8, Z0
+	VMOVUPD 64(SI), Z8
+	VSUBPD  Z1, Z8, Z1
+	MOVQ    8(CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VSUBPD  Z2, Z8, Z2
+	VMOVUPD 64(SI), Z8
+	VSUBPD  Z3, Z8, Z3
+	MOVQ    16(CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VSUBPD  Z4, Z8, Z4
+	VMOVUPD 64(SI), Z8
+	VSUBPD  Z5, Z8, Z5
+	MOVQ    24(CX)(BX*1), BX
+	VMOVUPD (BX), Z8
+	VSUBPD  Z6, Z8, Z6
+	VMOVUPD 64(BX), Z8
+	VSUBPD  Z7, Z8, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+multiply0:
+	CMPL    BX, $0x09
+	JAE     multiply1
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMOVUPD (R8), Z0
+	VMULPD  (DI), Z0, Z0
+	VMOVUPD 64(R8), Z1
+	VMULPD  64(DI), Z1, Z1
+	MOVQ    8(CX)(BX*1), DI
+	MOVQ    8(CX)(SI*1), R8
+	VMOVUPD (R8), Z2
+	VMULPD  (DI), Z2, Z2
+	VMOVUPD 64(R8), Z3
+	VMULPD  64(DI), Z3, Z3
+	MOVQ    16(CX)(BX*1), DI
+	MOVQ    16(CX)(SI*1), R8
+	VMOVUPD (R8), Z4
+	VMULPD  (DI), Z4, Z4
+	VMOVUPD 64(R8), Z5
+	VMULPD  64(DI), Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	VMOVUPD (SI), Z6
+	VMULPD  (BX), Z6, Z6
+	VMOVUPD 64(SI), Z7
+	VMULPD  64(BX), Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+multiply1:
+	MOVLQSX 12(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMULPD  (SI), Z0, Z0
+	VMULPD  64(SI), Z1, Z1
+	MOVQ    8(CX)(BX*1), SI
+	VMULPD  (SI), Z2, Z2
+	VMULPD  64(SI), Z3, Z3
+	MOVQ    16(CX)(BX*1), SI
+	VMULPD  (SI), Z4, Z4
+	VMULPD  64(SI), Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	VMULPD  (BX), Z6, Z6
+	VMULPD  64(BX), Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+multiply2:
+	CMPL    BX, $0x10
+	JAE     productPlus0
+	CMPL    BX, $0x0d
+	JAE     divide1
+	CMPL    BX, $0x0c
+	JAE     divide0
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMULPD  (SI), Z0, Z0
+	VMULPD  64(SI), Z1, Z1
+	MOVQ    8(CX)(BX*1), SI
+	VMULPD  (SI), Z2, Z2
+	VMULPD  64(SI), Z3, Z3
+	MOVQ    16(CX)(BX*1), SI
+	VMULPD  (SI), Z4, Z4
+	VMULPD  64(SI), Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	VMULPD  (BX), Z6, Z6
+	VMULPD  64(BX), Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+divide0:
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMOVUPD (DI), Z0
+	VDIVPD  (R8), Z0, Z0
+	VMOVUPD 64(DI), Z1
+	VDIVPD  64(R8), Z1, Z1
+	MOVQ    8(CX)(BX*1), DI
+	MOVQ    8(CX)(SI*1), R8
+	VMOVUPD (DI), Z2
+	VDIVPD  (R8), Z2, Z2
+	VMOVUPD 64(DI), Z3
+	VDIVPD  64(R8), Z3, Z3
+	MOVQ    16(CX)(BX*1), DI
+	MOVQ    16(CX)(SI*1), R8
+	VMOVUPD (DI), Z4
+	VDIVPD  (R8), Z4, Z4
+	VMOVUPD 64(DI), Z5
+	VDIVPD  64(R8), Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	VMOVUPD (BX), Z6
+	VDIVPD  (SI), Z6, Z6
+	VMOVUPD 64(BX), Z7
+	VDIVPD  64(SI), Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+divide1:
+	CMPL    BX, $0x0e
+	JAE     divide2
+	MOVLQSX 12(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VDIVPD  (SI), Z0, Z0
+	VDIVPD  64(SI), Z1, Z1
+	MOVQ    8(CX)(BX*1), SI
+	VDIVPD  (SI), Z2, Z2
+	VDIVPD  64(SI), Z3, Z3
+	MOVQ    16(CX)(BX*1), SI
+	VDIVPD  (SI), Z4, Z4
+	VDIVPD  64(SI), Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	VDIVPD  (BX), Z6, Z6
+	VDIVPD  64(BX), Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+divide2:
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VDIVPD  Z0, Z8, Z0
+	VMOVUPD 64(SI), Z8
+	VDIVPD  Z1, Z8, Z1
+	MOVQ    8(CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VDIVPD  Z2, Z8, Z2
+	VMOVUPD 64(SI), Z8
+	VDIVPD  Z3, Z8, Z3
+	MOVQ    16(CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VDIVPD  Z4, Z8, Z4
+	VMOVUPD 64(SI), Z8
+	VDIVPD  Z5, Z8, Z5
+	MOVQ    24(CX)(BX*1), BX
+	VMOVUPD (BX), Z8
+	VDIVPD  Z6, Z8, Z6
+	VMOVUPD 64(BX), Z8
+	VDIVPD  Z7, Z8, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+productPlus0:
+	CMPL    BX, $0x12
+	JAE     productPlus2
+	CMPL    BX, $0x11
+	JAE     productPlus1
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVLQSX 16(AX), DI
+	SHLQ    $0x05, DI
+	MOVQ    (CX)(BX*1), R8
+	MOVQ    (CX)(SI*1), R9
+	MOVQ    (CX)(DI*1), R10
+	VMOVUPD (R9), Z0
+	VMULPD  (R8), Z0, Z0
+	VADDPD  (R10), Z0, Z0
+	VMOVUPD 64(R9), Z1
+	VMULPD  64(R8), Z1, Z1
+	VADDPD  64(R10), Z1, Z1
+	MOVQ    8(CX)(BX*1), R8
+	MOVQ    8(CX)(SI*1), R9
+	MOVQ    8(CX)(DI*1), R10
 	VMOVUPD (R9), Z2
+	VMULPD  (R8), Z2, Z2
+	VADDPD  (R10), Z2, Z2
 	VMOVUPD 64(R9), Z3
-	VADDPD  Z2, Z0, Z0
-	VADDPD  Z3, Z1, Z1
-	VMOVUPD Z0, (BX)
-	VMOVUPD Z1, 64(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	ADDQ    R10, R9
+	VMULPD  64(R8), Z3, Z3
+	VADDPD  64(R10), Z3, Z3
+	MOVQ    16(CX)(BX*1), R8
+	MOVQ    16(CX)(SI*1), R9
+	MOVQ    16(CX)(DI*1), R10
+	VMOVUPD (R9), Z4
+	VMULPD  (R8), Z4, Z4
+	VADDPD  (R10), Z4, Z4
+	VMOVUPD 64(R9), Z5
+	VMULPD  64(R8), Z5, Z5
+	VADDPD  64(R10), Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	MOVQ    24(CX)(DI*1), DI
+	VMOVUPD (SI), Z6
+	VMULPD  (BX), Z6, Z6
+	VADDPD  (DI), Z6, Z6
+	VMOVUPD 64(SI), Z7
+	VMULPD  64(BX), Z7, Z7
+	VADDPD  64(DI), Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
 	DECQ    DX
-	JNZ     loop105
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
+	JNZ     dispatch
 	JMP     stop
 
-from_subtract:
-	CMPL    DX, $0x02
-	JAE     from_multiply
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	MOVQ    rows+48(FP), DX
+productPlus1:
+	MOVLQSX 12(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 16(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMULPD  (DI), Z0, Z0
+	VADDPD  (R8), Z0, Z0
+	VMULPD  64(DI), Z1, Z1
+	VADDPD  64(R8), Z1, Z1
+	MOVQ    8(CX)(BX*1), DI
+	MOVQ    8(CX)(SI*1), R8
+	VMULPD  (DI), Z2, Z2
+	VADDPD  (R8), Z2, Z2
+	VMULPD  64(DI), Z3, Z3
+	VADDPD  64(R8), Z3, Z3
+	MOVQ    16(CX)(BX*1), DI
+	MOVQ    16(CX)(SI*1), R8
+	VMULPD  (DI), Z4, Z4
+	VADDPD  (R8), Z4, Z4
+	VMULPD  64(DI), Z5, Z5
+	VADDPD  64(R8), Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	VMULPD  (BX), Z6, Z6
+	VADDPD  (SI), Z6, Z6
+	VMULPD  64(BX), Z7, Z7
+	VADDPD  64(SI), Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
 
-loop106:
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
+productPlus2:
+	CMPL    BX, $0x13
+	JAE     productPlus3
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 16(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMULPD  (DI), Z0, Z0
+	VADDPD  (R8), Z0, Z0
+	VMULPD  64(DI), Z1, Z1
+	VADDPD  64(R8), Z1, Z1
+	MOVQ    8(CX)(BX*1), DI
+	MOVQ    8(CX)(SI*1), R8
+	VMULPD  (DI), Z2, Z2
+	VADDPD  (R8), Z2, Z2
+	VMULPD  64(DI), Z3, Z3
+	VADDPD  64(R8), Z3, Z3
+	MOVQ    16(CX)(BX*1), DI
+	MOVQ    16(CX)(SI*1), R8
+	VMULPD  (DI), Z4, Z4
+	VADDPD  (R8), Z4, Z4
+	VMULPD  64(DI), Z5, Z5
+	VADDPD  64(R8), Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	VMULPD  (BX), Z6, Z6
+	VADDPD  (SI), Z6, Z6
+	VMULPD  64(BX), Z7, Z7
+	VADDPD  64(SI), Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+productPlus3:
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMOVUPD (R8), Z8
+	VMULPD  (DI), Z8, Z8
+	VADDPD  Z0, Z8, Z0
+	VMOVUPD 64(R8), Z8
+	VMULPD  64(DI), Z8, Z8
+	VADDPD  Z1, Z8, Z1
+	MOVQ    8(CX)(BX*1), DI
+	MOVQ    8(CX)(SI*1), R8
+	VMOVUPD (R8), Z8
+	VMULPD  (DI), Z8, Z8
+	VADDPD  Z2, Z8, Z2
+	VMOVUPD 64(R8), Z8
+	VMULPD  64(DI), Z8, Z8
+	VADDPD  Z3, Z8, Z3
+	MOVQ    16(CX)(BX*1), DI
+	MOVQ    16(CX)(SI*1), R8
+	VMOVUPD (R8), Z8
+	VMULPD  (DI), Z8, Z8
+	VADDPD  Z4, Z8, Z4
+	VMOVUPD 64(R8), Z8
+	VMULPD  64(DI), Z8, Z8
+	VADDPD  Z5, Z8, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	VMOVUPD (SI), Z8
+	VMULPD  (BX), Z8, Z8
+	VADDPD  Z6, Z8, Z6
+	VMOVUPD 64(SI), Z8
+	VMULPD  64(BX), Z8, Z8
+	VADDPD  Z7, Z8, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+productMinus0:
+	CMPL    BX, $0x1c
+	JAE     addScaled0
+	CMPL    BX, $0x18
+	JAE     minusProduct0
+	CMPL    BX, $0x16
+	JAE     productMinus2
+	CMPL    BX, $0x15
+	JAE     productMinus1
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVLQSX 16(AX), DI
+	SHLQ    $0x05, DI
+	MOVQ    (CX)(BX*1), R8
+	MOVQ    (CX)(SI*1), R9
+	MOVQ    (CX)(DI*1), R10
+	VMOVUPD (R9), Z0
+	VMULPD  (R8), Z0, Z0
+	VSUBPD  (R10), Z0, Z0
+	VMOVUPD 64(R9), Z1
+	VMULPD  64(R8), Z1, Z1
+	VSUBPD  64(R10), Z1, Z1
+	MOVQ    8(CX)(BX*1), R8
+	MOVQ    8(CX)(SI*1), R9
+	MOVQ    8(CX)(DI*1), R10
 	VMOVUPD (R9), Z2
+	VMULPD  (R8), Z2, Z2
+	VSUBPD  (R10), Z2, Z2
 	VMOVUPD 64(R9), Z3
-	VSUBPD  Z2, Z0, Z0
-	VSUBPD  Z3, Z1, Z1
-	VMOVUPD Z0, (BX)
-	VMOVUPD Z1, 64(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	ADDQ    R10, R9
+	VMULPD  64(R8), Z3, Z3
+	VSUBPD  64(R10), Z3, Z3
+	MOVQ    16(CX)(BX*1), R8
+	MOVQ    16(CX)(SI*1), R9
+	MOVQ    16(CX)(DI*1), R10
+	VMOVUPD (R9), Z4
+	VMULPD  (R8), Z4, Z4
+	VSUBPD  (R10), Z4, Z4
+	VMOVUPD 64(R9), Z5
+	VMULPD  64(R8), Z5, Z5
+	VSUBPD  64(R10), Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	MOVQ    24(CX)(DI*1), DI
+	VMOVUPD (SI), Z6
+	VMULPD  (BX), Z6, Z6
+	VSUBPD  (DI), Z6, Z6
+	VMOVUPD 64(SI), Z7
+	VMULPD  64(BX), Z7, Z7
+	VSUBPD  64(DI), Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
 	DECQ    DX
-	JNZ     loop106
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
+	JNZ     dispatch
 	JMP     stop
 
-from_multiply:
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	MOVQ    rows+48(FP), DX
+productMinus1:
+	MOVLQSX 12(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 16(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMULPD  (DI), Z0, Z0
+	VSUBPD  (R8), Z0, Z0
+	VMULPD  64(DI), Z1, Z1
+	VSUBPD  64(R8), Z1, Z1
+	MOVQ    8(CX)(BX*1), DI
+	MOVQ    8(CX)(SI*1), R8
+	VMULPD  (DI), Z2, Z2
+	VSUBPD  (R8), Z2, Z2
+	VMULPD  64(DI), Z3, Z3
+	VSUBPD  64(R8), Z3, Z3
+	MOVQ    16(CX)(BX*1), DI
+	MOVQ    16(CX)(SI*1), R8
+	VMULPD  (DI), Z4, Z4
+	VSUBPD  (R8), Z4, Z4
+	VMULPD  64(DI), Z5, Z5
+	VSUBPD  64(R8), Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	VMULPD  (BX), Z6, Z6
+	VSUBPD  (SI), Z6, Z6
+	VMULPD  64(BX), Z7, Z7
+	VSUBPD  64(SI), Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
 
-loop107:
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
+productMinus2:
+	CMPL    BX, $0x17
+	JAE     productMinus3
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 16(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMULPD  (DI), Z0, Z0
+	VSUBPD  (R8), Z0, Z0
+	VMULPD  64(DI), Z1, Z1
+	VSUBPD  64(R8), Z1, Z1
+	MOVQ    8(CX)(BX*1), DI
+	MOVQ    8(CX)(SI*1), R8
+	VMULPD  (DI), Z2, Z2
+	VSUBPD  (R8), Z2, Z2
+	VMULPD  64(DI), Z3, Z3
+	VSUBPD  64(R8), Z3, Z3
+	MOVQ    16(CX)(BX*1), DI
+	MOVQ    16(CX)(SI*1), R8
+	VMULPD  (DI), Z4, Z4
+	VSUBPD  (R8), Z4, Z4
+	VMULPD  64(DI), Z5, Z5
+	VSUBPD  64(R8), Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	VMULPD  (BX), Z6, Z6
+	VSUBPD  (SI), Z6, Z6
+	VMULPD  64(BX), Z7, Z7
+	VSUBPD  64(SI), Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+productMinus3:
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMOVUPD (R8), Z8
+	VMULPD  (DI), Z8, Z8
+	VSUBPD  Z0, Z8, Z0
+	VMOVUPD 64(R8), Z8
+	VMULPD  64(DI), Z8, Z8
+	VSUBPD  Z1, Z8, Z1
+	MOVQ    8(CX)(BX*1), DI
+	MOVQ    8(CX)(SI*1), R8
+	VMOVUPD (R8), Z8
+	VMULPD  (DI), Z8, Z8
+	VSUBPD  Z2, Z8, Z2
+	VMOVUPD 64(R8), Z8
+	VMULPD  64(DI), Z8, Z8
+	VSUBPD  Z3, Z8, Z3
+	MOVQ    16(CX)(BX*1), DI
+	MOVQ    16(CX)(SI*1), R8
+	VMOVUPD (R8), Z8
+	VMULPD  (DI), Z8, Z8
+	VSUBPD  Z4, Z8, Z4
+	VMOVUPD 64(R8), Z8
+	VMULPD  64(DI), Z8, Z8
+	VSUBPD  Z5, Z8, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	VMOVUPD (SI), Z8
+	VMULPD  (BX), Z8, Z8
+	VSUBPD  Z6, Z8, Z6
+	VMOVUPD 64(SI), Z8
+	VMULPD  64(BX), Z8, Z8
+	VSUBPD  Z7, Z8, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+minusProduct0:
+	CMPL    BX, $0x1a
+	JAE     minusProduct2
+	CMPL    BX, $0x19
+	JAE     minusProduct1
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVLQSX 16(AX), DI
+	SHLQ    $0x05, DI
+	MOVQ    (CX)(BX*1), R8
+	MOVQ    (CX)(SI*1), R9
+	MOVQ    (CX)(DI*1), R10
+	VMOVUPD (R9), Z0
+	VMULPD  (R8), Z0, Z0
+	VMOVUPD (R10), Z1
+	VSUBPD  Z0, Z1, Z0
+	VMOVUPD 64(R9), Z1
+	VMULPD  64(R8), Z1, Z1
+	VMOVUPD 64(R10), Z2
+	VSUBPD  Z1, Z2, Z1
+	MOVQ    8(CX)(BX*1), R8
+	MOVQ    8(CX)(SI*1), R9
+	MOVQ    8(CX)(DI*1), R10
 	VMOVUPD (R9), Z2
+	VMULPD  (R8), Z2, Z2
+	VMOVUPD (R10), Z3
+	VSUBPD  Z2, Z3, Z2
 	VMOVUPD 64(R9), Z3
-	VMULPD  Z2, Z0, Z0
-	VMULPD  Z3, Z1, Z1
-	VMOVUPD Z0, (BX)
-	VMOVUPD Z1, 64(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	ADDQ    R10, R9
+	VMULPD  64(R8), Z3, Z3
+	VMOVUPD 64(R10), Z4
+	VSUBPD  Z3, Z4, Z3
+	MOVQ    16(CX)(BX*1), R8
+	MOVQ    16(CX)(SI*1), R9
+	MOVQ    16(CX)(DI*1), R10
+	VMOVUPD (R9), Z4
+	VMULPD  (R8), Z4, Z4
+	VMOVUPD (R10), Z5
+	VSUBPD  Z4, Z5, Z4
+	VMOVUPD 64(R9), Z5
+	VMULPD  64(R8), Z5, Z5
+	VMOVUPD 64(R10), Z6
+	VSUBPD  Z5, Z6, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	MOVQ    24(CX)(DI*1), DI
+	VMOVUPD (SI), Z6
+	VMULPD  (BX), Z6, Z6
+	VMOVUPD (DI), Z7
+	VSUBPD  Z6, Z7, Z6
+	VMOVUPD 64(SI), Z7
+	VMULPD  64(BX), Z7, Z7
+	VMOVUPD 64(DI), Z8
+	VSUBPD  Z7, Z8, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
 	DECQ    DX
-	JNZ     loop107
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
+	JNZ     dispatch
 	JMP     stop
 
-from_divide:
-	CMPL    DX, $0x05
-	JAE     from_productMinus
-	CMPL    DX, $0x04
-	JAE     from_productPlus
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	MOVQ    rows+48(FP), DX
-
-loop108:
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
-	VMOVUPD (R9), Z2
-	VMOVUPD 64(R9), Z3
-	VDIVPD  Z2, Z0, Z0
-	VDIVPD  Z3, Z1, Z1
-	VMOVUPD Z0, (BX)
-	VMOVUPD Z1, 64(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	ADDQ    R10, R9
+minusProduct1:
+	MOVLQSX 12(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 16(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMULPD  (DI), Z0, Z0
+	VMOVUPD (R8), Z8
+	VSUBPD  Z0, Z8, Z0
+	VMULPD  64(DI), Z1, Z1
+	VMOVUPD 64(R8), Z8
+	VSUBPD  Z1, Z8, Z1
+	MOVQ    8(CX)(BX*1), DI
+	MOVQ    8(CX)(SI*1), R8
+	VMULPD  (DI), Z2, Z2
+	VMOVUPD (R8), Z8
+	VSUBPD  Z2, Z8, Z2
+	VMULPD  64(DI), Z3, Z3
+	VMOVUPD 64(R8), Z8
+	VSUBPD  Z3, Z8, Z3
+	MOVQ    16(CX)(BX*1), DI
+	MOVQ    16(CX)(SI*1), R8
+	VMULPD  (DI), Z4, Z4
+	VMOVUPD (R8), Z8
+	VSUBPD  Z4, Z8, Z4
+	VMULPD  64(DI), Z5, Z5
+	VMOVUPD 64(R8), Z8
+	VSUBPD  Z5, Z8, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	VMULPD  (BX), Z6, Z6
+	VMOVUPD (SI), Z8
+	VSUBPD  Z6, Z8, Z6
+	VMULPD  64(BX), Z7, Z7
+	VMOVUPD 64(SI), Z8
+	VSUBPD  Z7, Z8, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
 	DECQ    DX
-	JNZ     loop108
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
+	JNZ     dispatch
 	JMP     stop
 
-from_productPlus:
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	MOVLQSX 16(AX), R11
-	SHLQ    $0x04, R11
-	MOVQ    8(DX)(R11*1), R12
-	MOVQ    (DX)(R11*1), R11
-	MOVQ    rows+48(FP), DX
-
-loop109:
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
-	VMOVUPD (R9), Z2
-	VMOVUPD 64(R9), Z3
-	VMOVUPD (R11), Z4
-	VMOVUPD 64(R11), Z5
-	VMULPD  Z2, Z0, Z0
-	VMULPD  Z3, Z1, Z1
-	VADDPD  Z4, Z0, Z0
-	VADDPD  Z5, Z1, Z1
-	VMOVUPD Z0, (BX)
-	VMOVUPD Z1, 64(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	ADDQ    R10, R9
-	ADDQ    R12, R11
+minusProduct2:
+	CMPL    BX, $0x1b
+	JAE     minusProduct3
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 16(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMULPD  (DI), Z0, Z0
+	VMOVUPD (R8), Z8
+	VSUBPD  Z0, Z8, Z0
+	VMULPD  64(DI), Z1, Z1
+	VMOVUPD 64(R8), Z8
+	VSUBPD  Z1, Z8, Z1
+	MOVQ    8(CX)(BX*1), DI
+	MOVQ    8(CX)(SI*1), R8
+	VMULPD  (DI), Z2, Z2
+	VMOVUPD (R8), Z8
+	VSUBPD  Z2, Z8, Z2
+	VMULPD  64(DI), Z3, Z3
+	VMOVUPD 64(R8), Z8
+	VSUBPD  Z3, Z8, Z3
+	MOVQ    16(CX)(BX*1), DI
+	MOVQ    16(CX)(SI*1), R8
+	VMULPD  (DI), Z4, Z4
+	VMOVUPD (R8), Z8
+	VSUBPD  Z4, Z8, Z4
+	VMULPD  64(DI), Z5, Z5
+	VMOVUPD 64(R8), Z8
+	VSUBPD  Z5, Z8, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	VMULPD  (BX), Z6, Z6
+	VMOVUPD (SI), Z8
+	VSUBPD  Z6, Z8, Z6
+	VMULPD  64(BX), Z7, Z7
+	VMOVUPD 64(SI), Z8
+	VSUBPD  Z7, Z8, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
 	DECQ    DX
-	JNZ     loop109
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
+	JNZ     dispatch
 	JMP     stop
 
-from_productMinus:
-	CMPL    DX, $0x06
-	JAE     from_minusProduct
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	MOVLQSX 16(AX), R11
-	SHLQ    $0x04, R11
-	MOVQ    8(DX)(R11*1), R12
-	MOVQ    (DX)(R11*1), R11
-	MOVQ    rows+48(FP), DX
-
-loop110:
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
-	VMOVUPD (R9), Z2
-	VMOVUPD 64(R9), Z3
-	VMOVUPD (R11), Z4
-	VMOVUPD 64(R11), Z5
-	VMULPD  Z2, Z0, Z0
-	VMULPD  Z3, Z1, Z1
-	VSUBPD  Z4, Z0, Z0
-	VSUBPD  Z5, Z1, Z1
-	VMOVUPD Z0, (BX)
-	VMOVUPD Z1, 64(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	ADDQ    R10, R9
-	ADDQ    R12, R11
+minusProduct3:
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMOVUPD (R8), Z8
+	VMULPD  (DI), Z8, Z8
+	VSUBPD  Z8, Z0, Z0
+	VMOVUPD 64(R8), Z8
+	VMULPD  64(DI), Z8, Z8
+	VSUBPD  Z8, Z1, Z1
+	MOVQ    8(CX)(BX*1), DI
+	MOVQ    8(CX)(SI*1), R8
+	VMOVUPD (R8), Z8
+	VMULPD  (DI), Z8, Z8
+	VSUBPD  Z8, Z2, Z2
+	VMOVUPD 64(R8), Z8
+	VMULPD  64(DI), Z8, Z8
+	VSUBPD  Z8, Z3, Z3
+	MOVQ    16(CX)(BX*1), DI
+	MOVQ    16(CX)(SI*1), R8
+	VMOVUPD (R8), Z8
+	VMULPD  (DI), Z8, Z8
+	VSUBPD  Z8, Z4, Z4
+	VMOVUPD 64(R8), Z8
+	VMULPD  64(DI), Z8, Z8
+	VSUBPD  Z8, Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	VMOVUPD (SI), Z8
+	VMULPD  (BX), Z8, Z8
+	VSUBPD  Z8, Z6, Z6
+	VMOVUPD 64(SI), Z8
+	VMULPD  64(BX), Z8, Z8
+	VSUBPD  Z8, Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
 	DECQ    DX
-	JNZ     loop110
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
+	JNZ     dispatch
 	JMP     stop
 
-from_minusProduct:
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	MOVLQSX 16(AX), R11
-	SHLQ    $0x04, R11
-	MOVQ    8(DX)(R11*1), R12
-	MOVQ    (DX)(R11*1), R11
-	MOVQ    rows+48(FP), DX
+addScaled0:
+	CMPL         BX, $0x24
+	JAE          copy0
+	CMPL         BX, $0x1f
+	JAE          addScaled3
+	CMPL         BX, $0x1e
+	JAE          addScaled2
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z8
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(BX*1), DI
+	MOVQ         (CX)(SI*1), R8
+	VMOVUPD      (R8), Z0
+	VFMADD231PD  (DI), Z8, Z0
+	VMOVUPD      64(R8), Z1
+	VFMADD231PD  64(DI), Z8, Z1
+	MOVQ         8(CX)(BX*1), DI
+	MOVQ         8(CX)(SI*1), R8
+	VMOVUPD      (R8), Z2
+	VFMADD231PD  (DI), Z8, Z2
+	VMOVUPD      64(R8), Z3
+	VFMADD231PD  64(DI), Z8, Z3
+	MOVQ         16(CX)(BX*1), DI
+	MOVQ         16(CX)(SI*1), R8
+	VMOVUPD      (R8), Z4
+	VFMADD231PD  (DI), Z8, Z4
+	VMOVUPD      64(R8), Z5
+	VFMADD231PD  64(DI), Z8, Z5
+	MOVQ         24(CX)(BX*1), BX
+	MOVQ         24(CX)(SI*1), SI
+	VMOVUPD      (SI), Z6
+	VFMADD231PD  (BX), Z8, Z6
+	VMOVUPD      64(SI), Z7
+	VFMADD231PD  64(BX), Z8, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
 
-loop111:
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
-	VMOVUPD (R9), Z2
-	VMOVUPD 64(R9), Z3
-	VMOVUPD (R11), Z4
-	VMOVUPD 64(R11), Z5
-	VMULPD  Z2, Z0, Z0
-	VMULPD  Z3, Z1, Z1
-	VSUBPD  Z0, Z4, Z0
-	VSUBPD  Z1, Z5, Z1
-	VMOVUPD Z0, (BX)
-	VMOVUPD Z1, 64(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	ADDQ    R10, R9
-	ADDQ    R12, R11
+addScaled2:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z8
+	MOVLQSX      16(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), SI
+	VFMADD213PD  (SI), Z8, Z0
+	VFMADD213PD  64(SI), Z8, Z1
+	MOVQ         8(CX)(BX*1), SI
+	VFMADD213PD  (SI), Z8, Z2
+	VFMADD213PD  64(SI), Z8, Z3
+	MOVQ         16(CX)(BX*1), SI
+	VFMADD213PD  (SI), Z8, Z4
+	VFMADD213PD  64(SI), Z8, Z5
+	MOVQ         24(CX)(BX*1), BX
+	VFMADD213PD  (BX), Z8, Z6
+	VFMADD213PD  64(BX), Z8, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+addScaled3:
+	CMPL         BX, $0x20
+	JAE          spread0
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z8
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), SI
+	VFMADD231PD  (SI), Z8, Z0
+	VFMADD231PD  64(SI), Z8, Z1
+	MOVQ         8(CX)(BX*1), SI
+	VFMADD231PD  (SI), Z8, Z2
+	VFMADD231PD  64(SI), Z8, Z3
+	MOVQ         16(CX)(BX*1), SI
+	VFMADD231PD  (SI), Z8, Z4
+	VFMADD231PD  64(SI), Z8, Z5
+	MOVQ         24(CX)(BX*1), BX
+	VFMADD231PD  (BX), Z8, Z6
+	VFMADD231PD  64(BX), Z8, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+spread0:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z7
+	VMOVUPD      Z7, Z0
+	VMOVUPD      Z7, Z1
+	VMOVUPD      Z7, Z2
+	VMOVUPD      Z7, Z3
+	VMOVUPD      Z7, Z4
+	VMOVUPD      Z7, Z5
+	VMOVUPD      Z7, Z6
+	VMOVUPD      Z7, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+copy0:
+	CMPL    BX, $0x28
+	JAE     abs0
+	CMPL    BX, $0x25
+	JAE     copy1
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMOVUPD (SI), Z0
+	VMOVUPD 64(SI), Z1
+	MOVQ    8(CX)(BX*1), SI
+	VMOVUPD (SI), Z2
+	VMOVUPD 64(SI), Z3
+	MOVQ    16(CX)(BX*1), SI
+	VMOVUPD (SI), Z4
+	VMOVUPD 64(SI), Z5
+	MOVQ    24(CX)(BX*1), BX
+	VMOVUPD (BX), Z6
+	VMOVUPD 64(BX), Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
 	DECQ    DX
-	JNZ     loop111
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
+	JNZ     dispatch
 	JMP     stop
 
-from_addScaled:
-	CMPL         DX, $0x0b
-	JAE          from_sign
-	CMPL         DX, $0x09
-	JAE          from_copy
-	CMPL         DX, $0x08
-	JAE          from_spread
-	MOVQ         operands_base+24(FP), DX
-	MOVLQSX      4(AX), BX
-	SHLQ         $0x04, BX
-	MOVQ         8(DX)(BX*1), SI
-	MOVQ         (DX)(BX*1), BX
-	MOVLQSX      8(AX), DI
-	SHLQ         $0x04, DI
-	MOVQ         8(DX)(DI*1), R8
-	MOVQ         (DX)(DI*1), DI
-	MOVLQSX      12(AX), R9
-	SHLQ         $0x04, R9
-	MOVQ         8(DX)(R9*1), R10
-	MOVQ         (DX)(R9*1), R9
-	MOVLQSX      16(AX), R11
-	SHLQ         $0x04, R11
-	MOVQ         8(DX)(R11*1), R12
-	MOVQ         (DX)(R11*1), R11
-	VBROADCASTSD (DI), Z0
-	MOVQ         rows+48(FP), DX
+copy1:
+	CMPL 24(AX), $0x00
+	JNE  store
+	ADDQ $0x0000001c, AX
+	DECQ DX
+	JNZ  dispatch
+	JMP  stop
 
-loop112:
-	VMOVUPD     (R9), Z1
-	VMOVUPD     64(R9), Z2
-	VMOVUPD     (R11), Z3
-	VMOVUPD     64(R11), Z4
-	VMOVUPD     Z3, Z3
-	VFMADD231PD Z1, Z0, Z3
-	VMOVUPD     Z4, Z1
-	VFMADD231PD Z2, Z0, Z1
-	VMOVUPD     Z3, (BX)
-	VMOVUPD     Z1, 64(BX)
-	ADDQ        SI, BX
-	ADDQ        R8, DI
-	ADDQ        R10, R9
-	ADDQ        R12, R11
-	DECQ        DX
-	JNZ         loop112
-	ADDQ        $0x00000014, AX
-	INCQ        CX
-	MOVQ        code_len+8(FP), DX
-	CMPQ        CX, DX
-	JB          dispatch
-	JMP         stop
-
-from_spread:
-	MOVQ         operands_base+24(FP), DX
-	MOVLQSX      4(AX), BX
-	SHLQ         $0x04, BX
-	MOVQ         8(DX)(BX*1), SI
-	MOVQ         (DX)(BX*1), BX
-	MOVLQSX      8(AX), DI
-	SHLQ         $0x04, DI
-	MOVQ         8(DX)(DI*1), R8
-	MOVQ         (DX)(DI*1), DI
-	VBROADCASTSD (DI), Z0
-	MOVQ         rows+48(FP), DX
-
-loop113:
-	VMOVUPD Z0, (BX)
-	VMOVUPD Z0, 64(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	DECQ    DX
-	JNZ     loop113
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
-	JMP     stop
-
-from_copy:
-	CMPL    DX, $0x0a
-	JAE     from_abs
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVQ    rows+48(FP), DX
-
-loop114:
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
-	VMOVUPD Z0, (BX)
-	VMOVUPD Z1, 64(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	DECQ    DX
-	JNZ     loop114
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
-	JMP     stop
-
-from_abs:
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVQ    rows+48(FP), DX
-
-loop115:
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
+abs0:
+	CMPL    BX, $0x29
+	JAE     abs1
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMOVUPD (SI), Z0
 	VANDPD  c7fffffffffffffff<>+0(SB), Z0, Z0
+	VMOVUPD 64(SI), Z1
 	VANDPD  c7fffffffffffffff<>+0(SB), Z1, Z1
-	VMOVUPD Z0, (BX)
-	VMOVUPD Z1, 64(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
+	MOVQ    8(CX)(BX*1), SI
+	VMOVUPD (SI), Z2
+	VANDPD  c7fffffffffffffff<>+0(SB), Z2, Z2
+	VMOVUPD 64(SI), Z3
+	VANDPD  c7fffffffffffffff<>+0(SB), Z3, Z3
+	MOVQ    16(CX)(BX*1), SI
+	VMOVUPD (SI), Z4
+	VANDPD  c7fffffffffffffff<>+0(SB), Z4, Z4
+	VMOVUPD 64(SI), Z5
+	VANDPD  c7fffffffffffffff<>+0(SB), Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	VMOVUPD (BX), Z6
+	VANDPD  c7fffffffffffffff<>+0(SB), Z6, Z6
+	VMOVUPD 64(BX), Z7
+	VANDPD  c7fffffffffffffff<>+0(SB), Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
 	DECQ    DX
-	JNZ     loop115
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
+	JNZ     dispatch
 	JMP     stop
 
-from_sign:
-	CMPL    DX, $0x0d
-	JAE     from_ceil
-	CMPL    DX, $0x0c
-	JAE     from_floor
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVQ    rows+48(FP), DX
+abs1:
+	CMPL   BX, $0x2c
+	JAE    sign0
+	VANDPD c7fffffffffffffff<>+0(SB), Z0, Z0
+	VANDPD c7fffffffffffffff<>+0(SB), Z1, Z1
+	VANDPD c7fffffffffffffff<>+0(SB), Z2, Z2
+	VANDPD c7fffffffffffffff<>+0(SB), Z3, Z3
+	VANDPD c7fffffffffffffff<>+0(SB), Z4, Z4
+	VANDPD c7fffffffffffffff<>+0(SB), Z5, Z5
+	VANDPD c7fffffffffffffff<>+0(SB), Z6, Z6
+	VANDPD c7fffffffffffffff<>+0(SB), Z7, Z7
+	CMPL   24(AX), $0x00
+	JNE    store
+	ADDQ   $0x0000001c, AX
+	DECQ   DX
+	JNZ    dispatch
+	JMP    stop
 
-loop116:
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
+sign0:
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMOVUPD (SI), Z0
 	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z0, K1
-	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z1, K2
-	VANDPD  c8000000000000000<>+0(SB), Z0, Z2
-	VANDPD  c8000000000000000<>+0(SB), Z1, Z3
+	VMOVUPD (SI), Z0
+	VANDPD  c8000000000000000<>+0(SB), Z0, Z0
+	VORPD   c3ff0000000000000<>+0(SB), Z0, Z0
+	VMOVUPD (SI), Z1
+	VMOVUPD Z0, K1, Z1
+	VMOVUPD Z1, Z0
+	VMOVUPD 64(SI), Z1
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z1, K1
+	VMOVUPD 64(SI), Z1
+	VANDPD  c8000000000000000<>+0(SB), Z1, Z1
+	VORPD   c3ff0000000000000<>+0(SB), Z1, Z1
+	VMOVUPD 64(SI), Z2
+	VMOVUPD Z1, K1, Z2
+	VMOVUPD Z2, Z1
+	MOVQ    8(CX)(BX*1), SI
+	VMOVUPD (SI), Z2
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z2, K1
+	VMOVUPD (SI), Z2
+	VANDPD  c8000000000000000<>+0(SB), Z2, Z2
 	VORPD   c3ff0000000000000<>+0(SB), Z2, Z2
+	VMOVUPD (SI), Z3
+	VMOVUPD Z2, K1, Z3
+	VMOVUPD Z3, Z2
+	VMOVUPD 64(SI), Z3
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z3, K1
+	VMOVUPD 64(SI), Z3
+	VANDPD  c8000000000000000<>+0(SB), Z3, Z3
 	VORPD   c3ff0000000000000<>+0(SB), Z3, Z3
-	VMOVUPD Z0, Z0
-	VMOVUPD Z2, K1, Z0
-	VMOVUPD Z1, Z1
-	VMOVUPD Z3, K2, Z1
-	VMOVUPD Z0, (BX)
-	VMOVUPD Z1, 64(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
+	VMOVUPD 64(SI), Z4
+	VMOVUPD Z3, K1, Z4
+	VMOVUPD Z4, Z3
+	MOVQ    16(CX)(BX*1), SI
+	VMOVUPD (SI), Z4
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z4, K1
+	VMOVUPD (SI), Z4
+	VANDPD  c8000000000000000<>+0(SB), Z4, Z4
+	VORPD   c3ff0000000000000<>+0(SB), Z4, Z4
+	VMOVUPD (SI), Z5
+	VMOVUPD Z4, K1, Z5
+	VMOVUPD Z5, Z4
+	VMOVUPD 64(SI), Z5
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z5, K1
+	VMOVUPD 64(SI), Z5
+	VANDPD  c8000000000000000<>+0(SB), Z5, Z5
+	VORPD   c3ff0000000000000<>+0(SB), Z5, Z5
+	VMOVUPD 64(SI), Z6
+	VMOVUPD Z5, K1, Z6
+	VMOVUPD Z6, Z5
+	MOVQ    24(CX)(BX*1), BX
+	VMOVUPD (BX), Z6
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z6, K1
+	VMOVUPD (BX), Z6
+	VANDPD  c8000000000000000<>+0(SB), Z6, Z6
+	VORPD   c3ff0000000000000<>+0(SB), Z6, Z6
+	VMOVUPD (BX), Z7
+	VMOVUPD Z6, K1, Z7
+	VMOVUPD Z7, Z6
+	VMOVUPD 64(BX), Z7
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z7, K1
+	VMOVUPD 64(BX), Z7
+	VANDPD  c8000000000000000<>+0(SB), Z7, Z7
+	VORPD   c3ff0000000000000<>+0(SB), Z7, Z7
+	VMOVUPD 64(BX), Z8
+	VMOVUPD Z7, K1, Z8
+	VMOVUPD Z8, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
 	DECQ    DX
-	JNZ     loop116
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
+	JNZ     dispatch
 	JMP     stop
 
-from_floor:
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVQ    rows+48(FP), DX
+sign1:
+	CMPL    BX, $0x49
+	JAE     equal1
+	CMPL    BX, $0x3d
+	JAE     timesRoot1
+	CMPL    BX, $0x35
+	JAE     ceil1
+	CMPL    BX, $0x31
+	JAE     floor1
+	CMPL    BX, $0x30
+	JAE     floor0
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z0, K1
+	VANDPD  c8000000000000000<>+0(SB), Z0, Z8
+	VORPD   c3ff0000000000000<>+0(SB), Z8, Z8
+	VMOVUPD Z0, Z0
+	VMOVUPD Z8, K1, Z0
+	VMOVUPD Z0, Z0
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z1, K1
+	VANDPD  c8000000000000000<>+0(SB), Z1, Z8
+	VORPD   c3ff0000000000000<>+0(SB), Z8, Z8
+	VMOVUPD Z1, Z1
+	VMOVUPD Z8, K1, Z1
+	VMOVUPD Z1, Z1
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z2, K1
+	VANDPD  c8000000000000000<>+0(SB), Z2, Z8
+	VORPD   c3ff0000000000000<>+0(SB), Z8, Z8
+	VMOVUPD Z2, Z2
+	VMOVUPD Z8, K1, Z2
+	VMOVUPD Z2, Z2
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z3, K1
+	VANDPD  c8000000000000000<>+0(SB), Z3, Z8
+	VORPD   c3ff0000000000000<>+0(SB), Z8, Z8
+	VMOVUPD Z3, Z3
+	VMOVUPD Z8, K1, Z3
+	VMOVUPD Z3, Z3
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z4, K1
+	VANDPD  c8000000000000000<>+0(SB), Z4, Z8
+	VORPD   c3ff0000000000000<>+0(SB), Z8, Z8
+	VMOVUPD Z4, Z4
+	VMOVUPD Z8, K1, Z4
+	VMOVUPD Z4, Z4
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z5, K1
+	VANDPD  c8000000000000000<>+0(SB), Z5, Z8
+	VORPD   c3ff0000000000000<>+0(SB), Z8, Z8
+	VMOVUPD Z5, Z5
+	VMOVUPD Z8, K1, Z5
+	VMOVUPD Z5, Z5
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z6, K1
+	VANDPD  c8000000000000000<>+0(SB), Z6, Z8
+	VORPD   c3ff0000000000000<>+0(SB), Z8, Z8
+	VMOVUPD Z6, Z6
+	VMOVUPD Z8, K1, Z6
+	VMOVUPD Z6, Z6
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z7, K1
+	VANDPD  c8000000000000000<>+0(SB), Z7, Z8
+	VORPD   c3ff0000000000000<>+0(SB), Z8, Z8
+	VMOVUPD Z7, Z7
+	VMOVUPD Z8, K1, Z7
+	VMOVUPD Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
 
-loop117:
-	VMOVUPD     (DI), Z0
-	VMOVUPD     64(DI), Z1
+floor0:
+	MOVLQSX     8(AX), BX
+	SHLQ        $0x05, BX
+	MOVQ        (CX)(BX*1), SI
+	VRNDSCALEPD $0x09, (SI), Z0
+	VMOVUPD     Z0, Z0
+	VRNDSCALEPD $0x09, 64(SI), Z1
+	VMOVUPD     Z1, Z1
+	MOVQ        8(CX)(BX*1), SI
+	VRNDSCALEPD $0x09, (SI), Z2
+	VMOVUPD     Z2, Z2
+	VRNDSCALEPD $0x09, 64(SI), Z3
+	VMOVUPD     Z3, Z3
+	MOVQ        16(CX)(BX*1), SI
+	VRNDSCALEPD $0x09, (SI), Z4
+	VMOVUPD     Z4, Z4
+	VRNDSCALEPD $0x09, 64(SI), Z5
+	VMOVUPD     Z5, Z5
+	MOVQ        24(CX)(BX*1), BX
+	VRNDSCALEPD $0x09, (BX), Z6
+	VMOVUPD     Z6, Z6
+	VRNDSCALEPD $0x09, 64(BX), Z7
+	VMOVUPD     Z7, Z7
+	CMPL        24(AX), $0x00
+	JNE         store
+	ADDQ        $0x0000001c, AX
+	DECQ        DX
+	JNZ         dispatch
+	JMP         stop
+
+floor1:
+	CMPL        BX, $0x34
+	JAE         ceil0
 	VRNDSCALEPD $0x09, Z0, Z0
+	VMOVUPD     Z0, Z0
 	VRNDSCALEPD $0x09, Z1, Z1
-	VMOVUPD     Z0, (BX)
-	VMOVUPD     Z1, 64(BX)
-	ADDQ        SI, BX
-	ADDQ        R8, DI
+	VMOVUPD     Z1, Z1
+	VRNDSCALEPD $0x09, Z2, Z2
+	VMOVUPD     Z2, Z2
+	VRNDSCALEPD $0x09, Z3, Z3
+	VMOVUPD     Z3, Z3
+	VRNDSCALEPD $0x09, Z4, Z4
+	VMOVUPD     Z4, Z4
+	VRNDSCALEPD $0x09, Z5, Z5
+	VMOVUPD     Z5, Z5
+	VRNDSCALEPD $0x09, Z6, Z6
+	VMOVUPD     Z6, Z6
+	VRNDSCALEPD $0x09, Z7, Z7
+	VMOVUPD     Z7, Z7
+	CMPL        24(AX), $0x00
+	JNE         store
+	ADDQ        $0x0000001c, AX
 	DECQ        DX
-	JNZ         loop117
-	ADDQ        $0x00000014, AX
-	INCQ        CX
-	MOVQ        code_len+8(FP), DX
-	CMPQ        CX, DX
-	JB          dispatch
+	JNZ         dispatch
 	JMP         stop
 
-from_ceil:
-	CMPL    DX, $0x0e
-	JAE     from_sqrt
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVQ    rows+48(FP), DX
+ceil0:
+	MOVLQSX     8(AX), BX
+	SHLQ        $0x05, BX
+	MOVQ        (CX)(BX*1), SI
+	VRNDSCALEPD $0x0a, (SI), Z0
+	VMOVUPD     Z0, Z0
+	VRNDSCALEPD $0x0a, 64(SI), Z1
+	VMOVUPD     Z1, Z1
+	MOVQ        8(CX)(BX*1), SI
+	VRNDSCALEPD $0x0a, (SI), Z2
+	VMOVUPD     Z2, Z2
+	VRNDSCALEPD $0x0a, 64(SI), Z3
+	VMOVUPD     Z3, Z3
+	MOVQ        16(CX)(BX*1), SI
+	VRNDSCALEPD $0x0a, (SI), Z4
+	VMOVUPD     Z4, Z4
+	VRNDSCALEPD $0x0a, 64(SI), Z5
+	VMOVUPD     Z5, Z5
+	MOVQ        24(CX)(BX*1), BX
+	VRNDSCALEPD $0x0a, (BX), Z6
+	VMOVUPD     Z6, Z6
+	VRNDSCALEPD $0x0a, 64(BX), Z7
+	VMOVUPD     Z7, Z7
+	CMPL        24(AX), $0x00
+	JNE         store
+	ADDQ        $0x0000001c, AX
+	DECQ        DX
+	JNZ         dispatch
+	JMP         stop
 
-loop118:
-	VMOVUPD     (DI), Z0
-	VMOVUPD     64(DI), Z1
+ceil1:
+	CMPL        BX, $0x39
+	JAE         sqrt1
+	CMPL        BX, $0x38
+	JAE         sqrt0
 	VRNDSCALEPD $0x0a, Z0, Z0
+	VMOVUPD     Z0, Z0
 	VRNDSCALEPD $0x0a, Z1, Z1
-	VMOVUPD     Z0, (BX)
-	VMOVUPD     Z1, 64(BX)
-	ADDQ        SI, BX
-	ADDQ        R8, DI
+	VMOVUPD     Z1, Z1
+	VRNDSCALEPD $0x0a, Z2, Z2
+	VMOVUPD     Z2, Z2
+	VRNDSCALEPD $0x0a, Z3, Z3
+	VMOVUPD     Z3, Z3
+	VRNDSCALEPD $0x0a, Z4, Z4
+	VMOVUPD     Z4, Z4
+	VRNDSCALEPD $0x0a, Z5, Z5
+	VMOVUPD     Z5, Z5
+	VRNDSCALEPD $0x0a, Z6, Z6
+	VMOVUPD     Z6, Z6
+	VRNDSCALEPD $0x0a, Z7, Z7
+	VMOVUPD     Z7, Z7
+	CMPL        24(AX), $0x00
+	JNE         store
+	ADDQ        $0x0000001c, AX
 	DECQ        DX
-	JNZ         loop118
-	ADDQ        $0x00000014, AX
-	INCQ        CX
-	MOVQ        code_len+8(FP), DX
-	CMPQ        CX, DX
-	JB          dispatch
+	JNZ         dispatch
 	JMP         stop
 
-from_sqrt:
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVQ    rows+48(FP), DX
+sqrt0:
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VSQRTPD (SI), Z0
+	VSQRTPD 64(SI), Z1
+	MOVQ    8(CX)(BX*1), SI
+	VSQRTPD (SI), Z2
+	VSQRTPD 64(SI), Z3
+	MOVQ    16(CX)(BX*1), SI
+	VSQRTPD (SI), Z4
+	VSQRTPD 64(SI), Z5
+	MOVQ    24(CX)(BX*1), BX
+	VSQRTPD (BX), Z6
+	VSQRTPD 64(BX), Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
 
-loop119:
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
+sqrt1:
+	CMPL    BX, $0x3c
+	JAE     timesRoot0
 	VSQRTPD Z0, Z0
 	VSQRTPD Z1, Z1
-	VMOVUPD Z0, (BX)
-	VMOVUPD Z1, 64(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
+	VSQRTPD Z2, Z2
+	VSQRTPD Z3, Z3
+	VSQRTPD Z4, Z4
+	VSQRTPD Z5, Z5
+	VSQRTPD Z6, Z6
+	VSQRTPD Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
 	DECQ    DX
-	JNZ     loop119
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
+	JNZ     dispatch
 	JMP     stop
 
-from_timesRoot:
-	CMPL    DX, $0x17
-	JAE     from_max
-	CMPL    DX, $0x13
-	JAE     from_choose
-	CMPL    DX, $0x11
-	JAE     from_lessOrEqual
-	CMPL    DX, $0x10
-	JAE     from_less
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	MOVQ    rows+48(FP), DX
-
-loop120:
+timesRoot0:
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
 	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
-	VMOVUPD (R9), Z2
-	VMOVUPD 64(R9), Z3
 	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z0, K1
-	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z1, K2
+	VMOVUPD (DI), Z0
+	VMOVUPD c7ff0000000000000<>+0(SB), K1, Z0
+	VSQRTPD Z0, Z0
+	VMULPD  (R8), Z0, Z0
+	VANDPD  c7fffffffffffffff<>+0(SB), Z0, Z0
+	VMOVUPD 64(DI), Z1
+	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z1, K1
+	VMOVUPD 64(DI), Z1
+	VMOVUPD c7ff0000000000000<>+0(SB), K1, Z1
+	VSQRTPD Z1, Z1
+	VMULPD  64(R8), Z1, Z1
+	VANDPD  c7fffffffffffffff<>+0(SB), Z1, Z1
+	MOVQ    8(CX)(BX*1), DI
+	MOVQ    8(CX)(SI*1), R8
+	VMOVUPD (DI), Z2
+	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z2, K1
+	VMOVUPD (DI), Z2
+	VMOVUPD c7ff0000000000000<>+0(SB), K1, Z2
+	VSQRTPD Z2, Z2
+	VMULPD  (R8), Z2, Z2
+	VANDPD  c7fffffffffffffff<>+0(SB), Z2, Z2
+	VMOVUPD 64(DI), Z3
+	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z3, K1
+	VMOVUPD 64(DI), Z3
+	VMOVUPD c7ff0000000000000<>+0(SB), K1, Z3
+	VSQRTPD Z3, Z3
+	VMULPD  64(R8), Z3, Z3
+	VANDPD  c7fffffffffffffff<>+0(SB), Z3, Z3
+	MOVQ    16(CX)(BX*1), DI
+	MOVQ    16(CX)(SI*1), R8
+	VMOVUPD (DI), Z4
+	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z4, K1
+	VMOVUPD (DI), Z4
+	VMOVUPD c7ff0000000000000<>+0(SB), K1, Z4
+	VSQRTPD Z4, Z4
+	VMULPD  (R8), Z4, Z4
+	VANDPD  c7fffffffffffffff<>+0(SB), Z4, Z4
+	VMOVUPD 64(DI), Z5
+	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z5, K1
+	VMOVUPD 64(DI), Z5
+	VMOVUPD c7ff0000000000000<>+0(SB), K1, Z5
+	VSQRTPD Z5, Z5
+	VMULPD  64(R8), Z5, Z5
+	VANDPD  c7fffffffffffffff<>+0(SB), Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	VMOVUPD (BX), Z6
+	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z6, K1
+	VMOVUPD (BX), Z6
+	VMOVUPD c7ff0000000000000<>+0(SB), K1, Z6
+	VSQRTPD Z6, Z6
+	VMULPD  (SI), Z6, Z6
+	VANDPD  c7fffffffffffffff<>+0(SB), Z6, Z6
+	VMOVUPD 64(BX), Z7
+	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z7, K1
+	VMOVUPD 64(BX), Z7
+	VMOVUPD c7ff0000000000000<>+0(SB), K1, Z7
+	VSQRTPD Z7, Z7
+	VMULPD  64(SI), Z7, Z7
+	VANDPD  c7fffffffffffffff<>+0(SB), Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+timesRoot1:
+	CMPL    BX, $0x42
+	JAE     less2
+	CMPL    BX, $0x40
+	JAE     less0
+	CMPL    BX, $0x3e
+	JAE     timesRoot2
+	MOVLQSX 12(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z0, K1
 	VMOVUPD Z0, Z0
 	VMOVUPD c7ff0000000000000<>+0(SB), K1, Z0
-	VMOVUPD Z1, Z1
-	VMOVUPD c7ff0000000000000<>+0(SB), K2, Z1
 	VSQRTPD Z0, Z0
-	VSQRTPD Z1, Z1
-	VMULPD  Z2, Z0, Z0
-	VMULPD  Z3, Z1, Z1
+	VMULPD  (SI), Z0, Z0
 	VANDPD  c7fffffffffffffff<>+0(SB), Z0, Z0
+	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z1, K1
+	VMOVUPD Z1, Z1
+	VMOVUPD c7ff0000000000000<>+0(SB), K1, Z1
+	VSQRTPD Z1, Z1
+	VMULPD  64(SI), Z1, Z1
 	VANDPD  c7fffffffffffffff<>+0(SB), Z1, Z1
-	VMOVUPD Z0, (BX)
-	VMOVUPD Z1, 64(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	ADDQ    R10, R9
+	MOVQ    8(CX)(BX*1), SI
+	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z2, K1
+	VMOVUPD Z2, Z2
+	VMOVUPD c7ff0000000000000<>+0(SB), K1, Z2
+	VSQRTPD Z2, Z2
+	VMULPD  (SI), Z2, Z2
+	VANDPD  c7fffffffffffffff<>+0(SB), Z2, Z2
+	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z3, K1
+	VMOVUPD Z3, Z3
+	VMOVUPD c7ff0000000000000<>+0(SB), K1, Z3
+	VSQRTPD Z3, Z3
+	VMULPD  64(SI), Z3, Z3
+	VANDPD  c7fffffffffffffff<>+0(SB), Z3, Z3
+	MOVQ    16(CX)(BX*1), SI
+	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z4, K1
+	VMOVUPD Z4, Z4
+	VMOVUPD c7ff0000000000000<>+0(SB), K1, Z4
+	VSQRTPD Z4, Z4
+	VMULPD  (SI), Z4, Z4
+	VANDPD  c7fffffffffffffff<>+0(SB), Z4, Z4
+	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z5, K1
+	VMOVUPD Z5, Z5
+	VMOVUPD c7ff0000000000000<>+0(SB), K1, Z5
+	VSQRTPD Z5, Z5
+	VMULPD  64(SI), Z5, Z5
+	VANDPD  c7fffffffffffffff<>+0(SB), Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z6, K1
+	VMOVUPD Z6, Z6
+	VMOVUPD c7ff0000000000000<>+0(SB), K1, Z6
+	VSQRTPD Z6, Z6
+	VMULPD  (BX), Z6, Z6
+	VANDPD  c7fffffffffffffff<>+0(SB), Z6, Z6
+	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z7, K1
+	VMOVUPD Z7, Z7
+	VMOVUPD c7ff0000000000000<>+0(SB), K1, Z7
+	VSQRTPD Z7, Z7
+	VMULPD  64(BX), Z7, Z7
+	VANDPD  c7fffffffffffffff<>+0(SB), Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
 	DECQ    DX
-	JNZ     loop120
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
+	JNZ     dispatch
 	JMP     stop
 
-from_less:
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	MOVQ    rows+48(FP), DX
+timesRoot2:
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z8, K1
+	VMOVUPD (SI), Z8
+	VMOVUPD c7ff0000000000000<>+0(SB), K1, Z8
+	VSQRTPD Z8, Z8
+	VMULPD  Z0, Z8, Z0
+	VANDPD  c7fffffffffffffff<>+0(SB), Z0, Z0
+	VMOVUPD 64(SI), Z8
+	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z8, K1
+	VMOVUPD 64(SI), Z8
+	VMOVUPD c7ff0000000000000<>+0(SB), K1, Z8
+	VSQRTPD Z8, Z8
+	VMULPD  Z1, Z8, Z1
+	VANDPD  c7fffffffffffffff<>+0(SB), Z1, Z1
+	MOVQ    8(CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z8, K1
+	VMOVUPD (SI), Z8
+	VMOVUPD c7ff0000000000000<>+0(SB), K1, Z8
+	VSQRTPD Z8, Z8
+	VMULPD  Z2, Z8, Z2
+	VANDPD  c7fffffffffffffff<>+0(SB), Z2, Z2
+	VMOVUPD 64(SI), Z8
+	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z8, K1
+	VMOVUPD 64(SI), Z8
+	VMOVUPD c7ff0000000000000<>+0(SB), K1, Z8
+	VSQRTPD Z8, Z8
+	VMULPD  Z3, Z8, Z3
+	VANDPD  c7fffffffffffffff<>+0(SB), Z3, Z3
+	MOVQ    16(CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z8, K1
+	VMOVUPD (SI), Z8
+	VMOVUPD c7ff0000000000000<>+0(SB), K1, Z8
+	VSQRTPD Z8, Z8
+	VMULPD  Z4, Z8, Z4
+	VANDPD  c7fffffffffffffff<>+0(SB), Z4, Z4
+	VMOVUPD 64(SI), Z8
+	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z8, K1
+	VMOVUPD 64(SI), Z8
+	VMOVUPD c7ff0000000000000<>+0(SB), K1, Z8
+	VSQRTPD Z8, Z8
+	VMULPD  Z5, Z8, Z5
+	VANDPD  c7fffffffffffffff<>+0(SB), Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	VMOVUPD (BX), Z8
+	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z8, K1
+	VMOVUPD (BX), Z8
+	VMOVUPD c7ff0000000000000<>+0(SB), K1, Z8
+	VSQRTPD Z8, Z8
+	VMULPD  Z6, Z8, Z6
+	VANDPD  c7fffffffffffffff<>+0(SB), Z6, Z6
+	VMOVUPD 64(BX), Z8
+	VCMPPD  $0x00, cfff0000000000000<>+0(SB), Z8, K1
+	VMOVUPD 64(BX), Z8
+	VMOVUPD c7ff0000000000000<>+0(SB), K1, Z8
+	VSQRTPD Z8, Z8
+	VMULPD  Z7, Z8, Z7
+	VANDPD  c7fffffffffffffff<>+0(SB), Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
 
-loop121:
+less0:
+	CMPL    BX, $0x41
+	JAE     less1
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
 	VMOVUPD (DI), Z0
+	VMOVUPD (R8), Z1
+	VCMPPD  $0x11, Z1, Z0, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z2
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z2
+	VCMPPD  $0x03, Z1, Z0, K1
+	VMOVUPD Z2, Z0
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z0
+	VMOVUPD Z0, Z0
 	VMOVUPD 64(DI), Z1
-	VMOVUPD (R9), Z2
-	VMOVUPD 64(R9), Z3
-	VCMPPD  $0x11, Z2, Z0, K1
-	VCMPPD  $0x11, Z3, Z1, K2
+	VMOVUPD 64(R8), Z2
+	VCMPPD  $0x11, Z2, Z1, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z3
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z3
+	VCMPPD  $0x03, Z2, Z1, K1
+	VMOVUPD Z3, Z1
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z1
+	VMOVUPD Z1, Z1
+	MOVQ    8(CX)(BX*1), DI
+	MOVQ    8(CX)(SI*1), R8
+	VMOVUPD (DI), Z2
+	VMOVUPD (R8), Z3
+	VCMPPD  $0x11, Z3, Z2, K1
 	VMOVUPD c0000000000000000<>+0(SB), Z4
 	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z4
+	VCMPPD  $0x03, Z3, Z2, K1
+	VMOVUPD Z4, Z2
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z2
+	VMOVUPD Z2, Z2
+	VMOVUPD 64(DI), Z3
+	VMOVUPD 64(R8), Z4
+	VCMPPD  $0x11, Z4, Z3, K1
 	VMOVUPD c0000000000000000<>+0(SB), Z5
-	VMOVUPD c3ff0000000000000<>+0(SB), K2, Z5
-	VCMPPD  $0x03, Z2, Z0, K1
-	VCMPPD  $0x03, Z3, Z1, K2
-	VMOVUPD Z4, Z0
-	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z0
-	VMOVUPD Z5, Z1
-	VMOVUPD c7ff8000000000001<>+0(SB), K2, Z1
-	VMOVUPD Z0, (BX)
-	VMOVUPD Z1, 64(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	ADDQ    R10, R9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z5
+	VCMPPD  $0x03, Z4, Z3, K1
+	VMOVUPD Z5, Z3
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z3
+	VMOVUPD Z3, Z3
+	MOVQ    16(CX)(BX*1), DI
+	MOVQ    16(CX)(SI*1), R8
+	VMOVUPD (DI), Z4
+	VMOVUPD (R8), Z5
+	VCMPPD  $0x11, Z5, Z4, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z6
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z6
+	VCMPPD  $0x03, Z5, Z4, K1
+	VMOVUPD Z6, Z4
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z4
+	VMOVUPD Z4, Z4
+	VMOVUPD 64(DI), Z5
+	VMOVUPD 64(R8), Z6
+	VCMPPD  $0x11, Z6, Z5, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z7
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z7
+	VCMPPD  $0x03, Z6, Z5, K1
+	VMOVUPD Z7, Z5
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z5
+	VMOVUPD Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	VMOVUPD (BX), Z6
+	VMOVUPD (SI), Z7
+	VCMPPD  $0x11, Z7, Z6, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z8
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z8
+	VCMPPD  $0x03, Z7, Z6, K1
+	VMOVUPD Z8, Z6
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z6
+	VMOVUPD Z6, Z6
+	VMOVUPD 64(BX), Z7
+	VMOVUPD 64(SI), Z8
+	VCMPPD  $0x11, Z8, Z7, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z7, K1
+	VMOVUPD Z9, Z7
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z7
+	VMOVUPD Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
 	DECQ    DX
-	JNZ     loop121
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
+	JNZ     dispatch
 	JMP     stop
 
-from_lessOrEqual:
-	CMPL    DX, $0x12
-	JAE     from_equal
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	MOVQ    rows+48(FP), DX
+less1:
+	MOVLQSX 12(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VCMPPD  $0x11, Z8, Z0, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z0, K1
+	VMOVUPD Z9, Z0
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z0
+	VMOVUPD Z0, Z0
+	VMOVUPD 64(SI), Z8
+	VCMPPD  $0x11, Z8, Z1, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z1, K1
+	VMOVUPD Z9, Z1
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z1
+	VMOVUPD Z1, Z1
+	MOVQ    8(CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VCMPPD  $0x11, Z8, Z2, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z2, K1
+	VMOVUPD Z9, Z2
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z2
+	VMOVUPD Z2, Z2
+	VMOVUPD 64(SI), Z8
+	VCMPPD  $0x11, Z8, Z3, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z3, K1
+	VMOVUPD Z9, Z3
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z3
+	VMOVUPD Z3, Z3
+	MOVQ    16(CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VCMPPD  $0x11, Z8, Z4, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z4, K1
+	VMOVUPD Z9, Z4
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z4
+	VMOVUPD Z4, Z4
+	VMOVUPD 64(SI), Z8
+	VCMPPD  $0x11, Z8, Z5, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z5, K1
+	VMOVUPD Z9, Z5
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z5
+	VMOVUPD Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	VMOVUPD (BX), Z8
+	VCMPPD  $0x11, Z8, Z6, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z6, K1
+	VMOVUPD Z9, Z6
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z6
+	VMOVUPD Z6, Z6
+	VMOVUPD 64(BX), Z8
+	VCMPPD  $0x11, Z8, Z7, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z7, K1
+	VMOVUPD Z9, Z7
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z7
+	VMOVUPD Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
 
-loop122:
+less2:
+	CMPL    BX, $0x45
+	JAE     lessOrEqual1
+	CMPL    BX, $0x44
+	JAE     lessOrEqual0
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VCMPPD  $0x11, Z0, Z8, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z0, Z8, K1
+	VMOVUPD Z9, Z0
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z0
+	VMOVUPD Z0, Z0
+	VMOVUPD 64(SI), Z8
+	VCMPPD  $0x11, Z1, Z8, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z1, Z8, K1
+	VMOVUPD Z9, Z1
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z1
+	VMOVUPD Z1, Z1
+	MOVQ    8(CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VCMPPD  $0x11, Z2, Z8, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z2, Z8, K1
+	VMOVUPD Z9, Z2
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z2
+	VMOVUPD Z2, Z2
+	VMOVUPD 64(SI), Z8
+	VCMPPD  $0x11, Z3, Z8, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z3, Z8, K1
+	VMOVUPD Z9, Z3
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z3
+	VMOVUPD Z3, Z3
+	MOVQ    16(CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VCMPPD  $0x11, Z4, Z8, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z4, Z8, K1
+	VMOVUPD Z9, Z4
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z4
+	VMOVUPD Z4, Z4
+	VMOVUPD 64(SI), Z8
+	VCMPPD  $0x11, Z5, Z8, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z5, Z8, K1
+	VMOVUPD Z9, Z5
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z5
+	VMOVUPD Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	VMOVUPD (BX), Z8
+	VCMPPD  $0x11, Z6, Z8, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z6, Z8, K1
+	VMOVUPD Z9, Z6
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z6
+	VMOVUPD Z6, Z6
+	VMOVUPD 64(BX), Z8
+	VCMPPD  $0x11, Z7, Z8, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z7, Z8, K1
+	VMOVUPD Z9, Z7
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z7
+	VMOVUPD Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+lessOrEqual0:
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
 	VMOVUPD (DI), Z0
+	VMOVUPD (R8), Z1
+	VCMPPD  $0x12, Z1, Z0, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z2
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z2
+	VCMPPD  $0x03, Z1, Z0, K1
+	VMOVUPD Z2, Z0
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z0
+	VMOVUPD Z0, Z0
 	VMOVUPD 64(DI), Z1
-	VMOVUPD (R9), Z2
-	VMOVUPD 64(R9), Z3
-	VCMPPD  $0x12, Z2, Z0, K1
-	VCMPPD  $0x12, Z3, Z1, K2
+	VMOVUPD 64(R8), Z2
+	VCMPPD  $0x12, Z2, Z1, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z3
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z3
+	VCMPPD  $0x03, Z2, Z1, K1
+	VMOVUPD Z3, Z1
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z1
+	VMOVUPD Z1, Z1
+	MOVQ    8(CX)(BX*1), DI
+	MOVQ    8(CX)(SI*1), R8
+	VMOVUPD (DI), Z2
+	VMOVUPD (R8), Z3
+	VCMPPD  $0x12, Z3, Z2, K1
 	VMOVUPD c0000000000000000<>+0(SB), Z4
 	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z4
+	VCMPPD  $0x03, Z3, Z2, K1
+	VMOVUPD Z4, Z2
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z2
+	VMOVUPD Z2, Z2
+	VMOVUPD 64(DI), Z3
+	VMOVUPD 64(R8), Z4
+	VCMPPD  $0x12, Z4, Z3, K1
 	VMOVUPD c0000000000000000<>+0(SB), Z5
-	VMOVUPD c3ff0000000000000<>+0(SB), K2, Z5
-	VCMPPD  $0x03, Z2, Z0, K1
-	VCMPPD  $0x03, Z3, Z1, K2
-	VMOVUPD Z4, Z0
-	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z0
-	VMOVUPD Z5, Z1
-	VMOVUPD c7ff8000000000001<>+0(SB), K2, Z1
-	VMOVUPD Z0, (BX)
-	VMOVUPD Z1, 64(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	ADDQ    R10, R9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z5
+	VCMPPD  $0x03, Z4, Z3, K1
+	VMOVUPD Z5, Z3
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z3
+	VMOVUPD Z3, Z3
+	MOVQ    16(CX)(BX*1), DI
+	MOVQ    16(CX)(SI*1), R8
+	VMOVUPD (DI), Z4
+	VMOVUPD (R8), Z5
+	VCMPPD  $0x12, Z5, Z4, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z6
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z6
+	VCMPPD  $0x03, Z5, Z4, K1
+	VMOVUPD Z6, Z4
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z4
+	VMOVUPD Z4, Z4
+	VMOVUPD 64(DI), Z5
+	VMOVUPD 64(R8), Z6
+	VCMPPD  $0x12, Z6, Z5, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z7
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z7
+	VCMPPD  $0x03, Z6, Z5, K1
+	VMOVUPD Z7, Z5
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z5
+	VMOVUPD Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	VMOVUPD (BX), Z6
+	VMOVUPD (SI), Z7
+	VCMPPD  $0x12, Z7, Z6, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z8
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z8
+	VCMPPD  $0x03, Z7, Z6, K1
+	VMOVUPD Z8, Z6
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z6
+	VMOVUPD Z6, Z6
+	VMOVUPD 64(BX), Z7
+	VMOVUPD 64(SI), Z8
+	VCMPPD  $0x12, Z8, Z7, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z7, K1
+	VMOVUPD Z9, Z7
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z7
+	VMOVUPD Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
 	DECQ    DX
-	JNZ     loop122
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
+	JNZ     dispatch
 	JMP     stop
 
-from_equal:
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	MOVQ    rows+48(FP), DX
+lessOrEqual1:
+	CMPL    BX, $0x46
+	JAE     lessOrEqual2
+	MOVLQSX 12(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VCMPPD  $0x12, Z8, Z0, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z0, K1
+	VMOVUPD Z9, Z0
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z0
+	VMOVUPD Z0, Z0
+	VMOVUPD 64(SI), Z8
+	VCMPPD  $0x12, Z8, Z1, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z1, K1
+	VMOVUPD Z9, Z1
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z1
+	VMOVUPD Z1, Z1
+	MOVQ    8(CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VCMPPD  $0x12, Z8, Z2, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z2, K1
+	VMOVUPD Z9, Z2
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z2
+	VMOVUPD Z2, Z2
+	VMOVUPD 64(SI), Z8
+	VCMPPD  $0x12, Z8, Z3, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z3, K1
+	VMOVUPD Z9, Z3
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z3
+	VMOVUPD Z3, Z3
+	MOVQ    16(CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VCMPPD  $0x12, Z8, Z4, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z4, K1
+	VMOVUPD Z9, Z4
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z4
+	VMOVUPD Z4, Z4
+	VMOVUPD 64(SI), Z8
+	VCMPPD  $0x12, Z8, Z5, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z5, K1
+	VMOVUPD Z9, Z5
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z5
+	VMOVUPD Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	VMOVUPD (BX), Z8
+	VCMPPD  $0x12, Z8, Z6, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z6, K1
+	VMOVUPD Z9, Z6
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z6
+	VMOVUPD Z6, Z6
+	VMOVUPD 64(BX), Z8
+	VCMPPD  $0x12, Z8, Z7, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z7, K1
+	VMOVUPD Z9, Z7
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z7
+	VMOVUPD Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
 
-loop123:
+lessOrEqual2:
+	CMPL    BX, $0x48
+	JAE     equal0
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VCMPPD  $0x12, Z0, Z8, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z0, Z8, K1
+	VMOVUPD Z9, Z0
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z0
+	VMOVUPD Z0, Z0
+	VMOVUPD 64(SI), Z8
+	VCMPPD  $0x12, Z1, Z8, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z1, Z8, K1
+	VMOVUPD Z9, Z1
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z1
+	VMOVUPD Z1, Z1
+	MOVQ    8(CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VCMPPD  $0x12, Z2, Z8, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z2, Z8, K1
+	VMOVUPD Z9, Z2
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z2
+	VMOVUPD Z2, Z2
+	VMOVUPD 64(SI), Z8
+	VCMPPD  $0x12, Z3, Z8, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z3, Z8, K1
+	VMOVUPD Z9, Z3
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z3
+	VMOVUPD Z3, Z3
+	MOVQ    16(CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VCMPPD  $0x12, Z4, Z8, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z4, Z8, K1
+	VMOVUPD Z9, Z4
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z4
+	VMOVUPD Z4, Z4
+	VMOVUPD 64(SI), Z8
+	VCMPPD  $0x12, Z5, Z8, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z5, Z8, K1
+	VMOVUPD Z9, Z5
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z5
+	VMOVUPD Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	VMOVUPD (BX), Z8
+	VCMPPD  $0x12, Z6, Z8, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z6, Z8, K1
+	VMOVUPD Z9, Z6
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z6
+	VMOVUPD Z6, Z6
+	VMOVUPD 64(BX), Z8
+	VCMPPD  $0x12, Z7, Z8, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z7, Z8, K1
+	VMOVUPD Z9, Z7
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z7
+	VMOVUPD Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+equal0:
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
 	VMOVUPD (DI), Z0
+	VMOVUPD (R8), Z1
+	VCMPPD  $0x00, Z1, Z0, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z2
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z2
+	VCMPPD  $0x03, Z1, Z0, K1
+	VMOVUPD Z2, Z0
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z0
+	VMOVUPD Z0, Z0
 	VMOVUPD 64(DI), Z1
-	VMOVUPD (R9), Z2
-	VMOVUPD 64(R9), Z3
-	VCMPPD  $0x00, Z2, Z0, K1
-	VCMPPD  $0x00, Z3, Z1, K2
+	VMOVUPD 64(R8), Z2
+	VCMPPD  $0x00, Z2, Z1, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z3
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z3
+	VCMPPD  $0x03, Z2, Z1, K1
+	VMOVUPD Z3, Z1
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z1
+	VMOVUPD Z1, Z1
+	MOVQ    8(CX)(BX*1), DI
+	MOVQ    8(CX)(SI*1), R8
+	VMOVUPD (DI), Z2
+	VMOVUPD (R8), Z3
+	VCMPPD  $0x00, Z3, Z2, K1
 	VMOVUPD c0000000000000000<>+0(SB), Z4
 	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z4
+	VCMPPD  $0x03, Z3, Z2, K1
+	VMOVUPD Z4, Z2
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z2
+	VMOVUPD Z2, Z2
+	VMOVUPD 64(DI), Z3
+	VMOVUPD 64(R8), Z4
+	VCMPPD  $0x00, Z4, Z3, K1
 	VMOVUPD c0000000000000000<>+0(SB), Z5
-	VMOVUPD c3ff0000000000000<>+0(SB), K2, Z5
-	VCMPPD  $0x03, Z2, Z0, K1
-	VCMPPD  $0x03, Z3, Z1, K2
-	VMOVUPD Z4, Z0
-	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z0
-	VMOVUPD Z5, Z1
-	VMOVUPD c7ff8000000000001<>+0(SB), K2, Z1
-	VMOVUPD Z0, (BX)
-	VMOVUPD Z1, 64(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	ADDQ    R10, R9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z5
+	VCMPPD  $0x03, Z4, Z3, K1
+	VMOVUPD Z5, Z3
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z3
+	VMOVUPD Z3, Z3
+	MOVQ    16(CX)(BX*1), DI
+	MOVQ    16(CX)(SI*1), R8
+	VMOVUPD (DI), Z4
+	VMOVUPD (R8), Z5
+	VCMPPD  $0x00, Z5, Z4, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z6
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z6
+	VCMPPD  $0x03, Z5, Z4, K1
+	VMOVUPD Z6, Z4
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z4
+	VMOVUPD Z4, Z4
+	VMOVUPD 64(DI), Z5
+	VMOVUPD 64(R8), Z6
+	VCMPPD  $0x00, Z6, Z5, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z7
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z7
+	VCMPPD  $0x03, Z6, Z5, K1
+	VMOVUPD Z7, Z5
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z5
+	VMOVUPD Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	VMOVUPD (BX), Z6
+	VMOVUPD (SI), Z7
+	VCMPPD  $0x00, Z7, Z6, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z8
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z8
+	VCMPPD  $0x03, Z7, Z6, K1
+	VMOVUPD Z8, Z6
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z6
+	VMOVUPD Z6, Z6
+	VMOVUPD 64(BX), Z7
+	VMOVUPD 64(SI), Z8
+	VCMPPD  $0x00, Z8, Z7, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z7, K1
+	VMOVUPD Z9, Z7
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z7
+	VMOVUPD Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
 	DECQ    DX
-	JNZ     loop123
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
+	JNZ     dispatch
 	JMP     stop
 
-from_choose:
-	CMPL    DX, $0x15
-	JAE     from_atan
-	CMPL    DX, $0x14
-	JAE     from_tanh
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	MOVLQSX 16(AX), R11
-	SHLQ    $0x04, R11
-	MOVQ    8(DX)(R11*1), R12
-	MOVQ    (DX)(R11*1), R11
-	MOVQ    rows+48(FP), DX
+equal1:
+	CMPL    BX, $0x58
+	JAE     min0
+	CMPL    BX, $0x4e
+	JAE     choose2
+	CMPL    BX, $0x4c
+	JAE     choose0
+	CMPL    BX, $0x4a
+	JAE     equal2
+	MOVLQSX 12(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VCMPPD  $0x00, Z8, Z0, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z0, K1
+	VMOVUPD Z9, Z0
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z0
+	VMOVUPD Z0, Z0
+	VMOVUPD 64(SI), Z8
+	VCMPPD  $0x00, Z8, Z1, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z1, K1
+	VMOVUPD Z9, Z1
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z1
+	VMOVUPD Z1, Z1
+	MOVQ    8(CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VCMPPD  $0x00, Z8, Z2, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z2, K1
+	VMOVUPD Z9, Z2
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z2
+	VMOVUPD Z2, Z2
+	VMOVUPD 64(SI), Z8
+	VCMPPD  $0x00, Z8, Z3, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z3, K1
+	VMOVUPD Z9, Z3
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z3
+	VMOVUPD Z3, Z3
+	MOVQ    16(CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VCMPPD  $0x00, Z8, Z4, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z4, K1
+	VMOVUPD Z9, Z4
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z4
+	VMOVUPD Z4, Z4
+	VMOVUPD 64(SI), Z8
+	VCMPPD  $0x00, Z8, Z5, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z5, K1
+	VMOVUPD Z9, Z5
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z5
+	VMOVUPD Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	VMOVUPD (BX), Z8
+	VCMPPD  $0x00, Z8, Z6, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z6, K1
+	VMOVUPD Z9, Z6
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z6
+	VMOVUPD Z6, Z6
+	VMOVUPD 64(BX), Z8
+	VCMPPD  $0x00, Z8, Z7, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z8, Z7, K1
+	VMOVUPD Z9, Z7
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z7
+	VMOVUPD Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
 
-loop124:
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
-	VMOVUPD (R9), Z2
-	VMOVUPD 64(R9), Z3
-	VMOVUPD (R11), Z4
-	VMOVUPD 64(R11), Z5
+equal2:
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VCMPPD  $0x00, Z0, Z8, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z0, Z8, K1
+	VMOVUPD Z9, Z0
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z0
+	VMOVUPD Z0, Z0
+	VMOVUPD 64(SI), Z8
+	VCMPPD  $0x00, Z1, Z8, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z1, Z8, K1
+	VMOVUPD Z9, Z1
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z1
+	VMOVUPD Z1, Z1
+	MOVQ    8(CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VCMPPD  $0x00, Z2, Z8, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z2, Z8, K1
+	VMOVUPD Z9, Z2
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z2
+	VMOVUPD Z2, Z2
+	VMOVUPD 64(SI), Z8
+	VCMPPD  $0x00, Z3, Z8, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z3, Z8, K1
+	VMOVUPD Z9, Z3
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z3
+	VMOVUPD Z3, Z3
+	MOVQ    16(CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VCMPPD  $0x00, Z4, Z8, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z4, Z8, K1
+	VMOVUPD Z9, Z4
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z4
+	VMOVUPD Z4, Z4
+	VMOVUPD 64(SI), Z8
+	VCMPPD  $0x00, Z5, Z8, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z5, Z8, K1
+	VMOVUPD Z9, Z5
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z5
+	VMOVUPD Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	VMOVUPD (BX), Z8
+	VCMPPD  $0x00, Z6, Z8, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z6, Z8, K1
+	VMOVUPD Z9, Z6
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z6
+	VMOVUPD Z6, Z6
+	VMOVUPD 64(BX), Z8
+	VCMPPD  $0x00, Z7, Z8, K1
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c3ff0000000000000<>+0(SB), K1, Z9
+	VCMPPD  $0x03, Z7, Z8, K1
+	VMOVUPD Z9, Z7
+	VMOVUPD c7ff8000000000001<>+0(SB), K1, Z7
+	VMOVUPD Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+choose0:
+	CMPL    BX, $0x4d
+	JAE     choose1
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVLQSX 16(AX), DI
+	SHLQ    $0x05, DI
+	MOVQ    (CX)(BX*1), R8
+	MOVQ    (CX)(SI*1), R9
+	MOVQ    (CX)(DI*1), R10
+	VMOVUPD (R8), Z0
 	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z0, K1
-	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z1, K2
-	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z0, K3
-	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z1, K4
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z0, K2
 	VMOVUPD Z0, Z0
-	VMOVUPD Z4, K3, Z0
-	VMOVUPD Z1, Z1
-	VMOVUPD Z5, K4, Z1
+	VMOVUPD (R10), K2, Z0
 	VMOVUPD Z0, Z0
-	VMOVUPD Z2, K1, Z0
+	VMOVUPD (R9), K1, Z0
+	VMOVUPD Z0, Z0
+	VMOVUPD 64(R8), Z1
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z1, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z1, K2
 	VMOVUPD Z1, Z1
-	VMOVUPD Z3, K2, Z1
-	VMOVUPD Z0, (BX)
-	VMOVUPD Z1, 64(BX)
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	ADDQ    R10, R9
-	ADDQ    R12, R11
+	VMOVUPD 64(R10), K2, Z1
+	VMOVUPD Z1, Z1
+	VMOVUPD 64(R9), K1, Z1
+	VMOVUPD Z1, Z1
+	MOVQ    8(CX)(BX*1), R8
+	MOVQ    8(CX)(SI*1), R9
+	MOVQ    8(CX)(DI*1), R10
+	VMOVUPD (R8), Z2
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z2, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z2, K2
+	VMOVUPD Z2, Z2
+	VMOVUPD (R10), K2, Z2
+	VMOVUPD Z2, Z2
+	VMOVUPD (R9), K1, Z2
+	VMOVUPD Z2, Z2
+	VMOVUPD 64(R8), Z3
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z3, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z3, K2
+	VMOVUPD Z3, Z3
+	VMOVUPD 64(R10), K2, Z3
+	VMOVUPD Z3, Z3
+	VMOVUPD 64(R9), K1, Z3
+	VMOVUPD Z3, Z3
+	MOVQ    16(CX)(BX*1), R8
+	MOVQ    16(CX)(SI*1), R9
+	MOVQ    16(CX)(DI*1), R10
+	VMOVUPD (R8), Z4
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z4, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z4, K2
+	VMOVUPD Z4, Z4
+	VMOVUPD (R10), K2, Z4
+	VMOVUPD Z4, Z4
+	VMOVUPD (R9), K1, Z4
+	VMOVUPD Z4, Z4
+	VMOVUPD 64(R8), Z5
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z5, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z5, K2
+	VMOVUPD Z5, Z5
+	VMOVUPD 64(R10), K2, Z5
+	VMOVUPD Z5, Z5
+	VMOVUPD 64(R9), K1, Z5
+	VMOVUPD Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	MOVQ    24(CX)(DI*1), DI
+	VMOVUPD (BX), Z6
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z6, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z6, K2
+	VMOVUPD Z6, Z6
+	VMOVUPD (DI), K2, Z6
+	VMOVUPD Z6, Z6
+	VMOVUPD (SI), K1, Z6
+	VMOVUPD Z6, Z6
+	VMOVUPD 64(BX), Z7
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z7, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z7, K2
+	VMOVUPD Z7, Z7
+	VMOVUPD 64(DI), K2, Z7
+	VMOVUPD Z7, Z7
+	VMOVUPD 64(SI), K1, Z7
+	VMOVUPD Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
 	DECQ    DX
-	JNZ     loop124
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
+	JNZ     dispatch
 	JMP     stop
 
-from_tanh:
-	MOVQ    operands_base+24(FP), DX
-	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVQ    rows+48(FP), DX
+choose1:
+	MOVLQSX 12(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 16(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z0, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z0, K2
+	VMOVUPD Z0, Z0
+	VMOVUPD (R8), K2, Z0
+	VMOVUPD Z0, Z0
+	VMOVUPD (DI), K1, Z0
+	VMOVUPD Z0, Z0
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z1, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z1, K2
+	VMOVUPD Z1, Z1
+	VMOVUPD 64(R8), K2, Z1
+	VMOVUPD Z1, Z1
+	VMOVUPD 64(DI), K1, Z1
+	VMOVUPD Z1, Z1
+	MOVQ    8(CX)(BX*1), DI
+	MOVQ    8(CX)(SI*1), R8
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z2, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z2, K2
+	VMOVUPD Z2, Z2
+	VMOVUPD (R8), K2, Z2
+	VMOVUPD Z2, Z2
+	VMOVUPD (DI), K1, Z2
+	VMOVUPD Z2, Z2
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z3, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z3, K2
+	VMOVUPD Z3, Z3
+	VMOVUPD 64(R8), K2, Z3
+	VMOVUPD Z3, Z3
+	VMOVUPD 64(DI), K1, Z3
+	VMOVUPD Z3, Z3
+	MOVQ    16(CX)(BX*1), DI
+	MOVQ    16(CX)(SI*1), R8
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z4, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z4, K2
+	VMOVUPD Z4, Z4
+	VMOVUPD (R8), K2, Z4
+	VMOVUPD Z4, Z4
+	VMOVUPD (DI), K1, Z4
+	VMOVUPD Z4, Z4
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z5, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z5, K2
+	VMOVUPD Z5, Z5
+	VMOVUPD 64(R8), K2, Z5
+	VMOVUPD Z5, Z5
+	VMOVUPD 64(DI), K1, Z5
+	VMOVUPD Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z6, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z6, K2
+	VMOVUPD Z6, Z6
+	VMOVUPD (SI), K2, Z6
+	VMOVUPD Z6, Z6
+	VMOVUPD (BX), K1, Z6
+	VMOVUPD Z6, Z6
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z7, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z7, K2
+	VMOVUPD Z7, Z7
+	VMOVUPD 64(SI), K2, Z7
+	VMOVUPD Z7, Z7
+	VMOVUPD 64(BX), K1, Z7
+	VMOVUPD Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
 
-loop125:
-	VMOVUPD      (DI), Z0
-	VMOVUPD      64(DI), Z1
+choose2:
+	CMPL    BX, $0x50
+	JAE     tanh0
+	CMPL    BX, $0x4f
+	JAE     choose3
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 16(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMOVUPD (DI), Z8
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z8, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z8, K2
+	VMOVUPD Z8, Z8
+	VMOVUPD (R8), K2, Z8
+	VMOVUPD Z8, Z8
+	VMOVUPD Z0, K1, Z8
+	VMOVUPD Z8, Z0
+	VMOVUPD 64(DI), Z8
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z8, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z8, K2
+	VMOVUPD Z8, Z8
+	VMOVUPD 64(R8), K2, Z8
+	VMOVUPD Z8, Z8
+	VMOVUPD Z1, K1, Z8
+	VMOVUPD Z8, Z1
+	MOVQ    8(CX)(BX*1), DI
+	MOVQ    8(CX)(SI*1), R8
+	VMOVUPD (DI), Z8
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z8, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z8, K2
+	VMOVUPD Z8, Z8
+	VMOVUPD (R8), K2, Z8
+	VMOVUPD Z8, Z8
+	VMOVUPD Z2, K1, Z8
+	VMOVUPD Z8, Z2
+	VMOVUPD 64(DI), Z8
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z8, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z8, K2
+	VMOVUPD Z8, Z8
+	VMOVUPD 64(R8), K2, Z8
+	VMOVUPD Z8, Z8
+	VMOVUPD Z3, K1, Z8
+	VMOVUPD Z8, Z3
+	MOVQ    16(CX)(BX*1), DI
+	MOVQ    16(CX)(SI*1), R8
+	VMOVUPD (DI), Z8
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z8, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z8, K2
+	VMOVUPD Z8, Z8
+	VMOVUPD (R8), K2, Z8
+	VMOVUPD Z8, Z8
+	VMOVUPD Z4, K1, Z8
+	VMOVUPD Z8, Z4
+	VMOVUPD 64(DI), Z8
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z8, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z8, K2
+	VMOVUPD Z8, Z8
+	VMOVUPD 64(R8), K2, Z8
+	VMOVUPD Z8, Z8
+	VMOVUPD Z5, K1, Z8
+	VMOVUPD Z8, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	VMOVUPD (BX), Z8
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z8, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z8, K2
+	VMOVUPD Z8, Z8
+	VMOVUPD (SI), K2, Z8
+	VMOVUPD Z8, Z8
+	VMOVUPD Z6, K1, Z8
+	VMOVUPD Z8, Z6
+	VMOVUPD 64(BX), Z8
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z8, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z8, K2
+	VMOVUPD Z8, Z8
+	VMOVUPD 64(SI), K2, Z8
+	VMOVUPD Z8, Z8
+	VMOVUPD Z7, K1, Z8
+	VMOVUPD Z8, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+choose3:
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMOVUPD (DI), Z8
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z8, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z8, K2
+	VMOVUPD Z8, Z8
+	VMOVUPD Z0, K2, Z8
+	VMOVUPD Z8, Z0
+	VMOVUPD (R8), K1, Z0
+	VMOVUPD Z0, Z0
+	VMOVUPD 64(DI), Z8
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z8, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z8, K2
+	VMOVUPD Z8, Z8
+	VMOVUPD Z1, K2, Z8
+	VMOVUPD Z8, Z1
+	VMOVUPD 64(R8), K1, Z1
+	VMOVUPD Z1, Z1
+	MOVQ    8(CX)(BX*1), DI
+	MOVQ    8(CX)(SI*1), R8
+	VMOVUPD (DI), Z8
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z8, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z8, K2
+	VMOVUPD Z8, Z8
+	VMOVUPD Z2, K2, Z8
+	VMOVUPD Z8, Z2
+	VMOVUPD (R8), K1, Z2
+	VMOVUPD Z2, Z2
+	VMOVUPD 64(DI), Z8
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z8, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z8, K2
+	VMOVUPD Z8, Z8
+	VMOVUPD Z3, K2, Z8
+	VMOVUPD Z8, Z3
+	VMOVUPD 64(R8), K1, Z3
+	VMOVUPD Z3, Z3
+	MOVQ    16(CX)(BX*1), DI
+	MOVQ    16(CX)(SI*1), R8
+	VMOVUPD (DI), Z8
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z8, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z8, K2
+	VMOVUPD Z8, Z8
+	VMOVUPD Z4, K2, Z8
+	VMOVUPD Z8, Z4
+	VMOVUPD (R8), K1, Z4
+	VMOVUPD Z4, Z4
+	VMOVUPD 64(DI), Z8
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z8, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z8, K2
+	VMOVUPD Z8, Z8
+	VMOVUPD Z5, K2, Z8
+	VMOVUPD Z8, Z5
+	VMOVUPD 64(R8), K1, Z5
+	VMOVUPD Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	VMOVUPD (BX), Z8
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z8, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z8, K2
+	VMOVUPD Z8, Z8
+	VMOVUPD Z6, K2, Z8
+	VMOVUPD Z8, Z6
+	VMOVUPD (SI), K1, Z6
+	VMOVUPD Z6, Z6
+	VMOVUPD 64(BX), Z8
+	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z8, K1
+	VCMPPD  $0x00, c0000000000000000<>+0(SB), Z8, K2
+	VMOVUPD Z8, Z8
+	VMOVUPD Z7, K2, Z8
+	VMOVUPD Z8, Z7
+	VMOVUPD 64(SI), K1, Z7
+	VMOVUPD Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+tanh0:
+	CMPL    BX, $0x54
+	JAE     atan0
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 8(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    count+56(FP), DI
+
+loop85:
+	MOVQ         (CX)(BX*1), R8
+	ADDQ         $0x00000008, BX
+	MOVQ         (CX)(SI*1), R9
+	ADDQ         $0x00000008, SI
+	VMOVUPD      (R9), Z0
+	VMOVUPD      64(R9), Z1
 	VANDPD       c7fffffffffffffff<>+0(SB), Z0, Z2
 	VANDPD       c7fffffffffffffff<>+0(SB), Z1, Z3
 	VMOVUPD      c4034000000000000<>+0(SB), Z4
@@ -8037,16 +11514,14 @@ loop125:
 	VMOVUPD      c3fe0000000000001<>+0(SB), Z12
 	VFMADD213PD  Z12, Z6, Z10
 	VFMADD213PD  Z12, Z7, Z11
-	VMOVUPD      Z10, Z6
-	VFMADD231PD  Z2, Z8, Z6
-	VMOVUPD      Z11, Z7
-	VFMADD231PD  Z3, Z9, Z7
-	VMULPD       Z2, Z2, Z8
-	VMULPD       Z3, Z3, Z9
+	VMOVUPD      Z10, Z10
+	VFMADD231PD  Z2, Z8, Z10
+	VMOVUPD      Z11, Z8
+	VFMADD231PD  Z3, Z9, Z8
 	VMOVUPD      Z2, Z2
-	VFMADD231PD  Z8, Z6, Z2
+	VFMADD231PD  Z6, Z10, Z2
 	VMOVUPD      Z3, Z3
-	VFMADD231PD  Z9, Z7, Z3
+	VFMADD231PD  Z7, Z8, Z3
 	VPADDQ       c00000000000003ff<>+0(SB), Z4, Z4
 	VPADDQ       c00000000000003ff<>+0(SB), Z5, Z5
 	VPSLLQ       $0x34, Z4, Z4
@@ -8065,36 +11540,37 @@ loop125:
 	VANDPD       c8000000000000000<>+0(SB), Z1, Z1
 	VORPD        Z0, Z3, Z0
 	VORPD        Z1, Z2, Z1
-	VMOVUPD      Z0, (BX)
-	VMOVUPD      Z1, 64(BX)
-	ADDQ         SI, BX
-	ADDQ         R8, DI
+	VMOVUPD      Z0, (R8)
+	VMOVUPD      Z1, 64(R8)
+	DECQ         DI
+	JNZ          loop85
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VXORPD       Z6, Z6, Z6
+	VXORPD       Z7, Z7, Z7
+	ADDQ         $0x0000001c, AX
 	DECQ         DX
-	JNZ          loop125
-	ADDQ         $0x00000014, AX
-	INCQ         CX
-	MOVQ         code_len+8(FP), DX
-	CMPQ         CX, DX
-	JB           dispatch
+	JNZ          dispatch
 	JMP          stop
 
-from_atan:
-	CMPL    DX, $0x16
-	JAE     from_min
-	MOVQ    operands_base+24(FP), DX
+atan0:
 	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVQ    rows+48(FP), DX
+	SHLQ    $0x05, BX
+	MOVLQSX 8(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    count+56(FP), DI
 
-loop126:
-	VMOVUPD     (DI), Z0
-	VMOVUPD     64(DI), Z1
+loop86:
+	MOVQ        (CX)(BX*1), R8
+	ADDQ        $0x00000008, BX
+	MOVQ        (CX)(SI*1), R9
+	ADDQ        $0x00000008, SI
+	VMOVUPD     (R9), Z0
+	VMOVUPD     64(R9), Z1
 	VANDPD      c7fffffffffffffff<>+0(SB), Z0, Z2
 	VANDPD      c7fffffffffffffff<>+0(SB), Z1, Z3
 	VCMPPD      $0x1e, c3fda827999fcef32<>+0(SB), Z2, K1
@@ -8182,94 +11658,99 @@ loop126:
 	VANDPD      c8000000000000000<>+0(SB), Z1, Z1
 	VORPD       Z0, Z3, Z0
 	VORPD       Z1, Z2, Z1
-	VMOVUPD     Z0, (BX)
-	VMOVUPD     Z1, 64(BX)
-	ADDQ        SI, BX
-	ADDQ        R8, DI
+	VMOVUPD     Z0, (R8)
+	VMOVUPD     Z1, 64(R8)
+	DECQ        DI
+	JNZ         loop86
+	VXORPD      Z0, Z0, Z0
+	VXORPD      Z1, Z1, Z1
+	VXORPD      Z2, Z2, Z2
+	VXORPD      Z3, Z3, Z3
+	VXORPD      Z4, Z4, Z4
+	VXORPD      Z5, Z5, Z5
+	VXORPD      Z6, Z6, Z6
+	VXORPD      Z7, Z7, Z7
+	ADDQ        $0x0000001c, AX
 	DECQ        DX
-	JNZ         loop126
-	ADDQ        $0x00000014, AX
-	INCQ        CX
-	MOVQ        code_len+8(FP), DX
-	CMPQ        CX, DX
-	JB          dispatch
+	JNZ         dispatch
 	JMP         stop
 
-from_min:
-	MOVQ    operands_base+24(FP), DX
+min0:
+	CMPL    BX, $0x68
+	JAE     log0
+	CMPL    BX, $0x60
+	JAE     exp0
+	CMPL    BX, $0x5c
+	JAE     max0
 	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	XORL    DX, DX
-	MOVQ    rows+48(FP), R11
+	SHLQ    $0x05, BX
+	MOVLQSX 8(AX), SI
+	SHLQ    $0x05, SI
+	MOVLQSX 12(AX), DI
+	SHLQ    $0x05, DI
+	XORL    R8, R8
+	MOVQ    count+56(FP), R9
 
-loop127:
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
-	VMOVUPD (R9), Z2
-	VMOVUPD 64(R9), Z3
+loop87:
+	MOVQ    (CX)(BX*1), R10
+	ADDQ    $0x00000008, BX
+	MOVQ    (CX)(SI*1), R11
+	ADDQ    $0x00000008, SI
+	MOVQ    (CX)(DI*1), R12
+	ADDQ    $0x00000008, DI
+	VMOVUPD (R11), Z0
+	VMOVUPD 64(R11), Z1
+	VMOVUPD (R12), Z2
+	VMOVUPD 64(R12), Z3
 	VMINPD  Z2, Z0, Z4
 	VMINPD  Z3, Z1, Z5
 	VMINPD  Z0, Z2, Z0
 	VMINPD  Z1, Z3, Z1
 	VORPD   Z0, Z4, Z0
 	VORPD   Z1, Z5, Z1
-	VMOVUPD Z0, (BX)
-	VMOVUPD Z1, 64(BX)
+	VMOVUPD Z0, (R10)
+	VMOVUPD Z1, 64(R10)
 	VCMPPD  $0x03, Z1, Z0, K1
-	KMOVB   K1, R12
-	ORL     R12, DX
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	ADDQ    R10, R9
-	DECQ    R11
-	JNZ     loop127
-	TESTL   DX, DX
+	KMOVB   K1, R10
+	ORL     R10, R8
+	DECQ    R9
+	JNZ     loop87
+	TESTL   R8, R8
 	JNZ     stop
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	VXORPD  Z7, Z7, Z7
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
 	JMP     stop
 
-from_max:
-	CMPL    DX, $0x1b
-	JAE     from_pow
-	CMPL    DX, $0x19
-	JAE     from_expm1
-	CMPL    DX, $0x18
-	JAE     from_exp
-	MOVQ    operands_base+24(FP), DX
+max0:
 	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	XORL    DX, DX
-	MOVQ    rows+48(FP), R11
+	SHLQ    $0x05, BX
+	MOVLQSX 8(AX), SI
+	SHLQ    $0x05, SI
+	MOVLQSX 12(AX), DI
+	SHLQ    $0x05, DI
+	XORL    R8, R8
+	MOVQ    count+56(FP), R9
 
-loop128:
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
-	VMOVUPD (R9), Z2
-	VMOVUPD 64(R9), Z3
+loop88:
+	MOVQ    (CX)(BX*1), R10
+	ADDQ    $0x00000008, BX
+	MOVQ    (CX)(SI*1), R11
+	ADDQ    $0x00000008, SI
+	MOVQ    (CX)(DI*1), R12
+	ADDQ    $0x00000008, DI
+	VMOVUPD (R11), Z0
+	VMOVUPD 64(R11), Z1
+	VMOVUPD (R12), Z2
+	VMOVUPD 64(R12), Z3
 	VXORPD  c8000000000000000<>+0(SB), Z0, Z0
 	VXORPD  c8000000000000000<>+0(SB), Z1, Z1
 	VXORPD  c8000000000000000<>+0(SB), Z2, Z2
@@ -8282,41 +11763,45 @@ loop128:
 	VORPD   Z1, Z5, Z1
 	VXORPD  c8000000000000000<>+0(SB), Z0, Z0
 	VXORPD  c8000000000000000<>+0(SB), Z1, Z1
-	VMOVUPD Z0, (BX)
-	VMOVUPD Z1, 64(BX)
+	VMOVUPD Z0, (R10)
+	VMOVUPD Z1, 64(R10)
 	VCMPPD  $0x03, Z1, Z0, K1
-	KMOVB   K1, R12
-	ORL     R12, DX
-	ADDQ    SI, BX
-	ADDQ    R8, DI
-	ADDQ    R10, R9
-	DECQ    R11
-	JNZ     loop128
-	TESTL   DX, DX
+	KMOVB   K1, R10
+	ORL     R10, R8
+	DECQ    R9
+	JNZ     loop88
+	TESTL   R8, R8
 	JNZ     stop
-	ADDQ    $0x00000014, AX
-	INCQ    CX
-	MOVQ    code_len+8(FP), DX
-	CMPQ    CX, DX
-	JB      dispatch
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	VXORPD  Z7, Z7, Z7
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
 	JMP     stop
 
-from_exp:
-	MOVQ    operands_base+24(FP), DX
+exp0:
+	CMPL    BX, $0x64
+	JAE     expm10
 	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	XORL    DX, DX
-	MOVQ    rows+48(FP), R9
+	SHLQ    $0x05, BX
+	MOVLQSX 8(AX), SI
+	SHLQ    $0x05, SI
+	XORL    DI, DI
+	MOVQ    count+56(FP), R8
 
-loop129:
-	VMOVUPD      (DI), Z0
-	VMOVUPD      64(DI), Z1
+loop89:
+	MOVQ         (CX)(BX*1), R9
+	ADDQ         $0x00000008, BX
+	MOVQ         (CX)(SI*1), R10
+	ADDQ         $0x00000008, SI
+	VMOVUPD      (R10), Z0
+	VMOVUPD      64(R10), Z1
 	VMOVUPD      cc087500000000000<>+0(SB), Z2
 	VMAXPD       Z0, Z2, Z2
 	VMOVUPD      cc087500000000000<>+0(SB), Z3
@@ -8365,16 +11850,14 @@ loop129:
 	VMOVUPD      c3fe0000000000001<>+0(SB), Z12
 	VFMADD213PD  Z12, Z6, Z10
 	VFMADD213PD  Z12, Z7, Z11
-	VMOVUPD      Z10, Z6
-	VFMADD231PD  Z2, Z8, Z6
-	VMOVUPD      Z11, Z7
-	VFMADD231PD  Z3, Z9, Z7
-	VMULPD       Z2, Z2, Z8
-	VMULPD       Z3, Z3, Z9
+	VMOVUPD      Z10, Z10
+	VFMADD231PD  Z2, Z8, Z10
+	VMOVUPD      Z11, Z8
+	VFMADD231PD  Z3, Z9, Z8
 	VMOVUPD      Z2, Z2
-	VFMADD231PD  Z8, Z6, Z2
+	VFMADD231PD  Z6, Z10, Z2
 	VMOVUPD      Z3, Z3
-	VFMADD231PD  Z9, Z7, Z3
+	VFMADD231PD  Z7, Z8, Z3
 	VPADDQ       c000000000000043b<>+0(SB), Z4, Z4
 	VPADDQ       c000000000000043b<>+0(SB), Z5, Z5
 	VPSLLQ       $0x34, Z4, Z4
@@ -8391,42 +11874,43 @@ loop129:
 	VMOVUPD      Z3, K1, Z0
 	VMOVUPD      c7ff8000000000001<>+0(SB), Z1
 	VMOVUPD      Z2, K2, Z1
-	VMOVUPD      Z0, (BX)
-	VMOVUPD      Z1, 64(BX)
+	VMOVUPD      Z0, (R9)
+	VMOVUPD      Z1, 64(R9)
 	VCMPPD       $0x03, Z1, Z0, K1
-	KMOVB        K1, R10
-	ORL          R10, DX
-	ADDQ         SI, BX
-	ADDQ         R8, DI
-	DECQ         R9
-	JNZ          loop129
-	TESTL        DX, DX
+	KMOVB        K1, R9
+	ORL          R9, DI
+	DECQ         R8
+	JNZ          loop89
+	TESTL        DI, DI
 	JNZ          stop
-	ADDQ         $0x00000014, AX
-	INCQ         CX
-	MOVQ         code_len+8(FP), DX
-	CMPQ         CX, DX
-	JB           dispatch
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VXORPD       Z6, Z6, Z6
+	VXORPD       Z7, Z7, Z7
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
 	JMP          stop
 
-from_expm1:
-	CMPL    DX, $0x1a
-	JAE     from_log
-	MOVQ    operands_base+24(FP), DX
+expm10:
 	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	XORL    DX, DX
-	MOVQ    rows+48(FP), R9
+	SHLQ    $0x05, BX
+	MOVLQSX 8(AX), SI
+	SHLQ    $0x05, SI
+	XORL    DI, DI
+	MOVQ    count+56(FP), R8
 
-loop130:
-	VMOVUPD      (DI), Z0
-	VMOVUPD      64(DI), Z1
+loop90:
+	MOVQ         (CX)(BX*1), R9
+	ADDQ         $0x00000008, BX
+	MOVQ         (CX)(SI*1), R10
+	ADDQ         $0x00000008, SI
+	VMOVUPD      (R10), Z0
+	VMOVUPD      64(R10), Z1
 	VMOVUPD      cc044000000000000<>+0(SB), Z2
 	VMAXPD       Z0, Z2, Z2
 	VMOVUPD      cc044000000000000<>+0(SB), Z3
@@ -8475,16 +11959,14 @@ loop130:
 	VMOVUPD      c3fe0000000000001<>+0(SB), Z12
 	VFMADD213PD  Z12, Z6, Z10
 	VFMADD213PD  Z12, Z7, Z11
-	VMOVUPD      Z10, Z6
-	VFMADD231PD  Z2, Z8, Z6
-	VMOVUPD      Z11, Z7
-	VFMADD231PD  Z3, Z9, Z7
-	VMULPD       Z2, Z2, Z8
-	VMULPD       Z3, Z3, Z9
+	VMOVUPD      Z10, Z10
+	VFMADD231PD  Z2, Z8, Z10
+	VMOVUPD      Z11, Z8
+	VFMADD231PD  Z3, Z9, Z8
 	VMOVUPD      Z2, Z2
-	VFMADD231PD  Z8, Z6, Z2
+	VFMADD231PD  Z6, Z10, Z2
 	VMOVUPD      Z3, Z3
-	VFMADD231PD  Z9, Z7, Z3
+	VFMADD231PD  Z7, Z8, Z3
 	VPADDQ       c00000000000003ff<>+0(SB), Z4, Z4
 	VPADDQ       c00000000000003ff<>+0(SB), Z5, Z5
 	VPSLLQ       $0x34, Z4, Z4
@@ -8505,40 +11987,47 @@ loop130:
 	VMOVUPD      Z3, K1, Z0
 	VMOVUPD      c7ff8000000000001<>+0(SB), Z1
 	VMOVUPD      Z2, K2, Z1
-	VMOVUPD      Z0, (BX)
-	VMOVUPD      Z1, 64(BX)
+	VMOVUPD      Z0, (R9)
+	VMOVUPD      Z1, 64(R9)
 	VCMPPD       $0x03, Z1, Z0, K1
-	KMOVB        K1, R10
-	ORL          R10, DX
-	ADDQ         SI, BX
-	ADDQ         R8, DI
-	DECQ         R9
-	JNZ          loop130
-	TESTL        DX, DX
+	KMOVB        K1, R9
+	ORL          R9, DI
+	DECQ         R8
+	JNZ          loop90
+	TESTL        DI, DI
 	JNZ          stop
-	ADDQ         $0x00000014, AX
-	INCQ         CX
-	MOVQ         code_len+8(FP), DX
-	CMPQ         CX, DX
-	JB           dispatch
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VXORPD       Z6, Z6, Z6
+	VXORPD       Z7, Z7, Z7
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
 	JMP          stop
 
-from_log:
-	MOVQ    operands_base+24(FP), DX
+log0:
+	CMPL    BX, $0x70
+	JAE     sin0
+	CMPL    BX, $0x6c
+	JAE     pow0
 	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	XORL    DX, DX
-	MOVQ    rows+48(FP), R9
+	SHLQ    $0x05, BX
+	MOVLQSX 8(AX), SI
+	SHLQ    $0x05, SI
+	XORL    DI, DI
+	MOVQ    count+56(FP), R8
 
-loop131:
-	VMOVUPD      (DI), Z0
-	VMOVUPD      64(DI), Z1
+loop91:
+	MOVQ         (CX)(BX*1), R9
+	ADDQ         $0x00000008, BX
+	MOVQ         (CX)(SI*1), R10
+	ADDQ         $0x00000008, SI
+	VMOVUPD      (R10), Z0
+	VMOVUPD      64(R10), Z1
 	VPADDQ       c00095f619980c433<>+0(SB), Z0, Z2
 	VPADDQ       c00095f619980c433<>+0(SB), Z1, Z3
 	VPSRLQ       $0x34, Z2, Z4
@@ -8610,50 +12099,49 @@ loop131:
 	VMOVUPD      Z3, K1, Z0
 	VMOVUPD      c7ff8000000000001<>+0(SB), Z1
 	VMOVUPD      Z2, K2, Z1
-	VMOVUPD      Z0, (BX)
-	VMOVUPD      Z1, 64(BX)
+	VMOVUPD      Z0, (R9)
+	VMOVUPD      Z1, 64(R9)
 	VCMPPD       $0x03, Z1, Z0, K1
-	KMOVB        K1, R10
-	ORL          R10, DX
-	ADDQ         SI, BX
-	ADDQ         R8, DI
-	DECQ         R9
-	JNZ          loop131
-	TESTL        DX, DX
+	KMOVB        K1, R9
+	ORL          R9, DI
+	DECQ         R8
+	JNZ          loop91
+	TESTL        DI, DI
 	JNZ          stop
-	ADDQ         $0x00000014, AX
-	INCQ         CX
-	MOVQ         code_len+8(FP), DX
-	CMPQ         CX, DX
-	JB           dispatch
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VXORPD       Z6, Z6, Z6
+	VXORPD       Z7, Z7, Z7
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
 	JMP          stop
 
-from_pow:
-	CMPL    DX, $0x1d
-	JAE     from_cos
-	CMPL    DX, $0x1c
-	JAE     from_sin
-	MOVQ    operands_base+24(FP), DX
+pow0:
 	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	MOVLQSX 12(AX), R9
-	SHLQ    $0x04, R9
-	MOVQ    8(DX)(R9*1), R10
-	MOVQ    (DX)(R9*1), R9
-	XORL    DX, DX
-	MOVQ    rows+48(FP), R11
+	SHLQ    $0x05, BX
+	MOVLQSX 8(AX), SI
+	SHLQ    $0x05, SI
+	MOVLQSX 12(AX), DI
+	SHLQ    $0x05, DI
+	XORL    R8, R8
+	MOVQ    count+56(FP), R9
 
-loop132:
-	VMOVUPD      (DI), Z0
-	VMOVUPD      64(DI), Z1
-	VMOVUPD      (R9), Z2
-	VMOVUPD      64(R9), Z3
+loop92:
+	MOVQ         (CX)(BX*1), R10
+	ADDQ         $0x00000008, BX
+	MOVQ         (CX)(SI*1), R11
+	ADDQ         $0x00000008, SI
+	MOVQ         (CX)(DI*1), R12
+	ADDQ         $0x00000008, DI
+	VMOVUPD      (R11), Z0
+	VMOVUPD      64(R11), Z1
+	VMOVUPD      (R12), Z2
+	VMOVUPD      64(R12), Z3
 	VPADDQ       c00095f619980c433<>+0(SB), Z0, Z4
 	VPADDQ       c00095f619980c433<>+0(SB), Z1, Z5
 	VPSRLQ       $0x34, Z4, Z6
@@ -8757,16 +12245,14 @@ loop132:
 	VMOVUPD      c3fe0000000000001<>+0(SB), Z14
 	VFMADD213PD  Z14, Z6, Z12
 	VFMADD213PD  Z14, Z8, Z13
-	VMOVUPD      Z12, Z6
-	VFMADD231PD  Z7, Z9, Z6
-	VMOVUPD      Z13, Z8
-	VFMADD231PD  Z4, Z11, Z8
-	VMULPD       Z7, Z7, Z9
-	VMULPD       Z4, Z4, Z11
+	VMOVUPD      Z12, Z12
+	VFMADD231PD  Z7, Z9, Z12
+	VMOVUPD      Z13, Z9
+	VFMADD231PD  Z4, Z11, Z9
 	VMOVUPD      Z7, Z7
-	VFMADD231PD  Z9, Z6, Z7
+	VFMADD231PD  Z6, Z12, Z7
 	VMOVUPD      Z4, Z4
-	VFMADD231PD  Z11, Z8, Z4
+	VFMADD231PD  Z8, Z9, Z4
 	VPADDQ       c00000000000003ff<>+0(SB), Z10, Z6
 	VPADDQ       c00000000000003ff<>+0(SB), Z5, Z5
 	VPSLLQ       $0x34, Z6, Z6
@@ -8797,41 +12283,45 @@ loop132:
 	VMOVUPD      Z8, K1, Z0
 	VMOVUPD      c7ff8000000000001<>+0(SB), Z1
 	VMOVUPD      Z6, K2, Z1
-	VMOVUPD      Z0, (BX)
-	VMOVUPD      Z1, 64(BX)
+	VMOVUPD      Z0, (R10)
+	VMOVUPD      Z1, 64(R10)
 	VCMPPD       $0x03, Z1, Z0, K1
-	KMOVB        K1, R12
-	ORL          R12, DX
-	ADDQ         SI, BX
-	ADDQ         R8, DI
-	ADDQ         R10, R9
-	DECQ         R11
-	JNZ          loop132
-	TESTL        DX, DX
+	KMOVB        K1, R10
+	ORL          R10, R8
+	DECQ         R9
+	JNZ          loop92
+	TESTL        R8, R8
 	JNZ          stop
-	ADDQ         $0x00000014, AX
-	INCQ         CX
-	MOVQ         code_len+8(FP), DX
-	CMPQ         CX, DX
-	JB           dispatch
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VXORPD       Z6, Z6, Z6
+	VXORPD       Z7, Z7, Z7
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
 	JMP          stop
 
-from_sin:
-	MOVQ    operands_base+24(FP), DX
+sin0:
+	CMPL    BX, $0x74
+	JAE     cos0
 	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	XORL    DX, DX
-	MOVQ    rows+48(FP), R9
+	SHLQ    $0x05, BX
+	MOVLQSX 8(AX), SI
+	SHLQ    $0x05, SI
+	XORL    DI, DI
+	MOVQ    count+56(FP), R8
 
-loop133:
-	VMOVUPD      (DI), Z0
-	VMOVUPD      64(DI), Z1
+loop93:
+	MOVQ         (CX)(BX*1), R9
+	ADDQ         $0x00000008, BX
+	MOVQ         (CX)(SI*1), R10
+	ADDQ         $0x00000008, SI
+	VMOVUPD      (R10), Z0
+	VMOVUPD      64(R10), Z1
 	VANDPD       c7fffffffffffffff<>+0(SB), Z0, Z2
 	VANDPD       c7fffffffffffffff<>+0(SB), Z1, Z3
 	VMOVUPD      c4338000000000000<>+0(SB), Z4
@@ -8936,42 +12426,45 @@ loop133:
 	VANDPD       c8000000000000000<>+0(SB), Z1, Z1
 	VXORPD       Z0, Z2, Z0
 	VXORPD       Z1, Z3, Z1
-	VMOVUPD      Z0, (BX)
-	VMOVUPD      Z1, 64(BX)
+	VMOVUPD      Z0, (R9)
+	VMOVUPD      Z1, 64(R9)
 	VCMPPD       $0x03, Z1, Z0, K1
-	KMOVB        K1, R10
-	ORL          R10, DX
-	ADDQ         SI, BX
-	ADDQ         R8, DI
-	DECQ         R9
-	JNZ          loop133
-	TESTL        DX, DX
+	KMOVB        K1, R9
+	ORL          R9, DI
+	DECQ         R8
+	JNZ          loop93
+	TESTL        DI, DI
 	JNZ          stop
-	ADDQ         $0x00000014, AX
-	INCQ         CX
-	MOVQ         code_len+8(FP), DX
-	CMPQ         CX, DX
-	JB           dispatch
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VXORPD       Z6, Z6, Z6
+	VXORPD       Z7, Z7, Z7
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
 	JMP          stop
 
-from_cos:
-	CMPL    DX, $0x1e
-	JAE     from_call
-	MOVQ    operands_base+24(FP), DX
+cos0:
+	CMPL    BX, $0x78
+	JAE     call0
 	MOVLQSX 4(AX), BX
-	SHLQ    $0x04, BX
-	MOVQ    8(DX)(BX*1), SI
-	MOVQ    (DX)(BX*1), BX
-	MOVLQSX 8(AX), DI
-	SHLQ    $0x04, DI
-	MOVQ    8(DX)(DI*1), R8
-	MOVQ    (DX)(DI*1), DI
-	XORL    DX, DX
-	MOVQ    rows+48(FP), R9
+	SHLQ    $0x05, BX
+	MOVLQSX 8(AX), SI
+	SHLQ    $0x05, SI
+	XORL    DI, DI
+	MOVQ    count+56(FP), R8
 
-loop134:
-	VMOVUPD      (DI), Z0
-	VMOVUPD      64(DI), Z1
+loop94:
+	MOVQ         (CX)(BX*1), R9
+	ADDQ         $0x00000008, BX
+	MOVQ         (CX)(SI*1), R10
+	ADDQ         $0x00000008, SI
+	VMOVUPD      (R10), Z0
+	VMOVUPD      64(R10), Z1
 	VANDPD       c7fffffffffffffff<>+0(SB), Z0, Z0
 	VANDPD       c7fffffffffffffff<>+0(SB), Z1, Z1
 	VMOVUPD      c4338000000000000<>+0(SB), Z2
@@ -9074,26 +12567,51 @@ loop134:
 	VMOVUPD      Z2, K1, Z0
 	VMOVUPD      c7ff8000000000001<>+0(SB), Z1
 	VMOVUPD      Z3, K2, Z1
-	VMOVUPD      Z0, (BX)
-	VMOVUPD      Z1, 64(BX)
+	VMOVUPD      Z0, (R9)
+	VMOVUPD      Z1, 64(R9)
 	VCMPPD       $0x03, Z1, Z0, K1
-	KMOVB        K1, R10
-	ORL          R10, DX
-	ADDQ         SI, BX
-	ADDQ         R8, DI
-	DECQ         R9
-	JNZ          loop134
-	TESTL        DX, DX
+	KMOVB        K1, R9
+	ORL          R9, DI
+	DECQ         R8
+	JNZ          loop94
+	TESTL        DI, DI
 	JNZ          stop
-	ADDQ         $0x00000014, AX
-	INCQ         CX
-	MOVQ         code_len+8(FP), DX
-	CMPQ         CX, DX
-	JB           dispatch
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VXORPD       Z6, Z6, Z6
+	VXORPD       Z7, Z7, Z7
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
 	JMP          stop
 
-from_call:
+call0:
+	JMP stop
+
+store:
+	MOVLQSX 4(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMOVUPD Z0, (SI)
+	VMOVUPD Z1, 64(SI)
+	MOVQ    8(CX)(BX*1), SI
+	VMOVUPD Z2, (SI)
+	VMOVUPD Z3, 64(SI)
+	MOVQ    16(CX)(BX*1), SI
+	VMOVUPD Z4, (SI)
+	VMOVUPD Z5, 64(SI)
+	MOVQ    24(CX)(BX*1), BX
+	VMOVUPD Z6, (BX)
+	VMOVUPD Z7, 64(BX)
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+
 stop:
-	MOVQ CX, ret+56(FP)
+	MOVQ DX, ret+64(FP)
 	VZEROUPPER
 	RET

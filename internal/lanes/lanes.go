@@ -47,7 +47,7 @@ type kernels struct {
 	decays    func(terms []Term, exponentials []Exponential, span, variance *Row)
 	whitenRow func(row *Row, states, gains []Row, terms []Term, scale *Row)
 
-	run func(code []instruction, operands []operand, rows int) int
+	run runner
 }
 
 // available lists what this processor can run, the fastest first.

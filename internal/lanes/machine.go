@@ -1,58 +1,55 @@
 package lanes
 
-import (
-	"math"
-	"unsafe"
-)
+import "math"
 
-// operand is where a value's rows are: Stride bytes apart, which is 0 if one row serves for all.
-type operand = struct {
-	First  *Row
-	Stride int
+// MachineRows is the most rows that a Machine takes at once.
+const MachineRows = 4
+
+// operand holds a value's rows. Beyond those in use it repeats the last, so that a kernel may always take them all.
+type operand = [MachineRows]*Row
+
+func shared(row *Row) operand { return operand{row, row, row, row} }
+
+// runner runs instructions on count rows, from the first on. It takes so many rows at most. It returns how many
+// instructions are left, and stops at one that Machine.finish must complete.
+type runner struct {
+	kernel func(code []instruction, operands []operand, first, count int) (left int)
+	rows   int
 }
-
-const rowBytes = 8 * Width
-
-func rowOf(o operand, k int) *Row { return (*Row)(unsafe.Add(unsafe.Pointer(o.First), k*o.Stride)) }
 
 // Machine runs a Program on a few rows at once, an instruction at a time. The rows are independent, so the processor
 // works on one while it waits for another. The zero value is ready for Load.
 type Machine struct {
-	program *Program
-	// rows is how many rows a run takes, and capacity how many a register has.
-	rows, capacity int
-	operands       []operand
+	program  *Program
+	rows     int
+	operands []operand
 	// room holds the scalars and the registers.
 	room []Row
 }
 
-// Load prepares to run a program on so many rows, at least one. All its Rows must then be bound, and its scalars set.
+// Load prepares to run a program on 1 to MachineRows rows. All the Rows that it uses must then be bound, and its
+// scalars set.
 func (m *Machine) Load(p *Program, rows int) {
-	if rows < 1 {
-		panic("lanes: a machine needs a row")
-	}
-	m.rows = rows
-	if m.program == p && rows <= m.capacity {
-		m.Unbind()
+	if m.program == p && m.rows == rows {
 		return
 	}
-	m.program, m.capacity = p, rows
+	m.program, m.rows = p, rows
 	m.operands = append(m.operands[:0], p.operands...)
 	if size := len(p.scalars) + p.registers*rows; size > len(m.room) {
 		m.room = make([]Row, size)
 	}
 	for i, v := range p.scalars {
-		m.operands[v].First = &m.room[i]
+		m.operands[v] = shared(&m.room[i])
 	}
 	for _, place := range p.places {
-		m.operands[place.value] = operand{&m.room[len(p.scalars)+place.register*rows], rowBytes}
+		m.Bind(place.value, m.room[len(p.scalars)+place.register*rows:], 1)
 	}
 }
 
-// Bind has the k-th row of v be rows[k·stride]. The stride may be 0.
+// Bind has the k-th row of v be rows[k·stride]. The stride may be 0, for rows that are only read.
 func (m *Machine) Bind(v Value, rows []Row, stride int) {
-	_ = rows[(m.rows-1)*stride]
-	m.operands[v] = operand{&rows[0], stride * rowBytes}
+	last, o := (m.rows-1)*stride, &m.operands[v]
+	o[0], o[1], o[2], o[3] = &rows[0], &rows[min(stride, last)], &rows[min(2*stride, last)], &rows[last]
 }
 
 // Unbind lets go of the caller's rows.
@@ -63,30 +60,33 @@ func (m *Machine) Unbind() {
 }
 
 // Set gives a Scalar its value.
-func (m *Machine) Set(v Value, x float64) { m.operands[v].First[0] = x }
+func (m *Machine) Set(v Value, x float64) { m.operands[v][0][0] = x }
 
 // Run runs the program once.
 func (m *Machine) Run() {
-	for code := m.program.code; len(code) > 0; {
-		stop := active.run(code, m.operands, m.rows)
-		if stop == len(code) {
-			return
+	r := &active.run
+	for first := 0; first < m.rows; first += r.rows {
+		count := min(r.rows, m.rows-first)
+		for code := m.program.code; len(code) > 0; code = code[1:] {
+			left := r.kernel(code, m.operands, first, count)
+			if left == 0 {
+				break
+			}
+			code = code[len(code)-left:]
+			m.finish(&code[0], first, count)
 		}
-		m.finish(code[stop])
-		code = code[stop+1:]
 	}
 }
 
 // finish computes the lanes that a kernel has left to Go.
-func (m *Machine) finish(in instruction) {
+func (m *Machine) finish(in *instruction, first, count int) {
 	isCall := in.Op == opCall
 	f := laneFunctions[in.Op]
 	if isCall {
 		f = m.program.functions[in.Result]
 	}
-	for k := range m.rows {
-		result := rowOf(m.operands[in.Result], k)
-		a, b, c := rowOf(m.operands[in.A], k), rowOf(m.operands[in.B], k), rowOf(m.operands[in.C], k)
+	for k := first; k < first+count; k++ {
+		result, a, b, c := m.operands[in.Result][k], m.operands[in.A][k], m.operands[in.B][k], m.operands[in.C][k]
 		for lane := range result {
 			if isCall || math.IsNaN(result[lane]) {
 				result[lane] = f(a[lane], b[lane], c[lane])

@@ -16,24 +16,26 @@ var laneFunctions = [opCall + 1]Function{
 	OpCos:   func(a, _, _ float64) float64 { return math.Cos(a) },
 }
 
-// runGo returns the index of the first instruction that Machine.finish must complete, or else len(code).
-func runGo(code []instruction, operands []operand, rows int) int {
-	for i, in := range code {
+var runGo = runner{runRowsGo, MachineRows}
+
+func runRowsGo(code []instruction, operands []operand, first, count int) (left int) {
+	for i := range code {
+		in := &code[i]
 		if in.Op == opCall {
-			return i
+			return len(code) - i
 		}
-		f, result, a, b, c := rowFunctions[in.Op], operands[in.Result], operands[in.A], operands[in.B], operands[in.C]
+		f, result := rowFunctions[in.Op], &operands[in.Result]
+		a, b, c := &operands[in.A], &operands[in.B], &operands[in.C]
 		undefined := false
-		for k := range rows {
-			row := rowOf(result, k)
-			f(row, rowOf(a, k), rowOf(b, k), rowOf(c, k))
-			undefined = undefined || in.Op >= OpMin && hasNaN(row)
+		for k := first; k < first+count; k++ {
+			f(result[k], a[k], b[k], c[k])
+			undefined = undefined || in.Op >= OpMin && hasNaN(result[k])
 		}
 		if undefined {
-			return i
+			return len(code) - i
 		}
 	}
-	return len(code)
+	return 0
 }
 
 // hasNaN may also be true of a row with infinities.

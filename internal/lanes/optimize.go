@@ -28,7 +28,7 @@ func shorten(code []instruction, values Value) []instruction {
 		left, hasLeft := products[in.A]
 		right, hasRight := products[in.B]
 		join := func(op Op, product int, other Value) {
-			in = instruction{op, in.Result, short[product].A, short[product].B, other}
+			in = instruction{Op: op, Result: in.Result, A: short[product].A, B: short[product].B, C: other}
 			short[product].Op = joined
 		}
 		switch last := len(short) - 1; {
@@ -58,6 +58,27 @@ func shorten(code []instruction, values Value) []instruction {
 func canWriteTo(in instruction, dst Value) bool {
 	args := arguments(in)
 	return in.Op != opCall && in.Op != opCopy && !slices.Contains(args[:], dst)
+}
+
+// accumulate notes what the vector kernels can keep in their accumulator, which holds the result of the instruction
+// before. Form is 4·Op plus the argument that is there, counted from 1. Stored is 1 if a result is needed in memory.
+func (p *Program) accumulate() {
+	const formsPerOp, firstLong = 4, OpTanh
+	reads := countReads(p.code, Value(len(p.operands)))
+	for i := range p.code {
+		in := &p.code[i]
+		in.Form, in.Stored = formsPerOp*in.Op, 1
+		if i == 0 || in.Op >= firstLong || p.code[i-1].Op >= firstLong {
+			continue
+		}
+		before, args := &p.code[i-1], arguments(*in)
+		if held := slices.Index(args[:], before.Result); held >= 0 {
+			in.Form += int32(held) + 1
+			if reads[before.Result] == 1 {
+				before.Stored = 0
+			}
+		}
+	}
 }
 
 // allocate gives each intermediate value a register, which none of its arguments has.

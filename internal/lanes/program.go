@@ -39,6 +39,7 @@ const (
 	OpEqual
 	// OpChoose is c where a is 0, NaN where a is NaN, and b elsewhere.
 	OpChoose
+	// From here on the operations are long, and leave no result in the accumulator.
 	OpTanh
 	OpAtan
 	// From here on, a kernel may give NaN in the place of an unusual result, and leave that lane to Go.
@@ -60,8 +61,8 @@ type Function func(a, b, c float64) float64
 // Value names an input, a constant or the result of an operation.
 type Value = int32
 
-// instruction has zero for the arguments that its operation does not take.
-type instruction = struct{ Op, Result, A, B, C int32 }
+// instruction has zero for the arguments that its operation does not take. Form and Stored are set by accumulate.
+type instruction = struct{ Op, Result, A, B, C, Form, Stored int32 }
 
 // Builder collects the operations of a Program.
 type Builder struct {
@@ -172,9 +173,10 @@ func (b *Builder) Program() *Program {
 		for lane := range rows[0] {
 			rows[0][lane] = math.Float64frombits(bits)
 		}
-		p.operands[v].First, rows = &rows[0], rows[1:]
+		p.operands[v], rows = shared(&rows[0]), rows[1:]
 	}
 	p.code = shorten(b.code, b.values)
+	p.accumulate()
 	p.allocate()
 	return p
 }

@@ -67,7 +67,8 @@ func (p packer) powerOfTwo(inBits pack, more uint64) pack {
 // smallExpm1 is eʳ − 1 = r + r² Σ rᵏ/(k+2)!, for |r| ≤ ½ log 2.
 func (p packer) smallExpm1(r pack) pack {
 	series := economized(10, -math.Ln2/2, math.Ln2/2, func(k float64) float64 { return 1 / factorial(k+2) })
-	return p.mulAdd(p.polynomial(r, series), p.mul(r, r), r)
+	square := p.mul(r, r)
+	return p.mulAdd(p.polynomialWithSquare(r, square, series), square, r)
 }
 
 // splitExp writes eˣ as 2ⁿ(1 + q), with n in the lowest bits.

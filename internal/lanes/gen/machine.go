@@ -1,204 +1,226 @@
 package main
 
 // This file writes the kernel that runs a program, an instruction at a time over a few rows.
+//
+// A short operation leaves its result in the accumulator, which is eight vector registers. The next may take one of its
+// arguments from there, so most results never go to memory. A long operation goes from memory to memory.
 
 import (
-	"math"
+	"fmt"
 
 	asm "github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// An instruction is five 32-bit words: the operation, the result and three arguments. An operand is the address of its
-// first row, and the bytes from one row to the next.
+// An instruction is these 32-bit words. An operand is the addresses of four rows.
 const (
-	instructionWords = 5
-	operandShift     = operand.U8(4)
+	opWord = 4 * iota
+	resultWord
+	firstArgumentWord
+	_
+	_
+	formWord
+	storedWord
+	instructionBytes
+
+	operandShift = operand.U8(5)
+	// formsPerOp is how far apart the forms of two operations are. Form j > 0 takes argument j from the accumulator.
+	formsPerOp         = 4
+	accumulatorVectors = 8
 )
 
-// operation is how one kind of instruction is written.
-type operation struct {
-	name  string
-	arity int
-	// write is nil if the operation is left to Go.
-	write func(args []pack) pack
-	// ofNumber is set if the first argument is one number for all lanes.
-	ofNumber bool
-	// partial is set if Go must look at any result that is NaN.
-	partial bool
+// form is an operation, and the argument that it takes from the accumulator, counted from 1. That is 0 for none.
+type form struct {
+	operation
+	number, held int
 }
 
-// operations is in the order of the constants of lanes.Op.
-func (p packer) operations() []operation {
-	unary := func(name string, f func(a pack) pack) operation {
-		return operation{name: name, arity: 1, write: func(v []pack) pack { return f(v[0]) }}
+func forms() (all []form) {
+	for op, o := range operations() {
+		for held := 0; held <= o.arity; held++ {
+			if held == 0 || !o.long && (held > 1 || !o.ofNumber) {
+				all = append(all, form{o, op*formsPerOp + held, held})
+			}
+		}
 	}
-	binary := func(name string, f func(a, b pack) pack) operation {
-		return operation{name: name, arity: 2, write: func(v []pack) pack { return f(v[0], v[1]) }}
-	}
-	ternary := func(name string, f func(a, b, c pack) pack) operation {
-		return operation{name: name, arity: 3, write: func(v []pack) pack { return f(v[0], v[1], v[2]) }}
-	}
-	ofNumber := func(o operation) operation { o.ofNumber = true; return o }
-	partial := func(o operation) operation { o.partial = true; return o }
-	unchanged := func(a pack) pack { return a }
-	return []operation{
-		binary("add", p.add),
-		binary("subtract", p.sub),
-		binary("multiply", p.mul),
-		binary("divide", p.div),
-		ternary("productPlus", func(a, b, c pack) pack { return p.add(p.mul(a, b), c) }),
-		ternary("productMinus", func(a, b, c pack) pack { return p.sub(p.mul(a, b), c) }),
-		ternary("minusProduct", func(a, b, c pack) pack { return p.sub(c, p.mul(a, b)) }),
-		ofNumber(ternary("addScaled", p.mulAdd)),
-		ofNumber(unary("spread", unchanged)),
-		unary("copy", unchanged),
-		unary("abs", p.abs),
-		unary("sign", p.sign),
-		unary("floor", func(a pack) pack { return p.round(a, downwards) }),
-		unary("ceil", func(a pack) pack { return p.round(a, upwards) }),
-		unary("sqrt", p.sqrt),
-		binary("timesRoot", p.timesRoot),
-		binary("less", p.truth(less)),
-		binary("lessOrEqual", p.truth(lessOrEqual)),
-		binary("equal", p.truth(equal)),
-		ternary("choose", p.choose),
-		unary("tanh", p.tanh),
-		unary("atan", p.atan),
-		partial(binary("min", p.least)),
-		partial(binary("max", func(a, b pack) pack { return p.negate(p.least(p.negate(a), p.negate(b))) })),
-		partial(unary("exp", p.exponential)),
-		partial(unary("expm1", p.expm1)),
-		partial(unary("log", p.logarithm)),
-		partial(binary("pow", p.pow)),
-		partial(unary("sin", p.sin)),
-		partial(unary("cos", p.cos)),
-		{name: "call"},
-	}
+	return all
 }
 
-func (p packer) sign(a pack) pack {
-	return p.where(p.is(a, notEqual, p.number(0)), p.or(p.signOf(a), p.number(1)), a)
+// runner writes the kernel.
+type runner struct {
+	isa
+	// table is the address of the first operand's first row that the kernel is to take.
+	instruction, table reg.Register
+	accumulator        pack
 }
 
-// least takes the minimum in both orders. Their bits together keep a NaN, and put −0 below 0.
-func (p packer) least(a, b pack) pack {
-	return p.or(p.binary(asm.VMINPD, a, b), p.binary(asm.VMINPD, b, a))
-}
-
-func (p packer) timesRoot(a, b pack) pack {
-	radicand := p.where(p.is(a, equal, p.number(math.Inf(-1))), p.number(math.Inf(1)), a)
-	return p.abs(p.mul(p.sqrt(radicand), b))
-}
-
-func (p packer) truth(predicate operand.U8) func(a, b pack) pack {
-	return func(a, b pack) pack {
-		holds := p.where(p.is(a, predicate, b), p.number(1), p.number(0))
-		return p.where(p.is(a, unordered, b), p.number(math.NaN()), holds)
-	}
-}
-
-func (p packer) choose(condition, yes, no pack) pack {
-	zero := p.number(0)
-	return p.where(p.is(condition, notEqual, zero), yes, p.where(p.is(condition, equal, zero), no, condition))
-}
-
-// run returns the index of the first instruction that Go must finish, or else the number of instructions.
+// run takes as many rows as the accumulator holds, from the first on. A short operation always takes that many, and a
+// long one only the count. It returns how many instructions are left, of which Go must finish the first.
 func (s isa) run() {
-	s.begin("run", "(code []struct{ Op, Result, A, B, C int32 }, "+
-		"operands []struct{ First *[16]float64; Stride int }, rows int) int")
-	p := packer{s, 1}
-	if p.hasMasks() { // It also has the registers for two.
-		p.size = 2
+	s.begin("run", "(code []struct{ Op, Result, A, B, C, Form, Stored int32 }, "+
+		"operands [][4]*[16]float64, first, count int) int")
+	r := runner{isa: s, instruction: base("code"), table: base("operands")}
+	asm.LEAQ(operand.Mem{Base: r.table, Index: asm.Load(asm.Param("first"), asm.GP64()), Scale: 8}, r.table)
+	for range accumulatorVectors {
+		r.accumulator = append(r.accumulator, s.vector())
 	}
-	instruction, index := base("code"), asm.GP64()
-	asm.XORQ(index, index)
+	left := length("code")
+	r.clear()
 	asm.Label("dispatch")
-	op := asm.GP32()
-	asm.MOVL(at(instruction, 0), op)
-	p.dispatch(op, p.operations(), 0, func(o operation) {
-		p.overRows(o, instruction)
-		advance(instruction, 4*instructionWords)
-		asm.INCQ(index)
-		asm.CMPQ(index, length("code"))
-		asm.JB(operand.LabelRef("dispatch"))
+	number := asm.GP32()
+	asm.MOVL(at(r.instruction, formWord), number)
+	next := func() {
+		advance(r.instruction, instructionBytes)
+		asm.DECQ(left)
+		asm.JNZ(operand.LabelRef("dispatch"))
+		asm.JMP(operand.LabelRef("stop"))
+	}
+	dispatch(number, forms(), func(f form) {
+		switch {
+		case f.write == nil:
+			asm.JMP(operand.LabelRef("stop"))
+			return
+		case f.long:
+			r.long(f.operation)
+		default:
+			r.short(f)
+			asm.CMPL(at(r.instruction, storedWord), operand.U8(0))
+			asm.JNE(operand.LabelRef("store"))
+		}
+		next()
 	})
+	asm.Label("store")
+	result := r.reader(resultWord)
+	for i, v := range r.accumulator {
+		asm.VMOVUPD(v, result(i))
+	}
+	next()
 	asm.Label("stop")
-	asm.Store(index, asm.ReturnIndex(0))
+	asm.Store(left, asm.ReturnIndex(0))
 	end()
 }
 
-// dispatch finds the operation by halving. The first of these operations has the number first.
-func (p packer) dispatch(op reg.Register, operations []operation, first int, perform func(operation)) {
-	if len(operations) == 1 {
-		if operations[0].write != nil {
-			perform(operations[0])
-		}
-		asm.JMP(operand.LabelRef("stop"))
+// dispatch finds the form by halving. Each ends in a jump.
+func dispatch(number reg.Register, forms []form, write func(form)) {
+	if len(forms) == 1 {
+		write(forms[0])
 		return
 	}
-	middle := len(operations) / 2
-	upper := "from_" + operations[middle].name
-	asm.CMPL(op, operand.U8(first+middle))
+	middle := len(forms) / 2
+	upper := fmt.Sprint(forms[middle].name, forms[middle].held)
+	asm.CMPL(number, operand.U8(forms[middle].number))
 	asm.JAE(operand.LabelRef(upper))
-	p.dispatch(op, operations[:middle], first, perform)
+	dispatch(number, forms[:middle], write)
 	asm.Label(upper)
-	p.dispatch(op, operations[middle:], first+middle, perform)
+	dispatch(number, forms[middle:], write)
 }
 
-// overRows performs one instruction.
-func (p packer) overRows(o operation, instruction reg.Register) {
-	// The result comes first in these, and then the arguments.
-	var addresses, strides []reg.Register
-	table := base("operands")
-	for word := 1; word <= 1+o.arity; word++ {
-		address, stride := asm.GP64(), asm.GP64()
-		asm.MOVLQSX(at(instruction, 4*word), address)
-		asm.SHLQ(operandShift, address)
-		asm.MOVQ(operand.Mem{Base: table, Index: address, Scale: 1, Disp: 8}, stride)
-		asm.MOVQ(operand.Mem{Base: table, Index: address, Scale: 1}, address)
-		addresses, strides = append(addresses, address), append(strides, stride)
+// clear tells the register allocator that the accumulator was free until here.
+func (r runner) clear() {
+	for _, v := range r.accumulator {
+		asm.VXORPD(v, v, v)
 	}
-	var number pack
-	if o.ofNumber {
-		number = p.same(p.broadcast(at(addresses[1], 0)))
+}
+
+// offsetOf returns where in the table the operand is that a word of the instruction names.
+func (r runner) offsetOf(word int) reg.Register {
+	offset := asm.GP64()
+	asm.MOVLQSX(at(r.instruction, word), offset)
+	asm.SHLQ(operandShift, offset)
+	return offset
+}
+
+func (r runner) rowAddress(offset reg.Register, row int) reg.Register {
+	address := asm.GP64()
+	asm.MOVQ(operand.Mem{Base: r.table, Index: offset, Scale: 1, Disp: 8 * row}, address)
+	return address
+}
+
+// reader gives the place in an operand of each of the accumulator's vectors, in turn. It loads a row's address when
+// that is due.
+func (r runner) reader(word int) func(i int) operand.Op {
+	offset := r.offsetOf(word)
+	var address reg.Register
+	return func(i int) operand.Op {
+		if i*r.bytes%rowBytes == 0 {
+			address = r.rowAddress(offset, i*r.bytes/rowBytes)
+		}
+		return at(address, i*r.bytes%rowBytes)
+	}
+}
+
+// short leaves the result in the accumulator.
+func (r runner) short(f form) {
+	// Each source gives one argument's vectors in turn.
+	sources := make([]func(i int) operand.Op, f.arity)
+	for j := range sources {
+		switch word := firstArgumentWord + 4*j; {
+		case j+1 == f.held:
+			sources[j] = func(i int) operand.Op { return r.accumulator[i] }
+		case j == 0 && f.ofNumber:
+			number := r.broadcast(at(r.rowAddress(r.offsetOf(word), 0), 0))
+			sources[j] = func(int) operand.Op { return number }
+		default:
+			sources[j] = r.reader(word)
+		}
+	}
+	for i, out := range r.accumulator {
+		var args []pack
+		for _, source := range sources {
+			args = append(args, pack{source(i)})
+		}
+		if result := f.write(packer{isa: r.isa, size: 1, out: pack{out}}, args)[0]; result != out {
+			asm.VMOVUPD(result, out)
+		}
+	}
+}
+
+// long goes through the rows in a loop.
+func (r runner) long(o operation) {
+	p := packer{isa: r.isa, size: 1}
+	if p.hasMasks() { // It also has the registers for two.
+		p.size = 2
+	}
+	// The result comes first in these, and then the arguments.
+	var offsets []reg.Register
+	for j := range 1 + o.arity {
+		offsets = append(offsets, r.offsetOf(resultWord+4*j))
 	}
 	undefined := asm.GP32()
 	if o.partial {
 		asm.XORL(undefined, undefined)
 	}
-	repeat(asm.Load(asm.Param("rows"), asm.GP64()), func() {
-		for offset := 0; offset < rowBytes; offset += p.size * p.bytes {
+	repeat(asm.Load(asm.Param("count"), asm.GP64()), func() {
+		var addresses []reg.Register
+		for _, offset := range offsets {
+			addresses = append(addresses, r.rowAddress(offset, 0))
+			advance(offset, 8)
+		}
+		for first := 0; first < rowBytes; first += p.size * p.bytes {
 			var args []pack
-			for j, address := range addresses[1:] {
-				if j == 0 && o.ofNumber {
-					args = append(args, number)
-					continue
-				}
-				args = append(args, p.each(func(i int) operand.Op { return p.load(at(address, offset+i*p.bytes)) }))
+			for _, address := range addresses[1:] {
+				args = append(args, p.each(func(i int) operand.Op { return p.load(at(address, first+i*p.bytes)) }))
 			}
-			result := o.write(args)
+			result := o.write(p, args)
 			for i, v := range result {
-				asm.VMOVUPD(v, at(addresses[0], offset+i*p.bytes))
+				asm.VMOVUPD(v, at(addresses[0], first+i*p.bytes))
 			}
 			if o.partial {
 				p.noteUndefined(result, undefined)
 			}
-		}
-		for j, address := range addresses {
-			asm.ADDQ(strides[j], address)
 		}
 	})
 	if o.partial {
 		asm.TESTL(undefined, undefined)
 		asm.JNZ(operand.LabelRef("stop"))
 	}
+	r.clear()
 }
 
 // noteUndefined sets some bit of flags if any lane of one or two vectors is NaN.
 func (p packer) noteUndefined(result pack, flags reg.Register) {
-	mask, found := packer{p.isa, 1}.is(result, unordered, result[len(result)-1:])[0], asm.GP32()
+	mask, found := packer{isa: p.isa, size: 1}.is(result, unordered, result[len(result)-1:])[0], asm.GP32()
 	if p.hasMasks() {
 		asm.KMOVB(mask, found)
 	} else {

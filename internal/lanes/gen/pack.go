@@ -11,10 +11,22 @@ import (
 // pack holds vectors in registers or in memory, or else the masks that come of comparing them.
 type pack []operand.Op
 
-// packer writes instructions for packs of one size. Every result is in new registers.
+// packer writes instructions for packs of one size.
 type packer struct {
 	isa
 	size int
+	// out, if it is set, takes the result of a binary instruction or a root. All others go to new registers.
+	out pack
+}
+
+// fresh puts every result in new registers.
+func (p packer) fresh() packer { return packer{isa: p.isa, size: p.size} }
+
+func (p packer) result(i int) operand.Op {
+	if p.out != nil {
+		return p.out[i]
+	}
+	return p.vector()
 }
 
 const signBit = 1 << 63
@@ -61,12 +73,24 @@ func (p packer) hold(a pack) pack { return p.each(func(i int) operand.Op { retur
 
 // binary is a ∘ b, for an instruction ∘.
 func (p packer) binary(instruction func(...operand.Op), a, b pack) pack {
-	return p.each(func(i int) operand.Op { return p.op(instruction, p.held(a[i]), b[i]) })
+	return p.each(func(i int) operand.Op {
+		first, out := p.held(a[i]), p.result(i)
+		instruction(b[i], first, out)
+		return out
+	})
 }
 
-func (p packer) add(a, b pack) pack { return p.binary(asm.VADDPD, a, b) }
+// commuting puts second whichever is in memory, which saves a load.
+func (p packer) commuting(instruction func(...operand.Op), a, b pack) pack {
+	if operand.IsMem(a[0]) {
+		a, b = b, a
+	}
+	return p.binary(instruction, a, b)
+}
+
+func (p packer) add(a, b pack) pack { return p.commuting(asm.VADDPD, a, b) }
 func (p packer) sub(a, b pack) pack { return p.binary(asm.VSUBPD, a, b) }
-func (p packer) mul(a, b pack) pack { return p.binary(asm.VMULPD, a, b) }
+func (p packer) mul(a, b pack) pack { return p.commuting(asm.VMULPD, a, b) }
 func (p packer) div(a, b pack) pack { return p.binary(asm.VDIVPD, a, b) }
 func (p packer) and(a, b pack) pack { return p.binary(asm.VANDPD, a, b) }
 func (p packer) or(a, b pack) pack  { return p.binary(asm.VORPD, a, b) }
@@ -105,7 +129,7 @@ func (p packer) subMul(a, b, c pack) pack { return p.fused(asm.VFNMADD231PD, a, 
 
 func (p packer) sqrt(a pack) pack {
 	return p.each(func(i int) operand.Op {
-		out := p.vector()
+		out := p.result(i)
 		asm.VSQRTPD(a[i], out)
 		return out
 	})
@@ -175,7 +199,10 @@ func (p packer) where(mask, yes, no pack) pack {
 
 // polynomial is Σ coefficients[k]·zᵏ. The even and the odd powers each go by Horner's rule, which halves the wait.
 func (p packer) polynomial(z pack, coefficients []float64) pack {
-	square := p.mul(z, z)
+	return p.polynomialWithSquare(z, p.mul(z, z), coefficients)
+}
+
+func (p packer) polynomialWithSquare(z, square pack, coefficients []float64) pack {
 	var sums [2]pack
 	for k := len(coefficients) - 1; k >= 0; k-- {
 		if sums[k%2] == nil {
