@@ -80,12 +80,21 @@ func (r *Reducer) NewEffects(subjects int) *Effects {
 	return e
 }
 
-// Reduce stores the effects of the block's subjects in e.
+// Weighing names the sums of the drift that Reduce needs. A simulator's WeighedBlocks may save it their work.
+func (r *Reducer) Weighing() model.Weighing {
+	w := model.Weighing{A: r.drift, Weights: [][]float64{r.paper.onDrift}}
+	if r.hasGLS() {
+		w.Weights = append(w.Weights, r.gls.onDrift)
+	}
+	return w
+}
+
+// Reduce stores the effects of the block's subjects in e. Any DriftSums in it must be those of r's Weighing.
 func (r *Reducer) Reduce(e *Effects, b *model.Block) error { return r.ReduceFrom(0, e, b) }
 
 // ReduceFrom is Reduce for an e that holds only the subjects from the index first on.
 func (r *Reducer) ReduceFrom(first int, e *Effects, b *model.Block) error {
-	paperDrift, glsDrift := r.weighDrift(b.Values)
+	paperDrift, glsDrift := r.weighDrift(b)
 	plain, corrected := r.paper.apply(b.Values, &paperDrift)
 	gls := corrected
 	if r.hasGLS() {
@@ -106,7 +115,11 @@ func (r *Reducer) ReduceFrom(first int, e *Effects, b *model.Block) error {
 }
 
 // weighDrift returns onDrift·a(X) for each lane, with the paper's weights and with those of GLS, if there are any.
-func (r *Reducer) weighDrift(values []lanes.Row) (paper, gls lanes.Row) {
+func (r *Reducer) weighDrift(b *model.Block) (paper, gls lanes.Row) {
+	if sums := b.DriftSums; len(sums) > 0 {
+		return sums[0], sums[len(sums)-1]
+	}
+	values := b.Values
 	if intercept, slope, ok := r.drift.Affine(); ok {
 		return r.paper.weighLine(intercept, slope, values), r.gls.weighLine(intercept, slope, values)
 	}

@@ -25,6 +25,16 @@ type Block struct {
 	OtherEffects [][BlockWidth]float64
 	// Seen[k][lane] tells whether the lane was observed at the k-th time. It is nil if all always are.
 	Seen [][BlockWidth]bool
+	// DriftSums has a row for each list of weights in the Weighing that the block was drawn with. It is empty if the
+	// simulator has left those sums to the caller.
+	DriftSums [][BlockWidth]float64
+}
+
+// Weighing asks for Σₖ Weights[j][k]·A(Values[k]) along each path, for each j. A simulator that evaluates the same
+// drift at the same points has these sums almost for nothing.
+type Weighing struct {
+	A       *Coefficient
+	Weights [][]float64
 }
 
 // CopyTo sets dst to one lane's path, reusing its Values. Subjects are numbered from 1.

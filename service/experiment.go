@@ -106,7 +106,7 @@ func (x *experiment) reduce(ctx context.Context, seed uint64, own span, preview 
 	if err != nil {
 		return nil, err
 	}
-	err = x.drawer.Blocks(ctx, seed, own.from, own.to, func(b *model.Block) error {
+	err = x.drawer.WeighedBlocks(ctx, seed, own.from, own.to, x.reducer.Weighing(), func(b *model.Block) error {
 		copy(o.trueEffects[b.First-own.from:], b.Effects[:b.Count])
 		if b.First == 0 && preview {
 			const previewPoints = 1 << 20

@@ -44,6 +44,8 @@ type batch struct {
 	// rows holds those of all the workspaces.
 	rows       []lanes.Row
 	all, inUse []*workspace
+	// weights are those of the sums of the drift that are asked for.
+	weights [][]float64
 	// machines, own and spare are room for stepping: own for the subjects' coefficients, and spare for any other rows.
 	machines   [2]lanes.Machine
 	own, spare []lanes.Row

@@ -101,12 +101,26 @@ func heun(ctx context.Context, spec Spec, longest float64) (scheme, error) {
 	if err != nil {
 		return scheme{}, err
 	}
-	h := newHeunStep((*formula.Formula)(m.A))
-	step := func(b *batch) { h.run(b, g.times, drives, gains) }
-	return scheme{noise: shocks, step: step, inStep: true, times: g.times, observed: g.observed}, nil
+	h := &heunPlan{grid: g, a: (*formula.Formula)(m.A), drives: drives, gains: gains}
+	for sums := range h.programs {
+		h.programs[sums] = newHeunStep(h.a, sums)
+	}
+	return scheme{noise: shocks, step: h.step, inStep: true, times: g.times, observed: g.observed}, nil
 }
 
-// heunStep is one step, of length Δ, as a program:
+// mostDriftSums serves the paper's weights and those of GLS.
+const mostDriftSums = 2
+
+// heunPlan takes blocks over a grid.
+type heunPlan struct {
+	grid
+	a             *formula.Formula
+	drives, gains []float64
+	// programs is by the number of sums of the drift.
+	programs [1 + mostDriftSums]*heunStep
+}
+
+// heunStep is one step, of length Δ, as a program. It also adds weight·a(X) to each sum.
 //
 //	P = X + Δ·a(X) + drive·φ + gain·noise,   X′ = P + ½Δ·(a(P) − a(X)).
 type heunStep struct {
@@ -114,39 +128,73 @@ type heunStep struct {
 	// to holds the noise, and then X′.
 	from, to, effects           lanes.Value
 	span, halfSpan, drive, gain lanes.Value
+	sums, weights               []lanes.Value
 }
 
-func newHeunStep(a *formula.Formula) *heunStep {
+func newHeunStep(a *formula.Formula, sums int) *heunStep {
 	b := lanes.NewBuilder()
 	h := &heunStep{
 		from: b.Rows(), to: b.Rows(), effects: b.Rows(),
 		span: b.Scalar(), halfSpan: b.Scalar(), drive: b.Scalar(), gain: b.Scalar(),
 	}
 	drift := func(x lanes.Value) lanes.Value { return a.Emit(b, formula.Values{formula.X: x, formula.T: x}) }
-	pushed := b.Do(lanes.OpAddScaled, h.drive, h.effects, b.Do(lanes.OpAddScaled, h.gain, h.to, h.from))
 	here := drift(h.from)
-	predicted := b.Do(lanes.OpAddScaled, h.span, here, pushed)
+	predicted := b.Do(lanes.OpAddScaled, h.span, here, h.from)
+	predicted = b.Do(lanes.OpAddScaled, h.drive, h.effects, predicted)
+	predicted = b.Do(lanes.OpAddScaled, h.gain, h.to, predicted)
 	b.Store(h.to, b.Do(lanes.OpAddScaled, h.halfSpan, b.Do(lanes.OpSubtract, drift(predicted), here), predicted))
+	for range sums {
+		sum, weight := b.Rows(), b.Scalar()
+		b.Store(sum, b.Do(lanes.OpAddScaled, weight, here, sum))
+		h.sums, h.weights = append(h.sums, sum), append(h.weights, weight)
+	}
 	h.Program = b.Program()
 	return h
 }
 
-func (h *heunStep) run(b *batch, times, drives, gains []float64) {
-	b.own = b.own[:0]
-	for _, w := range b.inUse {
-		b.own = append(b.own, w.block.Effects)
+func (p *heunPlan) step(b *batch) {
+	h, m := p.programs[len(b.weights)], &b.machines[0]
+	// Each block has its effects in own, and then its sums.
+	perBlock := 1 + len(h.sums)
+	b.own = numeric.Resize(b.own, len(b.inUse)*perBlock)
+	clear(b.own)
+	for j, w := range b.inUse {
+		b.own[j*perBlock] = w.block.Effects
+		w.block.DriftSums = b.own[j*perBlock+1:][:len(h.sums)]
 	}
-	m := &b.machines[0]
 	m.Load(h.Program, len(b.inUse))
-	m.Bind(h.effects, b.own, 1)
-	for k, gain := range gains {
-		span := times[k+1] - times[k]
-		m.Set(h.span, span)
-		m.Set(h.halfSpan, span/2)
-		m.Set(h.drive, drives[k])
-		m.Set(h.gain, gain)
-		m.Bind(h.from, b.rows[k:], b.stride)
-		m.Bind(h.to, b.rows[k+1:], b.stride)
-		m.Run()
+	m.Bind(h.effects, b.own, perBlock)
+	for i, sum := range h.sums {
+		m.Bind(sum, b.own[1+i:], perBlock)
+	}
+	for point, end := range p.observed[1:] {
+		for i, weight := range h.weights {
+			m.Set(weight, b.weights[i][point])
+		}
+		for k := p.observed[point]; k < end; k++ {
+			span := p.times[k+1] - p.times[k]
+			m.Set(h.span, span)
+			m.Set(h.halfSpan, span/2)
+			m.Set(h.drive, p.drives[k])
+			m.Set(h.gain, p.gains[k])
+			m.Bind(h.from, b.rows[k:], b.stride)
+			m.Bind(h.to, b.rows[k+1:], b.stride)
+			m.Run()
+			for _, weight := range h.weights { // The other substeps start at no observed point.
+				m.Set(weight, 0)
+			}
+		}
+	}
+	p.weighLastPoint(b)
+}
+
+// weighLastPoint adds the point at which no step starts.
+func (p *heunPlan) weighLastPoint(b *batch) {
+	b.spare = numeric.Resize(b.spare, 1)
+	for i, weights := range b.weights {
+		for _, w := range b.inUse {
+			p.a.Eval(b.spare[0][:], w.rows[p.steps()][:])
+			addScaled(&w.block.DriftSums[i], weights[len(weights)-1], &b.spare[0])
+		}
 	}
 }

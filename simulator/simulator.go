@@ -177,6 +177,16 @@ func (s *Simulator) reserve(ctx context.Context, subjects, coordinates, beside i
 // Blocks draws the subjects from ≤ i < to, where from is a multiple of model.BlockWidth. It calls visit
 // from several goroutines and in no fixed order, and reuses each block once visit returns.
 func (s *Simulator) Blocks(ctx context.Context, seed uint64, from, to int, visit func(*model.Block) error) error {
+	return s.WeighedBlocks(ctx, seed, from, to, model.Weighing{}, visit)
+}
+
+// WeighedBlocks is Blocks, and also sets each block's DriftSums if stepping gives them.
+func (s *Simulator) WeighedBlocks(
+	ctx context.Context, seed uint64, from, to int, weighing model.Weighing, visit func(*model.Block) error,
+) error {
+	if !s.canWeigh(weighing) {
+		weighing.Weights = nil
+	}
 	if from < 0 || from%lanes.Width != 0 {
 		return reject.Invalid("", "blocks start at multiples of %d, not at %d", lanes.Width, from)
 	}
@@ -194,6 +204,7 @@ func (s *Simulator) Blocks(ctx context.Context, seed uint64, from, to int, visit
 			b = newBatch(l)
 		}
 		defer s.batches.Put(b)
+		b.weights = weighing.Weights
 		for ; first < end; first += perBatch {
 			b.assign(from+first, from+end)
 			if err := s.draw(ctx, b, seed); err != nil {
@@ -207,6 +218,16 @@ func (s *Simulator) Blocks(ctx context.Context, seed uint64, from, to int, visit
 		}
 		return nil
 	})
+}
+
+// canWeigh reports whether the drift and the points are those that stepping evaluates.
+func (s *Simulator) canWeigh(w model.Weighing) bool {
+	if w.A == nil || len(w.Weights) > mostDriftSums || s.spec.Model.Noise > 0 {
+		return false
+	}
+	misfits := func(weights []float64) bool { return len(weights) != len(s.spec.Times) }
+	sameDrift := (*formula.Formula)(w.A).Equal((*formula.Formula)(s.spec.Model.A))
+	return sameDrift && !slices.ContainsFunc(w.Weights, misfits)
 }
 
 func (s *Simulator) draw(ctx context.Context, b *batch, seed uint64) error {

@@ -14,6 +14,14 @@ func (n *node) uses(name string) bool {
 	return n.name == name || slices.ContainsFunc(n.args, func(arg *node) bool { return arg.uses(name) })
 }
 
+// Equal reports whether two formulas are the same operations on the same numbers.
+func (f *Formula) Equal(g *Formula) bool { return f.root.equal(g.root) }
+
+func (n *node) equal(m *node) bool {
+	alike := n.op == m.op && n.value == m.value && n.name == m.name && n.table == m.table
+	return alike && slices.EqualFunc(n.args, m.args, (*node).equal)
+}
+
 // Linear writes f as name·slope + rest, where neither holds the name, which may be a variable. It reports false if
 // that cannot be done.
 func (f *Formula) Linear(name string) (slope, rest *Formula, ok bool) {

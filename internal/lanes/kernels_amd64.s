@@ -2244,18 +2244,18 @@ TEXT ·runAVX2(SB), NOSPLIT, $0-72
 
 dispatch:
 	MOVL    20(AX), BX
-	CMPL    BX, $0x2d
-	JAE     sign1
-	CMPL    BX, $0x14
-	JAE     productMinus0
-	CMPL    BX, $0x0a
-	JAE     multiply2
-	CMPL    BX, $0x05
-	JAE     subtract1
-	CMPL    BX, $0x02
-	JAE     add2
-	CMPL    BX, $0x01
-	JAE     add1
+	CMPL    BX, $0x000000ac
+	JAE     subtract3_0
+	CMPL    BX, $0x00000064
+	JAE     productMinus1_0
+	CMPL    BX, $0x00000043
+	JAE     productPlus0_3
+	CMPL    BX, $0x00000021
+	JAE     multiply0_1
+	CMPL    BX, $0x00000004
+	JAE     add1_0
+	CMPL    BX, $0x00000001
+	JAE     add0_1
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 12(AX), SI
@@ -2287,7 +2287,9 @@ dispatch:
 	JNZ     dispatch
 	JMP     stop
 
-add1:
+add0_1:
+	CMPL    BX, $0x00000002
+	JAE     add0_2
 	MOVLQSX 12(AX), BX
 	SHLQ    $0x05, BX
 	MOVQ    (CX)(BX*1), SI
@@ -2307,9 +2309,7 @@ add1:
 	JNZ     dispatch
 	JMP     stop
 
-add2:
-	CMPL    BX, $0x04
-	JAE     subtract0
+add0_2:
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVQ    (CX)(BX*1), SI
@@ -2329,93 +2329,55 @@ add2:
 	JNZ     dispatch
 	JMP     stop
 
-subtract0:
-	MOVLQSX 8(AX), BX
-	SHLQ    $0x05, BX
-	MOVLQSX 12(AX), SI
-	SHLQ    $0x05, SI
-	MOVQ    (CX)(BX*1), DI
-	MOVQ    (CX)(SI*1), R8
-	VMOVUPD (DI), Y0
-	VSUBPD  (R8), Y0, Y0
-	VMOVUPD 32(DI), Y1
-	VSUBPD  32(R8), Y1, Y1
-	VMOVUPD 64(DI), Y2
-	VSUBPD  64(R8), Y2, Y2
-	VMOVUPD 96(DI), Y3
-	VSUBPD  96(R8), Y3, Y3
-	MOVQ    8(CX)(BX*1), BX
-	MOVQ    8(CX)(SI*1), SI
-	VMOVUPD (BX), Y4
-	VSUBPD  (SI), Y4, Y4
-	VMOVUPD 32(BX), Y5
-	VSUBPD  32(SI), Y5, Y5
-	VMOVUPD 64(BX), Y6
-	VSUBPD  64(SI), Y6, Y6
-	VMOVUPD 96(BX), Y7
-	VSUBPD  96(SI), Y7, Y7
-	CMPL    24(AX), $0x00
-	JNE     store
-	ADDQ    $0x0000001c, AX
-	DECQ    DX
-	JNZ     dispatch
-	JMP     stop
+add1_0:
+	CMPL         BX, $0x00000006
+	JAE          add1_2
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y7
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), SI
+	VADDPD       (SI), Y7, Y0
+	VADDPD       32(SI), Y7, Y1
+	VADDPD       64(SI), Y7, Y2
+	VADDPD       96(SI), Y7, Y3
+	MOVQ         8(CX)(BX*1), BX
+	VADDPD       (BX), Y7, Y4
+	VADDPD       32(BX), Y7, Y5
+	VADDPD       64(BX), Y7, Y6
+	VADDPD       96(BX), Y7, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
 
-subtract1:
-	CMPL    BX, $0x08
-	JAE     multiply0
-	CMPL    BX, $0x06
-	JAE     subtract2
-	MOVLQSX 12(AX), BX
-	SHLQ    $0x05, BX
-	MOVQ    (CX)(BX*1), SI
-	VSUBPD  (SI), Y0, Y0
-	VSUBPD  32(SI), Y1, Y1
-	VSUBPD  64(SI), Y2, Y2
-	VSUBPD  96(SI), Y3, Y3
-	MOVQ    8(CX)(BX*1), BX
-	VSUBPD  (BX), Y4, Y4
-	VSUBPD  32(BX), Y5, Y5
-	VSUBPD  64(BX), Y6, Y6
-	VSUBPD  96(BX), Y7, Y7
-	CMPL    24(AX), $0x00
-	JNE     store
-	ADDQ    $0x0000001c, AX
-	DECQ    DX
-	JNZ     dispatch
-	JMP     stop
+add1_2:
+	CMPL         BX, $0x00000020
+	JAE          multiply0_0
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y8
+	VADDPD       Y0, Y8, Y0
+	VADDPD       Y1, Y8, Y1
+	VADDPD       Y2, Y8, Y2
+	VADDPD       Y3, Y8, Y3
+	VADDPD       Y4, Y8, Y4
+	VADDPD       Y5, Y8, Y5
+	VADDPD       Y6, Y8, Y6
+	VADDPD       Y7, Y8, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
 
-subtract2:
-	MOVLQSX 8(AX), BX
-	SHLQ    $0x05, BX
-	MOVQ    (CX)(BX*1), SI
-	VMOVUPD (SI), Y8
-	VSUBPD  Y0, Y8, Y0
-	VMOVUPD 32(SI), Y8
-	VSUBPD  Y1, Y8, Y1
-	VMOVUPD 64(SI), Y8
-	VSUBPD  Y2, Y8, Y2
-	VMOVUPD 96(SI), Y8
-	VSUBPD  Y3, Y8, Y3
-	MOVQ    8(CX)(BX*1), BX
-	VMOVUPD (BX), Y8
-	VSUBPD  Y4, Y8, Y4
-	VMOVUPD 32(BX), Y8
-	VSUBPD  Y5, Y8, Y5
-	VMOVUPD 64(BX), Y8
-	VSUBPD  Y6, Y8, Y6
-	VMOVUPD 96(BX), Y8
-	VSUBPD  Y7, Y8, Y7
-	CMPL    24(AX), $0x00
-	JNE     store
-	ADDQ    $0x0000001c, AX
-	DECQ    DX
-	JNZ     dispatch
-	JMP     stop
-
-multiply0:
-	CMPL    BX, $0x09
-	JAE     multiply1
+multiply0_0:
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 12(AX), SI
@@ -2447,7 +2409,11 @@ multiply0:
 	JNZ     dispatch
 	JMP     stop
 
-multiply1:
+multiply0_1:
+	CMPL    BX, $0x00000026
+	JAE     multiply1_2
+	CMPL    BX, $0x00000022
+	JAE     multiply0_2
 	MOVLQSX 12(AX), BX
 	SHLQ    $0x05, BX
 	MOVQ    (CX)(BX*1), SI
@@ -2467,13 +2433,9 @@ multiply1:
 	JNZ     dispatch
 	JMP     stop
 
-multiply2:
-	CMPL    BX, $0x10
-	JAE     productPlus0
-	CMPL    BX, $0x0d
-	JAE     divide1
-	CMPL    BX, $0x0c
-	JAE     divide0
+multiply0_2:
+	CMPL    BX, $0x00000024
+	JAE     multiply1_0
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVQ    (CX)(BX*1), SI
@@ -2493,93 +2455,55 @@ multiply2:
 	JNZ     dispatch
 	JMP     stop
 
-divide0:
-	MOVLQSX 8(AX), BX
-	SHLQ    $0x05, BX
-	MOVLQSX 12(AX), SI
-	SHLQ    $0x05, SI
-	MOVQ    (CX)(BX*1), DI
-	MOVQ    (CX)(SI*1), R8
-	VMOVUPD (DI), Y0
-	VDIVPD  (R8), Y0, Y0
-	VMOVUPD 32(DI), Y1
-	VDIVPD  32(R8), Y1, Y1
-	VMOVUPD 64(DI), Y2
-	VDIVPD  64(R8), Y2, Y2
-	VMOVUPD 96(DI), Y3
-	VDIVPD  96(R8), Y3, Y3
-	MOVQ    8(CX)(BX*1), BX
-	MOVQ    8(CX)(SI*1), SI
-	VMOVUPD (BX), Y4
-	VDIVPD  (SI), Y4, Y4
-	VMOVUPD 32(BX), Y5
-	VDIVPD  32(SI), Y5, Y5
-	VMOVUPD 64(BX), Y6
-	VDIVPD  64(SI), Y6, Y6
-	VMOVUPD 96(BX), Y7
-	VDIVPD  96(SI), Y7, Y7
-	CMPL    24(AX), $0x00
-	JNE     store
-	ADDQ    $0x0000001c, AX
-	DECQ    DX
-	JNZ     dispatch
-	JMP     stop
+multiply1_0:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y7
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Y7, Y0
+	VMULPD       32(SI), Y7, Y1
+	VMULPD       64(SI), Y7, Y2
+	VMULPD       96(SI), Y7, Y3
+	MOVQ         8(CX)(BX*1), BX
+	VMULPD       (BX), Y7, Y4
+	VMULPD       32(BX), Y7, Y5
+	VMULPD       64(BX), Y7, Y6
+	VMULPD       96(BX), Y7, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
 
-divide1:
-	CMPL    BX, $0x0e
-	JAE     divide2
-	MOVLQSX 12(AX), BX
-	SHLQ    $0x05, BX
-	MOVQ    (CX)(BX*1), SI
-	VDIVPD  (SI), Y0, Y0
-	VDIVPD  32(SI), Y1, Y1
-	VDIVPD  64(SI), Y2, Y2
-	VDIVPD  96(SI), Y3, Y3
-	MOVQ    8(CX)(BX*1), BX
-	VDIVPD  (BX), Y4, Y4
-	VDIVPD  32(BX), Y5, Y5
-	VDIVPD  64(BX), Y6, Y6
-	VDIVPD  96(BX), Y7, Y7
-	CMPL    24(AX), $0x00
-	JNE     store
-	ADDQ    $0x0000001c, AX
-	DECQ    DX
-	JNZ     dispatch
-	JMP     stop
+multiply1_2:
+	CMPL         BX, $0x00000041
+	JAE          productPlus0_1
+	CMPL         BX, $0x00000040
+	JAE          productPlus0_0
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y8
+	VMULPD       Y0, Y8, Y0
+	VMULPD       Y1, Y8, Y1
+	VMULPD       Y2, Y8, Y2
+	VMULPD       Y3, Y8, Y3
+	VMULPD       Y4, Y8, Y4
+	VMULPD       Y5, Y8, Y5
+	VMULPD       Y6, Y8, Y6
+	VMULPD       Y7, Y8, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
 
-divide2:
-	MOVLQSX 8(AX), BX
-	SHLQ    $0x05, BX
-	MOVQ    (CX)(BX*1), SI
-	VMOVUPD (SI), Y8
-	VDIVPD  Y0, Y8, Y0
-	VMOVUPD 32(SI), Y8
-	VDIVPD  Y1, Y8, Y1
-	VMOVUPD 64(SI), Y8
-	VDIVPD  Y2, Y8, Y2
-	VMOVUPD 96(SI), Y8
-	VDIVPD  Y3, Y8, Y3
-	MOVQ    8(CX)(BX*1), BX
-	VMOVUPD (BX), Y8
-	VDIVPD  Y4, Y8, Y4
-	VMOVUPD 32(BX), Y8
-	VDIVPD  Y5, Y8, Y5
-	VMOVUPD 64(BX), Y8
-	VDIVPD  Y6, Y8, Y6
-	VMOVUPD 96(BX), Y8
-	VDIVPD  Y7, Y8, Y7
-	CMPL    24(AX), $0x00
-	JNE     store
-	ADDQ    $0x0000001c, AX
-	DECQ    DX
-	JNZ     dispatch
-	JMP     stop
-
-productPlus0:
-	CMPL    BX, $0x12
-	JAE     productPlus2
-	CMPL    BX, $0x11
-	JAE     productPlus1
+productPlus0_0:
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 12(AX), SI
@@ -2623,7 +2547,9 @@ productPlus0:
 	JNZ     dispatch
 	JMP     stop
 
-productPlus1:
+productPlus0_1:
+	CMPL    BX, $0x00000042
+	JAE     productPlus0_2
 	MOVLQSX 12(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 16(AX), SI
@@ -2655,9 +2581,7 @@ productPlus1:
 	JNZ     dispatch
 	JMP     stop
 
-productPlus2:
-	CMPL    BX, $0x13
-	JAE     productPlus3
+productPlus0_2:
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 16(AX), SI
@@ -2689,7 +2613,13 @@ productPlus2:
 	JNZ     dispatch
 	JMP     stop
 
-productPlus3:
+productPlus0_3:
+	CMPL    BX, $0x00000052
+	JAE     productPlus4_2
+	CMPL    BX, $0x00000047
+	JAE     productPlus1_3
+	CMPL    BX, $0x00000044
+	JAE     productPlus1_0
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 12(AX), SI
@@ -2729,15 +2659,299 @@ productPlus3:
 	JNZ     dispatch
 	JMP     stop
 
-productMinus0:
-	CMPL    BX, $0x1c
-	JAE     addScaled0
-	CMPL    BX, $0x18
-	JAE     minusProduct0
-	CMPL    BX, $0x16
-	JAE     productMinus2
-	CMPL    BX, $0x15
-	JAE     productMinus1
+productPlus1_0:
+	CMPL         BX, $0x00000046
+	JAE          productPlus1_2
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y7
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(BX*1), DI
+	MOVQ         (CX)(SI*1), R8
+	VMULPD       (DI), Y7, Y0
+	VADDPD       (R8), Y0, Y0
+	VMULPD       32(DI), Y7, Y1
+	VADDPD       32(R8), Y1, Y1
+	VMULPD       64(DI), Y7, Y2
+	VADDPD       64(R8), Y2, Y2
+	VMULPD       96(DI), Y7, Y3
+	VADDPD       96(R8), Y3, Y3
+	MOVQ         8(CX)(BX*1), BX
+	MOVQ         8(CX)(SI*1), SI
+	VMULPD       (BX), Y7, Y4
+	VADDPD       (SI), Y4, Y4
+	VMULPD       32(BX), Y7, Y5
+	VADDPD       32(SI), Y5, Y5
+	VMULPD       64(BX), Y7, Y6
+	VADDPD       64(SI), Y6, Y6
+	VMULPD       96(BX), Y7, Y7
+	VADDPD       96(SI), Y7, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productPlus1_2:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y8
+	MOVLQSX      16(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       Y0, Y8, Y0
+	VADDPD       (SI), Y0, Y0
+	VMULPD       Y1, Y8, Y1
+	VADDPD       32(SI), Y1, Y1
+	VMULPD       Y2, Y8, Y2
+	VADDPD       64(SI), Y2, Y2
+	VMULPD       Y3, Y8, Y3
+	VADDPD       96(SI), Y3, Y3
+	MOVQ         8(CX)(BX*1), BX
+	VMULPD       Y4, Y8, Y4
+	VADDPD       (BX), Y4, Y4
+	VMULPD       Y5, Y8, Y5
+	VADDPD       32(BX), Y5, Y5
+	VMULPD       Y6, Y8, Y6
+	VADDPD       64(BX), Y6, Y6
+	VMULPD       Y7, Y8, Y7
+	VADDPD       96(BX), Y7, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productPlus1_3:
+	CMPL         BX, $0x00000050
+	JAE          productPlus4_0
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y8
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Y8, Y9
+	VADDPD       Y0, Y9, Y0
+	VMULPD       32(SI), Y8, Y9
+	VADDPD       Y1, Y9, Y1
+	VMULPD       64(SI), Y8, Y9
+	VADDPD       Y2, Y9, Y2
+	VMULPD       96(SI), Y8, Y9
+	VADDPD       Y3, Y9, Y3
+	MOVQ         8(CX)(BX*1), BX
+	VMULPD       (BX), Y8, Y9
+	VADDPD       Y4, Y9, Y4
+	VMULPD       32(BX), Y8, Y9
+	VADDPD       Y5, Y9, Y5
+	VMULPD       64(BX), Y8, Y9
+	VADDPD       Y6, Y9, Y6
+	VMULPD       96(BX), Y8, Y8
+	VADDPD       Y7, Y8, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productPlus4_0:
+	CMPL         BX, $0x00000051
+	JAE          productPlus4_1
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      12(AX), SI
+	SHLQ         $0x05, SI
+	MOVLQSX      16(AX), DI
+	SHLQ         $0x05, DI
+	MOVQ         (CX)(DI*1), DI
+	VBROADCASTSD (DI), Y7
+	MOVQ         (CX)(BX*1), DI
+	MOVQ         (CX)(SI*1), R8
+	VMOVUPD      (R8), Y0
+	VMULPD       (DI), Y0, Y0
+	VADDPD       Y7, Y0, Y0
+	VMOVUPD      32(R8), Y1
+	VMULPD       32(DI), Y1, Y1
+	VADDPD       Y7, Y1, Y1
+	VMOVUPD      64(R8), Y2
+	VMULPD       64(DI), Y2, Y2
+	VADDPD       Y7, Y2, Y2
+	VMOVUPD      96(R8), Y3
+	VMULPD       96(DI), Y3, Y3
+	VADDPD       Y7, Y3, Y3
+	MOVQ         8(CX)(BX*1), BX
+	MOVQ         8(CX)(SI*1), SI
+	VMOVUPD      (SI), Y4
+	VMULPD       (BX), Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VMOVUPD      32(SI), Y5
+	VMULPD       32(BX), Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VMOVUPD      64(SI), Y6
+	VMULPD       64(BX), Y6, Y6
+	VADDPD       Y7, Y6, Y6
+	VMOVUPD      96(SI), Y8
+	VMULPD       96(BX), Y8, Y8
+	VADDPD       Y7, Y8, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productPlus4_1:
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(SI*1), SI
+	VBROADCASTSD (SI), Y8
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Y0, Y0
+	VADDPD       Y8, Y0, Y0
+	VMULPD       32(SI), Y1, Y1
+	VADDPD       Y8, Y1, Y1
+	VMULPD       64(SI), Y2, Y2
+	VADDPD       Y8, Y2, Y2
+	VMULPD       96(SI), Y3, Y3
+	VADDPD       Y8, Y3, Y3
+	MOVQ         8(CX)(BX*1), BX
+	VMULPD       (BX), Y4, Y4
+	VADDPD       Y8, Y4, Y4
+	VMULPD       32(BX), Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VMULPD       64(BX), Y6, Y6
+	VADDPD       Y8, Y6, Y6
+	VMULPD       96(BX), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productPlus4_2:
+	CMPL         BX, $0x00000060
+	JAE          productMinus0_0
+	CMPL         BX, $0x00000054
+	JAE          productPlus5_0
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(SI*1), SI
+	VBROADCASTSD (SI), Y8
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Y0, Y0
+	VADDPD       Y8, Y0, Y0
+	VMULPD       32(SI), Y1, Y1
+	VADDPD       Y8, Y1, Y1
+	VMULPD       64(SI), Y2, Y2
+	VADDPD       Y8, Y2, Y2
+	VMULPD       96(SI), Y3, Y3
+	VADDPD       Y8, Y3, Y3
+	MOVQ         8(CX)(BX*1), BX
+	VMULPD       (BX), Y4, Y4
+	VADDPD       Y8, Y4, Y4
+	VMULPD       32(BX), Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VMULPD       64(BX), Y6, Y6
+	VADDPD       Y8, Y6, Y6
+	VMULPD       96(BX), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productPlus5_0:
+	CMPL         BX, $0x00000056
+	JAE          productPlus5_2
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y7
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(SI*1), SI
+	VBROADCASTSD (SI), Y8
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Y7, Y0
+	VADDPD       Y8, Y0, Y0
+	VMULPD       32(SI), Y7, Y1
+	VADDPD       Y8, Y1, Y1
+	VMULPD       64(SI), Y7, Y2
+	VADDPD       Y8, Y2, Y2
+	VMULPD       96(SI), Y7, Y3
+	VADDPD       Y8, Y3, Y3
+	MOVQ         8(CX)(BX*1), BX
+	VMULPD       (BX), Y7, Y4
+	VADDPD       Y8, Y4, Y4
+	VMULPD       32(BX), Y7, Y5
+	VADDPD       Y8, Y5, Y5
+	VMULPD       64(BX), Y7, Y6
+	VADDPD       Y8, Y6, Y6
+	VMULPD       96(BX), Y7, Y7
+	VADDPD       Y8, Y7, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productPlus5_2:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y8
+	MOVLQSX      16(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y9
+	VMULPD       Y0, Y8, Y0
+	VADDPD       Y9, Y0, Y0
+	VMULPD       Y1, Y8, Y1
+	VADDPD       Y9, Y1, Y1
+	VMULPD       Y2, Y8, Y2
+	VADDPD       Y9, Y2, Y2
+	VMULPD       Y3, Y8, Y3
+	VADDPD       Y9, Y3, Y3
+	VMULPD       Y4, Y8, Y4
+	VADDPD       Y9, Y4, Y4
+	VMULPD       Y5, Y8, Y5
+	VADDPD       Y9, Y5, Y5
+	VMULPD       Y6, Y8, Y6
+	VADDPD       Y9, Y6, Y6
+	VMULPD       Y7, Y8, Y7
+	VADDPD       Y9, Y7, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productMinus0_0:
+	CMPL    BX, $0x00000062
+	JAE     productMinus0_2
+	CMPL    BX, $0x00000061
+	JAE     productMinus0_1
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 12(AX), SI
@@ -2781,7 +2995,7 @@ productMinus0:
 	JNZ     dispatch
 	JMP     stop
 
-productMinus1:
+productMinus0_1:
 	MOVLQSX 12(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 16(AX), SI
@@ -2813,9 +3027,9 @@ productMinus1:
 	JNZ     dispatch
 	JMP     stop
 
-productMinus2:
-	CMPL    BX, $0x17
-	JAE     productMinus3
+productMinus0_2:
+	CMPL    BX, $0x00000063
+	JAE     productMinus0_3
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 16(AX), SI
@@ -2847,7 +3061,7 @@ productMinus2:
 	JNZ     dispatch
 	JMP     stop
 
-productMinus3:
+productMinus0_3:
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 12(AX), SI
@@ -2887,11 +3101,303 @@ productMinus3:
 	JNZ     dispatch
 	JMP     stop
 
-minusProduct0:
-	CMPL    BX, $0x1a
-	JAE     minusProduct2
-	CMPL    BX, $0x19
-	JAE     minusProduct1
+productMinus1_0:
+	CMPL         BX, $0x00000086
+	JAE          minusProduct1_2
+	CMPL         BX, $0x00000074
+	JAE          productMinus5_0
+	CMPL         BX, $0x00000070
+	JAE          productMinus4_0
+	CMPL         BX, $0x00000066
+	JAE          productMinus1_2
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y7
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(BX*1), DI
+	MOVQ         (CX)(SI*1), R8
+	VMULPD       (DI), Y7, Y0
+	VSUBPD       (R8), Y0, Y0
+	VMULPD       32(DI), Y7, Y1
+	VSUBPD       32(R8), Y1, Y1
+	VMULPD       64(DI), Y7, Y2
+	VSUBPD       64(R8), Y2, Y2
+	VMULPD       96(DI), Y7, Y3
+	VSUBPD       96(R8), Y3, Y3
+	MOVQ         8(CX)(BX*1), BX
+	MOVQ         8(CX)(SI*1), SI
+	VMULPD       (BX), Y7, Y4
+	VSUBPD       (SI), Y4, Y4
+	VMULPD       32(BX), Y7, Y5
+	VSUBPD       32(SI), Y5, Y5
+	VMULPD       64(BX), Y7, Y6
+	VSUBPD       64(SI), Y6, Y6
+	VMULPD       96(BX), Y7, Y7
+	VSUBPD       96(SI), Y7, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productMinus1_2:
+	CMPL         BX, $0x00000067
+	JAE          productMinus1_3
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y8
+	MOVLQSX      16(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       Y0, Y8, Y0
+	VSUBPD       (SI), Y0, Y0
+	VMULPD       Y1, Y8, Y1
+	VSUBPD       32(SI), Y1, Y1
+	VMULPD       Y2, Y8, Y2
+	VSUBPD       64(SI), Y2, Y2
+	VMULPD       Y3, Y8, Y3
+	VSUBPD       96(SI), Y3, Y3
+	MOVQ         8(CX)(BX*1), BX
+	VMULPD       Y4, Y8, Y4
+	VSUBPD       (BX), Y4, Y4
+	VMULPD       Y5, Y8, Y5
+	VSUBPD       32(BX), Y5, Y5
+	VMULPD       Y6, Y8, Y6
+	VSUBPD       64(BX), Y6, Y6
+	VMULPD       Y7, Y8, Y7
+	VSUBPD       96(BX), Y7, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productMinus1_3:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y8
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Y8, Y9
+	VSUBPD       Y0, Y9, Y0
+	VMULPD       32(SI), Y8, Y9
+	VSUBPD       Y1, Y9, Y1
+	VMULPD       64(SI), Y8, Y9
+	VSUBPD       Y2, Y9, Y2
+	VMULPD       96(SI), Y8, Y9
+	VSUBPD       Y3, Y9, Y3
+	MOVQ         8(CX)(BX*1), BX
+	VMULPD       (BX), Y8, Y9
+	VSUBPD       Y4, Y9, Y4
+	VMULPD       32(BX), Y8, Y9
+	VSUBPD       Y5, Y9, Y5
+	VMULPD       64(BX), Y8, Y9
+	VSUBPD       Y6, Y9, Y6
+	VMULPD       96(BX), Y8, Y8
+	VSUBPD       Y7, Y8, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productMinus4_0:
+	CMPL         BX, $0x00000071
+	JAE          productMinus4_1
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      12(AX), SI
+	SHLQ         $0x05, SI
+	MOVLQSX      16(AX), DI
+	SHLQ         $0x05, DI
+	MOVQ         (CX)(DI*1), DI
+	VBROADCASTSD (DI), Y7
+	MOVQ         (CX)(BX*1), DI
+	MOVQ         (CX)(SI*1), R8
+	VMOVUPD      (R8), Y0
+	VMULPD       (DI), Y0, Y0
+	VSUBPD       Y7, Y0, Y0
+	VMOVUPD      32(R8), Y1
+	VMULPD       32(DI), Y1, Y1
+	VSUBPD       Y7, Y1, Y1
+	VMOVUPD      64(R8), Y2
+	VMULPD       64(DI), Y2, Y2
+	VSUBPD       Y7, Y2, Y2
+	VMOVUPD      96(R8), Y3
+	VMULPD       96(DI), Y3, Y3
+	VSUBPD       Y7, Y3, Y3
+	MOVQ         8(CX)(BX*1), BX
+	MOVQ         8(CX)(SI*1), SI
+	VMOVUPD      (SI), Y4
+	VMULPD       (BX), Y4, Y4
+	VSUBPD       Y7, Y4, Y4
+	VMOVUPD      32(SI), Y5
+	VMULPD       32(BX), Y5, Y5
+	VSUBPD       Y7, Y5, Y5
+	VMOVUPD      64(SI), Y6
+	VMULPD       64(BX), Y6, Y6
+	VSUBPD       Y7, Y6, Y6
+	VMOVUPD      96(SI), Y8
+	VMULPD       96(BX), Y8, Y8
+	VSUBPD       Y7, Y8, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productMinus4_1:
+	CMPL         BX, $0x00000072
+	JAE          productMinus4_2
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(SI*1), SI
+	VBROADCASTSD (SI), Y8
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Y0, Y0
+	VSUBPD       Y8, Y0, Y0
+	VMULPD       32(SI), Y1, Y1
+	VSUBPD       Y8, Y1, Y1
+	VMULPD       64(SI), Y2, Y2
+	VSUBPD       Y8, Y2, Y2
+	VMULPD       96(SI), Y3, Y3
+	VSUBPD       Y8, Y3, Y3
+	MOVQ         8(CX)(BX*1), BX
+	VMULPD       (BX), Y4, Y4
+	VSUBPD       Y8, Y4, Y4
+	VMULPD       32(BX), Y5, Y5
+	VSUBPD       Y8, Y5, Y5
+	VMULPD       64(BX), Y6, Y6
+	VSUBPD       Y8, Y6, Y6
+	VMULPD       96(BX), Y7, Y7
+	VSUBPD       Y8, Y7, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productMinus4_2:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(SI*1), SI
+	VBROADCASTSD (SI), Y8
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Y0, Y0
+	VSUBPD       Y8, Y0, Y0
+	VMULPD       32(SI), Y1, Y1
+	VSUBPD       Y8, Y1, Y1
+	VMULPD       64(SI), Y2, Y2
+	VSUBPD       Y8, Y2, Y2
+	VMULPD       96(SI), Y3, Y3
+	VSUBPD       Y8, Y3, Y3
+	MOVQ         8(CX)(BX*1), BX
+	VMULPD       (BX), Y4, Y4
+	VSUBPD       Y8, Y4, Y4
+	VMULPD       32(BX), Y5, Y5
+	VSUBPD       Y8, Y5, Y5
+	VMULPD       64(BX), Y6, Y6
+	VSUBPD       Y8, Y6, Y6
+	VMULPD       96(BX), Y7, Y7
+	VSUBPD       Y8, Y7, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productMinus5_0:
+	CMPL         BX, $0x00000081
+	JAE          minusProduct0_1
+	CMPL         BX, $0x00000076
+	JAE          productMinus5_2
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y7
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(SI*1), SI
+	VBROADCASTSD (SI), Y8
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Y7, Y0
+	VSUBPD       Y8, Y0, Y0
+	VMULPD       32(SI), Y7, Y1
+	VSUBPD       Y8, Y1, Y1
+	VMULPD       64(SI), Y7, Y2
+	VSUBPD       Y8, Y2, Y2
+	VMULPD       96(SI), Y7, Y3
+	VSUBPD       Y8, Y3, Y3
+	MOVQ         8(CX)(BX*1), BX
+	VMULPD       (BX), Y7, Y4
+	VSUBPD       Y8, Y4, Y4
+	VMULPD       32(BX), Y7, Y5
+	VSUBPD       Y8, Y5, Y5
+	VMULPD       64(BX), Y7, Y6
+	VSUBPD       Y8, Y6, Y6
+	VMULPD       96(BX), Y7, Y7
+	VSUBPD       Y8, Y7, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productMinus5_2:
+	CMPL         BX, $0x00000080
+	JAE          minusProduct0_0
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y8
+	MOVLQSX      16(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y9
+	VMULPD       Y0, Y8, Y0
+	VSUBPD       Y9, Y0, Y0
+	VMULPD       Y1, Y8, Y1
+	VSUBPD       Y9, Y1, Y1
+	VMULPD       Y2, Y8, Y2
+	VSUBPD       Y9, Y2, Y2
+	VMULPD       Y3, Y8, Y3
+	VSUBPD       Y9, Y3, Y3
+	VMULPD       Y4, Y8, Y4
+	VSUBPD       Y9, Y4, Y4
+	VMULPD       Y5, Y8, Y5
+	VSUBPD       Y9, Y5, Y5
+	VMULPD       Y6, Y8, Y6
+	VSUBPD       Y9, Y6, Y6
+	VMULPD       Y7, Y8, Y7
+	VSUBPD       Y9, Y7, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+minusProduct0_0:
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 12(AX), SI
@@ -2943,7 +3449,11 @@ minusProduct0:
 	JNZ     dispatch
 	JMP     stop
 
-minusProduct1:
+minusProduct0_1:
+	CMPL    BX, $0x00000083
+	JAE     minusProduct0_3
+	CMPL    BX, $0x00000082
+	JAE     minusProduct0_2
 	MOVLQSX 12(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 16(AX), SI
@@ -2983,9 +3493,7 @@ minusProduct1:
 	JNZ     dispatch
 	JMP     stop
 
-minusProduct2:
-	CMPL    BX, $0x1b
-	JAE     minusProduct3
+minusProduct0_2:
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 16(AX), SI
@@ -3025,7 +3533,9 @@ minusProduct2:
 	JNZ     dispatch
 	JMP     stop
 
-minusProduct3:
+minusProduct0_3:
+	CMPL    BX, $0x00000084
+	JAE     minusProduct1_0
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 12(AX), SI
@@ -3065,13 +3575,751 @@ minusProduct3:
 	JNZ     dispatch
 	JMP     stop
 
-addScaled0:
-	CMPL         BX, $0x24
-	JAE          copy0
-	CMPL         BX, $0x1f
-	JAE          addScaled3
-	CMPL         BX, $0x1e
-	JAE          addScaled2
+minusProduct1_0:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y7
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(BX*1), DI
+	MOVQ         (CX)(SI*1), R8
+	VMULPD       (DI), Y7, Y0
+	VMOVUPD      (R8), Y1
+	VSUBPD       Y0, Y1, Y0
+	VMULPD       32(DI), Y7, Y1
+	VMOVUPD      32(R8), Y2
+	VSUBPD       Y1, Y2, Y1
+	VMULPD       64(DI), Y7, Y2
+	VMOVUPD      64(R8), Y3
+	VSUBPD       Y2, Y3, Y2
+	VMULPD       96(DI), Y7, Y3
+	VMOVUPD      96(R8), Y4
+	VSUBPD       Y3, Y4, Y3
+	MOVQ         8(CX)(BX*1), BX
+	MOVQ         8(CX)(SI*1), SI
+	VMULPD       (BX), Y7, Y4
+	VMOVUPD      (SI), Y5
+	VSUBPD       Y4, Y5, Y4
+	VMULPD       32(BX), Y7, Y5
+	VMOVUPD      32(SI), Y6
+	VSUBPD       Y5, Y6, Y5
+	VMULPD       64(BX), Y7, Y6
+	VMOVUPD      64(SI), Y8
+	VSUBPD       Y6, Y8, Y6
+	VMULPD       96(BX), Y7, Y7
+	VMOVUPD      96(SI), Y8
+	VSUBPD       Y7, Y8, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+minusProduct1_2:
+	CMPL         BX, $0x000000a0
+	JAE          subtract0_0
+	CMPL         BX, $0x00000091
+	JAE          minusProduct4_1
+	CMPL         BX, $0x00000087
+	JAE          minusProduct1_3
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y8
+	MOVLQSX      16(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       Y0, Y8, Y0
+	VMOVUPD      (SI), Y9
+	VSUBPD       Y0, Y9, Y0
+	VMULPD       Y1, Y8, Y1
+	VMOVUPD      32(SI), Y9
+	VSUBPD       Y1, Y9, Y1
+	VMULPD       Y2, Y8, Y2
+	VMOVUPD      64(SI), Y9
+	VSUBPD       Y2, Y9, Y2
+	VMULPD       Y3, Y8, Y3
+	VMOVUPD      96(SI), Y9
+	VSUBPD       Y3, Y9, Y3
+	MOVQ         8(CX)(BX*1), BX
+	VMULPD       Y4, Y8, Y4
+	VMOVUPD      (BX), Y9
+	VSUBPD       Y4, Y9, Y4
+	VMULPD       Y5, Y8, Y5
+	VMOVUPD      32(BX), Y9
+	VSUBPD       Y5, Y9, Y5
+	VMULPD       Y6, Y8, Y6
+	VMOVUPD      64(BX), Y9
+	VSUBPD       Y6, Y9, Y6
+	VMULPD       Y7, Y8, Y7
+	VMOVUPD      96(BX), Y8
+	VSUBPD       Y7, Y8, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+minusProduct1_3:
+	CMPL         BX, $0x00000090
+	JAE          minusProduct4_0
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y8
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Y8, Y9
+	VSUBPD       Y9, Y0, Y0
+	VMULPD       32(SI), Y8, Y9
+	VSUBPD       Y9, Y1, Y1
+	VMULPD       64(SI), Y8, Y9
+	VSUBPD       Y9, Y2, Y2
+	VMULPD       96(SI), Y8, Y9
+	VSUBPD       Y9, Y3, Y3
+	MOVQ         8(CX)(BX*1), BX
+	VMULPD       (BX), Y8, Y9
+	VSUBPD       Y9, Y4, Y4
+	VMULPD       32(BX), Y8, Y9
+	VSUBPD       Y9, Y5, Y5
+	VMULPD       64(BX), Y8, Y9
+	VSUBPD       Y9, Y6, Y6
+	VMULPD       96(BX), Y8, Y8
+	VSUBPD       Y8, Y7, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+minusProduct4_0:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      12(AX), SI
+	SHLQ         $0x05, SI
+	MOVLQSX      16(AX), DI
+	SHLQ         $0x05, DI
+	MOVQ         (CX)(DI*1), DI
+	VBROADCASTSD (DI), Y7
+	MOVQ         (CX)(BX*1), DI
+	MOVQ         (CX)(SI*1), R8
+	VMOVUPD      (R8), Y0
+	VMULPD       (DI), Y0, Y0
+	VSUBPD       Y0, Y7, Y0
+	VMOVUPD      32(R8), Y1
+	VMULPD       32(DI), Y1, Y1
+	VSUBPD       Y1, Y7, Y1
+	VMOVUPD      64(R8), Y2
+	VMULPD       64(DI), Y2, Y2
+	VSUBPD       Y2, Y7, Y2
+	VMOVUPD      96(R8), Y3
+	VMULPD       96(DI), Y3, Y3
+	VSUBPD       Y3, Y7, Y3
+	MOVQ         8(CX)(BX*1), BX
+	MOVQ         8(CX)(SI*1), SI
+	VMOVUPD      (SI), Y4
+	VMULPD       (BX), Y4, Y4
+	VSUBPD       Y4, Y7, Y4
+	VMOVUPD      32(SI), Y5
+	VMULPD       32(BX), Y5, Y5
+	VSUBPD       Y5, Y7, Y5
+	VMOVUPD      64(SI), Y6
+	VMULPD       64(BX), Y6, Y6
+	VSUBPD       Y6, Y7, Y6
+	VMOVUPD      96(SI), Y8
+	VMULPD       96(BX), Y8, Y8
+	VSUBPD       Y8, Y7, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+minusProduct4_1:
+	CMPL         BX, $0x00000094
+	JAE          minusProduct5_0
+	CMPL         BX, $0x00000092
+	JAE          minusProduct4_2
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(SI*1), SI
+	VBROADCASTSD (SI), Y8
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Y0, Y0
+	VSUBPD       Y0, Y8, Y0
+	VMULPD       32(SI), Y1, Y1
+	VSUBPD       Y1, Y8, Y1
+	VMULPD       64(SI), Y2, Y2
+	VSUBPD       Y2, Y8, Y2
+	VMULPD       96(SI), Y3, Y3
+	VSUBPD       Y3, Y8, Y3
+	MOVQ         8(CX)(BX*1), BX
+	VMULPD       (BX), Y4, Y4
+	VSUBPD       Y4, Y8, Y4
+	VMULPD       32(BX), Y5, Y5
+	VSUBPD       Y5, Y8, Y5
+	VMULPD       64(BX), Y6, Y6
+	VSUBPD       Y6, Y8, Y6
+	VMULPD       96(BX), Y7, Y7
+	VSUBPD       Y7, Y8, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+minusProduct4_2:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(SI*1), SI
+	VBROADCASTSD (SI), Y8
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Y0, Y0
+	VSUBPD       Y0, Y8, Y0
+	VMULPD       32(SI), Y1, Y1
+	VSUBPD       Y1, Y8, Y1
+	VMULPD       64(SI), Y2, Y2
+	VSUBPD       Y2, Y8, Y2
+	VMULPD       96(SI), Y3, Y3
+	VSUBPD       Y3, Y8, Y3
+	MOVQ         8(CX)(BX*1), BX
+	VMULPD       (BX), Y4, Y4
+	VSUBPD       Y4, Y8, Y4
+	VMULPD       32(BX), Y5, Y5
+	VSUBPD       Y5, Y8, Y5
+	VMULPD       64(BX), Y6, Y6
+	VSUBPD       Y6, Y8, Y6
+	VMULPD       96(BX), Y7, Y7
+	VSUBPD       Y7, Y8, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+minusProduct5_0:
+	CMPL         BX, $0x00000096
+	JAE          minusProduct5_2
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y7
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(SI*1), SI
+	VBROADCASTSD (SI), Y8
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Y7, Y0
+	VSUBPD       Y0, Y8, Y0
+	VMULPD       32(SI), Y7, Y1
+	VSUBPD       Y1, Y8, Y1
+	VMULPD       64(SI), Y7, Y2
+	VSUBPD       Y2, Y8, Y2
+	VMULPD       96(SI), Y7, Y3
+	VSUBPD       Y3, Y8, Y3
+	MOVQ         8(CX)(BX*1), BX
+	VMULPD       (BX), Y7, Y4
+	VSUBPD       Y4, Y8, Y4
+	VMULPD       32(BX), Y7, Y5
+	VSUBPD       Y5, Y8, Y5
+	VMULPD       64(BX), Y7, Y6
+	VSUBPD       Y6, Y8, Y6
+	VMULPD       96(BX), Y7, Y7
+	VSUBPD       Y7, Y8, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+minusProduct5_2:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y8
+	MOVLQSX      16(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y9
+	VMULPD       Y0, Y8, Y0
+	VSUBPD       Y0, Y9, Y0
+	VMULPD       Y1, Y8, Y1
+	VSUBPD       Y1, Y9, Y1
+	VMULPD       Y2, Y8, Y2
+	VSUBPD       Y2, Y9, Y2
+	VMULPD       Y3, Y8, Y3
+	VSUBPD       Y3, Y9, Y3
+	VMULPD       Y4, Y8, Y4
+	VSUBPD       Y4, Y9, Y4
+	VMULPD       Y5, Y8, Y5
+	VSUBPD       Y5, Y9, Y5
+	VMULPD       Y6, Y8, Y6
+	VSUBPD       Y6, Y9, Y6
+	VMULPD       Y7, Y8, Y7
+	VSUBPD       Y7, Y9, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+subtract0_0:
+	CMPL    BX, $0x000000a4
+	JAE     subtract1_0
+	CMPL    BX, $0x000000a1
+	JAE     subtract0_1
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMOVUPD (DI), Y0
+	VSUBPD  (R8), Y0, Y0
+	VMOVUPD 32(DI), Y1
+	VSUBPD  32(R8), Y1, Y1
+	VMOVUPD 64(DI), Y2
+	VSUBPD  64(R8), Y2, Y2
+	VMOVUPD 96(DI), Y3
+	VSUBPD  96(R8), Y3, Y3
+	MOVQ    8(CX)(BX*1), BX
+	MOVQ    8(CX)(SI*1), SI
+	VMOVUPD (BX), Y4
+	VSUBPD  (SI), Y4, Y4
+	VMOVUPD 32(BX), Y5
+	VSUBPD  32(SI), Y5, Y5
+	VMOVUPD 64(BX), Y6
+	VSUBPD  64(SI), Y6, Y6
+	VMOVUPD 96(BX), Y7
+	VSUBPD  96(SI), Y7, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+subtract0_1:
+	CMPL    BX, $0x000000a2
+	JAE     subtract0_2
+	MOVLQSX 12(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VSUBPD  (SI), Y0, Y0
+	VSUBPD  32(SI), Y1, Y1
+	VSUBPD  64(SI), Y2, Y2
+	VSUBPD  96(SI), Y3, Y3
+	MOVQ    8(CX)(BX*1), BX
+	VSUBPD  (BX), Y4, Y4
+	VSUBPD  32(BX), Y5, Y5
+	VSUBPD  64(BX), Y6, Y6
+	VSUBPD  96(BX), Y7, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+subtract0_2:
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMOVUPD (SI), Y8
+	VSUBPD  Y0, Y8, Y0
+	VMOVUPD 32(SI), Y8
+	VSUBPD  Y1, Y8, Y1
+	VMOVUPD 64(SI), Y8
+	VSUBPD  Y2, Y8, Y2
+	VMOVUPD 96(SI), Y8
+	VSUBPD  Y3, Y8, Y3
+	MOVQ    8(CX)(BX*1), BX
+	VMOVUPD (BX), Y8
+	VSUBPD  Y4, Y8, Y4
+	VMOVUPD 32(BX), Y8
+	VSUBPD  Y5, Y8, Y5
+	VMOVUPD 64(BX), Y8
+	VSUBPD  Y6, Y8, Y6
+	VMOVUPD 96(BX), Y8
+	VSUBPD  Y7, Y8, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+subtract1_0:
+	CMPL         BX, $0x000000a8
+	JAE          subtract2_0
+	CMPL         BX, $0x000000a6
+	JAE          subtract1_2
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y7
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), SI
+	VSUBPD       (SI), Y7, Y0
+	VSUBPD       32(SI), Y7, Y1
+	VSUBPD       64(SI), Y7, Y2
+	VSUBPD       96(SI), Y7, Y3
+	MOVQ         8(CX)(BX*1), BX
+	VSUBPD       (BX), Y7, Y4
+	VSUBPD       32(BX), Y7, Y5
+	VSUBPD       64(BX), Y7, Y6
+	VSUBPD       96(BX), Y7, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+subtract1_2:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y8
+	VSUBPD       Y0, Y8, Y0
+	VSUBPD       Y1, Y8, Y1
+	VSUBPD       Y2, Y8, Y2
+	VSUBPD       Y3, Y8, Y3
+	VSUBPD       Y4, Y8, Y4
+	VSUBPD       Y5, Y8, Y5
+	VSUBPD       Y6, Y8, Y6
+	VSUBPD       Y7, Y8, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+subtract2_0:
+	CMPL         BX, $0x000000a9
+	JAE          subtract2_1
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      12(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(SI*1), SI
+	VBROADCASTSD (SI), Y7
+	MOVQ         (CX)(BX*1), SI
+	VMOVUPD      (SI), Y0
+	VSUBPD       Y7, Y0, Y0
+	VMOVUPD      32(SI), Y1
+	VSUBPD       Y7, Y1, Y1
+	VMOVUPD      64(SI), Y2
+	VSUBPD       Y7, Y2, Y2
+	VMOVUPD      96(SI), Y3
+	VSUBPD       Y7, Y3, Y3
+	MOVQ         8(CX)(BX*1), BX
+	VMOVUPD      (BX), Y4
+	VSUBPD       Y7, Y4, Y4
+	VMOVUPD      32(BX), Y5
+	VSUBPD       Y7, Y5, Y5
+	VMOVUPD      64(BX), Y6
+	VSUBPD       Y7, Y6, Y6
+	VMOVUPD      96(BX), Y8
+	VSUBPD       Y7, Y8, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+subtract2_1:
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y8
+	VSUBPD       Y8, Y0, Y0
+	VSUBPD       Y8, Y1, Y1
+	VSUBPD       Y8, Y2, Y2
+	VSUBPD       Y8, Y3, Y3
+	VSUBPD       Y8, Y4, Y4
+	VSUBPD       Y8, Y5, Y5
+	VSUBPD       Y8, Y6, Y6
+	VSUBPD       Y8, Y7, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+subtract3_0:
+	CMPL         BX, $0x00000200
+	JAE          timesRoot0_0
+	CMPL         BX, $0x00000120
+	JAE          square0_0
+	CMPL         BX, $0x000000c8
+	JAE          divide2_0
+	CMPL         BX, $0x000000c2
+	JAE          divide0_2
+	CMPL         BX, $0x000000c0
+	JAE          divide0_0
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y7
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y8
+	VSUBPD       Y8, Y7, Y0
+	VSUBPD       Y8, Y7, Y1
+	VSUBPD       Y8, Y7, Y2
+	VSUBPD       Y8, Y7, Y3
+	VSUBPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y5
+	VSUBPD       Y8, Y7, Y6
+	VSUBPD       Y8, Y7, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+divide0_0:
+	CMPL    BX, $0x000000c1
+	JAE     divide0_1
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMOVUPD (DI), Y0
+	VDIVPD  (R8), Y0, Y0
+	VMOVUPD 32(DI), Y1
+	VDIVPD  32(R8), Y1, Y1
+	VMOVUPD 64(DI), Y2
+	VDIVPD  64(R8), Y2, Y2
+	VMOVUPD 96(DI), Y3
+	VDIVPD  96(R8), Y3, Y3
+	MOVQ    8(CX)(BX*1), BX
+	MOVQ    8(CX)(SI*1), SI
+	VMOVUPD (BX), Y4
+	VDIVPD  (SI), Y4, Y4
+	VMOVUPD 32(BX), Y5
+	VDIVPD  32(SI), Y5, Y5
+	VMOVUPD 64(BX), Y6
+	VDIVPD  64(SI), Y6, Y6
+	VMOVUPD 96(BX), Y7
+	VDIVPD  96(SI), Y7, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+divide0_1:
+	MOVLQSX 12(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VDIVPD  (SI), Y0, Y0
+	VDIVPD  32(SI), Y1, Y1
+	VDIVPD  64(SI), Y2, Y2
+	VDIVPD  96(SI), Y3, Y3
+	MOVQ    8(CX)(BX*1), BX
+	VDIVPD  (BX), Y4, Y4
+	VDIVPD  32(BX), Y5, Y5
+	VDIVPD  64(BX), Y6, Y6
+	VDIVPD  96(BX), Y7, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+divide0_2:
+	CMPL    BX, $0x000000c4
+	JAE     divide1_0
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMOVUPD (SI), Y8
+	VDIVPD  Y0, Y8, Y0
+	VMOVUPD 32(SI), Y8
+	VDIVPD  Y1, Y8, Y1
+	VMOVUPD 64(SI), Y8
+	VDIVPD  Y2, Y8, Y2
+	VMOVUPD 96(SI), Y8
+	VDIVPD  Y3, Y8, Y3
+	MOVQ    8(CX)(BX*1), BX
+	VMOVUPD (BX), Y8
+	VDIVPD  Y4, Y8, Y4
+	VMOVUPD 32(BX), Y8
+	VDIVPD  Y5, Y8, Y5
+	VMOVUPD 64(BX), Y8
+	VDIVPD  Y6, Y8, Y6
+	VMOVUPD 96(BX), Y8
+	VDIVPD  Y7, Y8, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+divide1_0:
+	CMPL         BX, $0x000000c6
+	JAE          divide1_2
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y7
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), SI
+	VDIVPD       (SI), Y7, Y0
+	VDIVPD       32(SI), Y7, Y1
+	VDIVPD       64(SI), Y7, Y2
+	VDIVPD       96(SI), Y7, Y3
+	MOVQ         8(CX)(BX*1), BX
+	VDIVPD       (BX), Y7, Y4
+	VDIVPD       32(BX), Y7, Y5
+	VDIVPD       64(BX), Y7, Y6
+	VDIVPD       96(BX), Y7, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+divide1_2:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y8
+	VDIVPD       Y0, Y8, Y0
+	VDIVPD       Y1, Y8, Y1
+	VDIVPD       Y2, Y8, Y2
+	VDIVPD       Y3, Y8, Y3
+	VDIVPD       Y4, Y8, Y4
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y8, Y6
+	VDIVPD       Y7, Y8, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+divide2_0:
+	CMPL         BX, $0x000000e4
+	JAE          addScaled1_0
+	CMPL         BX, $0x000000c9
+	JAE          divide2_1
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      12(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(SI*1), SI
+	VBROADCASTSD (SI), Y7
+	MOVQ         (CX)(BX*1), SI
+	VMOVUPD      (SI), Y0
+	VDIVPD       Y7, Y0, Y0
+	VMOVUPD      32(SI), Y1
+	VDIVPD       Y7, Y1, Y1
+	VMOVUPD      64(SI), Y2
+	VDIVPD       Y7, Y2, Y2
+	VMOVUPD      96(SI), Y3
+	VDIVPD       Y7, Y3, Y3
+	MOVQ         8(CX)(BX*1), BX
+	VMOVUPD      (BX), Y4
+	VDIVPD       Y7, Y4, Y4
+	VMOVUPD      32(BX), Y5
+	VDIVPD       Y7, Y5, Y5
+	VMOVUPD      64(BX), Y6
+	VDIVPD       Y7, Y6, Y6
+	VMOVUPD      96(BX), Y8
+	VDIVPD       Y7, Y8, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+divide2_1:
+	CMPL         BX, $0x000000cc
+	JAE          divide3_0
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y8
+	VDIVPD       Y8, Y0, Y0
+	VDIVPD       Y8, Y1, Y1
+	VDIVPD       Y8, Y2, Y2
+	VDIVPD       Y8, Y3, Y3
+	VDIVPD       Y8, Y4, Y4
+	VDIVPD       Y8, Y5, Y5
+	VDIVPD       Y8, Y6, Y6
+	VDIVPD       Y8, Y7, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+divide3_0:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y7
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Y8
+	VDIVPD       Y8, Y7, Y0
+	VDIVPD       Y8, Y7, Y1
+	VDIVPD       Y8, Y7, Y2
+	VDIVPD       Y8, Y7, Y3
+	VDIVPD       Y8, Y7, Y4
+	VDIVPD       Y8, Y7, Y5
+	VDIVPD       Y8, Y7, Y6
+	VDIVPD       Y8, Y7, Y7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+addScaled1_0:
+	CMPL         BX, $0x000000e7
+	JAE          addScaled1_3
+	CMPL         BX, $0x000000e6
+	JAE          addScaled1_2
 	MOVLQSX      8(AX), BX
 	SHLQ         $0x05, BX
 	MOVQ         (CX)(BX*1), BX
@@ -3107,7 +4355,7 @@ addScaled0:
 	JNZ          dispatch
 	JMP          stop
 
-addScaled2:
+addScaled1_2:
 	MOVLQSX      8(AX), BX
 	SHLQ         $0x05, BX
 	MOVQ         (CX)(BX*1), BX
@@ -3131,9 +4379,9 @@ addScaled2:
 	JNZ          dispatch
 	JMP          stop
 
-addScaled3:
-	CMPL         BX, $0x20
-	JAE          spread0
+addScaled1_3:
+	CMPL         BX, $0x00000104
+	JAE          spread1_0
 	MOVLQSX      8(AX), BX
 	SHLQ         $0x05, BX
 	MOVQ         (CX)(BX*1), BX
@@ -3157,7 +4405,7 @@ addScaled3:
 	JNZ          dispatch
 	JMP          stop
 
-spread0:
+spread1_0:
 	MOVLQSX      8(AX), BX
 	SHLQ         $0x05, BX
 	MOVQ         (CX)(BX*1), BX
@@ -3177,11 +4425,59 @@ spread0:
 	JNZ          dispatch
 	JMP          stop
 
-copy0:
-	CMPL    BX, $0x28
-	JAE     abs0
-	CMPL    BX, $0x25
-	JAE     copy1
+square0_0:
+	CMPL    BX, $0x00000181
+	JAE     sign0_1
+	CMPL    BX, $0x00000141
+	JAE     copy0_1
+	CMPL    BX, $0x00000121
+	JAE     square0_1
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMOVUPD (SI), Y0
+	VMULPD  Y0, Y0, Y0
+	VMOVUPD 32(SI), Y1
+	VMULPD  Y1, Y1, Y1
+	VMOVUPD 64(SI), Y2
+	VMULPD  Y2, Y2, Y2
+	VMOVUPD 96(SI), Y3
+	VMULPD  Y3, Y3, Y3
+	MOVQ    8(CX)(BX*1), BX
+	VMOVUPD (BX), Y4
+	VMULPD  Y4, Y4, Y4
+	VMOVUPD 32(BX), Y5
+	VMULPD  Y5, Y5, Y5
+	VMOVUPD 64(BX), Y6
+	VMULPD  Y6, Y6, Y6
+	VMOVUPD 96(BX), Y7
+	VMULPD  Y7, Y7, Y7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+square0_1:
+	CMPL   BX, $0x00000140
+	JAE    copy0_0
+	VMULPD Y0, Y0, Y0
+	VMULPD Y1, Y1, Y1
+	VMULPD Y2, Y2, Y2
+	VMULPD Y3, Y3, Y3
+	VMULPD Y4, Y4, Y4
+	VMULPD Y5, Y5, Y5
+	VMULPD Y6, Y6, Y6
+	VMULPD Y7, Y7, Y7
+	CMPL   24(AX), $0x00
+	JNE    store
+	ADDQ   $0x0000001c, AX
+	DECQ   DX
+	JNZ    dispatch
+	JMP    stop
+
+copy0_0:
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVQ    (CX)(BX*1), SI
@@ -3201,7 +4497,11 @@ copy0:
 	JNZ     dispatch
 	JMP     stop
 
-copy1:
+copy0_1:
+	CMPL BX, $0x00000161
+	JAE  abs0_1
+	CMPL BX, $0x00000160
+	JAE  abs0_0
 	CMPL 24(AX), $0x00
 	JNE  store
 	ADDQ $0x0000001c, AX
@@ -3209,9 +4509,7 @@ copy1:
 	JNZ  dispatch
 	JMP  stop
 
-abs0:
-	CMPL    BX, $0x29
-	JAE     abs1
+abs0_0:
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVQ    (CX)(BX*1), SI
@@ -3239,9 +4537,9 @@ abs0:
 	JNZ     dispatch
 	JMP     stop
 
-abs1:
-	CMPL   BX, $0x2c
-	JAE    sign0
+abs0_1:
+	CMPL   BX, $0x00000180
+	JAE    sign0_0
 	VANDPD c7fffffffffffffff<>+0(SB), Y0, Y0
 	VANDPD c7fffffffffffffff<>+0(SB), Y1, Y1
 	VANDPD c7fffffffffffffff<>+0(SB), Y2, Y2
@@ -3257,7 +4555,7 @@ abs1:
 	JNZ    dispatch
 	JMP    stop
 
-sign0:
+sign0_0:
 	MOVLQSX   8(AX), BX
 	SHLQ      $0x05, BX
 	MOVQ      (CX)(BX*1), SI
@@ -3333,17 +4631,11 @@ sign0:
 	JNZ       dispatch
 	JMP       stop
 
-sign1:
-	CMPL      BX, $0x49
-	JAE       equal1
-	CMPL      BX, $0x3d
-	JAE       timesRoot1
-	CMPL      BX, $0x35
-	JAE       ceil1
-	CMPL      BX, $0x31
-	JAE       floor1
-	CMPL      BX, $0x30
-	JAE       floor0
+sign0_1:
+	CMPL      BX, $0x000001c0
+	JAE       ceil0_0
+	CMPL      BX, $0x000001a0
+	JAE       floor0_0
 	VCMPPD    $0x0c, c0000000000000000<>+0(SB), Y0, Y8
 	VANDPD    c8000000000000000<>+0(SB), Y0, Y9
 	VORPD     c3ff0000000000000<>+0(SB), Y9, Y9
@@ -3399,7 +4691,9 @@ sign1:
 	JNZ       dispatch
 	JMP       stop
 
-floor0:
+floor0_0:
+	CMPL     BX, $0x000001a1
+	JAE      floor0_1
 	MOVLQSX  8(AX), BX
 	SHLQ     $0x05, BX
 	MOVQ     (CX)(BX*1), SI
@@ -3427,9 +4721,7 @@ floor0:
 	JNZ      dispatch
 	JMP      stop
 
-floor1:
-	CMPL     BX, $0x34
-	JAE      ceil0
+floor0_1:
 	VROUNDPD $0x09, Y0, Y0
 	VMOVUPD  Y0, Y0
 	VROUNDPD $0x09, Y1, Y1
@@ -3453,7 +4745,11 @@ floor1:
 	JNZ      dispatch
 	JMP      stop
 
-ceil0:
+ceil0_0:
+	CMPL     BX, $0x000001e0
+	JAE      sqrt0_0
+	CMPL     BX, $0x000001c1
+	JAE      ceil0_1
 	MOVLQSX  8(AX), BX
 	SHLQ     $0x05, BX
 	MOVQ     (CX)(BX*1), SI
@@ -3481,11 +4777,7 @@ ceil0:
 	JNZ      dispatch
 	JMP      stop
 
-ceil1:
-	CMPL     BX, $0x39
-	JAE      sqrt1
-	CMPL     BX, $0x38
-	JAE      sqrt0
+ceil0_1:
 	VROUNDPD $0x0a, Y0, Y0
 	VMOVUPD  Y0, Y0
 	VROUNDPD $0x0a, Y1, Y1
@@ -3509,7 +4801,9 @@ ceil1:
 	JNZ      dispatch
 	JMP      stop
 
-sqrt0:
+sqrt0_0:
+	CMPL    BX, $0x000001e1
+	JAE     sqrt0_1
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVQ    (CX)(BX*1), SI
@@ -3529,9 +4823,7 @@ sqrt0:
 	JNZ     dispatch
 	JMP     stop
 
-sqrt1:
-	CMPL    BX, $0x3c
-	JAE     timesRoot0
+sqrt0_1:
 	VSQRTPD Y0, Y0
 	VSQRTPD Y1, Y1
 	VSQRTPD Y2, Y2
@@ -3547,7 +4839,15 @@ sqrt1:
 	JNZ     dispatch
 	JMP     stop
 
-timesRoot0:
+timesRoot0_0:
+	CMPL      BX, $0x00000281
+	JAE       choose0_1
+	CMPL      BX, $0x00000240
+	JAE       lessOrEqual0_0
+	CMPL      BX, $0x00000220
+	JAE       less0_0
+	CMPL      BX, $0x00000201
+	JAE       timesRoot0_1
 	MOVLQSX   8(AX), BX
 	SHLQ      $0x05, BX
 	MOVLQSX   12(AX), SI
@@ -3619,13 +4919,9 @@ timesRoot0:
 	JNZ       dispatch
 	JMP       stop
 
-timesRoot1:
-	CMPL      BX, $0x42
-	JAE       less2
-	CMPL      BX, $0x40
-	JAE       less0
-	CMPL      BX, $0x3e
-	JAE       timesRoot2
+timesRoot0_1:
+	CMPL      BX, $0x00000202
+	JAE       timesRoot0_2
 	MOVLQSX   12(AX), BX
 	SHLQ      $0x05, BX
 	MOVQ      (CX)(BX*1), SI
@@ -3685,7 +4981,7 @@ timesRoot1:
 	JNZ       dispatch
 	JMP       stop
 
-timesRoot2:
+timesRoot0_2:
 	MOVLQSX   8(AX), BX
 	SHLQ      $0x05, BX
 	MOVQ      (CX)(BX*1), SI
@@ -3753,9 +5049,9 @@ timesRoot2:
 	JNZ       dispatch
 	JMP       stop
 
-less0:
-	CMPL      BX, $0x41
-	JAE       less1
+less0_0:
+	CMPL      BX, $0x00000221
+	JAE       less0_1
 	MOVLQSX   8(AX), BX
 	SHLQ      $0x05, BX
 	MOVLQSX   12(AX), SI
@@ -3843,7 +5139,9 @@ less0:
 	JNZ       dispatch
 	JMP       stop
 
-less1:
+less0_1:
+	CMPL      BX, $0x00000222
+	JAE       less0_2
 	MOVLQSX   12(AX), BX
 	SHLQ      $0x05, BX
 	MOVQ      (CX)(BX*1), SI
@@ -3919,11 +5217,7 @@ less1:
 	JNZ       dispatch
 	JMP       stop
 
-less2:
-	CMPL      BX, $0x45
-	JAE       lessOrEqual1
-	CMPL      BX, $0x44
-	JAE       lessOrEqual0
+less0_2:
 	MOVLQSX   8(AX), BX
 	SHLQ      $0x05, BX
 	MOVQ      (CX)(BX*1), SI
@@ -3999,7 +5293,11 @@ less2:
 	JNZ       dispatch
 	JMP       stop
 
-lessOrEqual0:
+lessOrEqual0_0:
+	CMPL      BX, $0x00000260
+	JAE       equal0_0
+	CMPL      BX, $0x00000241
+	JAE       lessOrEqual0_1
 	MOVLQSX   8(AX), BX
 	SHLQ      $0x05, BX
 	MOVLQSX   12(AX), SI
@@ -4087,9 +5385,9 @@ lessOrEqual0:
 	JNZ       dispatch
 	JMP       stop
 
-lessOrEqual1:
-	CMPL      BX, $0x46
-	JAE       lessOrEqual2
+lessOrEqual0_1:
+	CMPL      BX, $0x00000242
+	JAE       lessOrEqual0_2
 	MOVLQSX   12(AX), BX
 	SHLQ      $0x05, BX
 	MOVQ      (CX)(BX*1), SI
@@ -4165,9 +5463,7 @@ lessOrEqual1:
 	JNZ       dispatch
 	JMP       stop
 
-lessOrEqual2:
-	CMPL      BX, $0x48
-	JAE       equal0
+lessOrEqual0_2:
 	MOVLQSX   8(AX), BX
 	SHLQ      $0x05, BX
 	MOVQ      (CX)(BX*1), SI
@@ -4243,7 +5539,11 @@ lessOrEqual2:
 	JNZ       dispatch
 	JMP       stop
 
-equal0:
+equal0_0:
+	CMPL      BX, $0x00000262
+	JAE       equal0_2
+	CMPL      BX, $0x00000261
+	JAE       equal0_1
 	MOVLQSX   8(AX), BX
 	SHLQ      $0x05, BX
 	MOVLQSX   12(AX), SI
@@ -4331,15 +5631,7 @@ equal0:
 	JNZ       dispatch
 	JMP       stop
 
-equal1:
-	CMPL      BX, $0x58
-	JAE       min0
-	CMPL      BX, $0x4e
-	JAE       choose2
-	CMPL      BX, $0x4c
-	JAE       choose0
-	CMPL      BX, $0x4a
-	JAE       equal2
+equal0_1:
 	MOVLQSX   12(AX), BX
 	SHLQ      $0x05, BX
 	MOVQ      (CX)(BX*1), SI
@@ -4415,7 +5707,9 @@ equal1:
 	JNZ       dispatch
 	JMP       stop
 
-equal2:
+equal0_2:
+	CMPL      BX, $0x00000280
+	JAE       choose0_0
 	MOVLQSX   8(AX), BX
 	SHLQ      $0x05, BX
 	MOVQ      (CX)(BX*1), SI
@@ -4491,9 +5785,7 @@ equal2:
 	JNZ       dispatch
 	JMP       stop
 
-choose0:
-	CMPL      BX, $0x4d
-	JAE       choose1
+choose0_0:
 	MOVLQSX   8(AX), BX
 	SHLQ      $0x05, BX
 	MOVLQSX   12(AX), SI
@@ -4577,7 +5869,13 @@ choose0:
 	JNZ       dispatch
 	JMP       stop
 
-choose1:
+choose0_1:
+	CMPL      BX, $0x00000320
+	JAE       exp0_0
+	CMPL      BX, $0x000002a0
+	JAE       tanh0_0
+	CMPL      BX, $0x00000282
+	JAE       choose0_2
 	MOVLQSX   12(AX), BX
 	SHLQ      $0x05, BX
 	MOVLQSX   16(AX), SI
@@ -4649,11 +5947,9 @@ choose1:
 	JNZ       dispatch
 	JMP       stop
 
-choose2:
-	CMPL      BX, $0x50
-	JAE       tanh0
-	CMPL      BX, $0x4f
-	JAE       choose3
+choose0_2:
+	CMPL      BX, $0x00000283
+	JAE       choose0_3
 	MOVLQSX   8(AX), BX
 	SHLQ      $0x05, BX
 	MOVLQSX   16(AX), SI
@@ -4733,7 +6029,7 @@ choose2:
 	JNZ       dispatch
 	JMP       stop
 
-choose3:
+choose0_3:
 	MOVLQSX   8(AX), BX
 	SHLQ      $0x05, BX
 	MOVLQSX   12(AX), SI
@@ -4813,9 +6109,11 @@ choose3:
 	JNZ       dispatch
 	JMP       stop
 
-tanh0:
-	CMPL    BX, $0x54
-	JAE     atan0
+tanh0_0:
+	CMPL    BX, $0x000002e0
+	JAE     min0_0
+	CMPL    BX, $0x000002c0
+	JAE     atan0_0
 	MOVLQSX 4(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 8(AX), SI
@@ -4842,22 +6140,14 @@ loop41:
 	VMULPD       Y1, Y1, Y3
 	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
 	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f811111111100df<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
+	VFMADD213PD  c3ec71de0236eabcc<>+0(SB), Y3, Y4
+	VFMADD213PD  c3efa019b913e6e78<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f2a01a01abe6549<>+0(SB), Y3, Y4
+	VFMADD213PD  c3f56c16c1788a24f<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f811111111100df<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fa5555555553d66<>+0(SB), Y3, Y5
+	VFMADD213PD  c3fc5555555555557<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fe0000000000001<>+0(SB), Y3, Y5
 	VMOVUPD      Y5, Y5
 	VFMADD231PD  Y1, Y4, Y5
 	VMOVUPD      Y1, Y1
@@ -4887,22 +6177,14 @@ loop41:
 	VMULPD       Y1, Y1, Y3
 	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
 	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f811111111100df<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
+	VFMADD213PD  c3ec71de0236eabcc<>+0(SB), Y3, Y4
+	VFMADD213PD  c3efa019b913e6e78<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f2a01a01abe6549<>+0(SB), Y3, Y4
+	VFMADD213PD  c3f56c16c1788a24f<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f811111111100df<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fa5555555553d66<>+0(SB), Y3, Y5
+	VFMADD213PD  c3fc5555555555557<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fe0000000000001<>+0(SB), Y3, Y5
 	VMOVUPD      Y5, Y5
 	VFMADD231PD  Y1, Y4, Y5
 	VMOVUPD      Y1, Y1
@@ -4932,22 +6214,14 @@ loop41:
 	VMULPD       Y1, Y1, Y3
 	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
 	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f811111111100df<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
+	VFMADD213PD  c3ec71de0236eabcc<>+0(SB), Y3, Y4
+	VFMADD213PD  c3efa019b913e6e78<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f2a01a01abe6549<>+0(SB), Y3, Y4
+	VFMADD213PD  c3f56c16c1788a24f<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f811111111100df<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fa5555555553d66<>+0(SB), Y3, Y5
+	VFMADD213PD  c3fc5555555555557<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fe0000000000001<>+0(SB), Y3, Y5
 	VMOVUPD      Y5, Y5
 	VFMADD231PD  Y1, Y4, Y5
 	VMOVUPD      Y1, Y1
@@ -4977,22 +6251,14 @@ loop41:
 	VMULPD       Y1, Y1, Y3
 	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
 	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f811111111100df<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
+	VFMADD213PD  c3ec71de0236eabcc<>+0(SB), Y3, Y4
+	VFMADD213PD  c3efa019b913e6e78<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f2a01a01abe6549<>+0(SB), Y3, Y4
+	VFMADD213PD  c3f56c16c1788a24f<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f811111111100df<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fa5555555553d66<>+0(SB), Y3, Y5
+	VFMADD213PD  c3fc5555555555557<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fe0000000000001<>+0(SB), Y3, Y5
 	VMOVUPD      Y5, Y5
 	VFMADD231PD  Y1, Y4, Y5
 	VMOVUPD      Y1, Y1
@@ -5022,7 +6288,7 @@ loop41:
 	JNZ          dispatch
 	JMP          stop
 
-atan0:
+atan0_0:
 	MOVLQSX 4(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 8(AX), SI
@@ -5057,24 +6323,15 @@ loop42:
 	VMULPD      Y3, Y3, Y4
 	VMOVUPD     cbf93a9d3ecd53402<>+0(SB), Y5
 	VMOVUPD     c3fa4190f7be35fa0<>+0(SB), Y6
-	VMOVUPD     cbfaa0aa7efdfe2fe<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fadfe9b40b7aacf<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfb10faad2c3c8fb<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fb3b126712f995b<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfb745d0b587715b<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fbc71c718681e47<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfc24924924384f6<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fc999999999937b<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfd5555555555554<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
+	VFMADD213PD cbfaa0aa7efdfe2fe<>+0(SB), Y4, Y5
+	VFMADD213PD c3fadfe9b40b7aacf<>+0(SB), Y4, Y6
+	VFMADD213PD cbfb10faad2c3c8fb<>+0(SB), Y4, Y5
+	VFMADD213PD c3fb3b126712f995b<>+0(SB), Y4, Y6
+	VFMADD213PD cbfb745d0b587715b<>+0(SB), Y4, Y5
+	VFMADD213PD c3fbc71c718681e47<>+0(SB), Y4, Y6
+	VFMADD213PD cbfc24924924384f6<>+0(SB), Y4, Y5
+	VFMADD213PD c3fc999999999937b<>+0(SB), Y4, Y6
+	VFMADD213PD cbfd5555555555554<>+0(SB), Y4, Y5
 	VMOVUPD     Y5, Y4
 	VFMADD231PD Y3, Y6, Y4
 	VMULPD      Y3, Y1, Y3
@@ -5107,24 +6364,15 @@ loop42:
 	VMULPD      Y3, Y3, Y4
 	VMOVUPD     cbf93a9d3ecd53402<>+0(SB), Y5
 	VMOVUPD     c3fa4190f7be35fa0<>+0(SB), Y6
-	VMOVUPD     cbfaa0aa7efdfe2fe<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fadfe9b40b7aacf<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfb10faad2c3c8fb<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fb3b126712f995b<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfb745d0b587715b<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fbc71c718681e47<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfc24924924384f6<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fc999999999937b<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfd5555555555554<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
+	VFMADD213PD cbfaa0aa7efdfe2fe<>+0(SB), Y4, Y5
+	VFMADD213PD c3fadfe9b40b7aacf<>+0(SB), Y4, Y6
+	VFMADD213PD cbfb10faad2c3c8fb<>+0(SB), Y4, Y5
+	VFMADD213PD c3fb3b126712f995b<>+0(SB), Y4, Y6
+	VFMADD213PD cbfb745d0b587715b<>+0(SB), Y4, Y5
+	VFMADD213PD c3fbc71c718681e47<>+0(SB), Y4, Y6
+	VFMADD213PD cbfc24924924384f6<>+0(SB), Y4, Y5
+	VFMADD213PD c3fc999999999937b<>+0(SB), Y4, Y6
+	VFMADD213PD cbfd5555555555554<>+0(SB), Y4, Y5
 	VMOVUPD     Y5, Y4
 	VFMADD231PD Y3, Y6, Y4
 	VMULPD      Y3, Y1, Y3
@@ -5157,24 +6405,15 @@ loop42:
 	VMULPD      Y3, Y3, Y4
 	VMOVUPD     cbf93a9d3ecd53402<>+0(SB), Y5
 	VMOVUPD     c3fa4190f7be35fa0<>+0(SB), Y6
-	VMOVUPD     cbfaa0aa7efdfe2fe<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fadfe9b40b7aacf<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfb10faad2c3c8fb<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fb3b126712f995b<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfb745d0b587715b<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fbc71c718681e47<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfc24924924384f6<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fc999999999937b<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfd5555555555554<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
+	VFMADD213PD cbfaa0aa7efdfe2fe<>+0(SB), Y4, Y5
+	VFMADD213PD c3fadfe9b40b7aacf<>+0(SB), Y4, Y6
+	VFMADD213PD cbfb10faad2c3c8fb<>+0(SB), Y4, Y5
+	VFMADD213PD c3fb3b126712f995b<>+0(SB), Y4, Y6
+	VFMADD213PD cbfb745d0b587715b<>+0(SB), Y4, Y5
+	VFMADD213PD c3fbc71c718681e47<>+0(SB), Y4, Y6
+	VFMADD213PD cbfc24924924384f6<>+0(SB), Y4, Y5
+	VFMADD213PD c3fc999999999937b<>+0(SB), Y4, Y6
+	VFMADD213PD cbfd5555555555554<>+0(SB), Y4, Y5
 	VMOVUPD     Y5, Y4
 	VFMADD231PD Y3, Y6, Y4
 	VMULPD      Y3, Y1, Y3
@@ -5207,24 +6446,15 @@ loop42:
 	VMULPD      Y3, Y3, Y4
 	VMOVUPD     cbf93a9d3ecd53402<>+0(SB), Y5
 	VMOVUPD     c3fa4190f7be35fa0<>+0(SB), Y6
-	VMOVUPD     cbfaa0aa7efdfe2fe<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fadfe9b40b7aacf<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfb10faad2c3c8fb<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fb3b126712f995b<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfb745d0b587715b<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fbc71c718681e47<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfc24924924384f6<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
-	VMOVUPD     c3fc999999999937b<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y6
-	VMOVUPD     cbfd5555555555554<>+0(SB), Y7
-	VFMADD213PD Y7, Y4, Y5
+	VFMADD213PD cbfaa0aa7efdfe2fe<>+0(SB), Y4, Y5
+	VFMADD213PD c3fadfe9b40b7aacf<>+0(SB), Y4, Y6
+	VFMADD213PD cbfb10faad2c3c8fb<>+0(SB), Y4, Y5
+	VFMADD213PD c3fb3b126712f995b<>+0(SB), Y4, Y6
+	VFMADD213PD cbfb745d0b587715b<>+0(SB), Y4, Y5
+	VFMADD213PD c3fbc71c718681e47<>+0(SB), Y4, Y6
+	VFMADD213PD cbfc24924924384f6<>+0(SB), Y4, Y5
+	VFMADD213PD c3fc999999999937b<>+0(SB), Y4, Y6
+	VFMADD213PD cbfd5555555555554<>+0(SB), Y4, Y5
 	VMOVUPD     Y5, Y4
 	VFMADD231PD Y3, Y6, Y4
 	VMULPD      Y3, Y1, Y3
@@ -5249,13 +6479,9 @@ loop42:
 	JNZ         dispatch
 	JMP         stop
 
-min0:
-	CMPL    BX, $0x68
-	JAE     log0
-	CMPL    BX, $0x60
-	JAE     exp0
-	CMPL    BX, $0x5c
-	JAE     max0
+min0_0:
+	CMPL    BX, $0x00000300
+	JAE     max0_0
 	MOVLQSX 4(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 8(AX), SI
@@ -5325,7 +6551,7 @@ loop43:
 	JNZ       dispatch
 	JMP       stop
 
-max0:
+max0_0:
 	MOVLQSX 4(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 8(AX), SI
@@ -5407,9 +6633,11 @@ loop44:
 	JNZ       dispatch
 	JMP       stop
 
-exp0:
-	CMPL    BX, $0x64
-	JAE     expm10
+exp0_0:
+	CMPL    BX, $0x00000380
+	JAE     pow0_0
+	CMPL    BX, $0x00000340
+	JAE     expm10_0
 	MOVLQSX 4(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 8(AX), SI
@@ -5435,22 +6663,14 @@ loop45:
 	VMULPD       Y1, Y1, Y3
 	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
 	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f811111111100df<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
+	VFMADD213PD  c3ec71de0236eabcc<>+0(SB), Y3, Y4
+	VFMADD213PD  c3efa019b913e6e78<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f2a01a01abe6549<>+0(SB), Y3, Y4
+	VFMADD213PD  c3f56c16c1788a24f<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f811111111100df<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fa5555555553d66<>+0(SB), Y3, Y5
+	VFMADD213PD  c3fc5555555555557<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fe0000000000001<>+0(SB), Y3, Y5
 	VMOVUPD      Y5, Y5
 	VFMADD231PD  Y1, Y4, Y5
 	VMOVUPD      Y1, Y1
@@ -5480,22 +6700,14 @@ loop45:
 	VMULPD       Y1, Y1, Y3
 	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
 	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f811111111100df<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
+	VFMADD213PD  c3ec71de0236eabcc<>+0(SB), Y3, Y4
+	VFMADD213PD  c3efa019b913e6e78<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f2a01a01abe6549<>+0(SB), Y3, Y4
+	VFMADD213PD  c3f56c16c1788a24f<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f811111111100df<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fa5555555553d66<>+0(SB), Y3, Y5
+	VFMADD213PD  c3fc5555555555557<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fe0000000000001<>+0(SB), Y3, Y5
 	VMOVUPD      Y5, Y5
 	VFMADD231PD  Y1, Y4, Y5
 	VMOVUPD      Y1, Y1
@@ -5525,22 +6737,14 @@ loop45:
 	VMULPD       Y1, Y1, Y3
 	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
 	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f811111111100df<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
+	VFMADD213PD  c3ec71de0236eabcc<>+0(SB), Y3, Y4
+	VFMADD213PD  c3efa019b913e6e78<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f2a01a01abe6549<>+0(SB), Y3, Y4
+	VFMADD213PD  c3f56c16c1788a24f<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f811111111100df<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fa5555555553d66<>+0(SB), Y3, Y5
+	VFMADD213PD  c3fc5555555555557<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fe0000000000001<>+0(SB), Y3, Y5
 	VMOVUPD      Y5, Y5
 	VFMADD231PD  Y1, Y4, Y5
 	VMOVUPD      Y1, Y1
@@ -5570,22 +6774,14 @@ loop45:
 	VMULPD       Y1, Y1, Y3
 	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
 	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f811111111100df<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
+	VFMADD213PD  c3ec71de0236eabcc<>+0(SB), Y3, Y4
+	VFMADD213PD  c3efa019b913e6e78<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f2a01a01abe6549<>+0(SB), Y3, Y4
+	VFMADD213PD  c3f56c16c1788a24f<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f811111111100df<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fa5555555553d66<>+0(SB), Y3, Y5
+	VFMADD213PD  c3fc5555555555557<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fe0000000000001<>+0(SB), Y3, Y5
 	VMOVUPD      Y5, Y5
 	VFMADD231PD  Y1, Y4, Y5
 	VMOVUPD      Y1, Y1
@@ -5619,7 +6815,9 @@ loop45:
 	JNZ          dispatch
 	JMP          stop
 
-expm10:
+expm10_0:
+	CMPL    BX, $0x00000360
+	JAE     log0_0
 	MOVLQSX 4(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 8(AX), SI
@@ -5645,22 +6843,14 @@ loop46:
 	VMULPD       Y1, Y1, Y3
 	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
 	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f811111111100df<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
+	VFMADD213PD  c3ec71de0236eabcc<>+0(SB), Y3, Y4
+	VFMADD213PD  c3efa019b913e6e78<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f2a01a01abe6549<>+0(SB), Y3, Y4
+	VFMADD213PD  c3f56c16c1788a24f<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f811111111100df<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fa5555555553d66<>+0(SB), Y3, Y5
+	VFMADD213PD  c3fc5555555555557<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fe0000000000001<>+0(SB), Y3, Y5
 	VMOVUPD      Y5, Y5
 	VFMADD231PD  Y1, Y4, Y5
 	VMOVUPD      Y1, Y1
@@ -5692,22 +6882,14 @@ loop46:
 	VMULPD       Y1, Y1, Y3
 	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
 	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f811111111100df<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
+	VFMADD213PD  c3ec71de0236eabcc<>+0(SB), Y3, Y4
+	VFMADD213PD  c3efa019b913e6e78<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f2a01a01abe6549<>+0(SB), Y3, Y4
+	VFMADD213PD  c3f56c16c1788a24f<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f811111111100df<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fa5555555553d66<>+0(SB), Y3, Y5
+	VFMADD213PD  c3fc5555555555557<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fe0000000000001<>+0(SB), Y3, Y5
 	VMOVUPD      Y5, Y5
 	VFMADD231PD  Y1, Y4, Y5
 	VMOVUPD      Y1, Y1
@@ -5739,22 +6921,14 @@ loop46:
 	VMULPD       Y1, Y1, Y3
 	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
 	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f811111111100df<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
+	VFMADD213PD  c3ec71de0236eabcc<>+0(SB), Y3, Y4
+	VFMADD213PD  c3efa019b913e6e78<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f2a01a01abe6549<>+0(SB), Y3, Y4
+	VFMADD213PD  c3f56c16c1788a24f<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f811111111100df<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fa5555555553d66<>+0(SB), Y3, Y5
+	VFMADD213PD  c3fc5555555555557<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fe0000000000001<>+0(SB), Y3, Y5
 	VMOVUPD      Y5, Y5
 	VFMADD231PD  Y1, Y4, Y5
 	VMOVUPD      Y1, Y1
@@ -5786,22 +6960,14 @@ loop46:
 	VMULPD       Y1, Y1, Y3
 	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
 	VMOVUPD      c3e928917d444b49f<>+0(SB), Y5
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3f811111111100df<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y6
-	VFMADD213PD  Y6, Y3, Y5
+	VFMADD213PD  c3ec71de0236eabcc<>+0(SB), Y3, Y4
+	VFMADD213PD  c3efa019b913e6e78<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f2a01a01abe6549<>+0(SB), Y3, Y4
+	VFMADD213PD  c3f56c16c1788a24f<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f811111111100df<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fa5555555553d66<>+0(SB), Y3, Y5
+	VFMADD213PD  c3fc5555555555557<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fe0000000000001<>+0(SB), Y3, Y5
 	VMOVUPD      Y5, Y5
 	VFMADD231PD  Y1, Y4, Y5
 	VMOVUPD      Y1, Y1
@@ -5837,11 +7003,7 @@ loop46:
 	JNZ          dispatch
 	JMP          stop
 
-log0:
-	CMPL    BX, $0x70
-	JAE     sin0
-	CMPL    BX, $0x6c
-	JAE     pow0
+log0_0:
 	MOVLQSX 4(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 8(AX), SI
@@ -5868,16 +7030,11 @@ loop47:
 	VMULPD       Y4, Y4, Y5
 	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y6
 	VMOVUPD      c3fc39fe142880194<>+0(SB), Y7
-	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3fd9999999995289<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      c3fe5555555555558<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
+	VFMADD213PD  c3fc7462b73112de7<>+0(SB), Y5, Y6
+	VFMADD213PD  c3fcc71c62dba6605<>+0(SB), Y5, Y7
+	VFMADD213PD  c3fd2492492df9f94<>+0(SB), Y5, Y6
+	VFMADD213PD  c3fd9999999995289<>+0(SB), Y5, Y7
+	VFMADD213PD  c3fe5555555555558<>+0(SB), Y5, Y6
 	VMOVUPD      Y6, Y5
 	VFMADD231PD  Y4, Y7, Y5
 	VMOVUPD      Y3, Y6
@@ -5911,16 +7068,11 @@ loop47:
 	VMULPD       Y4, Y4, Y5
 	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y6
 	VMOVUPD      c3fc39fe142880194<>+0(SB), Y7
-	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3fd9999999995289<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      c3fe5555555555558<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
+	VFMADD213PD  c3fc7462b73112de7<>+0(SB), Y5, Y6
+	VFMADD213PD  c3fcc71c62dba6605<>+0(SB), Y5, Y7
+	VFMADD213PD  c3fd2492492df9f94<>+0(SB), Y5, Y6
+	VFMADD213PD  c3fd9999999995289<>+0(SB), Y5, Y7
+	VFMADD213PD  c3fe5555555555558<>+0(SB), Y5, Y6
 	VMOVUPD      Y6, Y5
 	VFMADD231PD  Y4, Y7, Y5
 	VMOVUPD      Y3, Y6
@@ -5954,16 +7106,11 @@ loop47:
 	VMULPD       Y4, Y4, Y5
 	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y6
 	VMOVUPD      c3fc39fe142880194<>+0(SB), Y7
-	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3fd9999999995289<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      c3fe5555555555558<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
+	VFMADD213PD  c3fc7462b73112de7<>+0(SB), Y5, Y6
+	VFMADD213PD  c3fcc71c62dba6605<>+0(SB), Y5, Y7
+	VFMADD213PD  c3fd2492492df9f94<>+0(SB), Y5, Y6
+	VFMADD213PD  c3fd9999999995289<>+0(SB), Y5, Y7
+	VFMADD213PD  c3fe5555555555558<>+0(SB), Y5, Y6
 	VMOVUPD      Y6, Y5
 	VFMADD231PD  Y4, Y7, Y5
 	VMOVUPD      Y3, Y6
@@ -5997,16 +7144,11 @@ loop47:
 	VMULPD       Y4, Y4, Y5
 	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y6
 	VMOVUPD      c3fc39fe142880194<>+0(SB), Y7
-	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3fd9999999995289<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      c3fe5555555555558<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
+	VFMADD213PD  c3fc7462b73112de7<>+0(SB), Y5, Y6
+	VFMADD213PD  c3fcc71c62dba6605<>+0(SB), Y5, Y7
+	VFMADD213PD  c3fd2492492df9f94<>+0(SB), Y5, Y6
+	VFMADD213PD  c3fd9999999995289<>+0(SB), Y5, Y7
+	VFMADD213PD  c3fe5555555555558<>+0(SB), Y5, Y6
 	VMOVUPD      Y6, Y5
 	VFMADD231PD  Y4, Y7, Y5
 	VMOVUPD      Y3, Y6
@@ -6043,7 +7185,11 @@ loop47:
 	JNZ          dispatch
 	JMP          stop
 
-pow0:
+pow0_0:
+	CMPL    BX, $0x000003c0
+	JAE     cos0_0
+	CMPL    BX, $0x000003a0
+	JAE     sin0_0
 	MOVLQSX 4(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 8(AX), SI
@@ -6075,16 +7221,11 @@ loop48:
 	VMULPD       Y5, Y5, Y6
 	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y7
 	VMOVUPD      c3fc39fe142880194<>+0(SB), Y8
-	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y7
-	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y8
-	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y7
-	VMOVUPD      c3fd9999999995289<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y8
-	VMOVUPD      c3fe5555555555558<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y7
+	VFMADD213PD  c3fc7462b73112de7<>+0(SB), Y6, Y7
+	VFMADD213PD  c3fcc71c62dba6605<>+0(SB), Y6, Y8
+	VFMADD213PD  c3fd2492492df9f94<>+0(SB), Y6, Y7
+	VFMADD213PD  c3fd9999999995289<>+0(SB), Y6, Y8
+	VFMADD213PD  c3fe5555555555558<>+0(SB), Y6, Y7
 	VMOVUPD      Y7, Y6
 	VFMADD231PD  Y5, Y8, Y6
 	VMOVUPD      Y4, Y7
@@ -6104,22 +7245,14 @@ loop48:
 	VMULPD       Y3, Y3, Y2
 	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
 	VMOVUPD      c3e928917d444b49f<>+0(SB), Y6
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      c3f811111111100df<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
+	VFMADD213PD  c3ec71de0236eabcc<>+0(SB), Y2, Y4
+	VFMADD213PD  c3efa019b913e6e78<>+0(SB), Y2, Y6
+	VFMADD213PD  c3f2a01a01abe6549<>+0(SB), Y2, Y4
+	VFMADD213PD  c3f56c16c1788a24f<>+0(SB), Y2, Y6
+	VFMADD213PD  c3f811111111100df<>+0(SB), Y2, Y4
+	VFMADD213PD  c3fa5555555553d66<>+0(SB), Y2, Y6
+	VFMADD213PD  c3fc5555555555557<>+0(SB), Y2, Y4
+	VFMADD213PD  c3fe0000000000001<>+0(SB), Y2, Y6
 	VMOVUPD      Y6, Y6
 	VFMADD231PD  Y3, Y4, Y6
 	VMOVUPD      Y3, Y3
@@ -6158,16 +7291,11 @@ loop48:
 	VMULPD       Y5, Y5, Y6
 	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y7
 	VMOVUPD      c3fc39fe142880194<>+0(SB), Y8
-	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y7
-	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y8
-	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y7
-	VMOVUPD      c3fd9999999995289<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y8
-	VMOVUPD      c3fe5555555555558<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y7
+	VFMADD213PD  c3fc7462b73112de7<>+0(SB), Y6, Y7
+	VFMADD213PD  c3fcc71c62dba6605<>+0(SB), Y6, Y8
+	VFMADD213PD  c3fd2492492df9f94<>+0(SB), Y6, Y7
+	VFMADD213PD  c3fd9999999995289<>+0(SB), Y6, Y8
+	VFMADD213PD  c3fe5555555555558<>+0(SB), Y6, Y7
 	VMOVUPD      Y7, Y6
 	VFMADD231PD  Y5, Y8, Y6
 	VMOVUPD      Y4, Y7
@@ -6187,22 +7315,14 @@ loop48:
 	VMULPD       Y3, Y3, Y2
 	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
 	VMOVUPD      c3e928917d444b49f<>+0(SB), Y6
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      c3f811111111100df<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
+	VFMADD213PD  c3ec71de0236eabcc<>+0(SB), Y2, Y4
+	VFMADD213PD  c3efa019b913e6e78<>+0(SB), Y2, Y6
+	VFMADD213PD  c3f2a01a01abe6549<>+0(SB), Y2, Y4
+	VFMADD213PD  c3f56c16c1788a24f<>+0(SB), Y2, Y6
+	VFMADD213PD  c3f811111111100df<>+0(SB), Y2, Y4
+	VFMADD213PD  c3fa5555555553d66<>+0(SB), Y2, Y6
+	VFMADD213PD  c3fc5555555555557<>+0(SB), Y2, Y4
+	VFMADD213PD  c3fe0000000000001<>+0(SB), Y2, Y6
 	VMOVUPD      Y6, Y6
 	VFMADD231PD  Y3, Y4, Y6
 	VMOVUPD      Y3, Y3
@@ -6241,16 +7361,11 @@ loop48:
 	VMULPD       Y5, Y5, Y6
 	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y7
 	VMOVUPD      c3fc39fe142880194<>+0(SB), Y8
-	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y7
-	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y8
-	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y7
-	VMOVUPD      c3fd9999999995289<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y8
-	VMOVUPD      c3fe5555555555558<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y7
+	VFMADD213PD  c3fc7462b73112de7<>+0(SB), Y6, Y7
+	VFMADD213PD  c3fcc71c62dba6605<>+0(SB), Y6, Y8
+	VFMADD213PD  c3fd2492492df9f94<>+0(SB), Y6, Y7
+	VFMADD213PD  c3fd9999999995289<>+0(SB), Y6, Y8
+	VFMADD213PD  c3fe5555555555558<>+0(SB), Y6, Y7
 	VMOVUPD      Y7, Y6
 	VFMADD231PD  Y5, Y8, Y6
 	VMOVUPD      Y4, Y7
@@ -6270,22 +7385,14 @@ loop48:
 	VMULPD       Y3, Y3, Y2
 	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
 	VMOVUPD      c3e928917d444b49f<>+0(SB), Y6
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      c3f811111111100df<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
+	VFMADD213PD  c3ec71de0236eabcc<>+0(SB), Y2, Y4
+	VFMADD213PD  c3efa019b913e6e78<>+0(SB), Y2, Y6
+	VFMADD213PD  c3f2a01a01abe6549<>+0(SB), Y2, Y4
+	VFMADD213PD  c3f56c16c1788a24f<>+0(SB), Y2, Y6
+	VFMADD213PD  c3f811111111100df<>+0(SB), Y2, Y4
+	VFMADD213PD  c3fa5555555553d66<>+0(SB), Y2, Y6
+	VFMADD213PD  c3fc5555555555557<>+0(SB), Y2, Y4
+	VFMADD213PD  c3fe0000000000001<>+0(SB), Y2, Y6
 	VMOVUPD      Y6, Y6
 	VFMADD231PD  Y3, Y4, Y6
 	VMOVUPD      Y3, Y3
@@ -6324,16 +7431,11 @@ loop48:
 	VMULPD       Y5, Y5, Y6
 	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Y7
 	VMOVUPD      c3fc39fe142880194<>+0(SB), Y8
-	VMOVUPD      c3fc7462b73112de7<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y7
-	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y8
-	VMOVUPD      c3fd2492492df9f94<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y7
-	VMOVUPD      c3fd9999999995289<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y8
-	VMOVUPD      c3fe5555555555558<>+0(SB), Y9
-	VFMADD213PD  Y9, Y6, Y7
+	VFMADD213PD  c3fc7462b73112de7<>+0(SB), Y6, Y7
+	VFMADD213PD  c3fcc71c62dba6605<>+0(SB), Y6, Y8
+	VFMADD213PD  c3fd2492492df9f94<>+0(SB), Y6, Y7
+	VFMADD213PD  c3fd9999999995289<>+0(SB), Y6, Y8
+	VFMADD213PD  c3fe5555555555558<>+0(SB), Y6, Y7
 	VMOVUPD      Y7, Y6
 	VFMADD231PD  Y5, Y8, Y6
 	VMOVUPD      Y4, Y7
@@ -6353,22 +7455,14 @@ loop48:
 	VMULPD       Y3, Y3, Y2
 	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Y4
 	VMOVUPD      c3e928917d444b49f<>+0(SB), Y6
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      c3f811111111100df<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
-	VMOVUPD      c3fc5555555555557<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y4
-	VMOVUPD      c3fe0000000000001<>+0(SB), Y7
-	VFMADD213PD  Y7, Y2, Y6
+	VFMADD213PD  c3ec71de0236eabcc<>+0(SB), Y2, Y4
+	VFMADD213PD  c3efa019b913e6e78<>+0(SB), Y2, Y6
+	VFMADD213PD  c3f2a01a01abe6549<>+0(SB), Y2, Y4
+	VFMADD213PD  c3f56c16c1788a24f<>+0(SB), Y2, Y6
+	VFMADD213PD  c3f811111111100df<>+0(SB), Y2, Y4
+	VFMADD213PD  c3fa5555555553d66<>+0(SB), Y2, Y6
+	VFMADD213PD  c3fc5555555555557<>+0(SB), Y2, Y4
+	VFMADD213PD  c3fe0000000000001<>+0(SB), Y2, Y6
 	VMOVUPD      Y6, Y6
 	VFMADD231PD  Y3, Y4, Y6
 	VMOVUPD      Y3, Y3
@@ -6409,9 +7503,7 @@ loop48:
 	JNZ          dispatch
 	JMP          stop
 
-sin0:
-	CMPL    BX, $0x74
-	JAE     cos0
+sin0_0:
 	MOVLQSX 4(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 8(AX), SI
@@ -6439,14 +7531,10 @@ loop49:
 	VMULPD       Y3, Y3, Y5
 	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y6
 	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y7
-	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      c3f81111111110bb3<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      cbfc5555555555554<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
+	VFMADD213PD  c3ec71de3796a9eaa<>+0(SB), Y5, Y6
+	VFMADD213PD  cbf2a01a019e83c70<>+0(SB), Y5, Y7
+	VFMADD213PD  c3f81111111110bb3<>+0(SB), Y5, Y6
+	VFMADD213PD  cbfc5555555555554<>+0(SB), Y5, Y7
 	VMOVUPD      Y7, Y5
 	VFMADD231PD  Y3, Y6, Y5
 	VMULPD       Y3, Y4, Y6
@@ -6455,14 +7543,10 @@ loop49:
 	VMULPD       Y3, Y3, Y5
 	VMOVUPD      cbda907dabea175dc<>+0(SB), Y6
 	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y7
-	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3fa5555555555555<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
+	VFMADD213PD  cbe927e4fa17e834c<>+0(SB), Y5, Y6
+	VFMADD213PD  c3efa01a019f4ebc8<>+0(SB), Y5, Y7
+	VFMADD213PD  cbf56c16c16c16968<>+0(SB), Y5, Y6
+	VFMADD213PD  c3fa5555555555555<>+0(SB), Y5, Y7
 	VMOVUPD      Y7, Y5
 	VFMADD231PD  Y3, Y6, Y5
 	VMOVUPD      cbfe0000000000000<>+0(SB), Y6
@@ -6499,14 +7583,10 @@ loop49:
 	VMULPD       Y3, Y3, Y5
 	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y6
 	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y7
-	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      c3f81111111110bb3<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      cbfc5555555555554<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
+	VFMADD213PD  c3ec71de3796a9eaa<>+0(SB), Y5, Y6
+	VFMADD213PD  cbf2a01a019e83c70<>+0(SB), Y5, Y7
+	VFMADD213PD  c3f81111111110bb3<>+0(SB), Y5, Y6
+	VFMADD213PD  cbfc5555555555554<>+0(SB), Y5, Y7
 	VMOVUPD      Y7, Y5
 	VFMADD231PD  Y3, Y6, Y5
 	VMULPD       Y3, Y4, Y6
@@ -6515,14 +7595,10 @@ loop49:
 	VMULPD       Y3, Y3, Y5
 	VMOVUPD      cbda907dabea175dc<>+0(SB), Y6
 	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y7
-	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3fa5555555555555<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
+	VFMADD213PD  cbe927e4fa17e834c<>+0(SB), Y5, Y6
+	VFMADD213PD  c3efa01a019f4ebc8<>+0(SB), Y5, Y7
+	VFMADD213PD  cbf56c16c16c16968<>+0(SB), Y5, Y6
+	VFMADD213PD  c3fa5555555555555<>+0(SB), Y5, Y7
 	VMOVUPD      Y7, Y5
 	VFMADD231PD  Y3, Y6, Y5
 	VMOVUPD      cbfe0000000000000<>+0(SB), Y6
@@ -6559,14 +7635,10 @@ loop49:
 	VMULPD       Y3, Y3, Y5
 	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y6
 	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y7
-	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      c3f81111111110bb3<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      cbfc5555555555554<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
+	VFMADD213PD  c3ec71de3796a9eaa<>+0(SB), Y5, Y6
+	VFMADD213PD  cbf2a01a019e83c70<>+0(SB), Y5, Y7
+	VFMADD213PD  c3f81111111110bb3<>+0(SB), Y5, Y6
+	VFMADD213PD  cbfc5555555555554<>+0(SB), Y5, Y7
 	VMOVUPD      Y7, Y5
 	VFMADD231PD  Y3, Y6, Y5
 	VMULPD       Y3, Y4, Y6
@@ -6575,14 +7647,10 @@ loop49:
 	VMULPD       Y3, Y3, Y5
 	VMOVUPD      cbda907dabea175dc<>+0(SB), Y6
 	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y7
-	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3fa5555555555555<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
+	VFMADD213PD  cbe927e4fa17e834c<>+0(SB), Y5, Y6
+	VFMADD213PD  c3efa01a019f4ebc8<>+0(SB), Y5, Y7
+	VFMADD213PD  cbf56c16c16c16968<>+0(SB), Y5, Y6
+	VFMADD213PD  c3fa5555555555555<>+0(SB), Y5, Y7
 	VMOVUPD      Y7, Y5
 	VFMADD231PD  Y3, Y6, Y5
 	VMOVUPD      cbfe0000000000000<>+0(SB), Y6
@@ -6619,14 +7687,10 @@ loop49:
 	VMULPD       Y3, Y3, Y5
 	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y6
 	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y7
-	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      c3f81111111110bb3<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      cbfc5555555555554<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
+	VFMADD213PD  c3ec71de3796a9eaa<>+0(SB), Y5, Y6
+	VFMADD213PD  cbf2a01a019e83c70<>+0(SB), Y5, Y7
+	VFMADD213PD  c3f81111111110bb3<>+0(SB), Y5, Y6
+	VFMADD213PD  cbfc5555555555554<>+0(SB), Y5, Y7
 	VMOVUPD      Y7, Y5
 	VFMADD231PD  Y3, Y6, Y5
 	VMULPD       Y3, Y4, Y6
@@ -6635,14 +7699,10 @@ loop49:
 	VMULPD       Y3, Y3, Y5
 	VMOVUPD      cbda907dabea175dc<>+0(SB), Y6
 	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y7
-	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
-	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y6
-	VMOVUPD      c3fa5555555555555<>+0(SB), Y8
-	VFMADD213PD  Y8, Y5, Y7
+	VFMADD213PD  cbe927e4fa17e834c<>+0(SB), Y5, Y6
+	VFMADD213PD  c3efa01a019f4ebc8<>+0(SB), Y5, Y7
+	VFMADD213PD  cbf56c16c16c16968<>+0(SB), Y5, Y6
+	VFMADD213PD  c3fa5555555555555<>+0(SB), Y5, Y7
 	VMOVUPD      Y7, Y5
 	VFMADD231PD  Y3, Y6, Y5
 	VMOVUPD      cbfe0000000000000<>+0(SB), Y6
@@ -6681,9 +7741,9 @@ loop49:
 	JNZ          dispatch
 	JMP          stop
 
-cos0:
-	CMPL    BX, $0x78
-	JAE     call0
+cos0_0:
+	CMPL    BX, $0x000003e0
+	JAE     call0_0
 	MOVLQSX 4(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 8(AX), SI
@@ -6711,14 +7771,10 @@ loop50:
 	VMULPD       Y2, Y2, Y4
 	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y5
 	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y6
-	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VMOVUPD      c3f81111111110bb3<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      cbfc5555555555554<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
+	VFMADD213PD  c3ec71de3796a9eaa<>+0(SB), Y4, Y5
+	VFMADD213PD  cbf2a01a019e83c70<>+0(SB), Y4, Y6
+	VFMADD213PD  c3f81111111110bb3<>+0(SB), Y4, Y5
+	VFMADD213PD  cbfc5555555555554<>+0(SB), Y4, Y6
 	VMOVUPD      Y6, Y4
 	VFMADD231PD  Y2, Y5, Y4
 	VMULPD       Y2, Y3, Y5
@@ -6727,14 +7783,10 @@ loop50:
 	VMULPD       Y2, Y2, Y4
 	VMOVUPD      cbda907dabea175dc<>+0(SB), Y5
 	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y6
-	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      c3fa5555555555555<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
+	VFMADD213PD  cbe927e4fa17e834c<>+0(SB), Y4, Y5
+	VFMADD213PD  c3efa01a019f4ebc8<>+0(SB), Y4, Y6
+	VFMADD213PD  cbf56c16c16c16968<>+0(SB), Y4, Y5
+	VFMADD213PD  c3fa5555555555555<>+0(SB), Y4, Y6
 	VMOVUPD      Y6, Y4
 	VFMADD231PD  Y2, Y5, Y4
 	VMOVUPD      cbfe0000000000000<>+0(SB), Y5
@@ -6770,14 +7822,10 @@ loop50:
 	VMULPD       Y2, Y2, Y4
 	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y5
 	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y6
-	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VMOVUPD      c3f81111111110bb3<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      cbfc5555555555554<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
+	VFMADD213PD  c3ec71de3796a9eaa<>+0(SB), Y4, Y5
+	VFMADD213PD  cbf2a01a019e83c70<>+0(SB), Y4, Y6
+	VFMADD213PD  c3f81111111110bb3<>+0(SB), Y4, Y5
+	VFMADD213PD  cbfc5555555555554<>+0(SB), Y4, Y6
 	VMOVUPD      Y6, Y4
 	VFMADD231PD  Y2, Y5, Y4
 	VMULPD       Y2, Y3, Y5
@@ -6786,14 +7834,10 @@ loop50:
 	VMULPD       Y2, Y2, Y4
 	VMOVUPD      cbda907dabea175dc<>+0(SB), Y5
 	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y6
-	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      c3fa5555555555555<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
+	VFMADD213PD  cbe927e4fa17e834c<>+0(SB), Y4, Y5
+	VFMADD213PD  c3efa01a019f4ebc8<>+0(SB), Y4, Y6
+	VFMADD213PD  cbf56c16c16c16968<>+0(SB), Y4, Y5
+	VFMADD213PD  c3fa5555555555555<>+0(SB), Y4, Y6
 	VMOVUPD      Y6, Y4
 	VFMADD231PD  Y2, Y5, Y4
 	VMOVUPD      cbfe0000000000000<>+0(SB), Y5
@@ -6829,14 +7873,10 @@ loop50:
 	VMULPD       Y2, Y2, Y4
 	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y5
 	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y6
-	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VMOVUPD      c3f81111111110bb3<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      cbfc5555555555554<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
+	VFMADD213PD  c3ec71de3796a9eaa<>+0(SB), Y4, Y5
+	VFMADD213PD  cbf2a01a019e83c70<>+0(SB), Y4, Y6
+	VFMADD213PD  c3f81111111110bb3<>+0(SB), Y4, Y5
+	VFMADD213PD  cbfc5555555555554<>+0(SB), Y4, Y6
 	VMOVUPD      Y6, Y4
 	VFMADD231PD  Y2, Y5, Y4
 	VMULPD       Y2, Y3, Y5
@@ -6845,14 +7885,10 @@ loop50:
 	VMULPD       Y2, Y2, Y4
 	VMOVUPD      cbda907dabea175dc<>+0(SB), Y5
 	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y6
-	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      c3fa5555555555555<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
+	VFMADD213PD  cbe927e4fa17e834c<>+0(SB), Y4, Y5
+	VFMADD213PD  c3efa01a019f4ebc8<>+0(SB), Y4, Y6
+	VFMADD213PD  cbf56c16c16c16968<>+0(SB), Y4, Y5
+	VFMADD213PD  c3fa5555555555555<>+0(SB), Y4, Y6
 	VMOVUPD      Y6, Y4
 	VFMADD231PD  Y2, Y5, Y4
 	VMOVUPD      cbfe0000000000000<>+0(SB), Y5
@@ -6888,14 +7924,10 @@ loop50:
 	VMULPD       Y2, Y2, Y4
 	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Y5
 	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Y6
-	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VMOVUPD      c3f81111111110bb3<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      cbfc5555555555554<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
+	VFMADD213PD  c3ec71de3796a9eaa<>+0(SB), Y4, Y5
+	VFMADD213PD  cbf2a01a019e83c70<>+0(SB), Y4, Y6
+	VFMADD213PD  c3f81111111110bb3<>+0(SB), Y4, Y5
+	VFMADD213PD  cbfc5555555555554<>+0(SB), Y4, Y6
 	VMOVUPD      Y6, Y4
 	VFMADD231PD  Y2, Y5, Y4
 	VMULPD       Y2, Y3, Y5
@@ -6904,14 +7936,10 @@ loop50:
 	VMULPD       Y2, Y2, Y4
 	VMOVUPD      cbda907dabea175dc<>+0(SB), Y5
 	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Y6
-	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
-	VMOVUPD      cbf56c16c16c16968<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y5
-	VMOVUPD      c3fa5555555555555<>+0(SB), Y7
-	VFMADD213PD  Y7, Y4, Y6
+	VFMADD213PD  cbe927e4fa17e834c<>+0(SB), Y4, Y5
+	VFMADD213PD  c3efa01a019f4ebc8<>+0(SB), Y4, Y6
+	VFMADD213PD  cbf56c16c16c16968<>+0(SB), Y4, Y5
+	VFMADD213PD  c3fa5555555555555<>+0(SB), Y4, Y6
 	VMOVUPD      Y6, Y4
 	VFMADD231PD  Y2, Y5, Y4
 	VMOVUPD      cbfe0000000000000<>+0(SB), Y5
@@ -6949,7 +7977,7 @@ loop50:
 	JNZ          dispatch
 	JMP          stop
 
-call0:
+call0_0:
 	JMP stop
 
 store:
@@ -8721,18 +9749,18 @@ TEXT ·runAVX512(SB), NOSPLIT, $0-72
 
 dispatch:
 	MOVL    20(AX), BX
-	CMPL    BX, $0x2d
-	JAE     sign1
-	CMPL    BX, $0x14
-	JAE     productMinus0
-	CMPL    BX, $0x0a
-	JAE     multiply2
-	CMPL    BX, $0x05
-	JAE     subtract1
-	CMPL    BX, $0x02
-	JAE     add2
-	CMPL    BX, $0x01
-	JAE     add1
+	CMPL    BX, $0x000000ac
+	JAE     subtract3_0
+	CMPL    BX, $0x00000064
+	JAE     productMinus1_0
+	CMPL    BX, $0x00000043
+	JAE     productPlus0_3
+	CMPL    BX, $0x00000021
+	JAE     multiply0_1
+	CMPL    BX, $0x00000004
+	JAE     add1_0
+	CMPL    BX, $0x00000001
+	JAE     add0_1
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 12(AX), SI
@@ -8768,7 +9796,9 @@ dispatch:
 	JNZ     dispatch
 	JMP     stop
 
-add1:
+add0_1:
+	CMPL    BX, $0x00000002
+	JAE     add0_2
 	MOVLQSX 12(AX), BX
 	SHLQ    $0x05, BX
 	MOVQ    (CX)(BX*1), SI
@@ -8790,9 +9820,7 @@ add1:
 	JNZ     dispatch
 	JMP     stop
 
-add2:
-	CMPL    BX, $0x04
-	JAE     subtract0
+add0_2:
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVQ    (CX)(BX*1), SI
@@ -8814,101 +9842,57 @@ add2:
 	JNZ     dispatch
 	JMP     stop
 
-subtract0:
-	MOVLQSX 8(AX), BX
-	SHLQ    $0x05, BX
-	MOVLQSX 12(AX), SI
-	SHLQ    $0x05, SI
-	MOVQ    (CX)(BX*1), DI
-	MOVQ    (CX)(SI*1), R8
-	VMOVUPD (DI), Z0
-	VSUBPD  (R8), Z0, Z0
-	VMOVUPD 64(DI), Z1
-	VSUBPD  64(R8), Z1, Z1
-	MOVQ    8(CX)(BX*1), DI
-	MOVQ    8(CX)(SI*1), R8
-	VMOVUPD (DI), Z2
-	VSUBPD  (R8), Z2, Z2
-	VMOVUPD 64(DI), Z3
-	VSUBPD  64(R8), Z3, Z3
-	MOVQ    16(CX)(BX*1), DI
-	MOVQ    16(CX)(SI*1), R8
-	VMOVUPD (DI), Z4
-	VSUBPD  (R8), Z4, Z4
-	VMOVUPD 64(DI), Z5
-	VSUBPD  64(R8), Z5, Z5
-	MOVQ    24(CX)(BX*1), BX
-	MOVQ    24(CX)(SI*1), SI
-	VMOVUPD (BX), Z6
-	VSUBPD  (SI), Z6, Z6
-	VMOVUPD 64(BX), Z7
-	VSUBPD  64(SI), Z7, Z7
-	CMPL    24(AX), $0x00
-	JNE     store
-	ADDQ    $0x0000001c, AX
-	DECQ    DX
-	JNZ     dispatch
-	JMP     stop
+add1_0:
+	CMPL         BX, $0x00000006
+	JAE          add1_2
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z7
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), SI
+	VADDPD       (SI), Z7, Z0
+	VADDPD       64(SI), Z7, Z1
+	MOVQ         8(CX)(BX*1), SI
+	VADDPD       (SI), Z7, Z2
+	VADDPD       64(SI), Z7, Z3
+	MOVQ         16(CX)(BX*1), SI
+	VADDPD       (SI), Z7, Z4
+	VADDPD       64(SI), Z7, Z5
+	MOVQ         24(CX)(BX*1), BX
+	VADDPD       (BX), Z7, Z6
+	VADDPD       64(BX), Z7, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
 
-subtract1:
-	CMPL    BX, $0x08
-	JAE     multiply0
-	CMPL    BX, $0x06
-	JAE     subtract2
-	MOVLQSX 12(AX), BX
-	SHLQ    $0x05, BX
-	MOVQ    (CX)(BX*1), SI
-	VSUBPD  (SI), Z0, Z0
-	VSUBPD  64(SI), Z1, Z1
-	MOVQ    8(CX)(BX*1), SI
-	VSUBPD  (SI), Z2, Z2
-	VSUBPD  64(SI), Z3, Z3
-	MOVQ    16(CX)(BX*1), SI
-	VSUBPD  (SI), Z4, Z4
-	VSUBPD  64(SI), Z5, Z5
-	MOVQ    24(CX)(BX*1), BX
-	VSUBPD  (BX), Z6, Z6
-	VSUBPD  64(BX), Z7, Z7
-	CMPL    24(AX), $0x00
-	JNE     store
-	ADDQ    $0x0000001c, AX
-	DECQ    DX
-	JNZ     dispatch
-	JMP     stop
+add1_2:
+	CMPL         BX, $0x00000020
+	JAE          multiply0_0
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z8
+	VADDPD       Z0, Z8, Z0
+	VADDPD       Z1, Z8, Z1
+	VADDPD       Z2, Z8, Z2
+	VADDPD       Z3, Z8, Z3
+	VADDPD       Z4, Z8, Z4
+	VADDPD       Z5, Z8, Z5
+	VADDPD       Z6, Z8, Z6
+	VADDPD       Z7, Z8, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
 
-subtract2:
-	MOVLQSX 8(AX), BX
-	SHLQ    $0x05, BX
-	MOVQ    (CX)(BX*1), SI
-	VMOVUPD (SI), Z8
-	VSUBPD  Z0, Z8, Z0
-	VMOVUPD 64(SI), Z8
-	VSUBPD  Z1, Z8, Z1
-	MOVQ    8(CX)(BX*1), SI
-	VMOVUPD (SI), Z8
-	VSUBPD  Z2, Z8, Z2
-	VMOVUPD 64(SI), Z8
-	VSUBPD  Z3, Z8, Z3
-	MOVQ    16(CX)(BX*1), SI
-	VMOVUPD (SI), Z8
-	VSUBPD  Z4, Z8, Z4
-	VMOVUPD 64(SI), Z8
-	VSUBPD  Z5, Z8, Z5
-	MOVQ    24(CX)(BX*1), BX
-	VMOVUPD (BX), Z8
-	VSUBPD  Z6, Z8, Z6
-	VMOVUPD 64(BX), Z8
-	VSUBPD  Z7, Z8, Z7
-	CMPL    24(AX), $0x00
-	JNE     store
-	ADDQ    $0x0000001c, AX
-	DECQ    DX
-	JNZ     dispatch
-	JMP     stop
-
-multiply0:
-	CMPL    BX, $0x09
-	JAE     multiply1
+multiply0_0:
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 12(AX), SI
@@ -8944,7 +9928,11 @@ multiply0:
 	JNZ     dispatch
 	JMP     stop
 
-multiply1:
+multiply0_1:
+	CMPL    BX, $0x00000026
+	JAE     multiply1_2
+	CMPL    BX, $0x00000022
+	JAE     multiply0_2
 	MOVLQSX 12(AX), BX
 	SHLQ    $0x05, BX
 	MOVQ    (CX)(BX*1), SI
@@ -8966,13 +9954,9 @@ multiply1:
 	JNZ     dispatch
 	JMP     stop
 
-multiply2:
-	CMPL    BX, $0x10
-	JAE     productPlus0
-	CMPL    BX, $0x0d
-	JAE     divide1
-	CMPL    BX, $0x0c
-	JAE     divide0
+multiply0_2:
+	CMPL    BX, $0x00000024
+	JAE     multiply1_0
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVQ    (CX)(BX*1), SI
@@ -8994,101 +9978,57 @@ multiply2:
 	JNZ     dispatch
 	JMP     stop
 
-divide0:
-	MOVLQSX 8(AX), BX
-	SHLQ    $0x05, BX
-	MOVLQSX 12(AX), SI
-	SHLQ    $0x05, SI
-	MOVQ    (CX)(BX*1), DI
-	MOVQ    (CX)(SI*1), R8
-	VMOVUPD (DI), Z0
-	VDIVPD  (R8), Z0, Z0
-	VMOVUPD 64(DI), Z1
-	VDIVPD  64(R8), Z1, Z1
-	MOVQ    8(CX)(BX*1), DI
-	MOVQ    8(CX)(SI*1), R8
-	VMOVUPD (DI), Z2
-	VDIVPD  (R8), Z2, Z2
-	VMOVUPD 64(DI), Z3
-	VDIVPD  64(R8), Z3, Z3
-	MOVQ    16(CX)(BX*1), DI
-	MOVQ    16(CX)(SI*1), R8
-	VMOVUPD (DI), Z4
-	VDIVPD  (R8), Z4, Z4
-	VMOVUPD 64(DI), Z5
-	VDIVPD  64(R8), Z5, Z5
-	MOVQ    24(CX)(BX*1), BX
-	MOVQ    24(CX)(SI*1), SI
-	VMOVUPD (BX), Z6
-	VDIVPD  (SI), Z6, Z6
-	VMOVUPD 64(BX), Z7
-	VDIVPD  64(SI), Z7, Z7
-	CMPL    24(AX), $0x00
-	JNE     store
-	ADDQ    $0x0000001c, AX
-	DECQ    DX
-	JNZ     dispatch
-	JMP     stop
+multiply1_0:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z7
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Z7, Z0
+	VMULPD       64(SI), Z7, Z1
+	MOVQ         8(CX)(BX*1), SI
+	VMULPD       (SI), Z7, Z2
+	VMULPD       64(SI), Z7, Z3
+	MOVQ         16(CX)(BX*1), SI
+	VMULPD       (SI), Z7, Z4
+	VMULPD       64(SI), Z7, Z5
+	MOVQ         24(CX)(BX*1), BX
+	VMULPD       (BX), Z7, Z6
+	VMULPD       64(BX), Z7, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
 
-divide1:
-	CMPL    BX, $0x0e
-	JAE     divide2
-	MOVLQSX 12(AX), BX
-	SHLQ    $0x05, BX
-	MOVQ    (CX)(BX*1), SI
-	VDIVPD  (SI), Z0, Z0
-	VDIVPD  64(SI), Z1, Z1
-	MOVQ    8(CX)(BX*1), SI
-	VDIVPD  (SI), Z2, Z2
-	VDIVPD  64(SI), Z3, Z3
-	MOVQ    16(CX)(BX*1), SI
-	VDIVPD  (SI), Z4, Z4
-	VDIVPD  64(SI), Z5, Z5
-	MOVQ    24(CX)(BX*1), BX
-	VDIVPD  (BX), Z6, Z6
-	VDIVPD  64(BX), Z7, Z7
-	CMPL    24(AX), $0x00
-	JNE     store
-	ADDQ    $0x0000001c, AX
-	DECQ    DX
-	JNZ     dispatch
-	JMP     stop
+multiply1_2:
+	CMPL         BX, $0x00000041
+	JAE          productPlus0_1
+	CMPL         BX, $0x00000040
+	JAE          productPlus0_0
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z8
+	VMULPD       Z0, Z8, Z0
+	VMULPD       Z1, Z8, Z1
+	VMULPD       Z2, Z8, Z2
+	VMULPD       Z3, Z8, Z3
+	VMULPD       Z4, Z8, Z4
+	VMULPD       Z5, Z8, Z5
+	VMULPD       Z6, Z8, Z6
+	VMULPD       Z7, Z8, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
 
-divide2:
-	MOVLQSX 8(AX), BX
-	SHLQ    $0x05, BX
-	MOVQ    (CX)(BX*1), SI
-	VMOVUPD (SI), Z8
-	VDIVPD  Z0, Z8, Z0
-	VMOVUPD 64(SI), Z8
-	VDIVPD  Z1, Z8, Z1
-	MOVQ    8(CX)(BX*1), SI
-	VMOVUPD (SI), Z8
-	VDIVPD  Z2, Z8, Z2
-	VMOVUPD 64(SI), Z8
-	VDIVPD  Z3, Z8, Z3
-	MOVQ    16(CX)(BX*1), SI
-	VMOVUPD (SI), Z8
-	VDIVPD  Z4, Z8, Z4
-	VMOVUPD 64(SI), Z8
-	VDIVPD  Z5, Z8, Z5
-	MOVQ    24(CX)(BX*1), BX
-	VMOVUPD (BX), Z8
-	VDIVPD  Z6, Z8, Z6
-	VMOVUPD 64(BX), Z8
-	VDIVPD  Z7, Z8, Z7
-	CMPL    24(AX), $0x00
-	JNE     store
-	ADDQ    $0x0000001c, AX
-	DECQ    DX
-	JNZ     dispatch
-	JMP     stop
-
-productPlus0:
-	CMPL    BX, $0x12
-	JAE     productPlus2
-	CMPL    BX, $0x11
-	JAE     productPlus1
+productPlus0_0:
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 12(AX), SI
@@ -9138,7 +10078,9 @@ productPlus0:
 	JNZ     dispatch
 	JMP     stop
 
-productPlus1:
+productPlus0_1:
+	CMPL    BX, $0x00000042
+	JAE     productPlus0_2
 	MOVLQSX 12(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 16(AX), SI
@@ -9174,9 +10116,7 @@ productPlus1:
 	JNZ     dispatch
 	JMP     stop
 
-productPlus2:
-	CMPL    BX, $0x13
-	JAE     productPlus3
+productPlus0_2:
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 16(AX), SI
@@ -9212,7 +10152,13 @@ productPlus2:
 	JNZ     dispatch
 	JMP     stop
 
-productPlus3:
+productPlus0_3:
+	CMPL    BX, $0x00000052
+	JAE     productPlus4_2
+	CMPL    BX, $0x00000047
+	JAE     productPlus1_3
+	CMPL    BX, $0x00000044
+	JAE     productPlus1_0
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 12(AX), SI
@@ -9256,15 +10202,317 @@ productPlus3:
 	JNZ     dispatch
 	JMP     stop
 
-productMinus0:
-	CMPL    BX, $0x1c
-	JAE     addScaled0
-	CMPL    BX, $0x18
-	JAE     minusProduct0
-	CMPL    BX, $0x16
-	JAE     productMinus2
-	CMPL    BX, $0x15
-	JAE     productMinus1
+productPlus1_0:
+	CMPL         BX, $0x00000046
+	JAE          productPlus1_2
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z7
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(BX*1), DI
+	MOVQ         (CX)(SI*1), R8
+	VMULPD       (DI), Z7, Z0
+	VADDPD       (R8), Z0, Z0
+	VMULPD       64(DI), Z7, Z1
+	VADDPD       64(R8), Z1, Z1
+	MOVQ         8(CX)(BX*1), DI
+	MOVQ         8(CX)(SI*1), R8
+	VMULPD       (DI), Z7, Z2
+	VADDPD       (R8), Z2, Z2
+	VMULPD       64(DI), Z7, Z3
+	VADDPD       64(R8), Z3, Z3
+	MOVQ         16(CX)(BX*1), DI
+	MOVQ         16(CX)(SI*1), R8
+	VMULPD       (DI), Z7, Z4
+	VADDPD       (R8), Z4, Z4
+	VMULPD       64(DI), Z7, Z5
+	VADDPD       64(R8), Z5, Z5
+	MOVQ         24(CX)(BX*1), BX
+	MOVQ         24(CX)(SI*1), SI
+	VMULPD       (BX), Z7, Z6
+	VADDPD       (SI), Z6, Z6
+	VMULPD       64(BX), Z7, Z7
+	VADDPD       64(SI), Z7, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productPlus1_2:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z8
+	MOVLQSX      16(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       Z0, Z8, Z0
+	VADDPD       (SI), Z0, Z0
+	VMULPD       Z1, Z8, Z1
+	VADDPD       64(SI), Z1, Z1
+	MOVQ         8(CX)(BX*1), SI
+	VMULPD       Z2, Z8, Z2
+	VADDPD       (SI), Z2, Z2
+	VMULPD       Z3, Z8, Z3
+	VADDPD       64(SI), Z3, Z3
+	MOVQ         16(CX)(BX*1), SI
+	VMULPD       Z4, Z8, Z4
+	VADDPD       (SI), Z4, Z4
+	VMULPD       Z5, Z8, Z5
+	VADDPD       64(SI), Z5, Z5
+	MOVQ         24(CX)(BX*1), BX
+	VMULPD       Z6, Z8, Z6
+	VADDPD       (BX), Z6, Z6
+	VMULPD       Z7, Z8, Z7
+	VADDPD       64(BX), Z7, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productPlus1_3:
+	CMPL         BX, $0x00000050
+	JAE          productPlus4_0
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z8
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Z8, Z9
+	VADDPD       Z0, Z9, Z0
+	VMULPD       64(SI), Z8, Z9
+	VADDPD       Z1, Z9, Z1
+	MOVQ         8(CX)(BX*1), SI
+	VMULPD       (SI), Z8, Z9
+	VADDPD       Z2, Z9, Z2
+	VMULPD       64(SI), Z8, Z9
+	VADDPD       Z3, Z9, Z3
+	MOVQ         16(CX)(BX*1), SI
+	VMULPD       (SI), Z8, Z9
+	VADDPD       Z4, Z9, Z4
+	VMULPD       64(SI), Z8, Z9
+	VADDPD       Z5, Z9, Z5
+	MOVQ         24(CX)(BX*1), BX
+	VMULPD       (BX), Z8, Z9
+	VADDPD       Z6, Z9, Z6
+	VMULPD       64(BX), Z8, Z8
+	VADDPD       Z7, Z8, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productPlus4_0:
+	CMPL         BX, $0x00000051
+	JAE          productPlus4_1
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      12(AX), SI
+	SHLQ         $0x05, SI
+	MOVLQSX      16(AX), DI
+	SHLQ         $0x05, DI
+	MOVQ         (CX)(DI*1), DI
+	VBROADCASTSD (DI), Z7
+	MOVQ         (CX)(BX*1), DI
+	MOVQ         (CX)(SI*1), R8
+	VMOVUPD      (R8), Z0
+	VMULPD       (DI), Z0, Z0
+	VADDPD       Z7, Z0, Z0
+	VMOVUPD      64(R8), Z1
+	VMULPD       64(DI), Z1, Z1
+	VADDPD       Z7, Z1, Z1
+	MOVQ         8(CX)(BX*1), DI
+	MOVQ         8(CX)(SI*1), R8
+	VMOVUPD      (R8), Z2
+	VMULPD       (DI), Z2, Z2
+	VADDPD       Z7, Z2, Z2
+	VMOVUPD      64(R8), Z3
+	VMULPD       64(DI), Z3, Z3
+	VADDPD       Z7, Z3, Z3
+	MOVQ         16(CX)(BX*1), DI
+	MOVQ         16(CX)(SI*1), R8
+	VMOVUPD      (R8), Z4
+	VMULPD       (DI), Z4, Z4
+	VADDPD       Z7, Z4, Z4
+	VMOVUPD      64(R8), Z5
+	VMULPD       64(DI), Z5, Z5
+	VADDPD       Z7, Z5, Z5
+	MOVQ         24(CX)(BX*1), BX
+	MOVQ         24(CX)(SI*1), SI
+	VMOVUPD      (SI), Z6
+	VMULPD       (BX), Z6, Z6
+	VADDPD       Z7, Z6, Z6
+	VMOVUPD      64(SI), Z8
+	VMULPD       64(BX), Z8, Z8
+	VADDPD       Z7, Z8, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productPlus4_1:
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(SI*1), SI
+	VBROADCASTSD (SI), Z8
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Z0, Z0
+	VADDPD       Z8, Z0, Z0
+	VMULPD       64(SI), Z1, Z1
+	VADDPD       Z8, Z1, Z1
+	MOVQ         8(CX)(BX*1), SI
+	VMULPD       (SI), Z2, Z2
+	VADDPD       Z8, Z2, Z2
+	VMULPD       64(SI), Z3, Z3
+	VADDPD       Z8, Z3, Z3
+	MOVQ         16(CX)(BX*1), SI
+	VMULPD       (SI), Z4, Z4
+	VADDPD       Z8, Z4, Z4
+	VMULPD       64(SI), Z5, Z5
+	VADDPD       Z8, Z5, Z5
+	MOVQ         24(CX)(BX*1), BX
+	VMULPD       (BX), Z6, Z6
+	VADDPD       Z8, Z6, Z6
+	VMULPD       64(BX), Z7, Z7
+	VADDPD       Z8, Z7, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productPlus4_2:
+	CMPL         BX, $0x00000060
+	JAE          productMinus0_0
+	CMPL         BX, $0x00000054
+	JAE          productPlus5_0
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(SI*1), SI
+	VBROADCASTSD (SI), Z8
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Z0, Z0
+	VADDPD       Z8, Z0, Z0
+	VMULPD       64(SI), Z1, Z1
+	VADDPD       Z8, Z1, Z1
+	MOVQ         8(CX)(BX*1), SI
+	VMULPD       (SI), Z2, Z2
+	VADDPD       Z8, Z2, Z2
+	VMULPD       64(SI), Z3, Z3
+	VADDPD       Z8, Z3, Z3
+	MOVQ         16(CX)(BX*1), SI
+	VMULPD       (SI), Z4, Z4
+	VADDPD       Z8, Z4, Z4
+	VMULPD       64(SI), Z5, Z5
+	VADDPD       Z8, Z5, Z5
+	MOVQ         24(CX)(BX*1), BX
+	VMULPD       (BX), Z6, Z6
+	VADDPD       Z8, Z6, Z6
+	VMULPD       64(BX), Z7, Z7
+	VADDPD       Z8, Z7, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productPlus5_0:
+	CMPL         BX, $0x00000056
+	JAE          productPlus5_2
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z7
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(SI*1), SI
+	VBROADCASTSD (SI), Z8
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Z7, Z0
+	VADDPD       Z8, Z0, Z0
+	VMULPD       64(SI), Z7, Z1
+	VADDPD       Z8, Z1, Z1
+	MOVQ         8(CX)(BX*1), SI
+	VMULPD       (SI), Z7, Z2
+	VADDPD       Z8, Z2, Z2
+	VMULPD       64(SI), Z7, Z3
+	VADDPD       Z8, Z3, Z3
+	MOVQ         16(CX)(BX*1), SI
+	VMULPD       (SI), Z7, Z4
+	VADDPD       Z8, Z4, Z4
+	VMULPD       64(SI), Z7, Z5
+	VADDPD       Z8, Z5, Z5
+	MOVQ         24(CX)(BX*1), BX
+	VMULPD       (BX), Z7, Z6
+	VADDPD       Z8, Z6, Z6
+	VMULPD       64(BX), Z7, Z7
+	VADDPD       Z8, Z7, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productPlus5_2:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z8
+	MOVLQSX      16(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z9
+	VMULPD       Z0, Z8, Z0
+	VADDPD       Z9, Z0, Z0
+	VMULPD       Z1, Z8, Z1
+	VADDPD       Z9, Z1, Z1
+	VMULPD       Z2, Z8, Z2
+	VADDPD       Z9, Z2, Z2
+	VMULPD       Z3, Z8, Z3
+	VADDPD       Z9, Z3, Z3
+	VMULPD       Z4, Z8, Z4
+	VADDPD       Z9, Z4, Z4
+	VMULPD       Z5, Z8, Z5
+	VADDPD       Z9, Z5, Z5
+	VMULPD       Z6, Z8, Z6
+	VADDPD       Z9, Z6, Z6
+	VMULPD       Z7, Z8, Z7
+	VADDPD       Z9, Z7, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productMinus0_0:
+	CMPL    BX, $0x00000062
+	JAE     productMinus0_2
+	CMPL    BX, $0x00000061
+	JAE     productMinus0_1
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 12(AX), SI
@@ -9314,7 +10562,7 @@ productMinus0:
 	JNZ     dispatch
 	JMP     stop
 
-productMinus1:
+productMinus0_1:
 	MOVLQSX 12(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 16(AX), SI
@@ -9350,9 +10598,9 @@ productMinus1:
 	JNZ     dispatch
 	JMP     stop
 
-productMinus2:
-	CMPL    BX, $0x17
-	JAE     productMinus3
+productMinus0_2:
+	CMPL    BX, $0x00000063
+	JAE     productMinus0_3
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 16(AX), SI
@@ -9388,7 +10636,7 @@ productMinus2:
 	JNZ     dispatch
 	JMP     stop
 
-productMinus3:
+productMinus0_3:
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 12(AX), SI
@@ -9432,11 +10680,321 @@ productMinus3:
 	JNZ     dispatch
 	JMP     stop
 
-minusProduct0:
-	CMPL    BX, $0x1a
-	JAE     minusProduct2
-	CMPL    BX, $0x19
-	JAE     minusProduct1
+productMinus1_0:
+	CMPL         BX, $0x00000086
+	JAE          minusProduct1_2
+	CMPL         BX, $0x00000074
+	JAE          productMinus5_0
+	CMPL         BX, $0x00000070
+	JAE          productMinus4_0
+	CMPL         BX, $0x00000066
+	JAE          productMinus1_2
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z7
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(BX*1), DI
+	MOVQ         (CX)(SI*1), R8
+	VMULPD       (DI), Z7, Z0
+	VSUBPD       (R8), Z0, Z0
+	VMULPD       64(DI), Z7, Z1
+	VSUBPD       64(R8), Z1, Z1
+	MOVQ         8(CX)(BX*1), DI
+	MOVQ         8(CX)(SI*1), R8
+	VMULPD       (DI), Z7, Z2
+	VSUBPD       (R8), Z2, Z2
+	VMULPD       64(DI), Z7, Z3
+	VSUBPD       64(R8), Z3, Z3
+	MOVQ         16(CX)(BX*1), DI
+	MOVQ         16(CX)(SI*1), R8
+	VMULPD       (DI), Z7, Z4
+	VSUBPD       (R8), Z4, Z4
+	VMULPD       64(DI), Z7, Z5
+	VSUBPD       64(R8), Z5, Z5
+	MOVQ         24(CX)(BX*1), BX
+	MOVQ         24(CX)(SI*1), SI
+	VMULPD       (BX), Z7, Z6
+	VSUBPD       (SI), Z6, Z6
+	VMULPD       64(BX), Z7, Z7
+	VSUBPD       64(SI), Z7, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productMinus1_2:
+	CMPL         BX, $0x00000067
+	JAE          productMinus1_3
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z8
+	MOVLQSX      16(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       Z0, Z8, Z0
+	VSUBPD       (SI), Z0, Z0
+	VMULPD       Z1, Z8, Z1
+	VSUBPD       64(SI), Z1, Z1
+	MOVQ         8(CX)(BX*1), SI
+	VMULPD       Z2, Z8, Z2
+	VSUBPD       (SI), Z2, Z2
+	VMULPD       Z3, Z8, Z3
+	VSUBPD       64(SI), Z3, Z3
+	MOVQ         16(CX)(BX*1), SI
+	VMULPD       Z4, Z8, Z4
+	VSUBPD       (SI), Z4, Z4
+	VMULPD       Z5, Z8, Z5
+	VSUBPD       64(SI), Z5, Z5
+	MOVQ         24(CX)(BX*1), BX
+	VMULPD       Z6, Z8, Z6
+	VSUBPD       (BX), Z6, Z6
+	VMULPD       Z7, Z8, Z7
+	VSUBPD       64(BX), Z7, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productMinus1_3:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z8
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Z8, Z9
+	VSUBPD       Z0, Z9, Z0
+	VMULPD       64(SI), Z8, Z9
+	VSUBPD       Z1, Z9, Z1
+	MOVQ         8(CX)(BX*1), SI
+	VMULPD       (SI), Z8, Z9
+	VSUBPD       Z2, Z9, Z2
+	VMULPD       64(SI), Z8, Z9
+	VSUBPD       Z3, Z9, Z3
+	MOVQ         16(CX)(BX*1), SI
+	VMULPD       (SI), Z8, Z9
+	VSUBPD       Z4, Z9, Z4
+	VMULPD       64(SI), Z8, Z9
+	VSUBPD       Z5, Z9, Z5
+	MOVQ         24(CX)(BX*1), BX
+	VMULPD       (BX), Z8, Z9
+	VSUBPD       Z6, Z9, Z6
+	VMULPD       64(BX), Z8, Z8
+	VSUBPD       Z7, Z8, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productMinus4_0:
+	CMPL         BX, $0x00000071
+	JAE          productMinus4_1
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      12(AX), SI
+	SHLQ         $0x05, SI
+	MOVLQSX      16(AX), DI
+	SHLQ         $0x05, DI
+	MOVQ         (CX)(DI*1), DI
+	VBROADCASTSD (DI), Z7
+	MOVQ         (CX)(BX*1), DI
+	MOVQ         (CX)(SI*1), R8
+	VMOVUPD      (R8), Z0
+	VMULPD       (DI), Z0, Z0
+	VSUBPD       Z7, Z0, Z0
+	VMOVUPD      64(R8), Z1
+	VMULPD       64(DI), Z1, Z1
+	VSUBPD       Z7, Z1, Z1
+	MOVQ         8(CX)(BX*1), DI
+	MOVQ         8(CX)(SI*1), R8
+	VMOVUPD      (R8), Z2
+	VMULPD       (DI), Z2, Z2
+	VSUBPD       Z7, Z2, Z2
+	VMOVUPD      64(R8), Z3
+	VMULPD       64(DI), Z3, Z3
+	VSUBPD       Z7, Z3, Z3
+	MOVQ         16(CX)(BX*1), DI
+	MOVQ         16(CX)(SI*1), R8
+	VMOVUPD      (R8), Z4
+	VMULPD       (DI), Z4, Z4
+	VSUBPD       Z7, Z4, Z4
+	VMOVUPD      64(R8), Z5
+	VMULPD       64(DI), Z5, Z5
+	VSUBPD       Z7, Z5, Z5
+	MOVQ         24(CX)(BX*1), BX
+	MOVQ         24(CX)(SI*1), SI
+	VMOVUPD      (SI), Z6
+	VMULPD       (BX), Z6, Z6
+	VSUBPD       Z7, Z6, Z6
+	VMOVUPD      64(SI), Z8
+	VMULPD       64(BX), Z8, Z8
+	VSUBPD       Z7, Z8, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productMinus4_1:
+	CMPL         BX, $0x00000072
+	JAE          productMinus4_2
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(SI*1), SI
+	VBROADCASTSD (SI), Z8
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Z0, Z0
+	VSUBPD       Z8, Z0, Z0
+	VMULPD       64(SI), Z1, Z1
+	VSUBPD       Z8, Z1, Z1
+	MOVQ         8(CX)(BX*1), SI
+	VMULPD       (SI), Z2, Z2
+	VSUBPD       Z8, Z2, Z2
+	VMULPD       64(SI), Z3, Z3
+	VSUBPD       Z8, Z3, Z3
+	MOVQ         16(CX)(BX*1), SI
+	VMULPD       (SI), Z4, Z4
+	VSUBPD       Z8, Z4, Z4
+	VMULPD       64(SI), Z5, Z5
+	VSUBPD       Z8, Z5, Z5
+	MOVQ         24(CX)(BX*1), BX
+	VMULPD       (BX), Z6, Z6
+	VSUBPD       Z8, Z6, Z6
+	VMULPD       64(BX), Z7, Z7
+	VSUBPD       Z8, Z7, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productMinus4_2:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(SI*1), SI
+	VBROADCASTSD (SI), Z8
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Z0, Z0
+	VSUBPD       Z8, Z0, Z0
+	VMULPD       64(SI), Z1, Z1
+	VSUBPD       Z8, Z1, Z1
+	MOVQ         8(CX)(BX*1), SI
+	VMULPD       (SI), Z2, Z2
+	VSUBPD       Z8, Z2, Z2
+	VMULPD       64(SI), Z3, Z3
+	VSUBPD       Z8, Z3, Z3
+	MOVQ         16(CX)(BX*1), SI
+	VMULPD       (SI), Z4, Z4
+	VSUBPD       Z8, Z4, Z4
+	VMULPD       64(SI), Z5, Z5
+	VSUBPD       Z8, Z5, Z5
+	MOVQ         24(CX)(BX*1), BX
+	VMULPD       (BX), Z6, Z6
+	VSUBPD       Z8, Z6, Z6
+	VMULPD       64(BX), Z7, Z7
+	VSUBPD       Z8, Z7, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productMinus5_0:
+	CMPL         BX, $0x00000081
+	JAE          minusProduct0_1
+	CMPL         BX, $0x00000076
+	JAE          productMinus5_2
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z7
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(SI*1), SI
+	VBROADCASTSD (SI), Z8
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Z7, Z0
+	VSUBPD       Z8, Z0, Z0
+	VMULPD       64(SI), Z7, Z1
+	VSUBPD       Z8, Z1, Z1
+	MOVQ         8(CX)(BX*1), SI
+	VMULPD       (SI), Z7, Z2
+	VSUBPD       Z8, Z2, Z2
+	VMULPD       64(SI), Z7, Z3
+	VSUBPD       Z8, Z3, Z3
+	MOVQ         16(CX)(BX*1), SI
+	VMULPD       (SI), Z7, Z4
+	VSUBPD       Z8, Z4, Z4
+	VMULPD       64(SI), Z7, Z5
+	VSUBPD       Z8, Z5, Z5
+	MOVQ         24(CX)(BX*1), BX
+	VMULPD       (BX), Z7, Z6
+	VSUBPD       Z8, Z6, Z6
+	VMULPD       64(BX), Z7, Z7
+	VSUBPD       Z8, Z7, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+productMinus5_2:
+	CMPL         BX, $0x00000080
+	JAE          minusProduct0_0
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z8
+	MOVLQSX      16(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z9
+	VMULPD       Z0, Z8, Z0
+	VSUBPD       Z9, Z0, Z0
+	VMULPD       Z1, Z8, Z1
+	VSUBPD       Z9, Z1, Z1
+	VMULPD       Z2, Z8, Z2
+	VSUBPD       Z9, Z2, Z2
+	VMULPD       Z3, Z8, Z3
+	VSUBPD       Z9, Z3, Z3
+	VMULPD       Z4, Z8, Z4
+	VSUBPD       Z9, Z4, Z4
+	VMULPD       Z5, Z8, Z5
+	VSUBPD       Z9, Z5, Z5
+	VMULPD       Z6, Z8, Z6
+	VSUBPD       Z9, Z6, Z6
+	VMULPD       Z7, Z8, Z7
+	VSUBPD       Z9, Z7, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+minusProduct0_0:
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 12(AX), SI
@@ -9494,7 +11052,11 @@ minusProduct0:
 	JNZ     dispatch
 	JMP     stop
 
-minusProduct1:
+minusProduct0_1:
+	CMPL    BX, $0x00000083
+	JAE     minusProduct0_3
+	CMPL    BX, $0x00000082
+	JAE     minusProduct0_2
 	MOVLQSX 12(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 16(AX), SI
@@ -9538,9 +11100,7 @@ minusProduct1:
 	JNZ     dispatch
 	JMP     stop
 
-minusProduct2:
-	CMPL    BX, $0x1b
-	JAE     minusProduct3
+minusProduct0_2:
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 16(AX), SI
@@ -9584,7 +11144,9 @@ minusProduct2:
 	JNZ     dispatch
 	JMP     stop
 
-minusProduct3:
+minusProduct0_3:
+	CMPL    BX, $0x00000084
+	JAE     minusProduct1_0
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 12(AX), SI
@@ -9628,13 +11190,793 @@ minusProduct3:
 	JNZ     dispatch
 	JMP     stop
 
-addScaled0:
-	CMPL         BX, $0x24
-	JAE          copy0
-	CMPL         BX, $0x1f
-	JAE          addScaled3
-	CMPL         BX, $0x1e
-	JAE          addScaled2
+minusProduct1_0:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z7
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(BX*1), DI
+	MOVQ         (CX)(SI*1), R8
+	VMULPD       (DI), Z7, Z0
+	VMOVUPD      (R8), Z1
+	VSUBPD       Z0, Z1, Z0
+	VMULPD       64(DI), Z7, Z1
+	VMOVUPD      64(R8), Z2
+	VSUBPD       Z1, Z2, Z1
+	MOVQ         8(CX)(BX*1), DI
+	MOVQ         8(CX)(SI*1), R8
+	VMULPD       (DI), Z7, Z2
+	VMOVUPD      (R8), Z3
+	VSUBPD       Z2, Z3, Z2
+	VMULPD       64(DI), Z7, Z3
+	VMOVUPD      64(R8), Z4
+	VSUBPD       Z3, Z4, Z3
+	MOVQ         16(CX)(BX*1), DI
+	MOVQ         16(CX)(SI*1), R8
+	VMULPD       (DI), Z7, Z4
+	VMOVUPD      (R8), Z5
+	VSUBPD       Z4, Z5, Z4
+	VMULPD       64(DI), Z7, Z5
+	VMOVUPD      64(R8), Z6
+	VSUBPD       Z5, Z6, Z5
+	MOVQ         24(CX)(BX*1), BX
+	MOVQ         24(CX)(SI*1), SI
+	VMULPD       (BX), Z7, Z6
+	VMOVUPD      (SI), Z8
+	VSUBPD       Z6, Z8, Z6
+	VMULPD       64(BX), Z7, Z7
+	VMOVUPD      64(SI), Z8
+	VSUBPD       Z7, Z8, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+minusProduct1_2:
+	CMPL         BX, $0x000000a0
+	JAE          subtract0_0
+	CMPL         BX, $0x00000091
+	JAE          minusProduct4_1
+	CMPL         BX, $0x00000087
+	JAE          minusProduct1_3
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z8
+	MOVLQSX      16(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       Z0, Z8, Z0
+	VMOVUPD      (SI), Z9
+	VSUBPD       Z0, Z9, Z0
+	VMULPD       Z1, Z8, Z1
+	VMOVUPD      64(SI), Z9
+	VSUBPD       Z1, Z9, Z1
+	MOVQ         8(CX)(BX*1), SI
+	VMULPD       Z2, Z8, Z2
+	VMOVUPD      (SI), Z9
+	VSUBPD       Z2, Z9, Z2
+	VMULPD       Z3, Z8, Z3
+	VMOVUPD      64(SI), Z9
+	VSUBPD       Z3, Z9, Z3
+	MOVQ         16(CX)(BX*1), SI
+	VMULPD       Z4, Z8, Z4
+	VMOVUPD      (SI), Z9
+	VSUBPD       Z4, Z9, Z4
+	VMULPD       Z5, Z8, Z5
+	VMOVUPD      64(SI), Z9
+	VSUBPD       Z5, Z9, Z5
+	MOVQ         24(CX)(BX*1), BX
+	VMULPD       Z6, Z8, Z6
+	VMOVUPD      (BX), Z9
+	VSUBPD       Z6, Z9, Z6
+	VMULPD       Z7, Z8, Z7
+	VMOVUPD      64(BX), Z8
+	VSUBPD       Z7, Z8, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+minusProduct1_3:
+	CMPL         BX, $0x00000090
+	JAE          minusProduct4_0
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z8
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Z8, Z9
+	VSUBPD       Z9, Z0, Z0
+	VMULPD       64(SI), Z8, Z9
+	VSUBPD       Z9, Z1, Z1
+	MOVQ         8(CX)(BX*1), SI
+	VMULPD       (SI), Z8, Z9
+	VSUBPD       Z9, Z2, Z2
+	VMULPD       64(SI), Z8, Z9
+	VSUBPD       Z9, Z3, Z3
+	MOVQ         16(CX)(BX*1), SI
+	VMULPD       (SI), Z8, Z9
+	VSUBPD       Z9, Z4, Z4
+	VMULPD       64(SI), Z8, Z9
+	VSUBPD       Z9, Z5, Z5
+	MOVQ         24(CX)(BX*1), BX
+	VMULPD       (BX), Z8, Z9
+	VSUBPD       Z9, Z6, Z6
+	VMULPD       64(BX), Z8, Z8
+	VSUBPD       Z8, Z7, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+minusProduct4_0:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      12(AX), SI
+	SHLQ         $0x05, SI
+	MOVLQSX      16(AX), DI
+	SHLQ         $0x05, DI
+	MOVQ         (CX)(DI*1), DI
+	VBROADCASTSD (DI), Z7
+	MOVQ         (CX)(BX*1), DI
+	MOVQ         (CX)(SI*1), R8
+	VMOVUPD      (R8), Z0
+	VMULPD       (DI), Z0, Z0
+	VSUBPD       Z0, Z7, Z0
+	VMOVUPD      64(R8), Z1
+	VMULPD       64(DI), Z1, Z1
+	VSUBPD       Z1, Z7, Z1
+	MOVQ         8(CX)(BX*1), DI
+	MOVQ         8(CX)(SI*1), R8
+	VMOVUPD      (R8), Z2
+	VMULPD       (DI), Z2, Z2
+	VSUBPD       Z2, Z7, Z2
+	VMOVUPD      64(R8), Z3
+	VMULPD       64(DI), Z3, Z3
+	VSUBPD       Z3, Z7, Z3
+	MOVQ         16(CX)(BX*1), DI
+	MOVQ         16(CX)(SI*1), R8
+	VMOVUPD      (R8), Z4
+	VMULPD       (DI), Z4, Z4
+	VSUBPD       Z4, Z7, Z4
+	VMOVUPD      64(R8), Z5
+	VMULPD       64(DI), Z5, Z5
+	VSUBPD       Z5, Z7, Z5
+	MOVQ         24(CX)(BX*1), BX
+	MOVQ         24(CX)(SI*1), SI
+	VMOVUPD      (SI), Z6
+	VMULPD       (BX), Z6, Z6
+	VSUBPD       Z6, Z7, Z6
+	VMOVUPD      64(SI), Z8
+	VMULPD       64(BX), Z8, Z8
+	VSUBPD       Z8, Z7, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+minusProduct4_1:
+	CMPL         BX, $0x00000094
+	JAE          minusProduct5_0
+	CMPL         BX, $0x00000092
+	JAE          minusProduct4_2
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(SI*1), SI
+	VBROADCASTSD (SI), Z8
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Z0, Z0
+	VSUBPD       Z0, Z8, Z0
+	VMULPD       64(SI), Z1, Z1
+	VSUBPD       Z1, Z8, Z1
+	MOVQ         8(CX)(BX*1), SI
+	VMULPD       (SI), Z2, Z2
+	VSUBPD       Z2, Z8, Z2
+	VMULPD       64(SI), Z3, Z3
+	VSUBPD       Z3, Z8, Z3
+	MOVQ         16(CX)(BX*1), SI
+	VMULPD       (SI), Z4, Z4
+	VSUBPD       Z4, Z8, Z4
+	VMULPD       64(SI), Z5, Z5
+	VSUBPD       Z5, Z8, Z5
+	MOVQ         24(CX)(BX*1), BX
+	VMULPD       (BX), Z6, Z6
+	VSUBPD       Z6, Z8, Z6
+	VMULPD       64(BX), Z7, Z7
+	VSUBPD       Z7, Z8, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+minusProduct4_2:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(SI*1), SI
+	VBROADCASTSD (SI), Z8
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Z0, Z0
+	VSUBPD       Z0, Z8, Z0
+	VMULPD       64(SI), Z1, Z1
+	VSUBPD       Z1, Z8, Z1
+	MOVQ         8(CX)(BX*1), SI
+	VMULPD       (SI), Z2, Z2
+	VSUBPD       Z2, Z8, Z2
+	VMULPD       64(SI), Z3, Z3
+	VSUBPD       Z3, Z8, Z3
+	MOVQ         16(CX)(BX*1), SI
+	VMULPD       (SI), Z4, Z4
+	VSUBPD       Z4, Z8, Z4
+	VMULPD       64(SI), Z5, Z5
+	VSUBPD       Z5, Z8, Z5
+	MOVQ         24(CX)(BX*1), BX
+	VMULPD       (BX), Z6, Z6
+	VSUBPD       Z6, Z8, Z6
+	VMULPD       64(BX), Z7, Z7
+	VSUBPD       Z7, Z8, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+minusProduct5_0:
+	CMPL         BX, $0x00000096
+	JAE          minusProduct5_2
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z7
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      16(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(SI*1), SI
+	VBROADCASTSD (SI), Z8
+	MOVQ         (CX)(BX*1), SI
+	VMULPD       (SI), Z7, Z0
+	VSUBPD       Z0, Z8, Z0
+	VMULPD       64(SI), Z7, Z1
+	VSUBPD       Z1, Z8, Z1
+	MOVQ         8(CX)(BX*1), SI
+	VMULPD       (SI), Z7, Z2
+	VSUBPD       Z2, Z8, Z2
+	VMULPD       64(SI), Z7, Z3
+	VSUBPD       Z3, Z8, Z3
+	MOVQ         16(CX)(BX*1), SI
+	VMULPD       (SI), Z7, Z4
+	VSUBPD       Z4, Z8, Z4
+	VMULPD       64(SI), Z7, Z5
+	VSUBPD       Z5, Z8, Z5
+	MOVQ         24(CX)(BX*1), BX
+	VMULPD       (BX), Z7, Z6
+	VSUBPD       Z6, Z8, Z6
+	VMULPD       64(BX), Z7, Z7
+	VSUBPD       Z7, Z8, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+minusProduct5_2:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z8
+	MOVLQSX      16(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z9
+	VMULPD       Z0, Z8, Z0
+	VSUBPD       Z0, Z9, Z0
+	VMULPD       Z1, Z8, Z1
+	VSUBPD       Z1, Z9, Z1
+	VMULPD       Z2, Z8, Z2
+	VSUBPD       Z2, Z9, Z2
+	VMULPD       Z3, Z8, Z3
+	VSUBPD       Z3, Z9, Z3
+	VMULPD       Z4, Z8, Z4
+	VSUBPD       Z4, Z9, Z4
+	VMULPD       Z5, Z8, Z5
+	VSUBPD       Z5, Z9, Z5
+	VMULPD       Z6, Z8, Z6
+	VSUBPD       Z6, Z9, Z6
+	VMULPD       Z7, Z8, Z7
+	VSUBPD       Z7, Z9, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+subtract0_0:
+	CMPL    BX, $0x000000a4
+	JAE     subtract1_0
+	CMPL    BX, $0x000000a1
+	JAE     subtract0_1
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMOVUPD (DI), Z0
+	VSUBPD  (R8), Z0, Z0
+	VMOVUPD 64(DI), Z1
+	VSUBPD  64(R8), Z1, Z1
+	MOVQ    8(CX)(BX*1), DI
+	MOVQ    8(CX)(SI*1), R8
+	VMOVUPD (DI), Z2
+	VSUBPD  (R8), Z2, Z2
+	VMOVUPD 64(DI), Z3
+	VSUBPD  64(R8), Z3, Z3
+	MOVQ    16(CX)(BX*1), DI
+	MOVQ    16(CX)(SI*1), R8
+	VMOVUPD (DI), Z4
+	VSUBPD  (R8), Z4, Z4
+	VMOVUPD 64(DI), Z5
+	VSUBPD  64(R8), Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	VMOVUPD (BX), Z6
+	VSUBPD  (SI), Z6, Z6
+	VMOVUPD 64(BX), Z7
+	VSUBPD  64(SI), Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+subtract0_1:
+	CMPL    BX, $0x000000a2
+	JAE     subtract0_2
+	MOVLQSX 12(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VSUBPD  (SI), Z0, Z0
+	VSUBPD  64(SI), Z1, Z1
+	MOVQ    8(CX)(BX*1), SI
+	VSUBPD  (SI), Z2, Z2
+	VSUBPD  64(SI), Z3, Z3
+	MOVQ    16(CX)(BX*1), SI
+	VSUBPD  (SI), Z4, Z4
+	VSUBPD  64(SI), Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	VSUBPD  (BX), Z6, Z6
+	VSUBPD  64(BX), Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+subtract0_2:
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VSUBPD  Z0, Z8, Z0
+	VMOVUPD 64(SI), Z8
+	VSUBPD  Z1, Z8, Z1
+	MOVQ    8(CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VSUBPD  Z2, Z8, Z2
+	VMOVUPD 64(SI), Z8
+	VSUBPD  Z3, Z8, Z3
+	MOVQ    16(CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VSUBPD  Z4, Z8, Z4
+	VMOVUPD 64(SI), Z8
+	VSUBPD  Z5, Z8, Z5
+	MOVQ    24(CX)(BX*1), BX
+	VMOVUPD (BX), Z8
+	VSUBPD  Z6, Z8, Z6
+	VMOVUPD 64(BX), Z8
+	VSUBPD  Z7, Z8, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+subtract1_0:
+	CMPL         BX, $0x000000a8
+	JAE          subtract2_0
+	CMPL         BX, $0x000000a6
+	JAE          subtract1_2
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z7
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), SI
+	VSUBPD       (SI), Z7, Z0
+	VSUBPD       64(SI), Z7, Z1
+	MOVQ         8(CX)(BX*1), SI
+	VSUBPD       (SI), Z7, Z2
+	VSUBPD       64(SI), Z7, Z3
+	MOVQ         16(CX)(BX*1), SI
+	VSUBPD       (SI), Z7, Z4
+	VSUBPD       64(SI), Z7, Z5
+	MOVQ         24(CX)(BX*1), BX
+	VSUBPD       (BX), Z7, Z6
+	VSUBPD       64(BX), Z7, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+subtract1_2:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z8
+	VSUBPD       Z0, Z8, Z0
+	VSUBPD       Z1, Z8, Z1
+	VSUBPD       Z2, Z8, Z2
+	VSUBPD       Z3, Z8, Z3
+	VSUBPD       Z4, Z8, Z4
+	VSUBPD       Z5, Z8, Z5
+	VSUBPD       Z6, Z8, Z6
+	VSUBPD       Z7, Z8, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+subtract2_0:
+	CMPL         BX, $0x000000a9
+	JAE          subtract2_1
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      12(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(SI*1), SI
+	VBROADCASTSD (SI), Z7
+	MOVQ         (CX)(BX*1), SI
+	VMOVUPD      (SI), Z0
+	VSUBPD       Z7, Z0, Z0
+	VMOVUPD      64(SI), Z1
+	VSUBPD       Z7, Z1, Z1
+	MOVQ         8(CX)(BX*1), SI
+	VMOVUPD      (SI), Z2
+	VSUBPD       Z7, Z2, Z2
+	VMOVUPD      64(SI), Z3
+	VSUBPD       Z7, Z3, Z3
+	MOVQ         16(CX)(BX*1), SI
+	VMOVUPD      (SI), Z4
+	VSUBPD       Z7, Z4, Z4
+	VMOVUPD      64(SI), Z5
+	VSUBPD       Z7, Z5, Z5
+	MOVQ         24(CX)(BX*1), BX
+	VMOVUPD      (BX), Z6
+	VSUBPD       Z7, Z6, Z6
+	VMOVUPD      64(BX), Z8
+	VSUBPD       Z7, Z8, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+subtract2_1:
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z8
+	VSUBPD       Z8, Z0, Z0
+	VSUBPD       Z8, Z1, Z1
+	VSUBPD       Z8, Z2, Z2
+	VSUBPD       Z8, Z3, Z3
+	VSUBPD       Z8, Z4, Z4
+	VSUBPD       Z8, Z5, Z5
+	VSUBPD       Z8, Z6, Z6
+	VSUBPD       Z8, Z7, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+subtract3_0:
+	CMPL         BX, $0x00000200
+	JAE          timesRoot0_0
+	CMPL         BX, $0x00000120
+	JAE          square0_0
+	CMPL         BX, $0x000000c8
+	JAE          divide2_0
+	CMPL         BX, $0x000000c2
+	JAE          divide0_2
+	CMPL         BX, $0x000000c0
+	JAE          divide0_0
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z7
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z8
+	VSUBPD       Z8, Z7, Z0
+	VSUBPD       Z8, Z7, Z1
+	VSUBPD       Z8, Z7, Z2
+	VSUBPD       Z8, Z7, Z3
+	VSUBPD       Z8, Z7, Z4
+	VSUBPD       Z8, Z7, Z5
+	VSUBPD       Z8, Z7, Z6
+	VSUBPD       Z8, Z7, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+divide0_0:
+	CMPL    BX, $0x000000c1
+	JAE     divide0_1
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVLQSX 12(AX), SI
+	SHLQ    $0x05, SI
+	MOVQ    (CX)(BX*1), DI
+	MOVQ    (CX)(SI*1), R8
+	VMOVUPD (DI), Z0
+	VDIVPD  (R8), Z0, Z0
+	VMOVUPD 64(DI), Z1
+	VDIVPD  64(R8), Z1, Z1
+	MOVQ    8(CX)(BX*1), DI
+	MOVQ    8(CX)(SI*1), R8
+	VMOVUPD (DI), Z2
+	VDIVPD  (R8), Z2, Z2
+	VMOVUPD 64(DI), Z3
+	VDIVPD  64(R8), Z3, Z3
+	MOVQ    16(CX)(BX*1), DI
+	MOVQ    16(CX)(SI*1), R8
+	VMOVUPD (DI), Z4
+	VDIVPD  (R8), Z4, Z4
+	VMOVUPD 64(DI), Z5
+	VDIVPD  64(R8), Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	MOVQ    24(CX)(SI*1), SI
+	VMOVUPD (BX), Z6
+	VDIVPD  (SI), Z6, Z6
+	VMOVUPD 64(BX), Z7
+	VDIVPD  64(SI), Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+divide0_1:
+	MOVLQSX 12(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VDIVPD  (SI), Z0, Z0
+	VDIVPD  64(SI), Z1, Z1
+	MOVQ    8(CX)(BX*1), SI
+	VDIVPD  (SI), Z2, Z2
+	VDIVPD  64(SI), Z3, Z3
+	MOVQ    16(CX)(BX*1), SI
+	VDIVPD  (SI), Z4, Z4
+	VDIVPD  64(SI), Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	VDIVPD  (BX), Z6, Z6
+	VDIVPD  64(BX), Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+divide0_2:
+	CMPL    BX, $0x000000c4
+	JAE     divide1_0
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VDIVPD  Z0, Z8, Z0
+	VMOVUPD 64(SI), Z8
+	VDIVPD  Z1, Z8, Z1
+	MOVQ    8(CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VDIVPD  Z2, Z8, Z2
+	VMOVUPD 64(SI), Z8
+	VDIVPD  Z3, Z8, Z3
+	MOVQ    16(CX)(BX*1), SI
+	VMOVUPD (SI), Z8
+	VDIVPD  Z4, Z8, Z4
+	VMOVUPD 64(SI), Z8
+	VDIVPD  Z5, Z8, Z5
+	MOVQ    24(CX)(BX*1), BX
+	VMOVUPD (BX), Z8
+	VDIVPD  Z6, Z8, Z6
+	VMOVUPD 64(BX), Z8
+	VDIVPD  Z7, Z8, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+divide1_0:
+	CMPL         BX, $0x000000c6
+	JAE          divide1_2
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z7
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), SI
+	VDIVPD       (SI), Z7, Z0
+	VDIVPD       64(SI), Z7, Z1
+	MOVQ         8(CX)(BX*1), SI
+	VDIVPD       (SI), Z7, Z2
+	VDIVPD       64(SI), Z7, Z3
+	MOVQ         16(CX)(BX*1), SI
+	VDIVPD       (SI), Z7, Z4
+	VDIVPD       64(SI), Z7, Z5
+	MOVQ         24(CX)(BX*1), BX
+	VDIVPD       (BX), Z7, Z6
+	VDIVPD       64(BX), Z7, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+divide1_2:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z8
+	VDIVPD       Z0, Z8, Z0
+	VDIVPD       Z1, Z8, Z1
+	VDIVPD       Z2, Z8, Z2
+	VDIVPD       Z3, Z8, Z3
+	VDIVPD       Z4, Z8, Z4
+	VDIVPD       Z5, Z8, Z5
+	VDIVPD       Z6, Z8, Z6
+	VDIVPD       Z7, Z8, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+divide2_0:
+	CMPL         BX, $0x000000e4
+	JAE          addScaled1_0
+	CMPL         BX, $0x000000c9
+	JAE          divide2_1
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVLQSX      12(AX), SI
+	SHLQ         $0x05, SI
+	MOVQ         (CX)(SI*1), SI
+	VBROADCASTSD (SI), Z7
+	MOVQ         (CX)(BX*1), SI
+	VMOVUPD      (SI), Z0
+	VDIVPD       Z7, Z0, Z0
+	VMOVUPD      64(SI), Z1
+	VDIVPD       Z7, Z1, Z1
+	MOVQ         8(CX)(BX*1), SI
+	VMOVUPD      (SI), Z2
+	VDIVPD       Z7, Z2, Z2
+	VMOVUPD      64(SI), Z3
+	VDIVPD       Z7, Z3, Z3
+	MOVQ         16(CX)(BX*1), SI
+	VMOVUPD      (SI), Z4
+	VDIVPD       Z7, Z4, Z4
+	VMOVUPD      64(SI), Z5
+	VDIVPD       Z7, Z5, Z5
+	MOVQ         24(CX)(BX*1), BX
+	VMOVUPD      (BX), Z6
+	VDIVPD       Z7, Z6, Z6
+	VMOVUPD      64(BX), Z8
+	VDIVPD       Z7, Z8, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+divide2_1:
+	CMPL         BX, $0x000000cc
+	JAE          divide3_0
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z8
+	VDIVPD       Z8, Z0, Z0
+	VDIVPD       Z8, Z1, Z1
+	VDIVPD       Z8, Z2, Z2
+	VDIVPD       Z8, Z3, Z3
+	VDIVPD       Z8, Z4, Z4
+	VDIVPD       Z8, Z5, Z5
+	VDIVPD       Z8, Z6, Z6
+	VDIVPD       Z8, Z7, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+divide3_0:
+	MOVLQSX      8(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z7
+	MOVLQSX      12(AX), BX
+	SHLQ         $0x05, BX
+	MOVQ         (CX)(BX*1), BX
+	VBROADCASTSD (BX), Z8
+	VDIVPD       Z8, Z7, Z0
+	VDIVPD       Z8, Z7, Z1
+	VDIVPD       Z8, Z7, Z2
+	VDIVPD       Z8, Z7, Z3
+	VDIVPD       Z8, Z7, Z4
+	VDIVPD       Z8, Z7, Z5
+	VDIVPD       Z8, Z7, Z6
+	VDIVPD       Z8, Z7, Z7
+	CMPL         24(AX), $0x00
+	JNE          store
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
+
+addScaled1_0:
+	CMPL         BX, $0x000000e7
+	JAE          addScaled1_3
+	CMPL         BX, $0x000000e6
+	JAE          addScaled1_2
 	MOVLQSX      8(AX), BX
 	SHLQ         $0x05, BX
 	MOVQ         (CX)(BX*1), BX
@@ -9674,7 +12016,7 @@ addScaled0:
 	JNZ          dispatch
 	JMP          stop
 
-addScaled2:
+addScaled1_2:
 	MOVLQSX      8(AX), BX
 	SHLQ         $0x05, BX
 	MOVQ         (CX)(BX*1), BX
@@ -9700,9 +12042,9 @@ addScaled2:
 	JNZ          dispatch
 	JMP          stop
 
-addScaled3:
-	CMPL         BX, $0x20
-	JAE          spread0
+addScaled1_3:
+	CMPL         BX, $0x00000104
+	JAE          spread1_0
 	MOVLQSX      8(AX), BX
 	SHLQ         $0x05, BX
 	MOVQ         (CX)(BX*1), BX
@@ -9728,7 +12070,7 @@ addScaled3:
 	JNZ          dispatch
 	JMP          stop
 
-spread0:
+spread1_0:
 	MOVLQSX      8(AX), BX
 	SHLQ         $0x05, BX
 	MOVQ         (CX)(BX*1), BX
@@ -9748,11 +12090,61 @@ spread0:
 	JNZ          dispatch
 	JMP          stop
 
-copy0:
-	CMPL    BX, $0x28
-	JAE     abs0
-	CMPL    BX, $0x25
-	JAE     copy1
+square0_0:
+	CMPL    BX, $0x00000181
+	JAE     sign0_1
+	CMPL    BX, $0x00000141
+	JAE     copy0_1
+	CMPL    BX, $0x00000121
+	JAE     square0_1
+	MOVLQSX 8(AX), BX
+	SHLQ    $0x05, BX
+	MOVQ    (CX)(BX*1), SI
+	VMOVUPD (SI), Z0
+	VMULPD  Z0, Z0, Z0
+	VMOVUPD 64(SI), Z1
+	VMULPD  Z1, Z1, Z1
+	MOVQ    8(CX)(BX*1), SI
+	VMOVUPD (SI), Z2
+	VMULPD  Z2, Z2, Z2
+	VMOVUPD 64(SI), Z3
+	VMULPD  Z3, Z3, Z3
+	MOVQ    16(CX)(BX*1), SI
+	VMOVUPD (SI), Z4
+	VMULPD  Z4, Z4, Z4
+	VMOVUPD 64(SI), Z5
+	VMULPD  Z5, Z5, Z5
+	MOVQ    24(CX)(BX*1), BX
+	VMOVUPD (BX), Z6
+	VMULPD  Z6, Z6, Z6
+	VMOVUPD 64(BX), Z7
+	VMULPD  Z7, Z7, Z7
+	CMPL    24(AX), $0x00
+	JNE     store
+	ADDQ    $0x0000001c, AX
+	DECQ    DX
+	JNZ     dispatch
+	JMP     stop
+
+square0_1:
+	CMPL   BX, $0x00000140
+	JAE    copy0_0
+	VMULPD Z0, Z0, Z0
+	VMULPD Z1, Z1, Z1
+	VMULPD Z2, Z2, Z2
+	VMULPD Z3, Z3, Z3
+	VMULPD Z4, Z4, Z4
+	VMULPD Z5, Z5, Z5
+	VMULPD Z6, Z6, Z6
+	VMULPD Z7, Z7, Z7
+	CMPL   24(AX), $0x00
+	JNE    store
+	ADDQ   $0x0000001c, AX
+	DECQ   DX
+	JNZ    dispatch
+	JMP    stop
+
+copy0_0:
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVQ    (CX)(BX*1), SI
@@ -9774,7 +12166,11 @@ copy0:
 	JNZ     dispatch
 	JMP     stop
 
-copy1:
+copy0_1:
+	CMPL BX, $0x00000161
+	JAE  abs0_1
+	CMPL BX, $0x00000160
+	JAE  abs0_0
 	CMPL 24(AX), $0x00
 	JNE  store
 	ADDQ $0x0000001c, AX
@@ -9782,9 +12178,7 @@ copy1:
 	JNZ  dispatch
 	JMP  stop
 
-abs0:
-	CMPL    BX, $0x29
-	JAE     abs1
+abs0_0:
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVQ    (CX)(BX*1), SI
@@ -9814,9 +12208,9 @@ abs0:
 	JNZ     dispatch
 	JMP     stop
 
-abs1:
-	CMPL   BX, $0x2c
-	JAE    sign0
+abs0_1:
+	CMPL   BX, $0x00000180
+	JAE    sign0_0
 	VANDPD c7fffffffffffffff<>+0(SB), Z0, Z0
 	VANDPD c7fffffffffffffff<>+0(SB), Z1, Z1
 	VANDPD c7fffffffffffffff<>+0(SB), Z2, Z2
@@ -9832,7 +12226,7 @@ abs1:
 	JNZ    dispatch
 	JMP    stop
 
-sign0:
+sign0_0:
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVQ    (CX)(BX*1), SI
@@ -9910,17 +12304,11 @@ sign0:
 	JNZ     dispatch
 	JMP     stop
 
-sign1:
-	CMPL    BX, $0x49
-	JAE     equal1
-	CMPL    BX, $0x3d
-	JAE     timesRoot1
-	CMPL    BX, $0x35
-	JAE     ceil1
-	CMPL    BX, $0x31
-	JAE     floor1
-	CMPL    BX, $0x30
-	JAE     floor0
+sign0_1:
+	CMPL    BX, $0x000001c0
+	JAE     ceil0_0
+	CMPL    BX, $0x000001a0
+	JAE     floor0_0
 	VCMPPD  $0x0c, c0000000000000000<>+0(SB), Z0, K1
 	VANDPD  c8000000000000000<>+0(SB), Z0, Z8
 	VORPD   c3ff0000000000000<>+0(SB), Z8, Z8
@@ -9976,7 +12364,9 @@ sign1:
 	JNZ     dispatch
 	JMP     stop
 
-floor0:
+floor0_0:
+	CMPL        BX, $0x000001a1
+	JAE         floor0_1
 	MOVLQSX     8(AX), BX
 	SHLQ        $0x05, BX
 	MOVQ        (CX)(BX*1), SI
@@ -10006,9 +12396,7 @@ floor0:
 	JNZ         dispatch
 	JMP         stop
 
-floor1:
-	CMPL        BX, $0x34
-	JAE         ceil0
+floor0_1:
 	VRNDSCALEPD $0x09, Z0, Z0
 	VMOVUPD     Z0, Z0
 	VRNDSCALEPD $0x09, Z1, Z1
@@ -10032,7 +12420,11 @@ floor1:
 	JNZ         dispatch
 	JMP         stop
 
-ceil0:
+ceil0_0:
+	CMPL        BX, $0x000001e0
+	JAE         sqrt0_0
+	CMPL        BX, $0x000001c1
+	JAE         ceil0_1
 	MOVLQSX     8(AX), BX
 	SHLQ        $0x05, BX
 	MOVQ        (CX)(BX*1), SI
@@ -10062,11 +12454,7 @@ ceil0:
 	JNZ         dispatch
 	JMP         stop
 
-ceil1:
-	CMPL        BX, $0x39
-	JAE         sqrt1
-	CMPL        BX, $0x38
-	JAE         sqrt0
+ceil0_1:
 	VRNDSCALEPD $0x0a, Z0, Z0
 	VMOVUPD     Z0, Z0
 	VRNDSCALEPD $0x0a, Z1, Z1
@@ -10090,7 +12478,9 @@ ceil1:
 	JNZ         dispatch
 	JMP         stop
 
-sqrt0:
+sqrt0_0:
+	CMPL    BX, $0x000001e1
+	JAE     sqrt0_1
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVQ    (CX)(BX*1), SI
@@ -10112,9 +12502,7 @@ sqrt0:
 	JNZ     dispatch
 	JMP     stop
 
-sqrt1:
-	CMPL    BX, $0x3c
-	JAE     timesRoot0
+sqrt0_1:
 	VSQRTPD Z0, Z0
 	VSQRTPD Z1, Z1
 	VSQRTPD Z2, Z2
@@ -10130,7 +12518,15 @@ sqrt1:
 	JNZ     dispatch
 	JMP     stop
 
-timesRoot0:
+timesRoot0_0:
+	CMPL    BX, $0x00000281
+	JAE     choose0_1
+	CMPL    BX, $0x00000240
+	JAE     lessOrEqual0_0
+	CMPL    BX, $0x00000220
+	JAE     less0_0
+	CMPL    BX, $0x00000201
+	JAE     timesRoot0_1
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 12(AX), SI
@@ -10206,13 +12602,9 @@ timesRoot0:
 	JNZ     dispatch
 	JMP     stop
 
-timesRoot1:
-	CMPL    BX, $0x42
-	JAE     less2
-	CMPL    BX, $0x40
-	JAE     less0
-	CMPL    BX, $0x3e
-	JAE     timesRoot2
+timesRoot0_1:
+	CMPL    BX, $0x00000202
+	JAE     timesRoot0_2
 	MOVLQSX 12(AX), BX
 	SHLQ    $0x05, BX
 	MOVQ    (CX)(BX*1), SI
@@ -10274,7 +12666,7 @@ timesRoot1:
 	JNZ     dispatch
 	JMP     stop
 
-timesRoot2:
+timesRoot0_2:
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVQ    (CX)(BX*1), SI
@@ -10344,9 +12736,9 @@ timesRoot2:
 	JNZ     dispatch
 	JMP     stop
 
-less0:
-	CMPL    BX, $0x41
-	JAE     less1
+less0_0:
+	CMPL    BX, $0x00000221
+	JAE     less0_1
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 12(AX), SI
@@ -10438,7 +12830,9 @@ less0:
 	JNZ     dispatch
 	JMP     stop
 
-less1:
+less0_1:
+	CMPL    BX, $0x00000222
+	JAE     less0_2
 	MOVLQSX 12(AX), BX
 	SHLQ    $0x05, BX
 	MOVQ    (CX)(BX*1), SI
@@ -10516,11 +12910,7 @@ less1:
 	JNZ     dispatch
 	JMP     stop
 
-less2:
-	CMPL    BX, $0x45
-	JAE     lessOrEqual1
-	CMPL    BX, $0x44
-	JAE     lessOrEqual0
+less0_2:
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVQ    (CX)(BX*1), SI
@@ -10598,7 +12988,11 @@ less2:
 	JNZ     dispatch
 	JMP     stop
 
-lessOrEqual0:
+lessOrEqual0_0:
+	CMPL    BX, $0x00000260
+	JAE     equal0_0
+	CMPL    BX, $0x00000241
+	JAE     lessOrEqual0_1
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 12(AX), SI
@@ -10690,9 +13084,9 @@ lessOrEqual0:
 	JNZ     dispatch
 	JMP     stop
 
-lessOrEqual1:
-	CMPL    BX, $0x46
-	JAE     lessOrEqual2
+lessOrEqual0_1:
+	CMPL    BX, $0x00000242
+	JAE     lessOrEqual0_2
 	MOVLQSX 12(AX), BX
 	SHLQ    $0x05, BX
 	MOVQ    (CX)(BX*1), SI
@@ -10770,9 +13164,7 @@ lessOrEqual1:
 	JNZ     dispatch
 	JMP     stop
 
-lessOrEqual2:
-	CMPL    BX, $0x48
-	JAE     equal0
+lessOrEqual0_2:
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVQ    (CX)(BX*1), SI
@@ -10850,7 +13242,11 @@ lessOrEqual2:
 	JNZ     dispatch
 	JMP     stop
 
-equal0:
+equal0_0:
+	CMPL    BX, $0x00000262
+	JAE     equal0_2
+	CMPL    BX, $0x00000261
+	JAE     equal0_1
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 12(AX), SI
@@ -10942,15 +13338,7 @@ equal0:
 	JNZ     dispatch
 	JMP     stop
 
-equal1:
-	CMPL    BX, $0x58
-	JAE     min0
-	CMPL    BX, $0x4e
-	JAE     choose2
-	CMPL    BX, $0x4c
-	JAE     choose0
-	CMPL    BX, $0x4a
-	JAE     equal2
+equal0_1:
 	MOVLQSX 12(AX), BX
 	SHLQ    $0x05, BX
 	MOVQ    (CX)(BX*1), SI
@@ -11028,7 +13416,9 @@ equal1:
 	JNZ     dispatch
 	JMP     stop
 
-equal2:
+equal0_2:
+	CMPL    BX, $0x00000280
+	JAE     choose0_0
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVQ    (CX)(BX*1), SI
@@ -11106,9 +13496,7 @@ equal2:
 	JNZ     dispatch
 	JMP     stop
 
-choose0:
-	CMPL    BX, $0x4d
-	JAE     choose1
+choose0_0:
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 12(AX), SI
@@ -11198,7 +13586,13 @@ choose0:
 	JNZ     dispatch
 	JMP     stop
 
-choose1:
+choose0_1:
+	CMPL    BX, $0x00000320
+	JAE     exp0_0
+	CMPL    BX, $0x000002a0
+	JAE     tanh0_0
+	CMPL    BX, $0x00000282
+	JAE     choose0_2
 	MOVLQSX 12(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 16(AX), SI
@@ -11274,11 +13668,9 @@ choose1:
 	JNZ     dispatch
 	JMP     stop
 
-choose2:
-	CMPL    BX, $0x50
-	JAE     tanh0
-	CMPL    BX, $0x4f
-	JAE     choose3
+choose0_2:
+	CMPL    BX, $0x00000283
+	JAE     choose0_3
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 16(AX), SI
@@ -11362,7 +13754,7 @@ choose2:
 	JNZ     dispatch
 	JMP     stop
 
-choose3:
+choose0_3:
 	MOVLQSX 8(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 12(AX), SI
@@ -11446,9 +13838,11 @@ choose3:
 	JNZ     dispatch
 	JMP     stop
 
-tanh0:
-	CMPL    BX, $0x54
-	JAE     atan0
+tanh0_0:
+	CMPL    BX, $0x000002e0
+	JAE     min0_0
+	CMPL    BX, $0x000002c0
+	JAE     atan0_0
 	MOVLQSX 4(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 8(AX), SI
@@ -11462,83 +13856,94 @@ loop85:
 	ADDQ         $0x00000008, SI
 	VMOVUPD      (R9), Z0
 	VMOVUPD      64(R9), Z1
-	VANDPD       c7fffffffffffffff<>+0(SB), Z0, Z2
-	VANDPD       c7fffffffffffffff<>+0(SB), Z1, Z3
-	VMOVUPD      c4034000000000000<>+0(SB), Z4
-	VMINPD       Z2, Z4, Z2
-	VMOVUPD      c4034000000000000<>+0(SB), Z4
+	VBROADCASTSD c7fffffffffffffff<>+0(SB), Z2
+	VANDPD       Z2, Z0, Z3
+	VANDPD       Z2, Z1, Z2
+	VBROADCASTSD c4034000000000000<>+0(SB), Z4
 	VMINPD       Z3, Z4, Z3
-	VADDPD       Z2, Z2, Z2
+	VMINPD       Z2, Z4, Z2
 	VADDPD       Z3, Z3, Z3
-	VMOVUPD      c4338000000000000<>+0(SB), Z4
-	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Z2, Z4
-	VMOVUPD      c4338000000000000<>+0(SB), Z5
-	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Z3, Z5
-	VSUBPD       c4338000000000000<>+0(SB), Z4, Z6
-	VSUBPD       c4338000000000000<>+0(SB), Z5, Z7
-	VMOVUPD      Z2, Z2
-	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Z6, Z2
+	VADDPD       Z2, Z2, Z2
+	VBROADCASTSD c3ff71547652b82fe<>+0(SB), Z4
+	VBROADCASTSD c4338000000000000<>+0(SB), Z5
+	VMOVUPD      Z5, Z6
+	VFMADD231PD  Z4, Z3, Z6
+	VMOVUPD      Z5, Z5
+	VFMADD231PD  Z4, Z2, Z5
+	VBROADCASTSD c4338000000000000<>+0(SB), Z4
+	VSUBPD       Z4, Z6, Z7
+	VSUBPD       Z4, Z5, Z4
+	VBROADCASTSD c3c7abc9e3b39803f<>+0(SB), Z8
+	VBROADCASTSD c3fe62e42fefa39ef<>+0(SB), Z9
 	VMOVUPD      Z3, Z3
-	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Z7, Z3
+	VFNMADD231PD Z9, Z7, Z3
 	VMOVUPD      Z2, Z2
-	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Z6, Z2
+	VFNMADD231PD Z9, Z4, Z2
 	VMOVUPD      Z3, Z3
-	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Z7, Z3
-	VMULPD       Z2, Z2, Z6
-	VMULPD       Z3, Z3, Z7
-	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Z8
-	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Z9
-	VMOVUPD      c3e928917d444b49f<>+0(SB), Z10
-	VMOVUPD      c3e928917d444b49f<>+0(SB), Z11
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Z12
-	VFMADD213PD  Z12, Z6, Z8
-	VFMADD213PD  Z12, Z7, Z9
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Z12
-	VFMADD213PD  Z12, Z6, Z10
-	VFMADD213PD  Z12, Z7, Z11
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Z12
-	VFMADD213PD  Z12, Z6, Z8
-	VFMADD213PD  Z12, Z7, Z9
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Z12
-	VFMADD213PD  Z12, Z6, Z10
-	VFMADD213PD  Z12, Z7, Z11
-	VMOVUPD      c3f811111111100df<>+0(SB), Z12
-	VFMADD213PD  Z12, Z6, Z8
-	VFMADD213PD  Z12, Z7, Z9
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Z12
-	VFMADD213PD  Z12, Z6, Z10
-	VFMADD213PD  Z12, Z7, Z11
-	VMOVUPD      c3fc5555555555557<>+0(SB), Z12
-	VFMADD213PD  Z12, Z6, Z8
-	VFMADD213PD  Z12, Z7, Z9
-	VMOVUPD      c3fe0000000000001<>+0(SB), Z12
-	VFMADD213PD  Z12, Z6, Z10
-	VFMADD213PD  Z12, Z7, Z11
+	VFNMADD231PD Z8, Z7, Z3
+	VMOVUPD      Z2, Z2
+	VFNMADD231PD Z8, Z4, Z2
+	VMULPD       Z3, Z3, Z4
+	VMULPD       Z2, Z2, Z7
+	VBROADCASTSD c3e5af4dde4b9be8c<>+0(SB), Z8
+	VMOVUPD      Z8, Z9
+	VMOVUPD      Z8, Z8
+	VBROADCASTSD c3e928917d444b49f<>+0(SB), Z10
+	VMOVUPD      Z10, Z11
 	VMOVUPD      Z10, Z10
-	VFMADD231PD  Z2, Z8, Z10
-	VMOVUPD      Z11, Z8
-	VFMADD231PD  Z3, Z9, Z8
-	VMOVUPD      Z2, Z2
-	VFMADD231PD  Z6, Z10, Z2
+	VBROADCASTSD c3ec71de0236eabcc<>+0(SB), Z12
+	VFMADD213PD  Z12, Z4, Z9
+	VFMADD213PD  Z12, Z7, Z8
+	VBROADCASTSD c3efa019b913e6e78<>+0(SB), Z12
+	VFMADD213PD  Z12, Z4, Z11
+	VFMADD213PD  Z12, Z7, Z10
+	VBROADCASTSD c3f2a01a01abe6549<>+0(SB), Z12
+	VFMADD213PD  Z12, Z4, Z9
+	VFMADD213PD  Z12, Z7, Z8
+	VBROADCASTSD c3f56c16c1788a24f<>+0(SB), Z12
+	VFMADD213PD  Z12, Z4, Z11
+	VFMADD213PD  Z12, Z7, Z10
+	VBROADCASTSD c3f811111111100df<>+0(SB), Z12
+	VFMADD213PD  Z12, Z4, Z9
+	VFMADD213PD  Z12, Z7, Z8
+	VBROADCASTSD c3fa5555555553d66<>+0(SB), Z12
+	VFMADD213PD  Z12, Z4, Z11
+	VFMADD213PD  Z12, Z7, Z10
+	VBROADCASTSD c3fc5555555555557<>+0(SB), Z12
+	VFMADD213PD  Z12, Z4, Z9
+	VFMADD213PD  Z12, Z7, Z8
+	VBROADCASTSD c3fe0000000000001<>+0(SB), Z12
+	VFMADD213PD  Z12, Z4, Z11
+	VFMADD213PD  Z12, Z7, Z10
+	VMOVUPD      Z11, Z11
+	VFMADD231PD  Z3, Z9, Z11
+	VMOVUPD      Z10, Z9
+	VFMADD231PD  Z2, Z8, Z9
 	VMOVUPD      Z3, Z3
-	VFMADD231PD  Z7, Z8, Z3
-	VPADDQ       c00000000000003ff<>+0(SB), Z4, Z4
-	VPADDQ       c00000000000003ff<>+0(SB), Z5, Z5
+	VFMADD231PD  Z4, Z11, Z3
+	VMOVUPD      Z2, Z2
+	VFMADD231PD  Z7, Z9, Z2
+	VBROADCASTSD c00000000000003ff<>+0(SB), Z4
+	VPADDQ       Z4, Z6, Z6
+	VPADDQ       Z4, Z5, Z4
+	VPSLLQ       $0x34, Z6, Z5
 	VPSLLQ       $0x34, Z4, Z4
-	VPSLLQ       $0x34, Z5, Z5
-	VSUBPD       c3ff0000000000000<>+0(SB), Z4, Z6
-	VSUBPD       c3ff0000000000000<>+0(SB), Z5, Z7
-	VMOVUPD      Z6, Z6
-	VFMADD231PD  Z2, Z4, Z6
-	VMOVUPD      Z7, Z2
-	VFMADD231PD  Z3, Z5, Z2
-	VADDPD       c4000000000000000<>+0(SB), Z6, Z3
-	VADDPD       c4000000000000000<>+0(SB), Z2, Z4
-	VDIVPD       Z3, Z6, Z3
-	VDIVPD       Z4, Z2, Z2
-	VANDPD       c8000000000000000<>+0(SB), Z0, Z0
-	VANDPD       c8000000000000000<>+0(SB), Z1, Z1
-	VORPD        Z0, Z3, Z0
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z6
+	VSUBPD       Z6, Z5, Z7
+	VSUBPD       Z6, Z4, Z6
+	VMOVUPD      Z7, Z7
+	VFMADD231PD  Z3, Z5, Z7
+	VMOVUPD      Z6, Z3
+	VFMADD231PD  Z2, Z4, Z3
+	VBROADCASTSD c4000000000000000<>+0(SB), Z2
+	VADDPD       Z2, Z7, Z4
+	VADDPD       Z2, Z3, Z2
+	VDIVPD       Z4, Z7, Z4
+	VDIVPD       Z2, Z3, Z2
+	VBROADCASTSD c8000000000000000<>+0(SB), Z3
+	VANDPD       Z3, Z0, Z0
+	VANDPD       Z3, Z1, Z1
+	VORPD        Z0, Z4, Z0
 	VORPD        Z1, Z2, Z1
 	VMOVUPD      Z0, (R8)
 	VMOVUPD      Z1, 64(R8)
@@ -11557,7 +13962,7 @@ loop85:
 	JNZ          dispatch
 	JMP          stop
 
-atan0:
+atan0_0:
 	MOVLQSX 4(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 8(AX), SI
@@ -11565,123 +13970,132 @@ atan0:
 	MOVQ    count+56(FP), DI
 
 loop86:
-	MOVQ        (CX)(BX*1), R8
-	ADDQ        $0x00000008, BX
-	MOVQ        (CX)(SI*1), R9
-	ADDQ        $0x00000008, SI
-	VMOVUPD     (R9), Z0
-	VMOVUPD     64(R9), Z1
-	VANDPD      c7fffffffffffffff<>+0(SB), Z0, Z2
-	VANDPD      c7fffffffffffffff<>+0(SB), Z1, Z3
-	VCMPPD      $0x1e, c3fda827999fcef32<>+0(SB), Z2, K1
-	VCMPPD      $0x1e, c3fda827999fcef32<>+0(SB), Z3, K2
-	VCMPPD      $0x1e, c4003504f333f9de6<>+0(SB), Z2, K3
-	VCMPPD      $0x1e, c4003504f333f9de6<>+0(SB), Z3, K4
-	VSUBPD      c3ff0000000000000<>+0(SB), Z2, Z4
-	VSUBPD      c3ff0000000000000<>+0(SB), Z3, Z5
-	VMOVUPD     Z2, Z6
-	VMOVUPD     Z4, K1, Z6
-	VMOVUPD     Z3, Z4
-	VMOVUPD     Z5, K2, Z4
-	VMOVUPD     Z6, Z5
-	VMOVUPD     cbff0000000000000<>+0(SB), K3, Z5
-	VMOVUPD     Z4, Z4
-	VMOVUPD     cbff0000000000000<>+0(SB), K4, Z4
-	VADDPD      c3ff0000000000000<>+0(SB), Z2, Z6
-	VADDPD      c3ff0000000000000<>+0(SB), Z3, Z7
-	VMOVUPD     c3ff0000000000000<>+0(SB), Z8
-	VMOVUPD     Z6, K1, Z8
-	VMOVUPD     c3ff0000000000000<>+0(SB), Z6
-	VMOVUPD     Z7, K2, Z6
-	VMOVUPD     Z8, Z7
-	VMOVUPD     Z2, K3, Z7
-	VMOVUPD     Z6, Z2
-	VMOVUPD     Z3, K4, Z2
-	VDIVPD      Z7, Z5, Z3
-	VDIVPD      Z2, Z4, Z2
-	VMOVUPD     c0000000000000000<>+0(SB), Z4
-	VMOVUPD     c3fe921fb54442d18<>+0(SB), K1, Z4
-	VMOVUPD     c0000000000000000<>+0(SB), Z5
-	VMOVUPD     c3fe921fb54442d18<>+0(SB), K2, Z5
-	VMOVUPD     Z4, Z4
-	VMOVUPD     c3ff921fb54442d18<>+0(SB), K3, Z4
-	VMOVUPD     Z5, Z5
-	VMOVUPD     c3ff921fb54442d18<>+0(SB), K4, Z5
-	VMULPD      Z3, Z3, Z6
-	VMULPD      Z2, Z2, Z7
-	VMULPD      Z6, Z6, Z8
-	VMULPD      Z7, Z7, Z9
-	VMOVUPD     cbf93a9d3ecd53402<>+0(SB), Z10
-	VMOVUPD     cbf93a9d3ecd53402<>+0(SB), Z11
-	VMOVUPD     c3fa4190f7be35fa0<>+0(SB), Z12
-	VMOVUPD     c3fa4190f7be35fa0<>+0(SB), Z13
-	VMOVUPD     cbfaa0aa7efdfe2fe<>+0(SB), Z14
-	VFMADD213PD Z14, Z8, Z10
-	VFMADD213PD Z14, Z9, Z11
-	VMOVUPD     c3fadfe9b40b7aacf<>+0(SB), Z14
-	VFMADD213PD Z14, Z8, Z12
-	VFMADD213PD Z14, Z9, Z13
-	VMOVUPD     cbfb10faad2c3c8fb<>+0(SB), Z14
-	VFMADD213PD Z14, Z8, Z10
-	VFMADD213PD Z14, Z9, Z11
-	VMOVUPD     c3fb3b126712f995b<>+0(SB), Z14
-	VFMADD213PD Z14, Z8, Z12
-	VFMADD213PD Z14, Z9, Z13
-	VMOVUPD     cbfb745d0b587715b<>+0(SB), Z14
-	VFMADD213PD Z14, Z8, Z10
-	VFMADD213PD Z14, Z9, Z11
-	VMOVUPD     c3fbc71c718681e47<>+0(SB), Z14
-	VFMADD213PD Z14, Z8, Z12
-	VFMADD213PD Z14, Z9, Z13
-	VMOVUPD     cbfc24924924384f6<>+0(SB), Z14
-	VFMADD213PD Z14, Z8, Z10
-	VFMADD213PD Z14, Z9, Z11
-	VMOVUPD     c3fc999999999937b<>+0(SB), Z14
-	VFMADD213PD Z14, Z8, Z12
-	VFMADD213PD Z14, Z9, Z13
-	VMOVUPD     cbfd5555555555554<>+0(SB), Z14
-	VFMADD213PD Z14, Z8, Z10
-	VFMADD213PD Z14, Z9, Z11
-	VMOVUPD     Z10, Z8
-	VFMADD231PD Z6, Z12, Z8
-	VMOVUPD     Z11, Z9
-	VFMADD231PD Z7, Z13, Z9
-	VMULPD      Z6, Z3, Z6
-	VMULPD      Z7, Z2, Z7
-	VMOVUPD     Z3, Z3
-	VFMADD231PD Z6, Z8, Z3
-	VMOVUPD     Z2, Z2
-	VFMADD231PD Z7, Z9, Z2
-	VADDPD      Z3, Z4, Z3
-	VADDPD      Z2, Z5, Z2
-	VANDPD      c8000000000000000<>+0(SB), Z0, Z0
-	VANDPD      c8000000000000000<>+0(SB), Z1, Z1
-	VORPD       Z0, Z3, Z0
-	VORPD       Z1, Z2, Z1
-	VMOVUPD     Z0, (R8)
-	VMOVUPD     Z1, 64(R8)
-	DECQ        DI
-	JNZ         loop86
-	VXORPD      Z0, Z0, Z0
-	VXORPD      Z1, Z1, Z1
-	VXORPD      Z2, Z2, Z2
-	VXORPD      Z3, Z3, Z3
-	VXORPD      Z4, Z4, Z4
-	VXORPD      Z5, Z5, Z5
-	VXORPD      Z6, Z6, Z6
-	VXORPD      Z7, Z7, Z7
-	ADDQ        $0x0000001c, AX
-	DECQ        DX
-	JNZ         dispatch
-	JMP         stop
+	MOVQ         (CX)(BX*1), R8
+	ADDQ         $0x00000008, BX
+	MOVQ         (CX)(SI*1), R9
+	ADDQ         $0x00000008, SI
+	VMOVUPD      (R9), Z0
+	VMOVUPD      64(R9), Z1
+	VBROADCASTSD c7fffffffffffffff<>+0(SB), Z2
+	VANDPD       Z2, Z0, Z3
+	VANDPD       Z2, Z1, Z2
+	VBROADCASTSD c3fda827999fcef32<>+0(SB), Z4
+	VCMPPD       $0x1e, Z4, Z3, K1
+	VCMPPD       $0x1e, Z4, Z2, K2
+	VBROADCASTSD c4003504f333f9de6<>+0(SB), Z4
+	VCMPPD       $0x1e, Z4, Z3, K3
+	VCMPPD       $0x1e, Z4, Z2, K4
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z4
+	VSUBPD       Z4, Z3, Z5
+	VSUBPD       Z4, Z2, Z4
+	VBROADCASTSD cbff0000000000000<>+0(SB), Z6
+	VMOVUPD      Z3, Z7
+	VMOVUPD      Z5, K1, Z7
+	VMOVUPD      Z2, Z5
+	VMOVUPD      Z4, K2, Z5
+	VMOVUPD      Z7, Z4
+	VMOVUPD      Z6, K3, Z4
+	VMOVUPD      Z5, Z5
+	VMOVUPD      Z6, K4, Z5
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z6
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z7
+	VADDPD       Z7, Z3, Z8
+	VADDPD       Z7, Z2, Z7
+	VMOVUPD      Z6, Z9
+	VMOVUPD      Z8, K1, Z9
+	VMOVUPD      Z6, Z6
+	VMOVUPD      Z7, K2, Z6
+	VMOVUPD      Z9, Z7
+	VMOVUPD      Z3, K3, Z7
+	VMOVUPD      Z6, Z3
+	VMOVUPD      Z2, K4, Z3
+	VDIVPD       Z7, Z4, Z2
+	VDIVPD       Z3, Z5, Z3
+	VBROADCASTSD c0000000000000000<>+0(SB), Z4
+	VBROADCASTSD c3fe921fb54442d18<>+0(SB), Z5
+	VBROADCASTSD c3ff921fb54442d18<>+0(SB), Z6
+	VMOVUPD      Z4, Z7
+	VMOVUPD      Z5, K1, Z7
+	VMOVUPD      Z4, Z4
+	VMOVUPD      Z5, K2, Z4
+	VMOVUPD      Z7, Z5
+	VMOVUPD      Z6, K3, Z5
+	VMOVUPD      Z4, Z4
+	VMOVUPD      Z6, K4, Z4
+	VMULPD       Z2, Z2, Z6
+	VMULPD       Z3, Z3, Z7
+	VMULPD       Z6, Z6, Z8
+	VMULPD       Z7, Z7, Z9
+	VBROADCASTSD cbf93a9d3ecd53402<>+0(SB), Z10
+	VMOVUPD      Z10, Z11
+	VMOVUPD      Z10, Z10
+	VBROADCASTSD c3fa4190f7be35fa0<>+0(SB), Z12
+	VMOVUPD      Z12, Z13
+	VMOVUPD      Z12, Z12
+	VBROADCASTSD cbfaa0aa7efdfe2fe<>+0(SB), Z14
+	VFMADD213PD  Z14, Z8, Z11
+	VFMADD213PD  Z14, Z9, Z10
+	VBROADCASTSD c3fadfe9b40b7aacf<>+0(SB), Z14
+	VFMADD213PD  Z14, Z8, Z13
+	VFMADD213PD  Z14, Z9, Z12
+	VBROADCASTSD cbfb10faad2c3c8fb<>+0(SB), Z14
+	VFMADD213PD  Z14, Z8, Z11
+	VFMADD213PD  Z14, Z9, Z10
+	VBROADCASTSD c3fb3b126712f995b<>+0(SB), Z14
+	VFMADD213PD  Z14, Z8, Z13
+	VFMADD213PD  Z14, Z9, Z12
+	VBROADCASTSD cbfb745d0b587715b<>+0(SB), Z14
+	VFMADD213PD  Z14, Z8, Z11
+	VFMADD213PD  Z14, Z9, Z10
+	VBROADCASTSD c3fbc71c718681e47<>+0(SB), Z14
+	VFMADD213PD  Z14, Z8, Z13
+	VFMADD213PD  Z14, Z9, Z12
+	VBROADCASTSD cbfc24924924384f6<>+0(SB), Z14
+	VFMADD213PD  Z14, Z8, Z11
+	VFMADD213PD  Z14, Z9, Z10
+	VBROADCASTSD c3fc999999999937b<>+0(SB), Z14
+	VFMADD213PD  Z14, Z8, Z13
+	VFMADD213PD  Z14, Z9, Z12
+	VBROADCASTSD cbfd5555555555554<>+0(SB), Z14
+	VFMADD213PD  Z14, Z8, Z11
+	VFMADD213PD  Z14, Z9, Z10
+	VMOVUPD      Z11, Z8
+	VFMADD231PD  Z6, Z13, Z8
+	VMOVUPD      Z10, Z9
+	VFMADD231PD  Z7, Z12, Z9
+	VMULPD       Z6, Z2, Z6
+	VMULPD       Z7, Z3, Z7
+	VMOVUPD      Z2, Z2
+	VFMADD231PD  Z6, Z8, Z2
+	VMOVUPD      Z3, Z3
+	VFMADD231PD  Z7, Z9, Z3
+	VADDPD       Z2, Z5, Z2
+	VADDPD       Z3, Z4, Z3
+	VBROADCASTSD c8000000000000000<>+0(SB), Z4
+	VANDPD       Z4, Z0, Z0
+	VANDPD       Z4, Z1, Z1
+	VORPD        Z0, Z2, Z0
+	VORPD        Z1, Z3, Z1
+	VMOVUPD      Z0, (R8)
+	VMOVUPD      Z1, 64(R8)
+	DECQ         DI
+	JNZ          loop86
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VXORPD       Z6, Z6, Z6
+	VXORPD       Z7, Z7, Z7
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
 
-min0:
-	CMPL    BX, $0x68
-	JAE     log0
-	CMPL    BX, $0x60
-	JAE     exp0
-	CMPL    BX, $0x5c
-	JAE     max0
+min0_0:
+	CMPL    BX, $0x00000300
+	JAE     max0_0
 	MOVLQSX 4(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 8(AX), SI
@@ -11730,7 +14144,7 @@ loop87:
 	JNZ     dispatch
 	JMP     stop
 
-max0:
+max0_0:
 	MOVLQSX 4(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 8(AX), SI
@@ -11741,53 +14155,58 @@ max0:
 	MOVQ    count+56(FP), R9
 
 loop88:
-	MOVQ    (CX)(BX*1), R10
-	ADDQ    $0x00000008, BX
-	MOVQ    (CX)(SI*1), R11
-	ADDQ    $0x00000008, SI
-	MOVQ    (CX)(DI*1), R12
-	ADDQ    $0x00000008, DI
-	VMOVUPD (R11), Z0
-	VMOVUPD 64(R11), Z1
-	VMOVUPD (R12), Z2
-	VMOVUPD 64(R12), Z3
-	VXORPD  c8000000000000000<>+0(SB), Z0, Z0
-	VXORPD  c8000000000000000<>+0(SB), Z1, Z1
-	VXORPD  c8000000000000000<>+0(SB), Z2, Z2
-	VXORPD  c8000000000000000<>+0(SB), Z3, Z3
-	VMINPD  Z2, Z0, Z4
-	VMINPD  Z3, Z1, Z5
-	VMINPD  Z0, Z2, Z0
-	VMINPD  Z1, Z3, Z1
-	VORPD   Z0, Z4, Z0
-	VORPD   Z1, Z5, Z1
-	VXORPD  c8000000000000000<>+0(SB), Z0, Z0
-	VXORPD  c8000000000000000<>+0(SB), Z1, Z1
-	VMOVUPD Z0, (R10)
-	VMOVUPD Z1, 64(R10)
-	VCMPPD  $0x03, Z1, Z0, K1
-	KMOVB   K1, R10
-	ORL     R10, R8
-	DECQ    R9
-	JNZ     loop88
-	TESTL   R8, R8
-	JNZ     stop
-	VXORPD  Z0, Z0, Z0
-	VXORPD  Z1, Z1, Z1
-	VXORPD  Z2, Z2, Z2
-	VXORPD  Z3, Z3, Z3
-	VXORPD  Z4, Z4, Z4
-	VXORPD  Z5, Z5, Z5
-	VXORPD  Z6, Z6, Z6
-	VXORPD  Z7, Z7, Z7
-	ADDQ    $0x0000001c, AX
-	DECQ    DX
-	JNZ     dispatch
-	JMP     stop
+	MOVQ         (CX)(BX*1), R10
+	ADDQ         $0x00000008, BX
+	MOVQ         (CX)(SI*1), R11
+	ADDQ         $0x00000008, SI
+	MOVQ         (CX)(DI*1), R12
+	ADDQ         $0x00000008, DI
+	VMOVUPD      (R11), Z0
+	VMOVUPD      64(R11), Z1
+	VMOVUPD      (R12), Z2
+	VMOVUPD      64(R12), Z3
+	VBROADCASTSD c8000000000000000<>+0(SB), Z4
+	VXORPD       Z4, Z0, Z0
+	VXORPD       Z4, Z1, Z1
+	VBROADCASTSD c8000000000000000<>+0(SB), Z4
+	VXORPD       Z4, Z2, Z2
+	VXORPD       Z4, Z3, Z3
+	VMINPD       Z2, Z0, Z4
+	VMINPD       Z3, Z1, Z5
+	VMINPD       Z0, Z2, Z0
+	VMINPD       Z1, Z3, Z1
+	VORPD        Z0, Z4, Z0
+	VORPD        Z1, Z5, Z1
+	VBROADCASTSD c8000000000000000<>+0(SB), Z2
+	VXORPD       Z2, Z0, Z0
+	VXORPD       Z2, Z1, Z1
+	VMOVUPD      Z0, (R10)
+	VMOVUPD      Z1, 64(R10)
+	VCMPPD       $0x03, Z1, Z0, K1
+	KMOVB        K1, R10
+	ORL          R10, R8
+	DECQ         R9
+	JNZ          loop88
+	TESTL        R8, R8
+	JNZ          stop
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VXORPD       Z6, Z6, Z6
+	VXORPD       Z7, Z7, Z7
+	ADDQ         $0x0000001c, AX
+	DECQ         DX
+	JNZ          dispatch
+	JMP          stop
 
-exp0:
-	CMPL    BX, $0x64
-	JAE     expm10
+exp0_0:
+	CMPL    BX, $0x00000380
+	JAE     pow0_0
+	CMPL    BX, $0x00000340
+	JAE     expm10_0
 	MOVLQSX 4(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 8(AX), SI
@@ -11802,81 +14221,91 @@ loop89:
 	ADDQ         $0x00000008, SI
 	VMOVUPD      (R10), Z0
 	VMOVUPD      64(R10), Z1
-	VMOVUPD      cc087500000000000<>+0(SB), Z2
-	VMAXPD       Z0, Z2, Z2
-	VMOVUPD      cc087500000000000<>+0(SB), Z3
-	VMAXPD       Z1, Z3, Z3
-	VMOVUPD      c4338000000000000<>+0(SB), Z4
-	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Z2, Z4
-	VMOVUPD      c4338000000000000<>+0(SB), Z5
-	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Z3, Z5
-	VSUBPD       c4338000000000000<>+0(SB), Z4, Z6
-	VSUBPD       c4338000000000000<>+0(SB), Z5, Z7
-	VMOVUPD      Z2, Z2
-	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Z6, Z2
+	VBROADCASTSD cc087500000000000<>+0(SB), Z2
+	VMAXPD       Z0, Z2, Z3
+	VMAXPD       Z1, Z2, Z2
+	VBROADCASTSD c3ff71547652b82fe<>+0(SB), Z4
+	VBROADCASTSD c4338000000000000<>+0(SB), Z5
+	VMOVUPD      Z5, Z6
+	VFMADD231PD  Z4, Z3, Z6
+	VMOVUPD      Z5, Z5
+	VFMADD231PD  Z4, Z2, Z5
+	VBROADCASTSD c4338000000000000<>+0(SB), Z4
+	VSUBPD       Z4, Z6, Z7
+	VSUBPD       Z4, Z5, Z4
+	VBROADCASTSD c3c7abc9e3b39803f<>+0(SB), Z8
+	VBROADCASTSD c3fe62e42fefa39ef<>+0(SB), Z9
 	VMOVUPD      Z3, Z3
-	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Z7, Z3
+	VFNMADD231PD Z9, Z7, Z3
 	VMOVUPD      Z2, Z2
-	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Z6, Z2
+	VFNMADD231PD Z9, Z4, Z2
 	VMOVUPD      Z3, Z3
-	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Z7, Z3
-	VMULPD       Z2, Z2, Z6
-	VMULPD       Z3, Z3, Z7
-	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Z8
-	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Z9
-	VMOVUPD      c3e928917d444b49f<>+0(SB), Z10
-	VMOVUPD      c3e928917d444b49f<>+0(SB), Z11
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Z12
-	VFMADD213PD  Z12, Z6, Z8
-	VFMADD213PD  Z12, Z7, Z9
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Z12
-	VFMADD213PD  Z12, Z6, Z10
-	VFMADD213PD  Z12, Z7, Z11
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Z12
-	VFMADD213PD  Z12, Z6, Z8
-	VFMADD213PD  Z12, Z7, Z9
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Z12
-	VFMADD213PD  Z12, Z6, Z10
-	VFMADD213PD  Z12, Z7, Z11
-	VMOVUPD      c3f811111111100df<>+0(SB), Z12
-	VFMADD213PD  Z12, Z6, Z8
-	VFMADD213PD  Z12, Z7, Z9
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Z12
-	VFMADD213PD  Z12, Z6, Z10
-	VFMADD213PD  Z12, Z7, Z11
-	VMOVUPD      c3fc5555555555557<>+0(SB), Z12
-	VFMADD213PD  Z12, Z6, Z8
-	VFMADD213PD  Z12, Z7, Z9
-	VMOVUPD      c3fe0000000000001<>+0(SB), Z12
-	VFMADD213PD  Z12, Z6, Z10
-	VFMADD213PD  Z12, Z7, Z11
+	VFNMADD231PD Z8, Z7, Z3
+	VMOVUPD      Z2, Z2
+	VFNMADD231PD Z8, Z4, Z2
+	VMULPD       Z3, Z3, Z4
+	VMULPD       Z2, Z2, Z7
+	VBROADCASTSD c3e5af4dde4b9be8c<>+0(SB), Z8
+	VMOVUPD      Z8, Z9
+	VMOVUPD      Z8, Z8
+	VBROADCASTSD c3e928917d444b49f<>+0(SB), Z10
+	VMOVUPD      Z10, Z11
 	VMOVUPD      Z10, Z10
-	VFMADD231PD  Z2, Z8, Z10
-	VMOVUPD      Z11, Z8
-	VFMADD231PD  Z3, Z9, Z8
-	VMOVUPD      Z2, Z2
-	VFMADD231PD  Z6, Z10, Z2
+	VBROADCASTSD c3ec71de0236eabcc<>+0(SB), Z12
+	VFMADD213PD  Z12, Z4, Z9
+	VFMADD213PD  Z12, Z7, Z8
+	VBROADCASTSD c3efa019b913e6e78<>+0(SB), Z12
+	VFMADD213PD  Z12, Z4, Z11
+	VFMADD213PD  Z12, Z7, Z10
+	VBROADCASTSD c3f2a01a01abe6549<>+0(SB), Z12
+	VFMADD213PD  Z12, Z4, Z9
+	VFMADD213PD  Z12, Z7, Z8
+	VBROADCASTSD c3f56c16c1788a24f<>+0(SB), Z12
+	VFMADD213PD  Z12, Z4, Z11
+	VFMADD213PD  Z12, Z7, Z10
+	VBROADCASTSD c3f811111111100df<>+0(SB), Z12
+	VFMADD213PD  Z12, Z4, Z9
+	VFMADD213PD  Z12, Z7, Z8
+	VBROADCASTSD c3fa5555555553d66<>+0(SB), Z12
+	VFMADD213PD  Z12, Z4, Z11
+	VFMADD213PD  Z12, Z7, Z10
+	VBROADCASTSD c3fc5555555555557<>+0(SB), Z12
+	VFMADD213PD  Z12, Z4, Z9
+	VFMADD213PD  Z12, Z7, Z8
+	VBROADCASTSD c3fe0000000000001<>+0(SB), Z12
+	VFMADD213PD  Z12, Z4, Z11
+	VFMADD213PD  Z12, Z7, Z10
+	VMOVUPD      Z11, Z11
+	VFMADD231PD  Z3, Z9, Z11
+	VMOVUPD      Z10, Z9
+	VFMADD231PD  Z2, Z8, Z9
 	VMOVUPD      Z3, Z3
-	VFMADD231PD  Z7, Z8, Z3
-	VPADDQ       c000000000000043b<>+0(SB), Z4, Z4
-	VPADDQ       c000000000000043b<>+0(SB), Z5, Z5
+	VFMADD231PD  Z4, Z11, Z3
+	VMOVUPD      Z2, Z2
+	VFMADD231PD  Z7, Z9, Z2
+	VBROADCASTSD c000000000000043b<>+0(SB), Z4
+	VPADDQ       Z4, Z6, Z6
+	VPADDQ       Z4, Z5, Z4
+	VPSLLQ       $0x34, Z6, Z5
 	VPSLLQ       $0x34, Z4, Z4
-	VPSLLQ       $0x34, Z5, Z5
-	VMOVUPD      Z4, Z6
-	VFMADD231PD  Z2, Z4, Z6
-	VMOVUPD      Z5, Z2
-	VFMADD231PD  Z3, Z5, Z2
-	VMULPD       c3c30000000000000<>+0(SB), Z6, Z3
-	VMULPD       c3c30000000000000<>+0(SB), Z2, Z2
-	VCMPPD       $0x11, c4084a00000000000<>+0(SB), Z0, K1
-	VCMPPD       $0x11, c4084a00000000000<>+0(SB), Z1, K2
-	VMOVUPD      c7ff8000000000001<>+0(SB), Z0
-	VMOVUPD      Z3, K1, Z0
-	VMOVUPD      c7ff8000000000001<>+0(SB), Z1
-	VMOVUPD      Z2, K2, Z1
-	VMOVUPD      Z0, (R9)
-	VMOVUPD      Z1, 64(R9)
-	VCMPPD       $0x03, Z1, Z0, K1
+	VMOVUPD      Z5, Z6
+	VFMADD231PD  Z3, Z5, Z6
+	VMOVUPD      Z4, Z3
+	VFMADD231PD  Z2, Z4, Z3
+	VBROADCASTSD c3c30000000000000<>+0(SB), Z2
+	VMULPD       Z2, Z6, Z4
+	VMULPD       Z2, Z3, Z2
+	VBROADCASTSD c4084a00000000000<>+0(SB), Z3
+	VCMPPD       $0x11, Z3, Z0, K1
+	VCMPPD       $0x11, Z3, Z1, K2
+	VBROADCASTSD c7ff8000000000001<>+0(SB), Z0
+	VMOVUPD      Z0, Z1
+	VMOVUPD      Z4, K1, Z1
+	VMOVUPD      Z0, Z0
+	VMOVUPD      Z2, K2, Z0
+	VMOVUPD      Z1, (R9)
+	VMOVUPD      Z0, 64(R9)
+	VCMPPD       $0x03, Z0, Z1, K1
 	KMOVB        K1, R9
 	ORL          R9, DI
 	DECQ         R8
@@ -11896,7 +14325,9 @@ loop89:
 	JNZ          dispatch
 	JMP          stop
 
-expm10:
+expm10_0:
+	CMPL    BX, $0x00000360
+	JAE     log0_0
 	MOVLQSX 4(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 8(AX), SI
@@ -11911,85 +14342,96 @@ loop90:
 	ADDQ         $0x00000008, SI
 	VMOVUPD      (R10), Z0
 	VMOVUPD      64(R10), Z1
-	VMOVUPD      cc044000000000000<>+0(SB), Z2
-	VMAXPD       Z0, Z2, Z2
-	VMOVUPD      cc044000000000000<>+0(SB), Z3
-	VMAXPD       Z1, Z3, Z3
-	VMOVUPD      c4338000000000000<>+0(SB), Z4
-	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Z2, Z4
-	VMOVUPD      c4338000000000000<>+0(SB), Z5
-	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Z3, Z5
-	VSUBPD       c4338000000000000<>+0(SB), Z4, Z6
-	VSUBPD       c4338000000000000<>+0(SB), Z5, Z7
-	VMOVUPD      Z2, Z2
-	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Z6, Z2
+	VBROADCASTSD cc044000000000000<>+0(SB), Z2
+	VMAXPD       Z0, Z2, Z3
+	VMAXPD       Z1, Z2, Z2
+	VBROADCASTSD c3ff71547652b82fe<>+0(SB), Z4
+	VBROADCASTSD c4338000000000000<>+0(SB), Z5
+	VMOVUPD      Z5, Z6
+	VFMADD231PD  Z4, Z3, Z6
+	VMOVUPD      Z5, Z5
+	VFMADD231PD  Z4, Z2, Z5
+	VBROADCASTSD c4338000000000000<>+0(SB), Z4
+	VSUBPD       Z4, Z6, Z7
+	VSUBPD       Z4, Z5, Z4
+	VBROADCASTSD c3c7abc9e3b39803f<>+0(SB), Z8
+	VBROADCASTSD c3fe62e42fefa39ef<>+0(SB), Z9
 	VMOVUPD      Z3, Z3
-	VFNMADD231PD c3fe62e42fefa39ef<>+0(SB), Z7, Z3
+	VFNMADD231PD Z9, Z7, Z3
 	VMOVUPD      Z2, Z2
-	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Z6, Z2
+	VFNMADD231PD Z9, Z4, Z2
 	VMOVUPD      Z3, Z3
-	VFNMADD231PD c3c7abc9e3b39803f<>+0(SB), Z7, Z3
-	VMULPD       Z2, Z2, Z6
-	VMULPD       Z3, Z3, Z7
-	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Z8
-	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Z9
-	VMOVUPD      c3e928917d444b49f<>+0(SB), Z10
-	VMOVUPD      c3e928917d444b49f<>+0(SB), Z11
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Z12
-	VFMADD213PD  Z12, Z6, Z8
-	VFMADD213PD  Z12, Z7, Z9
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Z12
-	VFMADD213PD  Z12, Z6, Z10
-	VFMADD213PD  Z12, Z7, Z11
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Z12
-	VFMADD213PD  Z12, Z6, Z8
-	VFMADD213PD  Z12, Z7, Z9
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Z12
-	VFMADD213PD  Z12, Z6, Z10
-	VFMADD213PD  Z12, Z7, Z11
-	VMOVUPD      c3f811111111100df<>+0(SB), Z12
-	VFMADD213PD  Z12, Z6, Z8
-	VFMADD213PD  Z12, Z7, Z9
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Z12
-	VFMADD213PD  Z12, Z6, Z10
-	VFMADD213PD  Z12, Z7, Z11
-	VMOVUPD      c3fc5555555555557<>+0(SB), Z12
-	VFMADD213PD  Z12, Z6, Z8
-	VFMADD213PD  Z12, Z7, Z9
-	VMOVUPD      c3fe0000000000001<>+0(SB), Z12
-	VFMADD213PD  Z12, Z6, Z10
-	VFMADD213PD  Z12, Z7, Z11
+	VFNMADD231PD Z8, Z7, Z3
+	VMOVUPD      Z2, Z2
+	VFNMADD231PD Z8, Z4, Z2
+	VMULPD       Z3, Z3, Z4
+	VMULPD       Z2, Z2, Z7
+	VBROADCASTSD c3e5af4dde4b9be8c<>+0(SB), Z8
+	VMOVUPD      Z8, Z9
+	VMOVUPD      Z8, Z8
+	VBROADCASTSD c3e928917d444b49f<>+0(SB), Z10
+	VMOVUPD      Z10, Z11
 	VMOVUPD      Z10, Z10
-	VFMADD231PD  Z2, Z8, Z10
-	VMOVUPD      Z11, Z8
-	VFMADD231PD  Z3, Z9, Z8
-	VMOVUPD      Z2, Z2
-	VFMADD231PD  Z6, Z10, Z2
+	VBROADCASTSD c3ec71de0236eabcc<>+0(SB), Z12
+	VFMADD213PD  Z12, Z4, Z9
+	VFMADD213PD  Z12, Z7, Z8
+	VBROADCASTSD c3efa019b913e6e78<>+0(SB), Z12
+	VFMADD213PD  Z12, Z4, Z11
+	VFMADD213PD  Z12, Z7, Z10
+	VBROADCASTSD c3f2a01a01abe6549<>+0(SB), Z12
+	VFMADD213PD  Z12, Z4, Z9
+	VFMADD213PD  Z12, Z7, Z8
+	VBROADCASTSD c3f56c16c1788a24f<>+0(SB), Z12
+	VFMADD213PD  Z12, Z4, Z11
+	VFMADD213PD  Z12, Z7, Z10
+	VBROADCASTSD c3f811111111100df<>+0(SB), Z12
+	VFMADD213PD  Z12, Z4, Z9
+	VFMADD213PD  Z12, Z7, Z8
+	VBROADCASTSD c3fa5555555553d66<>+0(SB), Z12
+	VFMADD213PD  Z12, Z4, Z11
+	VFMADD213PD  Z12, Z7, Z10
+	VBROADCASTSD c3fc5555555555557<>+0(SB), Z12
+	VFMADD213PD  Z12, Z4, Z9
+	VFMADD213PD  Z12, Z7, Z8
+	VBROADCASTSD c3fe0000000000001<>+0(SB), Z12
+	VFMADD213PD  Z12, Z4, Z11
+	VFMADD213PD  Z12, Z7, Z10
+	VMOVUPD      Z11, Z11
+	VFMADD231PD  Z3, Z9, Z11
+	VMOVUPD      Z10, Z9
+	VFMADD231PD  Z2, Z8, Z9
 	VMOVUPD      Z3, Z3
-	VFMADD231PD  Z7, Z8, Z3
-	VPADDQ       c00000000000003ff<>+0(SB), Z4, Z4
-	VPADDQ       c00000000000003ff<>+0(SB), Z5, Z5
+	VFMADD231PD  Z4, Z11, Z3
+	VMOVUPD      Z2, Z2
+	VFMADD231PD  Z7, Z9, Z2
+	VBROADCASTSD c00000000000003ff<>+0(SB), Z4
+	VPADDQ       Z4, Z6, Z6
+	VPADDQ       Z4, Z5, Z4
+	VPSLLQ       $0x34, Z6, Z5
 	VPSLLQ       $0x34, Z4, Z4
-	VPSLLQ       $0x34, Z5, Z5
-	VSUBPD       c3ff0000000000000<>+0(SB), Z4, Z6
-	VSUBPD       c3ff0000000000000<>+0(SB), Z5, Z7
-	VMOVUPD      Z6, Z6
-	VFMADD231PD  Z2, Z4, Z6
-	VMOVUPD      Z7, Z2
-	VFMADD231PD  Z3, Z5, Z2
-	VANDPD       c8000000000000000<>+0(SB), Z0, Z3
-	VANDPD       c8000000000000000<>+0(SB), Z1, Z4
-	VORPD        Z3, Z6, Z3
-	VORPD        Z4, Z2, Z2
-	VCMPPD       $0x11, c4085e00000000000<>+0(SB), Z0, K1
-	VCMPPD       $0x11, c4085e00000000000<>+0(SB), Z1, K2
-	VMOVUPD      c7ff8000000000001<>+0(SB), Z0
-	VMOVUPD      Z3, K1, Z0
-	VMOVUPD      c7ff8000000000001<>+0(SB), Z1
-	VMOVUPD      Z2, K2, Z1
-	VMOVUPD      Z0, (R9)
-	VMOVUPD      Z1, 64(R9)
-	VCMPPD       $0x03, Z1, Z0, K1
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z6
+	VSUBPD       Z6, Z5, Z7
+	VSUBPD       Z6, Z4, Z6
+	VMOVUPD      Z7, Z7
+	VFMADD231PD  Z3, Z5, Z7
+	VMOVUPD      Z6, Z3
+	VFMADD231PD  Z2, Z4, Z3
+	VBROADCASTSD c8000000000000000<>+0(SB), Z2
+	VANDPD       Z2, Z0, Z4
+	VANDPD       Z2, Z1, Z2
+	VORPD        Z4, Z7, Z4
+	VORPD        Z2, Z3, Z2
+	VBROADCASTSD c4085e00000000000<>+0(SB), Z3
+	VCMPPD       $0x11, Z3, Z0, K1
+	VCMPPD       $0x11, Z3, Z1, K2
+	VBROADCASTSD c7ff8000000000001<>+0(SB), Z0
+	VMOVUPD      Z0, Z1
+	VMOVUPD      Z4, K1, Z1
+	VMOVUPD      Z0, Z0
+	VMOVUPD      Z2, K2, Z0
+	VMOVUPD      Z1, (R9)
+	VMOVUPD      Z0, 64(R9)
+	VCMPPD       $0x03, Z0, Z1, K1
 	KMOVB        K1, R9
 	ORL          R9, DI
 	DECQ         R8
@@ -12009,11 +14451,7 @@ loop90:
 	JNZ          dispatch
 	JMP          stop
 
-log0:
-	CMPL    BX, $0x70
-	JAE     sin0
-	CMPL    BX, $0x6c
-	JAE     pow0
+log0_0:
 	MOVLQSX 4(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 8(AX), SI
@@ -12028,80 +14466,94 @@ loop91:
 	ADDQ         $0x00000008, SI
 	VMOVUPD      (R10), Z0
 	VMOVUPD      64(R10), Z1
-	VPADDQ       c00095f619980c433<>+0(SB), Z0, Z2
-	VPADDQ       c00095f619980c433<>+0(SB), Z1, Z3
-	VPSRLQ       $0x34, Z2, Z4
-	VPSRLQ       $0x34, Z3, Z5
-	VORPD        c4330000000000000<>+0(SB), Z4, Z4
-	VORPD        c4330000000000000<>+0(SB), Z5, Z5
-	VSUBPD       c43300000000003ff<>+0(SB), Z4, Z4
-	VSUBPD       c43300000000003ff<>+0(SB), Z5, Z5
-	VANDPD       c000fffffffffffff<>+0(SB), Z2, Z2
-	VANDPD       c000fffffffffffff<>+0(SB), Z3, Z3
-	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Z2, Z2
-	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Z3, Z3
-	VSUBPD       c3ff0000000000000<>+0(SB), Z2, Z6
-	VSUBPD       c3ff0000000000000<>+0(SB), Z3, Z7
-	VADDPD       c3ff0000000000000<>+0(SB), Z2, Z2
-	VADDPD       c3ff0000000000000<>+0(SB), Z3, Z3
-	VDIVPD       Z2, Z6, Z2
+	VBROADCASTSD c00095f619980c433<>+0(SB), Z2
+	VPADDQ       Z2, Z0, Z3
+	VPADDQ       Z2, Z1, Z2
+	VPSRLQ       $0x34, Z3, Z4
+	VPSRLQ       $0x34, Z2, Z5
+	VBROADCASTSD c4330000000000000<>+0(SB), Z6
+	VORPD        Z6, Z4, Z4
+	VORPD        Z6, Z5, Z5
+	VBROADCASTSD c43300000000003ff<>+0(SB), Z6
+	VSUBPD       Z6, Z4, Z4
+	VSUBPD       Z6, Z5, Z5
+	VBROADCASTSD c000fffffffffffff<>+0(SB), Z6
+	VANDPD       Z6, Z3, Z3
+	VANDPD       Z6, Z2, Z2
+	VBROADCASTSD c3fe6a09e667f3bcd<>+0(SB), Z6
+	VPADDQ       Z6, Z3, Z3
+	VPADDQ       Z6, Z2, Z2
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z6
+	VSUBPD       Z6, Z3, Z7
+	VSUBPD       Z6, Z2, Z6
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z8
+	VADDPD       Z8, Z3, Z3
+	VADDPD       Z8, Z2, Z2
 	VDIVPD       Z3, Z7, Z3
-	VMULPD       Z2, Z2, Z8
-	VMULPD       Z3, Z3, Z9
+	VDIVPD       Z2, Z6, Z2
+	VMULPD       Z3, Z3, Z8
+	VMULPD       Z2, Z2, Z9
 	VMULPD       Z8, Z8, Z10
 	VMULPD       Z9, Z9, Z11
-	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Z12
-	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Z13
-	VMOVUPD      c3fc39fe142880194<>+0(SB), Z14
-	VMOVUPD      c3fc39fe142880194<>+0(SB), Z15
-	VMOVUPD      c3fc7462b73112de7<>+0(SB), Z16
-	VFMADD213PD  Z16, Z10, Z12
-	VFMADD213PD  Z16, Z11, Z13
-	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Z16
-	VFMADD213PD  Z16, Z10, Z14
-	VFMADD213PD  Z16, Z11, Z15
-	VMOVUPD      c3fd2492492df9f94<>+0(SB), Z16
-	VFMADD213PD  Z16, Z10, Z12
-	VFMADD213PD  Z16, Z11, Z13
-	VMOVUPD      c3fd9999999995289<>+0(SB), Z16
-	VFMADD213PD  Z16, Z10, Z14
-	VFMADD213PD  Z16, Z11, Z15
-	VMOVUPD      c3fe5555555555558<>+0(SB), Z16
-	VFMADD213PD  Z16, Z10, Z12
-	VFMADD213PD  Z16, Z11, Z13
-	VMOVUPD      Z12, Z10
-	VFMADD231PD  Z8, Z14, Z10
-	VMOVUPD      Z13, Z11
-	VFMADD231PD  Z9, Z15, Z11
-	VMOVUPD      Z6, Z12
+	VBROADCASTSD c3fc2b5baa716e7ea<>+0(SB), Z12
+	VMOVUPD      Z12, Z13
+	VMOVUPD      Z12, Z12
+	VBROADCASTSD c3fc39fe142880194<>+0(SB), Z14
+	VMOVUPD      Z14, Z15
+	VMOVUPD      Z14, Z14
+	VBROADCASTSD c3fc7462b73112de7<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z13
+	VFMADD213PD  Z16, Z11, Z12
+	VBROADCASTSD c3fcc71c62dba6605<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z15
+	VFMADD213PD  Z16, Z11, Z14
+	VBROADCASTSD c3fd2492492df9f94<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z13
+	VFMADD213PD  Z16, Z11, Z12
+	VBROADCASTSD c3fd9999999995289<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z15
+	VFMADD213PD  Z16, Z11, Z14
+	VBROADCASTSD c3fe5555555555558<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z13
+	VFMADD213PD  Z16, Z11, Z12
+	VMOVUPD      Z13, Z10
+	VFMADD231PD  Z8, Z15, Z10
+	VMOVUPD      Z12, Z11
+	VFMADD231PD  Z9, Z14, Z11
+	VMOVUPD      Z7, Z12
 	VFNMADD231PD Z10, Z8, Z12
-	VMOVUPD      Z7, Z8
+	VMOVUPD      Z6, Z8
 	VFNMADD231PD Z11, Z9, Z8
-	VMOVUPD      Z6, Z6
-	VFNMADD231PD Z12, Z2, Z6
-	VMOVUPD      Z7, Z2
-	VFNMADD231PD Z8, Z3, Z2
+	VMOVUPD      Z7, Z7
+	VFNMADD231PD Z12, Z3, Z7
 	VMOVUPD      Z6, Z3
-	VFMADD231PD  c3c7abc9e3b39803f<>+0(SB), Z4, Z3
-	VMOVUPD      Z2, Z2
-	VFMADD231PD  c3c7abc9e3b39803f<>+0(SB), Z5, Z2
+	VFNMADD231PD Z8, Z2, Z3
+	VBROADCASTSD c3fe62e42fefa39ef<>+0(SB), Z2
+	VBROADCASTSD c3c7abc9e3b39803f<>+0(SB), Z6
+	VMOVUPD      Z7, Z7
+	VFMADD231PD  Z6, Z4, Z7
 	VMOVUPD      Z3, Z3
-	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Z4, Z3
-	VMOVUPD      Z2, Z2
-	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Z5, Z2
-	VCMPPD       $0x1e, c0010000000000000<>+0(SB), Z0, K1
-	VCMPPD       $0x1e, c0010000000000000<>+0(SB), Z1, K2
-	VCMPPD       $0x11, c7ff0000000000000<>+0(SB), Z0, K3
-	VCMPPD       $0x11, c7ff0000000000000<>+0(SB), Z1, K4
+	VFMADD231PD  Z6, Z5, Z3
+	VMOVUPD      Z7, Z6
+	VFMADD231PD  Z2, Z4, Z6
+	VMOVUPD      Z3, Z3
+	VFMADD231PD  Z2, Z5, Z3
+	VBROADCASTSD c0010000000000000<>+0(SB), Z2
+	VCMPPD       $0x1e, Z2, Z0, K1
+	VCMPPD       $0x1e, Z2, Z1, K2
+	VBROADCASTSD c7ff0000000000000<>+0(SB), Z2
+	VCMPPD       $0x11, Z2, Z0, K3
+	VCMPPD       $0x11, Z2, Z1, K4
 	KANDB        K1, K3, K1
 	KANDB        K2, K4, K2
-	VMOVUPD      c7ff8000000000001<>+0(SB), Z0
-	VMOVUPD      Z3, K1, Z0
-	VMOVUPD      c7ff8000000000001<>+0(SB), Z1
-	VMOVUPD      Z2, K2, Z1
-	VMOVUPD      Z0, (R9)
-	VMOVUPD      Z1, 64(R9)
-	VCMPPD       $0x03, Z1, Z0, K1
+	VBROADCASTSD c7ff8000000000001<>+0(SB), Z0
+	VMOVUPD      Z0, Z1
+	VMOVUPD      Z6, K1, Z1
+	VMOVUPD      Z0, Z0
+	VMOVUPD      Z3, K2, Z0
+	VMOVUPD      Z1, (R9)
+	VMOVUPD      Z0, 64(R9)
+	VCMPPD       $0x03, Z0, Z1, K1
 	KMOVB        K1, R9
 	ORL          R9, DI
 	DECQ         R8
@@ -12121,7 +14573,11 @@ loop91:
 	JNZ          dispatch
 	JMP          stop
 
-pow0:
+pow0_0:
+	CMPL    BX, $0x000003c0
+	JAE     cos0_0
+	CMPL    BX, $0x000003a0
+	JAE     sin0_0
 	MOVLQSX 4(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 8(AX), SI
@@ -12142,150 +14598,171 @@ loop92:
 	VMOVUPD      64(R11), Z1
 	VMOVUPD      (R12), Z2
 	VMOVUPD      64(R12), Z3
-	VPADDQ       c00095f619980c433<>+0(SB), Z0, Z4
-	VPADDQ       c00095f619980c433<>+0(SB), Z1, Z5
-	VPSRLQ       $0x34, Z4, Z6
-	VPSRLQ       $0x34, Z5, Z7
-	VORPD        c4330000000000000<>+0(SB), Z6, Z6
-	VORPD        c4330000000000000<>+0(SB), Z7, Z7
-	VSUBPD       c43300000000003ff<>+0(SB), Z6, Z6
-	VSUBPD       c43300000000003ff<>+0(SB), Z7, Z7
-	VANDPD       c000fffffffffffff<>+0(SB), Z4, Z4
-	VANDPD       c000fffffffffffff<>+0(SB), Z5, Z5
-	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Z4, Z4
-	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Z5, Z5
-	VSUBPD       c3ff0000000000000<>+0(SB), Z4, Z8
-	VSUBPD       c3ff0000000000000<>+0(SB), Z5, Z9
-	VADDPD       c3ff0000000000000<>+0(SB), Z4, Z4
-	VADDPD       c3ff0000000000000<>+0(SB), Z5, Z5
-	VDIVPD       Z4, Z8, Z4
+	VBROADCASTSD c00095f619980c433<>+0(SB), Z4
+	VPADDQ       Z4, Z0, Z5
+	VPADDQ       Z4, Z1, Z4
+	VPSRLQ       $0x34, Z5, Z6
+	VPSRLQ       $0x34, Z4, Z7
+	VBROADCASTSD c4330000000000000<>+0(SB), Z8
+	VORPD        Z8, Z6, Z6
+	VORPD        Z8, Z7, Z7
+	VBROADCASTSD c43300000000003ff<>+0(SB), Z8
+	VSUBPD       Z8, Z6, Z6
+	VSUBPD       Z8, Z7, Z7
+	VBROADCASTSD c000fffffffffffff<>+0(SB), Z8
+	VANDPD       Z8, Z5, Z5
+	VANDPD       Z8, Z4, Z4
+	VBROADCASTSD c3fe6a09e667f3bcd<>+0(SB), Z8
+	VPADDQ       Z8, Z5, Z5
+	VPADDQ       Z8, Z4, Z4
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z8
+	VSUBPD       Z8, Z5, Z9
+	VSUBPD       Z8, Z4, Z8
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z10
+	VADDPD       Z10, Z5, Z5
+	VADDPD       Z10, Z4, Z4
 	VDIVPD       Z5, Z9, Z5
-	VMULPD       Z4, Z4, Z10
-	VMULPD       Z5, Z5, Z11
+	VDIVPD       Z4, Z8, Z4
+	VMULPD       Z5, Z5, Z10
+	VMULPD       Z4, Z4, Z11
 	VMULPD       Z10, Z10, Z12
 	VMULPD       Z11, Z11, Z13
-	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Z14
-	VMOVUPD      c3fc2b5baa716e7ea<>+0(SB), Z15
-	VMOVUPD      c3fc39fe142880194<>+0(SB), Z16
-	VMOVUPD      c3fc39fe142880194<>+0(SB), Z17
-	VMOVUPD      c3fc7462b73112de7<>+0(SB), Z18
-	VFMADD213PD  Z18, Z12, Z14
-	VFMADD213PD  Z18, Z13, Z15
-	VMOVUPD      c3fcc71c62dba6605<>+0(SB), Z18
-	VFMADD213PD  Z18, Z12, Z16
-	VFMADD213PD  Z18, Z13, Z17
-	VMOVUPD      c3fd2492492df9f94<>+0(SB), Z18
-	VFMADD213PD  Z18, Z12, Z14
-	VFMADD213PD  Z18, Z13, Z15
-	VMOVUPD      c3fd9999999995289<>+0(SB), Z18
-	VFMADD213PD  Z18, Z12, Z16
-	VFMADD213PD  Z18, Z13, Z17
-	VMOVUPD      c3fe5555555555558<>+0(SB), Z18
-	VFMADD213PD  Z18, Z12, Z14
-	VFMADD213PD  Z18, Z13, Z15
-	VMOVUPD      Z14, Z12
-	VFMADD231PD  Z10, Z16, Z12
-	VMOVUPD      Z15, Z13
-	VFMADD231PD  Z11, Z17, Z13
-	VMOVUPD      Z8, Z14
+	VBROADCASTSD c3fc2b5baa716e7ea<>+0(SB), Z14
+	VMOVUPD      Z14, Z15
+	VMOVUPD      Z14, Z14
+	VBROADCASTSD c3fc39fe142880194<>+0(SB), Z16
+	VMOVUPD      Z16, Z17
+	VMOVUPD      Z16, Z16
+	VBROADCASTSD c3fc7462b73112de7<>+0(SB), Z18
+	VFMADD213PD  Z18, Z12, Z15
+	VFMADD213PD  Z18, Z13, Z14
+	VBROADCASTSD c3fcc71c62dba6605<>+0(SB), Z18
+	VFMADD213PD  Z18, Z12, Z17
+	VFMADD213PD  Z18, Z13, Z16
+	VBROADCASTSD c3fd2492492df9f94<>+0(SB), Z18
+	VFMADD213PD  Z18, Z12, Z15
+	VFMADD213PD  Z18, Z13, Z14
+	VBROADCASTSD c3fd9999999995289<>+0(SB), Z18
+	VFMADD213PD  Z18, Z12, Z17
+	VFMADD213PD  Z18, Z13, Z16
+	VBROADCASTSD c3fe5555555555558<>+0(SB), Z18
+	VFMADD213PD  Z18, Z12, Z15
+	VFMADD213PD  Z18, Z13, Z14
+	VMOVUPD      Z15, Z12
+	VFMADD231PD  Z10, Z17, Z12
+	VMOVUPD      Z14, Z13
+	VFMADD231PD  Z11, Z16, Z13
+	VMOVUPD      Z9, Z14
 	VFNMADD231PD Z12, Z10, Z14
-	VMOVUPD      Z9, Z10
+	VMOVUPD      Z8, Z10
 	VFNMADD231PD Z13, Z11, Z10
-	VMOVUPD      Z8, Z8
-	VFNMADD231PD Z14, Z4, Z8
-	VMOVUPD      Z9, Z4
-	VFNMADD231PD Z10, Z5, Z4
-	VMOVUPD      Z6, Z5
-	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Z8, Z5
-	VMOVUPD      Z7, Z9
-	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Z4, Z9
-	VMOVUPD      c4338000000000000<>+0(SB), Z10
-	VFMADD231PD  Z5, Z2, Z10
-	VMOVUPD      c4338000000000000<>+0(SB), Z5
-	VFMADD231PD  Z9, Z3, Z5
-	VSUBPD       c4338000000000000<>+0(SB), Z10, Z9
-	VSUBPD       c4338000000000000<>+0(SB), Z5, Z11
 	VMOVUPD      Z9, Z9
-	VFMSUB231PD  Z6, Z2, Z9
-	VMOVUPD      Z11, Z6
-	VFMSUB231PD  Z7, Z3, Z6
-	VMULPD       Z8, Z2, Z7
-	VMULPD       Z4, Z3, Z4
-	VMOVUPD      Z7, Z7
-	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Z9, Z7
-	VMOVUPD      Z4, Z4
-	VFMADD231PD  c3fe62e42fefa39ef<>+0(SB), Z6, Z4
-	VMULPD       Z7, Z7, Z6
-	VMULPD       Z4, Z4, Z8
-	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Z9
-	VMOVUPD      c3e5af4dde4b9be8c<>+0(SB), Z11
-	VMOVUPD      c3e928917d444b49f<>+0(SB), Z12
-	VMOVUPD      c3e928917d444b49f<>+0(SB), Z13
-	VMOVUPD      c3ec71de0236eabcc<>+0(SB), Z14
-	VFMADD213PD  Z14, Z6, Z9
-	VFMADD213PD  Z14, Z8, Z11
-	VMOVUPD      c3efa019b913e6e78<>+0(SB), Z14
-	VFMADD213PD  Z14, Z6, Z12
-	VFMADD213PD  Z14, Z8, Z13
-	VMOVUPD      c3f2a01a01abe6549<>+0(SB), Z14
-	VFMADD213PD  Z14, Z6, Z9
-	VFMADD213PD  Z14, Z8, Z11
-	VMOVUPD      c3f56c16c1788a24f<>+0(SB), Z14
-	VFMADD213PD  Z14, Z6, Z12
-	VFMADD213PD  Z14, Z8, Z13
-	VMOVUPD      c3f811111111100df<>+0(SB), Z14
-	VFMADD213PD  Z14, Z6, Z9
-	VFMADD213PD  Z14, Z8, Z11
-	VMOVUPD      c3fa5555555553d66<>+0(SB), Z14
-	VFMADD213PD  Z14, Z6, Z12
-	VFMADD213PD  Z14, Z8, Z13
-	VMOVUPD      c3fc5555555555557<>+0(SB), Z14
-	VFMADD213PD  Z14, Z6, Z9
-	VFMADD213PD  Z14, Z8, Z11
-	VMOVUPD      c3fe0000000000001<>+0(SB), Z14
-	VFMADD213PD  Z14, Z6, Z12
-	VFMADD213PD  Z14, Z8, Z13
-	VMOVUPD      Z12, Z12
-	VFMADD231PD  Z7, Z9, Z12
-	VMOVUPD      Z13, Z9
-	VFMADD231PD  Z4, Z11, Z9
-	VMOVUPD      Z7, Z7
-	VFMADD231PD  Z6, Z12, Z7
-	VMOVUPD      Z4, Z4
-	VFMADD231PD  Z8, Z9, Z4
-	VPADDQ       c00000000000003ff<>+0(SB), Z10, Z6
-	VPADDQ       c00000000000003ff<>+0(SB), Z5, Z5
-	VPSLLQ       $0x34, Z6, Z6
-	VPSLLQ       $0x34, Z5, Z5
+	VFNMADD231PD Z14, Z5, Z9
+	VMOVUPD      Z8, Z5
+	VFNMADD231PD Z10, Z4, Z5
+	VBROADCASTSD c3ff71547652b82fe<>+0(SB), Z4
 	VMOVUPD      Z6, Z8
-	VFMADD231PD  Z7, Z6, Z8
-	VMOVUPD      Z5, Z6
-	VFMADD231PD  Z4, Z5, Z6
-	VANDPD       c7fffffffffffffff<>+0(SB), Z2, Z4
-	VANDPD       c7fffffffffffffff<>+0(SB), Z3, Z5
-	VCMPPD       $0x11, c4030000000000000<>+0(SB), Z4, K1
-	VCMPPD       $0x11, c4030000000000000<>+0(SB), Z5, K2
+	VFMADD231PD  Z4, Z9, Z8
+	VMOVUPD      Z7, Z10
+	VFMADD231PD  Z4, Z5, Z10
+	VBROADCASTSD c4338000000000000<>+0(SB), Z4
+	VMOVUPD      Z4, Z11
+	VFMADD231PD  Z8, Z2, Z11
+	VMOVUPD      Z4, Z4
+	VFMADD231PD  Z10, Z3, Z4
+	VBROADCASTSD c4338000000000000<>+0(SB), Z8
+	VSUBPD       Z8, Z11, Z10
+	VSUBPD       Z8, Z4, Z8
+	VMOVUPD      Z10, Z10
+	VFMSUB231PD  Z6, Z2, Z10
+	VMOVUPD      Z8, Z6
+	VFMSUB231PD  Z7, Z3, Z6
+	VBROADCASTSD c3fe62e42fefa39ef<>+0(SB), Z7
+	VMULPD       Z9, Z2, Z8
+	VMULPD       Z5, Z3, Z5
+	VMOVUPD      Z8, Z8
+	VFMADD231PD  Z7, Z10, Z8
+	VMOVUPD      Z5, Z5
+	VFMADD231PD  Z7, Z6, Z5
+	VMULPD       Z8, Z8, Z6
+	VMULPD       Z5, Z5, Z7
+	VBROADCASTSD c3e5af4dde4b9be8c<>+0(SB), Z9
+	VMOVUPD      Z9, Z10
+	VMOVUPD      Z9, Z9
+	VBROADCASTSD c3e928917d444b49f<>+0(SB), Z12
+	VMOVUPD      Z12, Z13
+	VMOVUPD      Z12, Z12
+	VBROADCASTSD c3ec71de0236eabcc<>+0(SB), Z14
+	VFMADD213PD  Z14, Z6, Z10
+	VFMADD213PD  Z14, Z7, Z9
+	VBROADCASTSD c3efa019b913e6e78<>+0(SB), Z14
+	VFMADD213PD  Z14, Z6, Z13
+	VFMADD213PD  Z14, Z7, Z12
+	VBROADCASTSD c3f2a01a01abe6549<>+0(SB), Z14
+	VFMADD213PD  Z14, Z6, Z10
+	VFMADD213PD  Z14, Z7, Z9
+	VBROADCASTSD c3f56c16c1788a24f<>+0(SB), Z14
+	VFMADD213PD  Z14, Z6, Z13
+	VFMADD213PD  Z14, Z7, Z12
+	VBROADCASTSD c3f811111111100df<>+0(SB), Z14
+	VFMADD213PD  Z14, Z6, Z10
+	VFMADD213PD  Z14, Z7, Z9
+	VBROADCASTSD c3fa5555555553d66<>+0(SB), Z14
+	VFMADD213PD  Z14, Z6, Z13
+	VFMADD213PD  Z14, Z7, Z12
+	VBROADCASTSD c3fc5555555555557<>+0(SB), Z14
+	VFMADD213PD  Z14, Z6, Z10
+	VFMADD213PD  Z14, Z7, Z9
+	VBROADCASTSD c3fe0000000000001<>+0(SB), Z14
+	VFMADD213PD  Z14, Z6, Z13
+	VFMADD213PD  Z14, Z7, Z12
+	VMOVUPD      Z13, Z13
+	VFMADD231PD  Z8, Z10, Z13
+	VMOVUPD      Z12, Z10
+	VFMADD231PD  Z5, Z9, Z10
+	VMOVUPD      Z8, Z8
+	VFMADD231PD  Z6, Z13, Z8
+	VMOVUPD      Z5, Z5
+	VFMADD231PD  Z7, Z10, Z5
+	VBROADCASTSD c00000000000003ff<>+0(SB), Z6
+	VPADDQ       Z6, Z11, Z7
+	VPADDQ       Z6, Z4, Z4
+	VPSLLQ       $0x34, Z7, Z6
+	VPSLLQ       $0x34, Z4, Z4
+	VMOVUPD      Z6, Z7
+	VFMADD231PD  Z8, Z6, Z7
+	VMOVUPD      Z4, Z6
+	VFMADD231PD  Z5, Z4, Z6
+	VBROADCASTSD c7fffffffffffffff<>+0(SB), Z4
+	VANDPD       Z4, Z2, Z5
+	VANDPD       Z4, Z3, Z4
+	VBROADCASTSD c4030000000000000<>+0(SB), Z8
+	VCMPPD       $0x11, Z8, Z5, K1
+	VCMPPD       $0x11, Z8, Z4, K2
 	VRNDSCALEPD  $0x09, Z2, Z4
 	VRNDSCALEPD  $0x09, Z3, Z5
 	VCMPPD       $0x0c, Z4, Z2, K3
 	VCMPPD       $0x0c, Z5, Z3, K4
 	KANDB        K1, K3, K1
 	KANDB        K2, K4, K2
-	VCMPPD       $0x1e, c3df0000000000000<>+0(SB), Z0, K3
-	VCMPPD       $0x1e, c3df0000000000000<>+0(SB), Z1, K4
-	VCMPPD       $0x11, c41f0000000000000<>+0(SB), Z0, K5
-	VCMPPD       $0x11, c41f0000000000000<>+0(SB), Z1, K6
+	VBROADCASTSD c3df0000000000000<>+0(SB), Z2
+	VCMPPD       $0x1e, Z2, Z0, K3
+	VCMPPD       $0x1e, Z2, Z1, K4
+	VBROADCASTSD c41f0000000000000<>+0(SB), Z2
+	VCMPPD       $0x11, Z2, Z0, K5
+	VCMPPD       $0x11, Z2, Z1, K6
 	KANDB        K3, K5, K3
 	KANDB        K4, K6, K4
 	KANDB        K1, K3, K1
 	KANDB        K2, K4, K2
-	VMOVUPD      c7ff8000000000001<>+0(SB), Z0
-	VMOVUPD      Z8, K1, Z0
-	VMOVUPD      c7ff8000000000001<>+0(SB), Z1
-	VMOVUPD      Z6, K2, Z1
-	VMOVUPD      Z0, (R10)
-	VMOVUPD      Z1, 64(R10)
-	VCMPPD       $0x03, Z1, Z0, K1
+	VBROADCASTSD c7ff8000000000001<>+0(SB), Z0
+	VMOVUPD      Z0, Z1
+	VMOVUPD      Z7, K1, Z1
+	VMOVUPD      Z0, Z0
+	VMOVUPD      Z6, K2, Z0
+	VMOVUPD      Z1, (R10)
+	VMOVUPD      Z0, 64(R10)
+	VCMPPD       $0x03, Z0, Z1, K1
 	KMOVB        K1, R10
 	ORL          R10, R8
 	DECQ         R9
@@ -12305,9 +14782,7 @@ loop92:
 	JNZ          dispatch
 	JMP          stop
 
-sin0:
-	CMPL    BX, $0x74
-	JAE     cos0
+sin0_0:
 	MOVLQSX 4(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 8(AX), SI
@@ -12322,110 +14797,127 @@ loop93:
 	ADDQ         $0x00000008, SI
 	VMOVUPD      (R10), Z0
 	VMOVUPD      64(R10), Z1
-	VANDPD       c7fffffffffffffff<>+0(SB), Z0, Z2
-	VANDPD       c7fffffffffffffff<>+0(SB), Z1, Z3
-	VMOVUPD      c4338000000000000<>+0(SB), Z4
-	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Z2, Z4
-	VMOVUPD      c4338000000000000<>+0(SB), Z5
-	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Z3, Z5
-	VSUBPD       c4338000000000000<>+0(SB), Z4, Z6
-	VSUBPD       c4338000000000000<>+0(SB), Z5, Z7
-	VMOVUPD      Z2, Z8
-	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Z6, Z8
+	VBROADCASTSD c7fffffffffffffff<>+0(SB), Z2
+	VANDPD       Z2, Z0, Z3
+	VANDPD       Z2, Z1, Z2
+	VBROADCASTSD c3fe45f306dc9c883<>+0(SB), Z4
+	VBROADCASTSD c4338000000000000<>+0(SB), Z5
+	VMOVUPD      Z5, Z6
+	VFMADD231PD  Z4, Z3, Z6
+	VMOVUPD      Z5, Z5
+	VFMADD231PD  Z4, Z2, Z5
+	VBROADCASTSD c4338000000000000<>+0(SB), Z4
+	VSUBPD       Z4, Z6, Z7
+	VSUBPD       Z4, Z5, Z4
+	VBROADCASTSD c3ff921fb54442d18<>+0(SB), Z8
 	VMOVUPD      Z3, Z9
-	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Z7, Z9
-	VMOVUPD      Z8, Z8
-	VFNMADD231PD c3c91a62633145c07<>+0(SB), Z6, Z8
+	VFNMADD231PD Z8, Z7, Z9
+	VMOVUPD      Z2, Z10
+	VFNMADD231PD Z8, Z4, Z10
+	VBROADCASTSD c3c91a62633145c07<>+0(SB), Z8
 	VMOVUPD      Z9, Z9
-	VFNMADD231PD c3c91a62633145c07<>+0(SB), Z7, Z9
-	VMOVUPD      Z8, Z8
-	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Z6, Z8
-	VMOVUPD      Z9, Z6
-	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Z7, Z6
-	VMULPD       Z8, Z8, Z7
-	VMULPD       Z6, Z6, Z9
-	VMULPD       Z7, Z7, Z10
-	VMULPD       Z9, Z9, Z11
-	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Z12
-	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Z13
-	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Z14
-	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Z15
-	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Z16
-	VFMADD213PD  Z16, Z10, Z12
-	VFMADD213PD  Z16, Z11, Z13
-	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Z16
-	VFMADD213PD  Z16, Z10, Z14
-	VFMADD213PD  Z16, Z11, Z15
-	VMOVUPD      c3f81111111110bb3<>+0(SB), Z16
-	VFMADD213PD  Z16, Z10, Z12
-	VFMADD213PD  Z16, Z11, Z13
-	VMOVUPD      cbfc5555555555554<>+0(SB), Z16
-	VFMADD213PD  Z16, Z10, Z14
-	VFMADD213PD  Z16, Z11, Z15
-	VMOVUPD      Z14, Z10
-	VFMADD231PD  Z7, Z12, Z10
-	VMOVUPD      Z15, Z11
-	VFMADD231PD  Z9, Z13, Z11
-	VMULPD       Z7, Z8, Z12
-	VMULPD       Z9, Z6, Z13
-	VMOVUPD      Z8, Z8
-	VFMADD231PD  Z12, Z10, Z8
-	VMOVUPD      Z6, Z6
-	VFMADD231PD  Z13, Z11, Z6
-	VMULPD       Z7, Z7, Z10
-	VMULPD       Z9, Z9, Z11
-	VMOVUPD      cbda907dabea175dc<>+0(SB), Z12
-	VMOVUPD      cbda907dabea175dc<>+0(SB), Z13
-	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Z14
-	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Z15
-	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Z16
-	VFMADD213PD  Z16, Z10, Z12
-	VFMADD213PD  Z16, Z11, Z13
-	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Z16
-	VFMADD213PD  Z16, Z10, Z14
-	VFMADD213PD  Z16, Z11, Z15
-	VMOVUPD      cbf56c16c16c16968<>+0(SB), Z16
-	VFMADD213PD  Z16, Z10, Z12
-	VFMADD213PD  Z16, Z11, Z13
-	VMOVUPD      c3fa5555555555555<>+0(SB), Z16
-	VFMADD213PD  Z16, Z10, Z14
-	VFMADD213PD  Z16, Z11, Z15
-	VMOVUPD      Z14, Z10
-	VFMADD231PD  Z7, Z12, Z10
-	VMOVUPD      Z15, Z11
-	VFMADD231PD  Z9, Z13, Z11
-	VMOVUPD      cbfe0000000000000<>+0(SB), Z12
-	VFMADD231PD  Z7, Z10, Z12
-	VMOVUPD      cbfe0000000000000<>+0(SB), Z10
-	VFMADD231PD  Z9, Z11, Z10
-	VMOVUPD      c3ff0000000000000<>+0(SB), Z11
-	VFMADD231PD  Z7, Z12, Z11
-	VMOVUPD      c3ff0000000000000<>+0(SB), Z7
-	VFMADD231PD  Z9, Z10, Z7
-	VPSLLQ       $0x3f, Z4, Z9
+	VFNMADD231PD Z8, Z7, Z9
+	VMOVUPD      Z10, Z10
+	VFNMADD231PD Z8, Z4, Z10
+	VBROADCASTSD cb91f1976b7ed8fbc<>+0(SB), Z8
+	VMOVUPD      Z9, Z9
+	VFNMADD231PD Z8, Z7, Z9
+	VMOVUPD      Z10, Z7
+	VFNMADD231PD Z8, Z4, Z7
+	VMULPD       Z9, Z9, Z4
+	VMULPD       Z7, Z7, Z8
+	VMULPD       Z4, Z4, Z10
+	VMULPD       Z8, Z8, Z11
+	VBROADCASTSD c3de5e0b2389aef17<>+0(SB), Z12
+	VMOVUPD      Z12, Z13
+	VMOVUPD      Z12, Z12
+	VBROADCASTSD cbe5ae600b2037cb2<>+0(SB), Z14
+	VMOVUPD      Z14, Z15
+	VMOVUPD      Z14, Z14
+	VBROADCASTSD c3ec71de3796a9eaa<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z13
+	VFMADD213PD  Z16, Z11, Z12
+	VBROADCASTSD cbf2a01a019e83c70<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z15
+	VFMADD213PD  Z16, Z11, Z14
+	VBROADCASTSD c3f81111111110bb3<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z13
+	VFMADD213PD  Z16, Z11, Z12
+	VBROADCASTSD cbfc5555555555554<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z15
+	VFMADD213PD  Z16, Z11, Z14
+	VMOVUPD      Z15, Z10
+	VFMADD231PD  Z4, Z13, Z10
+	VMOVUPD      Z14, Z11
+	VFMADD231PD  Z8, Z12, Z11
+	VMULPD       Z4, Z9, Z12
+	VMULPD       Z8, Z7, Z13
+	VMOVUPD      Z9, Z9
+	VFMADD231PD  Z12, Z10, Z9
+	VMOVUPD      Z7, Z7
+	VFMADD231PD  Z13, Z11, Z7
+	VMULPD       Z4, Z4, Z10
+	VMULPD       Z8, Z8, Z11
+	VBROADCASTSD cbda907dabea175dc<>+0(SB), Z12
+	VMOVUPD      Z12, Z13
+	VMOVUPD      Z12, Z12
+	VBROADCASTSD c3e21eeb68f65afa5<>+0(SB), Z14
+	VMOVUPD      Z14, Z15
+	VMOVUPD      Z14, Z14
+	VBROADCASTSD cbe927e4fa17e834c<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z13
+	VFMADD213PD  Z16, Z11, Z12
+	VBROADCASTSD c3efa01a019f4ebc8<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z15
+	VFMADD213PD  Z16, Z11, Z14
+	VBROADCASTSD cbf56c16c16c16968<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z13
+	VFMADD213PD  Z16, Z11, Z12
+	VBROADCASTSD c3fa5555555555555<>+0(SB), Z16
+	VFMADD213PD  Z16, Z10, Z15
+	VFMADD213PD  Z16, Z11, Z14
+	VMOVUPD      Z15, Z10
+	VFMADD231PD  Z4, Z13, Z10
+	VMOVUPD      Z14, Z11
+	VFMADD231PD  Z8, Z12, Z11
+	VBROADCASTSD cbfe0000000000000<>+0(SB), Z12
+	VMOVUPD      Z12, Z13
+	VFMADD231PD  Z4, Z10, Z13
+	VMOVUPD      Z12, Z10
+	VFMADD231PD  Z8, Z11, Z10
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z11
+	VMOVUPD      Z11, Z12
+	VFMADD231PD  Z4, Z13, Z12
+	VMOVUPD      Z11, Z4
+	VFMADD231PD  Z8, Z10, Z4
+	VPSLLQ       $0x3f, Z6, Z8
 	VPSLLQ       $0x3f, Z5, Z10
-	VPMOVQ2M     Z9, K1
+	VPMOVQ2M     Z8, K1
 	VPMOVQ2M     Z10, K2
-	VMOVUPD      Z8, Z8
-	VMOVUPD      Z11, K1, Z8
-	VMOVUPD      Z6, Z6
-	VMOVUPD      Z7, K2, Z6
-	VPSLLQ       $0x3e, Z4, Z4
+	VMOVUPD      Z9, Z8
+	VMOVUPD      Z12, K1, Z8
+	VMOVUPD      Z7, Z7
+	VMOVUPD      Z4, K2, Z7
+	VPSLLQ       $0x3e, Z6, Z4
 	VPSLLQ       $0x3e, Z5, Z5
-	VANDPD       c8000000000000000<>+0(SB), Z4, Z4
-	VANDPD       c8000000000000000<>+0(SB), Z5, Z5
+	VBROADCASTSD c8000000000000000<>+0(SB), Z6
+	VANDPD       Z6, Z4, Z4
+	VANDPD       Z6, Z5, Z5
 	VXORPD       Z4, Z8, Z4
-	VXORPD       Z5, Z6, Z5
-	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Z2, K1
-	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Z3, K2
-	VMOVUPD      c7ff8000000000001<>+0(SB), Z2
-	VMOVUPD      Z4, K1, Z2
-	VMOVUPD      c7ff8000000000001<>+0(SB), Z3
-	VMOVUPD      Z5, K2, Z3
-	VANDPD       c8000000000000000<>+0(SB), Z0, Z0
-	VANDPD       c8000000000000000<>+0(SB), Z1, Z1
-	VXORPD       Z0, Z2, Z0
-	VXORPD       Z1, Z3, Z1
+	VXORPD       Z5, Z7, Z5
+	VBROADCASTSD c41b0000000000000<>+0(SB), Z6
+	VCMPPD       $0x11, Z6, Z3, K1
+	VCMPPD       $0x11, Z6, Z2, K2
+	VBROADCASTSD c7ff8000000000001<>+0(SB), Z2
+	VMOVUPD      Z2, Z3
+	VMOVUPD      Z4, K1, Z3
+	VMOVUPD      Z2, Z2
+	VMOVUPD      Z5, K2, Z2
+	VBROADCASTSD c8000000000000000<>+0(SB), Z4
+	VANDPD       Z4, Z0, Z0
+	VANDPD       Z4, Z1, Z1
+	VXORPD       Z0, Z3, Z0
+	VXORPD       Z1, Z2, Z1
 	VMOVUPD      Z0, (R9)
 	VMOVUPD      Z1, 64(R9)
 	VCMPPD       $0x03, Z1, Z0, K1
@@ -12448,9 +14940,9 @@ loop93:
 	JNZ          dispatch
 	JMP          stop
 
-cos0:
-	CMPL    BX, $0x78
-	JAE     call0
+cos0_0:
+	CMPL    BX, $0x000003e0
+	JAE     call0_0
 	MOVLQSX 4(AX), BX
 	SHLQ    $0x05, BX
 	MOVLQSX 8(AX), SI
@@ -12465,111 +14957,128 @@ loop94:
 	ADDQ         $0x00000008, SI
 	VMOVUPD      (R10), Z0
 	VMOVUPD      64(R10), Z1
-	VANDPD       c7fffffffffffffff<>+0(SB), Z0, Z0
-	VANDPD       c7fffffffffffffff<>+0(SB), Z1, Z1
-	VMOVUPD      c4338000000000000<>+0(SB), Z2
-	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Z0, Z2
-	VMOVUPD      c4338000000000000<>+0(SB), Z3
-	VFMADD231PD  c3fe45f306dc9c883<>+0(SB), Z1, Z3
-	VSUBPD       c4338000000000000<>+0(SB), Z2, Z4
-	VSUBPD       c4338000000000000<>+0(SB), Z3, Z5
-	VMOVUPD      Z0, Z6
-	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Z4, Z6
-	VMOVUPD      Z1, Z7
-	VFNMADD231PD c3ff921fb54442d18<>+0(SB), Z5, Z7
-	VMOVUPD      Z6, Z6
-	VFNMADD231PD c3c91a62633145c07<>+0(SB), Z4, Z6
+	VBROADCASTSD c7fffffffffffffff<>+0(SB), Z2
+	VANDPD       Z2, Z0, Z0
+	VANDPD       Z2, Z1, Z1
+	VBROADCASTSD c3fe45f306dc9c883<>+0(SB), Z2
+	VBROADCASTSD c4338000000000000<>+0(SB), Z3
+	VMOVUPD      Z3, Z4
+	VFMADD231PD  Z2, Z0, Z4
+	VMOVUPD      Z3, Z3
+	VFMADD231PD  Z2, Z1, Z3
+	VBROADCASTSD c4338000000000000<>+0(SB), Z2
+	VSUBPD       Z2, Z4, Z5
+	VSUBPD       Z2, Z3, Z2
+	VBROADCASTSD c3ff921fb54442d18<>+0(SB), Z6
+	VMOVUPD      Z0, Z7
+	VFNMADD231PD Z6, Z5, Z7
+	VMOVUPD      Z1, Z8
+	VFNMADD231PD Z6, Z2, Z8
+	VBROADCASTSD c3c91a62633145c07<>+0(SB), Z6
 	VMOVUPD      Z7, Z7
-	VFNMADD231PD c3c91a62633145c07<>+0(SB), Z5, Z7
-	VMOVUPD      Z6, Z6
-	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Z4, Z6
-	VMOVUPD      Z7, Z4
-	VFNMADD231PD cb91f1976b7ed8fbc<>+0(SB), Z5, Z4
-	VMULPD       Z6, Z6, Z5
-	VMULPD       Z4, Z4, Z7
-	VMULPD       Z5, Z5, Z8
-	VMULPD       Z7, Z7, Z9
-	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Z10
-	VMOVUPD      c3de5e0b2389aef17<>+0(SB), Z11
-	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Z12
-	VMOVUPD      cbe5ae600b2037cb2<>+0(SB), Z13
-	VMOVUPD      c3ec71de3796a9eaa<>+0(SB), Z14
-	VFMADD213PD  Z14, Z8, Z10
-	VFMADD213PD  Z14, Z9, Z11
-	VMOVUPD      cbf2a01a019e83c70<>+0(SB), Z14
-	VFMADD213PD  Z14, Z8, Z12
-	VFMADD213PD  Z14, Z9, Z13
-	VMOVUPD      c3f81111111110bb3<>+0(SB), Z14
-	VFMADD213PD  Z14, Z8, Z10
-	VFMADD213PD  Z14, Z9, Z11
-	VMOVUPD      cbfc5555555555554<>+0(SB), Z14
-	VFMADD213PD  Z14, Z8, Z12
-	VFMADD213PD  Z14, Z9, Z13
-	VMOVUPD      Z12, Z8
-	VFMADD231PD  Z5, Z10, Z8
-	VMOVUPD      Z13, Z9
-	VFMADD231PD  Z7, Z11, Z9
-	VMULPD       Z5, Z6, Z10
-	VMULPD       Z7, Z4, Z11
-	VMOVUPD      Z6, Z6
-	VFMADD231PD  Z10, Z8, Z6
-	VMOVUPD      Z4, Z4
-	VFMADD231PD  Z11, Z9, Z4
-	VMULPD       Z5, Z5, Z8
-	VMULPD       Z7, Z7, Z9
-	VMOVUPD      cbda907dabea175dc<>+0(SB), Z10
-	VMOVUPD      cbda907dabea175dc<>+0(SB), Z11
-	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Z12
-	VMOVUPD      c3e21eeb68f65afa5<>+0(SB), Z13
-	VMOVUPD      cbe927e4fa17e834c<>+0(SB), Z14
-	VFMADD213PD  Z14, Z8, Z10
-	VFMADD213PD  Z14, Z9, Z11
-	VMOVUPD      c3efa01a019f4ebc8<>+0(SB), Z14
-	VFMADD213PD  Z14, Z8, Z12
-	VFMADD213PD  Z14, Z9, Z13
-	VMOVUPD      cbf56c16c16c16968<>+0(SB), Z14
-	VFMADD213PD  Z14, Z8, Z10
-	VFMADD213PD  Z14, Z9, Z11
-	VMOVUPD      c3fa5555555555555<>+0(SB), Z14
-	VFMADD213PD  Z14, Z8, Z12
-	VFMADD213PD  Z14, Z9, Z13
-	VMOVUPD      Z12, Z8
-	VFMADD231PD  Z5, Z10, Z8
-	VMOVUPD      Z13, Z9
-	VFMADD231PD  Z7, Z11, Z9
-	VMOVUPD      cbfe0000000000000<>+0(SB), Z10
-	VFMADD231PD  Z5, Z8, Z10
-	VMOVUPD      cbfe0000000000000<>+0(SB), Z8
-	VFMADD231PD  Z7, Z9, Z8
-	VMOVUPD      c3ff0000000000000<>+0(SB), Z9
-	VFMADD231PD  Z5, Z10, Z9
-	VMOVUPD      c3ff0000000000000<>+0(SB), Z5
-	VFMADD231PD  Z7, Z8, Z5
-	VPADDQ       c0000000000000001<>+0(SB), Z2, Z2
-	VPADDQ       c0000000000000001<>+0(SB), Z3, Z3
-	VPSLLQ       $0x3f, Z2, Z7
+	VFNMADD231PD Z6, Z5, Z7
+	VMOVUPD      Z8, Z8
+	VFNMADD231PD Z6, Z2, Z8
+	VBROADCASTSD cb91f1976b7ed8fbc<>+0(SB), Z6
+	VMOVUPD      Z7, Z7
+	VFNMADD231PD Z6, Z5, Z7
+	VMOVUPD      Z8, Z5
+	VFNMADD231PD Z6, Z2, Z5
+	VMULPD       Z7, Z7, Z2
+	VMULPD       Z5, Z5, Z6
+	VMULPD       Z2, Z2, Z8
+	VMULPD       Z6, Z6, Z9
+	VBROADCASTSD c3de5e0b2389aef17<>+0(SB), Z10
+	VMOVUPD      Z10, Z11
+	VMOVUPD      Z10, Z10
+	VBROADCASTSD cbe5ae600b2037cb2<>+0(SB), Z12
+	VMOVUPD      Z12, Z13
+	VMOVUPD      Z12, Z12
+	VBROADCASTSD c3ec71de3796a9eaa<>+0(SB), Z14
+	VFMADD213PD  Z14, Z8, Z11
+	VFMADD213PD  Z14, Z9, Z10
+	VBROADCASTSD cbf2a01a019e83c70<>+0(SB), Z14
+	VFMADD213PD  Z14, Z8, Z13
+	VFMADD213PD  Z14, Z9, Z12
+	VBROADCASTSD c3f81111111110bb3<>+0(SB), Z14
+	VFMADD213PD  Z14, Z8, Z11
+	VFMADD213PD  Z14, Z9, Z10
+	VBROADCASTSD cbfc5555555555554<>+0(SB), Z14
+	VFMADD213PD  Z14, Z8, Z13
+	VFMADD213PD  Z14, Z9, Z12
+	VMOVUPD      Z13, Z8
+	VFMADD231PD  Z2, Z11, Z8
+	VMOVUPD      Z12, Z9
+	VFMADD231PD  Z6, Z10, Z9
+	VMULPD       Z2, Z7, Z10
+	VMULPD       Z6, Z5, Z11
+	VMOVUPD      Z7, Z7
+	VFMADD231PD  Z10, Z8, Z7
+	VMOVUPD      Z5, Z5
+	VFMADD231PD  Z11, Z9, Z5
+	VMULPD       Z2, Z2, Z8
+	VMULPD       Z6, Z6, Z9
+	VBROADCASTSD cbda907dabea175dc<>+0(SB), Z10
+	VMOVUPD      Z10, Z11
+	VMOVUPD      Z10, Z10
+	VBROADCASTSD c3e21eeb68f65afa5<>+0(SB), Z12
+	VMOVUPD      Z12, Z13
+	VMOVUPD      Z12, Z12
+	VBROADCASTSD cbe927e4fa17e834c<>+0(SB), Z14
+	VFMADD213PD  Z14, Z8, Z11
+	VFMADD213PD  Z14, Z9, Z10
+	VBROADCASTSD c3efa01a019f4ebc8<>+0(SB), Z14
+	VFMADD213PD  Z14, Z8, Z13
+	VFMADD213PD  Z14, Z9, Z12
+	VBROADCASTSD cbf56c16c16c16968<>+0(SB), Z14
+	VFMADD213PD  Z14, Z8, Z11
+	VFMADD213PD  Z14, Z9, Z10
+	VBROADCASTSD c3fa5555555555555<>+0(SB), Z14
+	VFMADD213PD  Z14, Z8, Z13
+	VFMADD213PD  Z14, Z9, Z12
+	VMOVUPD      Z13, Z8
+	VFMADD231PD  Z2, Z11, Z8
+	VMOVUPD      Z12, Z9
+	VFMADD231PD  Z6, Z10, Z9
+	VBROADCASTSD cbfe0000000000000<>+0(SB), Z10
+	VMOVUPD      Z10, Z11
+	VFMADD231PD  Z2, Z8, Z11
+	VMOVUPD      Z10, Z8
+	VFMADD231PD  Z6, Z9, Z8
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z9
+	VMOVUPD      Z9, Z10
+	VFMADD231PD  Z2, Z11, Z10
+	VMOVUPD      Z9, Z2
+	VFMADD231PD  Z6, Z8, Z2
+	VBROADCASTSD c0000000000000001<>+0(SB), Z6
+	VPADDQ       Z6, Z4, Z4
+	VPADDQ       Z6, Z3, Z3
+	VPSLLQ       $0x3f, Z4, Z6
 	VPSLLQ       $0x3f, Z3, Z8
-	VPMOVQ2M     Z7, K1
+	VPMOVQ2M     Z6, K1
 	VPMOVQ2M     Z8, K2
-	VMOVUPD      Z6, Z6
-	VMOVUPD      Z9, K1, Z6
-	VMOVUPD      Z4, Z4
-	VMOVUPD      Z5, K2, Z4
-	VPSLLQ       $0x3e, Z2, Z2
+	VMOVUPD      Z7, Z6
+	VMOVUPD      Z10, K1, Z6
+	VMOVUPD      Z5, Z5
+	VMOVUPD      Z2, K2, Z5
+	VPSLLQ       $0x3e, Z4, Z2
 	VPSLLQ       $0x3e, Z3, Z3
-	VANDPD       c8000000000000000<>+0(SB), Z2, Z2
-	VANDPD       c8000000000000000<>+0(SB), Z3, Z3
+	VBROADCASTSD c8000000000000000<>+0(SB), Z4
+	VANDPD       Z4, Z2, Z2
+	VANDPD       Z4, Z3, Z3
 	VXORPD       Z2, Z6, Z2
-	VXORPD       Z3, Z4, Z3
-	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Z0, K1
-	VCMPPD       $0x11, c41b0000000000000<>+0(SB), Z1, K2
-	VMOVUPD      c7ff8000000000001<>+0(SB), Z0
-	VMOVUPD      Z2, K1, Z0
-	VMOVUPD      c7ff8000000000001<>+0(SB), Z1
-	VMOVUPD      Z3, K2, Z1
-	VMOVUPD      Z0, (R9)
-	VMOVUPD      Z1, 64(R9)
-	VCMPPD       $0x03, Z1, Z0, K1
+	VXORPD       Z3, Z5, Z3
+	VBROADCASTSD c41b0000000000000<>+0(SB), Z4
+	VCMPPD       $0x11, Z4, Z0, K1
+	VCMPPD       $0x11, Z4, Z1, K2
+	VBROADCASTSD c7ff8000000000001<>+0(SB), Z0
+	VMOVUPD      Z0, Z1
+	VMOVUPD      Z2, K1, Z1
+	VMOVUPD      Z0, Z0
+	VMOVUPD      Z3, K2, Z0
+	VMOVUPD      Z1, (R9)
+	VMOVUPD      Z0, 64(R9)
+	VCMPPD       $0x03, Z0, Z1, K1
 	KMOVB        K1, R9
 	ORL          R9, DI
 	DECQ         R8
@@ -12589,7 +15098,7 @@ loop94:
 	JNZ          dispatch
 	JMP          stop
 
-call0:
+call0_0:
 	JMP stop
 
 store:

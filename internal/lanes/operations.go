@@ -60,11 +60,7 @@ var rowFunctions = [opCall]func(r, a, b, c *Row){
 			r[l], r[l+1], r[l+2], r[l+3] = a[l]-b[l], a[l+1]-b[l+1], a[l+2]-b[l+2], a[l+3]-b[l+3]
 		}
 	},
-	OpMultiply: func(r, a, b, _ *Row) {
-		for l := 0; l < Width-3; l += 4 {
-			r[l], r[l+1], r[l+2], r[l+3] = a[l]*b[l], a[l+1]*b[l+1], a[l+2]*b[l+2], a[l+3]*b[l+3]
-		}
-	},
+	OpMultiply: multiplyRows,
 	OpDivide: func(r, a, b, _ *Row) {
 		for l := range r {
 			r[l] = a[l] / b[l]
@@ -95,6 +91,7 @@ var rowFunctions = [opCall]func(r, a, b, c *Row){
 		}
 	},
 	OpSpread: func(r, a, _, _ *Row) { fill(r, a[0]) },
+	opSquare: func(r, a, _, _ *Row) { multiplyRows(r, a, a, nil) },
 	opCopy:   func(r, a, _, _ *Row) { *r = *a },
 	OpAbs:    func(r, a, _, _ *Row) { mapRow(r, a, math.Abs) },
 	OpSign:   func(r, a, _, _ *Row) { mapRow(r, a, Sign) },
@@ -143,6 +140,12 @@ var rowFunctions = [opCall]func(r, a, b, c *Row){
 	OpPow:   powRow,
 	OpSin:   func(r, a, _, _ *Row) { sineRow(r, a, 0) },
 	OpCos:   func(r, a, _, _ *Row) { sineRow(r, a, 1) },
+}
+
+func multiplyRows(r, a, b, _ *Row) {
+	for l := 0; l < Width-3; l += 4 {
+		r[l], r[l+1], r[l+2], r[l+3] = a[l]*b[l], a[l+1]*b[l+1], a[l+2]*b[l+2], a[l+3]*b[l+3]
+	}
 }
 
 // Sign is what OpSign computes.

@@ -57,17 +57,43 @@ func shorten(code []instruction, values Value) []instruction {
 // canWriteTo is false where Go may need an argument again after the kernel, and for a call, which its result names.
 func canWriteTo(in instruction, dst Value) bool {
 	args := arguments(in)
-	return in.Op != opCall && in.Op != opCopy && !slices.Contains(args[:], dst)
+	return in.Op != opCall && in.Op != opCopy && (in.Op < firstLong || !slices.Contains(args[:], dst))
+}
+
+// numbers returns a bit for each argument that the vector kernels load as one number. It may exchange two that commute.
+func (p *Program) numbers(in *instruction) (set int32) {
+	const a, b, c = 1, 2, 4
+	bit := func(v Value, bit int32) int32 {
+		if isConstant := p.operands[v][0] != nil; isConstant {
+			return bit
+		}
+		return 0
+	}
+	switch in.Op {
+	case OpAdd, OpMultiply, opProductPlus, opProductMinus, opMinusProduct:
+		if bit(in.B, b) != 0 {
+			in.A, in.B = in.B, in.A
+		}
+		if in.Op == OpAdd || in.Op == OpMultiply {
+			return bit(in.A, a)
+		}
+		return bit(in.A, a) | bit(in.C, c)
+	case OpSubtract, OpDivide:
+		return bit(in.A, a) | bit(in.B, b)
+	case OpAddScaled, OpSpread:
+		return a
+	}
+	return 0
 }
 
 // accumulate notes what the vector kernels can keep in their accumulator, which holds the result of the instruction
-// before. Form is 4·Op plus the argument that is there, counted from 1. Stored is 1 if a result is needed in memory.
+// before. Form is 32·Op + 4·numbers + the argument that is there, counted from 1. Stored is 1 if the result is needed
+// in memory.
 func (p *Program) accumulate() {
-	const formsPerOp, firstLong = 4, OpTanh
 	reads := countReads(p.code, Value(len(p.operands)))
 	for i := range p.code {
 		in := &p.code[i]
-		in.Form, in.Stored = formsPerOp*in.Op, 1
+		in.Form, in.Stored = in.Op<<5|p.numbers(in)<<2, 1
 		if i == 0 || in.Op >= firstLong || p.code[i-1].Op >= firstLong {
 			continue
 		}

@@ -13,17 +13,18 @@ type Op = int32
 // The generator lists the operations in the same order.
 const (
 	OpAdd Op = iota
-	OpSubtract
 	OpMultiply
-	OpDivide
 	// These are a·b + c, a·b − c and c − a·b. Each rounds twice, and only saves an instruction.
 	opProductPlus
 	opProductMinus
 	opMinusProduct
+	OpSubtract
+	OpDivide
 	// OpAddScaled is a·b + c for a Scalar a. It may round once or twice.
 	OpAddScaled
 	// OpSpread has a Scalar in every lane.
 	OpSpread
+	opSquare
 	opCopy
 	OpAbs
 	// OpSign is ±1, or a itself if that is 0 or NaN.
@@ -54,6 +55,8 @@ const (
 	// opCall is a Function.
 	opCall
 )
+
+const firstLong = OpTanh
 
 // Function computes one lane. It ignores the arguments that it was not given.
 type Function func(a, b, c float64) float64
@@ -115,6 +118,9 @@ func (b *Builder) Constant(x float64) Value {
 // Do returns the result of an operation.
 func (b *Builder) Do(op Op, args ...Value) Value {
 	in := newInstruction(op, args)
+	if op == OpMultiply && in.A == in.B {
+		in = instruction{Op: opSquare, A: in.A}
+	}
 	if v, known := b.results[in]; known {
 		return v
 	}
@@ -130,7 +136,7 @@ func (b *Builder) Call(f Function, args ...Value) Value {
 	return v
 }
 
-// Store writes v to dst, which is from Rows. No later operation may read dst.
+// Store writes v to dst, which is from Rows. Only earlier operations may read dst.
 func (b *Builder) Store(dst, v Value) {
 	b.code = append(b.code, instruction{Op: opCopy, Result: dst, A: v})
 }

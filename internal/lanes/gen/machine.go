@@ -24,23 +24,28 @@ const (
 	storedWord
 	instructionBytes
 
-	operandShift = operand.U8(5)
-	// formsPerOp is how far apart the forms of two operations are. Form j > 0 takes argument j from the accumulator.
-	formsPerOp         = 4
+	operandShift       = operand.U8(5)
 	accumulatorVectors = 8
 )
 
-// form is an operation, and the argument that it takes from the accumulator, counted from 1. That is 0 for none.
+// form is one way to perform an operation, by where its arguments are.
 type form struct {
 	operation
-	number, held int
+	// held is the argument that is in the accumulator, counted from 1, or else 0.
+	held int
+	// numbers has a bit for each argument that is one number in all lanes, and so is loaded only once.
+	numbers int
+	// code is the instruction's Form.
+	code int
 }
 
 func forms() (all []form) {
 	for op, o := range operations() {
-		for held := 0; held <= o.arity; held++ {
-			if held == 0 || !o.long && (held > 1 || !o.ofNumber) {
-				all = append(all, form{o, op*formsPerOp + held, held})
+		for _, numbers := range o.numbers {
+			for held := 0; held <= o.arity; held++ {
+				if held == 0 || !o.long && numbers>>(held-1)&1 == 0 {
+					all = append(all, form{o, held, numbers, op<<5 | numbers<<2 | held})
+				}
 			}
 		}
 	}
@@ -108,8 +113,8 @@ func dispatch(number reg.Register, forms []form, write func(form)) {
 		return
 	}
 	middle := len(forms) / 2
-	upper := fmt.Sprint(forms[middle].name, forms[middle].held)
-	asm.CMPL(number, operand.U8(forms[middle].number))
+	upper := fmt.Sprint(forms[middle].name, forms[middle].numbers, "_", forms[middle].held)
+	asm.CMPL(number, operand.U32(forms[middle].code))
 	asm.JAE(operand.LabelRef(upper))
 	dispatch(number, forms[:middle], write)
 	asm.Label(upper)
@@ -158,7 +163,7 @@ func (r runner) short(f form) {
 		switch word := firstArgumentWord + 4*j; {
 		case j+1 == f.held:
 			sources[j] = func(i int) operand.Op { return r.accumulator[i] }
-		case j == 0 && f.ofNumber:
+		case f.numbers>>j&1 == 1:
 			number := r.broadcast(at(r.rowAddress(r.offsetOf(word), 0), 0))
 			sources[j] = func(int) operand.Op { return number }
 		default:

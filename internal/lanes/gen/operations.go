@@ -15,37 +15,47 @@ type operation struct {
 	arity int
 	// write is nil if the operation is left to Go.
 	write func(p packer, args []pack) pack
-	// ofNumber is set if the first argument is one number for all lanes.
-	ofNumber bool
+	// numbers lists the sets of arguments that may be numbers, each as in form.
+	numbers []int
 	// long is set if it goes from memory to memory, and partial if Go must then look at any result that is NaN.
 	long, partial bool
 }
 
 // operations is in the order of the constants of lanes.Op.
 func operations() []operation {
+	const a, b, c = 1, 2, 4
+	of := func(name string, arity int, write func(p packer, v []pack) pack) operation {
+		return operation{name: name, arity: arity, write: write, numbers: []int{0}}
+	}
 	unary := func(name string, f func(p packer, a pack) pack) operation {
-		return operation{name: name, arity: 1, write: func(p packer, v []pack) pack { return f(p, v[0]) }}
+		return of(name, 1, func(p packer, v []pack) pack { return f(p, v[0]) })
 	}
 	binary := func(name string, f func(p packer, a, b pack) pack) operation {
-		return operation{name: name, arity: 2, write: func(p packer, v []pack) pack { return f(p, v[0], v[1]) }}
+		return of(name, 2, func(p packer, v []pack) pack { return f(p, v[0], v[1]) })
 	}
 	ternary := func(name string, f func(p packer, a, b, c pack) pack) operation {
-		return operation{name: name, arity: 3, write: func(p packer, v []pack) pack { return f(p, v[0], v[1], v[2]) }}
+		return of(name, 3, func(p packer, v []pack) pack { return f(p, v[0], v[1], v[2]) })
 	}
-	ofNumber := func(o operation) operation { o.ofNumber = true; return o }
+	withNumbers := func(o operation, sets ...int) operation { o.numbers = sets; return o }
+	// withProduct takes a·b, and the third argument.
+	withProduct := func(name string, f func(p packer, product, other pack) pack) operation {
+		o := ternary(name, func(p packer, x, y, z pack) pack { return f(p, p.fresh().mul(x, y), z) })
+		return withNumbers(o, 0, a, c, a|c)
+	}
 	long := func(o operation) operation { o.long = true; return o }
 	partial := func(o operation) operation { o.long, o.partial = true, true; return o }
 	unchanged := func(_ packer, a pack) pack { return a }
 	return []operation{
-		binary("add", packer.add),
-		binary("subtract", packer.sub),
-		binary("multiply", packer.mul),
-		binary("divide", packer.div),
-		ternary("productPlus", func(p packer, a, b, c pack) pack { return p.add(p.fresh().mul(a, b), c) }),
-		ternary("productMinus", func(p packer, a, b, c pack) pack { return p.sub(p.fresh().mul(a, b), c) }),
-		ternary("minusProduct", func(p packer, a, b, c pack) pack { return p.sub(c, p.fresh().mul(a, b)) }),
-		ofNumber(ternary("addScaled", packer.addScaledInPlace)),
-		ofNumber(unary("spread", unchanged)),
+		withNumbers(binary("add", packer.add), 0, a),
+		withNumbers(binary("multiply", packer.mul), 0, a),
+		withProduct("productPlus", packer.add),
+		withProduct("productMinus", packer.sub),
+		withProduct("minusProduct", func(p packer, product, other pack) pack { return p.sub(other, product) }),
+		withNumbers(binary("subtract", packer.sub), 0, a, b, a|b),
+		withNumbers(binary("divide", packer.div), 0, a, b, a|b),
+		withNumbers(ternary("addScaled", packer.addScaledInPlace), a),
+		withNumbers(unary("spread", unchanged), a),
+		unary("square", func(p packer, x pack) pack { x = p.hold(x); return p.mul(x, x) }),
 		unary("copy", unchanged),
 		unary("abs", packer.abs),
 		unary("sign", func(p packer, a pack) pack { return p.fresh().sign(a) }),
@@ -67,7 +77,7 @@ func operations() []operation {
 		partial(binary("pow", packer.pow)),
 		partial(unary("sin", packer.sin)),
 		partial(unary("cos", packer.cos)),
-		{name: "call", long: true},
+		long(of("call", 0, nil)),
 	}
 }
 

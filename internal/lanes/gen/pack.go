@@ -4,6 +4,8 @@ package main
 // then has independent work at hand while each result is on its way.
 
 import (
+	"math"
+
 	asm "github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 )
@@ -57,9 +59,16 @@ func (p packer) each(f func(i int) operand.Op) pack {
 	return out
 }
 
-func (p packer) same(o operand.Op) pack      { return p.each(func(int) operand.Op { return o }) }
-func (p packer) number(value float64) pack   { return p.same(float(value)) }
-func (p packer) pattern(pattern uint64) pack { return p.same(bits(pattern)) }
+func (p packer) same(o operand.Op) pack    { return p.each(func(int) operand.Op { return o }) }
+func (p packer) number(value float64) pack { return p.pattern(math.Float64bits(value)) }
+
+// pattern is loaded once for a pack of several vectors.
+func (p packer) pattern(pattern uint64) pack {
+	if p.size > 1 {
+		return p.same(p.broadcast(bits(pattern)))
+	}
+	return p.same(bits(pattern))
+}
 
 // held returns a register that holds o.
 func (p packer) held(o operand.Op) operand.Op {
@@ -205,13 +214,13 @@ func (p packer) polynomial(z pack, coefficients []float64) pack {
 func (p packer) polynomialWithSquare(z, square pack, coefficients []float64) pack {
 	var sums [2]pack
 	for k := len(coefficients) - 1; k >= 0; k-- {
+		coefficient := p.number(coefficients[k])
 		if sums[k%2] == nil {
-			sums[k%2] = p.hold(p.number(coefficients[k]))
+			sums[k%2] = p.each(func(i int) operand.Op { return p.load(coefficient[i]) })
 			continue
 		}
-		coefficient := p.load(float(coefficients[k]))
 		for i, sum := range sums[k%2] {
-			asm.VFMADD213PD(coefficient, square[i], sum)
+			asm.VFMADD213PD(coefficient[i], square[i], sum)
 		}
 	}
 	return p.mulAdd(sums[1], z, sums[0])
