@@ -166,12 +166,12 @@ func mapRow(r, a *Row, f func(float64) float64) {
 func compareRows(r, a, b *Row, holds func(x, y float64) bool) {
 	const one = 0x3ff << 52
 	for l, x := range a {
-		var truth uint64
-		if holds(x, b[l]) {
+		y, truth := b[l], uint64(0)
+		if holds(x, y) {
 			truth = one
 		}
 		r[l] = math.Float64frombits(truth)
-		if math.IsNaN(x) || math.IsNaN(b[l]) {
+		if math.IsNaN(x) || math.IsNaN(y) {
 			r[l] = math.NaN()
 		}
 	}
