@@ -44,7 +44,8 @@ func (s isa) exp() {
 
 func (s isa) log() {
 	s.begin("log", "(rows [][16]float64)")
-	s.eachVector(func(x vector) vector { return s.op(asm.VMULPD, s.minusTwoLog(x), float(-0.5)) })
+	ofLog := s.logSeries()
+	s.eachVector(func(x vector) vector { return s.op(asm.VMULPD, s.minusTwoLog(x, ofLog), float(-0.5)) })
 	end()
 }
 

@@ -13,6 +13,8 @@ const (
 	halfPiRest, halfPiSecondRest  = 0x1.1a62633145c07p-54, math.Pi/2 - 0x1.921fb54442d18p0 - halfPiRest
 	exponentBias, mantissaBits    = 1023, 52
 	tanEighthPi, tanThreeEighthPi = math.Sqrt2 - 1, math.Sqrt2 + 1
+	// largestRatio bounds |m − 1|/(m + 1) for √½ ≤ m < √2.
+	largestRatio = (math.Sqrt2 - 1) / (math.Sqrt2 + 1)
 )
 
 // economized shortens a power series to so many terms, for use between low and high. It takes away the highest power
@@ -112,15 +114,14 @@ func (p packer) tanh(x pack) pack {
 //
 //	log(1 + f) = 2 atanh s = f − s·(f − s² Σ 2s²ᵏ/(2k+3)).
 func (p packer) splitLog(x pack) (e, logOfRest pack) {
-	const largestS = (math.Sqrt2 - 1) / (math.Sqrt2 + 1)
 	shifted := p.addBits(x, one-rootHalf)
 	e = p.sub(p.or(p.shiftRight(shifted, mantissaBits), p.pattern(twoTo52)), p.number(0x1p52+exponentBias))
 	rest := p.addBits(p.and(shifted, p.pattern(1<<mantissaBits-1)), rootHalf)
 	f := p.sub(rest, p.number(1))
 	s := p.div(f, p.add(rest, p.number(1)))
 	z := p.mul(s, s)
-	series := p.polynomial(z, economized(7, 0, largestS*largestS, func(k float64) float64 { return 2 / (2*k + 3) }))
-	return e, p.subMul(s, p.subMul(z, series, f), f)
+	series := economized(7, 0, largestRatio*largestRatio, func(k float64) float64 { return 2 / (2*k + 3) })
+	return e, p.subMul(s, p.subMul(z, p.polynomial(z, series), f), f)
 }
 
 func (p packer) logarithm(x pack) pack {
@@ -176,6 +177,7 @@ func (p packer) atan(x pack) pack {
 		pick(p.number(1), p.add(size, p.number(1)), size))
 	angle := pick(p.number(0), p.number(math.Pi/4), p.number(math.Pi/2))
 	z := p.mul(t, t)
-	series := economized(11, 0, tanEighthPi*tanEighthPi, func(k float64) float64 { return -math.Pow(-1, k) / (2*k + 3) })
+	taylor := func(k float64) float64 { return -math.Pow(-1, k) / (2*k + 3) }
+	series := economized(11, 0, tanEighthPi*tanEighthPi, taylor)
 	return p.or(p.add(angle, p.mulAdd(p.polynomial(z, series), p.mul(t, z), t)), p.signOf(x))
 }

@@ -28,8 +28,9 @@ func (s isa) normals() {
 		for word := range state {
 			state[word] = s.load(at(saved, word*halfBytes+offset))
 		}
+		ofLog := s.logSeries()
 		repeat(length("dst"), func() {
-			asm.VMOVUPD(s.minusTwoLog(s.uniform(s.xoshiro(state))), at(dst, offset))
+			asm.VMOVUPD(s.minusTwoLog(s.uniform(s.xoshiro(state)), ofLog), at(dst, offset))
 			asm.VMOVUPD(s.xoshiro(state), at(dst, halfBytes+offset))
 			advance(dst, rowBytes)
 		})
@@ -38,11 +39,12 @@ func (s isa) normals() {
 		}
 
 		dst, scale := base("dst"), base("scale")
+		ofSin, ofCos := s.angleSeries()
 		repeat(length("dst"), func() {
 			radius := s.vector()
 			asm.VSQRTPD(at(dst, offset), radius)
 			asm.VMULPD(s.broadcast(at(scale, 0)), radius, radius)
-			cos, sin := s.direction(s.load(at(dst, halfBytes+offset)))
+			cos, sin := s.direction(s.load(at(dst, halfBytes+offset)), ofSin, ofCos)
 			asm.VMOVUPD(s.op(asm.VMULPD, cos, radius), at(dst, offset))
 			asm.VMOVUPD(s.op(asm.VMULPD, sin, radius), at(dst, halfBytes+offset))
 			advance(dst, rowBytes)
@@ -79,37 +81,70 @@ func (s isa) uniform(word vector) vector {
 	return s.op(asm.VADDPD, s.op(asm.VSUBPD, high, float(0x1p20)), s.op(asm.VSUBPD, low, float(0x1p-12-0x1p-65)))
 }
 
-// series is Σ coefficient(k)·z^k over k < terms.
-func (s isa) series(z vector, terms int, coefficient func(k float64) float64) vector {
-	sum := s.load(float(coefficient(float64(terms - 1))))
-	for k := terms - 2; k >= 0; k-- {
-		asm.VFMADD213PD(float(coefficient(float64(k))), z, sum)
+// series holds a polynomial's coefficients, from the constant up.
+type series []operand.Op
+
+func seriesOf(terms int, coefficient func(k float64) float64) (c series) {
+	for k := range terms {
+		c = append(c, float(coefficient(float64(k))))
+	}
+	return c
+}
+
+// resident moves the coefficients to registers where there are enough, so it belongs before a loop.
+func (s isa) resident(c series) series {
+	for k := range c {
+		if s.bytes == 64 {
+			c[k] = s.load(c[k])
+		}
+	}
+	return c
+}
+
+func (s isa) horner(z vector, c series) vector {
+	sum := s.load(c[len(c)-1])
+	for k := len(c) - 2; k >= 0; k-- {
+		asm.VFMADD213PD(c[k], z, sum)
 	}
 	return sum
 }
 
+// series is Σ coefficient(k)·z^k over k < terms, with the coefficients in memory.
+func (s isa) series(z vector, terms int, coefficient func(k float64) float64) vector {
+	return s.horner(z, seriesOf(terms, coefficient))
+}
+
+func (s isa) logSeries() series {
+	return s.resident(seriesOf(10, func(k float64) float64 { return -4 / (2*k + 1) }))
+}
+
+// angleSeries are those in h² of sin(h)/h and of cos h.
+func (s isa) angleSeries() (ofSin, ofCos series) {
+	ofSin = seriesOf(8, func(k float64) float64 { return math.Pow(-1, k) / factorial(2*k+1) })
+	ofCos = seriesOf(9, func(k float64) float64 { return math.Pow(-1, k) / factorial(2*k) })
+	return s.resident(ofSin), s.resident(ofCos)
+}
+
 // minusTwoLog writes u as m·2^e with √½ ≤ m < √2. Then log m = 2 Σ r^(2k+1)/(2k+1), where r = (m−1)/(m+1).
-func (s isa) minusTwoLog(u vector) vector {
+func (s isa) minusTwoLog(u vector, ofLog series) vector {
 	shifted := s.op(asm.VPADDQ, u, bits(one-rootHalf))
 	biased := s.op(asm.VORPD, s.op(asm.VPSRLQ, shifted, operand.U8(52)), bits(twoTo52))
 	exponent := s.op(asm.VSUBPD, biased, float(0x1p52+1023))
 	m := s.op(asm.VPADDQ, s.op(asm.VANDPD, shifted, bits(1<<52-1)), bits(rootHalf))
 	ratio := s.op(asm.VDIVPD, s.op(asm.VSUBPD, m, float(1)), s.op(asm.VADDPD, m, float(1)))
 	out := s.op(asm.VMULPD, exponent, float(-2*math.Ln2))
-	sum := s.series(s.op(asm.VMULPD, ratio, ratio), 10, func(k float64) float64 { return -4 / (2*k + 1) })
+	sum := s.horner(s.op(asm.VMULPD, ratio, ratio), ofLog)
 	asm.VFMADD231PD(sum, ratio, out)
 	return out
 }
 
 // direction is a uniform point on the unit circle. The word's top bits give half an angle h within ±π/4, whose
 // Taylor series are short, and its lowest bit the sign of the cosine.
-func (s isa) direction(word vector) (cos, sin vector) {
+func (s isa) direction(word vector, ofSin, ofCos series) (cos, sin vector) {
 	unit := s.op(asm.VORPD, s.op(asm.VPSRLQ, word, operand.U8(12)), bits(one))
 	h := s.op(asm.VMULPD, s.op(asm.VSUBPD, unit, float(1.5)), float(math.Pi/2))
 	z := s.op(asm.VMULPD, h, h)
-	sinOverH := s.series(z, 8, func(k float64) float64 { return math.Pow(-1, k) / math.Gamma(2*k+2) })
-	sinHalf := s.op(asm.VMULPD, h, sinOverH)
-	cosHalf := s.series(z, 9, func(k float64) float64 { return math.Pow(-1, k) / math.Gamma(2*k+1) })
+	sinHalf, cosHalf := s.op(asm.VMULPD, h, s.horner(z, ofSin)), s.horner(z, ofCos)
 	twice := s.op(asm.VADDPD, sinHalf, sinHalf)
 	cos = sinHalf // The register is overwritten with 1 − 2 sin²h.
 	asm.VFNMADD213PD(float(1), twice, cos)
