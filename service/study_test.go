@@ -9,14 +9,15 @@ import (
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
-// papersStudy is the request for the paper's twelve scenarios, with another drift and σ.
+// papersStudy is the request for the paper's twelve scenarios, with any drift and σ.
 func papersStudy(a, sigma string, x0 float64, replicates int) string {
 	const normal, gamma = `{"law": "normal", "mean": 1, "sd": 0.894}`, `{"law": "gamma", "shape": 2, "scale": 0.9}`
 	var scenarios []string
 	for _, law := range []string{normal, gamma} {
 		for _, horizon := range []int{100, 10} {
 			for _, hurst := range []float64{0.25, 0.75, 0.85} {
-				scenarios = append(scenarios, fmt.Sprintf(`{"effects": %s, "horizon": %d, "hurst": %g}`, law, horizon, hurst))
+				scenario := fmt.Sprintf(`{"effects": %s, "horizon": %d, "hurst": %g}`, law, horizon, hurst)
+				scenarios = append(scenarios, scenario)
 			}
 		}
 	}

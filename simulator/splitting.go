@@ -192,7 +192,9 @@ func (s *splitting) runEach(
 	return nil
 }
 
-func (s *splitting) run(ctx context.Context, b *batch, l *level, blocks []*search, use func(*search, *run) error) error {
+func (s *splitting) run(
+	ctx context.Context, b *batch, l *level, blocks []*search, use func(*search, *run) error,
+) error {
 	if err := acquire(ctx, l.room); err != nil {
 		return err
 	}

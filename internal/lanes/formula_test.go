@@ -72,8 +72,11 @@ func ulps(got, want float64) float64 {
 	return math.Abs(float64(int64(math.Float64bits(got) - math.Float64bits(want))))
 }
 
+// allowance is how many ulps a value may be off.
+type allowance = func(x, t, want float64) float64
+
 // compare fails where the formula is further from package math than allowed, and returns the greatest distance.
-func compare(t *testing.T, source string, x, times []float64, allowed func(x, t, want float64) float64) (worst float64) {
+func compare(t *testing.T, source string, x, times []float64, allowed allowance) (worst float64) {
 	f, got := Must(formula.Parse(source, formula.X, formula.T)), make([]float64, len(x))
 	f.EvalAt(got, x, times)
 	for i := range x {
@@ -88,7 +91,7 @@ func compare(t *testing.T, source string, x, times []float64, allowed func(x, t,
 	return worst
 }
 
-func within(ulps float64) func(_, _, _ float64) float64 {
+func within(ulps float64) allowance {
 	return func(_, _, _ float64) float64 { return ulps }
 }
 
@@ -156,7 +159,9 @@ func TestPowersMatchPackageMath(t *testing.T) {
 	x, times := points(false, 3000)
 	pairsX, pairsT := points(true, 30000)
 	lanes.OnEveryProcessor(t, func(t *testing.T) {
-		for _, y := range []float64{4, 5, 7, 12, 64, 65, -1, -2, -3, -8, 1.5, 2.5, 7.5, -1.5, 0.3, 1.3, -2.7, 15.9, 1e20} {
+		for _, y := range []float64{
+			4, 5, 7, 12, 64, 65, -1, -2, -3, -8, 1.5, 2.5, 7.5, -1.5, 0.3, 1.3, -2.7, 15.9, 1e20,
+		} {
 			allowed := func(x, _, _ float64) float64 { return errorOfPow(x, y, 0) }
 			t.Log(y, compare(t, fmt.Sprintf("x^(%g)", y), x, times, allowed))
 		}
