@@ -13,6 +13,9 @@ import (
 // n + 1 values where a step of Maximize needs n(n + 3)/2 + 1. It does not check that the step gains.
 func Approach(f Objective, r Result) (Result, error) {
 	n := len(r.X)
+	if n == 0 {
+		return r, nil
+	}
 	basis := r.CovarianceFactor(1)
 	basis.ScaleTri(differenceLength, basis)
 	points := [][]float64{r.X}

@@ -47,6 +47,9 @@ func TestApproachReachesTheTopOfAKnownQuadraticInFewValues(t *testing.T) {
 	if asked != 3 {
 		t.Errorf("it asked for %d values", asked)
 	}
+	if r := Must(Approach(bowl(nil), Start(nil, 1))); len(r.X) > 0 {
+		t.Errorf("with nothing to search, it went to %v", r.X)
+	}
 }
 
 func TestLeastSquaresFindsNamesOfAnySizeAndSeesARepeatedOne(t *testing.T) {
