@@ -34,9 +34,9 @@ type watched struct {
 	before func(ctx context.Context, shard *queue.Shard) error
 
 	mu sync.Mutex
-	// ended counts the runs that ended well, by the shard's index. inputs counts the times that an input was opened.
-	ended  map[int]int
-	inputs int
+	// ended counts the runs that ended well, by the shard's index. readInput holds the shards that opened the input.
+	ended     map[int]int
+	readInput map[int]bool
 	// widest is the most shards in a stage.
 	widest int
 }
@@ -50,7 +50,7 @@ func watch(t *testing.T, config Config, jobs Jobs) *watched {
 	s.shardSizes = tinyShards
 	s.jobs = Must(queue.Open(s.queueConfig(jobs.WithDefaults(), slog.New(slog.DiscardHandler))))
 	t.Cleanup(s.Close)
-	return &watched{T: t, service: s, ended: map[int]int{}}
+	return &watched{T: t, service: s, ended: map[int]int{}, readInput: map[int]bool{}}
 }
 
 // work goes on until the service is drained.
@@ -70,9 +70,9 @@ func (w *watched) observe(ctx context.Context, shard *queue.Shard, run func() er
 			return err
 		}
 	}
-	open, opened := shard.OpenInput, 0
+	open, opened := shard.OpenInput, false
 	shard.OpenInput = func() (io.Reader, error) {
-		opened++
+		opened = true
 		return open()
 	}
 	err := run()
@@ -80,7 +80,9 @@ func (w *watched) observe(ctx context.Context, shard *queue.Shard, run func() er
 	defer w.mu.Unlock()
 	if err == nil {
 		w.ended[shard.Index]++
-		w.inputs += opened
+		if opened {
+			w.readInput[shard.Index] = true
+		}
 		w.widest = max(w.widest, shard.To-shard.From)
 	}
 	return err

@@ -25,7 +25,8 @@ func drawnPaths(subjects, steps int) string {
 
 // One request for each way of spreading a job.
 var (
-	autoRequest     = request{wire.KindEstimate, "auto=true&noise=0&grid_points=8&forecast_times=6,7", drawnPaths(8, 10)}
+	autoRequest = request{wire.KindEstimate,
+		"auto=true&noise=0&grid_points=8&forecast_times=6,7", drawnPaths(8, 10)}
 	simulateRequest = request{wire.KindSimulate, "", drawnPaths(300, 10)}
 	reduceRequest   = request{wire.KindEstimate, "methods=f1&grid_points=8", drawnPaths(650, 4000)}
 
@@ -59,7 +60,8 @@ func TestASpreadJobHasTheDigitsOfTheDirectRequest(t *testing.T) {
 		"auto with groups and covariates": {wire.KindEstimate,
 			"auto=true&value=size&group=arm&covariates=dose&noise=0&hurst=0.5", longTable(14, 8)},
 		"auto on two parts, with a forecast": {wire.KindEstimate,
-			"auto=true&value=size&noise=0&hurst=0.5&random=phi&sigma=s&forecast_times=130&methods=f1", longTable(150, 110)},
+			"auto=true&value=size&noise=0&hurst=0.5&random=phi&sigma=s&forecast_times=130&methods=f1",
+			longTable(150, 110)},
 		"auto on tracks":       {wire.KindEstimate, "auto=true&value=size,y&error=e", longTable(14, 8)},
 		"paths":                simulateRequest,
 		"paths of a nonlinear": {wire.KindSimulate, "", strings.Replace(drawnPaths(250, 9), "*x", "*x^3", 1)},
@@ -77,8 +79,8 @@ func TestASpreadJobHasTheDigitsOfTheDirectRequest(t *testing.T) {
 			if w.widest < 2 {
 				t.Errorf("no stage had more than %d shards", w.widest)
 			}
-			if strings.HasPrefix(name, "auto") && w.inputs != 2 {
-				t.Errorf("%d shards read the input %d times", len(w.ended), w.inputs)
+			if strings.HasPrefix(name, "auto") && len(w.readInput) != 2 {
+				t.Errorf("of %d shards, %v read the input", len(w.ended), w.readInput)
 			}
 			if used := w.service.memory.Used(); used > 0 {
 				t.Errorf("%d bytes are still reserved", used)
@@ -117,7 +119,7 @@ func TestAnotherProcessRepeatsNoFinishedShard(t *testing.T) {
 	for name, r := range spreadRequests {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			jobs := Jobs{DataDir: t.TempDir(), Window: 1}
+			jobs := Jobs{DataDir: t.TempDir(), Window: 1, Lease: time.Hour}
 			first := watch(t, Config{Workers: 1}, jobs)
 			held := first.holdFrom(finished)
 			first.work(1)
@@ -266,7 +268,8 @@ func TestASplitJobHasTheSecondFormatAndTheSameFingerprint(t *testing.T) {
 	for _, r := range []request{simulateRequest, reduceRequest} {
 		w := watch(t, Config{}, Jobs{})
 		var ids []string
-		for sizes, want := range map[shardSizes]int{usualShardSizes: queue.FirstFormat, tinyShards: queue.LatestFormat} {
+		formats := map[shardSizes]int{usualShardSizes: queue.FirstFormat, tinyShards: queue.LatestFormat}
+		for sizes, want := range formats {
 			w.service.shardSizes = sizes
 			input := toStore(t, r.kind, r.query, r.body)
 			w.service.spread(Must(w.service.prepare(input.work, true)), &input, new(queue.Submission))

@@ -101,22 +101,27 @@ func TestTimeOfSpreadJobs(t *testing.T) {
 			}
 
 			first, began := start(), time.Now()
+			before := first.metric(cpu)
 			first.post(request.path, request.body)
-			direct := time.Since(began)
+			t.Logf("directly: %.2f s, with %.2f s of CPU", time.Since(began).Seconds(), first.metric(cpu)-before)
 			alone, wholeWork := finish(first, submit(first))
-			shards := first.metric("fracdens_shards_total")
+			t.Logf("one process: %.2f s, with %.2f s of CPU in %v shards",
+				alone.Seconds(), wholeWork, first.metric("fracdens_shards_total"))
+
 			second := start()
-			together, _ := finish(first, submit(first))
+			before = second.metric(cpu)
+			together, firstsWork := finish(first, submit(first))
+			t.Logf("two processes: %.2f s, with %.2f and %.2f s of CPU",
+				together.Seconds(), firstsWork, second.metric(cpu)-before)
 			second.kill()
 
-			before := first.metric(cpu)
 			id := submit(first)
+			before = first.metric(cpu)
 			time.Sleep(alone / 2)
 			untilKill := first.metric(cpu) - before
 			first.kill()
 			_, afterKill := finish(start(), id)
-			t.Logf("directly %.2f s; %v shards on one process %.2f s, on two %.2f s; a kill after %.2f s of CPU lost %.2f s",
-				direct.Seconds(), shards, alone.Seconds(), together.Seconds(), untilKill, untilKill+afterKill-wholeWork)
+			t.Logf("a kill after %.2f s of CPU lost %.2f s", untilKill, untilKill+afterKill-wholeWork)
 		})
 	}
 }

@@ -206,3 +206,28 @@ func TestPiecesAreJoinedWithoutACopyAndOutliveAFailedMerge(t *testing.T) {
 	Check(q.Delete(t.Context(), id))
 	Eventually(t, "the store to be empty", func() bool { return leftBehind(t, q) == 0 })
 }
+
+func TestAPieceThatFindsNoRoomWaitsAndLosesNothing(t *testing.T) {
+	config, log := newConfig(t)
+	config.Window, config.Lease = 1, 500*time.Millisecond
+	q := openWith(t, config)
+	piece := randomBytes(2 * largestChunk)
+	setLimit := func(bytes int) {
+		settings := Must(q.js.Stream(t.Context(), partStream)).CachedInfo().Config
+		settings.MaxBytes = int64(bytes)
+		Must(q.js.UpdateStream(t.Context(), settings))
+	}
+	id := submit(t, q, 2, nil)
+	setLimit(len(piece) + largestChunk/2)
+	work(t, q, pieced{pieces: [][]byte{piece, piece}, merged: func() error { return nil }})
+	Eventually(t, "the second piece to be refused", func() bool {
+		return strings.Contains(log.String(), "a shard will be tried again")
+	})
+	if job := Must(q.Job(t.Context(), id)); job.State != wire.Running || job.Progress.Done != 1 {
+		t.Error(job)
+	}
+	setLimit(-1)
+	if job, result := finished(t, q, id); result != strings.Repeat(string(piece)+",", 2) || q.Damaged() > 0 {
+		t.Error(job)
+	}
+}
