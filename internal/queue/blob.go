@@ -207,12 +207,20 @@ func (r *Blob) Read(p []byte) (int, error) {
 	return r.buffer.Read(p)
 }
 
+// roomFor is that of the largest part, unless this one is the last. So a blob of one small part is cheap to read.
+func (r *Blob) roomFor(part jetstream.ObjectResult) int {
+	if info, err := part.Info(); err == nil && len(r.parts) == 1 {
+		return int(min(info.Size, partSize))
+	}
+	return partSize
+}
+
 func (r *Blob) fetch() error {
 	ctx, cancel := context.WithTimeout(r.ctx, partTimeout)
 	defer cancel()
 	object, err := r.store.parts.Get(ctx, r.parts[0])
 	if err == nil {
-		r.buffer.Grow(partSize + bytes.MinRead)
+		r.buffer.Grow(r.roomFor(object) + bytes.MinRead)
 		_, err = r.buffer.ReadFrom(object)
 		err = errors.Join(err, object.Close())
 	}
