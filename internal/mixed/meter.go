@@ -62,7 +62,7 @@ func (p *Panel) workOfPass(plan schedule, accuracy whiten.Accuracy, systems []*s
 		perStep += 110
 	}
 	perGridStep := 60 + order*order + shared*(45+2*order+2*shared)
-	perBundledStep := 10 + order*order/8 + shared*(6+order/4+shared/4)
+	perBundledStep := 10 + order*order/8 + shared*(45+order/4+shared/4)
 	ofFilters := 9000*len(plan.cohorts) + plan.cohortSteps*perGridStep +
 		20_000*len(plan.bundles) + plan.bundledSteps*perBundledStep
 	size := own + shared
