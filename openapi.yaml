@@ -354,6 +354,7 @@ paths:
         - $ref: "#/components/parameters/grid_points"
         - $ref: "#/components/parameters/support"
         - $ref: "#/components/parameters/replicates"
+        - $ref: "#/components/parameters/scenarios"
         - $ref: "#/components/parameters/curves"
       requestBody:
         content:
@@ -753,7 +754,8 @@ components:
       description: >-
         How to estimate the density, with commas between or as a JSON array. `deconvolution` takes the noise out, and
         `normal` fits a Gaussian law. `f1` and `f2` are the paper's kernel estimates, and `f3` and `f4` its histograms;
-        of those, `f2` and `f4` correct for the drift. The default is `deconvolution,f2`.
+        of those, `f2` and `f4` correct for the drift. In a simulation, `kernel_true` and `histogram_true` use the
+        true effects. The default is `deconvolution,f2`.
       schema: {type: string}
     kernel:
       name: kernel
@@ -1056,7 +1058,7 @@ components:
       in: query
       description: >-
         The law from which each subject draws its φ, such as `normal:mean=1,sd=0.9` or `gamma:shape=2,scale=0.9`, or as
-        JSON.
+        JSON. The schema `Law` lists the laws and their parameters.
       schema: {type: string}
     law:
       name: law
@@ -1091,6 +1093,14 @@ components:
       in: query
       description: How many samples to simulate and estimate from, in each scenario.
       schema: {type: integer}
+    scenarios:
+      name: scenarios
+      in: query
+      description: >-
+        Values to compare, such as `hurst=0.6,0.8` or `effects=gamma:shape=2`. Repeat it for every combination, or give
+        the scenarios as a JSON array. It replaces those of the body. The names are `subjects`, `horizon`, `steps`,
+        `hurst`, `noise`, `exposure`, `dimensions`, `mean_steps`, `missed`, and `effects` with one law at a time.
+      schema: {type: string}
     curves:
       name: curves
       in: query
@@ -1229,7 +1239,9 @@ components:
         scenarios:
           type: array
           items: {$ref: "#/components/schemas/Scenario"}
-          description: The variants of the simulation to study. The default is the simulation as it stands.
+          description: >-
+            The variants of the simulation to study. The default is the simulation as it stands. A query parameter
+            overrides a field that every scenario gives, and scenarios that thereby become the same are run once.
         methods: {$ref: "#/components/schemas/Methods"}
         model: {$ref: "#/components/schemas/Model"}
         smoothing: {$ref: "#/components/schemas/Smoothing"}
@@ -1556,10 +1568,13 @@ components:
       description: >-
         How to estimate the density. `deconvolution` takes the noise out, and `normal` fits a Gaussian law. `f1` and
         `f2` are the paper's kernel estimates, and `f3` and `f4` its histograms; of those, `f2` and `f4` correct for the
-        drift. The default is `deconvolution` and `f2`.
+        drift. In a simulation, `kernel_true` and `histogram_true` use the true effects. The default is `deconvolution`
+        and `f2`.
       type: array
       items:
-        oneOf: [{type: string, enum: [deconvolution, normal, f1, f2, f3, f4]}, {$ref: "#/components/schemas/Method"}]
+        oneOf:
+          - {type: string, enum: [deconvolution, normal, f1, f2, f3, f4, kernel_true, histogram_true]}
+          - {$ref: "#/components/schemas/Method"}
     Method:
       description: >-
         A method put together from an estimate of each subject's effect, and a way to turn those into a density.

@@ -6,6 +6,7 @@ import (
 	"context"
 	"log/slog"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/go-chi/chi/v5"
@@ -144,7 +145,7 @@ func (h *Handler) wrongMethod(w http.ResponseWriter, r *http.Request) error {
 			w.Header().Add("Allow", method)
 		}
 	}
-	return fault.New(fault.WrongMethod, "this route takes %v", w.Header().Values("Allow"))
+	return fault.New(fault.WrongMethod, "this route takes %s", strings.Join(w.Header().Values("Allow"), " or "))
 }
 
 func writeJSON(w http.ResponseWriter, status int, document any) error {

@@ -6,8 +6,7 @@ out=$(cd "${1:-.}" && pwd)
 cd "$(dirname "$0")/.."
 figure() { # number, horizon, estimator, its kind, replicates
   go run ./cmd/fracdens study examples/paper-figure.json --horizon "$2" --replicates "$5" \
-    --methods "[\"$3\", {\"name\": \"$4 of the true effects\", \"density\": \"$4\", \"effects\": \"true\"}]" \
-    --plot "$out/figure-$1.$ending" >/dev/null
+    --methods "$3,$4_true" --plot "$out/figure-$1.$ending" >/dev/null
   echo "$out/figure-$1.$ending"
 }
 ending=${2:-svg}

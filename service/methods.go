@@ -39,6 +39,12 @@ var namedMethods = map[string]recipe{
 	normal:        {normal, gls},
 }
 
+// ofTrueEffects are what the paper's figures hold the estimates against. Only a simulation has them.
+var ofTrueEffects = map[string]recipe{
+	"kernel_true":    {kernel, trueEffects},
+	"histogram_true": {histogram, trueEffects},
+}
+
 // method is one way from effects to a density.
 type method struct {
 	name string

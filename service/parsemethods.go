@@ -58,11 +58,21 @@ func (m *method) parse(entry wire.Raw, pointer string, simulated bool) error {
 		_ = wire.Decode("", entry, &m.name) // What is not a name is refused below.
 		var known bool
 		m.recipe, known = namedMethods[m.name]
-		if !known {
-			return fault.Invalid("", "%s is not a method; use deconvolution, normal, f1, f2, f3, f4, or an object",
-				fault.Quote(cmp.Or(m.name, string(entry))))
+		if known {
+			return nil
 		}
-		return nil
+		if m.recipe, known = ofTrueEffects[m.name]; known {
+			if !simulated {
+				return fault.Invalid("", "%s needs the true effects, which only a simulation has", m.name)
+			}
+			return nil
+		}
+		names := "deconvolution, normal, f1, f2, f3, f4"
+		if simulated {
+			names += ", kernel_true, histogram_true"
+		}
+		return fault.Invalid("", "%s is not a method; use %s, or an object",
+			fault.Quote(cmp.Or(m.name, string(entry))), names)
 	}
 	var given wire.Method
 	if err := wire.Decode("", entry, &given); err != nil {

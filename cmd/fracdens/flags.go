@@ -72,7 +72,7 @@ func flagError(flags *flag.FlagSet, err error) error {
 			known = append(known, f.Name)
 		}
 	})
-	if meant := nearest(strings.ReplaceAll(name, "-", "_"), known); meant != "" {
+	if meant := meantFlag(strings.ReplaceAll(name, "-", "_"), known); meant != "" {
 		return usagef("--%s is not a flag of %s; did you mean --%s? See %s", name, flags.Name(), meant, see)
 	}
 	return usagef("--%s is not a flag of %s; see %s", name, flags.Name(), see)

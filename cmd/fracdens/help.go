@@ -66,8 +66,11 @@ var helpPages = map[string]helpPage{
 			"The file, if any, is a request as JSON.",
 		usage: "fracdens study [FILE] [flags]",
 		examples: []example{{
-			"Compare the methods on 20 sets of 100 paths",
+			"Compare the methods on 20 samples of 100 subjects",
 			"fracdens study --replicates 20 --subjects 100 " + simulationFlags,
+		}, {
+			"Compare them at two sizes of sample",
+			"fracdens study --replicates 10 --scenarios subjects=50,200 " + simulationFlags,
 		}},
 	},
 	"serve": {
@@ -139,7 +142,7 @@ type flagGroup struct {
 var flagGroups = []flagGroup{
 	{"Input and output", []string{"highlight"}, nil},
 	{"What to draw", nil, []string{"/simulation/"}},
-	{"The study", []string{"replicates", "curves"}, nil},
+	{"The study", []string{"replicates", "scenarios", "curves"}, nil},
 	{"The model, dX = (a + phi b) dt + sigma dW", []string{"auto"}, []string{"/model/", "/simulation/model/"}},
 	{"Groups", []string{"group", "covariates", "cluster"}, nil},
 	{"Units", []string{"step", "time_unit", "scale", "value_unit"}, nil},
@@ -176,6 +179,9 @@ func flagLists(kind wire.Kind) []text.List {
 		at := len(lists[i].Entries)
 		if option.Name == autoFlag { // It spares the reader the others.
 			at = 0
+		}
+		if option.Name == "methods" && kind == wire.KindStudy {
+			option.Help += "; kernel_true and histogram_true use the true effects"
 		}
 		lists[i].Entries = slices.Insert(lists[i].Entries, at, text.Entry{Name: "--" + option.Name, Text: option.Help})
 	}

@@ -2,7 +2,25 @@
 
 package main
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
+
+// synonyms has the flag for each of the paper's symbols, and for other words that come to mind first.
+var synonyms = map[string]string{
+	"h": "hurst", "n": "subjects", "t": "horizon", "drift": "a", "phi": "effects", "distribution": "effects",
+	"reps": "replicates", "samples": "replicates", "vary": "scenarios", "estimator": "methods",
+	"estimators": "methods", "id": "subject", "figure": "plot",
+}
+
+// meantFlag is empty if no known flag is a synonym or near.
+func meantFlag(name string, known []string) string {
+	if meant := synonyms[strings.ToLower(name)]; slices.Contains(known, meant) {
+		return meant
+	}
+	return nearest(name, known)
+}
 
 // nearest is empty if no known name is within two slips, or for a short name one.
 func nearest(name string, known []string) (meant string) {

@@ -27,6 +27,9 @@ func (s Style) Error(kind wire.Kind, e *fault.Error) string {
 func (s Style) place(kind wire.Kind, pointer string) string {
 	isSection := false
 	for _, option := range wire.Options(kind) {
+		if option.Name == "scenarios" && pointer != option.Pointer { // The reader needs to know which one.
+			continue
+		}
 		if jsontext.Pointer(option.Pointer).Contains(jsontext.Pointer(pointer)) {
 			return s.Name(option.Name) + namesWithin(pointer[len(option.Pointer):])
 		}

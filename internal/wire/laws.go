@@ -3,7 +3,11 @@ package wire
 // The short forms in which parameters and flags give a simulation's laws. Each also takes its field's JSON.
 // What does not fit a form is passed on as it is, for the field's own checks to refuse.
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/fracdens/fracdens/internal/fault"
+)
 
 func isJSON(texts []string) bool { return strings.IndexAny(texts[0], "{[") == 0 }
 
@@ -32,7 +36,11 @@ func asNamedLaws(texts []string) any {
 	}
 	laws := map[string]any{}
 	for _, text := range texts {
-		name, law, _ := strings.Cut(text, "=")
+		name, law, hasName := strings.Cut(text, "=")
+		if !hasName || strings.Contains(name, ":") {
+			return fault.Invalid("/simulation/random", `%s does not begin with a name, as "k=gamma:shape=2" does; `+
+				"for phi, set effects=LAW", fault.Quote(text))
+		}
 		laws[strings.TrimSpace(name)] = asLaw([]string{law})
 	}
 	return laws

@@ -15,7 +15,7 @@ import (
 // Option is a field of a request that can also be a query parameter, or a flag of the same name.
 type Option struct {
 	Name, Pointer, Help string
-	// convert turns the texts given for it into the field's JSON.
+	// convert turns the texts given for it into the field's JSON, or into an error.
 	convert func(texts []string) any
 }
 
@@ -108,7 +108,8 @@ var simulationOptions = []Option{
 	{"mean_steps", "/simulation/mean_steps", "the mean length of tracks that bleach, which steps then caps", asValue},
 	{"missed", "/simulation/missed", "the share of frames in which a track is not seen", asValue},
 	{"seed", "/simulation/seed", "the seed (default: drawn, and returned)", asValue},
-	{"effects", "/simulation/effects", "the law of the effects, such as normal:mean=1,sd=0.9", asLaw},
+	{"effects", "/simulation/effects", "the law of phi, such as normal:mean=1,sd=0.9, gamma:shape=2,scale=0.9, " +
+		"lognormal:sdlog=0.5, t:df=3, uniform:min=0,max=2 or beta:alpha=2,beta=5; a mixture as JSON", asLaw},
 	{"law", "/simulation/random", "another name's law, such as k=gamma:shape=2,scale=1; may be repeated", asNamedLaws},
 	{"correlation", "/simulation/correlations", "of two names, such as phi,k=0.5; may be repeated", asCorrelations},
 	{"groups", "/simulation/groups", "such as control or treated=normal:mean=2,sd=1; may be repeated", asGroups},
@@ -116,8 +117,10 @@ var simulationOptions = []Option{
 }
 
 var studyOptions = []Option{
-	{"replicates", "/replicates", "the number of replicates in each scenario", asValue},
-	{"curves", "/curves", "how many single estimates to return", asValue},
+	{"replicates", "/replicates", "how many samples to simulate in each scenario", asValue},
+	{"scenarios", "/scenarios", "values to compare, such as hurst=0.6,0.8 or effects=gamma:shape=2; " +
+		"repeat it for every combination. It replaces the file's scenarios", asScenarios},
+	{"curves", "/curves", "how many replicates' own densities to keep and draw (default 0)", asValue},
 }
 
 func asText(texts []string) any { return texts[len(texts)-1] }
@@ -215,7 +218,16 @@ func ParseRequest(kind Kind, document []byte, parameters url.Values) (request Re
 				strings.Join(known, ", "),
 			)
 		}
-		value, err := json.Marshal(options[i].convert(parameters[name]), json.Deterministic(true))
+		if kind == KindStudy {
+			if err := checkOneNumber(options[i], parameters[name]); err != nil {
+				return request, err
+			}
+		}
+		converted := options[i].convert(parameters[name])
+		if err, isRefused := converted.(error); isRefused {
+			return request, err
+		}
+		value, err := json.Marshal(converted, json.Deterministic(true))
 		if err != nil {
 			return request, fault.Invalid(options[i].Pointer, "the parameter %s is not valid UTF-8", name)
 		}
@@ -223,8 +235,11 @@ func ParseRequest(kind Kind, document []byte, parameters url.Values) (request Re
 			return request, err
 		}
 	}
-	err = Decode("", document, &request)
-	return request, err
+	if err := Decode("", document, &request); err != nil {
+		return request, err
+	}
+	request.yieldScenarios(parameters)
+	return request, nil
 }
 
 func set(object Raw, pointer string, path []string, value Raw) (_ Raw, err error) {
