@@ -32,11 +32,16 @@ func TestPageKeepsThePapersScenariosWhenTheReplicatesChange(t *testing.T) {
 	b := openPage(t, Config{})
 	b.click("#example-study")
 	b.says("#status", "of 600 replicates")
-	b.says("#scenario-count", "12 scenarios")
+	b.says("#scenario-count", "12 scenarios. Not used above: Horizon T, True H, Law of φ.")
 	b.set("/simulation/subjects", "50")
 	b.set("/replicates", "2"+kb.Enter)
 	b.says("#result", "over 2 replicates")
+	b.says("#result > :first-child", "2 samples in each of 12 scenarios, with seed 1, and compared each estimated density")
 	b.until(`$('#result tbody').rows.length === 12 * 2`) // Each has two methods.
+
+	b.set("/scenarios", `[{"steps": 5}, {"steps": 7}]`)
+	b.set("/replicates", "1"+kb.Enter)
+	b.says("#result tbody", "0.75\t7\t")
 
 	b.upload("paths.csv", smallFile)
 	b.sent(`{"auto":true}`)

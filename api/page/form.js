@@ -27,6 +27,20 @@ export function isSimulation() {
   return simulated.checked;
 }
 
+/**
+ * @param {any[]} scenarios
+ * @returns {string} Their number, and the fields that change nothing, since every scenario replaces them.
+ */
+function describeScenarios(scenarios) {
+  const count = counted(scenarios.length, 'scenario');
+  const labels = { subjects: 'Subjects', steps: 'Steps', horizon: 'Horizon T', hurst: 'True H', effects: 'Law of φ' };
+  const replaced = Object.entries(labels)
+    .filter(([name]) => scenarios.length > 0 && scenarios.every((scenario) => scenario?.[name] != null))
+    .map(([, label]) => label);
+  if (replaced.length === 0) return `${count}.`;
+  return `${count}. Not used above: ${replaced.join(', ')}. Edit them here, or empty this box.`;
+}
+
 /** Shows the parts of the form that apply. */
 function refresh() {
   const source = simulated.checked ? 'simulation' : 'file';
@@ -38,8 +52,7 @@ function refresh() {
   find('#forecasting', HTMLElement).hidden = isStudy;
   choice.auto.closest('label')?.toggleAttribute('hidden', isStudy);
   const scenarios = valueOf(controlAt('/scenarios'));
-  const count = Array.isArray(scenarios) ? `${counted(scenarios.length, 'scenario')}.` : '';
-  find('#scenario-count', HTMLElement).textContent = count;
+  find('#scenario-count', HTMLElement).textContent = Array.isArray(scenarios) ? describeScenarios(scenarios) : '';
   choice.refresh();
   laws.refresh();
 }

@@ -4,7 +4,7 @@ import { snippets } from './code.js';
 import { find } from './dom.js';
 import { estimateSections } from './estimate.js';
 import { downloads, fold, heading, openFolds, releasePictures } from './parts.js';
-import { studySections } from './study.js';
+import { studyFinding, studySections } from './study.js';
 import { forgetOrder } from './subjects.js';
 import { warningSections } from './warnings.js';
 
@@ -16,7 +16,7 @@ export async function show(answer, signal) {
   const { path, result, request } = answer;
   const sections =
     'scenarios' in result
-      ? [...warningSections(answer), ...(await studySections(path, result, signal))]
+      ? [await studyFinding(path, signal), ...warningSections(answer), ...(await studySections(path, result, signal))]
       : estimateSections(answer);
   const code = () => [
     heading('The whole result'),

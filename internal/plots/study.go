@@ -138,8 +138,13 @@ func addScenario(p panel, s wire.ScenarioResult, maxCurves int, isLog bool) {
 				f.addToLegend(name+", one replicate", addCurve(curves[0], draw.LineStyle{Color: colour, Width: 1.7}))
 			})
 		default:
+			const few = 10 // So few faint lines would hardly be seen.
+			style := draw.LineStyle{Color: translucent(colour, 150), Width: 0.45}
+			if len(curves) <= few {
+				style = draw.LineStyle{Color: translucent(colour, 210), Width: 0.7}
+			}
 			for _, curve := range curves {
-				addCurve(curve, draw.LineStyle{Color: translucent(colour, 150), Width: 0.45})
+				addCurve(curve, style)
 			}
 			thumbnail := &plotter.Line{LineStyle: draw.LineStyle{Color: colour, Width: 0.8}}
 			f.addToLegend(fmt.Sprintf("%s, %d replicates", name, len(curves)), thumbnail)

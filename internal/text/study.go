@@ -27,49 +27,100 @@ func (p *page) study(r *wire.Study, view string, effects []string) {
 		"and ± their standard errors. Lower is better.")
 }
 
-// undecided stands for the best method where two are too close to tell.
-const undecided = "none clearly"
+// seesTruth marks a method that is given the true effects, and so is no rival of the others.
+func seesTruth(m wire.MethodRisk) bool { return m.Effects == "true" }
 
-// studyFinding names the method with the least MISE, of those that have only the paths to go on.
+// yardsticks names those methods.
+func yardsticks(r *wire.Study) (names []string) {
+	if len(r.Scenarios) == 0 {
+		return nil
+	}
+	for _, m := range r.Scenarios[0].Methods {
+		if seesTruth(m) {
+			names = append(names, m.Name)
+		}
+	}
+	return names
+}
+
+// winner names the method with the least MISE. It is empty if the next is too close to tell.
+func winner(methods []wire.MethodRisk) (name string, hasRivals bool) {
+	rivals := slices.DeleteFunc(slices.Clone(methods), func(m wire.MethodRisk) bool {
+		return seesTruth(m) || !(m.MISE >= 0)
+	})
+	if len(rivals) < 2 {
+		return "", false
+	}
+	slices.SortStableFunc(rivals, func(a, b wire.MethodRisk) int { return cmp.Compare(a.MISE, b.MISE) })
+	// The standard error of a difference is at most the sum of the two, however the methods are correlated.
+	if rivals[1].MISE-rivals[0].MISE > 2*(rivals[0].MISESE+rivals[1].MISESE) {
+		return rivals[0].Name, true
+	}
+	return "", true
+}
+
+func countOf(n int, noun string) string {
+	if n == 1 {
+		return "one " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// studyFinding says what was done, and which method did best.
 func (p *page) studyFinding(r *wire.Study) {
-	scope := "one scenario"
+	scope := ""
 	if len(r.Scenarios) > 1 {
-		scope = fmt.Sprintf("each of %d scenarios", len(r.Scenarios))
+		scope = fmt.Sprintf(" in each of %d scenarios", len(r.Scenarios))
 	}
-	p.paragraphf("The study drew %d sets of paths in %s, with seed %d, and compared each estimated density with the "+
-		"true one.", r.Replicates, scope, r.Seed)
+	p.paragraphf("The study simulated %s%s, with seed %d, and compared each estimated density with the true one.",
+		countOf(r.Replicates, "sample"), scope, r.Seed)
+	if verdict := verdictOf(r); verdict != "" {
+		p.paragraph(verdict)
+	}
+	if names := yardsticks(r); names != nil {
+		p.paragraphf("The true effects, which real data do not show, were given to %s, for comparison only.",
+			strings.Join(names, " and "))
+	}
+}
 
+// verdictOf is empty if there are not two methods to compare.
+func verdictOf(r *wire.Study) string {
 	var winners []string
-	wins := map[string]int{}
+	wins, undecided := map[string]int{}, 0
 	for _, scenario := range r.Scenarios {
-		rivals := slices.DeleteFunc(slices.Clone(scenario.Methods), func(m wire.MethodRisk) bool {
-			return m.Effects == "true" || !(m.MISE >= 0)
-		})
-		if len(rivals) < 2 {
-			continue
-		}
-		slices.SortStableFunc(rivals, func(a, b wire.MethodRisk) int { return cmp.Compare(a.MISE, b.MISE) })
-		winner := rivals[0].Name
-		// The standard error of a difference is at most the sum of the two, however the methods are correlated.
-		if !(rivals[1].MISE-rivals[0].MISE > 2*(rivals[0].MISESE+rivals[1].MISESE)) {
-			winner = undecided
-		}
-		if wins[winner]++; wins[winner] == 1 {
-			winners = append(winners, winner)
+		switch name, hasRivals := winner(scenario.Methods); {
+		case !hasRivals:
+		case name == "":
+			undecided++
+		default:
+			if wins[name]++; wins[name] == 1 {
+				winners = append(winners, name)
+			}
 		}
 	}
-	if slices.Equal(winners, []string{undecided}) {
-		p.paragraph("Of the methods that see only the paths, none is clearly the best. More replicates could tell.")
-		return
+	const remedy = "; more replicates could tell."
+	switch {
+	case winners == nil && undecided == 0:
+		return ""
+	case winners == nil:
+		return "No method is clearly the best" + remedy
 	}
 	slices.SortStableFunc(winners, func(a, b string) int { return wins[b] - wins[a] })
-	for i := 0; i < len(winners) && len(r.Scenarios) > 1; i++ {
-		winners[i] += fmt.Sprintf(" in %d", wins[winners[i]])
+	verdict := "The method with the least squared error is " + winners[0]
+	switch most := wins[winners[0]]; {
+	case len(r.Scenarios) == 1:
+	case most == len(r.Scenarios):
+		verdict += ", in every scenario"
+	default:
+		verdict += " in " + countOf(most, "scenario")
 	}
-	if winners != nil {
-		p.paragraphf("Of the methods that see only the paths, the one with the least squared error is: %s.",
-			strings.Join(winners, ", "))
+	for _, name := range winners[1:] {
+		verdict += fmt.Sprintf(", and %s in %s", name, countOf(wins[name], "scenario"))
 	}
+	if undecided > 0 {
+		return verdict + fmt.Sprintf(". In %s none is clearly the best", countOf(undecided, "other")) + remedy
+	}
+	return verdict + "."
 }
 
 func (p *page) scenario(scenario wire.ScenarioResult, effects []string) {

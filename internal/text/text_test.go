@@ -121,10 +121,23 @@ func TestAStudyNamesOnlyAClearWinner(t *testing.T) {
 			{Name: "deconvolution", MISE: 1, MISESE: 0.1},
 		}}
 	}
-	var out strings.Builder
-	r := &wire.Study{Replicates: 9, Scenarios: []wire.ScenarioResult{scenario(0.9), scenario(2), scenario(3)}}
-	Check(Style{}.Write(&out, r, Finding, nil))
-	if !strings.HasSuffix(inOneLine(out.String()), "is: deconvolution in 2, none clearly in 1.") {
-		t.Error(out.String())
+	for want, errorsOfF2 := range map[string][]wire.Number{
+		"No method is clearly the best; more replicates could tell.":          {0.9},
+		"error is deconvolution. The true effects":                            {2},
+		"error is deconvolution, in every scenario.":                          {2, 3},
+		"error is deconvolution in 2 scenarios, and f2 in one scenario.":      {0.2, 2, 3},
+		"deconvolution in 2 scenarios. In one other none is clearly the best": {0.9, 2, 3},
+	} {
+		r := &wire.Study{Replicates: 1}
+		for _, errorOfF2 := range errorsOfF2 {
+			r.Scenarios = append(r.Scenarios, scenario(errorOfF2))
+		}
+		var out strings.Builder
+		Check(Style{}.Write(&out, r, Finding, nil))
+		for _, part := range []string{"simulated one sample", want, "were given to kernel_true"} {
+			if !strings.Contains(inOneLine(out.String()), part) {
+				t.Errorf("%q is not in %q", part, out.String())
+			}
+		}
 	}
 }
