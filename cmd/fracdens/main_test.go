@@ -109,7 +109,7 @@ func TestTheSummaryTellsOfAllThatVaries(t *testing.T) {
 			`Does k depend on group\? p: <0.0001`, `group=b\? +(1\.[89]|2\.[01])`, `BIC -?\d`, `Not used.*dose`,
 		}},
 		{"study - --replicates=2", "{" + simulation + "}", []string{
-			`sigma, law lognormal\(sdlog 0.4\)\n.*MISE.*\n +deconvolution +0\.\d`, `k by group +1\n`, `sigma by dose`,
+			`sigma: lognormal\(sdlog 0.4\)\n.*MISE.*\n +deconvolution +0\.\d`, `k by group +1\n`, `sigma by dose`,
 		}},
 	} {
 		exitCode, out, failure := command(t, c.request, append(strings.Fields(c.args), "--format=text")...)

@@ -135,10 +135,11 @@ func addScenario(p panel, s wire.ScenarioResult, maxCurves int, isLog bool) {
 			})
 		case m.Effects == "true":
 			addBoldLines = append(addBoldLines, func() {
-				f.addToLegend(name+", one replicate", addCurve(curves[0], draw.LineStyle{Color: colour, Width: 1.7}))
+				line := addCurve(curves[0], draw.LineStyle{Color: colour, Width: 1.7})
+				f.addToLegend(name+", from one replicate's true effects", line)
 			})
 		default:
-			const few = 10 // So few faint lines would hardly be seen.
+			const few = 5 // So few faint lines would hardly be seen.
 			style := draw.LineStyle{Color: translucent(colour, 150), Width: 0.45}
 			if len(curves) <= few {
 				style = draw.LineStyle{Color: translucent(colour, 210), Width: 0.7}

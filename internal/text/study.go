@@ -139,7 +139,7 @@ func (p *page) scenario(scenario wire.ScenarioResult, effects []string) {
 	p.paragraph(sizes)
 	for _, name := range names {
 		if slices.Contains(effects, name) {
-			p.paragraphf("%s%s, law %s", indent, name, scenario.Setting(name).Law)
+			p.paragraphf("%s%s: %s", indent, name, scenario.Setting(name).Law)
 			p.risks(indent+indent, scenario.Quantity(name).Methods)
 		}
 	}
