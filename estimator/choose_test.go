@@ -185,3 +185,26 @@ func TestTheModelOfTracksIsChosen(t *testing.T) {
 		})
 	}
 }
+
+// The conditions' α are 0.9 and 1.1, so that all tracks together pass for Brownian.
+func TestTracksThatAreComparedKeepTheirOwnExponents(t *testing.T) {
+	spec := simulator.Spec{Random: broadLaws, Groups: []simulator.Group{
+		{Name: "a", Random: laws{"hurst": normal(0.45, 0.001)}},
+		{Name: "b", Random: laws{"hurst": normal(0.55, 0.001)}},
+	}}
+	subjects, _ := trackTrial{spec: spec, tracks: 300, steps: 16}.draw(1)
+	for _, c := range []struct {
+		given model.Equation
+		want  string
+	}{
+		{model.Equation{}, "[sigma]"},
+		{model.Equation{Group: "condition"}, "[sigma hurst]"},
+		{model.Equation{Group: "condition", Model: model.Model{Hurst: 0.5}}, "[sigma]"},
+		{model.Equation{Group: "condition", Random: []string{"sigma"}}, "[sigma]"},
+	} {
+		chosen := Must(Choose(t.Context(), subjects, c.given, ChoiceOptions{})).Candidates[0]
+		if got := fmt.Sprint(chosen.Equation.Random); got != c.want {
+			t.Errorf("given %+v, random is %s", c.given, got)
+		}
+	}
+}

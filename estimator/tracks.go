@@ -234,6 +234,8 @@ func (a *Analysis) warningsOn(p *Population, q Quantity) []Warning {
 	switch {
 	case q.Name == model.Alpha || q.Name == model.Diffusion || len(q.Sample.Values) == 1:
 		return nil
+	case !spread.varies() && q.Name == model.Hurst && len(p.Contrasts) > 0:
+		return nil // It must stay random to be compared.
 	case !spread.varies():
 		spread.Mean = q.Spread.Mean
 		return spread.warningsOn(q.Name, len(names) == 1)

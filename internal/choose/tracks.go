@@ -61,7 +61,8 @@ func (s *search) amongTracks(ctx context.Context) (*Choice, error) {
 	if err != nil {
 		return nil, err
 	}
-	if best.Tracks.Confounded && (best.memory || best.ownHurst) {
+	isConfounded := best.Tracks.Confounded && (best.memory || best.ownHurst)
+	if isConfounded {
 		c := best.choices
 		c.memory, c.ownHurst = false, false
 		simpler, err := s.best(ctx, c, recordingsOf(c)[0])
@@ -76,6 +77,16 @@ func (s *search) amongTracks(ctx context.Context) (*Choice, error) {
 			remarks += " A free alpha fits better, but cannot be told from the localisation error of immobile particles."
 		}
 	}
+	if !isConfounded {
+		free, err := s.withComparableExponents(ctx, best)
+		if err != nil {
+			return nil, err
+		}
+		if free != best {
+			remarks += remarkOnSimpler(best.choices)
+			best = free
+		}
+	}
 	if best.NoiseIsZero {
 		if best, err = s.improve(ctx, best, withoutNoise); err != nil {
 			return nil, err
@@ -84,6 +95,31 @@ func (s *search) amongTracks(ctx context.Context) (*Choice, error) {
 	others := slices.DeleteFunc(s.ranked(), func(t *trial) bool { return t == best })
 	trials := append([]*trial{best}, others[:min(len(others), mostFinalists)]...)
 	return s.choiceOf(trials, s.summarize(best)+remarks), nil
+}
+
+// withComparableExponents gives each track its own H where groups or covariates are compared, whatever the BIC. The
+// BIC knows nothing of those, and an H that they had to share would turn their difference in α into one in D.
+func (s *search) withComparableExponents(ctx context.Context, best *trial) (*trial, error) {
+	compares := s.Given.Group != "" || len(s.Given.Covariates) > 0
+	if !compares || best.ownHurst {
+		return best, nil
+	}
+	free, err := s.best(ctx, ownExponentsOf(best.choices)...)
+	if err != nil {
+		return nil, err
+	}
+	if free.Fit == nil || free.IsFlawed || free.Tracks.Confounded {
+		return best, nil
+	}
+	return free, nil
+}
+
+// remarkOnSimpler names the model that withComparableExponents passed over.
+func remarkOnSimpler(c choices) string {
+	if c.memory {
+		return " A shared alpha would do for the tracks as a whole, but leaves none to compare."
+	}
+	return " Brownian motion would do for the tracks as a whole, but leaves no alpha to compare."
 }
 
 // failureOf fits again, since a Journal does not keep the reason.

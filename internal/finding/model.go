@@ -17,6 +17,8 @@ var remarks = []struct{ sign, text string }{
 	{"another drift fits about as well", "Another fits about as well, so do not lean on its form."},
 	{"third coordinate was left out", "The third coordinate was left out, as its steps are unlike the others'."},
 	{"A free alpha fits better", "Hindered motion fits better, but cannot be told from localisation error."},
+	{"A shared alpha would do", "One exponent would do for the tracks as a whole, but leaves none to compare."},
+	{"Brownian motion would do", "Free diffusion would do for the tracks as a whole, but leaves no exponent to compare."},
 }
 
 func (t *teller) tellModel() {
