@@ -64,9 +64,9 @@ func (r *roster) clusterWarnings() []Warning {
 			"group differ, and there are only %d in %d groups. More of them would tell more than more tracks.",
 			r.clusters, groups)}
 	}
-	return []Warning{fault.Warn("clustered_errors", "Tracks of one file, cell or movie are not independent, so the "+
-		"contrasts' errors and tests come from how the %d of those differ. The densities' bands still take each track "+
-		"as independent.", r.clusters)}
+	return []Warning{fault.Warn("clustered_errors", "The comparisons take each of the %d files, cells or movies as one "+
+		"repeat, since its tracks are not independent. The bands around the densities do not, and so may be too "+
+		"narrow.", r.clusters)}
 }
 
 // scored is a group's tracks, or all if there are no groups.

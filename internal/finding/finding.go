@@ -43,13 +43,17 @@ func Of(r *wire.Estimate) *wire.Finding {
 
 // say adds a sentence, with a capital and with nothing that could steer a terminal.
 func (t *teller) say(topic wire.Topic, format string, args ...any) {
-	text := strings.Map(func(r rune) rune {
+	text := printable(fmt.Sprintf(format, args...))
+	t.sentences = append(t.sentences, wire.Sentence{Topic: topic, Text: capitalised(text)})
+}
+
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
 		if !unicode.IsGraphic(r) {
 			return '?'
 		}
 		return r
-	}, fmt.Sprintf(format, args...))
-	t.sentences = append(t.sentences, wire.Sentence{Topic: topic, Text: capitalised(text)})
+	}, text)
 }
 
 // capitalised leaves a Greek letter as it is.

@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/fracdens/fracdens/internal/quote"
 	"github.com/fracdens/fracdens/internal/wire"
@@ -29,12 +30,15 @@ func (t *teller) tellComparisons() {
 				slopes = append(slopes, c)
 			case len(c.Contrasts) == 1:
 				t.tellTwoGroups(q, c.Contrasts[0])
+				t.addEachGroup(q)
 			default:
 				t.tellManyGroups(q, c)
+				t.addEachGroup(q)
 			}
 		}
 		t.tellSlopes(q, slopes)
 	}
+	t.tellHowTracksWereCompared()
 }
 
 // isSignificant judges at the level of the intervals, so that the words agree with them.
@@ -90,8 +94,24 @@ func (q quantity) thanOrAs() string {
 	return "than"
 }
 
+// controlNames are those that a control usually has, in lower case and with only their letters.
+var controlNames = []string{
+	"control", "controls", "ctrl", "ctl", "wt", "wildtype", "untreated", "placebo", "vehicle", "dmso", "mock", "sham",
+	"baseline", "reference",
+}
+
+func isControl(g wire.Group) bool {
+	words := strings.FieldsFunc(strings.ToLower(g.Name), func(r rune) bool { return !unicode.IsLetter(r) })
+	return slices.Contains(controlNames, strings.Join(words, ""))
+}
+
+// tellTwoGroups measures from the second if only that is named as a control. The contrast is always from the first.
 func (t *teller) tellTwoGroups(q quantity, c wire.Contrast) {
 	first, second := t.group(t.r.Groups[0].Name), t.group(t.r.Groups[1].Name)
+	if isControl(t.r.Groups[1]) && !isControl(t.r.Groups[0]) {
+		first, second = second, first
+		c.Value, c.Lower, c.Upper = -c.Value, -c.Upper, -c.Lower
+	}
 	switch own, ok := q.changeOf(c); {
 	case !ok:
 		t.say(wire.TopicGroups, "The data cannot tell whether %s differs between the groups.", q.short)

@@ -20,9 +20,11 @@ type peaks struct {
 	areDistinct bool
 }
 
-func (t *teller) peaksOf(q quantity) (p peaks) {
+func (t *teller) peaksOf(q quantity) peaks { return t.peaksAmong(q, t.countSubjects()) }
+
+// peaksAmong is for a density of n subjects.
+func (t *teller) peaksAmong(q quantity, n int) (p peaks) {
 	const fewestOfAKind = 5 // Fewer are outliers, which the deconvolution gives peaks of their own.
-	n := t.countSubjects()
 	if t.trust == wire.TrustUnsound || n < fewestForShape || t.isWarned("deconvolution_failed") {
 		return p
 	}

@@ -192,10 +192,15 @@ func (t *teller) tellCorrelation(varying []quantity) {
 			strongest, pair = float64(j.Correlation), [2]quantity{varying[first], varying[second]}
 		}
 	}
-	if strongest != 0 {
-		t.say(wire.TopicVaries, "Where %s is higher, %s tends to be %s (correlation %.2f).",
-			pair[0].short, pair[1].short, higherOrLower(strongest), strongest)
+	if strongest == 0 {
+		return
 	}
+	var cause string
+	if t.isExplained(pair[0]) && t.isExplained(pair[1]) {
+		cause = " That may only be because the " + t.explainers() + " change both."
+	}
+	t.say(wire.TopicVaries, "Where %s is higher, %s tends to be %s (correlation %.2f).%s",
+		pair[0].short, pair[1].short, higherOrLower(strongest), strongest, cause)
 }
 
 func higherOrLower(difference float64) string {
