@@ -253,7 +253,7 @@ func (r *Reader) reportCoordinates() {
 		}
 	}
 	if reasons != nil {
-		r.warn("coordinate_left_out", "Left out: %s. The tracks have %d coordinate(s).",
+		r.warn("coordinate_left_out", "Left out: %s. Coordinates in use: %d.",
 			strings.Join(reasons, "; "), len(r.kept))
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/ingest/layout"
 	"github.com/fracdens/fracdens/internal/ingest/refuse"
+	"github.com/fracdens/fracdens/model"
 )
 
 // comparedNamesakes is how many earlier subjects with its id a subject is compared with, to keep the work linear.
@@ -42,8 +43,7 @@ func (r *Reader) joinFiles() error {
 			continue
 		}
 		p := r.files[s.file]
-		mayBeMeasures := p.Shape == layout.Columns && len(p.Values) > 1 && !p.hasNamedColumns
-		if mayBeMeasures && r.options.Layout == "" { // As with x and y in each file
+		if r.mayHoldMeasures(p) {
 			return p.Header.SeveralValues(p.Values,
 				"each file seems to be one subject, and several of its columns could hold the value")
 		}
@@ -68,6 +68,18 @@ func (r *Reader) joinFiles() error {
 		r.nameAfterGroups()
 	}
 	return nil
+}
+
+// mayHoldMeasures reports whether a file whose ids recur in others may be one subject, with columns such as x and y.
+// Given a step, such a file with no header passes for a row a subject, whose id is the frame.
+func (r *Reader) mayHoldMeasures(p *plan) bool {
+	if r.options.Layout != "" || len(p.Values) < 2 {
+		return false
+	}
+	if p.Shape == layout.Rows {
+		return p.Header == nil && r.options.Subject == "" && len(p.Values) <= model.MostCoordinates
+	}
+	return p.Shape == layout.Columns && !p.hasNamedColumns
 }
 
 // nameAfterGroups keeps apart the subjects that still share an id, and so lie in different groups or clusters.

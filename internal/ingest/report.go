@@ -187,6 +187,9 @@ func (r *Reader) summarizeLosses(unmatched string) error {
 		phrase := fmt.Sprintf("%d %s (%s)", item.Count, item.What, item.Reason)
 		all = append(all, phrase)
 		if slices.Contains(surprising, lossOf(item)) {
+			if lossOf(item) == noNumbers && len(item.IDs) > 0 {
+				phrase = fmt.Sprintf("%d %s (%s, as in %s)", item.Count, item.What, item.Reason, fault.Quote(item.IDs[0]))
+			}
 			unexpected = append(unexpected, phrase)
 		}
 		if column, isCensored := strings.CutSuffix(item.Reason, layout.Censored); isCensored {

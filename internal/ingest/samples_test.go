@@ -222,6 +222,8 @@ var samples = []sample{
 	},
 	{"x or y, alone", "t,x,y|0,1,2|1,2,3", "", "ambiguous_input"},
 	{"x or y, in files", zipped("a", "0 1.5 2\n1 2 3", "b", "0 1.5 2\n1 2 3"), "", "ambiguous_input"},
+	{"x or y, with a step", zipped("a", "0 1.5 2\n1 2 3", "b", "0 1.5 2\n1 2 3"), "step=2", "ambiguous_input"},
+	{"x or y, with no frames", zipped("a", "1.5 2\n2.5 3", "b", "1.5 2\n2.5 3"), "step=2", "ambiguous_input"},
 	{"day or month", "id,date,value|a,01/02/2024,1|a,02/02/2024,2", "", "ambiguous_input"},
 	{"decimal or thousands", "id\ttime\tvalue|a\t0\t1,234|a\t1\t987", "", "ambiguous_input"},
 	{"two sheets", workbook([][]any{{1, 2}, {3, 4}}, [][]any{{1, 2}, {3, 4}}), "", "ambiguous_input"},
