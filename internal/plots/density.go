@@ -52,7 +52,9 @@ func (p *densityPanel) closeIn(subjects []float64, densities ...tabulated) {
 		return
 	}
 	span, _ := spanOf(subjects, densities, p.isLog)
-	if span = span.widened(room).within(p.shown); span.length() > 0 && span.length() < maxFit*p.shown.length() {
+	span = span.widened(room).within(p.shown)
+	// Below all tracks, where localisation error hides D, its band can tower over the density.
+	if span.length() > 0 && (span.length() < maxFit*p.shown.length() || p.notation.IsDiffusion) {
 		p.shown = span
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/recorder"
 
+	"github.com/fracdens/fracdens/internal/numeric"
 	. "github.com/fracdens/fracdens/internal/testkit"
 	"github.com/fracdens/fracdens/internal/wire"
 	"github.com/fracdens/fracdens/model"
@@ -88,5 +89,19 @@ func TestASimulationOfSeveralCoordinatesIsDrawnInThePlane(t *testing.T) {
 		if svg := string(Must(Draw(t.Context(), s, "paths", "svg"))); !strings.Contains(svg, want) {
 			t.Errorf("with %d coordinates there is no %s", dimensions, want)
 		}
+	}
+}
+
+func TestABandBelowAllTracksDoesNotFlattenTheDensityOfD(t *testing.T) {
+	d := &wire.Effect{PosteriorMean: wire.Numbers{0.1, 0.3, 1, 3, 10}}
+	for _, power := range numeric.Span(-2.5, 2, 91) {
+		x := math.Pow(10, power)
+		d.Grid, d.Values = append(d.Grid, x), append(d.Values, math.Exp(-2*power*power)/x)
+	}
+	r := &wire.Estimate{RandomNames: []string{"diffusion"}, Random: map[string]*wire.Effect{"diffusion": d}}
+	p := &densityPanel{r: r, name: "diffusion", notation: r.Notation("diffusion"), isLog: true, shown: extent{-2.5, 2}}
+	p.closeIn(d.PosteriorMean, tabulated{d.Grid, d.Values})
+	if p.shown.low < -2 || p.shown.low > -1.5 || p.shown.high < 1.5 {
+		t.Errorf("the axis runs from 10^%v to 10^%v", p.shown.low, p.shown.high)
 	}
 }
