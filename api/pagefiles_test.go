@@ -70,7 +70,10 @@ func TestPageTakesTwoFoldersAsTwoGroups(t *testing.T) {
 
 	b.press("Yes, column 1 is the time")
 	b.press("Give the frame time and pixel size")
-	b.keys("0.1" + kb.Tab + "sec" + kb.Tab + "0.2" + kb.Tab + "µm" + kb.Tab + "0.05" + kb.Enter)
+	b.keys("0.1" + kb.Enter) // Its unit comes by itself.
+	b.says("#finding", "length²/s")
+	b.press("Give the pixel size")
+	b.keys("0.2" + kb.Tab + kb.Tab + "0.05" + kb.Enter)
 	b.says("#finding", "µm²/s")
 	b.until(`history.state.options.model.exposure === 0.05 && history.state.options.input.scale === 0.2`)
 	b.unfold("code")

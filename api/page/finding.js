@@ -36,6 +36,22 @@ function twiceAsFar(times) {
 }
 
 /**
+ * @param {Record<string, any>} input How the tracks were read.
+ * @returns {HTMLElement[]} A button for what D still lacks to have a unit, if anything.
+ */
+function askForUnits({ step, scale, time_unit: time, value_unit: length }) {
+  const lacking = [];
+  if (!time || time === 'frames') {
+    lacking.push(step ? ['unit of time', '/input/time_unit'] : ['frame time', '/input/step']);
+  }
+  if (!length || length === 'px') {
+    lacking.push(scale ? ['unit of length', '/input/value_unit'] : ['pixel size', '/input/scale']);
+  }
+  if (lacking.length === 0) return [];
+  return [button(`Give the ${lacking.map(([name]) => name).join(' and ')}`, () => goTo(lacking[0][1]))];
+}
+
+/**
  * @param {Answer} answer
  * @returns {HTMLElement[]}
  */
@@ -48,11 +64,8 @@ function nextSteps({ result }) {
   if (warnings.some((/** @type {any} */ warning) => warning.severity === 'caution')) {
     steps.unshift(button('See the warnings', () => find('#warnings', HTMLElement).focus()));
   }
-  const lacksUnits = [undefined, 'frames'].includes(input.time_unit) || [undefined, 'px'].includes(input.value_unit);
   const isFile = input.format !== 'simulation';
-  if (isFile && tracks && lacksUnits) {
-    steps.push(button('Give the frame time and pixel size', () => goTo('/input/step')));
-  }
+  if (isFile && tracks) steps.push(...askForUnits(input));
   if (isFile && !tracks && !forecast?.passage) {
     steps.push(button('Forecast when a threshold is reached', () => goTo('/forecast/threshold')));
   }

@@ -25,7 +25,7 @@ function choiceParts({ path, result: { choice, forecast } }) {
       i ? 'runner-up' : 'chosen',
       c.description,
       c.bic === null ? null : Math.round(c.bic),
-      c.weight === null ? null : Math.round(100 * c.weight),
+      ...(forecast ? [c.weight === null ? null : Math.round(100 * c.weight)] : []),
     ]);
   const bic =
     'BIC weighs how well a model fits against its size. Lower is better, though a safer model may be preferred.';
@@ -33,7 +33,7 @@ function choiceParts({ path, result: { choice, forecast } }) {
   return [
     make('p', {}, choice.summary),
     buttons(button('Change it in the form', () => goTo('/model/random'))),
-    table([`of ${choice.tried} models`, 'description', 'BIC', forecast ? '% of forecast' : 'weight (%)'], rows),
+    table([`of ${choice.tried} models`, 'description', 'BIC', ...(forecast ? ['% of forecast'] : [])], rows),
     hint(forecast ? bic + blend : bic),
     downloads(path, 'candidates', ['csv']),
   ];

@@ -4,6 +4,7 @@ import * as choice from './choice.js';
 import { counted, find, make } from './dom.js';
 import { controlAt, controls, labelOf, pathOf, reveal, textOf, valueIn, valueOf } from './fields.js';
 import * as laws from './laws.js';
+import * as units from './units.js';
 
 /** @typedef {import('./fields.js').Control} Control */
 
@@ -100,6 +101,7 @@ function reset(kept) {
   const token = find('#token', HTMLInputElement);
   const secret = token.value;
   choice.forget();
+  units.forget();
   form.reset();
   token.value = secret;
   for (const { control, ...state } of saved) Object.assign(control, state);
@@ -221,6 +223,7 @@ export function offerColumns(input) {
 /** @param {Record<string, any>} result That of the form's request. */
 export function noteResult(result) {
   unused.clear();
+  units.noteResult(result);
   if (result.input) offerColumns(result.input);
   if (result.choice && choice.auto.checked) choice.show(result.choice.request);
 }
@@ -228,8 +231,10 @@ export function noteResult(result) {
 form.addEventListener('input', ({ target }) => {
   const control = settings.find((c) => c === target);
   if (control) {
-    own.add(control);
-    unused.add(control);
+    for (const changed of [control, ...units.follow(control)]) {
+      own.add(changed);
+      unused.add(changed);
+    }
     control.classList.remove('mended');
     choice.noteEdit(control);
     refresh();
