@@ -1240,8 +1240,8 @@ components:
           type: array
           items: {$ref: "#/components/schemas/Scenario"}
           description: >-
-            The variants of the simulation to study. The default is the simulation as it stands. A query parameter
-            overrides a field that every scenario gives, and scenarios that thereby become the same are run once.
+            The variants of the simulation to study. The default is the simulation as it stands. What a scenario gives
+            overrides the simulation's field, even if a query parameter has set that.
         methods: {$ref: "#/components/schemas/Methods"}
         model: {$ref: "#/components/schemas/Model"}
         smoothing: {$ref: "#/components/schemas/Smoothing"}

@@ -251,5 +251,12 @@ func (c *Call) Run(progress func(wire.Progress)) (wire.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return t.run(c.ctx, progress)
+	result, err := t.run(c.ctx, progress)
+	if study, isStudy := result.(*wire.Study); isStudy && err == nil {
+		for _, name := range w.Request.OverriddenOptions(c.parameters) {
+			study.Warnings = append(study.Warnings, fault.Warn("option_overridden", "The option %s changed nothing, "+
+				"since every scenario gives its own. To replace the scenarios, set scenarios=NAME=VALUE,VALUE.", name))
+		}
+	}
+	return result, err
 }

@@ -63,6 +63,8 @@ func TestMessagesAndExitCodes(t *testing.T) {
 		{"simulate --drift -x", "", 2, "did you mean --a?"},
 		{"study --hurst 0.6,0.8", "", 1, "--hurst: this must be one number; to compare several, set --scenarios hurst="},
 		{"study --scenarios H=0.6", "", 1, `--scenarios: "H=0.6" is not a name with its values`},
+		{"study --subjects 30 --horizon 1 --steps 5 --effects normal:sd=1 --replicates 1 --scenarios hurst=0.6 " +
+			"--hurst 0.7 --format text", "", 0, "option_overridden"},
 		{"simulate --law gamma:shape=2", "", 1, "for phi, set --effects LAW"},
 		{"estimate - --methods kernel_true", "", 1, "only a simulation has"},
 		{"study --subjects 30 --horizon 1 --steps 5 --effects normal:sd=1 --replicates 1 --scenarios hurst=0.6,0.8 " +

@@ -95,4 +95,7 @@ var warningKinds = []warningKind{
 	{"negative_density", Note},
 	{"grid_trimmed", Note},
 	{"grid_coarse", Note},
+
+	// Studies.
+	{"option_overridden", Caution},
 }

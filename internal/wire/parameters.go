@@ -238,7 +238,6 @@ func ParseRequest(kind Kind, document []byte, parameters url.Values) (request Re
 	if err := Decode("", document, &request); err != nil {
 		return request, err
 	}
-	request.yieldScenarios(parameters)
 	return request, nil
 }
 

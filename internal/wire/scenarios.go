@@ -8,8 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-json-experiment/json"
-
 	"github.com/fracdens/fracdens/internal/fault"
 )
 
@@ -77,74 +75,29 @@ func checkOneNumber(option Option, texts []string) error {
 		option.Name)
 }
 
-// yieldScenarios takes out of the scenarios each field that a parameter gives and all of them would replace.
-// The parameter would otherwise change nothing. Scenarios that become the same are kept once.
-func (r *Request) yieldScenarios(parameters url.Values) {
-	if len(r.Scenarios) == 0 || r.Simulation == nil || parameters.Has("scenarios") {
-		return
-	}
-	hasYielded := false
-	// yield is given a function that takes a field out of a scenario, and reports whether it was there.
-	yield := func(option string, takeOut func(*Scenario) bool) {
-		if !parameters.Has(option) {
-			return
+// OverriddenOptions lists the parameters that change nothing, since every scenario gives the field of its own.
+func (r *Request) OverriddenOptions(parameters url.Values) (names []string) {
+	for _, option := range []struct {
+		name    string
+		isGiven func(Scenario) bool
+	}{
+		{"subjects", func(s Scenario) bool { return s.Subjects != nil }},
+		{"horizon", func(s Scenario) bool { return s.Horizon != nil }},
+		{"steps", func(s Scenario) bool { return s.Steps != nil }},
+		{"hurst", func(s Scenario) bool { return s.Hurst != nil }},
+		{"noise", func(s Scenario) bool { return s.Noise != nil }},
+		{"exposure", func(s Scenario) bool { return s.Exposure != nil }},
+		{"dimensions", func(s Scenario) bool { return s.Dimensions != nil }},
+		{"mean_steps", func(s Scenario) bool { return s.MeanSteps != nil }},
+		{"missed", func(s Scenario) bool { return s.Missed != nil }},
+		{"effects", func(s Scenario) bool { return Given(s.Effects) }},
+		{"correlation", func(s Scenario) bool { return s.Correlations != nil }},
+		{"groups", func(s Scenario) bool { return s.Groups != nil }},
+	} {
+		lacksIt := func(s Scenario) bool { return !option.isGiven(s) }
+		if parameters.Has(option.name) && len(r.Scenarios) > 0 && !slices.ContainsFunc(r.Scenarios, lacksIt) {
+			names = append(names, option.name)
 		}
-		without := slices.Clone(r.Scenarios)
-		for i := range without {
-			if !takeOut(&without[i]) {
-				return
-			}
-		}
-		r.Scenarios, hasYielded = without, true
 	}
-	yield("subjects", func(s *Scenario) bool { return take(&s.Subjects) != nil })
-	yield("horizon", func(s *Scenario) bool { return take(&s.Horizon) != nil })
-	yield("steps", func(s *Scenario) bool { return take(&s.Steps) != nil })
-	yield("hurst", func(s *Scenario) bool { return take(&s.Hurst) != nil })
-	yield("noise", func(s *Scenario) bool { return take(&s.Noise) != nil })
-	yield("exposure", func(s *Scenario) bool { return take(&s.Exposure) != nil })
-	yield("dimensions", func(s *Scenario) bool { return take(&s.Dimensions) != nil })
-	yield("mean_steps", func(s *Scenario) bool { return take(&s.MeanSteps) != nil })
-	yield("missed", func(s *Scenario) bool { return take(&s.Missed) != nil })
-	yield("effects", func(s *Scenario) bool { return Given(take(&s.Effects)) })
-	yield("correlation", func(s *Scenario) bool { return take(&s.Correlations) != nil })
-	yield("groups", func(s *Scenario) bool { return take(&s.Groups) != nil })
-	for name := range r.Simulation.Random {
-		yield("law", func(s *Scenario) bool { return takeKey(&s.Random, name) })
-	}
-	for name := range r.Simulation.Covariates {
-		yield("covariate", func(s *Scenario) bool { return takeKey(&s.Covariates, name) })
-	}
-	if hasYielded {
-		r.Scenarios = distinct(r.Scenarios)
-	}
-}
-
-// take returns a field's value, and leaves it empty.
-func take[T any](field *T) (value T) {
-	value, *field = *field, value
-	return value
-}
-
-// takeKey replaces a map by a copy without the key, and reports whether it had that.
-func takeKey[V any](field *map[string]V, key string) bool {
-	if _, has := (*field)[key]; !has {
-		return false
-	}
-	*field = maps.Clone(*field)
-	delete(*field, key)
-	return true
-}
-
-// distinct keeps the first of equal scenarios.
-func distinct(scenarios []Scenario) []Scenario {
-	seen := map[string]bool{}
-	return slices.DeleteFunc(scenarios, func(s Scenario) bool {
-		var key Raw
-		key, _ = json.Marshal(s) // It was decoded from JSON.
-		_ = key.Canonicalize()
-		isRepeat := seen[string(key)]
-		seen[string(key)] = true
-		return isRepeat
-	})
+	return names
 }

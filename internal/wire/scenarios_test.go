@@ -45,24 +45,14 @@ func TestScenariosRefuseWhatTheyCannotVary(t *testing.T) {
 	}
 }
 
-func TestAParameterOverridesWhatEveryScenarioGives(t *testing.T) {
-	const grid = `[{"horizon":1,"hurst":0.2},{"horizon":1,"hurst":0.8},{"horizon":9,"hurst":0.2}]`
-	for _, c := range []struct{ scenarios, query, want string }{
-		{grid, "hurst=0.6", `[{"horizon":1},{"horizon":9}]`},
-		{grid, "hurst=0.6&horizon=5", `[{}]`},
-		{grid, "steps=5", grid},
-		{`[{},{"hurst":0.2},{}]`, "hurst=0.6", `[{},{"hurst":0.2},{}]`},
-		{`[{"effects":{"law":"t"}},{"effects":{"law":"beta"}}]`, "effects=normal:sd=1", `[{}]`},
-		{`[{"random":{"k":1,"m":2}},{"random":{"m":2,"k":3}}]`, "law=k=t:df=3", `[{"random":{"m":2}}]`},
-		{`[{"groups":[{"name":"a"}]}]`, "groups=b,c", `[{}]`},
-	} {
-		if got, err := scenariosOf(c.scenarios, c.query); err != nil || got != c.want {
-			t.Errorf("%s with %s gave %s, %v", c.scenarios, c.query, got, err)
-		}
+func TestAParameterLeavesTheScenariosAsTheyAre(t *testing.T) {
+	const grid = `[{"horizon":1,"hurst":0.2},{"horizon":1,"hurst":0.8},{"hurst":0.2}]`
+	query := Must(url.ParseQuery("hurst=0.6&horizon=5&steps=5"))
+	if got, err := scenariosOf(grid, query.Encode()); err != nil || got != grid {
+		t.Errorf("they became %s, %v", got, err)
 	}
-	for _, name := range scenarioNumbers {
-		if got, err := scenariosOf(`[{"`+name+`":1},{"`+name+`":2}]`, name+"=3"); err != nil || got != `[{}]` {
-			t.Errorf("%s gave %s, %v", name, got, err)
-		}
+	request := Must(ParseRequest(KindStudy, []byte(`{"scenarios":`+grid+`}`), query))
+	if got := request.OverriddenOptions(query); len(got) != 1 || got[0] != "hurst" {
+		t.Errorf("the overridden options are %q", got)
 	}
 }
