@@ -825,7 +825,7 @@ components:
       in: query
       description: >-
         Asks for a forecast at these times: numbers, or dates if the file has dates, with commas between. Without them,
-        a forecast runs to half the observed span beyond the data.
+        a forecast runs to half the observed span beyond the data, or with a threshold to the whole span.
       schema: {type: string}
     forecast_quantiles:
       name: forecast_quantiles
@@ -2402,6 +2402,9 @@ components:
           type: array
           items: {$ref: "#/components/schemas/Numbers"}
           description: For each time, those of paths that are simulated from the fit.
+        followed:
+          allOf: [{$ref: "#/components/schemas/Numbers"}]
+          description: For each time, the share of the subjects that were under observation then.
     MSD:
       description: The mean squared displacement over all pairs of points at each lag, summed over the coordinates.
       type: object

@@ -59,7 +59,8 @@ func (c *Choice) average(ctx context.Context, chosen *Analysis, options Forecast
 	if err != nil {
 		return nil, err
 	}
-	verdict, err := forecast.Validate(ctx, subjects, finalists, options.Times, func(s float64) { progress(ofTrials * s) })
+	task := forecast.Problem{Subjects: subjects, Times: options.Times, Threshold: options.threshold()}
+	verdict, err := forecast.Validate(ctx, task, finalists, func(s float64) { progress(ofTrials * s) })
 	if err != nil {
 		return nil, err
 	}

@@ -72,6 +72,14 @@ func (o ForecastOptions) Validate() error {
 	return nil
 }
 
+// threshold is NaN if there is none.
+func (o ForecastOptions) threshold() float64 {
+	if o.Threshold == nil {
+		return math.NaN()
+	}
+	return *o.Threshold
+}
+
 // ValidateForecast reports what keeps subjects from being forecast under an equation.
 func ValidateForecast(subjects []model.Subject, e model.Equation) error {
 	switch {
@@ -168,10 +176,7 @@ func runForecast(
 ) (*Forecast, error) {
 	p := forecast.Problem{
 		Subjects: subjects, Groups: groups, Models: models, Known: blends.Known, New: blends.New,
-		Times: options.Times, Quantiles: options.Quantiles, Threshold: math.NaN(), Seed: options.Seed,
-	}
-	if options.Threshold != nil {
-		p.Threshold = *options.Threshold
+		Times: options.Times, Quantiles: options.Quantiles, Threshold: options.threshold(), Seed: options.Seed,
 	}
 	if options.Log {
 		p.Subjects = exponentials(subjects)
@@ -183,7 +188,7 @@ func runForecast(
 	if err != nil {
 		return nil, err
 	}
-	f := &Forecast{New: Outcome(answer.New), Warnings: forecastWarnings(subjects, options.Times, answer)}
+	f := &Forecast{New: Outcome(answer.New), Warnings: forecastWarnings(subjects, options, answer)}
 	for _, o := range answer.Subjects {
 		f.Subjects = append(f.Subjects, Outcome(o))
 	}
@@ -204,22 +209,25 @@ func exponentials(subjects []model.Subject) []model.Subject {
 	return restored
 }
 
-func forecastWarnings(subjects []model.Subject, times []float64, answer *forecast.Answer) (warnings []Warning) {
+func forecastWarnings(subjects []model.Subject, o ForecastOptions, answer *forecast.Answer) (warnings []Warning) {
+	const farthest = 1 + 1e-9 // in spans of the data, with room for rounding
 	first, last := math.Inf(1), math.Inf(-1)
 	for _, s := range subjects {
 		first, last = min(first, s.Times[0]), max(last, s.Times[len(s.Times)-1])
 	}
-	if beyond := (times[len(times)-1] - last) / (last - first); beyond > 1 {
+	if beyond := (o.Times[len(o.Times)-1] - last) / (last - first); beyond > farthest {
 		warnings = append(warnings, fault.Warn("forecast_far", "The forecast goes %.2g times as far beyond the data as "+
 			"the data span. Out there it rests on the model's form, which nothing has tested.", beyond))
 	}
 	blowsUp := func(o forecast.Outcome) bool { return math.IsNaN(numeric.Sum(slices.Concat(o.Quantiles...))) }
 	if blowsUp(answer.New) || slices.ContainsFunc(answer.Subjects, blowsUp) {
-		warnings = append(
-			warnings,
-			fault.Warn("forecast_diverges", "Under this model some paths grow without bound before "+
-				"the last time, so some quantiles are null. Times of passage still stand. Forecast less far."),
-		)
+		const what = "Under this model some paths grow without bound before the last time, as a crack does when it " +
+			"breaks, so some of the values ahead are missing. "
+		w := fault.Warn("forecast_diverges", what+"Forecast less far.")
+		if o.Threshold != nil {
+			w.Message, w.Severity = what+"The times at which the threshold is reached still stand.", fault.Note
+		}
+		warnings = append(warnings, w)
 	}
 	return warnings
 }
@@ -229,6 +237,8 @@ func forecastWarnings(subjects []model.Subject, times []float64, answer *forecas
 type Predictive struct {
 	Times, Quantiles   []float64
 	Observed, Expected [][]float64
+	// Followed has the share of the subjects that were under observation at each time.
+	Followed []float64
 }
 
 // checkPredictive returns nil if the fit cannot be simulated.

@@ -206,7 +206,8 @@ func TestOddForecasts(t *testing.T) {
 		!(o.Time[0] < 10) {
 		t.Error(o)
 	}
-	if f := Must(forecast(subjects, model.Model{A: ofX("0.001*x^2")}, 1000)); !warned(f.Warnings, "forecast_diverges") {
+	isNoted := func(w Warning) bool { return w.Code == "forecast_diverges" && w.Severity == "note" }
+	if f := Must(forecast(subjects, model.Model{A: ofX("0.001*x^2")}, 1000)); !slices.ContainsFunc(f.Warnings, isNoted) {
 		t.Error(f.Warnings)
 	}
 	table := Must(model.Table([]float64{0, 10}, []float64{1, 1}))

@@ -37,7 +37,7 @@ func (t *estimateTask) parseForecast(given *wire.ForecastRequest) error {
 		o.Times = append(o.Times, value)
 	}
 	if given.Times == nil {
-		o.Times = t.usualTimes()
+		o.Times = t.usualTimes(o.Threshold != nil)
 	}
 	if err := o.Validate(); err != nil {
 		return err
@@ -72,8 +72,9 @@ func (t *estimateTask) forecastNumbers() int64 {
 	return int64(t.countSubjects()+1+t.countGroups()) * int64(len(t.forecast.Times)*len(t.forecast.Quantiles))
 }
 
-// usualTimes are round, and run from the data's start to half its span beyond its end.
-func (t *estimateTask) usualTimes() (times []float64) {
+// usualTimes are round, and run from the data's start to half its span beyond its end. For a threshold they run a
+// whole span beyond, since a time of passage past the last of them is not told.
+func (t *estimateTask) usualTimes(hasThreshold bool) (times []float64) {
 	const about = 24
 	first, last := math.Inf(1), math.Inf(-1)
 	switch {
@@ -86,7 +87,11 @@ func (t *estimateTask) usualTimes() (times []float64) {
 	default:
 		first, last = 0, *t.simulation.given.Horizon
 	}
-	last += (last - first) / 2
+	if hasThreshold {
+		last += last - first
+	} else {
+		last += (last - first) / 2
+	}
 	if dated := t.calendar().firstsOfMonths(first, last, (last-first)/about); dated != nil {
 		return dated
 	}
@@ -97,7 +102,9 @@ func (t *estimateTask) usualTimes() (times []float64) {
 	step := multiple * math.Pow(10, exponent)
 	for k := range int((last-first)/step + 1 + 1e-9) {
 		value, _ := strconv.ParseFloat(fmt.Sprintf("%.14g", (math.Ceil(first/step-1e-9)+float64(k))*step), 64)
-		times = append(times, value)
+		if k == 0 || value <= last+1e-9*step {
+			times = append(times, value)
+		}
 	}
 	return slices.Compact(times)
 }
@@ -168,6 +175,7 @@ func describePredictive(p *estimator.Predictive, transform string) *wire.Predict
 		Quantiles: p.Quantiles,
 		Observed:  rowsOf(p.Observed),
 		Expected:  rowsOf(p.Expected),
+		Followed:  p.Followed,
 	}
 	for _, row := range slices.Concat(own.Observed, own.Expected) {
 		for k := 0; k < len(row) && transform == "log"; k++ {

@@ -143,7 +143,32 @@ func (g glossary) ofParameter(name string) (meaning, unit string) {
 	if term, _, linear := g.terms.Rest.Linear(name); linear && !slices.Contains(others.FreeNames(), name) {
 		return g.ofCoefficient("the shared", name, term)
 	}
+	isWholeDrift := len(g.terms.Random) == 1 && terms.IsNumber(g.terms.Rest, 0) && g.terms.Smooth == nil
+	if base := g.baseOf(name, g.b()); base != "" && isWholeDrift {
+		return "the power of " + base + " to which the rate of change is proportional", "none"
+	}
+	if base := g.baseOf(name, g.sigmaShape()); base != "" {
+		return "the power of " + base + " to which the size of the fluctuations is proportional", "none"
+	}
 	return "a name in the formulas, which all subjects share", "as its formula implies"
+}
+
+// baseOf returns "the value" if f is a number times x to the power of the named parameter, and "time" if it is one of t.
+func (g glossary) baseOf(name string, f *formula.Formula) string {
+	const trial = 1.375 // a power that no formula is likely to have of its own
+	ofX, ofT, isPower := powers(f.Bind(map[string]float64{name: trial}).Bind(g.fitted))
+	switch {
+	case isPower && ofX == trial && ofT == 0:
+		return "the value"
+	case isPower && ofX == 0 && ofT == trial:
+		return "time"
+	}
+	return ""
+}
+
+// sigmaShape is the formula for sigma without its scale.
+func (g glossary) sigmaShape() *formula.Formula {
+	return g.terms.Bind(map[string]float64{mixed.ScaleName(g.terms): 1}).Sigma()
 }
 
 // ofCoefficient describes what multiplies a term of the drift.
@@ -178,8 +203,7 @@ func (g glossary) ofCoefficient(whose, name string, term *formula.Formula) (mean
 
 func (g glossary) sigmaUnit() string {
 	hurst := g.fitted[mixed.NameHurst]
-	shape := g.terms.Bind(map[string]float64{mixed.ScaleName(g.terms): 1}).Sigma().Bind(g.fitted)
-	ofX, ofT, isPower := powers(shape)
+	ofX, ofT, isPower := powers(g.sigmaShape().Bind(g.fitted))
 	if !isPower {
 		return g.unit(1, -hurst) + " per unit of sigma's formula"
 	}

@@ -32,6 +32,9 @@ export function mainForecast(answer) {
     `When is ${result.forecast.threshold} reached?`,
     plot(path, 'passage', 'The chance of having reached the threshold, and the times at which subjects do'),
     caption('The chances over time', downloads(path, 'passage', ['png', 'svg', 'csv'])),
-    caption("Each subject's time, and the time that it has left", downloads(path, 'passage_times', ['csv'])),
+    caption(
+      "Each subject's time is in the table below. The CSV also has the time that it has left.",
+      downloads(path, 'passage_times', ['csv']),
+    ),
   );
 }

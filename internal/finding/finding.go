@@ -31,6 +31,7 @@ func Of(r *wire.Estimate) *wire.Finding {
 	if t.trust == wire.TrustUnsound { // The reader must know before the numbers.
 		t.say(wire.TopicTrust, "%s", verdict)
 	}
+	t.tellMeasuredSpread()
 	t.tellWhatVaries()
 	t.tellComparisons()
 	t.tellForecast()

@@ -55,6 +55,22 @@ func forecast(r *wire.Estimate, timesOfNew ...float64) {
 	}
 }
 
+// measure gives the data's quantiles at 9, 20 and 30, when these shares of the subjects were followed.
+func measure(r *wire.Estimate, followed ...float64) {
+	r.Diagnostics.Predictive = &wire.Predictive{
+		Times: wire.Numbers{9, 20, 30}, Quantiles: wire.Numbers{0.1, 0.5, 0.9}, Followed: followed,
+		Observed: []wire.Numbers{{1, 2, 3}, {4, 5, 7}, {6, 7, 8}},
+	}
+}
+
+// reachAll has one subject reach the threshold at 9, and the other at the time given.
+func reachAll(r *wire.Estimate, time float64) {
+	forecast(r, 18, 25, 29)
+	measure(r, 1, 1, 1)
+	p := r.Forecast.Passage
+	p.Time.Subjects[1], p.Remaining[1] = wire.Numbers{time, time, time}, wire.Numbers{0, 0, 0}
+}
+
 var findingCases = map[string]struct {
 	change func(*wire.Estimate)
 	trust  wire.Trust
@@ -119,14 +135,39 @@ var findingCases = map[string]struct {
 	}, wire.TrustSound, `For each unit more of "dose", the rate of change is on average 0.50 per day higher`, "groups"},
 
 	"a threshold": {func(r *wire.Estimate) { forecast(r, 18, 25, math.NaN()) }, wire.TrustSound,
-		`One of the 2 subjects has already reached 10. The likeliest to be next, "next", should reach it around ` +
-			"22.0 days (90% interval 21.0 to 24.0). A new subject reaches it with a chance of 5% by 18.0 days, " +
-			"50% by 25.0 days and 70% by 30 days.", "unknown"},
+		`One of the 2 subjects has already reached 10, at 9.00 days. The likeliest to be next, "next", should ` +
+			"reach it around 22.0 days (90% interval 21.0 to 24.0). A new subject reaches it with a chance of " +
+			"5% by 18.0 days, 50% by 25.0 days and 70% by 30 days.", "unknown"},
 	"dates": {func(r *wire.Estimate) {
 		forecast(r, 18, 25, 29)
 		r.Input.TimeOrigin, r.Input.TimeUnit = "2024-01-01T00:00:00Z", "days"
 		r.Preview = []wire.Preview{{Times: wire.Numbers{0, 40}}}
-	}, wire.TrustSound, "around 2024-01-26 (90% interval 2024-01-19 to 2024-01-30)", "25.0"},
+	}, wire.TrustSound, "5% by 2024-01-19, 50% by 2024-01-26 and 95% by 2024-01-30.", "25.0"},
+	"every life that was asked for": {func(r *wire.Estimate) {
+		forecast(r, 18, 25, 29, 20)
+		r.Forecast.Quantiles = append(r.Forecast.Quantiles, 0.1)
+	}, wire.TrustSound, "5% by 18.0 days, 10% by 20.0 days, 50% by 25.0 days and 95% by 29.0 days.", "70%"},
+	"a hair short of the threshold": {func(r *wire.Estimate) {
+		forecast(r, 18, 25, 29)
+		r.Forecast.Passage.Remaining[1] = wire.Numbers{1e-6, 1e-5, 1e-4}
+	}, wire.TrustSound, `"next", had all but reached it at its last measurement.`, "around"},
+	"all have reached it": {func(r *wire.Estimate) { reachAll(r, 13) },
+		wire.TrustSound, "10: the first at 9.00 days, half by 11.0 days and the last at 13.0 days.", "meant"},
+	"a time for a threshold": {func(r *wire.Estimate) { reachAll(r, 9.1) },
+		wire.TrustSound, `The threshold is a level of "mass". If you meant "days", give it as a time`, "next"},
+	"no plain rate, and subjects that leave": {func(r *wire.Estimate) {
+		measure(r, 1, 1, 0.6)
+		r.Random["phi"].Meaning += ", beside the rest of the drift"
+	}, wire.TrustSound, `As measured at 20.0 days, noise included, "mass" is typically 5.00, and about 80% of ` +
+		"subjects lie between 4.00 and 7.00.", "30.0"},
+	"no plain rate, and no time in common": {func(r *wire.Estimate) {
+		measure(r, 1, 0.6, 0.3)
+		r.Random["phi"].Meaning += ", beside the rest of the drift"
+	}, wire.TrustSound, "constant part", "As measured"},
+	"a plain rate says it all": {func(r *wire.Estimate) { measure(r, 1, 1, 1) }, wire.TrustSound, "2.00", "As measured"},
+	"small numbers alike": {func(r *wire.Estimate) {
+		r.Random["phi"].Quantiles = map[string]wire.Number{"0.05": -2e-5, "0.5": 9.5e-7, "0.95": 1.3e-6}
+	}, wire.TrustSound, "9.50e-7 per day, and 90% of subjects lie between -2.00e-5 and 1.30e-6.", "0.000"},
 	"values ahead": {func(r *wire.Estimate) {
 		forecast(r)
 		r.Forecast.Passage = nil

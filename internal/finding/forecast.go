@@ -16,8 +16,6 @@ type forecaster struct {
 	*teller
 	*wire.Forecast
 	span outlook.Span
-	// calendar is nil if the times are not dates.
-	calendar *outlook.Calendar
 	// last is the index of the latest time.
 	last int
 }
@@ -27,14 +25,14 @@ func (t *teller) tellForecast() {
 	if given == nil || len(given.Times) == 0 || len(given.Quantiles) == 0 {
 		return
 	}
-	f := forecaster{t, given, outlook.SpanOf(given.Quantiles), outlook.CalendarOf(t.r), outlook.LastTime(given)}
+	f := forecaster{t, given, outlook.SpanOf(given.Quantiles), outlook.LastTime(given)}
 	if f.Passage == nil {
 		f.tellValues()
 		return
 	}
 	f.tellKnownSubjects()
 	for _, o := range f.newSubjects() {
-		f.say(wire.TopicForecast, "%s %s.", f.nameNew(o), f.describePassage(o))
+		f.say(wire.TopicForecast, "%s %s.", f.nameNew(o), f.describeChances(o))
 	}
 }
 
@@ -63,22 +61,6 @@ func (f forecaster) pick(quantiles []float64) (_ estimate, ok bool) {
 
 func (f forecaster) intervalLevel() string {
 	return level(f.Quantiles[f.span.Highest] - f.Quantiles[f.span.Lowest])
-}
-
-// date is empty if the time has none.
-func (f forecaster) date(time float64) string {
-	if f.calendar == nil {
-		return ""
-	}
-	return f.calendar.Date(time)
-}
-
-// when writes a time as its date, or else as the given number with its unit.
-func (f forecaster) when(time float64, number string) string {
-	if date := f.date(time); date != "" {
-		return date
-	}
-	return f.instant(number)
 }
 
 func (f forecaster) end() string { return f.when(f.Times[f.last], exact(f.Times[f.last])) }
@@ -120,13 +102,15 @@ func (f forecaster) tellKnownSubjects() {
 	case 0:
 		text = fmt.Sprintf("No %s has reached %s yet.", f.r.Noun(), threshold)
 	case all:
-		f.say(wire.TopicForecast, "Every %s has already reached %s.", f.r.Noun(), threshold)
+		f.say(wire.TopicForecast, "Every %s has already reached %s%s.%s",
+			f.r.Noun(), threshold, f.describeSeenPassages(), f.doubtThreshold())
 		return
 	case 1:
-		text = fmt.Sprintf("One of the %s %s has already reached %s.", count(all), f.plural(), threshold)
+		text = fmt.Sprintf("One of the %s %s has already reached %s%s.",
+			count(all), f.plural(), threshold, f.describeSeenPassages())
 	default:
-		text = fmt.Sprintf("Of the %s %s, %s have already reached %s.",
-			count(all), f.plural(), count(reached), threshold)
+		text = fmt.Sprintf("Of the %s %s, %s have already reached %s%s.",
+			count(all), f.plural(), count(reached), threshold, f.describeSeenPassages())
 	}
 	if soonest == nil {
 		f.say(wire.TopicForecast, "%s None is forecast to reach it between its last measurement and %s.", text, f.end())
@@ -138,6 +122,10 @@ func (f forecaster) tellKnownSubjects() {
 
 // describePassage gives a time with its interval, or where that runs past the forecast, the chances by some times.
 func (f forecaster) describePassage(o outlook.Outlook) string {
+	const negligible = 1e-3 // of the forecast's span
+	if o.Remaining[f.span.Highest] < negligible*f.width() {
+		return "had all but reached it at its last measurement"
+	}
 	if e, ok := f.pick(o.Time); ok {
 		value, lower, upper := e.texts(valueDigits)
 		if f.date(e.lower) != "" && f.date(e.upper) != "" {
@@ -146,14 +134,39 @@ func (f forecaster) describePassage(o outlook.Outlook) string {
 		return fmt.Sprintf("should reach it around %s (%s interval %s to %s)",
 			f.when(e.value, value), f.intervalLevel(), lower, upper)
 	}
+	return f.describeChances(o)
+}
+
+func (f forecaster) width() float64 { return f.Times[f.last] - slices.Min(f.Times) }
+
+// toldQuantiles has the indices of all that were asked for, in rising order, or of three if they are many.
+func (f forecaster) toldQuantiles() []int {
+	const most = 5
+	if len(f.Quantiles) > most {
+		return f.span.Indices()
+	}
+	var indices []int
+	for _, share := range slices.Compact(slices.Sorted(slices.Values(f.Quantiles))) {
+		indices = append(indices, slices.Index(f.Quantiles, share))
+	}
+	return indices
+}
+
+// describeChances gives the time for each quantile, as lives are quoted: the B10 life is that for 10%. If some lie past
+// the forecast, it ends with the chance by then.
+func (f forecaster) describeChances(o outlook.Outlook) string {
 	var chances []string
-	width := f.Times[f.last] - slices.Min(f.Times)
-	for _, j := range f.span.Indices() {
+	width := o.Time[f.span.Highest] - o.Time[f.span.Lowest]
+	runsPast := !isFinite(width)
+	if runsPast {
+		width = f.width()
+	}
+	for _, j := range f.toldQuantiles() {
 		if time := o.Time[j]; isFinite(time) {
 			chances = append(chances, level(f.Quantiles[j])+" by "+f.when(time, beside(time, width, valueDigits)))
 		}
 	}
-	if chance := o.Chance[f.last]; isFinite(chance) {
+	if chance := o.Chance[f.last]; runsPast && isFinite(chance) {
 		chances = append(chances, percent(chance)+" by "+f.end())
 	}
 	if chances == nil {

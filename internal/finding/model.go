@@ -4,6 +4,8 @@ package finding
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -23,6 +25,7 @@ var remarks = []struct{ sign, text string }{
 
 func (t *teller) tellModel() {
 	t.tellChoice()
+	t.tellPower()
 	t.tellMemory()
 }
 
@@ -41,12 +44,34 @@ func (t *teller) tellChoice() {
 	t.say(wire.TopicModel, "%s", text)
 }
 
+// intervalOf is the normal one, at the answer's level.
+func (t *teller) intervalOf(p wire.Parameter) estimate {
+	value, reach := float64(p.Value), float64(p.SE)*distuv.UnitNormal.Quantile((1+t.r.Level)/2)
+	return estimate{value, value - reach, value + reach}
+}
+
+// tellPower gives the exponent of a power law, such as that of a crack's growth. It knows the glossary's meaning.
+func (t *teller) tellPower() {
+	for _, name := range slices.Sorted(maps.Keys(t.r.Fit.Parameters)) {
+		p := t.r.Fit.Parameters[name]
+		base, isPower := strings.CutSuffix(p.Meaning, " to which the rate of change is proportional")
+		e := t.intervalOf(p)
+		if !isPower || p.AtBound || !e.isFinite() || t.trust == wire.TrustUnsound || t.r.Input.Transform == "log" {
+			continue
+		}
+		base = strings.NewReplacer("the power of ", "", "the value", t.measured).Replace(base)
+		value, lower, upper := e.texts(valueDigits)
+		t.say(wire.TopicModel, "The rate of change is proportional to %s to the power %s = %s (%s interval %s to %s).",
+			base, name, value, level(t.r.Level), lower, upper)
+	}
+}
+
 // tellMemory speaks of an H that was estimated, and that all subjects share.
 func (t *teller) tellMemory() {
 	const noMemory = 0.5
 	h, isEstimated := t.r.Fit.Parameters[model.Hurst]
-	value, reach := float64(h.Value), float64(h.SE)*distuv.UnitNormal.Quantile((1+t.r.Level)/2)
-	e := estimate{value, max(0, value-reach), min(1, value+reach)}
+	e := t.intervalOf(h)
+	e.lower, e.upper = max(0, e.lower), min(1, e.upper)
 	if !isEstimated || h.AtBound || !e.isFinite() || t.trust == wire.TrustUnsound {
 		return
 	}

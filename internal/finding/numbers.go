@@ -27,7 +27,23 @@ func (e estimate) times(factor float64) estimate {
 
 func (e estimate) texts(digits int) (value, lower, upper string) {
 	width := e.upper - e.lower
-	return beside(e.value, width, digits), beside(e.lower, width, digits), beside(e.upper, width, digits)
+	value, lower, upper = beside(e.value, width, digits), beside(e.lower, width, digits), beside(e.upper, width, digits)
+	if e.isFinite() && strings.Contains(value+lower+upper, "e-") { // 8.4e-7 and 0.0000013 are hard to compare.
+		return withExponent(value), withExponent(lower), withExponent(upper)
+	}
+	return value, lower, upper
+}
+
+// withExponent writes 0.0000130 as 1.30e-5. It leaves a number from 0.001 up as it is.
+func withExponent(number string) string {
+	sign, fraction, isSmall := strings.Cut(number, "0.000")
+	digits := strings.TrimLeft(fraction, "0")
+	if !isSmall || digits == "" || sign != "" && sign != "-" {
+		return number
+	}
+	const firstPower = 4
+	mantissa := strings.TrimSuffix(digits[:1]+"."+digits[1:], ".")
+	return fmt.Sprintf("%s%se-%d", sign, mantissa, firstPower+len(fraction)-len(digits))
 }
 
 func isFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

@@ -65,6 +65,7 @@ func (t *teller) nameCoefficient(q *quantity) {
 	if isLog {
 		of = " of the logarithm" + of
 	}
+	var gloss string
 	switch {
 	case means("relative rate of growth"):
 		q.title, q.short = "the relative rate of growth of "+t.measured, "the rate of growth"
@@ -78,6 +79,10 @@ func (t *teller) nameCoefficient(q *quantity) {
 	case means("rate of return"):
 		q.title, q.short = "the rate of return to a steady level", "the rate of return"
 		q.unit = " " + t.perTime
+		gloss = ": the higher it is, the sooner a path levels off"
+		if q.spread().value < 0 {
+			gloss = ": below 0, a path speeds away from that level"
+		}
 	case means("in proportion to the value"):
 		q.title, q.short = "the relative rate of growth"+of, "the relative rate of growth"
 		q.unit = " " + t.perTime
@@ -93,7 +98,7 @@ func (t *teller) nameCoefficient(q *quantity) {
 	if means("beside the rest") {
 		q.title, q.short = "the constant part of "+q.title, "the constant part of the rate"
 	}
-	q.title += " (" + q.name + ")"
+	q.title += " (" + q.name + gloss + ")"
 }
 
 // readsAsPercent holds for a rate r that is small enough for the growth in a unit of time, eʳ − 1, to be near it.

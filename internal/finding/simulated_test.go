@@ -27,6 +27,19 @@ func findingOf(t *testing.T, svc *service.Service, request string) (text string)
 	return text
 }
 
+func TestThePowerOfAPowerLawIsTold(t *testing.T) {
+	svc := Must(service.New(service.Config{}))
+	defer svc.Close()
+	for b, want := range map[string]string{"x": "the value", "t": "time"} {
+		text := findingOf(t, svc, fmt.Sprintf(`{"model":{"b":"%s^m","hurst":0.5},"simulation":{"subjects":50,"x0":1,`+
+			`"horizon":1,"steps":50,"seed":1,"model":{"b":"%[1]s^1.5","hurst":0.5,"sigma":0.01},`+
+			`"effects":{"law":"normal","mean":0.8,"sd":0.1}}}`, b))
+		if !regexp.MustCompile(`proportional to ` + want + ` to the power m = 1\.(4[5-9]|5[0-5])`).MatchString(text) {
+			t.Error(text)
+		}
+	}
+}
+
 func TestWhatIsSaidOfSimulationsIsTrue(t *testing.T) {
 	const (
 		quiet  = `"model":{"hurst":0.5,"sigma":0.2},`
@@ -54,7 +67,7 @@ func TestWhatIsSaidOfSimulationsIsTrue(t *testing.T) {
 			`"b", the rate of change is on average (0\.[89]\d|1\.[012]) per unit of time lower`, `higher`},
 		"a rate of return": {`"x0":5,"model":{"a":"-k*x","hurst":0.5,"sigma":0.05},` + normal +
 			`,"random":{"k":{"law":"normal","mean":0.5,"sd":0.05}}`,
-			`constant part of the rate.*\n.*return to a steady level \(k\) differs.* typically 0\.(4[7-9]|5[0-2])\d `,
+			`As measured at time 5.*\n.*constant part of the rate.*\n.*levels off\) differs.* typically 0\.(4[7-9]|5[0-2])\d `,
 			`coefficient`},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fracdens/fracdens/internal/outlook"
 	"github.com/fracdens/fracdens/internal/quote"
 	"github.com/fracdens/fracdens/internal/wire"
 )
@@ -16,6 +17,8 @@ type units struct {
 	measured, valueUnit string
 	// perTime is such as "per hour". A time is written between beforeTime and afterTime.
 	perTime, beforeTime, afterTime string
+	// calendar is nil if the times are not dates.
+	calendar *outlook.Calendar
 }
 
 // timeWords are the titles of columns that can only be a unit. A title such as "s" or "d" may be anything.
@@ -23,7 +26,7 @@ var timeWords = []string{"millisecond", "second", "minute", "hour", "day", "week
 
 func unitsOf(r *wire.Estimate) units {
 	in := r.Input
-	u := units{measured: "the value", perTime: "per unit of time", beforeTime: "time "}
+	u := units{measured: "the value", perTime: "per unit of time", beforeTime: "time ", calendar: outlook.CalendarOf(r)}
 	if title := valueTitle(in); title != "" {
 		u.measured = title
 	}
@@ -55,6 +58,22 @@ func valueTitle(in wire.InputReport) string {
 		return quote.Text(title)
 	}
 	return ""
+}
+
+// date is empty if the time has none.
+func (u units) date(time float64) string {
+	if u.calendar == nil {
+		return ""
+	}
+	return u.calendar.Date(time)
+}
+
+// when writes a time as its date, or else as the given number with its unit.
+func (u units) when(time float64, number string) string {
+	if date := u.date(time); date != "" {
+		return date
+	}
+	return u.instant(number)
 }
 
 // instant writes a time that has been rounded.

@@ -16,6 +16,8 @@ import (
 type Predictive struct {
 	Times, Quantiles   []float64
 	Observed, Expected [][]float64
+	// Followed has the share of the subjects that were under observation at each time.
+	Followed []float64
 }
 
 // Check takes each path's prior.
@@ -54,6 +56,7 @@ func Check(ctx context.Context, paths []model.Path, priors []mixed.Belief) (*Pre
 	for k, time := range times {
 		if len(observed[k]) > 0 {
 			p.Times = append(p.Times, time)
+			p.Followed = append(p.Followed, float64(len(observed[k]))/float64(len(paths)))
 			p.Observed = append(p.Observed, quantilesOf(observed[k], p.Quantiles))
 			p.Expected = append(p.Expected, quantilesOf(thinned(drawn[k]), p.Quantiles))
 		}

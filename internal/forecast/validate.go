@@ -2,7 +2,8 @@ package forecast
 
 // Models are judged by forecasting what is known. The ends of some paths are hidden, each model is fitted again, and
 // its forecasts are scored. The trial copies the task: if the times asked for lie within what other subjects have
-// shown, every other subject is cut short; if they lie beyond, all are.
+// shown, every other subject is cut short; if they lie beyond, all are. If most subjects have been seen to reach the
+// threshold, a new one's passage lies within what they have shown, however far the times go.
 
 import (
 	"cmp"
@@ -29,7 +30,8 @@ type Finalist struct {
 type fold struct {
 	// points has how many of each subject's are seen.
 	points []int
-	weight float64
+	// ofKnown and ofNew are its weights in the trials for the subjects and for a new one. Either may be 0.
+	ofKnown, ofNew float64
 }
 
 // Verdict is how to average the finalists, for the subjects and for a new one. A blend has no weights if no path is
@@ -38,12 +40,11 @@ type Verdict struct {
 	Known, New Blend
 }
 
-// Validate judges the finalists for a forecast to some times. It calls progress with the share that is done.
-func Validate(
-	ctx context.Context, subjects []model.Subject, finalists []Finalist, times []float64, progress func(float64),
-) (Verdict, error) {
+// Validate judges the finalists for a problem, of which it reads the subjects, the times and the threshold. It calls
+// progress with the share that is done.
+func Validate(ctx context.Context, p Problem, finalists []Finalist, progress func(float64)) (Verdict, error) {
 	var ends, wholes []trialCase
-	folds := foldsFor(subjects, times)
+	subjects, folds := p.Subjects, foldsFor(p)
 	for k, f := range folds {
 		ownEnds, ownWholes := f.cases(subjects, len(finalists))
 		if err := f.try(ctx, subjects, finalists, slices.Concat(ownEnds, ownWholes), uint64(k)); err != nil {
@@ -59,19 +60,32 @@ func Validate(
 // fewestSeen is how many points a subject keeps.
 const fewestSeen = 3
 
-func foldsFor(subjects []model.Subject, times []float64) (folds []fold) {
+func foldsFor(p Problem) (folds []fold) {
 	const leastShare = 0.15
-	inside, hidden := describeTask(subjects, times)
-	cut := func(weight float64, keep func(i int, s model.Subject) int) {
-		f := fold{weight: weight}
+	subjects := p.Subjects
+	inside, hidden := describeTask(subjects, p.Times)
+	var within, beyond fold
+	if inside > leastShare {
+		within = fold{ofKnown: inside, ofNew: inside}
+	}
+	if 1-inside > leastShare {
+		beyond = fold{ofKnown: (1 - inside) / 2, ofNew: (1 - inside) / 2}
+	}
+	if mostHavePassed(p) {
+		within.ofNew, beyond.ofNew = 1, 0
+	}
+	cut := func(f fold, keep func(i int, s model.Subject) int) {
+		if f.ofKnown == 0 && f.ofNew == 0 {
+			return
+		}
 		for i, s := range subjects {
 			f.points = append(f.points, min(len(s.Times), max(fewestSeen, keep(i, s))))
 		}
 		folds = append(folds, f)
 	}
 	halves := halvesOf(subjects)
-	for half := 0; half < 2 && inside > leastShare; half++ {
-		cut(inside, func(i int, s model.Subject) int {
+	for half := range 2 {
+		cut(within, func(i int, s model.Subject) int {
 			if halves[i] != half {
 				return len(s.Times)
 			}
@@ -84,14 +98,27 @@ func foldsFor(subjects []model.Subject, times []float64) (folds []fold) {
 	}
 	slices.Sort(all)
 	for _, share := range []float64{hidden, hidden / 2} {
-		if end := numeric.Quantile(all, 1-share); 1-inside > leastShare {
-			cut((1-inside)/2, func(_ int, s model.Subject) int {
-				seen, _ := slices.BinarySearch(s.Times, math.Nextafter(end, math.Inf(1)))
-				return min(seen, len(s.Times)-1)
-			})
-		}
+		end := numeric.Quantile(all, 1-share)
+		cut(beyond, func(_ int, s model.Subject) int {
+			seen, _ := slices.BinarySearch(s.Times, math.Nextafter(end, math.Inf(1)))
+			return min(seen, len(s.Times)-1)
+		})
 	}
 	return folds
+}
+
+// mostHavePassed reports whether half of the subjects or more were seen to reach the threshold.
+func mostHavePassed(p Problem) bool {
+	if math.IsNaN(p.Threshold) {
+		return false
+	}
+	f, passed := newForecaster(p), 0
+	for _, s := range p.Subjects {
+		if !math.IsInf(f.observedPassage(s.Path), 1) {
+			passed++
+		}
+	}
+	return 2*passed >= len(p.Subjects)
 }
 
 // halvesOf deals the subjects out by their last times, so that either half can bear witness to the other's.
@@ -167,9 +194,9 @@ func (f fold) cases(subjects []model.Subject, finalists int) (ends, wholes []tri
 		}
 	}
 	count := min(len(hidden), mostSubjects)
-	after := func(i, seen int) trialCase {
+	after := func(i, seen int, weight float64) trialCase {
 		c := trialCase{subject: i, seen: f.points[i], forecasts: make([][][]float64, finalists)}
-		c.weight = f.weight * float64(len(hidden)) / float64(count)
+		c.weight = weight * float64(len(hidden)) / float64(count)
 		s, ahead := subjects[i], len(subjects[i].Times)-seen
 		for k, kept := 1, min(ahead, mostTimes); k <= kept; k++ {
 			point := seen - 1 + k*ahead/kept
@@ -179,9 +206,14 @@ func (f fold) cases(subjects []model.Subject, finalists int) (ends, wholes []tri
 	}
 	for k := range count {
 		i := hidden[k*len(hidden)/count]
-		whole := after(i, 1)
-		whole.isNew = true
-		ends, wholes = append(ends, after(i, f.points[i])), append(wholes, whole)
+		if f.ofKnown > 0 {
+			ends = append(ends, after(i, f.points[i], f.ofKnown))
+		}
+		if f.ofNew > 0 {
+			whole := after(i, 1, f.ofNew)
+			whole.isNew = true
+			wholes = append(wholes, whole)
+		}
 	}
 	return ends, wholes
 }

@@ -82,6 +82,8 @@ type Predictive struct {
 	Quantiles Numbers   `json:"quantiles"`
 	Observed  []Numbers `json:"observed"`
 	Expected  []Numbers `json:"expected"`
+	// Followed has the share of the subjects that were under observation at each time.
+	Followed Numbers `json:"followed,omitzero"`
 }
 
 // Choice says which model was chosen.
