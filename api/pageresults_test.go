@@ -31,6 +31,8 @@ func TestPageHasExamplesOfTracksAndOfWear(t *testing.T) {
 	b.click("#example-wear")
 	b.sent(`{"auto":true,"forecast":{"threshold":10}}`)
 	b.says("#finding + section", "When is 10 reached?")
+	b.says("#finding", "and 95% by") // Unasked, it looks far enough.
+	b.set("/forecast/times", "0, 4400"+kb.Enter)
 	b.press("Look twice as far ahead")
 	b.says("#warnings", "beyond the data")
 	b.until(`history.state.options.forecast.times.at(-1) === "8800"`)

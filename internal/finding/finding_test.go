@@ -109,6 +109,9 @@ var findingCases = map[string]struct {
 	"two peaks with no valley in the band": {func(r *wire.Estimate) {
 		r.Random["phi"].Modes = []wire.Mode{{At: 1.5, Share: 0.4}, {At: 2.5, Share: 0.6}}
 	}, wire.TrustSound, "There may be two kinds of subject (40% near 1.5 and 60% near 2.5)", "There are"},
+	"shares that each round up": {func(r *wire.Estimate) {
+		r.Random["phi"].Modes = []wire.Mode{{At: 1, Share: 0.336}, {At: 2, Share: 0.336}, {At: 3, Share: 0.328}}
+	}, wire.TrustSound, "34% near 1.0, 34% near 2.0 and 32% near 3.0", "33%"},
 	"growth": {func(r *wire.Estimate) {
 		r.Input.Transform, r.Random["phi"].Meaning = "log", "the subject's own relative rate of growth"
 		r.Random["phi"].Quantiles = map[string]wire.Number{"0.05": 0.01, "0.5": 0.02, "0.95": 0.03}

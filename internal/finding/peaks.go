@@ -4,6 +4,7 @@ package finding
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/fracdens/fracdens/internal/fault"
@@ -76,9 +77,11 @@ func (t *teller) describePeaks(q quantity, p peaks) string {
 	}
 	var shares []string
 	gap := q.factor * float64(p.modes[n-1].At-p.modes[0].At) / float64(n-1)
+	rest := 1.0 // Rounding must not take the sum over 100%.
 	for _, m := range p.modes {
-		at := beside(q.factor*float64(m.At), gap, differenceDigits)
-		shares = append(shares, percent(float64(m.Share))+" near "+q.bare(at))
+		at, share := beside(q.factor*float64(m.At), gap, differenceDigits), min(float64(m.Share), rest)
+		rest -= math.Round(100*share) / 100
+		shares = append(shares, percent(share)+" near "+q.bare(at))
 	}
 	if p.areDistinct {
 		return fmt.Sprintf("There are %s kinds of %s: %s.%s", inWords(n), t.r.Noun(), listOf(shares), t.withinGroups(q))
