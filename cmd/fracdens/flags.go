@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/fracdens/fracdens/internal/render"
+	"github.com/fracdens/fracdens/internal/text"
 	"github.com/fracdens/fracdens/internal/wire"
 )
 
@@ -46,7 +47,7 @@ func parseInvocation(kind wire.Kind, args []string, c console) (*invocation, err
 		files := min(1, flags.NArg())
 		v.files, args = append(v.files, flags.Args()[:files]...), flags.Args()[files:]
 	}
-	printsView := v.view != "" && v.plotFile == "" // JSON has no views.
+	printsView := v.view == text.Finding || v.view != "" && v.plotFile == "" // JSON has no views.
 	if v.format == "" && (isTerminal(c.out) || printsView) {
 		v.format = "text"
 	}
@@ -129,6 +130,12 @@ func (v *invocation) outputs() (printed, plotted render.Output, err error) {
 		ending := strings.ToLower(strings.TrimPrefix(filepath.Ext(v.plotFile), "."))
 		if ending != "svg" && ending != "png" {
 			return printed, plotted, errors.New("--plot needs a file that ends in .svg or .png")
+		}
+		if v.view == text.Finding { // Only text has that view.
+			if plotted, err = v.choose(ending, "", v.effects); err == nil {
+				printed, err = v.choose(v.format, v.view, nil)
+			}
+			return printed, plotted, err
 		}
 		if plotted, err = v.choose(ending, v.view, v.effects); err != nil {
 			return printed, plotted, err

@@ -59,6 +59,8 @@ func TestMessagesAndExitCodes(t *testing.T) {
 		{"estimate - --hurst", "", 2, "--hurst needs a value"},
 		{"estimate - --format=svg --width=360", "", 0, `width="360"`},
 		{"estimate - --width=360", "", 2, "--width is for svg and png"},
+		{"estimate - --view finding --plot " + filepath.Join(t.TempDir(), "a.svg"), "", 0, "The data are"},
+		{"estimate " + os.DevNull + " --step 2", "", 1, "there is no data"},
 		{"study --H 0.6", "", 2, "did you mean --hurst?"},
 		{"simulate --drift -x", "", 2, "did you mean --a?"},
 		{"study --hurst 0.6,0.8", "", 1, "--hurst: this must be one number; to compare several, set --scenarios hurst="},

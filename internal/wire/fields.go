@@ -59,6 +59,8 @@ func (r Request) CheckFields(kind Kind, hasData bool) error {
 		hint := "leave it out"
 		if f.echo {
 			hint = "it belongs inside simulation"
+		} else if f.takenBy(kind) && r.Simulation == nil {
+			hint = "there is no data, so see that the file is not empty, or leave it out"
 		}
 		return fault.New(fault.UnknownField, "this request has no use for %s; %s", f.name, hint).At("/" + f.name)
 	}

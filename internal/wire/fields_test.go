@@ -16,7 +16,7 @@ func TestEachKindTakesItsOwnFields(t *testing.T) {
 		document, want string
 	}{
 		{KindEstimate, true, `{"input":{"step":1},"seed":1,"level":0.9}`, ""},
-		{KindEstimate, false, `{"input":{"step":1}}`, "no use for input; leave it out"},
+		{KindEstimate, false, `{"input":{"step":1}}`, "no use for input; there is no data"},
 		{KindEstimate, false, `{"seed":1}`, "no use for seed; it belongs inside simulation"},
 		{KindStudy, false, `{"replicates":2,"level":0.9}`, "no use for level"},
 		{KindSimulate, false, `{"model":{}}`, "no use for model"},
