@@ -49,7 +49,7 @@ func (s space) describe(c choices) string {
 	var ofDrift, ofNoise phrases
 	ofDrift.add(s.hasPhi, rate)
 	ofDrift.add(e.A != nil, "the drift that was given")
-	ofDrift.add(c.logistic, whose[c.pull]+" crowding, as in logistic growth")
+	ofDrift.add(c.logistic, whose[c.pull]+" bend away from exponential growth (the logistic term)")
 	ofDrift.add(c.pull != absent && !c.logistic, whose[c.pull]+" pull in proportion to the value")
 	ofDrift.add(c.trend != absent, whose[c.trend]+" acceleration")
 	ofDrift.add(c.harmonics > 0, "a season of period "+number(s.period))
