@@ -81,7 +81,7 @@ func TestDriftSumsAreThoseOfTheObservedPoints(t *testing.T) {
 				for lane, got := range sums[:b.Count] {
 					want := 0.0
 					for k, row := range b.Values {
-						want += weights[j][k] * (math.Sin(row[lane]) - math.Pow(row[lane], 3))
+						want += weights[j][k] * (math.Sin(row[lane]) - row[lane]*row[lane]*row[lane])
 					}
 					Near(t, "a sum of the drift", got, want, 1e-11)
 				}
