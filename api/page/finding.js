@@ -37,9 +37,10 @@ function twiceAsFar(times) {
 
 /**
  * @param {Record<string, any>} input How the tracks were read.
- * @returns {HTMLElement[]} A button for what D still lacks to have a unit, if anything.
+ * @returns {HTMLButtonElement[]} A button for what D still lacks to have a unit, if anything.
  */
 function askForUnits({ step, scale, time_unit: time, value_unit: length }) {
+  /** @type {[name: string, field: string][]} */
   const lacking = [];
   if (!time || time === 'frames') {
     lacking.push(step ? ['unit of time', '/input/time_unit'] : ['frame time', '/input/step']);
