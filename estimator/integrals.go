@@ -15,6 +15,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/fracdens/fracdens/internal/lanes"
 	"github.com/fracdens/fracdens/internal/mixed"
 	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/parallel"
@@ -46,8 +47,8 @@ type paperWeights struct {
 	// onIncrements and pathWeights are the same weights, for increments and for points.
 	onIncrements []float64
 	pathWeights
-	// drift is room for a(X), and the others for b and σ at the middle of each step.
-	drift, midpoints, b, sigma []float64
+	// increments and drift are room for ΔX and a(X), and the others for b and σ at the middle of each step.
+	increments, drift, midpoints, b, sigma []float64
 }
 
 func (w *paperWeights) effects(p model.Path) (plain, corrected float64, err error) {
@@ -62,14 +63,13 @@ func (w *paperWeights) effects(p model.Path) (plain, corrected float64, err erro
 		}
 	}
 	x := p.Values
-	for k, weight := range w.onIncrements {
-		plain += weight * (x[k+1] - x[k])
-	}
+	lanes.Increments(w.increments, x)
+	plain = lanes.InnerOfSeries(w.onIncrements, w.increments)
 	corrected = plain
 	if w.model.A != nil {
 		w.drift = numeric.Resize(w.drift, len(x))
 		w.model.A.Eval(w.drift, x)
-		corrected -= floats.Dot(w.onDrift, w.drift)
+		corrected -= lanes.InnerOfSeries(w.onDrift, w.drift)
 	}
 	if math.Abs(corrected) < largestEffect && math.Abs(plain) < largestEffect {
 		return plain, corrected, nil
@@ -87,7 +87,7 @@ func (w *paperWeights) explainOverflow(p model.Path) error {
 }
 
 func (w *paperWeights) prepare(times []float64) error {
-	for _, room := range []*[]float64{&w.midpoints, &w.b, &w.sigma, &w.onIncrements} {
+	for _, room := range []*[]float64{&w.increments, &w.midpoints, &w.b, &w.sigma, &w.onIncrements} {
 		*room = numeric.Resize(*room, len(times)-1)
 	}
 	for k := range w.midpoints {

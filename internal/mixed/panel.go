@@ -16,6 +16,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fracdens/fracdens/internal/lanes"
 	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/internal/parallel"
 	"github.com/fracdens/fracdens/internal/whiten"
@@ -66,8 +67,11 @@ func NewPanel(ctx context.Context, paths []model.Path, e Equation) (*Panel, erro
 		}
 		logSteps[index] = c.sumOfLogSteps()
 		return parallel.Ranges(ctx, len(c.Members), PathsPerTask(c.Steps()), func(_ context.Context, from, to int) error {
+			var increments []float64
 			for _, i := range c.Members[from:to] {
-				roughEffects[i], p.squares[i] = regressIncrements(paths[i].Values, c.Design)
+				increments = numeric.Resize(increments, p.stepsOf(i))
+				lanes.Increments(increments, paths[i].Values)
+				roughEffects[i], p.squares[i] = regress(increments, c.Design)
 			}
 			return nil
 		})
@@ -94,22 +98,14 @@ func (p *Panel) stepsOf(subject int) int { return len(p.Paths[subject].Times) - 
 // PathsPerTask is how many paths of so many points make a task worth a worker's while.
 func PathsPerTask(points int) int { return 1 + 1<<16/(8+points) }
 
-// regressIncrements fits ΔX = slope·design, and returns the sum of squares that is left.
-func regressIncrements(x, design []float64) (slope, squares float64) {
-	design = design[:len(x)-1]
-	var cross, designSquares float64
-	for k, d := range design {
-		cross += d * (x[k+1] - x[k])
-		designSquares += d * d
+// regress fits y = slope·design. It leaves the residuals in y, and returns their sum of squares.
+func regress(y, design []float64) (slope, squares float64) {
+	design = design[:len(y)]
+	if designSquares := lanes.InnerOfSeries(design, design); designSquares > 0 {
+		slope = lanes.InnerOfSeries(design, y) / designSquares
 	}
-	if designSquares > 0 {
-		slope = cross / designSquares
-	}
-	for k, d := range design {
-		rest := x[k+1] - x[k] - slope*d
-		squares += rest * rest
-	}
-	return slope, squares
+	lanes.AddScaledSeries(y, -slope, design)
+	return slope, lanes.InnerOfSeries(y, y)
 }
 
 // roundingShare is the part of the values' magnitude that may be rounding.
