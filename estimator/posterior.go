@@ -7,6 +7,7 @@ package estimator
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -54,7 +55,8 @@ func (d *Density) posterior(
 			mean := numeric.Clamp(g, bulk[0], bulk[1])
 			ends := []float64{mean - z*se, mean + z*se}
 			window := Grid{max(bulk[0], mean-6*se), min(bulk[1], mean+6*se), nodes}
-			d.timesLikelihood(own, window, sample.logLikelihood(i, window))
+			d.sampleInto(own, window)
+			sample.weigh(own, i, window)
 			weighted := own.Mass() > 0
 			if weighted {
 				mean, _ = own.Moments()
@@ -115,31 +117,59 @@ func expectation(c smooth.Curve, of func(float64) float64) float64 {
 	return c.Mass() / mass
 }
 
-// logLikelihood returns a subject's, less about its greatest value in a window.
-func (s Sample) logLikelihood(subject int, window Grid) func(effect float64) float64 {
+// weigh multiplies a curve on a window's nodes by a subject's likelihood, which is scaled to about 1 at its greatest.
+func (s Sample) weigh(c smooth.Curve, subject int, window Grid) {
 	g, se := s.Values[subject], s.SE[subject]
 	peak := numeric.Clamp(g, window.Min, window.Max)
 	if s.likelihood == nil {
-		nearest := numeric.Square((peak - g) / se)
-		return func(x float64) float64 { return min(0, nearest-numeric.Square((x-g)/se)) / 2 }
+		weighByNormal(c, g, se, peak, window.step())
+		return
 	}
 	const mostAbovePeak = 300 // The peak is only near the maximum.
 	own := s.likelihood(subject)
 	atPeak := own(peak)
-	return func(x float64) float64 { return min(own(x)-atPeak, mostAbovePeak) }
+	for j, x := range c.X {
+		c.Y[j] *= math.Exp(min(own(x)-atPeak, mostAbovePeak))
+	}
 }
 
-// timesLikelihood sets dst to the density times a likelihood.
-func (d *Density) timesLikelihood(dst smooth.Curve, window Grid, logLikelihood func(float64) float64) {
+// weighByNormal multiplies by a Gaussian about g that is 1 at the peak. On even nodes the ratio of its neighbouring
+// values changes by a constant factor. It is followed outwards from the peak, where it only falls and cannot overflow.
+func weighByNormal(c smooth.Curve, g, se, peak, step float64) {
+	nearest := numeric.Square((peak - g) / se)
+	width := step / se
+	change := math.Exp(-width * width)
+	follow := func(j, direction int) {
+		if j < 0 || j == len(c.X) {
+			return
+		}
+		u := math.Abs(c.X[j]-g) / se
+		value := math.Exp(min(0, nearest-u*u) / 2)
+		ratio := math.Exp(-width * (u + width/2))
+		for ; j >= 0 && j < len(c.X); j += direction {
+			c.Y[j] *= value
+			value *= ratio
+			ratio *= change
+		}
+	}
+	above, _ := slices.BinarySearch(c.X, g)
+	follow(above, 1)
+	follow(above-1, -1)
+}
+
+// sampleInto sets dst to the density on a window's nodes.
+func (d *Density) sampleInto(dst smooth.Curve, window Grid) {
 	k, step := 0, window.step()
+	knots := d.curve.X
 	for j := range dst.X {
 		x := min(window.Max, window.Min+float64(j)*step)
-		for stride := 256; stride > 0; stride /= 4 { // The nodes rise, so the search goes on from the last.
-			for k+stride < len(d.curve.X) && d.curve.X[k+stride-1] < x {
+		// The nodes rise, so the search goes on from the last. Mostly it need not go at all.
+		for stride := 256; stride > 0 && knots[k] < x; stride /= 4 {
+			for k+stride < len(knots) && knots[k+stride-1] < x {
 				k += stride
 			}
 		}
 		dst.X[j] = x
-		dst.Y[j] = max(0, d.curve.OnPiece(max(k, 1), x)) * math.Exp(logLikelihood(x))
+		dst.Y[j] = max(0, d.curve.OnPiece(max(k, 1), x))
 	}
 }

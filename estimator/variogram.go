@@ -50,17 +50,10 @@ func newExpectedVariogram(c *whiten.Covariance, design []float64) *expectedVario
 	return e
 }
 
-// over returns the variance for the steps from ≤ k < to, and sets e.span and e.fractional.
-func (e *expectedVariogram) over(from, to int, se float64) float64 {
-	if span := e.Times[to] - e.Times[from]; math.Abs(span-e.span) > 1e-9*span {
-		e.span, e.fractional = span, fbm.Variance(e.Hurst, span)
-	}
-	variance := e.fractional - numeric.Square(se*(e.design[to]-e.design[from]))
-	if e.innerErrors != nil {
-		atEnds := numeric.Square(e.Early[from]) + numeric.Square(e.Late[to-1])
-		variance += atEnds + e.innerErrors[to-1] - e.innerErrors[from]
-	}
-	return variance
+// errorsOver returns what measurement error adds to the steps from ≤ k < to.
+func (e *expectedVariogram) errorsOver(from, to int) float64 {
+	atEnds := numeric.Square(e.Early[from]) + numeric.Square(e.Late[to-1])
+	return atEnds + e.innerErrors[to-1] - e.innerErrors[from]
 }
 
 // variogramSums has an entry for each lag.
@@ -93,17 +86,26 @@ func (s *variogramSums) add(residuals subjectResiduals, expected *expectedVariog
 
 // add takes one subject's running sums of residuals.
 func (l *lagSums) add(sums []float64, lag int, se float64, expected *expectedVariogram) {
-	var ratios, windows float64
+	var ratios, windows, spans, variances float64
+	times, design := expected.Times[:len(sums)], expected.design[:len(sums)]
 	for from, to := 0, lag; to < len(sums); from, to = from+lag, to+lag {
-		variance := expected.over(from, to, se)
+		if span := times[to] - times[from]; math.Abs(span-expected.span) > 1e-9*span {
+			expected.span, expected.fractional = span, fbm.Variance(expected.Hurst, span)
+		}
+		variance := expected.fractional - numeric.Square(se*(design[to]-design[from]))
+		if expected.innerErrors != nil {
+			variance += expected.errorsOver(from, to)
+		}
 		if !(variance > 1e-3*expected.fractional) { // The effect has taken nearly all of it.
 			continue
 		}
 		windows++
 		ratios += numeric.Square(sums[to]-sums[from]) / variance
-		l.spans += expected.span
-		l.expected += variance
+		spans += expected.span
+		variances += variance
 	}
+	l.spans += spans
+	l.expected += variances
 	l.windows += windows
 	l.ratios += ratios
 	l.spareWindows += max(0, windows-1)
