@@ -104,6 +104,13 @@ func decaysAVX2(terms []struct {
 }, span *[16]float64, variance *[16]float64)
 
 //go:noescape
+func residualsAVX2(rows [][16]float64, paths *[16][]float64, drift *struct {
+	Offset   [16]float64
+	HalfRate [16]float64
+	Effect   [16]float64
+}, column []float64, scales []float64)
+
+//go:noescape
 func runAVX2(code []struct {
 	Op     int32
 	Result int32
@@ -212,6 +219,13 @@ func decaysAVX512(terms []struct {
 	Rate   [16]float64
 	Weight [16]float64
 }, span *[16]float64, variance *[16]float64)
+
+//go:noescape
+func residualsAVX512(rows [][16]float64, paths *[16][]float64, drift *struct {
+	Offset   [16]float64
+	HalfRate [16]float64
+	Effect   [16]float64
+}, column []float64, scales []float64)
 
 //go:noescape
 func runAVX512(code []struct {

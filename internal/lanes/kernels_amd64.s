@@ -2225,6 +2225,228 @@ DATA c3e5ae64567f544e4<>+48(SB)/8, $0x3e5ae64567f544e4
 DATA c3e5ae64567f544e4<>+56(SB)/8, $0x3e5ae64567f544e4
 GLOBL c3e5ae64567f544e4<>(SB), RODATA|NOPTR, $64
 
+// func residualsAVX2(rows [][16]float64, paths *[16][]float64, drift *struct{Offset [16]float64; HalfRate [16]float64; Effect [16]float64}, column []float64, scales []float64)
+// Requires: AVX
+TEXT ·residualsAVX2(SB), NOSPLIT, $0-88
+	MOVQ           paths+24(FP), AX
+	MOVQ           drift+32(FP), CX
+	VMOVUPD        (CX), Y0
+	VMOVUPD        128(CX), Y1
+	VMOVUPD        256(CX), Y2
+	MOVQ           (AX), CX
+	MOVQ           24(AX), DX
+	MOVQ           48(AX), BX
+	MOVQ           72(AX), AX
+	MOVQ           rows_base+0(FP), SI
+	MOVQ           column_base+40(FP), DI
+	MOVQ           scales_base+64(FP), R8
+	XORQ           R9, R9
+	VBROADCASTF128 (CX)(R9*8), Y3
+	VBROADCASTF128 (DX)(R9*8), Y4
+	VINSERTF128    $0x01, (BX)(R9*8), Y3, Y3
+	VINSERTF128    $0x01, (AX)(R9*8), Y4, Y4
+	VUNPCKLPD      Y4, Y3, Y5
+	VUNPCKHPD      Y4, Y3, Y3
+
+loop41:
+	VBROADCASTF128 8(CX)(R9*8), Y3
+	VBROADCASTF128 8(DX)(R9*8), Y4
+	VINSERTF128    $0x01, 8(BX)(R9*8), Y3, Y3
+	VINSERTF128    $0x01, 8(AX)(R9*8), Y4, Y4
+	VUNPCKLPD      Y4, Y3, Y6
+	VUNPCKHPD      Y4, Y3, Y3
+	VSUBPD         Y5, Y6, Y4
+	VSUBPD         Y0, Y4, Y4
+	VADDPD         Y6, Y5, Y5
+	VMULPD         Y5, Y1, Y5
+	VSUBPD         Y5, Y4, Y4
+	VBROADCASTSD   (DI)(R9*8), Y5
+	VMULPD         Y5, Y2, Y5
+	VSUBPD         Y5, Y4, Y4
+	VBROADCASTSD   (R8)(R9*8), Y5
+	VMULPD         Y5, Y4, Y4
+	VMOVUPD        Y4, (SI)
+	VSUBPD         Y6, Y3, Y4
+	VSUBPD         Y0, Y4, Y4
+	VADDPD         Y3, Y6, Y5
+	VMULPD         Y5, Y1, Y5
+	VSUBPD         Y5, Y4, Y4
+	VBROADCASTSD   8(DI)(R9*8), Y5
+	VMULPD         Y5, Y2, Y5
+	VSUBPD         Y5, Y4, Y4
+	VBROADCASTSD   8(R8)(R9*8), Y5
+	VMULPD         Y5, Y4, Y4
+	VMOVUPD        Y4, 128(SI)
+	VMOVUPD        Y3, Y5
+	ADDQ           $0x00000100, SI
+	ADDQ           $0x02, R9
+	CMPQ           R9, rows_len+8(FP)
+	JL             loop41
+	MOVQ           paths+24(FP), AX
+	MOVQ           drift+32(FP), CX
+	VMOVUPD        32(CX), Y0
+	VMOVUPD        160(CX), Y1
+	VMOVUPD        288(CX), Y2
+	MOVQ           96(AX), CX
+	MOVQ           120(AX), DX
+	MOVQ           144(AX), BX
+	MOVQ           168(AX), AX
+	MOVQ           rows_base+0(FP), SI
+	MOVQ           column_base+40(FP), DI
+	MOVQ           scales_base+64(FP), R8
+	XORQ           R9, R9
+	VBROADCASTF128 (CX)(R9*8), Y3
+	VBROADCASTF128 (DX)(R9*8), Y4
+	VINSERTF128    $0x01, (BX)(R9*8), Y3, Y3
+	VINSERTF128    $0x01, (AX)(R9*8), Y4, Y4
+	VUNPCKLPD      Y4, Y3, Y5
+	VUNPCKHPD      Y4, Y3, Y3
+
+loop42:
+	VBROADCASTF128 8(CX)(R9*8), Y3
+	VBROADCASTF128 8(DX)(R9*8), Y4
+	VINSERTF128    $0x01, 8(BX)(R9*8), Y3, Y3
+	VINSERTF128    $0x01, 8(AX)(R9*8), Y4, Y4
+	VUNPCKLPD      Y4, Y3, Y6
+	VUNPCKHPD      Y4, Y3, Y3
+	VSUBPD         Y5, Y6, Y4
+	VSUBPD         Y0, Y4, Y4
+	VADDPD         Y6, Y5, Y5
+	VMULPD         Y5, Y1, Y5
+	VSUBPD         Y5, Y4, Y4
+	VBROADCASTSD   (DI)(R9*8), Y5
+	VMULPD         Y5, Y2, Y5
+	VSUBPD         Y5, Y4, Y4
+	VBROADCASTSD   (R8)(R9*8), Y5
+	VMULPD         Y5, Y4, Y4
+	VMOVUPD        Y4, 32(SI)
+	VSUBPD         Y6, Y3, Y4
+	VSUBPD         Y0, Y4, Y4
+	VADDPD         Y3, Y6, Y5
+	VMULPD         Y5, Y1, Y5
+	VSUBPD         Y5, Y4, Y4
+	VBROADCASTSD   8(DI)(R9*8), Y5
+	VMULPD         Y5, Y2, Y5
+	VSUBPD         Y5, Y4, Y4
+	VBROADCASTSD   8(R8)(R9*8), Y5
+	VMULPD         Y5, Y4, Y4
+	VMOVUPD        Y4, 160(SI)
+	VMOVUPD        Y3, Y5
+	ADDQ           $0x00000100, SI
+	ADDQ           $0x02, R9
+	CMPQ           R9, rows_len+8(FP)
+	JL             loop42
+	MOVQ           paths+24(FP), AX
+	MOVQ           drift+32(FP), CX
+	VMOVUPD        64(CX), Y0
+	VMOVUPD        192(CX), Y1
+	VMOVUPD        320(CX), Y2
+	MOVQ           192(AX), CX
+	MOVQ           216(AX), DX
+	MOVQ           240(AX), BX
+	MOVQ           264(AX), AX
+	MOVQ           rows_base+0(FP), SI
+	MOVQ           column_base+40(FP), DI
+	MOVQ           scales_base+64(FP), R8
+	XORQ           R9, R9
+	VBROADCASTF128 (CX)(R9*8), Y3
+	VBROADCASTF128 (DX)(R9*8), Y4
+	VINSERTF128    $0x01, (BX)(R9*8), Y3, Y3
+	VINSERTF128    $0x01, (AX)(R9*8), Y4, Y4
+	VUNPCKLPD      Y4, Y3, Y5
+	VUNPCKHPD      Y4, Y3, Y3
+
+loop43:
+	VBROADCASTF128 8(CX)(R9*8), Y3
+	VBROADCASTF128 8(DX)(R9*8), Y4
+	VINSERTF128    $0x01, 8(BX)(R9*8), Y3, Y3
+	VINSERTF128    $0x01, 8(AX)(R9*8), Y4, Y4
+	VUNPCKLPD      Y4, Y3, Y6
+	VUNPCKHPD      Y4, Y3, Y3
+	VSUBPD         Y5, Y6, Y4
+	VSUBPD         Y0, Y4, Y4
+	VADDPD         Y6, Y5, Y5
+	VMULPD         Y5, Y1, Y5
+	VSUBPD         Y5, Y4, Y4
+	VBROADCASTSD   (DI)(R9*8), Y5
+	VMULPD         Y5, Y2, Y5
+	VSUBPD         Y5, Y4, Y4
+	VBROADCASTSD   (R8)(R9*8), Y5
+	VMULPD         Y5, Y4, Y4
+	VMOVUPD        Y4, 64(SI)
+	VSUBPD         Y6, Y3, Y4
+	VSUBPD         Y0, Y4, Y4
+	VADDPD         Y3, Y6, Y5
+	VMULPD         Y5, Y1, Y5
+	VSUBPD         Y5, Y4, Y4
+	VBROADCASTSD   8(DI)(R9*8), Y5
+	VMULPD         Y5, Y2, Y5
+	VSUBPD         Y5, Y4, Y4
+	VBROADCASTSD   8(R8)(R9*8), Y5
+	VMULPD         Y5, Y4, Y4
+	VMOVUPD        Y4, 192(SI)
+	VMOVUPD        Y3, Y5
+	ADDQ           $0x00000100, SI
+	ADDQ           $0x02, R9
+	CMPQ           R9, rows_len+8(FP)
+	JL             loop43
+	MOVQ           paths+24(FP), AX
+	MOVQ           drift+32(FP), CX
+	VMOVUPD        96(CX), Y0
+	VMOVUPD        224(CX), Y1
+	VMOVUPD        352(CX), Y2
+	MOVQ           288(AX), CX
+	MOVQ           312(AX), DX
+	MOVQ           336(AX), BX
+	MOVQ           360(AX), AX
+	MOVQ           rows_base+0(FP), SI
+	MOVQ           column_base+40(FP), DI
+	MOVQ           scales_base+64(FP), R8
+	XORQ           R9, R9
+	VBROADCASTF128 (CX)(R9*8), Y3
+	VBROADCASTF128 (DX)(R9*8), Y4
+	VINSERTF128    $0x01, (BX)(R9*8), Y3, Y3
+	VINSERTF128    $0x01, (AX)(R9*8), Y4, Y4
+	VUNPCKLPD      Y4, Y3, Y5
+	VUNPCKHPD      Y4, Y3, Y3
+
+loop44:
+	VBROADCASTF128 8(CX)(R9*8), Y3
+	VBROADCASTF128 8(DX)(R9*8), Y4
+	VINSERTF128    $0x01, 8(BX)(R9*8), Y3, Y3
+	VINSERTF128    $0x01, 8(AX)(R9*8), Y4, Y4
+	VUNPCKLPD      Y4, Y3, Y6
+	VUNPCKHPD      Y4, Y3, Y3
+	VSUBPD         Y5, Y6, Y4
+	VSUBPD         Y0, Y4, Y4
+	VADDPD         Y6, Y5, Y5
+	VMULPD         Y5, Y1, Y5
+	VSUBPD         Y5, Y4, Y4
+	VBROADCASTSD   (DI)(R9*8), Y5
+	VMULPD         Y5, Y2, Y5
+	VSUBPD         Y5, Y4, Y4
+	VBROADCASTSD   (R8)(R9*8), Y5
+	VMULPD         Y5, Y4, Y4
+	VMOVUPD        Y4, 96(SI)
+	VSUBPD         Y6, Y3, Y4
+	VSUBPD         Y0, Y4, Y4
+	VADDPD         Y3, Y6, Y5
+	VMULPD         Y5, Y1, Y5
+	VSUBPD         Y5, Y4, Y4
+	VBROADCASTSD   8(DI)(R9*8), Y5
+	VMULPD         Y5, Y2, Y5
+	VSUBPD         Y5, Y4, Y4
+	VBROADCASTSD   8(R8)(R9*8), Y5
+	VMULPD         Y5, Y4, Y4
+	VMOVUPD        Y4, 224(SI)
+	VMOVUPD        Y3, Y5
+	ADDQ           $0x00000100, SI
+	ADDQ           $0x02, R9
+	CMPQ           R9, rows_len+8(FP)
+	JL             loop44
+	VZEROUPPER
+	RET
+
 // func runAVX2(code []struct{Op int32; Result int32; A int32; B int32; C int32; Form int32; Stored int32}, operands [][4]*[16]float64, first int, count int) int
 // Requires: AVX, AVX2, FMA3
 TEXT ·runAVX2(SB), NOSPLIT, $0-72
@@ -6120,7 +6342,7 @@ tanh0_0:
 	SHLQ    $0x05, SI
 	MOVQ    count+56(FP), DI
 
-loop41:
+loop45:
 	MOVQ         (CX)(BX*1), R8
 	ADDQ         $0x00000008, BX
 	MOVQ         (CX)(SI*1), R9
@@ -6274,7 +6496,7 @@ loop41:
 	VORPD        Y0, Y1, Y0
 	VMOVUPD      Y0, 96(R8)
 	DECQ         DI
-	JNZ          loop41
+	JNZ          loop45
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -6295,7 +6517,7 @@ atan0_0:
 	SHLQ    $0x05, SI
 	MOVQ    count+56(FP), DI
 
-loop42:
+loop46:
 	MOVQ        (CX)(BX*1), R8
 	ADDQ        $0x00000008, BX
 	MOVQ        (CX)(SI*1), R9
@@ -6465,7 +6687,7 @@ loop42:
 	VORPD       Y0, Y1, Y0
 	VMOVUPD     Y0, 96(R8)
 	DECQ        DI
-	JNZ         loop42
+	JNZ         loop46
 	VXORPD      Y0, Y0, Y0
 	VXORPD      Y1, Y1, Y1
 	VXORPD      Y2, Y2, Y2
@@ -6491,7 +6713,7 @@ min0_0:
 	XORL    R8, R8
 	MOVQ    count+56(FP), R9
 
-loop43:
+loop47:
 	MOVQ      (CX)(BX*1), R10
 	ADDQ      $0x00000008, BX
 	MOVQ      (CX)(SI*1), R11
@@ -6535,7 +6757,7 @@ loop43:
 	VMOVMSKPD Y0, R10
 	ORL       R10, R8
 	DECQ      R9
-	JNZ       loop43
+	JNZ       loop47
 	TESTL     R8, R8
 	JNZ       stop
 	VXORPD    Y0, Y0, Y0
@@ -6561,7 +6783,7 @@ max0_0:
 	XORL    R8, R8
 	MOVQ    count+56(FP), R9
 
-loop44:
+loop48:
 	MOVQ      (CX)(BX*1), R10
 	ADDQ      $0x00000008, BX
 	MOVQ      (CX)(SI*1), R11
@@ -6617,7 +6839,7 @@ loop44:
 	VMOVMSKPD Y0, R10
 	ORL       R10, R8
 	DECQ      R9
-	JNZ       loop44
+	JNZ       loop48
 	TESTL     R8, R8
 	JNZ       stop
 	VXORPD    Y0, Y0, Y0
@@ -6645,7 +6867,7 @@ exp0_0:
 	XORL    DI, DI
 	MOVQ    count+56(FP), R8
 
-loop45:
+loop49:
 	MOVQ         (CX)(BX*1), R9
 	ADDQ         $0x00000008, BX
 	MOVQ         (CX)(SI*1), R10
@@ -6799,7 +7021,7 @@ loop45:
 	VMOVMSKPD    Y0, R9
 	ORL          R9, DI
 	DECQ         R8
-	JNZ          loop45
+	JNZ          loop49
 	TESTL        DI, DI
 	JNZ          stop
 	VXORPD       Y0, Y0, Y0
@@ -6825,7 +7047,7 @@ expm10_0:
 	XORL    DI, DI
 	MOVQ    count+56(FP), R8
 
-loop46:
+loop50:
 	MOVQ         (CX)(BX*1), R9
 	ADDQ         $0x00000008, BX
 	MOVQ         (CX)(SI*1), R10
@@ -6987,7 +7209,7 @@ loop46:
 	VMOVMSKPD    Y0, R9
 	ORL          R9, DI
 	DECQ         R8
-	JNZ          loop46
+	JNZ          loop50
 	TESTL        DI, DI
 	JNZ          stop
 	VXORPD       Y0, Y0, Y0
@@ -7011,7 +7233,7 @@ log0_0:
 	XORL    DI, DI
 	MOVQ    count+56(FP), R8
 
-loop47:
+loop51:
 	MOVQ         (CX)(BX*1), R9
 	ADDQ         $0x00000008, BX
 	MOVQ         (CX)(SI*1), R10
@@ -7169,7 +7391,7 @@ loop47:
 	VMOVMSKPD    Y0, R9
 	ORL          R9, DI
 	DECQ         R8
-	JNZ          loop47
+	JNZ          loop51
 	TESTL        DI, DI
 	JNZ          stop
 	VXORPD       Y0, Y0, Y0
@@ -7199,7 +7421,7 @@ pow0_0:
 	XORL    R8, R8
 	MOVQ    count+56(FP), R9
 
-loop48:
+loop52:
 	MOVQ         (CX)(BX*1), R10
 	ADDQ         $0x00000008, BX
 	MOVQ         (CX)(SI*1), R11
@@ -7487,7 +7709,7 @@ loop48:
 	VMOVMSKPD    Y0, R10
 	ORL          R10, R8
 	DECQ         R9
-	JNZ          loop48
+	JNZ          loop52
 	TESTL        R8, R8
 	JNZ          stop
 	VXORPD       Y0, Y0, Y0
@@ -7511,7 +7733,7 @@ sin0_0:
 	XORL    DI, DI
 	MOVQ    count+56(FP), R8
 
-loop49:
+loop53:
 	MOVQ         (CX)(BX*1), R9
 	ADDQ         $0x00000008, BX
 	MOVQ         (CX)(SI*1), R10
@@ -7725,7 +7947,7 @@ loop49:
 	VMOVMSKPD    Y0, R9
 	ORL          R9, DI
 	DECQ         R8
-	JNZ          loop49
+	JNZ          loop53
 	TESTL        DI, DI
 	JNZ          stop
 	VXORPD       Y0, Y0, Y0
@@ -7751,7 +7973,7 @@ cos0_0:
 	XORL    DI, DI
 	MOVQ    count+56(FP), R8
 
-loop50:
+loop54:
 	MOVQ         (CX)(BX*1), R9
 	ADDQ         $0x00000008, BX
 	MOVQ         (CX)(SI*1), R10
@@ -7961,7 +8183,7 @@ loop50:
 	VMOVMSKPD    Y0, R9
 	ORL          R9, DI
 	DECQ         R8
-	JNZ          loop50
+	JNZ          loop54
 	TESTL        DI, DI
 	JNZ          stop
 	VXORPD       Y0, Y0, Y0
@@ -8683,7 +8905,7 @@ TEXT ·normalsAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD cbfcaf286bca1af28<>+0(SB), Z13
 	MOVQ    dst_len+8(FP), DX
 
-loop51:
+loop55:
 	VPADDQ      Z3, Z0, Z14
 	VPROLQ      $0x17, Z14, Z14
 	VPADDQ      Z0, Z14, Z14
@@ -8739,7 +8961,7 @@ loop51:
 	VMOVUPD     Z14, 64(CX)
 	ADDQ        $0x00000080, CX
 	DECQ        DX
-	JNZ         loop51
+	JNZ         loop55
 	VMOVUPD     Z0, (AX)
 	VMOVUPD     Z1, 64(AX)
 	VMOVUPD     Z2, 128(AX)
@@ -8765,7 +8987,7 @@ loop51:
 	VMOVUPD     c3d2ae7f3e733b81f<>+0(SB), Z16
 	MOVQ        dst_len+8(FP), DX
 
-loop52:
+loop56:
 	VSQRTPD      (AX), Z17
 	VBROADCASTSD (CX), Z18
 	VMULPD       Z18, Z17, Z17
@@ -8805,7 +9027,7 @@ loop52:
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000008, CX
 	DECQ         DX
-	JNZ          loop52
+	JNZ          loop56
 	VZEROUPPER
 	RET
 
@@ -8816,7 +9038,7 @@ TEXT ·radix2AVX512(SB), NOSPLIT, $0-24
 	MOVQ rows_len+8(FP), CX
 	SHRQ $0x01, CX
 
-loop53:
+loop57:
 	VMOVUPD (AX), Z0
 	VMOVUPD 128(AX), Z1
 	VADDPD  Z1, Z0, Z2
@@ -8831,7 +9053,7 @@ loop53:
 	VMOVUPD Z0, 192(AX)
 	ADDQ    $0x00000100, AX
 	DECQ    CX
-	JNZ     loop53
+	JNZ     loop57
 	VZEROUPPER
 	RET
 
@@ -8846,11 +9068,11 @@ TEXT ·radix4AVX512(SB), NOSPLIT, $0-48
 	SHLQ $0x07, DX
 	LEAQ (DX)(DX*2), BX
 
-loop54:
+loop58:
 	MOVQ twiddles_base+24(FP), SI
 	MOVQ twiddles_len+32(FP), DI
 
-loop55:
+loop59:
 	VMOVUPD      (AX)(DX*2), Z0
 	VMOVUPD      64(AX)(DX*2), Z1
 	VBROADCASTSD (SI), Z2
@@ -8904,10 +9126,10 @@ loop55:
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000030, SI
 	DECQ         DI
-	JNZ          loop55
+	JNZ          loop59
 	ADDQ         BX, AX
 	CMPQ         AX, CX
-	JB           loop54
+	JB           loop58
 	VZEROUPPER
 	RET
 
@@ -8923,7 +9145,7 @@ TEXT ·recurAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD 64(DX), Z3
 	MOVQ    steps_len+32(FP), DX
 
-loop56:
+loop60:
 	ADDQ         $0x00000080, AX
 	VBROADCASTSD (CX), Z4
 	VBROADCASTSD 8(CX), Z5
@@ -8940,7 +9162,7 @@ loop56:
 	VMOVUPD      Z1, 64(AX)
 	ADDQ         $0x00000020, CX
 	DECQ         DX
-	JNZ          loop56
+	JNZ          loop60
 	VZEROUPPER
 	RET
 
@@ -8952,25 +9174,25 @@ TEXT ·filterAVX512(SB), NOSPLIT, $0-96
 	MOVQ scales_base+72(FP), DX
 	MOVQ rows_len+8(FP), BX
 
-loop57:
+loop61:
 	VMOVUPD (AX), Z0
 	VMOVUPD 64(AX), Z1
 	MOVQ    state_base+24(FP), SI
 	MOVQ    CX, DI
 	MOVQ    state_len+32(FP), R8
 
-loop58:
+loop62:
 	VBROADCASTSD (DI), Z2
 	VFNMADD231PD (SI), Z2, Z0
 	VFNMADD231PD 64(SI), Z2, Z1
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x00000018, DI
 	DECQ         R8
-	JNZ          loop58
+	JNZ          loop62
 	MOVQ         state_base+24(FP), SI
 	MOVQ         state_len+32(FP), DI
 
-loop59:
+loop63:
 	VBROADCASTSD 8(CX), Z2
 	VBROADCASTSD 16(CX), Z3
 	VMULPD       (SI), Z2, Z4
@@ -8982,7 +9204,7 @@ loop59:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x00000018, CX
 	DECQ         DI
-	JNZ          loop59
+	JNZ          loop63
 	VBROADCASTSD (DX), Z2
 	VMULPD       Z0, Z2, Z0
 	VMOVUPD      Z0, (AX)
@@ -8991,7 +9213,7 @@ loop59:
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000008, DX
 	DECQ         BX
-	JNZ          loop57
+	JNZ          loop61
 	VZEROUPPER
 	RET
 
@@ -9003,7 +9225,7 @@ TEXT ·colorAVX512(SB), NOSPLIT, $0-96
 	MOVQ scales_base+72(FP), DX
 	MOVQ rows_len+8(FP), BX
 
-loop60:
+loop64:
 	VMOVUPD      c3ff0000000000000<>+0(SB), Z0
 	VBROADCASTSD (DX), Z1
 	VDIVPD       Z1, Z0, Z0
@@ -9016,7 +9238,7 @@ loop60:
 	VMOVUPD      Z2, Z0
 	MOVQ         state_len+32(FP), DI
 
-loop61:
+loop65:
 	VBROADCASTSD (CX), Z4
 	VBROADCASTSD 8(CX), Z5
 	VBROADCASTSD 16(CX), Z6
@@ -9033,13 +9255,13 @@ loop61:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x00000018, CX
 	DECQ         DI
-	JNZ          loop61
+	JNZ          loop65
 	VMOVUPD      Z3, (AX)
 	VMOVUPD      Z0, 64(AX)
 	ADDQ         $0x00000080, AX
 	ADDQ         $0x00000008, DX
 	DECQ         BX
-	JNZ          loop60
+	JNZ          loop64
 	VZEROUPPER
 	RET
 
@@ -9053,14 +9275,14 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD 64(AX), Z1
 	MOVQ    rows_len+16(FP), BX
 
-loop62:
+loop66:
 	VBROADCASTSD (DX), Z2
 	VFMADD231PD  (CX), Z2, Z0
 	VFMADD231PD  64(CX), Z2, Z1
 	ADDQ         $0x00000080, CX
 	ADDQ         $0x00000008, DX
 	DECQ         BX
-	JNZ          loop62
+	JNZ          loop66
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
 	VZEROUPPER
@@ -9076,7 +9298,7 @@ TEXT ·productsAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD 64(AX), Z1
 	MOVQ    rows_len+16(FP), BX
 
-loop63:
+loop67:
 	VMOVUPD     (CX), Z2
 	VMOVUPD     64(CX), Z3
 	VFMADD231PD (DX), Z2, Z0
@@ -9084,7 +9306,7 @@ loop63:
 	ADDQ        $0x00000080, CX
 	ADDQ        $0x00000080, DX
 	DECQ        BX
-	JNZ         loop63
+	JNZ         loop67
 	VMOVUPD     Z0, (AX)
 	VMOVUPD     Z1, 64(AX)
 	VZEROUPPER
@@ -9097,7 +9319,7 @@ TEXT ·expAVX512(SB), NOSPLIT, $0-32
 	MOVQ         rows_base+0(FP), AX
 	MOVQ         rows_len+8(FP), CX
 
-loop64:
+loop68:
 	VMOVUPD      (AX), Z1
 	VSUBPD       Z0, Z1, Z1
 	VMAXPD       cc072c00000000000<>+0(SB), Z1, Z1
@@ -9142,7 +9364,7 @@ loop64:
 	VMOVUPD      Z1, 64(AX)
 	ADDQ         $0x00000080, AX
 	DECQ         CX
-	JNZ          loop64
+	JNZ          loop68
 	VZEROUPPER
 	RET
 
@@ -9162,7 +9384,7 @@ TEXT ·logAVX512(SB), NOSPLIT, $0-24
 	MOVQ    rows_base+0(FP), AX
 	MOVQ    rows_len+8(FP), CX
 
-loop65:
+loop69:
 	VMOVUPD     (AX), Z10
 	VPADDQ      c00095f619980c433<>+0(SB), Z10, Z10
 	VPSRLQ      $0x34, Z10, Z11
@@ -9215,7 +9437,7 @@ loop65:
 	VMOVUPD     Z10, 64(AX)
 	ADDQ        $0x00000080, AX
 	DECQ        CX
-	JNZ         loop65
+	JNZ         loop69
 	VZEROUPPER
 	RET
 
@@ -9227,12 +9449,12 @@ TEXT ·greatestAVX512(SB), NOSPLIT, $0-32
 	VMOVUPD 64(AX), Z1
 	MOVQ    rows_len+8(FP), CX
 
-loop66:
+loop70:
 	VMAXPD        (AX), Z0, Z0
 	VMAXPD        64(AX), Z1, Z1
 	ADDQ          $0x00000080, AX
 	DECQ          CX
-	JNZ           loop66
+	JNZ           loop70
 	VMAXPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VMAXPD        Y1, Y0, Y0
@@ -9253,7 +9475,7 @@ TEXT ·innerAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD c0000000000000000<>+0(SB), Z1
 	MOVQ    rows_len+8(FP), DX
 
-loop67:
+loop71:
 	VMOVUPD       (AX), Z2
 	VMOVUPD       64(AX), Z3
 	VFMADD231PD   (CX), Z2, Z0
@@ -9261,7 +9483,7 @@ loop67:
 	ADDQ          $0x00000080, AX
 	ADDQ          $0x00000080, CX
 	DECQ          DX
-	JNZ           loop67
+	JNZ           loop71
 	VADDPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
@@ -9281,7 +9503,7 @@ TEXT ·addScaledAVX512(SB), NOSPLIT, $0-56
 	VBROADCASTSD scale+48(FP), Z0
 	MOVQ         rows_len+32(FP), DX
 
-loop68:
+loop72:
 	VMOVUPD     (AX), Z1
 	VMOVUPD     64(AX), Z2
 	VFMADD231PD (CX), Z0, Z1
@@ -9291,7 +9513,7 @@ loop68:
 	ADDQ        $0x00000080, AX
 	ADDQ        $0x00000080, CX
 	DECQ        DX
-	JNZ         loop68
+	JNZ         loop72
 	VZEROUPPER
 	RET
 
@@ -9303,7 +9525,7 @@ TEXT ·addProductsAVX512(SB), NOSPLIT, $0-72
 	MOVQ others_base+48(FP), DX
 	MOVQ rows_len+32(FP), BX
 
-loop69:
+loop73:
 	VMOVUPD     (AX), Z0
 	VMOVUPD     64(AX), Z1
 	VMOVUPD     (CX), Z2
@@ -9316,7 +9538,7 @@ loop69:
 	ADDQ        $0x00000080, CX
 	ADDQ        $0x00000080, DX
 	DECQ        BX
-	JNZ         loop69
+	JNZ         loop73
 	VZEROUPPER
 	RET
 
@@ -9336,7 +9558,7 @@ TEXT ·multiply4AVX512(SB), NOSPLIT, $0-128
 	MOVQ         left_base+24(FP), DI
 	MOVQ         blocks+72(FP), R8
 
-loop70:
+loop74:
 	MOVQ   SI, R9
 	VANDPD (R9), Z0, Z1
 	VANDPD 64(R9), Z0, Z2
@@ -9354,7 +9576,7 @@ loop70:
 	MOVQ   right_base+48(FP), R10
 	MOVQ   inner+80(FP), R11
 
-loop71:
+loop75:
 	VMOVUPD      (R10), Z9
 	VMOVUPD      64(R10), Z10
 	MOVQ         R9, R12
@@ -9376,7 +9598,7 @@ loop71:
 	ADDQ         DX, R9
 	ADDQ         BX, R10
 	DECQ         R11
-	JNZ          loop71
+	JNZ          loop75
 	VMOVUPD      Z1, (SI)
 	VMOVUPD      Z2, 64(SI)
 	ADDQ         AX, SI
@@ -9394,7 +9616,7 @@ loop71:
 	ADDQ         AX, SI
 	ADDQ         CX, DI
 	DECQ         R8
-	JNZ          loop70
+	JNZ          loop74
 	VZEROUPPER
 	RET
 
@@ -9414,7 +9636,7 @@ TEXT ·multiply1AVX512(SB), NOSPLIT, $0-128
 	MOVQ         left_base+24(FP), DI
 	MOVQ         blocks+72(FP), R8
 
-loop72:
+loop76:
 	MOVQ   SI, R9
 	VANDPD (R9), Z0, Z1
 	VANDPD 64(R9), Z0, Z2
@@ -9423,7 +9645,7 @@ loop72:
 	MOVQ   right_base+48(FP), R10
 	MOVQ   inner+80(FP), R11
 
-loop73:
+loop77:
 	VMOVUPD      (R10), Z3
 	VMOVUPD      64(R10), Z4
 	MOVQ         R9, R12
@@ -9433,13 +9655,13 @@ loop73:
 	ADDQ         DX, R9
 	ADDQ         BX, R10
 	DECQ         R11
-	JNZ          loop73
+	JNZ          loop77
 	VMOVUPD      Z1, (SI)
 	VMOVUPD      Z2, 64(SI)
 	ADDQ         AX, SI
 	ADDQ         CX, DI
 	DECQ         R8
-	JNZ          loop72
+	JNZ          loop76
 	VZEROUPPER
 	RET
 
@@ -9452,7 +9674,7 @@ TEXT ·predictAVX512(SB), NOSPLIT, $0-72
 	MOVQ $0x00000001, BX
 	MOVQ terms_len+56(FP), SI
 
-loop74:
+loop78:
 	MOVQ    BX, DI
 	VMOVUPD (CX), Z0
 	VMOVUPD 64(CX), Z1
@@ -9463,7 +9685,7 @@ loop74:
 	MOVQ    terms_base+48(FP), R8
 	MOVQ    work_base+0(FP), R9
 
-loop75:
+loop79:
 	VMOVUPD     (AX), Z4
 	VMOVUPD     (R9), Z5
 	VFMADD231PD (R8), Z4, Z2
@@ -9478,14 +9700,14 @@ loop75:
 	ADDQ        $0x00000080, R9
 	ADDQ        $0x00000180, R8
 	DECQ        DI
-	JNZ         loop75
+	JNZ         loop79
 	VMOVUPD     Z2, (DX)
 	VMOVUPD     Z3, 64(DX)
 	ADDQ        $0x00000180, CX
 	ADDQ        $0x00000080, DX
 	INCQ        BX
 	DECQ        SI
-	JNZ         loop74
+	JNZ         loop78
 	VZEROUPPER
 	RET
 
@@ -9499,7 +9721,7 @@ TEXT ·updateAVX512(SB), NOSPLIT, $0-112
 	MOVQ    work_base+0(FP), CX
 	MOVQ    terms_len+80(FP), DX
 
-loop76:
+loop80:
 	VMOVUPD      (CX), Z2
 	VFNMADD231PD (AX), Z2, Z0
 	VMOVUPD      64(CX), Z2
@@ -9507,7 +9729,7 @@ loop76:
 	ADDQ         $0x00000080, CX
 	ADDQ         $0x00000180, AX
 	DECQ         DX
-	JNZ          loop76
+	JNZ          loop80
 	MOVQ         variance+96(FP), AX
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
@@ -9527,7 +9749,7 @@ loop76:
 	MOVQ         $0x00000001, SI
 	MOVQ         terms_len+80(FP), DI
 
-loop77:
+loop81:
 	MOVQ         SI, R8
 	VMOVUPD      128(CX), Z2
 	VMOVUPD      256(CX), Z3
@@ -9544,7 +9766,7 @@ loop77:
 	MOVQ         terms_base+72(FP), R9
 	MOVQ         work_base+0(FP), R10
 
-loop78:
+loop82:
 	VMULPD      (AX), Z2, Z6
 	VMULPD      128(R9), Z6, Z6
 	VFMADD231PD (R10), Z3, Z6
@@ -9557,13 +9779,13 @@ loop78:
 	ADDQ        $0x00000080, R10
 	ADDQ        $0x00000180, R9
 	DECQ        R8
-	JNZ         loop78
+	JNZ         loop82
 	ADDQ        $0x00000180, CX
 	ADDQ        $0x00000080, DX
 	ADDQ        $0x00000080, BX
 	INCQ        SI
 	DECQ        DI
-	JNZ         loop77
+	JNZ         loop81
 	VZEROUPPER
 	RET
 
@@ -9576,14 +9798,14 @@ TEXT ·whitenAVX512(SB), NOSPLIT, $0-128
 	MOVQ scale+120(FP), BX
 	MOVQ inputs_len+80(FP), SI
 
-loop79:
+loop83:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD (DX), Z1
 	MOVQ         terms_base+96(FP), DI
 	MOVQ         CX, R8
 	MOVQ         terms_len+104(FP), R9
 
-loop80:
+loop84:
 	VMOVUPD      (R8), Z2
 	VFNMADD231PD (DI), Z2, Z0
 	VMOVUPD      64(R8), Z2
@@ -9591,12 +9813,12 @@ loop80:
 	ADDQ         $0x00000080, R8
 	ADDQ         $0x00000180, DI
 	DECQ         R9
-	JNZ          loop80
+	JNZ          loop84
 	MOVQ         terms_base+96(FP), DI
 	MOVQ         gains_base+48(FP), R8
 	MOVQ         terms_len+104(FP), R9
 
-loop81:
+loop85:
 	VMOVUPD     (CX), Z2
 	VMULPD      128(DI), Z2, Z2
 	VFMADD231PD (R8), Z0, Z2
@@ -9609,7 +9831,7 @@ loop81:
 	ADDQ        $0x00000080, R8
 	ADDQ        $0x00000180, DI
 	DECQ        R9
-	JNZ         loop81
+	JNZ         loop85
 	VMULPD      (BX), Z0, Z0
 	VMOVUPD     Z0, (AX)
 	VMULPD      64(BX), Z1, Z0
@@ -9617,7 +9839,7 @@ loop81:
 	ADDQ        $0x00000080, AX
 	ADDQ        $0x00000008, DX
 	DECQ        SI
-	JNZ         loop79
+	JNZ         loop83
 	VZEROUPPER
 	RET
 
@@ -9633,7 +9855,7 @@ TEXT ·whitenRowAVX512(SB), NOSPLIT, $0-88
 	MOVQ    CX, SI
 	MOVQ    terms_len+64(FP), DI
 
-loop82:
+loop86:
 	VMOVUPD      (SI), Z2
 	VFNMADD231PD (BX), Z2, Z0
 	VMOVUPD      64(SI), Z2
@@ -9641,12 +9863,12 @@ loop82:
 	ADDQ         $0x00000080, SI
 	ADDQ         $0x00000180, BX
 	DECQ         DI
-	JNZ          loop82
+	JNZ          loop86
 	MOVQ         terms_base+56(FP), BX
 	MOVQ         gains_base+32(FP), SI
 	MOVQ         terms_len+64(FP), DI
 
-loop83:
+loop87:
 	VMOVUPD     (CX), Z2
 	VMULPD      128(BX), Z2, Z2
 	VFMADD231PD (SI), Z0, Z2
@@ -9659,7 +9881,7 @@ loop83:
 	ADDQ        $0x00000080, SI
 	ADDQ        $0x00000180, BX
 	DECQ        DI
-	JNZ         loop83
+	JNZ         loop87
 	VMULPD      (DX), Z0, Z0
 	VMOVUPD     Z0, (AX)
 	VMULPD      64(DX), Z1, Z0
@@ -9678,7 +9900,7 @@ TEXT ·decaysAVX512(SB), NOSPLIT, $0-64
 	VMOVUPD 64(BX), Z1
 	MOVQ    terms_len+8(FP), BX
 
-loop84:
+loop88:
 	VMOVUPD      (CX), Z2
 	VMULPD       (DX), Z2, Z2
 	VMOVUPD      c0000000000000000<>+0(SB), Z3
@@ -9760,10 +9982,148 @@ loop84:
 	ADDQ         $0x00000180, AX
 	ADDQ         $0x00000100, CX
 	DECQ         BX
-	JNZ          loop84
+	JNZ          loop88
 	MOVQ         variance+56(FP), AX
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
+	VZEROUPPER
+	RET
+
+// func residualsAVX512(rows [][16]float64, paths *[16][]float64, drift *struct{Offset [16]float64; HalfRate [16]float64; Effect [16]float64}, column []float64, scales []float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·residualsAVX512(SB), NOSPLIT, $0-88
+	MOVQ            paths+24(FP), AX
+	MOVQ            drift+32(FP), CX
+	VMOVUPD         (CX), Z0
+	VMOVUPD         128(CX), Z1
+	VMOVUPD         256(CX), Z2
+	MOVQ            (AX), CX
+	MOVQ            24(AX), DX
+	MOVQ            48(AX), BX
+	MOVQ            72(AX), SI
+	MOVQ            96(AX), DI
+	MOVQ            120(AX), R8
+	MOVQ            144(AX), R9
+	MOVQ            168(AX), AX
+	MOVQ            rows_base+0(FP), R10
+	MOVQ            column_base+40(FP), R11
+	MOVQ            scales_base+64(FP), R12
+	XORQ            R13, R13
+	VBROADCASTF64X2 (CX)(R13*8), Z3
+	VBROADCASTF64X2 (DX)(R13*8), Z4
+	VINSERTF64X2    $0x01, (BX)(R13*8), Z3, Z3
+	VINSERTF64X2    $0x01, (SI)(R13*8), Z4, Z4
+	VINSERTF64X2    $0x02, (DI)(R13*8), Z3, Z3
+	VINSERTF64X2    $0x02, (R8)(R13*8), Z4, Z4
+	VINSERTF64X2    $0x03, (R9)(R13*8), Z3, Z3
+	VINSERTF64X2    $0x03, (AX)(R13*8), Z4, Z4
+	VUNPCKLPD       Z4, Z3, Z5
+	VUNPCKHPD       Z4, Z3, Z3
+
+loop89:
+	VBROADCASTF64X2 8(CX)(R13*8), Z3
+	VBROADCASTF64X2 8(DX)(R13*8), Z4
+	VINSERTF64X2    $0x01, 8(BX)(R13*8), Z3, Z3
+	VINSERTF64X2    $0x01, 8(SI)(R13*8), Z4, Z4
+	VINSERTF64X2    $0x02, 8(DI)(R13*8), Z3, Z3
+	VINSERTF64X2    $0x02, 8(R8)(R13*8), Z4, Z4
+	VINSERTF64X2    $0x03, 8(R9)(R13*8), Z3, Z3
+	VINSERTF64X2    $0x03, 8(AX)(R13*8), Z4, Z4
+	VUNPCKLPD       Z4, Z3, Z6
+	VUNPCKHPD       Z4, Z3, Z3
+	VSUBPD          Z5, Z6, Z4
+	VSUBPD          Z0, Z4, Z4
+	VADDPD          Z6, Z5, Z5
+	VMULPD          Z5, Z1, Z5
+	VSUBPD          Z5, Z4, Z4
+	VBROADCASTSD    (R11)(R13*8), Z5
+	VMULPD          Z5, Z2, Z5
+	VSUBPD          Z5, Z4, Z4
+	VBROADCASTSD    (R12)(R13*8), Z5
+	VMULPD          Z5, Z4, Z4
+	VMOVUPD         Z4, (R10)
+	VSUBPD          Z6, Z3, Z4
+	VSUBPD          Z0, Z4, Z4
+	VADDPD          Z3, Z6, Z5
+	VMULPD          Z5, Z1, Z5
+	VSUBPD          Z5, Z4, Z4
+	VBROADCASTSD    8(R11)(R13*8), Z5
+	VMULPD          Z5, Z2, Z5
+	VSUBPD          Z5, Z4, Z4
+	VBROADCASTSD    8(R12)(R13*8), Z5
+	VMULPD          Z5, Z4, Z4
+	VMOVUPD         Z4, 128(R10)
+	VMOVUPD         Z3, Z5
+	ADDQ            $0x00000100, R10
+	ADDQ            $0x02, R13
+	CMPQ            R13, rows_len+8(FP)
+	JL              loop89
+	MOVQ            paths+24(FP), AX
+	MOVQ            drift+32(FP), CX
+	VMOVUPD         64(CX), Z0
+	VMOVUPD         192(CX), Z1
+	VMOVUPD         320(CX), Z2
+	MOVQ            192(AX), CX
+	MOVQ            216(AX), DX
+	MOVQ            240(AX), BX
+	MOVQ            264(AX), SI
+	MOVQ            288(AX), DI
+	MOVQ            312(AX), R8
+	MOVQ            336(AX), R9
+	MOVQ            360(AX), AX
+	MOVQ            rows_base+0(FP), R10
+	MOVQ            column_base+40(FP), R11
+	MOVQ            scales_base+64(FP), R12
+	XORQ            R13, R13
+	VBROADCASTF64X2 (CX)(R13*8), Z3
+	VBROADCASTF64X2 (DX)(R13*8), Z4
+	VINSERTF64X2    $0x01, (BX)(R13*8), Z3, Z3
+	VINSERTF64X2    $0x01, (SI)(R13*8), Z4, Z4
+	VINSERTF64X2    $0x02, (DI)(R13*8), Z3, Z3
+	VINSERTF64X2    $0x02, (R8)(R13*8), Z4, Z4
+	VINSERTF64X2    $0x03, (R9)(R13*8), Z3, Z3
+	VINSERTF64X2    $0x03, (AX)(R13*8), Z4, Z4
+	VUNPCKLPD       Z4, Z3, Z5
+	VUNPCKHPD       Z4, Z3, Z3
+
+loop90:
+	VBROADCASTF64X2 8(CX)(R13*8), Z3
+	VBROADCASTF64X2 8(DX)(R13*8), Z4
+	VINSERTF64X2    $0x01, 8(BX)(R13*8), Z3, Z3
+	VINSERTF64X2    $0x01, 8(SI)(R13*8), Z4, Z4
+	VINSERTF64X2    $0x02, 8(DI)(R13*8), Z3, Z3
+	VINSERTF64X2    $0x02, 8(R8)(R13*8), Z4, Z4
+	VINSERTF64X2    $0x03, 8(R9)(R13*8), Z3, Z3
+	VINSERTF64X2    $0x03, 8(AX)(R13*8), Z4, Z4
+	VUNPCKLPD       Z4, Z3, Z6
+	VUNPCKHPD       Z4, Z3, Z3
+	VSUBPD          Z5, Z6, Z4
+	VSUBPD          Z0, Z4, Z4
+	VADDPD          Z6, Z5, Z5
+	VMULPD          Z5, Z1, Z5
+	VSUBPD          Z5, Z4, Z4
+	VBROADCASTSD    (R11)(R13*8), Z5
+	VMULPD          Z5, Z2, Z5
+	VSUBPD          Z5, Z4, Z4
+	VBROADCASTSD    (R12)(R13*8), Z5
+	VMULPD          Z5, Z4, Z4
+	VMOVUPD         Z4, 64(R10)
+	VSUBPD          Z6, Z3, Z4
+	VSUBPD          Z0, Z4, Z4
+	VADDPD          Z3, Z6, Z5
+	VMULPD          Z5, Z1, Z5
+	VSUBPD          Z5, Z4, Z4
+	VBROADCASTSD    8(R11)(R13*8), Z5
+	VMULPD          Z5, Z2, Z5
+	VSUBPD          Z5, Z4, Z4
+	VBROADCASTSD    8(R12)(R13*8), Z5
+	VMULPD          Z5, Z4, Z4
+	VMOVUPD         Z4, 192(R10)
+	VMOVUPD         Z3, Z5
+	ADDQ            $0x00000100, R10
+	ADDQ            $0x02, R13
+	CMPQ            R13, rows_len+8(FP)
+	JL              loop90
 	VZEROUPPER
 	RET
 
@@ -13886,7 +14246,7 @@ tanh0_0:
 	SHLQ    $0x05, SI
 	MOVQ    count+56(FP), DI
 
-loop85:
+loop91:
 	MOVQ         (CX)(BX*1), R8
 	ADDQ         $0x00000008, BX
 	MOVQ         (CX)(SI*1), R9
@@ -13985,7 +14345,7 @@ loop85:
 	VMOVUPD      Z0, (R8)
 	VMOVUPD      Z1, 64(R8)
 	DECQ         DI
-	JNZ          loop85
+	JNZ          loop91
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
@@ -14006,7 +14366,7 @@ atan0_0:
 	SHLQ    $0x05, SI
 	MOVQ    count+56(FP), DI
 
-loop86:
+loop92:
 	MOVQ         (CX)(BX*1), R8
 	ADDQ         $0x00000008, BX
 	MOVQ         (CX)(SI*1), R9
@@ -14116,7 +14476,7 @@ loop86:
 	VMOVUPD      Z0, (R8)
 	VMOVUPD      Z1, 64(R8)
 	DECQ         DI
-	JNZ          loop86
+	JNZ          loop92
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
@@ -14142,7 +14502,7 @@ min0_0:
 	XORL    R8, R8
 	MOVQ    count+56(FP), R9
 
-loop87:
+loop93:
 	MOVQ    (CX)(BX*1), R10
 	ADDQ    $0x00000008, BX
 	MOVQ    (CX)(SI*1), R11
@@ -14165,7 +14525,7 @@ loop87:
 	KMOVB   K1, R10
 	ORL     R10, R8
 	DECQ    R9
-	JNZ     loop87
+	JNZ     loop93
 	TESTL   R8, R8
 	JNZ     stop
 	VXORPD  Z0, Z0, Z0
@@ -14191,7 +14551,7 @@ max0_0:
 	XORL    R8, R8
 	MOVQ    count+56(FP), R9
 
-loop88:
+loop94:
 	MOVQ         (CX)(BX*1), R10
 	ADDQ         $0x00000008, BX
 	MOVQ         (CX)(SI*1), R11
@@ -14223,7 +14583,7 @@ loop88:
 	KMOVB        K1, R10
 	ORL          R10, R8
 	DECQ         R9
-	JNZ          loop88
+	JNZ          loop94
 	TESTL        R8, R8
 	JNZ          stop
 	VXORPD       Z0, Z0, Z0
@@ -14251,7 +14611,7 @@ exp0_0:
 	XORL    DI, DI
 	MOVQ    count+56(FP), R8
 
-loop89:
+loop95:
 	MOVQ         (CX)(BX*1), R9
 	ADDQ         $0x00000008, BX
 	MOVQ         (CX)(SI*1), R10
@@ -14346,7 +14706,7 @@ loop89:
 	KMOVB        K1, R9
 	ORL          R9, DI
 	DECQ         R8
-	JNZ          loop89
+	JNZ          loop95
 	TESTL        DI, DI
 	JNZ          stop
 	VXORPD       Z0, Z0, Z0
@@ -14372,7 +14732,7 @@ expm10_0:
 	XORL    DI, DI
 	MOVQ    count+56(FP), R8
 
-loop90:
+loop96:
 	MOVQ         (CX)(BX*1), R9
 	ADDQ         $0x00000008, BX
 	MOVQ         (CX)(SI*1), R10
@@ -14472,7 +14832,7 @@ loop90:
 	KMOVB        K1, R9
 	ORL          R9, DI
 	DECQ         R8
-	JNZ          loop90
+	JNZ          loop96
 	TESTL        DI, DI
 	JNZ          stop
 	VXORPD       Z0, Z0, Z0
@@ -14496,7 +14856,7 @@ log0_0:
 	XORL    DI, DI
 	MOVQ    count+56(FP), R8
 
-loop91:
+loop97:
 	MOVQ         (CX)(BX*1), R9
 	ADDQ         $0x00000008, BX
 	MOVQ         (CX)(SI*1), R10
@@ -14594,7 +14954,7 @@ loop91:
 	KMOVB        K1, R9
 	ORL          R9, DI
 	DECQ         R8
-	JNZ          loop91
+	JNZ          loop97
 	TESTL        DI, DI
 	JNZ          stop
 	VXORPD       Z0, Z0, Z0
@@ -14624,7 +14984,7 @@ pow0_0:
 	XORL    R8, R8
 	MOVQ    count+56(FP), R9
 
-loop92:
+loop98:
 	MOVQ         (CX)(BX*1), R10
 	ADDQ         $0x00000008, BX
 	MOVQ         (CX)(SI*1), R11
@@ -14803,7 +15163,7 @@ loop92:
 	KMOVB        K1, R10
 	ORL          R10, R8
 	DECQ         R9
-	JNZ          loop92
+	JNZ          loop98
 	TESTL        R8, R8
 	JNZ          stop
 	VXORPD       Z0, Z0, Z0
@@ -14827,7 +15187,7 @@ sin0_0:
 	XORL    DI, DI
 	MOVQ    count+56(FP), R8
 
-loop93:
+loop99:
 	MOVQ         (CX)(BX*1), R9
 	ADDQ         $0x00000008, BX
 	MOVQ         (CX)(SI*1), R10
@@ -14961,7 +15321,7 @@ loop93:
 	KMOVB        K1, R9
 	ORL          R9, DI
 	DECQ         R8
-	JNZ          loop93
+	JNZ          loop99
 	TESTL        DI, DI
 	JNZ          stop
 	VXORPD       Z0, Z0, Z0
@@ -14987,7 +15347,7 @@ cos0_0:
 	XORL    DI, DI
 	MOVQ    count+56(FP), R8
 
-loop94:
+loop100:
 	MOVQ         (CX)(BX*1), R9
 	ADDQ         $0x00000008, BX
 	MOVQ         (CX)(SI*1), R10
@@ -15119,7 +15479,7 @@ loop94:
 	KMOVB        K1, R9
 	ORL          R9, DI
 	DECQ         R8
-	JNZ          loop94
+	JNZ          loop100
 	TESTL        DI, DI
 	JNZ          stop
 	VXORPD       Z0, Z0, Z0

@@ -47,6 +47,9 @@ type kernels struct {
 	decays    func(terms []Term, exponentials []Exponential, span, variance *Row)
 	whitenRow func(row *Row, states, gains []Row, terms []Term, scale *Row)
 
+	// residuals takes an even number of rows.
+	residuals func(rows []Row, paths *[Width][]float64, drift *AffineDrift, column, scales []float64)
+
 	run runner
 }
 

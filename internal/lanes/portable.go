@@ -7,7 +7,7 @@ var portable = kernels{
 	"pure Go", normalsGo, radix2Go, radix4Go, recurGo, filterGo, colorGo,
 	dotGo, productsGo, expGo, logGo, greatestGo, innerGo, addScaledGo, addProductsGo,
 	multiply4Go, multiply1Go, predictGo, updateGo, whitenGo,
-	decaysGo, whitenRowGo,
+	decaysGo, whitenRowGo, residualsGo,
 	runGo,
 }
 

@@ -3,6 +3,7 @@ package mixed
 import (
 	"context"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/fracdens/fracdens/internal/lanes"
@@ -107,6 +108,9 @@ type block struct {
 	// grams is where each lane's G is summed.
 	grams   []packed
 	stretch stretch
+	// paths and drift are room for loadAffine.
+	paths [lanes.Width][]float64
+	drift lanes.AffineDrift
 }
 
 var blocks = sync.Pool{New: func() any { return new(block) }}
@@ -117,6 +121,7 @@ func (p *pass) addBlocks(_ context.Context, from, to int) error {
 	defer blocks.Put(b)
 	defer func() { // The pool must not keep the data.
 		clear(b.grams[:cap(b.grams)])
+		clear(b.paths[:])
 		b.stretch.set(nil, nil, nil, 0)
 	}()
 	for first := from; first < to; first += lanes.Width {
@@ -145,11 +150,37 @@ func (p *pass) load(b *block, first, count int) {
 			clear(b.rows[c])
 		}
 	}
+	if count == lanes.Width && shortest == longest && longest > 0 && p.isAffineOnEvenSteps() {
+		p.loadAffine(b, first)
+		return
+	}
 	for lane, n := range b.lengths {
 		if n > 0 {
 			p.loadLane(b, lane, first+lane)
 		}
 	}
+}
+
+func (p *pass) isAffineOnEvenSteps() bool {
+	return p.design.Even && !slices.ContainsFunc(p.systems, func(s *system) bool { return !s.isAffine })
+}
+
+// loadAffine does what loadLane would for a full block of the paper's model, in all lanes at once.
+func (p *pass) loadAffine(b *block, first int) {
+	from, n, step := p.filter.First, b.lengths[0], p.design.Step(0)
+	for lane := range lanes.Width {
+		subject, j := p.locate(first + lane)
+		s := p.systems[j]
+		b.stretch.coefficients = p.panel.originOf(b.stretch.coefficients, s, subject)
+		b.paths[lane] = p.panel.Paths[subject].Values[from:]
+		b.drift.Offset[lane], b.drift.HalfRate[lane] = s.intercept*step, s.slope*step/2
+		b.drift.Effect[lane] = b.stretch.coefficients[0]
+
+		logVolume := p.results[j].of(subject).logVolume()
+		*logVolume -= 2 * (float64(n) * math.Log1p(-b.drift.HalfRate[lane]))
+		*logVolume += p.logDet[n]
+	}
+	lanes.Residuals(b.rows[0], &b.paths, &b.drift, p.design.columns[0][from:], p.design.InverseSigma[from:])
 }
 
 // loadLane also adds what needs no whitening to the series' statistics.

@@ -60,6 +60,7 @@ func main() {
 		set.whiten()
 		set.whitenRow()
 		set.decays()
+		set.residuals()
 		set.run()
 	}
 }
