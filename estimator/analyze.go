@@ -138,12 +138,12 @@ func (a *Analysis) run(ctx context.Context, given model.Equation, options Option
 		switch {
 		case check == 0 && options.SuspectDrift:
 			ofDrift, err = fit.SuspectDrift(ctx)
-		case check == 1 && options.SuspectNoise:
-			ofNoise, err = fit.SuspectNoise(ctx)
-		case check == 2 && options.Diagnose:
+		case check == 1 && options.Diagnose:
 			a.Diagnostics, err = diagnose(ctx, data, fit)
-		case check == 3 && options.Diagnose:
+		case check == 2 && options.Diagnose:
 			predictive, err = checkPredictive(ctx, paths, fit)
+		case check == 3 && options.SuspectNoise: // It comes last, since it can use the workers that fall idle.
+			ofNoise, err = fit.SuspectNoise(ctx)
 		}
 		return err
 	})

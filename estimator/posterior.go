@@ -159,17 +159,27 @@ func weighByNormal(c smooth.Curve, g, se, peak, step float64) {
 
 // sampleInto sets dst to the density on a window's nodes.
 func (d *Density) sampleInto(dst smooth.Curve, window Grid) {
-	k, step := 0, window.step()
-	knots := d.curve.X
+	knots, heights := d.curve.X, d.curve.Y[:len(d.curve.X)]
+	k, _ := slices.BinarySearch(knots, window.Min)
+	k = min(max(k, 1), len(knots)-1)
+	step := window.step()
 	for j := range dst.X {
-		x := min(window.Max, window.Min+float64(j)*step)
-		// The nodes rise, so the search goes on from the last. Mostly it need not go at all.
-		for stride := 256; stride > 0 && knots[k] < x; stride /= 4 {
-			for k+stride < len(knots) && knots[k+stride-1] < x {
-				k += stride
-			}
+		x := window.Min + float64(j)*step
+		if x > window.Max {
+			x = window.Max
 		}
-		dst.X[j] = x
-		dst.Y[j] = max(0, d.curve.OnPiece(max(k, 1), x))
+		// The nodes rise, so the search goes on from the last.
+		const stride = 16
+		for k+stride < len(knots) && knots[k+stride-1] < x {
+			k += stride
+		}
+		for k+1 < len(knots) && knots[k] < x {
+			k++
+		}
+		share := (x - knots[k-1]) / (knots[k] - knots[k-1])
+		dst.X[j], dst.Y[j] = x, heights[k-1]+(heights[k]-heights[k-1])*share
+		if dst.Y[j] < 0 {
+			dst.Y[j] = 0
+		}
 	}
 }

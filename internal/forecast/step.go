@@ -76,8 +76,15 @@ func (s *stepper) evaluate(b *mixed.Belief, coefficients []lanes.Row, x *lanes.R
 			}
 		}
 	}
-	for j, term := range b.Terms {
-		if term.Slope != nil {
+	for j := range b.Terms {
+		switch term := &b.Terms[j]; {
+		case term.Slope == nil:
+		case term.IsLine:
+			for l, coefficient := range &coefficients[j] {
+				s.drift[l] += coefficient * (term.Intercept + term.Rate*x[l])
+				s.slope[l] += coefficient * term.Rate
+			}
+		default:
 			add(&s.drift, term.Value, &coefficients[j])
 			add(&s.slope, term.Slope, &coefficients[j])
 			isAffine = isAffine && term.IsAffine
@@ -108,6 +115,9 @@ func (s *stepper) advance(b *mixed.Belief, coefficients []lanes.Row, span float6
 	for l := range x {
 		if z := span * s.slope[l]; !isAffine && !isSteep[l] && z < steepestRise {
 			x[l] -= (x[l] - start[l] - span*(before[l]+s.drift[l])/2 - push[l] - shocks[l]) / (1 - z/2)
+		}
+		if math.Abs(start[l]) < vast && math.Abs(x[l]) < vast {
+			continue
 		}
 		if math.Abs(start[l]) >= vast || math.IsNaN(x[l]) {
 			x[l] = start[l]

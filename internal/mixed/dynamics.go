@@ -30,6 +30,9 @@ type Function = function
 type Term struct {
 	Value, Slope       Function
 	UsesTime, IsAffine bool
+	// If IsLine is set, the term is Intercept + Rate·x at all times.
+	IsLine          bool
+	Intercept, Rate float64
 }
 
 // NewDynamics takes an equation with no free names and no smooth curves.
@@ -48,7 +51,13 @@ func newDynamics(s *system) *Dynamics {
 	d.ChangesWithTime = s.OfTime != nil && s.OfTime.Uses(formula.T)
 	for _, t := range append([]term{s.rest}, s.columns...) {
 		slope, isFormula := t.slope.(*formula.Formula)
-		d.Terms = append(d.Terms, Term{t.value, t.slope, t.usesTime, t.slope == nil || isFormula && !slope.Uses(formula.X)})
+		own := Term{Value: t.value, Slope: t.slope, UsesTime: t.usesTime}
+		own.IsAffine = t.slope == nil || isFormula && !slope.Uses(formula.X)
+		if value, ok := t.value.(*formula.Formula); ok && !t.usesTime {
+			own.Intercept, own.Rate, own.IsLine = value.Affine()
+			own.IsLine = own.IsLine && numeric.Finite(own.Intercept) && numeric.Finite(own.Rate)
+		}
+		d.Terms = append(d.Terms, own)
 	}
 	return d
 }

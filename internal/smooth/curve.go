@@ -37,11 +37,12 @@ func (c Curve) OnPiece(k int, x float64) float64 {
 func (c Curve) PieceMass(k int) float64 { return (c.Y[k-1] + c.Y[k]) / 2 * (c.X[k] - c.X[k-1]) }
 
 // Mass is the area under the curve.
-func (c Curve) Mass() (sum float64) {
-	for k := 1; k < len(c.X); k++ {
-		sum += c.PieceMass(k)
+func (c Curve) Mass() float64 {
+	var twice float64
+	for k, x, y := 1, c.X, c.Y[:len(c.X)]; k < len(x); k++ {
+		twice += (y[k-1] + y[k]) * (x[k] - x[k-1])
 	}
-	return sum
+	return twice / 2
 }
 
 // Absolute returns the curve through the absolute values of the points.
@@ -55,17 +56,17 @@ func (c Curve) Absolute() Curve {
 
 // Moments returns the mean and standard deviation of the curve, scaled to a mass of 1.
 func (c Curve) Moments() (mean, sd float64) {
-	origin := c.X[len(c.X)/2] // Moments about a far point would cancel.
-	var first, second float64
-	for k := 1; k < len(c.X); k++ {
-		a, b := c.X[k-1]-origin, c.X[k]-origin
-		ya, yb := c.Y[k-1], c.Y[k]
-		first += (b - a) * (ya*(2*a+b) + yb*(a+2*b)) / 6
-		second += (b - a) * (ya*(3*a*a+2*a*b+b*b) + yb*(a*a+2*a*b+3*b*b)) / 12
+	origin := c.X[len(c.X)/2]       // Moments about a far point would cancel.
+	var mass, first, second float64 // Times 2, 6 and 12
+	for k, x, y := 1, c.X, c.Y[:len(c.X)]; k < len(x); k++ {
+		a, b := x[k-1]-origin, x[k]-origin
+		ya, yb := y[k-1], y[k]
+		mass += (x[k] - x[k-1]) * (ya + yb)
+		first += (b - a) * (ya*(2*a+b) + yb*(a+2*b))
+		second += (b - a) * (ya*(3*a*a+2*a*b+b*b) + yb*(a*a+2*a*b+3*b*b))
 	}
-	mass := c.Mass()
-	first /= mass
-	return origin + first, math.Sqrt(max(0, second/mass-first*first))
+	first, second = first/(3*mass), second/(6*mass)
+	return origin + first, math.Sqrt(max(0, second-first*first))
 }
 
 // Quantiles returns the points below which lie rising shares of the mass. They are NaN if there is no mass.
@@ -74,8 +75,12 @@ func (c Curve) Quantiles(shares ...float64) []float64 {
 	points := make([]float64, len(shares))
 	k, below := 1, 0.0
 	for i, share := range shares {
-		for ; k < len(c.X)-1 && below+c.PieceMass(k) < share*mass; k++ {
-			below += c.PieceMass(k)
+		for x, y := c.X, c.Y[:len(c.X)]; k < len(x)-1; k++ {
+			through := below + (y[k-1]+y[k])/2*(x[k]-x[k-1])
+			if !(through < share*mass) {
+				break
+			}
+			below = through
 		}
 		width, rest := c.X[k]-c.X[k-1], share*mass-below
 		points[i] = c.X[k-1]
