@@ -13,6 +13,7 @@ import (
 	"runtime/debug"
 	"slices"
 
+	"github.com/fracdens/fracdens/internal/cores"
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/lanes"
 	"github.com/fracdens/fracdens/internal/naming"
@@ -30,6 +31,7 @@ func (e usageError) Unwrap() error { return e.error }
 func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
 func main() {
+	cores.Enable()
 	runtime.MemProfileRate = 0 // A library links the profiler in, but nothing reads its samples.
 	os.Exit(run(untilSignal(), os.Args[1:], console{os.Stdin, os.Stdout, os.Stderr}))
 }

@@ -19,7 +19,7 @@ func For(ctx context.Context, n int, body func(ctx context.Context, i int) error
 				l.fail(l.n, err) // Past every index, so that an iteration's own error comes first.
 				break
 			}
-			l.forkOnIdleWorkers(ctx, caller.pool)
+			l.forkOnIdleWorkers(ctx, caller)
 			if !l.runNext(ctx) {
 				break
 			}
@@ -55,19 +55,22 @@ func (l *loop) needsFork() bool {
 }
 
 // forkOnIdleWorkers never waits. A fork ends when it must yield, and the caller forks again once a worker is idle.
-func (l *loop) forkOnIdleWorkers(ctx context.Context, pool *Pool) {
+func (l *loop) forkOnIdleWorkers(ctx context.Context, caller *taskState) {
+	pool := caller.pool
 	for l.needsFork() && pool.Busy() < pool.size {
 		fork := &taskState{pool: pool}
 		if !fork.tryAcquire() {
 			return
 		}
+		caller.core.Renew()
 		l.forks.Add(1)
 		l.join.Go(func() {
 			defer l.forks.Add(-1)
 			defer fork.release()
+			fork.core.Take()
 			ctx := context.WithValue(ctx, taskKey{}, fork)
 			for ctx.Err() == nil && !fork.mustYield() && l.runNext(ctx) {
-				l.forkOnIdleWorkers(ctx, pool)
+				l.forkOnIdleWorkers(ctx, fork)
 			}
 		})
 	}

@@ -14,6 +14,8 @@ import (
 	"time"
 
 	"golang.org/x/sync/semaphore"
+
+	"github.com/fracdens/fracdens/internal/cores"
 )
 
 // timeSlice is how long a task may keep a worker while others wait.
@@ -95,6 +97,7 @@ type taskState struct {
 	pool       *Pool
 	hasWorker  bool
 	acquiredAt time.Time // when the time slice began
+	core       cores.Claim
 }
 
 type taskKey struct{}
@@ -118,9 +121,19 @@ func (s *taskState) tryAcquire() bool {
 
 // acquire waits for a worker, unless the task has one.
 func (s *taskState) acquire(ctx context.Context) error {
-	if s.hasWorker || s.tryAcquire() {
+	if s.hasWorker {
 		return nil
 	}
+	if !s.tryAcquire() {
+		if err := s.waitForWorker(ctx); err != nil {
+			return err
+		}
+	}
+	s.core.Take()
+	return nil
+}
+
+func (s *taskState) waitForWorker(ctx context.Context) error {
 	s.pool.waiting.Add(1)
 	defer s.pool.waiting.Add(-1)
 	if err := s.pool.permits.Acquire(ctx, 1); err != nil {
@@ -140,6 +153,7 @@ func (s *taskState) startTimeSlice() {
 func (s *taskState) release() {
 	if s.hasWorker {
 		s.hasWorker = false
+		s.core.Drop()
 		s.pool.busy.Add(-1)
 		s.pool.permits.Release(1)
 	}

@@ -5,6 +5,8 @@ package parallel
 import (
 	"context"
 	"io"
+
+	"github.com/fracdens/fracdens/internal/cores"
 )
 
 // How many items Stream reads ahead of its consumer: so many for each worker, up to a bound on their memory.
@@ -20,8 +22,12 @@ func Stream[T any](ctx context.Context, next func() (T, error), process func(T),
 	readAhead := min(readAheadPerWorker*caller.pool.size, maxReadAhead)
 	var queue pendingItems[T]
 	defer queue.wait()
+	var core cores.Claim // Reading takes no worker, but with a fast client it keeps a processor busy.
+	defer core.Drop()
 	for {
+		core.Renew()
 		item, err := next()
+		core.Drop()
 		if err == io.EOF {
 			return queue.consumeDownTo(0, consume)
 		}
