@@ -80,7 +80,7 @@ func serve(ctx context.Context, s settings, workerOnly bool, c console) (err err
 		ErrorLog:          slog.NewLogLogger(log.Handler(), slog.LevelWarn),
 	}
 	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(listener) }()
+	go func() { failed <- server.Serve(withQuickReads(listener)) }()
 	select {
 	case err := <-failed:
 		return err
