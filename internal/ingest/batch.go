@@ -4,6 +4,7 @@ package ingest
 
 import (
 	"bytes"
+	"slices"
 	"sync"
 
 	"github.com/fracdens/fracdens/internal/ingest/cell"
@@ -33,6 +34,8 @@ type batch struct {
 	// runs parts the observations by subject, and ids holds the runs' ids end to end.
 	runs []run
 	ids  []byte
+	// inner is nil, or a copy of the values of all runs but the first and the last. Subjects may keep it.
+	inner []float64
 	notebook
 	// rows counts the records that are neither empty nor comments.
 	rows    int
@@ -42,7 +45,8 @@ type batch struct {
 	// codes has a bit for each of missingCodes that is among the values.
 	codes uint32
 
-	// keys has the number in directory of each interleaved row's key. Without a directory there are no such rows.
+	// keys runs beside times, up to the last interleaved row. For such rows it has the number of the key in directory,
+	// and for others anything. Without a directory there are none.
 	keys      []uint32
 	directory *directory
 	// unsorted are segments of the backlog that the batch's worker sorts too.
@@ -62,6 +66,8 @@ type run struct {
 	// interleavedLine is set if the run has no id, and each observation is of another subject than its neighbours.
 	// They stand on this line and the next ones.
 	interleavedLine int
+	// repeatsTimes is set only if it has the times of the run before.
+	repeatsTimes bool
 }
 
 // boundary is a row after which an id may name another subject.
@@ -98,6 +104,7 @@ func (b *batch) parse(p *plan) {
 		}
 	}
 	b.findCodes()
+	b.keepInnerRuns()
 }
 
 // readSingly reads up to so many rows.
@@ -121,7 +128,7 @@ func (b *batch) reset(p *plan) {
 		index: b.index, formReader: b.formReader, numbers: b.numbers[:0],
 	}
 	b.mark, b.readsAsWritten = p.Mark(), !p.logarithm && p.Missing.Numbers == nil
-	b.form.separators, b.pause = b.form.separators[:0], 0
+	b.form.separators, b.pause, b.wasAlone = b.form.separators[:0], 0, false
 	b.index.Reset(b.Data, p.Delimiter)
 	b.Reset(b.Data, p.Delimiter, p.limits)
 }
@@ -172,4 +179,16 @@ func (b *batch) runAt(i int) (id []byte, times, values []float64) {
 	}
 	width := b.plan.point.width()
 	return b.ids[this.idStart:next.idStart], b.times[this.start:next.start], b.values[this.start*width : next.start*width]
+}
+
+// lendRows returns its observations, with room for their slots.
+func (b *batch) lendRows() heldRows {
+	b.keys = slices.Grow(b.keys, len(b.times)-len(b.keys))[:len(b.times)]
+	return heldRows{b.keys, b.times, b.values, b.plan.point.width()}
+}
+
+// replaceRows takes other memory in the place of what was lent.
+func (b *batch) replaceRows() {
+	spare := spareRows.Get().(*heldRows)
+	b.keys, b.times, b.values = spare.slots[:0], spare.times[:0], spare.values[:0]
 }

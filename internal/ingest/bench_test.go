@@ -7,7 +7,9 @@ import (
 	"runtime"
 	"slices"
 	"testing"
+	"time"
 
+	"github.com/fracdens/fracdens/internal/cores"
 	. "github.com/fracdens/fracdens/internal/testkit"
 )
 
@@ -37,26 +39,37 @@ func BenchmarkReadTraits(b *testing.B) {
 	}
 }
 
-// B/point is the memory that the paths keep.
+// The two orders take turns, since the machine's pace drifts. The times are medians, and B/point is the memory that the
+// paths keep when they came by time.
 func BenchmarkRead(b *testing.B) {
+	cores.Enable() // As the command does
 	for _, points := range []int{1e6, 1e7} {
 		for _, p := range longTables {
-			for _, order := range []string{"by subject", "by time"} {
-				b.Run(fmt.Sprint(points, "/", p.name, "/", order), func(b *testing.B) {
-					file := p.write(p.sightings(points, order == "by time"))
-					before := liveBytes()
-					var data *Data
-					for b.Loop() {
+			b.Run(fmt.Sprint(points, "/", p.name), func(b *testing.B) {
+				files := [2][]byte{p.write(p.sightings(points, false)), p.write(p.sightings(points, true))}
+				var took [2][]float64
+				var data *Data
+				before := liveBytes()
+				for b.Loop() {
+					for order, file := range files {
+						began := time.Now()
 						data = Must(readWithin(limitsOf(1<<30, 1e7, 1e6), bytes.NewReader(file), p.query()))
+						took[order] = append(took[order], 1000*time.Since(began).Seconds())
 					}
-					b.ReportMetric(float64(liveBytes()-before)/float64(data.Report.Points), "B/point")
-					runtime.KeepAlive(data)
-					runtime.KeepAlive(file)
-				})
-			}
+				}
+				bySubject, byTime := median(took[0]), median(took[1])
+				b.ReportMetric(bySubject, "ms/by-subject")
+				b.ReportMetric(byTime, "ms/by-time")
+				b.ReportMetric(byTime/bySubject, "ratio")
+				b.ReportMetric(float64(liveBytes()-before)/float64(data.Report.Points), "B/point")
+				runtime.KeepAlive(data)
+				runtime.KeepAlive(files)
+			})
 		}
 	}
 }
+
+func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
 
 func BenchmarkReadTracks(b *testing.B) {
 	const points = 24

@@ -43,8 +43,8 @@ type collector struct {
 	latest, previous *subject
 	// byColumn holds the current file's subjects in the columns layout.
 	byColumn []*subject
-	// columnParts is as for backlog.holdKnown, with the columns for keys.
-	columnParts []int
+	// columnTickets is as for backlog.takeKnown, with the columns for keys.
+	columnTickets []int
 	// backlog is empty between tables, and directory is nil.
 	backlog   backlog
 	directory *directory
@@ -106,7 +106,7 @@ func (r *Reader) collect(ctx context.Context, b *batch, linesBefore int) (err er
 }
 
 // isInterleaved reports whether a batch's observations should go to the backlog.
-func (r *Reader) isInterleaved(b *batch) bool {
+func (b *batch) isInterleaved() bool {
 	const fewestRuns = 16
 	p := b.plan
 	if p.Shape != layout.Long || p.Time == layout.None || p.Parted || p.Events != layout.None {
@@ -120,20 +120,22 @@ func (r *Reader) collectRuns(ctx context.Context, b *batch, linesBefore int) err
 	placeGivesTime := p.Shape == layout.Long && p.Time == layout.None
 	hasBoundaries := p.Parted || p.Events != layout.None
 	r.runs += len(b.runs)
-	isInterleaved := r.isInterleaved(b)
-	if !isInterleaved {
-		if err := r.handOut(ctx); err != nil {
-			return err
-		}
+	isInterleaved := b.isInterleaved()
+	if isInterleaved {
+		r.backlog.begin(b.lendRows())
+		defer b.replaceRows()
+		defer r.backlog.finish()
+	} else if err := r.handOut(ctx); err != nil {
+		return err
 	}
-	note, keys := 0, b.keys
+	note := 0
+	var inner innerRuns
 	for i := range b.runs {
 		id, times, values := b.runAt(i)
 		if line := b.runs[i].interleavedLine; line > 0 {
-			if err := r.collectInterleaved(b, keys[:len(times)], times, values, linesBefore+line); err != nil {
+			if err := r.collectInterleaved(b, len(times), linesBefore+line); err != nil {
 				return err
 			}
-			keys = keys[len(times):]
 			continue
 		}
 		var s *subject
@@ -168,8 +170,13 @@ func (r *Reader) collectRuns(ctx context.Context, b *batch, linesBefore int) err
 			r.firstRepeat.line = linesBefore + b.repeatLine
 		}
 		if isInterleaved {
-			r.backlog.hold(s, times, values)
-		} else if err := r.extend(s, r.previous, times, values); err != nil {
+			r.backlog.take(s, len(times))
+		} else if placeGivesTime {
+			err = r.extend(s, r.previous, times, values)
+		} else {
+			err = r.extendByRun(s, b, i, &inner)
+		}
+		if err != nil {
 			return err
 		}
 		for ; note < len(b.notes) && b.notes[note].run == i; note++ {

@@ -10,6 +10,7 @@ import (
 	"github.com/fracdens/fracdens/internal/fault"
 	"github.com/fracdens/fracdens/internal/ingest/cell"
 	"github.com/fracdens/fracdens/internal/ingest/layout"
+	"github.com/fracdens/fracdens/internal/numeric"
 )
 
 // fewestHeldColumns leave each so few values in a chunk that they are worth the backlog.
@@ -53,29 +54,28 @@ func (r *Reader) collectColumns(b *batch, linesBefore int) error {
 
 // holdColumns puts a batch's values into the backlog, with their columns for keys.
 func (r *Reader) holdColumns(b *batch) {
-	columns := len(r.byColumn)
-	b.keys, b.numbers = slices.Grow(b.keys[:0], columns), slices.Grow(b.numbers[:0], columns)
-	missing := 0
+	l, columns := &r.backlog, len(r.byColumn)
+	rows := *spareRows.Get().(*heldRows)
+	keys, times := numeric.Resize(rows.slots, len(b.values)), numeric.Resize(rows.times, len(b.values))
+	values := numeric.Resize(rows.values, len(b.values))
+	n := 0
 	for k, t := range b.times {
-		keys, times, values := b.keys[:columns], b.numbers[:columns], b.values[k*columns:][:columns]
-		n := 0
-		for j, value := range values {
+		for j, value := range b.values[k*columns:][:columns] {
 			if !math.IsNaN(value) {
 				keys[n], times[n], values[n] = uint32(j), t, value
 				n++
 			}
 		}
-		missing += columns - n
-		for i := 0; i < n; i++ {
-			i += r.backlog.holdKnown(r.columnParts, keys[i:n], times[i:], values[i:])
-			if i < n {
-				s := r.byColumn[keys[i]]
-				r.backlog.hold(s, times[i:i+1], values[i:i+1])
-				r.columnParts[keys[i]] = s.lastPart
-			}
-		}
 	}
-	r.leaveOut(missingValue, missing)
+	r.leaveOut(missingValue, columns*len(b.times)-n)
+
+	l.begin(heldRows{keys[:n], times[:n], values[:n], 1})
+	for l.takeKnown(r.columnTickets, n); l.taken < n; l.takeKnown(r.columnTickets, n-l.taken) {
+		key := l.nextKey()
+		l.take(r.byColumn[key], 1)
+		r.columnTickets[key] = r.byColumn[key].ticket
+	}
+	l.finish()
 }
 
 // gather copies every so many numbers to every so many places.
@@ -139,7 +139,7 @@ func (r *Reader) makeColumnSubjects(p *plan) error {
 		}
 		r.byColumn = append(r.byColumn, s)
 	}
-	r.columnParts = slices.Repeat([]int{noPart}, len(r.byColumn))
+	r.columnTickets = slices.Repeat([]int{noTicket}, len(r.byColumn))
 	return nil
 }
 

@@ -12,9 +12,9 @@ type directory struct {
 	keys keySet
 	// watched counts the traits in a key.
 	watched int
-	// subjects has each key's, once a row with that key has been collected. parts is as for backlog.holdKnown.
+	// subjects has each key's, once a row with that key has been collected. tickets is as for backlog.takeKnown.
 	subjects []*subject
-	parts    []int
+	tickets  []int
 	// reserved is the memory that has been counted, and batches are those that have yet to be collected.
 	reserved int64
 	batches  int
@@ -54,20 +54,17 @@ func (r *Reader) closeDirectory() {
 	}
 }
 
-// collectInterleaved takes a row for each key. The first of them is on the given line of the file.
-func (r *Reader) collectInterleaved(b *batch, keys []uint32, times, values []float64, line int) error {
-	d, width := b.directory, b.plan.point.width()
+// collectInterleaved takes the batch's next rows, which have keys. The first of them is on the given line of the file.
+func (r *Reader) collectInterleaved(b *batch, rows, line int) error {
+	d, l := b.directory, &r.backlog
 	table := d.keys.table.Load()
 	if more := int(table.Count.Load()) - len(d.subjects); more > 0 {
 		d.subjects = append(d.subjects, make([]*subject, more)...)
-		d.parts = append(d.parts, slices.Repeat([]int{noPart}, more)...)
+		d.tickets = append(d.tickets, slices.Repeat([]int{noTicket}, more)...)
 	}
-	for i := 0; ; i++ {
-		i += r.backlog.holdKnown(d.parts, keys[i:], times[i:], values[i*width:])
-		if i == len(keys) {
-			break
-		}
-		key := keys[i]
+	lastKey := b.keys[l.taken+rows-1]
+	for i := l.takeKnown(d.tickets, rows); i < rows; i += 1 + l.takeKnown(d.tickets, rows-i-1) {
+		key := l.nextKey()
 		s, isNew := d.subjects[key], d.subjects[key] == nil
 		if isNew {
 			var err error
@@ -77,15 +74,15 @@ func (r *Reader) collectInterleaved(b *batch, keys []uint32, times, values []flo
 			d.subjects[key] = s
 			r.block.add(s)
 		}
-		r.backlog.hold(s, times[i:i+1], values[i*width:(i+1)*width])
-		d.parts[key] = s.lastPart
+		l.take(s, 1)
+		d.tickets[key] = s.ticket
 		if isNew && d.watched > 0 { // A note that has been taken once says nothing new again.
 			if err := r.takeNote(s, b, []byte(table.texts[key].note()), line+i); err != nil {
 				return err
 			}
 		}
 	}
-	r.runs += len(keys) - 1
-	r.previous, r.latest = r.latest, d.subjects[keys[len(keys)-1]]
+	r.runs += rows - 1
+	r.previous, r.latest = r.latest, d.subjects[lastKey]
 	return nil
 }

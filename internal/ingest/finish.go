@@ -84,7 +84,7 @@ func (r *Reader) sortAll(ctx context.Context) error {
 
 // sort orders a subject by time, and settles repeated times.
 func (r *Reader) sort(s *subject) error {
-	if len(s.Times) < 2 || cell.Series(s.Times).Rising() {
+	if len(s.Times) < 2 || sameSlice(s.Times, s.rising) || cell.Series(s.Times).Rising() {
 		return nil
 	}
 	type observation struct {

@@ -26,18 +26,22 @@ type formReader struct {
 	places []int32
 	// columns holds their times, and then each number of their points. A time is NaN in a row that is not plain.
 	columns [1 + widestPoint][]float64
+	// room is memory for those that are not read into place.
+	room [1 + widestPoint][]float64
 	// keyColumns are those of form.key.
 	keyColumns []scan.Column
 	group      keyGroup
 	// cells is room for one row's.
 	cells row
+	// wasAlone is set if the last row that was taken made a run of its own.
+	wasAlone bool
 	// pause is the length of the last one, or 0.
 	pause int
 }
 
-func (b *batch) columnOf(cells pieces) scan.Column {
+func (b *batch) columnOf(cells scan.Pieces) scan.Column {
 	stride := len(b.form.separators)
-	return scan.Column{Data: b.Data, Places: b.places[cells.first:], Pieces: cells.count, Stride: stride}
+	return scan.Column{Data: b.Data, Places: b.places[cells.First:], Pieces: cells.Count, Stride: stride}
 }
 
 // rowStart is also where the row before ends.
@@ -76,9 +80,9 @@ func (b *batch) readColumns(plain *plainReader, rows int) (arePlain bool) {
 	}
 	for j, role := range plain.roles {
 		if role >= roleTime {
-			numbers, column := &b.columns[role-roleTime], b.columnOf(b.form.cells[j])
-			*numbers = slices.Grow((*numbers)[:0], rows)[:rows]
-			arePlain = !column.Numbers(*numbers, b.mark) && arePlain
+			c, column := int(role-roleTime), b.columnOf(b.form.cells[j])
+			b.columns[c] = b.roomForColumn(c, rows)
+			arePlain = !column.Numbers(b.columns[c], b.mark) && arePlain
 		}
 	}
 	times, point := b.columns[0], b.columns[1:1+p.point.width()]
@@ -101,6 +105,19 @@ func (b *batch) readColumns(plain *plainReader, rows int) (arePlain bool) {
 		*e *= p.errorFactor
 	}
 	return b.checkPieces(plain, times) && arePlain
+}
+
+// roomForColumn puts the times, and points of one number, just where they will be appended if all rows are taken.
+// A row adds one observation at most, so no number is overwritten before its turn.
+func (b *batch) roomForColumn(c, rows int) []float64 {
+	list := &b.room[c]
+	if c == 0 {
+		list = &b.times
+	} else if b.plan.point.width() == 1 {
+		list = &b.values
+	}
+	*list = slices.Grow(*list, rows)
+	return (*list)[len(*list):][:rows]
 }
 
 // checkPieces sets the time to NaN in the rows that do not keep to their form, and reports whether all do.
@@ -155,7 +172,6 @@ func (b *batch) takeRows(plain *plainReader, rows int, arePlain bool) (taken int
 
 // takePlainRows takes the rows from from to to, and returns where it has stopped: there, or at a row with no id.
 func (b *batch) takePlainRows(plain *plainReader, from, to int) int {
-	wasAlone := false
 	for from < to {
 		id, ok := b.idOf(plain, from)
 		if !ok {
@@ -172,10 +188,10 @@ func (b *batch) takePlainRows(plain *plainReader, from, to int) int {
 		b.appendRows(from, end)
 
 		isAlone := end == from+1 && len(b.runs) > runs
-		if isAlone && wasAlone && b.directory != nil {
+		if isAlone && b.wasAlone && b.directory != nil {
 			end = b.takeInterleaved(plain, from, to)
 		}
-		from, wasAlone = end, isAlone
+		from, b.wasAlone = end, isAlone
 	}
 	return from
 }

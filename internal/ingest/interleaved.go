@@ -15,22 +15,22 @@ const fewestInGroup, mostInGroup = 8, 256
 // keyGroup holds the keys of some rows.
 type keyGroup struct {
 	column scan.Column
-	// text and places are the memory of a column of keys that have several parts.
-	text   []byte
-	places [1 + mostInGroup]int32
+	// joiner makes that column of keys that have several parts.
+	joiner scan.Joiner
+	// inOrder is set if the last keys came in the order of their numbers.
+	inOrder bool
 }
 
 // takeInterleaved takes the rows after row last, and before to, whose ids differ from both their neighbours'. They
 // make one run. It returns the first row that it has left.
 func (b *batch) takeInterleaved(plain *plainReader, last, to int) int {
-	n := len(b.keys)
-	b.keys = slices.Grow(b.keys, to-last)
-	numbers := b.keys[n : n+to-last]
-	rows := b.lookUp(plain, last, numbers) - 2 // The first is taken, and the last may begin a longer run.
+	n := len(b.times) - 1 // Row last's
+	b.keys = slices.Grow(b.keys, n+to-last-len(b.keys))
+	rows := b.lookUp(plain, last, b.keys[n:n+to-last]) - 2 // The first is taken, and the last may begin a longer run.
 	if rows < 1 {
 		return last + 1
 	}
-	b.keys = append(b.keys, numbers[1:1+rows]...)
+	b.keys = b.keys[:n+1+rows]
 	b.runs = append(b.runs, run{idStart: len(b.ids), start: len(b.times), interleavedLine: b.Line + 1})
 	b.appendRows(last+1, last+1+rows)
 	return last + 1 + rows
@@ -45,7 +45,7 @@ func (b *batch) lookUp(plain *plainReader, first int, numbers []uint32) int {
 		b.loadKeys(first+from, len(own))
 		n := 0
 		for {
-			n = keys.table.Load().findAll(&group.column, own, n)
+			n = keys.table.Load().findAll(&group.column, own, n, group.inOrder)
 			if n == len(own) {
 				break
 			}
@@ -56,6 +56,7 @@ func (b *batch) lookUp(plain *plainReader, first int, numbers []uint32) int {
 			own[n] = keys.add(group.column.Cell(n), id, b.noteOf(b.cells))
 			n++
 		}
+		group.inOrder = countUp(own[:n])
 		seen := max(0, from-1)
 		if end := seen + keys.table.Load().untilRepeat(numbers[seen:from+n]); end < from+len(own) {
 			return end
@@ -63,6 +64,13 @@ func (b *batch) lookUp(plain *plainReader, first int, numbers []uint32) int {
 		from += len(own)
 	}
 	return len(numbers)
+}
+
+// countUp judges from the first few numbers whether nearly all are one more than the last.
+func countUp(numbers []uint32) bool {
+	const judged = 32
+	last := min(len(numbers), judged) - 1
+	return last > 0 && numbers[last]-numbers[0] == uint32(last)
 }
 
 // loadKeys sets the group's column to those of so many rows from first on.
@@ -73,31 +81,5 @@ func (b *batch) loadKeys(first, rows int) {
 		g.column.Places = g.column.Places[first*stride:]
 		return
 	}
-	const margin = 64 // LookUp leaves the cells near the end.
-	size := b.rowStart(first+rows) - b.rowStart(first) + margin
-	g.text = slices.Grow(g.text[:0], size)[:size]
-	g.places[0] = -1
-	joinParts(g.text, g.places[1:1+rows], b.Data, b.places[first*stride:], stride, parts)
-	g.column = scan.Column{Data: g.text, Places: g.places[:], Pieces: 1, Stride: 1}
-}
-
-// joinParts writes each row's into text, with a line feed after each, which no cell holds. It sets where each row ends.
-func joinParts(text []byte, ends []int32, data []byte, places []int32, stride int, parts []pieces) {
-	const short = 16
-	n := 0
-	for i := range ends {
-		row := places[i*stride:]
-		for _, part := range parts {
-			before := int(row[part.first])
-			from, to, distance := data[before+1:], text[n:], int(row[part.first+part.count])-before
-			if distance <= short && len(from) >= short && len(to) >= short { // A copy of a fixed size is no call.
-				*(*[short]byte)(to) = [short]byte(from)
-			} else {
-				copy(to, from[:distance])
-			}
-			to[distance-1] = '\n'
-			n += distance
-		}
-		ends[i] = int32(n - 1)
-	}
+	g.column = g.joiner.Join(b.Data, b.places[first*stride:], stride, rows, parts)
 }

@@ -13,8 +13,10 @@ import (
 )
 
 const (
-	// slotsPerKey keeps collisions rare, and fewestKeys is the room at first.
+	// slotsPerKey keeps collisions rare. Each costs a mispredicted branch, so a small table has four times as many, up
+	// to cheapSlots. fewestKeys is the room at first.
 	slotsPerKey = 8
+	cheapSlots  = 1 << 16
 	fewestKeys  = 64
 	// keyBytes is the memory of the room for a key: its words, its id's hash, its text's header, its slots, and its
 	// entries in a directory.
@@ -50,8 +52,9 @@ type keyTable struct {
 }
 
 func newKeyTable(size int) *keyTable {
+	slots := max(slotsPerKey*size, min(4*slotsPerKey*size, cheapSlots))
 	return &keyTable{
-		Table: scan.Table{Words: make([]scan.Words, size), Slots: make([]atomic.Uint32, slotsPerKey*size)},
+		Table: scan.Table{Words: make([]scan.Words, size), Slots: make([]atomic.Uint32, slots)},
 		texts: make([]keyText, size), idHashes: make([]uint32, size),
 	}
 }
@@ -70,12 +73,12 @@ func (t *keyTable) find(key []byte) (number uint32, ok bool) {
 }
 
 // findAll sets the numbers of a column's keys from row i on, and returns the first row whose key is new.
-func (t *keyTable) findAll(keys *scan.Column, numbers []uint32, i int) int {
+func (t *keyTable) findAll(keys *scan.Column, numbers []uint32, i int, inOrder bool) int {
 	known := t.texts[:t.Count.Load()]
 	for ; i < len(numbers); i++ {
 		key := keys.Cell(i)
 		if len(key) <= scan.LongestWords {
-			i = keys.LookUp(&t.Table, numbers, i)
+			i = keys.LookUp(&t.Table, numbers, i, inOrder)
 			if i == len(numbers) {
 				break
 			}

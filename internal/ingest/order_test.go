@@ -224,6 +224,69 @@ func TestManyWorkersReadRowsByTime(t *testing.T) {
 	checkLongTable(t, p, rows, Must(r.Finish(ctx)))
 }
 
+// A tag holds only the low sixteen bits of a subject's slot.
+func TestMoreSubjectsThanATagCanNumberStayApart(t *testing.T) {
+	p := longTables[0]
+	var rows []sighting
+	for k := range int32(3) {
+		for subject := range int32(70_000) {
+			rows = append(rows, sighting{subject, k})
+		}
+	}
+	checkLongTable(t, p, rows, Must(readWithin(limitsOf(1<<30, 1e5, 10), bytes.NewReader(p.write(rows)), "")))
+}
+
+// One chunk of this table has more values than a segment takes.
+func TestAWideTableOfShortCellsKeepsEveryValue(t *testing.T) {
+	const columns, rows = 70, 6000
+	digit := func(k, j int) int { return (k*k + 7*j + k*j) % 10 }
+	file := []byte("time" + repeated(columns, ",s%d") + "\n")
+	for k := range rows {
+		file = strconv.AppendInt(file, int64(k), 10)
+		for j := range columns {
+			file = append(file, ',', byte('0'+digit(k, j)))
+		}
+		file = append(file, '\n')
+	}
+	paths := Must(readWithin(limitsOf(1<<30, columns, rows), bytes.NewReader(file), "")).Paths
+	for j := range columns {
+		for k := range rows {
+			if paths[j].Times[k] != float64(k) || paths[j].Values[k] != float64(digit(k, j)) {
+				t.Fatalf("column %d has %g at %g, in row %d", j, paths[j].Values[k], paths[j].Times[k], k)
+			}
+		}
+	}
+}
+
+func TestTimesStaySharedWhenTheBacklogIsHandedOutOften(t *testing.T) {
+	const points = 300_000
+	p, limits := longTables[0], testLimits
+	var reserved int64
+	limits.Memory, limits.Reserve = 24<<20, func(bytes int64) error {
+		reserved += bytes
+		return nil
+	}
+	rows := p.sightings(points, true)
+	checkLongTable(t, p, rows, Must(readWithin(limits, bytes.NewReader(p.write(rows)), "")))
+	if reserved < 8*points || reserved > 12*points {
+		t.Errorf("%d bytes stay reserved", reserved)
+	}
+}
+
+// Neighbours in a chunk keep their values in one array, so a subject that comes again must move out of it.
+func TestASubjectThatComesAgainLeavesItsNeighboursAlone(t *testing.T) {
+	p := longTables[0]
+	var rows []sighting
+	for visit := range int32(3) {
+		for subject := range int32(400) {
+			for k := range 50 + subject/7%2 {
+				rows = append(rows, sighting{subject, 60*visit + k})
+			}
+		}
+	}
+	checkLongTable(t, p, rows, Must(readWithin(testLimits, bytes.NewReader(p.write(rows)), "")))
+}
+
 // Each table of a stack has its own columns, and the second has more.
 func TestWideTablesInAStackKeepTheirColumnsApart(t *testing.T) {
 	table := func(name string, columns int) string {

@@ -8,20 +8,18 @@ import (
 	"slices"
 
 	"github.com/fracdens/fracdens/internal/ingest/format"
+	"github.com/fracdens/fracdens/internal/ingest/scan"
 )
-
-// pieces are those of a row from first on, as package scan counts them.
-type pieces struct{ first, count int }
 
 type rowForm struct {
 	// separators has the one that ends each piece. It is empty if there is no form.
 	separators []byte
 	// cells has each column's pieces, without its quotes.
-	cells []pieces
+	cells []scan.Pieces
 	// empty lists the pieces that must have no bytes, as before an opening quote, and filled those that must have some.
 	empty, filled []int
 	// key covers the id and the watched traits, with their quotes. Neighbouring columns are joined.
-	key []pieces
+	key []scan.Pieces
 }
 
 // learn takes the form of the row that the places and kinds of separators begin with, and reports whether it has one.
@@ -35,11 +33,11 @@ func (f *rowForm) learn(p *plan, roles []role, places []int32, kinds []byte) boo
 		next++
 	}
 	for j, role := range roles {
-		first, content := next, pieces{next, 1}
+		first, content := next, scan.Pieces{First: next, Count: 1}
 		if endsIn('"') {
 			passEmpty()
-			for content.first = next; endsIn(p.Delimiter); next++ {
-				content.count++
+			for content.First = next; endsIn(p.Delimiter); next++ {
+				content.Count++
 			}
 			if role >= roleTime || !endsIn('"') {
 				return false
@@ -51,7 +49,7 @@ func (f *rowForm) learn(p *plan, roles []role, places []int32, kinds []byte) boo
 		}
 		f.cells = append(f.cells, content)
 		if role == roleSubject || role == roleTrait {
-			f.addToKey(pieces{first, next + 1 - first})
+			f.addToKey(scan.Pieces{First: first, Count: next + 1 - first})
 		}
 		if j < len(roles)-1 {
 			if !endsIn(p.Delimiter) {
@@ -73,9 +71,9 @@ func (f *rowForm) learn(p *plan, roles []role, places []int32, kinds []byte) boo
 	return true
 }
 
-func (f *rowForm) addToKey(cell pieces) {
-	if last := len(f.key) - 1; last >= 0 && f.key[last].first+f.key[last].count == cell.first {
-		f.key[last].count += cell.count
+func (f *rowForm) addToKey(cell scan.Pieces) {
+	if last := len(f.key) - 1; last >= 0 && f.key[last].First+f.key[last].Count == cell.First {
+		f.key[last].Count += cell.Count
 	} else {
 		f.key = append(f.key, cell)
 	}

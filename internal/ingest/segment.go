@@ -1,157 +1,255 @@
 package ingest
 
-// This file sorts some consecutive rows of a backlog by subject. It is a counting sort, so each subject's keep their
-// order.
+// This file sorts some consecutive rows of a backlog into buckets of subjects. It is a counting sort, so each subject's
+// rows keep their order.
 
 import (
+	"math"
+	"slices"
 	"sync"
 	"sync/atomic"
+
+	"github.com/fracdens/fracdens/internal/numeric"
+	"github.com/fracdens/fracdens/internal/prefetch"
 )
 
-// heldRows are observations in the file's order. parts has the subject of each, counted within the segment.
+const (
+	// bucketSlots is so few that the ends of all their arrays stay in the first cache.
+	bucketSlots = 32
+	// A segment is full with rowsPerSlot for each subject of the backlog, so that a bucket is worth a visit.
+	// mostSegmentRows lets a tag tell their times apart.
+	rowsPerSlot     = 6
+	mostSegmentRows = 1 << 16
+
+	tagBytes, indexBytes, segmentBytes = 4, 4, 256
+)
+
+func bucketOf(slot uint32) int { return int(slot / bucketSlots) }
+
+// heldRows are observations, each with the slot of its subject. A point has width values.
 type heldRows struct {
-	parts         []int32
+	slots         []uint32
 	times, values []float64
+	width         int
 }
 
 var spareRows = sync.Pool{New: func() any { return new(heldRows) }}
 
-// segment has a part for each of its subjects.
-type segment struct {
-	// firstPart is the number of its first in the backlog. width counts the numbers of a point.
-	firstPart, parts, width int
-	// rows is nil once the segment is sorted.
-	rows     *heldRows
-	sorting  sync.Once
-	isSorted atomic.Bool
-
-	// Part i has the points from starts[i] to starts[i+1].
-	starts []int32
-	values []float64
-	// times has one for each point, unless sharesTimes is set. Then each part has the first of them.
-	times       []float64
-	sharesTimes bool
+func (h heldRows) slice(from, to int) heldRows {
+	return heldRows{h.slots[from:to], h.times[from:to], h.values[from*h.width : to*h.width], h.width}
 }
 
-// sort may be called again, and from several goroutines. No row may be added afterwards.
+// tag has the low bits of a row's slot, and the index of its time in the segment.
+type tag uint32
+
+func newTag(slot, time uint32) tag { return tag(slot<<16 | time) }
+
+func (t tag) slot() uint16 { return uint16(t >> 16) }
+func (t tag) time() uint16 { return uint16(t) }
+
+type segment struct {
+	// pieces hold so many rows in the file's order, with slots in the first bucketCount buckets. Sorting overwrites
+	// them, and gives their memory to spareRows.
+	pieces      []heldRows
+	rows        int
+	bucketCount int
+	memory      []*heldRows
+	// mostBytes bounds the memory until then.
+	mostBytes int64
+	sorting   sync.Once
+	isSorted  atomic.Bool
+
+	// Bucket firstBucket+i has the points from starts[i] to starts[i+1].
+	firstBucket int
+	starts      []int32
+	width       int
+	sortedRows
+}
+
+type sortedRows struct {
+	tags   []tag
+	values []float64
+	// times has one for each stretch of rows with equal times. If hasOwnTimes is set, it runs beside tags instead.
+	times       []float64
+	hasOwnTimes bool
+}
+
+// spareSorted are used again, or a backlog would leave more garbage than the data it holds.
+var spareSorted = sync.Pool{New: func() any { return new(sortedRows) }}
+
+// add takes rows whose slots are below a bound. It returns the most memory that they take: as they came, and sorted.
+func (g *segment) add(rows heldRows, slots int) (bytes int64) {
+	buckets := bucketOf(uint32(slots-1)) + 1
+	rowBytes := tagBytes + floatBytes*(1+rows.width)
+	bytes = int64(segmentBytes + 2*rowBytes*len(rows.slots) + indexBytes*(buckets-g.bucketCount))
+	g.pieces = append(g.pieces, rows)
+	g.rows += len(rows.slots)
+	g.width, g.bucketCount = rows.width, buckets
+	g.mostBytes += bytes
+	return bytes
+}
+
+func (g *segment) sortedBytes() int64 {
+	floats := cap(g.values) + cap(g.times)
+	return int64(segmentBytes + floatBytes*floats + tagBytes*cap(g.tags) + indexBytes*len(g.starts))
+}
+
+// refit gives a list another length, and zeros. It keeps the memory only if little of it would be idle.
+func refit[T any](list []T, n int) []T {
+	if n <= cap(list) && cap(list) <= n+n/4 {
+		clear(list[:n]) // This brings it into the cache far quicker than scattered writes would.
+		return list[:n]
+	}
+	return make([]T, n, n+n/32)
+}
+
+var spareCounts = sync.Pool{New: func() any { return new([]int32) }}
+
+// sort may be called again, and from several goroutines. No rows may be added afterwards.
 func (g *segment) sort() {
 	g.sorting.Do(func() {
-		rows := g.rows
-		g.count(rows)
-		if g.sharesTimes && g.width == 1 {
-			g.placeValues(rows)
-		} else {
-			g.placePoints(rows)
+		next := spareCounts.Get().(*[]int32)
+		*next = numeric.Resize(*next, g.bucketCount)
+		g.findStarts(*next)
+		g.place(*next)
+		spareCounts.Put(next)
+		for _, rows := range g.memory {
+			spareRows.Put(rows)
 		}
-		*rows = heldRows{rows.parts[:0], rows.times[:0], rows.values[:0]}
-		spareRows.Put(rows)
-		g.rows = nil
+		g.pieces, g.memory = nil, nil
 		g.isSorted.Store(true)
 	})
 }
 
-// count leaves the start of part i in starts[i+1], and finds whether the parts share their times.
-func (g *segment) count(rows *heldRows) {
-	g.starts = make([]int32, 1+g.parts)
-	counts, times := g.starts[1:], rows.times[:len(rows.parts)]
-	var shared []float64
-	i := 0
-	for {
-		i += countAtSharedTimes(counts, rows.parts[i:], times[i:], shared)
-		if i == len(times) || int(counts[rows.parts[i]]) < len(shared) {
-			break
+// findStarts also sets next to the start of each bucket that has rows.
+func (g *segment) findStarts(next []int32) {
+	clear(next)
+	for _, rows := range g.pieces {
+		countBuckets(next, rows.slots)
+	}
+	g.firstBucket = slices.IndexFunc(next, func(count int32) bool { return count > 0 })
+	used := next[g.firstBucket:]
+	for used[len(used)-1] == 0 {
+		used = used[:len(used)-1]
+	}
+	g.starts = make([]int32, 1+len(used))
+	for i, count := range used {
+		used[i] = g.starts[i]
+		g.starts[i+1] = g.starts[i] + count
+	}
+}
+
+// countBuckets lets the two halves take turns. Neighbours mostly share a bucket, and one would wait for the other.
+func countBuckets(counts []int32, slots []uint32) {
+	early, late := slots[:len(slots)/2], slots[len(slots)/2:]
+	for i, slot := range early {
+		counts[bucketOf(slot)]++
+		counts[bucketOf(late[i])]++
+	}
+	for _, slot := range late[len(early):] {
+		counts[bucketOf(slot)]++
+	}
+}
+
+// place puts each row at the next place in its bucket.
+func (g *segment) place(next []int32) {
+	g.sortedRows = *spareSorted.Get().(*sortedRows)
+	g.tags, g.values = refit(g.tags, g.rows), refit(g.values, g.rows*g.width)
+	g.hasOwnTimes = mostlyDiffer(g.pieces[0].times)
+	if g.hasOwnTimes {
+		g.times = refit(g.times, g.rows)
+	} else {
+		g.times = nil
+	}
+	for _, rows := range g.pieces {
+		if g.hasOwnTimes {
+			tagOwnTimes(g.tags, rows.slots, next)
+			scatter(g.times, rows.times, rows.slots, 1)
+		} else {
+			g.times = append(g.times, tagRows(g.tags, rows.slots, rows.times, next, uint32(len(g.times)))...)
 		}
-		shared = append(shared, times[i])
-	}
-	g.times, g.sharesTimes = shared, i == len(times)
-	for _, part := range rows.parts[i:] {
-		counts[part]++
-	}
-	var start int32
-	for part, count := range counts {
-		counts[part] = start
-		start += count
+		scatter(g.values, rows.values, rows.slots, g.width)
 	}
 }
 
-// countAtSharedTimes counts rows for as long as each is at the next of the shared times for its part, and returns
-// how many.
-func countAtSharedTimes(counts, parts []int32, times, shared []float64) int {
-	times = times[:len(parts)]
-	for i, part := range parts {
-		k := uint(counts[part])
-		if k >= uint(len(shared)) || shared[k] != times[i] {
-			return i
+// mostlyDiffer judges from the first few whether most times differ from the one before.
+func mostlyDiffer(times []float64) bool {
+	const judged = 32
+	times = times[:min(len(times), judged)]
+	changes := 0
+	for i := 1; i < len(times); i++ {
+		if times[i] != times[i-1] {
+			changes++
 		}
-		counts[part]++
 	}
-	return len(parts)
+	return 2*changes > len(times)
 }
 
-// placeValues is placePoints in one pass, for points of one number at shared times.
-func (g *segment) placeValues(rows *heldRows) {
-	next, values, sorted := g.starts[1:], rows.values[:len(rows.parts)], make([]float64, len(rows.parts))
-	for i, part := range rows.parts {
-		place := next[part]
-		sorted[place], next[part] = values[i], place+1
-	}
-	g.values = sorted
-}
-
-// placePoints follows count, and moves each entry of starts from its part's start to its end.
-func (g *segment) placePoints(rows *heldRows) {
-	next, places := g.starts[1:], rows.parts
-	for i, part := range rows.parts {
-		places[i] = next[part]
-		next[part]++
-	}
-	g.values = scatter(rows.values, places, g.width)
-	if !g.sharesTimes {
-		g.times = scatter(rows.times, places, 1)
+// tagOwnTimes replaces each slot by its row's place, which is also that of its time.
+func tagOwnTimes(tags []tag, slots []uint32, next []int32) {
+	for i, slot := range slots {
+		place := next[bucketOf(slot)]
+		next[bucketOf(slot)] = place + 1
+		tags[place], slots[i] = newTag(slot, uint32(place)), uint32(place)
 	}
 }
 
-// scatter returns the points, of so many numbers each, in their places.
-func scatter(points []float64, places []int32, width int) []float64 {
-	sorted := make([]float64, len(points))
+// tagRows replaces each slot by its row's place. It returns the times without those that repeat the one before, and
+// numbers them from first on.
+func tagRows(tags []tag, slots []uint32, times []float64, next []int32, first uint32) []float64 {
+	times = times[:len(slots)]
+	number, lastBits := first, math.Float64bits(times[0])
+	for i, slot := range slots {
+		if bits := math.Float64bits(times[i]); bits != lastBits {
+			number, lastBits = number+1, bits
+			times[number-first] = times[i]
+		}
+		place := next[bucketOf(slot)]
+		next[bucketOf(slot)] = place + 1
+		tags[place], slots[i] = newTag(slot, number), uint32(place)
+	}
+	return times[:number-first+1]
+}
+
+// scatter puts points, of so many numbers each, in their places.
+func scatter(dst, points []float64, places []uint32, width int) {
 	switch width {
 	case 1:
+		points = points[:len(places)]
 		for i, place := range places {
-			sorted[place] = points[i]
+			dst[place] = points[i]
 		}
 	case 2:
 		for i, place := range places {
-			*(*[2]float64)(sorted[2*int(place):]) = [2]float64(points[2*i:])
+			*(*[2]float64)(dst[2*int(place):]) = [2]float64(points[2*i:])
 		}
 	default:
 		for i, place := range places {
 			for c, x := range points[i*width : (i+1)*width] {
-				sorted[int(place)*width+c] = x
+				dst[int(place)*width+c] = x
 			}
 		}
 	}
-	return sorted
 }
 
-// size counts the observations of the part with this number in the backlog.
-func (g *segment) size(number int) int {
-	return int(g.starts[number-g.firstPart+1] - g.starts[number-g.firstPart])
+// span returns where the points of the buckets from ≤ bucket < to start and end.
+func (g *segment) span(from, to int) (start, end int) {
+	startOf := func(bucket int) int { return int(g.starts[min(max(bucket-g.firstBucket, 0), len(g.starts)-1)]) }
+	return startOf(from), startOf(to)
 }
 
-// part returns the observations of the part with this number in the backlog.
-func (g *segment) part(number int) (times, values []float64) {
-	start, end := int(g.starts[number-g.firstPart]), int(g.starts[number-g.firstPart+1])
-	values = g.values[start*g.width : end*g.width]
-	if g.sharesTimes {
-		return g.times[:end-start], values
+// buckets returns the observations of those.
+func (g *segment) buckets(from, to int) (tags []tag, values []float64) {
+	start, end := g.span(from, to)
+	return g.tags[start:end], g.values[start*g.width : end*g.width]
+}
+
+// prefetch is for buckets that will soon be read. They are too short for the processor to foresee.
+func (g *segment) prefetch(from, to int) {
+	start, end := g.span(from, to)
+	prefetch.Slice(g.tags[start:end])
+	prefetch.Slice(g.values[start*g.width : end*g.width])
+	if g.hasOwnTimes {
+		prefetch.Slice(g.times[start:end])
 	}
-	return g.times[start:end], values
-}
-
-// heldBytes is the memory of a row until its segment is sorted: as it came, and in its place.
-func heldBytes(width int) int64 { return 4 + 2*floatBytes*int64(1+width) }
-
-// savedBytes is the memory that sorting has given back.
-func (g *segment) savedBytes() int64 {
-	return heldBytes(g.width)*int64(len(g.values)/g.width) - floatBytes*int64(len(g.values)+cap(g.times))
 }

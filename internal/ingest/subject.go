@@ -6,13 +6,14 @@ package ingest
 import (
 	"slices"
 
+	"github.com/fracdens/fracdens/internal/numeric"
 	"github.com/fracdens/fracdens/model"
 )
 
 const (
 	floatBytes = 8
 	// subjectBytes is the memory of a subject and its entries in the maps, without its id and observations.
-	subjectBytes = 320
+	subjectBytes = 352
 	// mostUnreserved is how much memory is taken before the budget is asked, which needs a lock.
 	mostUnreserved = 1 << 20
 )
@@ -24,8 +25,12 @@ type subject struct {
 	file int
 	// rows counts its rows so far, where the file has no times.
 	rows int
-	// lastPart is the number of its last part in the backlog, which may since have been handed out, or noPart.
-	lastPart int
+	// ticket is its last in the backlog, which may since have been handed out, or noTicket.
+	ticket int
+	// rising is times of its that were found in order while they were in the cache. It may have others by now.
+	rising []float64
+	// borrowsValues is set while they lie in an array with other subjects', which stays if they move.
+	borrowsValues bool
 	// timesAt is a JSON Pointer to its times, if they came as trajectories.
 	timesAt string
 
@@ -59,29 +64,44 @@ func (s *subject) numberRows(times []float64, step float64) {
 // extend appends observations. While the subject's times are those of its neighbour, which may be nil, the two
 // share them.
 func (r *Reader) extend(s, neighbour *subject, times, values []float64) error {
-	have := len(s.Times)
-	want := have + len(times)
-	if want > r.limits.Steps+1 {
+	if len(s.Times)+len(times) > r.limits.Steps+1 {
 		return r.limits.TooManySteps()
 	}
-	// The neighbour may go on in the same array, so only what it has already written can be shared.
-	canShare := neighbour != nil && neighbour != s && len(neighbour.Times) >= want && want > 0
-	if canShare && have == 0 && len(times) > 1 {
-		s.Times = neighbour.Times[:0]
+	var lent []float64
+	if neighbour != nil && neighbour != s {
+		lent = neighbour.Times
 	}
-	switch {
-	case !canShare || !sameArray(s.Times, neighbour.Times):
-		s.Times = r.grow(s.Times, times)
-	case slices.Equal(neighbour.Times[have:want], times):
-		s.Times = neighbour.Times[:want:want]
-	default: // They part here.
-		s.Times = r.grow(slices.Clip(s.Times), times)
-	}
-	s.Values = r.grow(s.Values, values)
+	r.unreserved += s.extend(lent, times, values)
 	if r.unreserved > mostUnreserved {
 		return r.settleMemory()
 	}
 	return nil
+}
+
+// extend shares the times that it is lent if it can, and returns the memory that it has taken.
+func (s *subject) extend(lent, times, values []float64) (bytes int64) {
+	have := len(s.Times)
+	want := have + len(times)
+	s.rising = nil // It would keep an array that the times have left.
+	// The lender may go on in the same array, so only what it has already written can be shared.
+	canShare := len(lent) >= want && want > 0
+	if canShare && have == 0 && len(times) > 1 {
+		s.Times = lent[:0]
+	}
+	switch {
+	case !canShare || !sameArray(s.Times, lent):
+		bytes = grow(&s.Times, times)
+	case numeric.SameBits(lent[have:want], times):
+		s.Times = lent[:want:want]
+	default: // They part here.
+		s.Times = slices.Clip(s.Times)
+		bytes = floatBytes*int64(have) + grow(&s.Times, times)
+	}
+	if s.borrowsValues && len(values) > 0 {
+		bytes += floatBytes * int64(len(s.Values))
+		s.borrowsValues = false
+	}
+	return bytes + grow(&s.Values, values)
 }
 
 // sameArray reports whether two slices begin at the same place in memory.
@@ -90,18 +110,23 @@ func sameArray(a, b []float64) bool { return cap(a) > 0 && cap(b) > 0 && &a[:1][
 // sameSlice reports whether two slices are one, and not empty.
 func sameSlice(a, b []float64) bool { return len(a) == len(b) && len(a) > 0 && &a[0] == &b[0] }
 
-// grow is append, but leaves only about a quarter to spare.
-func (r *Reader) grow(list, more []float64) []float64 {
-	if cap(list) == 0 { // Clone need not clear the memory first.
-		r.unreserved += floatBytes * int64(len(more))
-		return slices.Clone(more)
+// grow is append, but leaves at most about a quarter to spare. It returns the memory that the list has gained.
+func grow(list *[]float64, more []float64) (bytes int64) {
+	old := *list
+	want := len(old) + len(more)
+	switch {
+	case want <= cap(old):
+		*list = append(old, more...)
+		return 0
+	case len(old) == 0: // Clone need not clear the memory first.
+		*list = slices.Clone(more)
+		return floatBytes * int64(want-cap(old))
 	}
-	if want := len(list) + len(more); want > cap(list) {
-		size := want + min(len(list), len(list)/4+4)
-		r.unreserved += floatBytes * int64(size-cap(list))
-		list = append(make([]float64, 0, size), list...)
-	}
-	return append(list, more...)
+	size := max(want, len(old)+min(len(old), len(old)/4+4))
+	larger := make([]float64, size)
+	copy(larger, old) // Straight after make, this spares it from clearing that part.
+	*list = append(larger[:len(old)], more...)
+	return floatBytes * int64(size-cap(old))
 }
 
 // settleMemory reserves what has been taken since it was last called.

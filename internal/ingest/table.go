@@ -174,7 +174,7 @@ func (r *Reader) readRows(ctx context.Context, p *plan, table *format.Table, hea
 	parse := func(b *batch) { b.parse(p) }
 	collect := func(b *batch) error {
 		defer func() {
-			b.directory = nil
+			b.directory, b.inner = nil, nil
 			batches.Put(b)
 		}()
 		if !b.isHead {
@@ -195,7 +195,7 @@ func (r *Reader) readRows(ctx context.Context, p *plan, table *format.Table, hea
 	if err != nil {
 		return err
 	}
-	if err := r.handOut(ctx); err != nil {
+	if err := r.handOutLast(ctx); err != nil {
 		return err
 	}
 	return r.settleMemory()

@@ -4,6 +4,7 @@ package numeric
 import (
 	"math"
 	"slices"
+	"unsafe"
 )
 
 // Finite reports whether x is neither NaN nor infinite.
@@ -81,4 +82,13 @@ func Resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 // Same reports whether two lists that are not empty are equal. It is quick if they share their memory.
 func Same(a, b []float64) bool {
 	return len(a) == len(b) && (&a[0] == &b[0] || slices.Equal(a, b))
+}
+
+// SameBits is several times as fast as slices.Equal. Unlike it, it tells 0 from −0, and may find NaN equal to NaN.
+func SameBits(a, b []float64) bool { return asText(a) == asText(b) }
+
+func asText(values []float64) string {
+	const floatBytes = 8
+	first := (*byte)(unsafe.Pointer(unsafe.SliceData(values))) //nolint:gosec // The bytes are only compared.
+	return unsafe.String(first, floatBytes*len(values))        //nolint:gosec // As above
 }

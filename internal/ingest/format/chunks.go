@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	chunkSize = 256 << 10
+	chunkSize = 512 << 10
 	// longestLine has room for a row of as many steps as a subject may have.
 	longestLine = 128 << 20
 )

@@ -140,7 +140,7 @@ func joined(r *record, columns []int) (key string) {
 
 // distinct counts the different combinations of the columns' cells, and the rows that have them all.
 func (t *table) distinct(columns ...int) (different, rows int) {
-	seen := map[string]bool{}
+	seen := make(map[string]bool, len(t.rows))
 	for _, r := range t.rows {
 		isAbsent := func(j int) bool { // Among names, NA is one more.
 			return r.cell(j) == "" || !t.isText(j) && cell.IsMissing(r.cell(j))

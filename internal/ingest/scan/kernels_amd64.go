@@ -14,6 +14,12 @@ func separatorsAVX512(data *byte, from int, to int, delimiter byte, places *int3
 func sameAVX2(data *byte, places *int32, pieces int, stride int, rows int) (count int)
 
 //go:noescape
+func joinAVX2(text *byte, ends []int32, data *byte, places *int32, stride int, parts []struct {
+	First int
+	Count int
+}) (count int)
+
+//go:noescape
 func lookUpAVX2(numbers []uint32, data *byte, places *int32, pieces int, stride int, words *uint64, slots *uint32, known int, lastSlot int, constants *[18][2]uint64) (count int)
 
 //go:noescape

@@ -24,7 +24,7 @@ const (
 	// longestCompared is the most bytes in a cell that the kernel can compare.
 	longestCompared = 32
 	// lanes is how many numbers the widest kernel reads at a time.
-	lanes = 8
+	lanes = 16
 )
 
 // kernels are nil where the processor has none. None of them checks its bounds.
@@ -32,9 +32,10 @@ type kernels struct {
 	// separators lists those from from to to, which is a multiple of step further. It may read the byte at to.
 	separators func(data *byte, from, to int, delimiter byte, places *int32, kinds *byte) (count int)
 	same       func(data *byte, places *int32, pieces, stride, rows int) (count int)
-	lookUp     func(numbers []uint32, data *byte, places *int32, pieces, stride int, t *Table) (count int)
-	// numbers and eights leave NaN for a cell that is more than digits, a point and a minus, or is near a tie.
-	numbers, eights func(dst []float64, data *byte, places *int32, stride int, point byte) (hasGaps bool)
+	join       func(text *byte, ends []int32, data *byte, places *int32, stride int, parts []Pieces) (count int)
+	lookUp     func(numbers []uint32, data *byte, places *int32, pieces, stride int, t *Table, inOrder bool) (count int)
+	// numbers and sixteens leave NaN for a cell that is more than digits, a point and a minus, or is near a tie.
+	numbers, sixteens func(dst []float64, data *byte, places *int32, stride int, point byte) (hasGaps bool)
 }
 
 // available lists what this processor can run, and the fastest, which is in use, comes last.
@@ -168,8 +169,8 @@ func (c *Column) numbersByKernel(dst []float64, mark byte) bool {
 		dst[row] = math.NaN()
 	}
 	hasGaps := row > 0
-	if whole := (len(dst) - row) / lanes * lanes; whole > 0 && inUse.eights != nil {
-		hasGaps = inUse.eights(dst[row:row+whole], &c.Data[0], &c.Places[row*c.Stride], c.Stride, mark) || hasGaps
+	if whole := (len(dst) - row) / lanes * lanes; whole > 0 && inUse.sixteens != nil {
+		hasGaps = inUse.sixteens(dst[row:row+whole], &c.Data[0], &c.Places[row*c.Stride], c.Stride, mark) || hasGaps
 		row += whole
 	}
 	if row < len(dst) {

@@ -16,12 +16,14 @@ func vectorKernels() []kernels {
 	if !x86.HasAVX2 || !x86.HasBMI1 || !x86.HasBMI2 || !x86.HasPOPCNT {
 		return nil
 	}
-	narrow := kernels{separators: separatorsAVX2, same: sameAVX2, lookUp: lookUpInTable, numbers: numbersWithPowers}
+	narrow := kernels{
+		separators: separatorsAVX2, same: sameAVX2, join: joinAVX2, lookUp: lookUpInTable, numbers: numbersWithPowers,
+	}
 	if !x86.HasAVX512F || !x86.HasAVX512BW || !x86.HasAVX512CD || !x86.HasAVX512DQ || !x86.HasAVX512VL {
 		return []kernels{narrow}
 	}
 	wide := narrow
-	wide.eights = numbersAVX512
+	wide.sixteens = numbersAVX512
 	if x86.HasAVX512VBMI2 {
 		wide.separators = separatorsAVX512
 	}
@@ -29,9 +31,12 @@ func vectorKernels() []kernels {
 }
 
 // lookUpInTable reads the slots with plain loads, which on x86 are atomic.
-func lookUpInTable(numbers []uint32, data *byte, places *int32, pieces, stride int, t *Table) (count int) {
+func lookUpInTable(numbers []uint32, data *byte, places *int32, pieces, stride int, t *Table, inOrder bool) int {
 	slots := (*uint32)(unsafe.Pointer(&t.Slots[0])) //nolint:gosec // An atomic.Uint32 holds nothing else.
-	known, lastSlot := int(t.Count.Load()), len(t.Slots)-1
+	known, lastSlot := 0, len(t.Slots)-1
+	if inOrder {
+		known = int(t.Count.Load())
+	}
 	return lookUpAVX2(numbers, data, places, pieces, stride, &t.Words[0].Low, slots, known, lastSlot, &wordConstants)
 }
 

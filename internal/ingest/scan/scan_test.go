@@ -118,7 +118,7 @@ func TestLookUpFindsShortCellsAndNoOthers(t *testing.T) {
 			}
 			cells = slices.Concat(cells, []string{other}, known)
 			got := make([]uint32, len(cells))
-			end := columnOf(cells, 2).LookUp(table, got, 1)
+			end := columnOf(cells, 2).LookUp(table, got, 1, len(other)%2 == 0)
 			if end != len(want) || !slices.Equal(got[1:end], want[1:]) {
 				t.Errorf("before %q: got %v, want %v", other, got[:end], want)
 			}
@@ -234,4 +234,31 @@ func BenchmarkRows(b *testing.B) {
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/rows, "ns/row")
 		})
 	}
+}
+
+// Some cells are too long for the kernel, and the last rows are too near the end.
+func TestJoinPutsEachRowsPartsInOneCell(t *testing.T) {
+	withEachKernel(t, func(t *testing.T, rng *rand.Rand) {
+		const rows, stride = 30, 5
+		var joiner Joiner
+		for longest := range 40 {
+			var cells, want []string
+			for range rows {
+				row := make([]string, stride)
+				for j := range row {
+					row[j] = strings.Repeat(string(rune('a'+rng.IntN(26))), rng.IntN(longest+1))
+				}
+				cells, want = append(cells, row...), append(want, row[0]+"\n"+row[3]+";"+row[4])
+			}
+			table := columnOf(cells, 1)
+			for _, n := range []int{1, rows - 10, rows} {
+				joined := joiner.Join(table.Data, table.Places, stride, n, []Pieces{{0, 1}, {3, 2}})
+				for i := range n {
+					if got := string(joined.Cell(i)); got != want[i] {
+						t.Fatalf("row %d of %d is %q, want %q", i, n, got, want[i])
+					}
+				}
+			}
+		}
+	})
 }

@@ -57,15 +57,17 @@ type Table struct {
 }
 
 // LookUp sets numbers[row] to the index of that row's cell, from the row from on. It returns the first row that it
-// has left, whose cell is long, near the end of the text, or not in the table.
-func (c *Column) LookUp(t *Table, numbers []uint32, from int) int {
+// has left, whose cell is long, near the end of the text, or not in the table. With inOrder it first tries the index
+// after the last, which is quicker only if that is nearly always right.
+func (c *Column) LookUp(t *Table, numbers []uint32, from int, inOrder bool) int {
 	to := len(numbers)
 	for to > from && int(c.Places[(to-1)*c.Stride])+reach > len(c.Data) {
 		to--
 	}
 	if to > from && inUse.lookUp != nil {
 		_, _ = c.Bounds(to - 1)
-		return from + inUse.lookUp(numbers[from:to], &c.Data[0], &c.Places[from*c.Stride], c.Pieces, c.Stride, t)
+		places := &c.Places[from*c.Stride]
+		return from + inUse.lookUp(numbers[from:to], &c.Data[0], places, c.Pieces, c.Stride, t, inOrder)
 	}
 	for row := from; row < to; row++ {
 		text := c.Cell(row)

@@ -1,6 +1,6 @@
 package main
 
-// This file writes package scan's kernel that reads eight decimal numbers at a time, one in each 64-bit lane.
+// This file writes package scan's kernel that reads decimal numbers in groups of eight, one in each 64-bit lane.
 
 import (
 	"fmt"
@@ -19,7 +19,7 @@ const (
 	isDifferent = operand.U8(4)
 )
 
-// eightsKernel holds the registers that the kernel's parts share.
+// eightsKernel holds the registers that the kernel's parts share, for one group of eight cells.
 type eightsKernel struct {
 	isa
 	// point has the decimal mark, less '0' by exclusive or, in every byte. ones has every bit set.
@@ -28,34 +28,48 @@ type eightsKernel struct {
 	valid reg.OpmaskVirtual
 }
 
-// numbersByEights needs AVX-512 F, BW, CD and DQ, and a dst whose length is a multiple of eight. A cell is held as
+// groupsAtOnce take turns at each stage. One alone is a long chain of instructions, each waiting for the last.
+const groupsAtOnce = 2
+
+// numbersByEights needs AVX-512 F, BW, CD and DQ, and a dst whose length is a multiple of sixteen. A cell is held as
 // words: the first has its last eight bytes, and the next the eight before. Short cells need only one.
 func (s isa) numbersByEights() {
-	const mostWords = 3
 	s.begin("numbers", "(dst []float64, data *byte, places *int32, stride int, point byte) (hasGaps bool)")
-	k := eightsKernel{isa: s, valid: asm.K(), ones: s.load(bits(math.MaxUint64))}
-	k.point = k.op(asm.VPXORQ, k.splat(argument("point")), bytes('0'))
-	dst, data, places, stride, groups := base("dst"), pointer("data"), pointer("places"), strideBytes(), length("dst")
-	allValid := k.compare(isEqual, k.ones, k.ones)
-	asm.SHRQ(operand.U8(3), groups)
-	repeat(groups, func() {
-		cells := k.loadCells(data, places, stride)
-		bounds, last := k.transpose(cells, 0, 3)
-		size := k.sizeInBits(bounds)
-		areShort := k.compare(isAtMost, size, bits(64))
+	shared := eightsKernel{isa: s, ones: s.load(bits(math.MaxUint64))}
+	shared.point = s.op(asm.VPXORQ, s.splat(argument("point")), bytes('0'))
+	dst, data, places, stride, rounds := base("dst"), pointer("data"), pointer("places"), strideBytes(), length("dst")
+	allValid := shared.compare(isEqual, shared.ones, shared.ones)
+	asm.SHRQ(operand.U8(4), rounds)
+	repeat(rounds, func() {
+		var groups [groupsAtOnce]eightsKernel
+		var cells [groupsAtOnce][4]vector
+		var sizes [groupsAtOnce]vector
+		var words [groupsAtOnce][]vector
+		for g := range groups {
+			groups[g] = shared
+			groups[g].valid = asm.K()
+			cells[g] = shared.loadCells(data, places, stride)
+			bounds, last := shared.transpose(cells[g], 0, 3)
+			sizes[g], words[g] = shared.sizeInBits(bounds), []vector{last}
+		}
+		areShort := shared.compare(isAtMost, s.op(asm.VPMAXUQ, sizes[0], sizes[1]), bits(64))
 		asm.KORTESTB(areShort, areShort)
 		asm.JCC(operand.LabelRef("long"))
-		asm.VMOVUPD(k.numbers([]vector{last}, size), at(dst, 0))
+		storeNumbers(&groups, words, sizes, dst)
 		asm.JMP(operand.LabelRef("stored"))
 
 		asm.Label("long")
-		first, middle := k.transpose(cells, 1, 2)
-		words := [mostWords]vector{last, middle, first}
-		asm.VMOVUPD(k.numbers(words[:], size), at(dst, 0))
+		for g := range groups {
+			first, middle := shared.transpose(cells[g], 1, 2)
+			words[g] = append(words[g], middle, first)
+		}
+		storeNumbers(&groups, words, sizes, dst)
 
 		asm.Label("stored")
-		asm.KANDB(k.valid, allValid, allValid)
-		advance(dst, 64)
+		for _, k := range groups {
+			asm.KANDB(k.valid, allValid, allValid)
+		}
+		advance(dst, 64*groupsAtOnce)
 	})
 	asm.KORTESTB(allValid, allValid)
 	asm.SETCC(argumentOut("hasGaps"))
@@ -88,12 +102,19 @@ func (k *eightsKernel) unary(instruction func(...operand.Op), a vector) vector {
 	return out
 }
 
-// quadwords declares a vector in memory.
+// named holds the vectors that quadwords has declared.
+var named = map[string]operand.Mem{}
+
+// quadwords declares a vector in memory, once for each name.
 func quadwords(name string, values [8]uint64) operand.Mem {
+	if address, ok := named[name]; ok {
+		return address
+	}
 	address := asm.GLOBL(name, asm.RODATA|asm.NOPTR)
 	for lane, value := range values {
 		asm.DATA(8*lane, operand.U64(value))
 	}
+	named[name] = address
 	return address
 }
 
@@ -143,21 +164,40 @@ func (k *eightsKernel) before(n vector, j int) vector {
 	return k.op(asm.VPSRLVQ, k.ones, n) // A shift by 64 or more leaves 0.
 }
 
-// numbers reads cells such as -12.345, and gives NaN for any other.
-func (k *eightsKernel) numbers(words []vector, size vector) vector {
-	asm.VPCMPUQ(isAtMost, bits(64*uint64(len(words))), size, k.valid)
-	isNegative := k.beginsWithMinus(words, size)
-	asm.VPSUBQ(bits(8), size, isNegative, size)
-	digits := make([]vector, len(words))
-	for j, word := range words {
-		digits[j] = k.op(asm.VPANDNQ, k.before(size, j), k.op(asm.VPXORQ, word, bytes('0')))
+// storeNumbers reads cells such as -12.345, and gives NaN for any other.
+func storeNumbers(
+	groups *[groupsAtOnce]eightsKernel, words [groupsAtOnce][]vector, sizes [groupsAtOnce]vector, dst reg.Register,
+) {
+	var isNegative [groupsAtOnce]reg.OpmaskVirtual
+	var digits [groupsAtOnce][]vector
+	var decimals, mantissas [groupsAtOnce]vector
+	for g, k := range groups {
+		isNegative[g], digits[g] = k.removeSign(words[g], sizes[g])
 	}
-	decimals := k.removePoint(digits, size)
-	number := k.divide(k.mantissa(digits), decimals, len(words) == 1)
-	asm.VPXORQ(bits(1<<63), number, isNegative, number)
-	out := k.load(k.ones) // These bits are a NaN.
-	asm.VMOVUPD(number, k.valid, out)
-	return out
+	for g, k := range groups {
+		decimals[g] = k.removePoint(digits[g], sizes[g])
+	}
+	for g, k := range groups {
+		mantissas[g] = k.mantissa(digits[g])
+	}
+	for g, k := range groups {
+		number := k.divide(mantissas[g], decimals[g], len(words[g]) == 1)
+		asm.VPXORQ(bits(1<<63), number, isNegative[g], number)
+		out := k.load(k.ones) // These bits are a NaN.
+		asm.VMOVUPD(number, k.valid, out)
+		asm.VMOVUPD(out, at(dst, 64*g))
+	}
+}
+
+// removeSign takes a minus off size. It returns what is left of the cells, with each digit as its value.
+func (k *eightsKernel) removeSign(words []vector, size vector) (isNegative reg.OpmaskVirtual, digits []vector) {
+	asm.VPCMPUQ(isAtMost, bits(64*uint64(len(words))), size, k.valid)
+	isNegative = k.beginsWithMinus(words, size)
+	asm.VPSUBQ(bits(8), size, isNegative, size)
+	for j, word := range words {
+		digits = append(digits, k.op(asm.VPANDNQ, k.before(size, j), k.op(asm.VPXORQ, word, bytes('0'))))
+	}
+	return isNegative, digits
 }
 
 func (k *eightsKernel) beginsWithMinus(words []vector, size vector) reg.OpmaskVirtual {
@@ -226,21 +266,20 @@ func (k *eightsKernel) mantissa(digits []vector) (sum vector) {
 	return sum
 }
 
-// tens holds 10⁰ to 10⁷, and 10⁸ to 10¹⁵.
-var tens []operand.Mem
+// tens holds eight powers of ten, from a given one on.
+func tens(first int) operand.Mem {
+	var powers [8]uint64
+	for i := range powers {
+		powers[i] = math.Float64bits(math.Pow10(first + i))
+	}
+	return quadwords(fmt.Sprint("tens", first), powers)
+}
 
 // powerOfTen is exact, for n up to 22.
 func (k *eightsKernel) powerOfTen(n vector, isShort bool) vector {
 	const mostExact = 22
-	for len(tens) < 2 {
-		var powers [8]uint64
-		for i := range powers {
-			powers[i] = math.Float64bits(math.Pow10(8*len(tens) + i))
-		}
-		tens = append(tens, quadwords(fmt.Sprint("tens", len(tens)), powers))
-	}
-	power := k.load(tens[0])
-	asm.VPERMT2PD(tens[1], n, power)
+	power := k.load(tens(0))
+	asm.VPERMT2PD(tens(8), n, power)
 	if !isShort {
 		k.require(isAtMost, n, bits(mostExact))
 		asm.VMULPD(float(1e16), power, k.compare(isDifferent, k.op(asm.VPANDQ, n, bits(15)), n), power)
