@@ -121,3 +121,16 @@ func TestViewsOfAStudyOfTracks(t *testing.T) {
 		t.Errorf("the titles have what the scenarios share: %q", strings.Fields(text))
 	}
 }
+
+// With this seed one group's posterior is nearly flat in some direction. log σ has a standard deviation of 1.02, so the
+// contrast of two groups of 120 has an error of at least 0.13.
+func TestAFlatPosteriorDoesNotBlowUpAContrastsError(t *testing.T) {
+	simulation := strings.Replace(twoSpeeds, `"seed":1,`, `"seed":1,"model":{"noise":0.05},`, 1)
+	simulation = strings.Replace(simulation, hostileGroup, "a", 1)
+	request := "{" + simulation + `,"model":{"random":["sigma","hurst"],"noise":"estimate"}}`
+	job := start(t, withJobs(t), Config{}).store("/v1/estimate", request)
+	contrast := decoded[wire.Estimate](t, job.get(job.path)).Contrasts[0]
+	if contrast.Effect != "sigma" || contrast.SE < 0.12 || contrast.SE > 2*0.13 {
+		t.Errorf("got %+v", contrast)
+	}
+}

@@ -239,7 +239,7 @@ func (l *Law) Mean(of func(u, v float64) float64) Mean {
 		for a, change := range c.byShared {
 			mean.ByShared[a] += c.weight * dot(gradient, change)
 		}
-		influence := b.surface(c.solve(gradient))
+		influence := b.surface(c.influence(gradient))
 		floats.AddConst(-dot(influence.Data, c.masses.Data), influence.Data)
 		lanes.AddScaled(mean.Influence.Rows(), c.weight, influence.Rows())
 	}

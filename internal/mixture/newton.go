@@ -33,6 +33,9 @@ type candidate struct {
 
 	// factor is U in A = UᵀU, for θ at given shared parameters.
 	factor blas64.Triangular
+	// A was taken at this evaluation, which may be a step before the mode. cautious returns U for a convex A.
+	evaluation *evaluation
+	cautious   func() (blas64.Triangular, bool)
 	// byShared holds the derivative of θ̂ in each shared parameter.
 	byShared         [][]float64
 	sharedCovariance *mat.SymDense
@@ -44,10 +47,32 @@ type candidate struct {
 }
 
 // solve returns A⁻¹x.
-func (c *candidate) solve(x []float64) []float64 {
+func (c *candidate) solve(x []float64) []float64 { return solveBy(c.factor, x) }
+
+// influence returns A⁻¹g, for the gradient g of a mean. A subject with score s moves that mean by sᵀA⁻¹g.
+//
+// The squares of those moves should sum to about the variance gᵀA⁻¹g. Where the posterior is nearly flat in some
+// direction, they exceed it, and a few subjects seem to move the mean far beyond all values. The convex A cannot do so.
+func (c *candidate) influence(gradient []float64) []float64 {
+	const mostExcess = 1.25
+	solved := c.solve(gradient)
+	outer, squares := c.evaluation.outer, 0.0
+	for i, x := range solved {
+		upper := outer.Line(i)[i:]
+		squares += x * (2*dot(solved[i:], upper) - x*upper[0])
+	}
+	if squares > mostExcess*dot(solved, gradient) {
+		if factor, ok := c.cautious(); ok {
+			return solveBy(factor, gradient)
+		}
+	}
+	return solved
+}
+
+func solveBy(factor blas64.Triangular, x []float64) []float64 {
 	solved := blas64.Vector{N: len(x), Data: slices.Clone(x), Inc: 1}
-	blas64.Trsv(blas.Trans, c.factor, solved)
-	blas64.Trsv(blas.NoTrans, c.factor, solved)
+	blas64.Trsv(blas.Trans, factor, solved)
+	blas64.Trsv(blas.NoTrans, factor, solved)
 	return solved.Data
 }
 
@@ -85,9 +110,8 @@ func (c *candidate) inverse() lanes.Matrix {
 func (f *fitter) fit(ctx context.Context, rho float64, mostSteps int) (*candidate, error) {
 	for steps := 0; ; steps++ {
 		e := f.current
-		c := &candidate{point: e.point, rho: rho, masses: e.masses, logLikelihood: e.value}
-		concave := f.factorize(c, false)
-		if !concave && !f.factorize(c, true) {
+		c, concave := f.newCandidate(rho)
+		if c == nil {
 			return nil, nil
 		}
 		logPrior, gradient := f.prior.at(e, rho)
@@ -111,10 +135,26 @@ func (f *fitter) fit(ctx context.Context, rho float64, mostSteps int) (*candidat
 	}
 }
 
+// newCandidate is at the point last evaluated. It is nil if even the convex A is not positive definite.
+func (f *fitter) newCandidate(rho float64) (c *candidate, concave bool) {
+	e, b, roughness := f.current, f.basis, f.prior.roughness
+	c = &candidate{point: e.point, rho: rho, masses: e.masses, logLikelihood: e.value, evaluation: e}
+	c.cautious = sync.OnceValues(func() (blas64.Triangular, bool) { return e.factorize(b, roughness, rho, true) })
+	c.factor, concave = e.factorize(b, roughness, rho, false)
+	if concave {
+		return c, true
+	}
+	factor, ok := c.cautious()
+	if !ok {
+		return nil, false
+	}
+	c.factor = factor
+	return c, false
+}
+
 // factorize reports whether A is positive definite. If convex is set it leaves out the cells that could prevent that.
-func (f *fitter) factorize(c *candidate, convex bool) bool {
-	e, b := f.current, f.basis
-	weights := f.Lattice.newMatrix()
+func (e *evaluation) factorize(b *basis, roughness lanes.Matrix, rho float64, convex bool) (blas64.Triangular, bool) {
+	weights := b.newMatrix()
 	for cell, excess := range e.excess.Data {
 		if convex {
 			excess = max(0, excess)
@@ -127,13 +167,11 @@ func (f *fitter) factorize(c *candidate, convex bool) bool {
 	const ridge = 1e-9
 	for i := range b.size {
 		own := a.Line(i)[:b.size]
-		floats.AddScaled(own, c.rho, f.prior.roughness.Line(i))
+		floats.AddScaled(own, rho, roughness.Line(i))
 		floats.AddConst(1/float64(b.size), own) // A constant added to θ changes nothing, so it is pinned.
 		own[i] += ridge
 	}
-	var ok bool
-	c.factor, ok = lapack64.Potrf(blas64.Symmetric{Uplo: blas.Upper, N: b.size, Stride: a.Stride, Data: a.Data})
-	return ok
+	return lapack64.Potrf(blas64.Symmetric{Uplo: blas.Upper, N: b.size, Stride: a.Stride, Data: a.Data})
 }
 
 // newtonStep returns the rise of the log posterior that it promises. θ is eliminated first, which leaves a small
