@@ -68,7 +68,8 @@ func (o *ordered) inventSpread(size float64) {
 func (o ordered) distinct() int {
 	count := 1
 	for i, value := range o.values[1:] {
-		if value-o.values[i] > 1e-12*math.Abs(value) {
+		// Near 0 the rounding is that of the terms that have cancelled, which are about as large as the other values.
+		if value-o.values[i] > 1e-12*max(math.Abs(value), o.iqr) {
 			count++
 		}
 	}
