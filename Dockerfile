@@ -7,10 +7,12 @@ RUN ["go", "mod", "download"]
 COPY . .
 ENV CGO_ENABLED=0
 RUN ["go", "build", "-trimpath", "-ldflags=-s -w", "-o", "/out/fracdens", "./cmd/fracdens"]
+RUN ["go", "run", "./internal/notices", "/out/NOTICES.txt"]
 WORKDIR /empty
 
 FROM scratch
 COPY --from=build /out/fracdens /fracdens
+COPY --from=build /src/LICENSE /out/NOTICES.txt /
 # For a NATS cluster behind a public certificate.
 COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 COPY --from=build --chown=65532:65532 /empty /data
