@@ -35,8 +35,37 @@ func raggedPaths(subjects, longest int) []model.Path {
 
 func formulaOf(source string) *model.Coefficient { return Must(model.OfXT(source)) }
 
+// framedPaths have steps of whole frames. The first has one step of so many, after a bundle's first stretch.
+func framedPaths(frames float64) []model.Path {
+	rng, paths := rand.New(rand.NewPCG(3, 4)), make([]model.Path, 10)
+	for i := range paths {
+		p, frame, x := &paths[i], 0.0, 20.0
+		for k := range 300 - 20*i {
+			p.Times, p.Values = append(p.Times, 1+0.01*frame), append(p.Values, x)
+			x += 0.1 * rng.NormFloat64()
+			if i == 0 && k == 270 {
+				frame += frames
+			} else {
+				frame += 1 + math.Floor(rng.ExpFloat64()/2)
+			}
+		}
+	}
+	return paths
+}
+
 func TestBundlesGiveTheDenseStatistics(t *testing.T) {
-	paths := raggedPaths(19, 330)
+	checkAgainstDense(t, raggedPaths(19, 330))
+}
+
+// The last two steps end the use of the decays that are kept for whole frames.
+func TestBundlesOfMissedFramesGiveTheDenseStatistics(t *testing.T) {
+	for _, frames := range []float64{16, 17, 1.0001} {
+		checkAgainstDense(t, framedPaths(frames))
+	}
+}
+
+func checkAgainstDense(t *testing.T, paths []model.Path) {
+	t.Helper()
 	for _, m := range []model.Model{
 		{Hurst: 0.1}, {Hurst: 0.5, Noise: 0.05}, {Hurst: 0.9, Noise: 0.05, Sigma: Must(model.OfT("1+t"))},
 	} {

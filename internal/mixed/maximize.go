@@ -58,8 +58,11 @@ func (f *Fit) maximizeFromBest(ctx context.Context, starts []values) (best optim
 	if best, err = s.approach(ctx, pilot, data, best); err != nil {
 		return best, err
 	}
-	v := s.on(data)
-	best, err = optimize.Maximize(v.objective(ctx), best)
+	v, finish := s.on(data), optimize.Maximize
+	if s.law == nil { // A law's search needs the start alone, for the coefficients from which it solves the next points.
+		finish = optimize.Finish
+	}
+	best, err = finish(v.objective(ctx), best)
 	f.reached = v.latest
 	if err != nil || numeric.Finite(best.Value) {
 		return best, err

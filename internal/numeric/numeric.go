@@ -25,9 +25,17 @@ func Sum(values []float64) (total float64) {
 // positive. A logarithm is dear, so it takes one only when the product nears the ends of floating point.
 func LogProduct(factors []float64, stride int) float64 {
 	sum, product := 0.0, 1.0
+	isModerate := func(x float64) bool { return x > 1e-100 && x < 1e100 }
 	for k := 0; k < len(factors); k += stride {
-		product *= factors[k]
-		if !(product > 1e-100 && product < 1e100) {
+		factor := factors[k]
+		if k+3*stride < len(factors) { // Four together wait for the product only once.
+			b, c, d := factors[k+stride], factors[k+2*stride], factors[k+3*stride]
+			if four := (factor * b) * (c * d); b > 0 && c > 0 && d > 0 && isModerate(four) {
+				factor, k = four, k+3*stride
+			}
+		}
+		product *= factor
+		if !isModerate(product) {
 			sum += math.Log(product)
 			product = 1
 		}

@@ -41,3 +41,27 @@ func Approach(f Objective, r Result) (Result, error) {
 	}
 	return r, nil
 }
+
+// Finish is Maximize for a start at which f is likely to be finite. It asks for the value there together with the first
+// differences, so that they can share work.
+func Finish(f Objective, r Result) (Result, error) {
+	if len(r.X) == 0 {
+		return Maximize(f, r)
+	}
+	basis := r.CovarianceFactor(1)
+	basis.ScaleTri(differenceLength, basis)
+	ahead := append([][]float64{r.X}, stencil(r.X, basis)...)
+	known, err := f(ahead)
+	if err != nil {
+		return r, err
+	}
+	return Maximize(func(points [][]float64) ([]float64, error) {
+		n := len(points)
+		if n > len(ahead) || !slices.EqualFunc(points, ahead[:n], slices.Equal) {
+			return f(points)
+		}
+		values := known[:n]
+		ahead, known = ahead[n:], known[n:]
+		return values, nil
+	}, r)
+}

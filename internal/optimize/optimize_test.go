@@ -2,6 +2,7 @@ package optimize
 
 import (
 	"math"
+	"reflect"
 	"testing"
 
 	. "github.com/fracdens/fracdens/internal/testkit"
@@ -49,6 +50,25 @@ func TestApproachReachesTheTopOfAKnownQuadraticInFewValues(t *testing.T) {
 	}
 	if r := Must(Approach(bowl(nil), Start(nil, 1))); len(r.X) > 0 {
 		t.Errorf("with nothing to search, it went to %v", r.X)
+	}
+}
+
+func TestFinishIsMaximizeInOneCallFewer(t *testing.T) {
+	calls := 0
+	hill := func(points [][]float64) (values []float64, _ error) {
+		calls++
+		for _, x := range points {
+			values = append(values, -100*(math.Cosh(x[0]-1)+math.Cosh(x[0]+x[1])))
+		}
+		return values, nil
+	}
+	want := Must(Maximize(hill, Start([]float64{0, 0}, 100)))
+	plainCalls := calls
+	calls = 0
+	got := Must(Finish(hill, Start([]float64{0, 0}, 100)))
+	Near(t, "x₁", got.X[1], -1, 1e-3)
+	if !reflect.DeepEqual(got, want) || calls != plainCalls-1 {
+		t.Errorf("in %d calls it reached %+v, and Maximize in %d reached %+v", calls, got, plainCalls, want)
 	}
 }
 

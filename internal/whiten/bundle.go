@@ -1,6 +1,8 @@
 package whiten
 
 import (
+	"math"
+
 	"github.com/fracdens/fracdens/internal/lanes"
 	"github.com/fracdens/fracdens/internal/numeric"
 )
@@ -24,13 +26,16 @@ type Bundle struct {
 	// C[k][k] that is no exponential, and after Whiten the variance of the step given those before.
 	spans, withPrevious, variances []lanes.Row
 
-	sum exponentials
+	sum    exponentials
+	frames frames
 }
 
 // Reset starts so many series in each lane, on up to sixteen grids.
 func (b *Bundle) Reset(grids []*Grid, hurst float64, accuracy Accuracy, series int) {
 	b.exponentials, b.lastLate = b.exponentials[:0], lanes.Row{}
+	shortest := math.Inf(1)
 	for lane, g := range grids {
+		shortest = min(shortest, g.Shortest)
 		b.sum.set(hurst, g.Shortest, g.Span(), accuracy)
 		b.linear[lane], b.constant[lane] = b.sum.linear, b.sum.constant
 		for j, rate := range b.sum.rates {
@@ -43,6 +48,7 @@ func (b *Bundle) Reset(grids []*Grid, hurst float64, accuracy Accuracy, series i
 	order := len(b.exponentials) + 1
 	b.terms = numeric.Resize(b.terms, order)
 	b.terms[order-1] = lanes.Term{Loss: ones} // This state lasts for one step.
+	b.frames.reset(shortest, b.terms[:order-1])
 	b.bank.Reset(order)
 	b.states = numeric.Resize(b.states, series*order)
 	clear(b.states)
@@ -51,6 +57,7 @@ func (b *Bundle) Reset(grids []*Grid, hurst float64, accuracy Accuracy, series i
 // Begin starts a stretch of so many steps.
 func (b *Bundle) Begin(steps int) {
 	b.lengths = [lanes.Width]int{}
+	b.frames.begin(steps)
 	b.spans = numeric.Resize(b.spans, steps)
 	b.withPrevious = numeric.Resize(b.withPrevious, steps)
 	b.variances = numeric.Resize(b.variances, steps)
@@ -60,6 +67,7 @@ func (b *Bundle) Begin(steps int) {
 func (b *Bundle) Load(lane int, c *Covariance) {
 	steps, linear, constant := c.Steps(), b.linear[lane], b.constant[lane]
 	b.lengths[lane] = steps
+	b.frames.load(lane, c.Times[:steps+1])
 	spans, withPrevious, variances := b.spans[:steps], b.withPrevious[:steps], b.variances[:steps]
 	for k := range spans {
 		span := c.Step(k)
@@ -85,7 +93,11 @@ func (b *Bundle) Whiten(series [][]lanes.Row) {
 	for k := range b.spans {
 		b.terms[order-1].Predict = b.withPrevious[k]
 		b.bank.Variance = b.variances[k]
-		lanes.SetDecays(b.terms, b.exponentials, &b.spans[k], &b.bank.Variance)
+		if b.frames.areWhole {
+			b.frames.setDecays(k, b.terms, b.exponentials, &b.bank.Variance)
+		} else {
+			lanes.SetDecays(b.terms, b.exponentials, &b.spans[k], &b.bank.Variance)
+		}
 		b.bank.Advance(b.terms)
 		b.variances[k] = b.bank.Variance
 		for i, rows := range series {
